@@ -1,0 +1,110 @@
+"""The language of AWKLIB's listing, and of its replacement strings."""
+
+from __future__ import annotations
+
+import re
+
+from compat._syntax import tree
+from compat._syntax.parser import Bounds, Parser
+from compat._syntax.tree import CharSet, Concat, Literal, Node, Range, Repeat
+
+_CONTROLS = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r"}
+_OCTAL = re.compile("[0-7]{1,3}")
+
+
+def _unescape(text: str, pos: int) -> tuple[str, int]:
+    """The character that the escape after a backslash stands for, and where the escape ends."""
+    if octal := _OCTAL.match(text, pos):
+        return chr(int(octal[0], 8) & 0xFF), octal.end()
+    return _CONTROLS.get(text[pos], text[pos]), pos + 1
+
+
+def parse_replacement(template: str) -> list[str]:
+    """The texts between which `&` puts the match."""
+    pieces: list[list[str]] = [[]]
+    pos = 0
+    while pos < len(template):
+        char = template[pos]
+        pos += 1
+        if char == "&":
+            pieces.append([])
+            continue
+        if char == "\\" and pos < len(template):
+            char, pos = _unescape(template, pos)
+        if char != "\0":
+            pieces[-1].append(char)
+    return ["".join(piece) for piece in pieces]
+
+
+class AwkParser(Parser):
+    """The listing refused without a word, so the messages are ours."""
+
+    SPECIAL = "^$.[]()|?+*\\"
+    CLOSURES = ("*", "+", "?")
+    BARS = ("|",)
+    CLOSE = ")"
+
+    UNMATCHED_OPEN = "unmatched ("
+    UNMATCHED_CLOSE = "unmatched )"
+    UNMATCHED_BRACKET = "unmatched ["
+
+    def branch(self) -> Node:
+        node = super().branch()
+        if isinstance(node, Concat) and not node.pieces:
+            raise self.error("empty pattern, group or alternative", self.pos)
+        # The listing ran off the end of a lone ^, which AWK takes.
+        if node is tree.TEXT_START and self.pattern != "^":
+            raise self.error("nothing after ^", self.pos - 1)
+        return node
+
+    def atom(self, first: bool) -> Node:
+        char = self.take()
+        if char not in self.SPECIAL:
+            return self.ordinary_run()
+        if char == ".":
+            return tree.ANY
+        if char == "$":
+            return tree.TEXT_END
+        if char == "(":
+            return self.group(self.pos - 1)
+        if char == "[":
+            return self._class()
+        if char == "\\":
+            char = self._escape()
+            # No subject holds a NUL, so \0 is the empty set.
+            return Literal(char) if char != "\0" else tree.char_set(())
+        if char == "^" and first:
+            return tree.TEXT_START
+        reasons = {"^": "^ is not first in its alternative", "]": "unmatched ]"}
+        raise self.error(reasons.get(char, f"{char} follows nothing"), self.pos - 1)
+
+    def closure(self, operand: Node) -> Bounds | None:
+        if isinstance(operand, Repeat):
+            raise self.error("two closures in a row", self.pos)
+        return None if operand is tree.TEXT_START else super().closure(operand)
+
+    def _class(self) -> CharSet:
+        start = self.pos - 1
+        negated = self.accept("^")
+        members: list[Range] = []
+        while not self.accept("]"):
+            if members and not self.pattern.startswith("-]", self.pos) and self.accept("-"):
+                # A range carries on from the last member, and a reversed one adds nothing.
+                low, high = members[-1]
+                members[-1] = low, max(high, self._member(start))
+            else:
+                members.append((self._member(start),) * 2)
+        if not members:
+            raise self.error("empty character class", start)
+        return tree.char_set(members, negated)
+
+    def _member(self, start: int) -> int:
+        if self.pos == len(self.pattern):
+            raise self.error(self.UNMATCHED_BRACKET, start)
+        char = self.take()
+        return ord(self._escape() if char == "\\" else char)
+
+    def _escape(self) -> str:
+        self.escaped()
+        char, self.pos = _unescape(self.pattern, self.pos - 1)
+        return char

@@ -1,0 +1,64 @@
+"""The language of regexp(3): Spencer's of 1986, and 4.4BSD's small extension of it."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from compat._syntax import tree, v8_layout
+from compat._syntax.parser import Bounds, Parser
+from compat._syntax.tree import Literal, Node, Repeat
+
+NSUBEXP = 10
+
+_SYMBOLS: dict[str, Node] = {"^": tree.TEXT_START, "$": tree.TEXT_END, ".": tree.ANY}
+
+
+class V8Parser(Parser):
+    """Makes one Literal for each of the original's EXACTLY nodes, as `v8_layout` needs."""
+
+    SPECIAL = "^$.[()|?+*\\"
+    CLOSURES = ("*", "+", "?")
+    BARS: ClassVar[tuple[str, ...]] = ("|",)
+    CLOSE = ")"
+    MAX_GROUPS = NSUBEXP - 1
+    ESCAPES: ClassVar[dict[str, Node]] = {}
+
+    UNMATCHED_OPEN = UNMATCHED_CLOSE = "unmatched ()"
+    UNMATCHED_BRACKET = "unmatched []"
+    TOO_MANY_GROUPS = "too many ()"
+    TOO_BIG = TOO_DEEP = "regexp too big"
+
+    def parse(self) -> Node:
+        node = super().parse()
+        if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
+            raise self.error(self.TOO_BIG, 0)
+        return node
+
+    def atom(self, first: bool) -> Node:
+        char = self.take()
+        if char not in self.SPECIAL:
+            return self.ordinary_run()
+        if char == "(":
+            return self.group(self.pos - 1)
+        if char == "[":
+            negated = self.accept("^")
+            return tree.char_set(self.bracket_list(), negated)
+        if char == "\\":
+            char = self.escaped()
+            return self.ESCAPES.get(char) or Literal(char)
+        if char in self.CLOSURES:
+            raise self.error("?+* follows nothing", self.pos - 1)
+        return _SYMBOLS[char]
+
+    def closure(self, operand: Node) -> Bounds | None:
+        if isinstance(operand, Repeat):
+            raise self.error("nested *?+", self.pos)
+        if self.pattern[self.pos] != "?" and tree.can_be_empty(operand):
+            raise self.error("*+ operand could be empty", self.pos)
+        return super().closure(operand)
+
+
+class Bsd44Parser(V8Parser):
+    SPECIAL = V8Parser.SPECIAL + "\n"
+    BARS = ("|", "\n")
+    ESCAPES: ClassVar[dict[str, Node]] = {"<": tree.WORD_START, ">": tree.NO_WORD_NEXT}

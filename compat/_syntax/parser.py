@@ -1,0 +1,192 @@
+"""The grammar that all the languages share, and the limits on a pattern.
+
+    expression = branch {bar branch}
+    branch     = {piece}
+    piece      = atom {closure}
+
+A dialect supplies its spellings, its messages and `atom`.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, TypeAlias
+
+from compat._errors import RegexpError
+from compat._syntax.tree import Alternation, CharSet, Concat, Group, Literal, Node, Range, Repeat
+
+# Elements with every interval written out. Nearly four times what \(a\{255\}\)\{255\} needs.
+MAX_SIZE = 250_000
+# Passes over the tree recurse, and this leaves them room under Python's default limit.
+MAX_DEPTH = 100
+
+Bounds: TypeAlias = tuple[int, int | None]
+CLOSURE_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
+
+
+class Parser(ABC):
+    """Reads one pattern. Raises RegexpError with the dialect's message and the place."""
+
+    SPECIAL: ClassVar[str]  # the characters that end a run of ordinary ones
+    CLOSURES: ClassVar[tuple[str, ...]]  # what a repetition operator can begin with
+    BARS: ClassVar[tuple[str, ...]] = ()
+    CLOSE: ClassVar[str]
+    MAX_GROUPS: ClassVar[int] = MAX_SIZE
+
+    UNMATCHED_OPEN: ClassVar[str]
+    UNMATCHED_CLOSE: ClassVar[str]
+    UNMATCHED_BRACKET: ClassVar[str]
+    TRAILING_BACKSLASH: ClassVar[str] = "trailing \\"
+    TOO_MANY_GROUPS: ClassVar[str] = "too many groups"
+    TOO_BIG: ClassVar[str] = "Regular expression too long"
+    TOO_DEEP: ClassVar[str] = "Regular expression nested too deeply"
+
+    def __init__(self, pattern: str) -> None:
+        self.pattern = pattern
+        self.pos = 0
+        self.groups = 0
+        self.closed: set[int] = set()  # the groups that a back-reference may name here
+        self.referenced: set[int] = set()
+        self._branch_ends = (self.CLOSE, *self.BARS)
+        self._size = 0
+        self._open = 0
+        self._height = 0  # how deep the pieces read so far in this group are nested
+
+    def parse(self) -> Node:
+        if len(self.pattern) > MAX_SIZE:
+            raise self.error(self.TOO_BIG, MAX_SIZE)
+        tree = self.expression()
+        if self.pos < len(self.pattern):
+            raise self.error(self.UNMATCHED_CLOSE, self.pos)
+        return tree
+
+    def expression(self) -> Node:
+        branches = [self.branch()]
+        while self.pattern.startswith(self.BARS, self.pos):
+            self.pos += len(self.BARS[0])
+            self._size += 1
+            branches.append(self.branch())
+        return branches[0] if len(branches) == 1 else Alternation(tuple(branches))
+
+    def branch(self) -> Node:
+        pieces: list[Node] = []
+        while not self.at_branch_end():
+            pieces.append(self.piece(not pieces))
+        return pieces[0] if len(pieces) == 1 else Concat(tuple(pieces))
+
+    def piece(self, first: bool) -> Node:
+        start, size_before, height_beside = self.pos, self._size, self._height
+        self._height = 0
+        node = self.atom(first)
+        if isinstance(node, Literal):
+            self._size += len(node.text)
+        else:
+            self._size += 1 + len(node.ranges) // 16 if isinstance(node, CharSet) else 1
+        while self.pattern.startswith(self.CLOSURES, self.pos) and (bounds := self.closure(node)):
+            self._size += (self._size - size_before) * (max(bounds[1] or bounds[0], 1) - 1)
+            node = self._repeat(node, bounds)
+        if self._size > MAX_SIZE:
+            raise self.error(self.TOO_BIG, start)
+        if height_beside > self._height:
+            self._height = height_beside
+        return node
+
+    @abstractmethod
+    def atom(self, first: bool) -> Node:
+        """Read an atom. `first` says that it opens its branch."""
+
+    def closure(self, operand: Node) -> Bounds | None:
+        """Read the operator that is next, or return None if it is not one after `operand`."""
+        return CLOSURE_BOUNDS[self.take()]
+
+    def group(self, start: int) -> Group:
+        """Read the rest of the group that opens at `start`."""
+        if self.groups == self.MAX_GROUPS:
+            raise self.error(self.TOO_MANY_GROUPS, start)
+        if self._open == MAX_DEPTH:
+            raise self.error(self.TOO_DEEP, start)
+        self.groups = number = self.groups + 1
+        self._open += 1
+        body = self.expression()
+        self._open -= 1
+        self._nest()
+        if not self.accept(self.CLOSE):
+            raise self.error(self.UNMATCHED_OPEN, start)
+        if number <= 9:
+            self.closed.add(number)
+        return Group(number, body)
+
+    def ordinary_run(self) -> Literal:
+        """The character just taken, and the ordinary ones after it."""
+        pattern, special, start = self.pattern, self.SPECIAL, self.pos - 1
+        end, length = self.pos, len(pattern)
+        while end < length and pattern[end] not in special:
+            end += 1
+        if end > self.pos and pattern.startswith(self.CLOSURES, end):
+            end -= 1  # A closure repeats the last character alone.
+        self.pos = end
+        return Literal(pattern[start:end])
+
+    def bracket_list(self) -> list[Range]:
+        """Read the members of a set and its `]`, as ed and egrep wrote them."""
+        pattern, first = self.pattern, self.pos
+        close = pattern.find("]", first + 1)  # A bracket in first place is a member.
+        end = len(pattern) if close < 0 else close
+        members: list[Range] = []
+        pos = first
+        while pos < end:
+            if pattern[pos] == "-" and first < pos < end - 1:
+                # The range starts at the previous pattern character, so [a-c-e] is a to e.
+                low, high = ord(pattern[pos - 1]), ord(pattern[pos + 1])
+                if low > high:
+                    members.append(self.reversed_range(pos - 1))
+                else:
+                    members[-1] = members[-1][0], high
+                pos += 2
+            else:
+                members.append((ord(pattern[pos]),) * 2)
+                pos += 1
+        if close < 0:
+            raise self.error(self.UNMATCHED_BRACKET, pattern.rindex("[", 0, first))
+        self.pos = close + 1
+        return members
+
+    def reversed_range(self, start: int) -> Range:
+        """What a range like c-a adds to its first character."""
+        raise self.error("invalid [] range", start)
+
+    def escaped(self) -> str:
+        """The character after the backslash just taken."""
+        if self.pos == len(self.pattern):
+            raise self.error(self.TRAILING_BACKSLASH, self.pos - 1)
+        return self.take()
+
+    def at_branch_end(self) -> bool:
+        return self.pos == len(self.pattern) or self.pattern.startswith(self._branch_ends, self.pos)
+
+    def take(self) -> str:
+        self.pos += 1
+        return self.pattern[self.pos - 1]
+
+    def accept(self, text: str) -> bool:
+        found = self.pattern.startswith(text, self.pos)
+        if found:
+            self.pos += len(text)
+        return found
+
+    def error(self, message: str, pos: int) -> RegexpError:
+        return RegexpError(message, self.pattern, pos)
+
+    def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
+        if isinstance(node, Repeat):
+            inner, simple = (node.least, node.most), CLOSURE_BOUNDS.values()
+            if inner in simple and bounds in simple:
+                # Two different ones of * + ? make a star.
+                return node if inner == bounds else Repeat(node.body, 0, None)
+            self._nest()
+        return Repeat(node, *bounds)
+
+    def _nest(self) -> None:
+        self._height += 1
+        if self._height > MAX_DEPTH:
+            raise self.error(self.TOO_DEEP, self.pos - 1)

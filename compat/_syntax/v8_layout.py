@@ -1,0 +1,205 @@
+"""Lay a tree out as Spencer's regcomp did. Nothing runs this program.
+
+It exists for what a C program could see of it: the size that is "too big", the fields of the
+struct and regdump's listing. A node is an opcode, a two-byte link to the next node, and for
+some opcodes a string with a NUL. Every character takes one cell, also above U+00FF.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from compat._syntax import tree
+from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
+
+_MAGIC = 0o234
+_TOO_BIG = 32767
+_HEADER = 3
+# The length up to which a pattern need not be measured: no character adds 256 cells.
+ALWAYS_FITS = _TOO_BIG // 256
+
+_OPCODES = {
+    "END": 0,
+    "BOL": 1,
+    "EOL": 2,
+    "ANY": 3,
+    "ANYOF": 4,
+    "ANYBUT": 5,
+    "BRANCH": 6,
+    "BACK": 7,
+    "EXACTLY": 8,
+    "NOTHING": 9,
+    "STAR": 10,
+    "PLUS": 11,
+    "WORDA": 12,
+    "WORDZ": 13,
+    **{f"OPEN{number}": 20 + number for number in range(1, 10)},
+    **{f"CLOSE{number}": 30 + number for number in range(1, 10)},
+}
+_ASSERTIONS = {
+    tree.TEXT_START: "BOL",
+    tree.TEXT_END: "EOL",
+    tree.WORD_START: "WORDA",
+    tree.NO_WORD_NEXT: "WORDZ",
+}
+
+
+class Hints(NamedTuple):
+    """The original's regstart, reganch and regmust."""
+
+    start: str
+    anchored: bool
+    must: str | None
+
+
+class _Cell(NamedTuple):
+    address: int
+    opcode: str
+    link: int  # the address of the next node, or 0
+    operand: str = ""
+
+
+def fits(root: Node) -> bool:
+    return 1 + _choice_size(root) + _HEADER < _TOO_BIG
+
+
+def hints(root: Node) -> Hints:
+    branch, *others = tree.branches_of(root)
+    pieces = tree.pieces_of(branch)
+    if others or not pieces:
+        return Hints("", False, None)
+    first = pieces[0]
+    literals = [piece.text for piece in pieces if isinstance(piece, Literal)]
+    # A tie goes to the later literal, since regstart already tests the first.
+    must = max(reversed(literals), key=len, default=None) if _starts_loosely(branch) else None
+    return Hints(
+        first.text[0] if isinstance(first, Literal) else "", first is tree.TEXT_START, must
+    )
+
+
+def program(root: Node) -> bytes:
+    code = bytearray([_MAGIC])
+    for cell in _cells(root):
+        code.append(_OPCODES[cell.opcode])
+        code += (cell.link and abs(cell.link - cell.address)).to_bytes(2, "big")
+        if cell.operand:
+            code += cell.operand.encode("latin-1", "replace") + b"\0"
+    return bytes(code)
+
+
+def listing(root: Node) -> str:
+    lines = [f"{at:2}:{opcode}({link}){operand}\n" for at, opcode, link, operand in _cells(root)]
+    start, anchored, must = hints(root)
+    if start:
+        lines.append(f"start `{start}' ")
+    if anchored:
+        lines.append("anchored ")
+    if must:
+        lines.append(f'must have "{must}"')
+    return "".join(lines) + "\n"
+
+
+def _starts_loosely(branch: Node) -> bool:
+    """Whether the branch opens with * or ?, the only time that regmust was thought worth it."""
+    for first in tree.pieces_of(branch)[:1]:
+        if isinstance(first, Group):
+            return any(map(_starts_loosely, tree.branches_of(first.body)))
+        return isinstance(first, Repeat) and first.least == 0
+    return False
+
+
+def _leaf(node: Node) -> tuple[str, str]:
+    """The opcode and operand of a node that has no others inside it."""
+    if isinstance(node, Literal):
+        return "EXACTLY", node.text
+    if isinstance(node, Assertion):
+        return _ASSERTIONS[node], ""
+    assert isinstance(node, CharSet)
+    if not node.listed:
+        return "ANY", ""
+    return "ANYBUT" if node.negated else "ANYOF", "".join(map(_spelled_out, node.listed))
+
+
+def _spelled_out(members: Range) -> str:
+    """A range in full, but only the ends of what lies above U+00FF, or few would fit."""
+    low, high = members
+    last_listed = min(high, max(low, 0xFF))
+    listed = "".join(map(chr, range(low, last_listed + 1)))
+    return listed if last_listed == high else f"{listed}-{chr(high)}"
+
+
+def _has_own_opcode(node: Repeat) -> bool:
+    return node.most is None and not isinstance(node.body, Group)
+
+
+def _choice_size(node: Node) -> int:
+    return sum(map(_branch_size, tree.branches_of(node)))
+
+
+def _branch_size(branch: Node) -> int:
+    return _HEADER + (sum(map(_piece_size, tree.pieces_of(branch))) or _HEADER)
+
+
+def _piece_size(node: Node) -> int:
+    if isinstance(node, Group):
+        return _choice_size(node.body) + 2 * _HEADER
+    if isinstance(node, Repeat):
+        added = 1 if _has_own_opcode(node) else 4 if node.most is None else 3
+        return _piece_size(node.body) + added * _HEADER
+    operand = _leaf(node)[1]
+    return _HEADER + (len(operand) + 1 if operand else 0)
+
+
+def _cells(root: Node) -> Iterator[_Cell]:
+    yield from _choice(root, 1)
+    yield _Cell(1 + _choice_size(root), "END", 0)
+
+
+def _choice(node: Node, at: int) -> Iterator[_Cell]:
+    """Each BRANCH links to the next, and its last piece to whatever follows them all."""
+    end = at + _choice_size(node)
+    for branch in tree.branches_of(node):
+        branch_end = at + _branch_size(branch)
+        yield _Cell(at, "BRANCH", branch_end)
+        at += _HEADER
+        pieces = tree.pieces_of(branch)
+        if not pieces:
+            yield _Cell(at, "NOTHING", end)
+        for piece in pieces:
+            piece_end = at + _piece_size(piece)
+            yield from _piece(piece, at, end if piece_end == branch_end else piece_end)
+            at = piece_end
+        at = branch_end
+
+
+def _piece(node: Node, at: int, link: int) -> Iterator[_Cell]:
+    if isinstance(node, Group):
+        yield _Cell(at, f"OPEN{node.number}", at + _HEADER)
+        yield from _choice(node.body, at + _HEADER)
+        yield _Cell(at + _piece_size(node) - _HEADER, f"CLOSE{node.number}", link)
+    elif not isinstance(node, Repeat):
+        opcode, operand = _leaf(node)
+        yield _Cell(at, opcode, link, operand)
+    elif _has_own_opcode(node):
+        yield _Cell(at, "PLUS" if node.least else "STAR", link)
+        yield from _piece(node.body, at + _HEADER, 0)
+    else:
+        yield from _repeat_as_choice(node, at, link)
+
+
+def _repeat_as_choice(node: Repeat, at: int, link: int) -> Iterator[_Cell]:
+    """x? is (x|), x* is (x BACK|) and x+ is x(BACK|)."""
+    nothing = at + _piece_size(node) - _HEADER
+    way_out = nothing - _HEADER
+    back = way_out - _HEADER
+    if node.least:
+        yield from _piece(node.body, at, back - _HEADER)
+        yield _Cell(back - _HEADER, "BRANCH", way_out)
+    else:
+        yield _Cell(at, "BRANCH", way_out)
+        yield from _piece(node.body, at + _HEADER, nothing if node.most else back)
+    if node.most is None:
+        yield _Cell(back, "BACK", at)
+    yield _Cell(way_out, "BRANCH", nothing)
+    yield _Cell(nothing, "NOTHING", link)
