@@ -1,0 +1,134 @@
+"""Turn a tree into a program.
+
+Code is emitted from the end of the pattern back to its start, so each instruction knows what
+follows it when it is made, and no jumps are needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from compat._engine import analysis
+from compat._engine.program import (
+    ASSERT,
+    BACKREF,
+    CHAR,
+    MATCH,
+    RUN,
+    SAVE,
+    SET,
+    SPLIT,
+    Instruction,
+    Program,
+)
+from compat._syntax.tree import (
+    Alternation,
+    Assertion,
+    CharSet,
+    Concat,
+    Group,
+    Literal,
+    Node,
+    Ranges,
+    Repeat,
+)
+
+
+def compile_tree(tree: Node, captured: Collection[int], longest: bool) -> Program:
+    """Compile a tree. Only the `captured` groups are recorded: those that something reads."""
+    emitter = _Emitter(captured)
+    entry = emitter.emit(tree, 0)
+    code = tuple(emitter.code)
+    slots = 2 * max(captured) + 2 if captured else 2
+    live = _live_slots(code) if emitter.has_backrefs else ()
+    return Program(code, tuple(emitter.sets), entry, slots, live, longest, *analysis.study(tree))
+
+
+class _Emitter:
+    def __init__(self, captured: Collection[int]) -> None:
+        self.captured = captured
+        self.code: list[Instruction] = [(MATCH, 0, 0)]
+        self.sets: dict[Ranges, int] = {}
+        self.has_backrefs = False
+
+    def emit(self, node: Node, following: int) -> int:
+        """Emit code that matches the node and goes on to `following`. Return its entry."""
+        code = self.code
+        if isinstance(node, Literal):
+            for char in reversed(node.text):
+                code.append((CHAR, ord(char), following))
+                following = len(code) - 1
+            return following
+        if isinstance(node, Concat):
+            for piece in reversed(node.pieces):
+                following = self.emit(piece, following)
+            return following
+        if isinstance(node, Repeat):
+            return self._repeat(node, following)
+        if isinstance(node, Group):
+            if node.number not in self.captured:
+                return self.emit(node.body, following)
+            code.append((SAVE, 2 * node.number + 1, following))
+            code.append((SAVE, 2 * node.number, self.emit(node.body, len(code) - 1)))
+        elif isinstance(node, CharSet):
+            code.append((SET, self._set_index(node), following))
+        elif isinstance(node, Assertion):
+            code.append((ASSERT, node.table, following))
+        elif isinstance(node, Alternation):
+            entry = self.emit(node.branches[-1], following)
+            for branch in node.branches[-2::-1]:
+                code.append((SPLIT, self.emit(branch, following), entry))
+                entry = len(code) - 1
+        else:
+            self.has_backrefs = True
+            code.append((BACKREF, 2 * node.number, following))
+        return len(code) - 1
+
+    def _repeat(self, node: Repeat, following: int) -> int:
+        code = self.code
+        body, required, most = node
+        while isinstance(body, Group) and body.number not in self.captured:
+            body = body.body
+        entry = following
+        if most is not None:
+            for _ in range(most - required):
+                code.append((SPLIT, self.emit(body, entry), following))
+                entry = len(code) - 1
+        elif isinstance(body, CharSet) or (isinstance(body, Literal) and len(body.text) == 1):
+            code.append((RUN, self._set_index(body), following))
+            entry = len(code) - 1
+        else:
+            entry = loop = len(code)
+            code.append((SPLIT, loop, following))
+            again = self.emit(body, loop)
+            code[loop] = SPLIT, again, following
+            if required:
+                # Entering at the body saves a copy of it, which would double at each level.
+                entry = again
+                required -= 1
+        for _ in range(required):
+            entry = self.emit(body, entry)
+        return entry
+
+    def _set_index(self, node: CharSet | Literal) -> int:
+        ranges = node.ranges if isinstance(node, CharSet) else ((ord(node.text),) * 2,)
+        return self.sets.setdefault(ranges, len(self.sets))
+
+
+def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
+    live = [0] * len(code)
+    while True:
+        before = live.copy()
+        loops = False
+        for pc, (opcode, operand, following) in enumerate(code):
+            slots = live[following]
+            if opcode == BACKREF:
+                slots |= 3 << operand
+            elif opcode == SAVE:
+                slots &= ~(1 << operand)
+            elif opcode == SPLIT:
+                slots |= live[operand]
+                loops = loops or operand > pc
+            live[pc] = slots
+        if not loops or live == before:
+            return tuple(live)

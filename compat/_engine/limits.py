@@ -1,0 +1,17 @@
+"""How much a search may spend. Both engines take these from here."""
+
+from typing import NamedTuple
+
+
+class Limits(NamedTuple):
+    # Past these two, a match with back-references raises MatchLimitError.
+    steps: int = 50_000_000
+    memory: int = 128 << 20
+    # More steps for each character of the subject, so that length alone is no reason to fail.
+    steps_per_char: int = 16
+
+    # The rest choose between matchers that give the same answers.
+    dfa_bytes: int = 2 << 20  # one DFA's states; a full cache is emptied
+    all_dfas_bytes: int = 32 << 20  # those of all patterns together
+    backtrack_bytes: int = 8 << 20  # marks, and again the stack; then the Pike VM takes over
+    short_text: int = 512  # up to this length, reading the whole subject costs next to nothing

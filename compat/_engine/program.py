@@ -1,0 +1,58 @@
+"""The compiled program: immutable, shared between threads, and the same for both engines.
+
+An instruction is `(opcode, operand, following)`.
+
+    opcode   operand           what it does, before going on to `following`
+    MATCH    -                 accepts; it is instruction 0 and the only one
+    CHAR     a code point      consumes that character
+    SET      index in `sets`   consumes a character of the set
+    RUN      index in `sets`   consumes any number of them, and prefers more
+    SPLIT    an instruction    goes there first, and to `following` if that fails
+    SAVE     a slot            notes the position; group n has slots 2n and 2n + 1
+    ASSERT   a truth table     holds or fails, by the characters on either side
+    BACKREF  a slot            consumes the text from that slot to the next again
+
+`following` is always lower than the instruction's own index, so only SPLIT can close a loop.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+from compat._syntax.tree import Ranges
+
+MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF = range(8)
+
+Instruction: TypeAlias = tuple[int, int, int]
+Slots: TypeAlias = tuple[int, ...]  # start and end of each group, or UNSET
+Needle: TypeAlias = tuple[Ranges, ...]  # one set for each character
+
+UNSET = -1
+
+
+class Landmark(NamedTuple):
+    """Something that every match holds and that is quick to find.
+
+    Each match holds one of the `needles`, with only characters of `lead` before it. So no match
+    starts before the run of lead characters that ends at the first needle.
+    """
+
+    needles: tuple[Needle, ...]  # all of one length
+    probes: tuple[int, ...]  # up to three offsets at which the needles are rarest
+    lead: Ranges
+    # The needles open with the newline before the match. They miss a match at the very start.
+    before_line: bool
+
+
+class Program(NamedTuple):
+    code: tuple[Instruction, ...]
+    sets: tuple[Ranges, ...]
+    entry: int
+    slots: int
+    # For each instruction, as bits, the slots that a back-reference may still read.
+    # Empty if there is no back-reference.
+    live: tuple[int, ...]
+    longest: bool  # the longest match at the leftmost place wins, not the first
+    anchored: bool  # a match can start only at the start of the text
+    literal: str  # the only text that matches, if the pattern is that simple
+    landmark: Landmark | None

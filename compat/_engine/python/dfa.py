@@ -1,0 +1,185 @@
+"""Find where a match ends, or starts, with a DFA that is built as the text demands.
+
+A character costs one dictionary look-up, or the size of the program the first time that a state
+meets it. The cache of states is emptied when full. Every search begins here, since most end here.
+
+A state is the list of instructions that are waiting for a character, best first. Assertions need
+that character too, so a match shows in the state one character late. A back-reference passes for
+any text: the DFA can then rule a match out, but not in.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+from weakref import WeakValueDictionary
+
+from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SAVE, SET, SPLIT, Program
+from compat._engine.python import chars, settings
+from compat._syntax.tree import CONTEXTS, EDGE
+
+END = "\0"  # what a walk feeds for the edge of the text
+
+# Rough sizes in bytes, to hold the caches to their limits.
+_STATE_BYTES, _THREAD_BYTES, _TRANSITION_BYTES = 400, 16, 60
+
+
+class State(dict[str, "State"]):
+    """Maps a character to the next state. It stays valid after its cache is emptied."""
+
+    __slots__ = ("behind", "dead", "dfa", "matched", "notable", "seeking", "threads")
+
+    def __init__(
+        self, dfa: Dfa, threads: tuple[int, ...], behind: int, seeking: bool, matched: bool
+    ) -> None:
+        self.dfa = dfa
+        self.threads = threads
+        self.behind = behind  # the context of the character last read
+        self.seeking = seeking  # a new match may still start
+        self.matched = matched  # a match ended before the character last read
+        self.dead = not threads and not seeking
+        self.notable = matched or self.dead
+
+    def __missing__(self, char: str) -> State:
+        return self.dfa.add_transition(self, char)
+
+
+class Dfa(ABC):
+    _all: ClassVar[WeakValueDictionary[int, Dfa]] = WeakValueDictionary()
+    _all_bytes: ClassVar[int] = 0  # added since all the caches were last emptied
+
+    def __init__(self, program: Program, first_thread: int | None) -> None:
+        self._program = program
+        self._sets = [chars.edges_of(ranges) for ranges in program.sets]
+        self._has_assertions = any(opcode == ASSERT for opcode, _, _ in program.code)
+        self._states: dict[tuple[tuple[int, ...], int, bool, bool], State] = {}
+        self._bytes = 0
+        threads = () if first_thread is None else (first_thread,)
+        # Outside the cache, so that they are always at hand.
+        self.starts = [State(self, threads, behind, not threads, False) for behind in CONTEXTS]
+        Dfa._all[id(self)] = self
+
+    def add_transition(self, state: State, char: str) -> State:
+        ahead = chars.context_of(char)
+        threads, seeking, matched = self._advance(state, ord(char), ahead)
+        key = tuple(threads), ahead if self._has_assertions else EDGE, seeking, matched
+        self._make_room()
+        target = self._states.get(key)
+        added = _TRANSITION_BYTES
+        if target is None:
+            target = self._states[key] = State(self, *key)
+            added += _STATE_BYTES + _THREAD_BYTES * len(threads)
+        self._bytes += added
+        Dfa._all_bytes += added
+        state[char] = target
+        return target
+
+    @abstractmethod
+    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+        """The threads, `seeking` and `matched` of the state after a character."""
+
+    def _consumes(self, opcode: int, operand: int, code: int) -> int:
+        if opcode == CHAR:
+            return operand == code
+        return code if opcode == BACKREF else chars.contains(self._sets[operand], code)
+
+    def _make_room(self) -> None:
+        if Dfa._all_bytes > settings.limits.all_dfas_bytes:
+            Dfa._all_bytes = 0
+            for reference in Dfa._all.valuerefs():
+                if dfa := reference():
+                    dfa._empty()
+        elif self._bytes > settings.limits.dfa_bytes:
+            self._empty()
+
+    def _empty(self) -> None:
+        states, self._states, self._bytes = self._states, {}, 0
+        # States point to each other in cycles, which would wait for the garbage collector.
+        for state in [*states.values(), *self.starts]:
+            state.clear()
+
+
+class ForwardDfa(Dfa):
+    """Finds the end of the first match, or of the longest from a given start."""
+
+    def __init__(self, program: Program, longest: bool) -> None:
+        super().__init__(program, program.entry if longest or program.anchored else None)
+        self._longest = longest
+
+    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+        instructions = self._program.code
+        context = 4 * state.behind + ahead
+        stack = [self._program.entry] if state.seeking else []
+        stack += reversed(state.threads)
+        seen = set()
+        threads = []
+        matched = False
+        while stack:
+            pc = stack.pop()
+            if pc in seen:
+                continue
+            seen.add(pc)
+            opcode, operand, following = instructions[pc]
+            if opcode == SPLIT:
+                stack += following, operand
+            elif opcode in (CHAR, SET):
+                if self._consumes(opcode, operand, code):
+                    threads.append(following)
+            elif opcode in (RUN, BACKREF):
+                if self._consumes(opcode, operand, code):
+                    threads.append(pc)
+                stack.append(following)
+            elif opcode == MATCH:
+                matched = True
+                if not self._longest:
+                    break  # What is still on the stack ranks below this match.
+            elif opcode == SAVE or operand >> context & 1:
+                stack.append(following)
+        return threads, state.seeking and not matched and code != 0, matched
+
+
+class ReverseDfa(Dfa):
+    """Finds the leftmost start of a match with a given end, by following the program backwards."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program, 0)
+        self._predecessors: list[list[int]] = [[] for _ in program.code]
+        for pc, (opcode, operand, following) in enumerate(program.code):
+            if opcode != MATCH:
+                self._predecessors[following].append(pc)
+            if opcode == SPLIT:
+                self._predecessors[operand].append(pc)
+
+    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+        instructions = self._program.code
+        context = 4 * ahead + state.behind
+        stack = list(state.threads)
+        seen = set(stack)
+        threads = set()
+        while stack:
+            pc = stack.pop()
+            opcode, operand, _ = instructions[pc]
+            if opcode == RUN and self._consumes(opcode, operand, code):
+                threads.add(pc)
+            for source in self._predecessors[pc]:
+                opcode, operand, _ = instructions[source]
+                if opcode in (CHAR, SET):
+                    if self._consumes(opcode, operand, code):
+                        threads.add(source)
+                elif source not in seen and (opcode != ASSERT or operand >> context & 1):
+                    seen.add(source)
+                    stack.append(source)
+        return sorted(threads), False, self._program.entry in seen
+
+    def find_start(self, text: str, floor: int, end: int) -> int:
+        """The start, not before `floor`, of a match that is known to end at `end`."""
+        state = self.starts[chars.context_of(text[end : end + 1])]
+        start = end
+        for pos in range(end, floor - 1, -1):
+            state = state[text[pos - 1] if pos else END]
+            if state.notable:
+                if state.matched:
+                    start = pos
+                if state.dead:
+                    break
+        return start
