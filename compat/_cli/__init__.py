@@ -1,0 +1,1 @@
+"""The regexp-compat command: a module for each subcommand."""

@@ -1,0 +1,1 @@
+"""The conformance suite: its data, the implementations under test, and the reports."""

@@ -1,0 +1,97 @@
+"""The table of dialects, and the way from a pattern to its tree and its cached searcher."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from compat._engine import backend
+from compat._engine.compiler import compile_tree
+from compat._engine.program import Program
+from compat._errors import RegexpError
+from compat._strings import CString
+from compat._syntax.awk import AwkParser
+from compat._syntax.basic import Bsd43Parser, Susv2Parser
+from compat._syntax.egrep import Bsd44Parser, V8Parser
+from compat._syntax.emacs import GlibcParser
+from compat._syntax.parser import Parser
+from compat._syntax.tree import Node
+
+NO_PREVIOUS = "No previous regular expression"
+
+# A cache that reaches either bound starts afresh.
+_CACHED_PATTERNS = 512
+_CACHED_SIZE = 300_000  # instructions and pattern characters
+
+
+class Parsed(NamedTuple):
+    tree: Node
+    captured: set[int]  # the groups that the caller or a back-reference can read
+
+
+class Dialect:
+    def __init__(
+        self,
+        name: str,
+        parser: type[Parser],
+        *,
+        reports_groups: bool = False,
+        longest: bool = False,
+        has_null_re: bool = False,
+    ) -> None:
+        self.name = name
+        self.longest = longest
+        self.has_null_re = has_null_re  # the empty pattern stands for the one before it
+        self._parser = parser
+        self._reports_groups = reports_groups
+        # One cache for each kind, since comparing str with bytes warns under `python -b`.
+        self.texts: dict[str, backend.Searcher] = {}
+        self.binaries: dict[bytes, backend.Searcher] = {}
+        self._cached_size = 0
+
+    def parse(self, pattern: CString) -> Parsed:
+        parser = self._parser(pattern.text)
+        try:
+            tree = parser.parse()
+        except RegexpError as error:
+            raise RegexpError(error.msg, pattern.value, error.pos) from None
+        except RecursionError:
+            # The caller's own stack is deep. No later pass takes more frames than the parser.
+            raise RegexpError(parser.TOO_DEEP, pattern.value, parser.pos) from None
+        if self._reports_groups:
+            return Parsed(tree, set(range(1, parser.groups + 1)))
+        return Parsed(tree, parser.referenced)
+
+    def program(self, pattern: CString) -> Program:
+        return compile_tree(*self.parse(pattern), self.longest)
+
+    def searcher(self, pattern: CString) -> backend.Searcher:
+        """The pattern's searcher, from the cache if it is there."""
+        key = pattern.value
+        searcher = self.texts.get(key) if isinstance(key, str) else self.binaries.get(key)
+        if searcher is None:
+            program = self.program(pattern)
+            searcher = backend.Searcher(program, pattern.only_for)
+            self._make_room(len(program.code) + len(key))
+            if isinstance(key, str):
+                self.texts[key] = searcher
+            else:
+                self.binaries[key] = searcher
+        return searcher
+
+    def _make_room(self, size: int) -> None:
+        self._cached_size += size
+        crowded = len(self.texts) + len(self.binaries) >= _CACHED_PATTERNS
+        if crowded or self._cached_size > _CACHED_SIZE:
+            self.texts.clear()
+            self.binaries.clear()
+            self._cached_size = size
+
+
+SUSV2 = Dialect("susv2", Susv2Parser, has_null_re=True)
+BSD43 = Dialect("bsd43", Bsd43Parser, has_null_re=True)
+GLIBC = Dialect("glibc", GlibcParser)
+V8 = Dialect("v8", V8Parser, reports_groups=True)
+BSD44 = Dialect("bsd44", Bsd44Parser, reports_groups=True)
+AWKLIB = Dialect("awklib", AwkParser, longest=True)
+
+DIALECTS = {dialect.name: dialect for dialect in (SUSV2, BSD43, GLIBC, V8, BSD44, AWKLIB)}

@@ -1,0 +1,17 @@
+"""<re_comp.h> as the Single UNIX Specification, Version 2, defines it."""
+
+from compat import _dialects
+from compat._re_comp import BaseMatcher
+
+__all__ = ["Matcher", "re_comp", "re_exec"]
+
+
+class Matcher(BaseMatcher):
+    """re_comp and re_exec with a current pattern of their own."""
+
+    _dialect = _dialects.SUSV2
+
+
+_default = Matcher()
+re_comp = _default.re_comp
+re_exec = _default.re_exec
