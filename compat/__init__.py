@@ -6,6 +6,7 @@ The modules `bsd43`, `bsd44`, `glibc` and `awklib` stand for other libraries.
 
 from compat._engine import ENGINE, set_match_limits
 from compat._errors import MatchLimitError, RegexpError
+from compat._translate import translate
 from compat.susv2 import Matcher, re_comp, re_exec
 from compat.v8 import (
     NSUBEXP,
@@ -36,4 +37,5 @@ __all__ = [
     "regsub",
     "set_match_limits",
     "set_regerror",
+    "translate",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 LAST_CHAR = 0x10FFFF
@@ -66,6 +66,18 @@ def branches_of(node: Node) -> tuple[Node, ...]:
 
 def pieces_of(node: Node) -> tuple[Node, ...]:
     return node.pieces if isinstance(node, Concat) else (node,)
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """Every node of the tree, in no promised order."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, (Group, Repeat)):
+            pending.append(node.body)
+        elif isinstance(node, (Concat, Alternation)):
+            pending += node[0]
 
 
 def can_be_empty(node: Node) -> bool:
