@@ -1,1 +1,6 @@
-"""The conformance suite: its data, the implementations under test, and the reports."""
+"""The conformance suite.
+
+`cases` reads the data, `run` judges a target by it, and `export` writes the results. Every target
+is a process that speaks JSON lines: `target` is our end, and `worker` is the other end for a
+`python_module` or a `c_library`.
+"""
