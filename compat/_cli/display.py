@@ -1,0 +1,54 @@
+"""How the commands show errors, patterns and tables."""
+
+from __future__ import annotations
+
+import os
+import sys
+import unicodedata
+from collections.abc import Sequence
+
+from compat._errors import RegexpError
+
+PROGRAM = "regexp-compat"
+TROUBLE = 2  # the exit status for misuse and for errors, as in grep
+
+
+def complain(message: str) -> None:
+    print(f"{PROGRAM}: {message}", file=sys.stderr)
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def with_caret(error: RegexpError) -> str:
+    """The message, and the pattern with a caret under the place."""
+    if not error.pattern or error.pos is None:
+        return error.msg
+    pattern, before = (
+        printable(os.fsdecode(text)) for text in (error.pattern, error.pattern[: error.pos])
+    )
+    return f"{error.msg}\n  {pattern}\n  {' ' * _width(before)}^"
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Align the columns. A row may stop early, and its last cell may then overhang."""
+    full = max(map(len, rows))
+    aligned = [row if len(row) == full else row[:-1] for row in rows]
+    widths = [max(_width(row[i]) for row in aligned if i < len(row)) for i in range(full)]
+    return "\n".join(
+        "  ".join(cell + " " * (widths[i] - _width(cell)) for i, cell in enumerate(row)).rstrip()
+        for row in rows
+    )
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal."""
+    spacing = (char for char in text if not unicodedata.combining(char))
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in spacing)

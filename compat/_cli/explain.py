@@ -1,0 +1,104 @@
+"""Show how each dialect, and Python's re, reads a pattern."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import textwrap
+import warnings
+from collections.abc import Sequence
+
+from compat import _strings
+from compat._cli import display, traps
+from compat._dialects import DIALECTS, Dialect
+from compat._errors import MatchLimitError, RegexpError
+from compat._syntax import tree
+from compat._syntax.tree import Alternation, Group, Node, Repeat
+from compat._translate import render
+
+# `re` can take exponential time, so it runs in a process that can be stopped.
+_RE_SECONDS = 2
+_RE_SCRIPT = """
+import json, re, sys
+found = re.search(*json.load(sys.stdin))
+print(json.dumps(found and found.span()))
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("pattern", metavar="PATTERN")
+    parser.add_argument(
+        "operands", metavar="SUBJECT", nargs="*", default=[], help="strings to try it on"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    pattern, subjects = options.pattern, options.operands
+    readers: dict[tuple[str, ...], list[str]] = {}
+    for name, dialect in DIALECTS.items():
+        readers.setdefault(_dialect_row(dialect, pattern, subjects), []).append(name)
+    readers.setdefault(_re_row(pattern, subjects), []).append("Python re")
+
+    heading = ["dialect", "meaning, in re's syntax", *map(repr, subjects)]
+    print(display.table([heading, *([", ".join(names), *row] for row, names in readers.items())]))
+    if found := traps.find(pattern):
+        print()
+    for warning in found:
+        print(textwrap.fill(f"warning: {warning}", 96, subsequent_indent="  "))
+    return 0
+
+
+def _dialect_row(dialect: Dialect, pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
+    if not pattern and dialect.has_null_re:
+        return ("the previous pattern again",)
+    source = _strings.read(pattern, "pattern")
+    try:
+        root = dialect.parse(source).tree
+    except RegexpError as error:
+        return (f"error: {error.msg}",)
+    row = [render(root, str)]
+    if dialect.longest and any(map(_can_stop_short, tree.walk(root))):
+        row[0] += "  (longest match)"
+    for subject in subjects:
+        try:
+            row.append(_show_match(subject, dialect.searcher(source).search(subject)))
+        except MatchLimitError:
+            row.append("too much work")
+    return tuple(row)
+
+
+def _can_stop_short(node: Node) -> bool:
+    """Without such a node, the first match is also the longest."""
+    return isinstance(node, Alternation) or (
+        isinstance(node, Repeat) and isinstance(node.body, Group)
+    )
+
+
+def _re_row(pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            re.compile(pattern)
+    except (re.error, OverflowError, RecursionError, ValueError) as error:
+        return (f"error: {display.printable(getattr(error, 'msg', str(error)))}",)
+    return display.printable(pattern), *(_re_search(pattern, subject) for subject in subjects)
+
+
+def _re_search(pattern: str, subject: str) -> str:
+    try:
+        child = subprocess.run(
+            [sys.executable, "-I", "-S", "-c", _RE_SCRIPT],
+            input=json.dumps([pattern, subject]).encode(),
+            capture_output=True,
+            timeout=_RE_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        return f"no answer in {_RE_SECONDS} s"
+    return "fails" if child.returncode else _show_match(subject, json.loads(child.stdout))
+
+
+def _show_match(subject: str, slots: Sequence[int] | None) -> str:
+    return "no match" if slots is None else f"{subject[slots[0] : slots[1]]!r} at {slots[0]}"

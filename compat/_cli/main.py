@@ -1,0 +1,55 @@
+"""Parse the command line, run a subcommand, and turn what goes wrong into an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from compat._cli import conform, display, explain, grep, translate
+from compat._errors import RegexpError
+
+_INTERRUPTED = 130  # what a shell reports for SIGINT
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = _parse(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except RegexpError as error:
+        display.complain(display.with_caret(error))
+    except (OSError, ValueError) as error:
+        display.complain(display.reason(error))
+    return display.TROUBLE
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog=display.PROGRAM, description="The regular expressions of old C libraries."
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in grep, explain, translate, conform:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(run=module.run, parser=command)
+        module.add_arguments(command)
+
+    options, extra = parser.parse_known_args(argv)
+    # argparse leaves over the operands that follow an option, as in `grep PATTERN -n FILE`.
+    if "operands" in options and all(word == "-" or not word.startswith("-") for word in extra):
+        options.operands = [*options.operands, *extra]
+    elif extra:
+        options.parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    return options
