@@ -1,0 +1,76 @@
+"""Patterns and subjects that crash or hang a backtracking matcher. The tests check their answers.
+
+Each function takes the length of the subject, and returns a call and its right result.
+"""
+
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import compat
+
+MB = 1_000_000
+
+Trial = tuple[Callable[[], object], object]
+
+
+class HardCase(NamedTuple):
+    size: int
+    prepare: Callable[[int], Trial]
+
+
+def _spans(pattern: str, subject: str) -> list[tuple[int | None, int | None]]:
+    prog = compat.regcomp(pattern)
+    compat.regexec(prog, subject)
+    return [span for span in zip(prog.startp, prog.endp, strict=True) if span[0] is not None]
+
+
+def _re_exec(pattern: str, subject: str) -> object:
+    return compat.re_comp(pattern) or compat.re_exec(subject)
+
+
+def _count_words(buffer: bytes) -> int:
+    prog = compat.regcomp("[a-z]+")
+    count = start = 0
+    while compat.regexec(prog, buffer, start):
+        count, start = count + 1, prog.endp[0]
+    return count
+
+
+def _long_group(n: int) -> Trial:
+    return partial(_spans, "(a|b)*c", "ab" * (n // 2) + "c"), [(0, n + 1), (n - 1, n)]
+
+
+def _exploding_dfa(n: int) -> Trial:
+    subject = "c" + "".join(random.Random(0).choices("ab", k=n))
+    return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c", subject), []
+
+
+def _exploding_dfa_that_matches(n: int) -> Trial:
+    subject = "".join(random.Random(0).choices("ab", k=n)) + "a" + "b" * 24 + "c"
+    return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c", subject), [(0, n + 26), (n - 1, n)]
+
+
+def _doubled_line(n: int) -> Trial:
+    half = "".join(random.Random(0).choices("abc", k=n // 2))
+    return partial(_re_exec, r"^\(.*\)\1$", half + half), 1
+
+
+def _no_match(pattern: str, head: str, unit: str, tail: str) -> Callable[[int], Trial]:
+    return lambda n: (partial(_spans, pattern, head + unit * (n // len(unit)) + tail), [])
+
+
+CASES = {
+    "(a|b)*c with its group": HardCase(10 * MB, _long_group),
+    "[a-z]+[0-9] on a...": HardCase(10 * MB, _no_match("[a-z]+[0-9]", "", "a", "")),
+    "a.*b.*c.*d on dabc...": HardCase(3 * MB, _no_match("a.*b.*c.*d", "d", "abc", "")),
+    "^(a|aa)+$ on a...b": HardCase(MB, _no_match("^(a|aa)+$", "", "a", "b")),
+    "(x+x+)+y on yx...": HardCase(MB, _no_match("(x+x+)+y", "y", "x", "")),
+    "exploding DFA, no match": HardCase(MB, _exploding_dfa),
+    "exploding DFA, a match": HardCase(MB, _exploding_dfa_that_matches),
+    r"^\(.*\)\1$ on a doubled line": HardCase(MB, _doubled_line),
+    "every word, with start": HardCase(
+        MB, lambda n: (partial(_count_words, b"word " * (n // 5)), n // 5)
+    ),
+}

@@ -1,0 +1,27 @@
+from typing import NamedTuple
+
+import pytest
+
+from compat._cli.main import main
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(capsysbinary, tmp_path, monkeypatch):
+    """Runs regexp-compat in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args):
+        try:
+            status = main([*map(str, args)])
+        except SystemExit as exit_:
+            status = exit_.code
+        streams = capsysbinary.readouterr()
+        return Outcome(status, *(stream.decode(errors="surrogateescape") for stream in streams))
+
+    return run

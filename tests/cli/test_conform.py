@@ -1,0 +1,199 @@
+import json
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+from support import DATA
+
+needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
+
+# An implementation for which patterns are plain text, and a few of them are fatal.
+COMMAND = """
+import json, os, sys, time
+for line in sys.stdin:
+    request = json.loads(line)
+    call, args = request["call"], request["args"]
+    reply = {"unsupported": "not here"}
+    if call == "re_comp":
+        pattern, reply = args[0], {"result": None}
+        if pattern == "crash": os.abort()
+        if pattern == "exit": sys.exit("goodbye")
+        if pattern == "hang": time.sleep(600)
+        if pattern == "chatter": print("\\1hello")
+    elif call == "re_exec":
+        reply = {"result": int(pattern in args[0])}
+    print(json.dumps(reply), flush=True)
+"""
+
+# The same in C for regexp(3), with the original's fatal regerror.
+LIBRARY = r"""
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+typedef struct { char *startp[10], *endp[10], text[256]; } regexp;
+void regerror(char *msg) { fprintf(stderr, "regexp(3): %s", msg); exit(1); }
+regexp *regcomp(char *exp) {
+    regexp *prog = calloc(1, sizeof *prog);
+    if (strchr(exp, '(')) regerror("unmatched ()");
+    strcpy(prog->text, exp);
+    return prog;
+}
+int regexec(regexp *prog, char *string) {
+    if (!(prog->startp[0] = strstr(string, prog->text))) return 0;
+    prog->endp[0] = prog->startp[0] + strlen(prog->text);
+    return 1;
+}
+void regsub(regexp *prog, char *source, char *dest) { strcpy(dest, source); }
+"""
+
+
+@pytest.fixture
+def report(command):
+    def run(*args):
+        status, out, err = command("conform", *args, "--json")
+        assert err == ""
+        return status, json.loads(out)
+
+    return run
+
+
+def cases_of(document):
+    return {case["id"]: case for clause in document["clauses"] for case in clause["cases"]}
+
+
+def write_spec(folder, entries):
+    clause = {"id": "own", "statement": "A rule.", "cases": entries}
+    document = {"format": 1, "interface": "susv2", "clauses": [clause]}
+    (folder / "own.json").write_text(json.dumps(document))
+    return "--spec", "own.json"
+
+
+def test_compat_passes_everything(command, tmp_path):
+    status, out, _ = command("conform", "--json", "out.json", "--junit", "out.xml")
+    document = json.loads((tmp_path / "out.json").read_text())
+    assert (status, document["failed"], document["differed"], document["skipped"]) == (0, 0, 0, 0)
+    assert document["passed"] == len(cases_of(document)) >= 600
+    assert f"{document['passed']} passed" in out
+    assert "not testable" in out
+    junit = ElementTree.parse(tmp_path / "out.xml").getroot()
+    assert int(junit.get("tests")) == len(junit.findall("*/testcase")) == document["passed"]
+
+
+def test_selecting(report):
+    _, document = report("--clause", "1.2", "--clause", "v8/star")
+    ids = [clause["id"] for clause in document["clauses"]]
+    assert ids == ["1.2", "1.2.a", "1.2.b", "1.2.c", "1.2.d", "star"]
+    _, document = report("--case", "susv2/1.1/digit/*")
+    assert [*cases_of(document)] == ["susv2/1.1/digit/match-1", "susv2/1.1/digit/miss-1"]
+
+
+def test_a_failure_shows_the_calls(command):
+    args = "--interface", "susv2", "--module", "compat.glibc", "--case", "*/1.1/plus/miss-1"
+    status, out, _ = command("conform", *args)
+    assert status == 1
+    lines = ['re_comp("a+")', 're_exec("a")', "expected: 0", "got:      1"]
+    assert "FAILED susv2/1.1/plus/miss-1\n    " + "\n    ".join(lines) in out
+
+
+def test_another_reading_is_a_difference_and_no_failure(report):
+    status, document = report("--interface", "susv2", "--module", "compat.bsd43", "--clause", "3.1")
+    assert (status, document["failed"], document["differed"]) == (0, 0, 2)
+
+
+def test_a_module_in_the_current_folder_that_prints_and_lacks_a_hook(report, tmp_path):
+    (tmp_path / "port.py").write_text("from compat import regcomp, regexec\nprint('loaded')")
+    status, document = report("--interface", "v8", "--module", "port")
+    reasons = {case.get("reason") for case in cases_of(document).values()}
+    assert (status, document["differed"]) == (0, 0)
+    assert {"the module has no set_regerror", "the module has no regsub"} <= reasons
+
+
+def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
+    (tmp_path / "target.py").write_text(COMMAND)
+    names = ["crash", "exit", "hang", "chatter", "fine"]
+    entries = [{"name": name, "pattern": name, "match": [name]} for name in names]
+    entries.append({"name": "other", "calls": [["unknown", [], None]]})
+    target = "--command", shlex.join([sys.executable, "target.py"])
+    files = "--json", "out.json", "--junit", "out.xml"
+    status, out, _ = command(
+        "conform", *write_spec(tmp_path, entries), *target, *files, "--timeout", 1
+    )
+    crash, exit_, hang, chatter, fine, other = cases_of(
+        json.loads((tmp_path / "out.json").read_text())
+    ).values()
+    assert status == 1
+    assert crash["got"].startswith(("crashed", "exited"))
+    assert exit_["got"] == "exited with status 1: goodbye"
+    assert hang["got"] == "gave no answer in 1 s"
+    assert chatter["got"].startswith("not a reply in the protocol")
+    assert (fine["status"], other["status"]) == ("passed", "skipped")
+    assert "1 skipped: not here" in out
+    assert len(ElementTree.parse(tmp_path / "out.xml").findall("*/testcase/failure")) == 4
+
+
+@pytest.mark.plain_build
+@needs_glibc
+class TestLibraries:
+    def test_glibc_fails_only_where_it_departs_from_the_text(self, report):
+        status, document = report("--interface", "susv2", "--library", "libc.so.6")
+        failed = [clause["id"] for clause in document["clauses"] if clause["failed"]]
+        assert (status, failed) == (1, ["1.1", "1.4.negation", "2.3", "2.3.limit", "null-re"])
+
+    @pytest.mark.parametrize(
+        ("interface", "library", "message"),
+        [
+            ("v8", "libc.so.6", "is the POSIX one"),
+            ("v8", "libm.so.6", "lacks the symbols regcomp and regexec"),
+            ("susv2", "libm.so.6", "lacks the symbols re_comp and re_exec"),
+            ("susv2", "missing.so", "cannot load the library"),
+            ("awklib", "libc.so.6", "use --command"),
+        ],
+    )
+    def test_the_wrong_library(self, command, interface, library, message):
+        status, _, err = command("conform", "--interface", interface, "--library", library)
+        assert (status, message in err) == (2, True)
+
+    @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+    def test_a_regexp_library_whose_regerror_exits(self, report, tmp_path):
+        (tmp_path / "plain.c").write_text(LIBRARY)
+        subprocess.run(["cc", "-shared", "-fPIC", "-o", "plain.so", "plain.c"], check=True)
+        expected = {
+            "v8/regcomp/same-text-twice": "passed",
+            "v8/regcomp/outlives-a-refusal": "skipped",
+            "v8/regsub.copy/plain": "passed",
+            "v8/regerror/not-for-a-miss": "skipped",
+            "v8/regerror/null-pattern": "differed",
+            "v8/regerror.default/exits": "passed",
+            "v8/atom.group/plain/match-1": "failed",
+            "v8/failure.syntax/unclosed-group": "passed",
+        }
+        selection = [word for case in expected for word in ("--case", case)]
+        _, document = report("--interface", "v8", "--library", "plain.so", *selection)
+        assert {name: case["status"] for name, case in cases_of(document).items()} == expected
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (["--module", "compat"], "--interface"),
+        (["--interface", "v8", "--module", "no_such_module"], "cannot import no_such_module"),
+        (["--interface", "v8", "--module", "compat.glibc"], "lacks regcomp and regexec"),
+        (["--interface", "v8", "--command", "no-such-program"], "no-such-program"),
+        (["--interface", "v8", "--command", ""], "the command is empty"),
+        (["--interface", "v8", "--command", shlex.join([sys.executable, "-c", ""])], "exited"),
+        (["--clause", "9.9"], "no clause 9.9"),
+        (["--case", "nothing"], "no case is selected"),
+        (["--interface", "susv2", "--spec", DATA / "cases-format-1.json"], "no case is selected"),
+        (["--spec", "missing.json"], "missing.json: No such file"),
+        (["--timeout", "0"], "positive number"),
+        (["--json", "--junit"], "cannot share"),
+    ],
+)
+def test_misuse(command, args, message):
+    status, out, err = command("conform", *args)
+    assert (status, out, message in err) == (2, "", True)

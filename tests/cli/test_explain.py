@@ -1,0 +1,69 @@
+import re
+
+import pytest
+
+from compat._cli import explain
+
+
+def rows(out):
+    return [re.split("  +", line) for line in out.split("\n\n")[0].splitlines()[1:]]
+
+
+def test_dialects_that_agree_share_a_row(command):
+    status, out, _ = command("explain", "a+", "baa", "a+")
+    assert status == 0
+    assert rows(out) == [
+        ["susv2, bsd43", r"a\+", "no match", "'a+' at 0"],
+        ["glibc, v8, bsd44, awklib, Python re", "a+", "'aa' at 1", "'a' at 0"],
+    ]
+
+
+def test_a_plain_word_has_one_row_and_no_warning(command):
+    assert len(command("explain", "word").out.splitlines()) == 2
+
+
+def test_errors_are_rows(command):
+    assert rows(command("explain", "(a", "a").out)[1:] == [
+        ["v8, bsd44", "error: unmatched ()"],
+        ["awklib", "error: unmatched ("],
+        ["Python re", "error: missing ), unterminated subpattern"],
+    ]
+
+
+def test_the_longest_match_stands_apart(command):
+    assert ["awklib", "a|ab", "(longest match)", "'ab' at 0"] in rows(
+        command("explain", "a|ab", "ab").out
+    )
+
+
+def test_the_null_re(command):
+    assert rows(command("explain", "").out)[0] == ["susv2, bsd43", "the previous pattern again"]
+
+
+def test_re_is_not_waited_for(command, monkeypatch):
+    monkeypatch.setattr(explain, "_RE_SECONDS", 0.2)
+    assert "no answer in 0.2 s" in command("explain", "(a+)+b", "a" * 60).out
+
+
+@pytest.mark.parametrize(
+    ("pattern", "words"),
+    [
+        ("[[:alpha:]]", "[:alpha:] is not a character class"),
+        (r"\d", "the letter d"),
+        (r"a\+", "a plain +"),
+        (r"\(ab\)*", "a plain * in bsd43"),
+        ("(ab)*", "repeats a plain )"),
+        ("a$", "before a final newline"),
+        (r"[a\-z]", "A backslash in a set"),
+        ("a{2}", "{2} is an interval only in re"),
+        (r"a\{2\}", "only in susv2"),
+        ("a.*?", "lazy"),
+    ],
+)
+def test_traps(command, pattern, words):
+    assert words in " ".join(command("explain", pattern).out.split())
+
+
+@pytest.mark.parametrize("pattern", [r"\\d", "[$+|]", r"\$"])
+def test_what_only_looks_like_a_trap(command, pattern):
+    assert "warning" not in command("explain", pattern).out

@@ -1,0 +1,151 @@
+import io
+import subprocess
+import sys
+
+import pytest
+
+import compat
+from compat._cli import lines
+from support import run_python
+
+TEXT = "abab\ncafé\n\nééx\nnono\n"
+DOUBLED = r"^\(..*\)\1$"
+
+
+@pytest.fixture
+def grep(command, tmp_path):
+    def run(*args, contents=TEXT.encode()):  # noqa: B008
+        (tmp_path / "file").write_bytes(contents)
+        return command("grep", *args, "file")
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("args", "status", "out"),
+    [
+        ([DOUBLED], 0, "abab\nnono\n"),
+        (["-n", DOUBLED], 0, "1:abab\n5:nono\n"),
+        (["-c", DOUBLED], 0, "2\n"),
+        (["-vn", "[a-z]"], 0, "3:\n"),
+        (["x$", "-n"], 0, "4:ééx\n"),
+        (["zebra"], 1, ""),
+        (["-c", "zebra"], 1, "0\n"),
+        (["-c", ""], 0, "5\n"),
+        (["-c", "--", "-*x"], 0, "1\n"),
+        (["x|f"], 1, ""),
+        (["-d", "v8", "x|f"], 0, "café\nééx\n"),
+        (["-d", "bsd44", r"\<no"], 0, "nono\n"),
+        (["-d", "bsd43", r"\(ab\)*"], 1, ""),
+        (["-d", "glibc", r"^\(ab\)+$"], 0, "abab\n"),
+        (["-d", "awklib", r"\170"], 0, "ééx\n"),
+    ],
+    ids=str,
+)
+def test_options(grep, args, status, out):
+    assert grep(*args) == (status, out, "")
+
+
+SAVED = {
+    "no last newline": TEXT[:-1].encode(),
+    "BOM": TEXT.encode("utf-8-sig"),
+    "CRLF": TEXT.replace("\n", "\r\n").encode(),
+    "CR": TEXT.replace("\n", "\r").encode(),
+    "UTF-16 and CRLF": TEXT.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 BE": ("\ufeff" + TEXT).encode("utf-16-be"),
+    "UTF-16 LE, no BOM": TEXT.encode("utf-16-le"),
+    "UTF-16 BE, no BOM": TEXT.encode("utf-16-be"),
+    "UTF-32": TEXT.encode("utf-32"),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_files_as_people_save_them(grep, form):
+    result = grep("-n", "^[acn]..[béo]$", contents=SAVED[form])
+    assert result == (0, "1:abab\n2:café\n5:nono\n", "")
+
+
+@pytest.mark.parametrize("form", [form for form in SAVED if "no BOM" not in form])
+def test_input_that_arrives_a_byte_at_a_time(form):
+    class Trickle(io.BytesIO):
+        def read1(self, _):
+            return self.read(1)
+
+    batches = lines.text_lines(Trickle(SAVED[form]), None)
+    assert [line for batch in batches for line in batch] == TEXT.splitlines()
+
+
+def test_utf_16_without_a_bom_or_much_ascii(grep):
+    assert grep("^м", contents="привет\nмир\n".encode("utf-16-le")).out == "мир\n"  # noqa: RUF001
+
+
+def test_a_nul_ends_a_line_for_matching_and_is_not_utf_16(grep):
+    assert grep("a$", contents=b"a\0b\nb\0a\n") == (0, "a\0b\n", "")
+
+
+def test_bytes_that_are_not_utf_8_pass_through(grep):
+    assert grep("^caf.$", contents=TEXT.encode("latin-1")) == (0, "caf\udce9\n", "")
+
+
+def test_an_encoding_that_cannot_be_guessed(grep):
+    status, _, err = grep("é$", contents=TEXT.encode("cp1252"))
+    assert (status, "--encoding" in err) == (1, True)
+    assert grep("--encoding", "cp1252", "é$", contents=TEXT.encode("cp1252")) == (0, "café\n", "")
+    assert grep("--encoding", "utf-16", "é$", contents=TEXT.encode("utf-16-le")).out == "café\n"
+
+
+def test_bytes_mode_sees_what_c_would(grep):
+    assert grep("--bytes", "^caf..$").out == "café\n"
+    assert grep("--bytes", "b$", contents=SAVED["CRLF"]).status == 1
+    assert grep("--bytes", "b.$", contents=SAVED["CRLF"]).out == "abab\r\n"
+    assert grep("--bytes", "^a", contents=SAVED["BOM"]).status == 1
+
+
+def test_lines_longer_than_a_read(grep):
+    contents = (b"x" * 100_000 + b"y\r\n") * 3
+    assert grep("-c", "^x*y$", contents=contents).out == "3\n"
+
+
+@pytest.mark.parametrize("contents", [b"", b"\xef\xbb\xbf"])
+def test_an_empty_file_has_no_lines(grep, contents):
+    assert grep("-c", "", contents=contents) == (1, "0\n", "")
+
+
+def test_a_missing_file_is_reported_and_the_others_are_searched(grep):
+    status, out, err = grep("-n", "x", "missing", ".")
+    assert (status, out) == (2, "file:4:ééx\n")
+    assert err.startswith("regexp-compat: missing: No such file or directory\nregexp-compat: .: ")
+
+
+@pytest.mark.parametrize("mode", [[], ["--bytes"]])
+def test_a_bad_pattern_gets_a_caret(grep, mode):
+    assert grep(*mode, "日\t[a") == (2, "", "regexp-compat: missing ]\n  日\\t[a\n      ^\n")
+
+
+@pytest.mark.parametrize("args", [["--encoding", "rot13"], ["-d", "perl"], ["--unknown"]])
+def test_misuse(grep, args):
+    status, _, err = grep("a", *args)
+    assert (status, args[-1] in err) == (2, True)
+
+
+@pytest.mark.usefixtures("restore_limits")
+def test_a_line_that_takes_too_much_work(grep):
+    compat.set_match_limits(steps=1000)
+    status, out, err = grep(r"^\(a*\)\(a*\)\(a*\)\1\2\3$", contents=b"a" * 301 + b"\naa\n")
+    assert (status, out, "file:1: gave up" in err) == (2, "aa\n", True)
+
+
+def test_standard_input():
+    child = run_python("-m", "compat", "grep", DOUBLED, stdin=TEXT.encode())
+    assert (child.returncode, child.stdout, child.stderr) == (0, b"abab\nnono\n", b"")
+
+
+def test_it_streams_and_stops_quietly_on_a_closed_pipe(tmp_path):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    arguments = [sys.executable, "-m", "compat", "grep", "a"]
+    with subprocess.Popen(arguments, bufsize=0, cwd=tmp_path, **pipes) as child:
+        child.stdin.write(b"a\n")
+        assert child.stdout.readline() == b"a\n"
+        child.stdout.close()
+        child.stdin.write(b"a\n")
+        assert (child.wait(), child.stderr.read()) == (0, b"")

@@ -1,0 +1,43 @@
+"""The conformance cases, one test each, on compat."""
+
+from contextlib import ExitStack, closing
+
+import pytest
+
+from compat._conform import cases, run
+from compat._conform.target import Target, worker_command
+
+CLAUSES = [clause for interface in cases.INTERFACES for clause in cases.built_in(interface)]
+CASES = [case for clause in CLAUSES for case in clause.cases]
+
+
+@pytest.fixture(scope="module")
+def targets():
+    with ExitStack() as stack:
+        yield {
+            name: stack.enter_context(
+                closing(Target(worker_command("module", f"compat.{name}"), name, timeout=60))
+            )
+            for name in cases.INTERFACES
+        }
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_case(case, targets):
+    result = run.run_case(case, targets[case.id.partition("/")[0]])
+    assert result.status == run.PASSED, "\n".join(run.describe(result))
+
+
+def test_every_testable_clause_has_a_case_and_a_source():
+    assert [one.id for one in CLAUSES if not (one.where and (one.cases or one.untestable))] == []
+
+
+def test_every_numbered_rule_of_susv2_has_a_required_case():
+    rules = {"1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "2.3", "2.4", "2.5", "2.6", "3.1", "3.2"}
+    assert rules <= {case.id.split("/")[1][:3] for case in CASES if not case.interpretation}
+
+
+def test_no_case_repeats_another():
+    first = {}
+    repeats = [case.id for case in CASES if first.setdefault(repr(case.calls), case) is not case]
+    assert repeats == []

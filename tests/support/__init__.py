@@ -1,0 +1,47 @@
+"""What several test files need."""
+
+import contextlib
+import importlib
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from compat._engine import python
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+
+BACKENDS = {"python": python}
+with contextlib.suppress(ImportError):
+    BACKENDS["native"] = importlib.import_module("compat._engine._native")
+
+
+def library(dialect):
+    return importlib.import_module(f"compat.{dialect}")
+
+
+def recorded(name):
+    lines = (DATA / "recorded" / f"{name}.jsonl").read_text().splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def trimmed(spans):
+    """Spans as the recordings hold them: lists, without the unset ones at the end."""
+    spans = [None if start in (None, -1) else [start, end] for start, end in spans]
+    while spans and spans[-1] is None:
+        spans.pop()
+    return spans or None
+
+
+def spans_of(prog):
+    return trimmed(zip(prog.startp, prog.endp, strict=True))
+
+
+def run_python(*args, stdin=b"", **options):
+    """Run Python away from the checkout, which would shadow the package under test."""
+    with tempfile.TemporaryDirectory() as elsewhere:
+        options = {"cwd": elsewhere, "timeout": 120, **options}
+        command = [sys.executable, *map(str, args)]
+        return subprocess.run(command, input=stdin, capture_output=True, **options)

@@ -1,0 +1,71 @@
+"""Patterns and subjects: all the small ones, and random ones."""
+
+from itertools import product
+from typing import NamedTuple
+
+from compat import RegexpError, _strings
+from compat._dialects import DIALECTS
+
+
+class Grammar(NamedTuple):
+    atoms: list
+    closures: list
+    parentheses: list
+    bar: str = ""
+
+
+COMMON = ["a", "a", "b", "b", "c", "ab", "\n", ".", "[ab]", "[^a]", "^", "$"]
+REFERENCES = [r"\1", r"\1", r"\2"]
+WORDS = [r"\<", r"\>"]
+BASIC, EGREP = [r"\(", r"\)"], ["(", ")"]
+INTERVALS = [r"\{0\}", r"\{2\}", r"\{0,1\}", r"\{1,\}", r"\{1,3\}"]
+EMACS = [r"\b", r"\B", r"\w", r"\W", r"\s", r"\`", r"\'"]
+
+GRAMMARS = {
+    "susv2": Grammar(COMMON + REFERENCES, ["*"] * 4 + INTERVALS, BASIC),
+    "bsd43": Grammar(COMMON + REFERENCES, ["*"], BASIC),
+    "glibc": Grammar(COMMON * 2 + REFERENCES + WORDS + EMACS, [*"*+?"], BASIC, r"\|"),
+    "v8": Grammar(COMMON, [*"*+?"], EGREP, "|"),
+    "bsd44": Grammar(COMMON + WORDS, [*"*+?"], EGREP, "|"),
+    "awklib": Grammar(COMMON, [*"*+?"], EGREP, "|"),
+}
+
+
+def parse(dialect, pattern):
+    """The tree, or None if the pattern is refused."""
+    try:
+        return DIALECTS[dialect].parse(_strings.read(pattern, "pattern")).tree
+    except RegexpError:
+        return None
+
+
+def all_strings(tokens, longest):
+    sizes = range(longest + 1)
+    return ["".join(parts) for size in sizes for parts in product(tokens, repeat=size)]
+
+
+def random_pattern(rng, dialect):
+    """One that the dialect accepts."""
+    while True:
+        pattern = _expression(rng, GRAMMARS[dialect], depth=2)
+        if pattern and parse(dialect, pattern) is not None:
+            return pattern
+
+
+def _expression(rng, grammar, depth):
+    branches = []
+    for _ in range(rng.choice([1, 1, 2, 3]) if grammar.bar else 1):
+        branch = ""
+        for _ in range(rng.choice([0, 1, 1, 2, 2, 3, 4])):
+            if depth and rng.random() < 0.3:
+                branch += _expression(rng, grammar, depth - 1).join(grammar.parentheses)
+            else:
+                branch += rng.choice(grammar.atoms)
+            if rng.random() < 0.35:
+                branch += rng.choice(grammar.closures)
+        branches.append(branch)
+    return grammar.bar.join(branches)
+
+
+def random_subject(rng):
+    return "".join(rng.choices("aaabbbc \n", k=rng.randrange(8)))

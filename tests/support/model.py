@@ -1,0 +1,109 @@
+"""What a tree means, written to be obviously right and with no thought for speed."""
+
+import string
+
+from compat._syntax import tree
+from compat._syntax.tree import (
+    Alternation,
+    Assertion,
+    Backref,
+    CharSet,
+    Concat,
+    Group,
+    Literal,
+    Repeat,
+)
+
+WORD = set(string.ascii_letters + string.digits + "_")
+
+# Each takes the characters before and after the position, which are "" at the edges.
+ASSERTIONS = {
+    tree.TEXT_START: lambda before, after: not before,
+    tree.TEXT_END: lambda before, after: not after,
+    tree.LINE_START: lambda before, after: before in ("", "\n"),
+    tree.LINE_END: lambda before, after: after in ("", "\n"),
+    tree.PROPER_LINE_START: lambda before, after: not before or (before == "\n" and after),
+    tree.WORD_START: lambda before, after: before not in WORD and after in WORD,
+    tree.WORD_END: lambda before, after: before in WORD and after not in WORD,
+    tree.WORD_BOUNDARY: lambda before, after: (before in WORD) != (after in WORD),
+    tree.NOT_WORD_BOUNDARY: lambda before, after: (before in WORD) == (after in WORD),
+    tree.NO_WORD_NEXT: lambda before, after: after not in WORD,
+}
+
+
+def ways(node, text, pos, groups):
+    """Every way that the node matches from `pos`, best first, as (end, groups)."""
+    match node:
+        case Literal(literal):
+            if text.startswith(literal, pos):
+                yield pos + len(literal), groups
+        case CharSet(_, listed, negated):
+            if pos < len(text) and any(lo <= ord(text[pos]) <= hi for lo, hi in listed) != negated:
+                yield pos + 1, groups
+        case Assertion():
+            if ASSERTIONS[node](text[:pos][-1:], text[pos : pos + 1]):
+                yield pos, groups
+        case Backref(number):
+            if number in groups:
+                yield from ways(Literal(text[slice(*groups[number])]), text, pos, groups)
+        case Group(number, body):
+            for end, inner in ways(body, text, pos, groups):
+                yield end, {**inner, number: (pos, end)}
+        case Alternation(branches):
+            for branch in branches:
+                yield from ways(branch, text, pos, groups)
+        case Concat(()):
+            yield pos, groups
+        case Concat((first, *rest)):
+            for end, inner in _distinct(ways(first, text, pos, groups)):
+                yield from ways(Concat(tuple(rest)), text, end, inner)
+        case Repeat():
+            yield from _repetitions(node, text, pos, groups, [])
+
+
+def _repetitions(node, text, pos, groups, tried):
+    body, least, most = node
+    if (least, most, pos, groups) in tried:
+        return  # It would give nothing new, and an empty body would go round for ever.
+    tried.append((least, most, pos, groups))
+    if most != 0:
+        fewer = Repeat(body, max(least - 1, 0), most and most - 1)
+        for end, inner in ways(body, text, pos, groups):
+            yield from _repetitions(fewer, text, end, inner, tried)
+    if least == 0:
+        yield pos, groups
+
+
+def _distinct(items):
+    seen = []
+    for item in items:
+        if item not in seen:
+            seen.append(item)
+            yield item
+
+
+def first_match(root, text):
+    """The span of each group that took part in the first match, by its number. Or None."""
+    for start in range(len(text) + 1):
+        for end, groups in ways(root, text, start, {}):
+            return {0: (start, end), **groups}
+    return None
+
+
+def longest_match(root, text, floor=0):
+    """The span of the leftmost-longest match from `floor`, or None."""
+    for start in range(floor, len(text) + 1):
+        if ends := [end for end, _ in ways(root, text, start, {})]:
+            return start, max(ends)
+    return None
+
+
+def successive_matches(root, text):
+    """The spans that AWK's gsub replaces: an empty match may not touch the one before."""
+    spans = []
+    pos = 0
+    while span := longest_match(root, text, pos):
+        if not spans or span[1] != spans[-1][1]:
+            spans.append(span)
+        pos = max(span[1], span[0] + 1)
+    return spans
