@@ -1,0 +1,99 @@
+"""What is not a race on the text: compiling, importing, and the hard cases."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import compat
+import hard_cases
+import workloads
+from compat import awklib
+
+_NEW_PATTERNS = 2000
+_IMPORT = "import time; t = time.perf_counter(); import compat; print(time.perf_counter() - t)"
+
+
+def timed(work: Callable[[], object]) -> tuple[float, object]:
+    start = time.perf_counter()
+    answer = work()
+    return time.perf_counter() - start, answer
+
+
+def compile_times(repeats: int) -> None:
+    print(f"\n{'compiling a new pattern':<40}{'compat':>9}{'re':>9}")
+    groups = {
+        "re_comp": [p for dialect, p in workloads.YES_OR_NO if dialect == "susv2"],
+        "re_comp with back-references": workloads.BACK_REFERENCES,
+        "regcomp": [p for dialect, p in workloads.YES_OR_NO if dialect == "v8"],
+        "regcomp with groups": workloads.TWO_GROUPS,
+    }
+    for name, patterns in groups.items():
+        dialect, ours = ("v8", compat.regcomp) if "regcomp" in name else ("susv2", compat.re_comp)
+        # More distinct patterns than either library's cache holds.
+        fresh = [f"{patterns[n % len(patterns)].rstrip('$')}_{n}" for n in range(_NEW_PATTERNS)]
+        modern = [compat.translate(pattern, dialect) for pattern in fresh]
+        calls = partial(_each, ours, fresh), partial(_each, re.compile, modern)
+        rounds = [[timed(call)[0] for call in calls] for _ in range(repeats)]
+        micros = [min(times) / _NEW_PATTERNS * 1e6 for times in zip(*rounds, strict=True)]
+        print(f"  {name:<38}" + "".join(f"{value:6.1f} us" for value in micros))
+
+
+def _each(compile_pattern: Callable[[str], object], patterns: list[str]) -> None:
+    for pattern in patterns:
+        compile_pattern(pattern)
+
+
+def import_time(repeats: int) -> None:
+    environment = {**os.environ, "PYTHONPATH": os.path.dirname(compat.__path__[0])}
+    with tempfile.TemporaryDirectory() as cache:
+        environment.update(PYTHONPYCACHEPREFIX=cache, PYTHONDONTWRITEBYTECODE="")
+        # Without site, nothing that compat needs has been imported already.
+        command = [sys.executable, "-S", "-c", _IMPORT]
+        runs = [subprocess.check_output(command, env=environment) for _ in range(2 * repeats)]
+    print(f"\nimport compat: {min(map(float, runs)) * 1e3:.1f} ms")
+
+
+def growth(text: str, scale: float) -> None:
+    print(f"\n{'hard cases':<40}{'size':>9}{'time':>9}{'x tenth':>9}{'peak':>10}")
+    cases = {
+        **hard_cases.CASES,
+        "gsub of every word": hard_cases.HardCase(10 * hard_cases.MB, partial(_gsub, text)),
+        "split at every blank": hard_cases.HardCase(10 * hard_cases.MB, partial(_split, text)),
+    }
+    for name, (full_size, prepare) in cases.items():
+        size = int(full_size * scale) // 100 * 100
+        seconds = []
+        for length in size // 10, size:
+            call, right = prepare(length)
+            elapsed, answer = min(timed(call) for _ in range(2))
+            if answer != right:
+                sys.exit(f"wrong answer: {name}")
+            seconds.append(elapsed)
+        tracemalloc.start()
+        call()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(
+            f"  {name:<38}{size / 1e6:6.2f} MB{seconds[1] * 1e3:6.0f} ms"
+            f"{seconds[1] / seconds[0]:9.1f}{peak / 2**20:6.1f} MiB"
+        )
+
+
+def _stretch(text: str, length: int) -> str:
+    return (text * (length // len(text) + 1))[:length]
+
+
+def _gsub(text: str, length: int) -> hard_cases.Trial:
+    subject = _stretch(text, length)
+    return partial(awklib.gsub, "[a-z]+", "-", subject), re.subn("[a-z]+", "-", subject)
+
+
+def _split(text: str, length: int) -> hard_cases.Trial:
+    subject = _stretch(text, length)
+    return lambda: awklib.split(subject, [], " +"), len(re.findall("[^ ]+", subject))
