@@ -89,6 +89,23 @@ class Field:
             race.pop("pcre2", None)  # Its split is quadratic, and takes minutes.
             yield pattern, race
 
+    def awk_by_line(self) -> Races:
+        word, blanks, lines = workloads.GSUB[0], workloads.SPLIT[0], self.lines
+        gsubs = {
+            "gsub": (awklib.gsub, word, partial(re.subn, word)),
+            "re_gsub": (awklib.re_gsub, awklib.makepat(word), re.compile(word).subn),
+        }
+        for label, (ours, pattern, theirs) in gsubs.items():
+            race = partial(_gsubs, partial(ours, pattern), lines), partial(_gsubs, theirs, lines)
+            yield label, {"compat": race[0], "re": race[1]}
+        splits = {
+            "split": (awklib.split, blanks, partial(re.split, blanks)),
+            "re_split": (awklib.re_split, awklib.makepat(blanks), re.compile(blanks).split),
+        }
+        for label, (ours, pattern, theirs) in splits.items():
+            race = partial(_our_splits, ours, pattern, lines), partial(_their_splits, theirs, lines)
+            yield label, {"compat": race[0], "re": race[1]}
+
     def _line_race(self, dialect: str, pattern: str) -> Race:
         if dialect == "v8":
             race = {"compat": partial(_count_regexec, compat.regcomp(pattern), self.lines)}
@@ -187,3 +204,16 @@ def _our_fields(pattern: str, text: str) -> list[str]:
     awklib.split(text, fields, pattern)
     del fields[0]
     return fields
+
+
+def _gsubs(subn: Any, lines: list[str]) -> int:
+    return sum([subn("-", line)[1] for line in lines])
+
+
+def _our_splits(split: Any, pattern: object, lines: list[str]) -> int:
+    fields: list[str] = []
+    return sum([split(line, fields, pattern) for line in lines])
+
+
+def _their_splits(split: Any, lines: list[str]) -> int:
+    return sum([len(fields := split(line)) - fields.count("") for line in lines])

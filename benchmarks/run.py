@@ -14,7 +14,16 @@ import costs
 import workloads
 from races import Field, Race, Races
 
-RACES = ["yes_or_no", "two_groups", "sparse_walk", "in_turn", "back_references", "gsub", "split"]
+RACES = [
+    "yes_or_no",
+    "two_groups",
+    "sparse_walk",
+    "in_turn",
+    "back_references",
+    "gsub",
+    "split",
+    "awk_by_line",
+]
 PARTS = [*RACES, "compile", "import", "hard", "python_engine"]
 COLUMNS = ["compat", "regex", "re2", "pcre2", "glibc"]
 

@@ -209,7 +209,7 @@ def _match(s: String, searcher: backend.Searcher | None) -> str | bytes | None:
 def _substitute(
     searcher: backend.Searcher | None, replace: String, s: String, every: bool
 ) -> _Substituted:
-    if not isinstance(replace, (str, bytes)):
+    if type(replace) is not str and type(replace) is not bytes:
         replace = _strings.read(replace, "replacement").value
     pieces, only_for = _replacement(replace)
     if searcher is None:
@@ -219,7 +219,7 @@ def _substitute(
     return tuple.__new__(_Substituted, searcher.replace(s, pieces, every))
 
 
-@lru_cache(maxsize=64, typed=True)
+@lru_cache(maxsize=64)
 def _replacement(replace: str | bytes) -> tuple[tuple[str, ...], Kind | None]:
     template = _strings.read(replace, "replacement")
     return tuple(parse_replacement(template.text)), template.only_for
@@ -229,11 +229,11 @@ def _split(s: String, a: list[Any], searcher: backend.Searcher | None) -> int:
     global NF
     if not isinstance(a, list):
         raise TypeError(f"a must be a list for the fields, not {type(a).__name__}")
-    record = _strings.up_to_nul(s)
-    fields = [] if searcher is None else searcher.fields(record)
-    a[:] = fields
-    a.insert(0, record)
-    NF = count = len(fields)
+    if searcher is None:
+        a[:] = [_strings.up_to_nul(s)]
+    else:
+        searcher.split(s, a)
+    NF = count = len(a) - 1
     return count
 
 

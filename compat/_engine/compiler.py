@@ -40,8 +40,9 @@ def compile_tree(tree: Node, captured: Collection[int], longest: bool) -> Progra
     entry = emitter.emit(tree, 0)
     code = tuple(emitter.code)
     slots = 2 * max(captured) + 2 if captured else 2
-    live = _live_slots(code) if emitter.has_backrefs else ()
-    return Program(code, tuple(emitter.sets), entry, slots, live, longest, *analysis.study(tree))
+    live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
+    sets = tuple(emitter.sets)
+    return Program(code, sets, entry, slots, live, echo, longest, *analysis.study(tree))
 
 
 class _Emitter:
@@ -132,3 +133,18 @@ def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
             live[pc] = slots
         if not loops or live == before:
             return tuple(live)
+
+
+def _echo(code: tuple[Instruction, ...], entry: int) -> tuple[int, int]:
+    """Follow the program for as long as it has no choice, to its first back-reference."""
+    offset = 0
+    saved: dict[int, int] = {}
+    opcode, operand, following = code[entry]
+    while opcode in (CHAR, SET, SAVE, ASSERT):
+        if opcode == SAVE:
+            saved[operand] = offset
+        offset += opcode in (CHAR, SET)
+        opcode, operand, following = code[following]
+    if opcode == BACKREF and saved.get(operand, 0) < saved.get(operand + 1, 0):
+        return saved[operand], offset
+    return 0, 0

@@ -52,6 +52,8 @@ class Program(NamedTuple):
     # For each instruction, as bits, the slots that a back-reference may still read.
     # Empty if there is no back-reference.
     live: tuple[int, ...]
+    # Two offsets at which a back-reference makes every match hold the same character, or (0, 0).
+    echo: tuple[int, int]
     longest: bool  # the longest match at the leftmost place wins, not the first
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple

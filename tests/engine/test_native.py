@@ -75,6 +75,7 @@ def test_the_calls_for_each_record_make_no_python_frame():
         {"entry": -1},
         {"slots": 22},
         {"live": (0,)},
+        {"echo": (2, 1)},
         {"literal": "\0"},
         {"landmark": ((), (0,), (), False)},
         {"landmark": (((((97, 97),),),), (1,), (), False)},

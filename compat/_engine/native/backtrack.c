@@ -9,6 +9,7 @@
 
 #define STATE_STEPS 10 /* the charge for a visit to the memo */
 #define FREE_VISITS 64 /* Most attempts end before the memo would pay. */
+#define UNMARKED_VISITS 8 /* Most searches end before the marks would. */
 #define STEPS_PER_TANK (1 << 20)
 #define INLINE_CHOICES 64
 #define INLINE_WORDS 128
@@ -31,6 +32,7 @@ typedef struct {
     Choice *stack;
     size_t capacity;
     int64_t steps_left;
+    int free_visits, unmarked_visits;
     Choice inline_stack[INLINE_CHOICES];
     uint64_t inline_marks[INLINE_WORDS];
 } Backtracker;
@@ -89,8 +91,10 @@ SPECIALIZED Py_ssize_t
 run_end(const Set *set, const void *data, int width, Py_ssize_t pos, Py_ssize_t end)
 {
     if (width == 1 && set->lone_gap >= 0) {
-        const char *bytes = data;
-        const char *gap = set->lone_gap ? memchr(bytes + pos, set->lone_gap, (size_t)(end - pos)) : NULL;
+        const char *bytes = data, *gap = NULL;
+        if (set->lone_gap) {
+            gap = memchr(bytes + pos, set->lone_gap, (size_t)(end - pos));
+        }
         return gap ? gap - bytes : end;
     }
     while (pos < end && set_has(set, char_at(data, width, pos))) {
@@ -146,6 +150,27 @@ is_viable(const Backtracker *self, uint32_t pc, int width, Py_ssize_t pos)
     return last_viable(self, pc, width, pos, pos) == pos;
 }
 
+/* The first start from `start` that is worth an attempt, or one past `last`. */
+SPECIALIZED Py_ssize_t
+next_start(const Backtracker *self, int width, Py_ssize_t start, Py_ssize_t last)
+{
+    const Program *program = self->search->program;
+    const void *data = self->search->text.data;
+    const Py_ssize_t echoed = program->echoed, echo = program->echo;
+    if (echo) {
+        for (Py_ssize_t stop = Py_MIN(last + 1, self->end - echo); start < stop; start++) {
+            if (char_at(data, width, start + echoed) == char_at(data, width, start + echo)) {
+                return start;
+            }
+        }
+        return last + 1;
+    }
+    while (start <= last && !is_viable(self, program->entry, width, start)) {
+        start++;
+    }
+    return start;
+}
+
 /* Compare a block at a time, so that the steps charged follow the work done. */
 static bool
 same_text(const char *left, const char *right, Py_ssize_t bytes, Py_ssize_t *steps)
@@ -160,31 +185,71 @@ same_text(const char *left, const char *right, Py_ssize_t bytes, Py_ssize_t *ste
     return true;
 }
 
-SPECIALIZED Outcome
-explore(Backtracker *self, Py_ssize_t last, int width, Py_ssize_t *slots)
+/* Note a visit to a join. FOUND means that it is not the first. Sets `*row` if it left a mark. */
+static inline Outcome
+visit(Backtracker *self, uint32_t pc, Py_ssize_t pos, const Py_ssize_t *slots, uint64_t **row,
+      Py_ssize_t *steps)
 {
     const Program *program = self->search->program;
+    bool by_marks = program->code[pc].row >= 0 && self->marks;
+    int *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
+    if (*unrecorded) {
+        --*unrecorded;
+        return NOT_FOUND;
+    }
+    if (!by_marks) {
+        *steps -= STATE_STEPS;
+        return memo_add(&self->memo, program, pc, pos, slots);
+    }
+    *row = self->marks + (size_t)program->code[pc].row * self->row_words;
+    size_t offset = (size_t)(pos - self->first);
+    uint64_t *word = *row + offset / 64, before = *word;
+    *word |= (uint64_t)1 << offset % 64;
+    return *word == before ? FOUND : NOT_FOUND;
+}
+
+SPECIALIZED Outcome
+explore(Backtracker *self, Py_ssize_t last, int width, Py_ssize_t *restrict slots)
+{
+    const Program *program = self->search->program;
+    const Instruction *code = program->code;
+    const Set *sets = program->sets;
     const char *data = self->search->text.data;
     const Py_ssize_t end = self->end;
     Py_ssize_t steps = settle_steps(self, 0), start = self->first - 1, pos = 0;
     size_t depth = 0;
     uint32_t pc = 0;
-    int free_visits = 0;
     Outcome outcome;
     if (steps < 0) {
         return FAILED;
     }
 
+#define PUSH(...)                                                                                  \
+    do {                                                                                           \
+        if (UNLIKELY(depth == self->capacity) && (outcome = grow_stack(self)) != FOUND) {          \
+            return outcome;                                                                        \
+        }                                                                                          \
+        self->stack[depth++] = (Choice){__VA_ARGS__};                                              \
+    } while (0)
+
+/* Every loop passes through a join or a failure, so the steps need checking only there. */
+#define CHECK_STEPS()                                                                              \
+    if (UNLIKELY(steps < 0) && (steps = settle_steps(self, -steps)) < 0) {                         \
+        return FAILED;                                                                             \
+    }
+
 back:
+    CHECK_STEPS()
     if (depth == 0) {
-        do {
-            if (++start > last) {
-                return NOT_FOUND;
-            }
-        } while (!is_viable(self, program->entry, width, start));
+        if ((start = next_start(self, width, start + 1, last)) > last) {
+            return NOT_FOUND;
+        }
         pc = program->entry;
         pos = start;
-        free_visits = FREE_VISITS;
+        self->free_visits = FREE_VISITS;
+        for (uint32_t rest = program->optional_slots; rest; rest &= rest - 1) {
+            slots[lowest_bit(rest)] = UNSET;
+        }
     }
     else {
         Choice *choice = &self->stack[--depth];
@@ -203,26 +268,13 @@ back:
     }
 
     for (;;) {
-        if (UNLIKELY(--steps < 0) && (steps = settle_steps(self, -steps)) < 0) {
-            return FAILED;
-        }
-        if (UNLIKELY(depth == self->capacity) && (outcome = grow_stack(self)) != FOUND) {
-            return outcome;
-        }
-        const Instruction *instruction = &program->code[pc];
+        const Instruction *instruction = &code[pc];
         uint32_t operand = instruction->operand, following = instruction->following;
         uint64_t *row = NULL;
-        if (instruction->row >= 0 && self->marks) {
-            size_t offset = (size_t)(pos - self->first);
-            row = self->marks + (size_t)instruction->row * self->row_words;
-            if (row[offset / 64] >> offset % 64 & 1) {
-                goto back;
-            }
-            row[offset / 64] |= (uint64_t)1 << offset % 64;
-        }
-        else if (instruction->row != NOT_A_JOIN && (!free_visits || !--free_visits)) {
-            steps -= STATE_STEPS;
-            if ((outcome = memo_add(&self->memo, program, pc, pos, slots)) == FAILED) {
+        steps--;
+        if (instruction->row != NOT_A_JOIN) {
+            CHECK_STEPS()
+            if ((outcome = visit(self, pc, pos, slots, &row, &steps)) == FAILED) {
                 return FAILED;
             }
             if (outcome == FOUND) {
@@ -236,30 +288,35 @@ back:
             slots[1] = pos;
             return FOUND;
         case CHAR:
+            if (pos == end || char_at(data, width, pos++) != operand) {
+                goto back;
+            }
+            break;
         case SET:
-            if (pos == end || !consumes(program, instruction, char_at(data, width, pos++))) {
+            if (pos == end || !set_has(&sets[operand], char_at(data, width, pos++))) {
                 goto back;
             }
             break;
         case RUN: {
-            const Set *set = &program->sets[operand];
-            Py_ssize_t stop = row ? marked_run_end(self, row, set, width, pos)
-                                  : run_end(set, data, width, pos, end);
+            Py_ssize_t stop = row ? marked_run_end(self, row, &sets[operand], width, pos)
+                                  : run_end(&sets[operand], data, width, pos, end);
             steps -= (stop - pos) / 4;
             if (stop > pos) {
-                self->stack[depth++] = (Choice){stop - 1, pos, following};
+                PUSH(stop - 1, pos, following);
             }
             pos = stop;
             break;
         }
         case SPLIT:
             if (is_viable(self, operand, width, pos)) {
-                self->stack[depth++] = (Choice){pos, pos, following};
+                PUSH(pos, pos, following);
                 following = operand;
             }
             break;
         case SAVE:
-            self->stack[depth++] = (Choice){slots[operand], 0, RESTORE | operand};
+            if (depth && program->optional_slots >> operand & 1) {
+                PUSH(slots[operand], 0, RESTORE | operand);
+            }
             slots[operand] = pos;
             break;
         case ASSERT:
@@ -294,10 +351,11 @@ backtrack(Search *search, Py_ssize_t first, Py_ssize_t last, Py_ssize_t end, Py_
     self.memo = (Memo){0};
     self.stack = self.inline_stack;
     self.capacity = INLINE_CHOICES;
+    self.unmarked_visits = UNMARKED_VISITS;
     self.steps_left = INT64_MAX;
     if (program->has_backrefs) {
-        double allowed = (double)limits.steps + (double)limits.steps_per_char * (double)(end - first);
-        self.steps_left = (int64_t)Py_MIN(allowed, 1e18);
+        double for_length = (double)limits.steps_per_char * (double)(end - first);
+        self.steps_left = (int64_t)Py_MIN((double)limits.steps + for_length, 1e18);
     }
 
     self.row_words = (size_t)(end - first + 1) / 64 + 1;

@@ -134,11 +134,30 @@ dfa_find_first(Search *search, Py_ssize_t pos, Span *span)
     return walk_forward(search, FIRST, false, pos, span);
 }
 
-/* Set `span->end` to the end of the longest match from `span->start`. */
+/* Set `span->end` to the end of the match from `span->start`. */
 Outcome
-dfa_find_longest(Search *search, Span *span)
+dfa_find_end(Search *search, Span *span)
 {
-    return walk_forward(search, LONGEST, false, span->start, span);
+    return walk_forward(search, FROM_START, false, span->start, span);
+}
+
+/* Pass over characters that are already known to start no match. */
+Py_ssize_t
+dfa_skip_false_starts(const Search *search, Py_ssize_t pos)
+{
+    const Program *program = search->program;
+    const Dfa *dfa = search->cache ? &search->cache->dfas[FROM_START] : NULL;
+    if (!dfa || !dfa->starts[EDGE] || program->has_assertions) {
+        return pos;
+    }
+    const uint32_t *transitions = dfa->cells + dfa->starts[EDGE];
+    for (Py_ssize_t stop = pos + LONGEST_STRIDE; pos < stop; pos++) {
+        Py_UCS4 c = peek(&search->text, pos);
+        if (!c || transitions[class_of(program, c)] != DEAD) {
+            break;
+        }
+    }
+    return pos;
 }
 
 /* Move `span->start` up to the leftmost start of a match that ends at `span->end`. */

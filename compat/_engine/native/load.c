@@ -171,7 +171,7 @@ load_literal(Program *program, PyObject *literal)
 int
 program_load(Program *program, PyObject *source)
 {
-    enum { CODE, SETS, ENTRY, SLOTS, LIVE, LONGEST, ANCHORED, LITERAL, LANDMARK, FIELDS };
+    enum { CODE, SETS, ENTRY, SLOTS, LIVE, ECHO, LONGEST, ANCHORED, LITERAL, LANDMARK, FIELDS };
     if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
     }
@@ -181,6 +181,9 @@ program_load(Program *program, PyObject *source)
         tuple_length(live, 0, MAX_SIZE) < 0 ||
         (Py_SIZE(live) && tuple_length(live, Py_SIZE(code), Py_SIZE(code)) < 0) ||
         read_number(source, ENTRY, 0, (uint32_t)Py_SIZE(code), &program->entry) < 0 ||
+        tuple_length(fields[ECHO], 2, 2) < 0 ||
+        read_number(fields[ECHO], 1, 0, MAX_SIZE, &program->echo) < 0 ||
+        read_number(fields[ECHO], 0, 0, program->echo + 1, &program->echoed) < 0 ||
         read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
         !(program->code = allocate(Py_SIZE(code), sizeof *program->code)) ||
         !(program->sets = allocate(Py_SIZE(sets), sizeof *program->sets))) {

@@ -36,7 +36,8 @@ Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_any(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_first(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_start(Search *search, Span *span);
-Outcome dfa_find_longest(Search *search, Span *span);
+Outcome dfa_find_end(Search *search, Span *span);
+Py_ssize_t dfa_skip_false_starts(const Search *search, Py_ssize_t pos);
 
 /* backtrack.c. The first match that starts from `first` to `last` and ends by `end`. */
 Outcome backtrack(Search *search, Py_ssize_t first, Py_ssize_t last, Py_ssize_t end,

@@ -81,8 +81,8 @@ Outcome call_find(Call *call, bool likely, Py_ssize_t *slots);
 
 PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
 
-/* successive.c: Searcher.fields and Searcher.replace. */
-PyObject *searcher_fields(PyObject *self, PyObject *string);
+/* successive.c: Searcher.split and Searcher.replace. */
+PyObject *searcher_split(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *searcher_replace(PyObject *self, PyObject *const *args, Py_ssize_t count);
 
 /* arguments.c. Match a vectorcall to a signature; an optional argument left out is NULL. */

@@ -32,6 +32,36 @@ find_joins(Program *program)
     }
 }
 
+/* Every path goes exactly once through an instruction that no edge leaps over or back across. */
+static void
+find_optional_slots(Program *program)
+{
+    const Instruction *code = program->code;
+    uint32_t seen = 0, highest_target = 0;
+    /* Loops: going up from MATCH, the highest instruction that a SPLIT so far jumps back to. */
+    for (uint32_t pc = 1; pc < program->size; pc++) {
+        if (code[pc].opcode == SPLIT) {
+            highest_target = Py_MAX(highest_target, code[pc].operand);
+        }
+        else if (code[pc].opcode == SAVE) {
+            uint32_t bit = 1u << code[pc].operand;
+            program->optional_slots |= pc <= highest_target ? bit : seen & bit;
+            seen |= bit;
+        }
+    }
+    /* Leaps: going down from the top, the lowest instruction that an edge so far leads to. */
+    uint32_t lowest_target = program->entry;
+    for (uint32_t pc = program->size - 1; pc > 0; pc--) {
+        if (code[pc].opcode == SAVE && lowest_target < pc) {
+            program->optional_slots |= 1u << code[pc].operand;
+        }
+        lowest_target = Py_MIN(lowest_target, code[pc].following);
+        if (code[pc].opcode == SPLIT) {
+            lowest_target = Py_MIN(lowest_target, code[pc].operand);
+        }
+    }
+}
+
 static int
 compare_edges(const void *left, const void *right)
 {
@@ -116,6 +146,7 @@ int
 program_prepare(Program *program)
 {
     find_joins(program);
+    find_optional_slots(program);
     find_borders(program->literal, program->literal_length);
     return find_classes(program);
 }

@@ -32,7 +32,7 @@ typedef struct {
  * characters at all the probes share a bucket. That passes every needle, and little else. */
 typedef struct {
     Py_ssize_t length; /* of each needle; 0 if there is no landmark */
-    Py_ssize_t probes[PROBES];
+    Py_ssize_t probes[PROBES]; /* some may be the same */
     uint8_t buckets[PROBES][256];
     uint8_t by_low_nibble[PROBES][16], by_high_nibble[PROBES][16];
     Set lead;
@@ -48,8 +48,12 @@ typedef struct {
     Instruction *code;
     Set *sets;
     uint32_t size, set_count, entry, slots;
+    uint32_t echoed, echo;
     uint32_t rows;       /* joins that are remembered by position alone */
     uint32_t live_slots; /* every slot that is live somewhere */
+    /* The slots that a path may leave alone or set twice. The others need no undoing after a
+     * failure, since whichever path goes on will set them again before they are read. */
+    uint32_t optional_slots;
     bool longest, anchored, has_backrefs, has_assertions;
 
     /* Characters of one class are alike to every instruction. Class 0 is NUL alone. */

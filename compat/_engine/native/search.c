@@ -27,28 +27,25 @@ find_with_backrefs(Search *search, Py_ssize_t pos, Py_ssize_t *slots)
 }
 
 static Outcome
-find_first(Search *search, Py_ssize_t pos, Span *span)
+find_span(Search *search, Py_ssize_t pos, Span *span)
 {
-    Outcome outcome = dfa_find_first(search, pos, span);
-    return outcome == FOUND && !search->program->anchored ? dfa_find_start(search, span) : outcome;
-}
-
-static Outcome
-find_longest(Search *search, Py_ssize_t pos, Span *span)
-{
-    /* Often the first possible start is a real one, and one walk does the work of three. If not,
-     * this walk has gone no further than the next one must. */
+    const Program *program = search->program;
     Outcome outcome = skip_ahead(search, pos, span);
     if (outcome != FOUND) {
         return outcome;
     }
-    pos = span->start;
-    if ((outcome = dfa_find_longest(search, span)) != NOT_FOUND) {
+    /* Often the first possible start is a real one, and one walk does the work of two or three.
+     * If not, this walk has gone no further than the next one must. */
+    pos = span->start = dfa_skip_false_starts(search, span->start);
+    if ((outcome = dfa_find_end(search, span)) != NOT_FOUND || program->anchored) {
+        return outcome;
+    }
+    if ((outcome = dfa_find_first(search, pos, span)) != FOUND ||
+        (outcome = dfa_find_start(search, span)) != FOUND) {
         return outcome;
     }
     /* The first match and the longest one start at the same place. */
-    outcome = find_first(search, pos, span);
-    return outcome == FOUND ? dfa_find_longest(search, span) : outcome;
+    return program->longest ? dfa_find_end(search, span) : FOUND;
 }
 
 Outcome
@@ -82,9 +79,7 @@ search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
         }
     }
 
-    outcome = program->literal   ? find_literal(search, pos, &span)
-              : program->longest ? find_longest(search, pos, &span)
-                                 : find_first(search, pos, &span);
+    outcome = program->literal ? find_literal(search, pos, &span) : find_span(search, pos, &span);
     if (outcome != FOUND) {
         return outcome;
     }

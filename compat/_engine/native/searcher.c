@@ -26,7 +26,8 @@ call_find(Call *call, bool likely, Py_ssize_t *slots)
 {
     Outcome outcome = search_find(&call->search, 0, likely, slots);
     Py_ssize_t start = call->subject.text.length - call->search.text.length;
-    for (uint32_t slot = 0; start && outcome == FOUND && slot < call->search.program->slots; slot++) {
+    uint32_t count = start && outcome == FOUND ? call->search.program->slots : 0;
+    for (uint32_t slot = 0; slot < count; slot++) {
         slots[slot] += slots[slot] == UNSET ? 0 : start;
     }
     return outcome;
@@ -105,7 +106,7 @@ search(PyObject *object, PyObject *const *args, Py_ssize_t count)
 static PyMethodDef methods[] = {
     {"matches", matches, METH_O, NULL},
     {"search", METHOD(search), METH_FASTCALL, NULL},
-    {"fields", searcher_fields, METH_O, NULL},
+    {"split", METHOD(searcher_split), METH_FASTCALL, NULL},
     {"replace", METHOD(searcher_replace), METH_FASTCALL, NULL},
     {0},
 };

@@ -14,8 +14,10 @@ SPECIALIZED bool
 stops_at(const Landmark *landmark, const void *data, int width, Py_ssize_t pos)
 {
     unsigned shared = 0xFF;
+    UNROLLED
     for (int probe = 0; probe < PROBES; probe++) {
-        shared &= landmark->buckets[probe][char_at(data, width, pos + landmark->probes[probe]) & 255];
+        Py_UCS4 c = char_at(data, width, pos + landmark->probes[probe]);
+        shared &= landmark->buckets[probe][c & 255];
     }
     return shared || !char_at(data, width, pos);
 }
@@ -47,6 +49,7 @@ load_16(const void *data, int width, Py_ssize_t pos)
         return _mm_loadu_si128(at);
     }
     __m128i low = width == 2 ? _mm_set1_epi16(0xFF) : _mm_set1_epi32(0xFF), parts[4];
+    UNROLLED
     for (int i = 0; i < width; i++) {
         parts[i] = _mm_and_si128(_mm_loadu_si128(at + i), low);
     }
@@ -61,6 +64,9 @@ load_16(const void *data, int width, Py_ssize_t pos)
 AVX2 SPECIALIZED __m256i
 load_32(const void *data, int width, Py_ssize_t pos, Py_ssize_t second)
 {
+    if (width == 1 && second == 16) {
+        return _mm256_loadu_si256((const void *)((const char *)data + pos));
+    }
     return _mm256_inserti128_si256(_mm256_castsi128_si256(load_16(data, width, pos)),
                                    load_16(data, width, pos + second), 1);
 }
@@ -75,10 +81,11 @@ look_up(const uint8_t table[16], __m256i nibbles)
 /* A bit for each position from `pos` that may be a stop. The two halves can overlap. */
 AVX2 SPECIALIZED uint32_t
 maybe_stops(const Landmark *landmark, const void *data, int width, Py_ssize_t pos,
-            Py_ssize_t second)
+            Py_ssize_t second, int probes)
 {
     __m256i zero = _mm256_setzero_si256(), shared = _mm256_set1_epi8(-1);
-    for (int probe = 0; probe < PROBES; probe++) {
+    UNROLLED
+    for (int probe = 0; probe < probes; probe++) {
         __m256i bytes = load_32(data, width, pos + landmark->probes[probe], second);
         shared = _mm256_and_si256(shared, look_up(landmark->by_low_nibble[probe], bytes));
         shared = _mm256_and_si256(
@@ -90,36 +97,48 @@ maybe_stops(const Landmark *landmark, const void *data, int width, Py_ssize_t po
     return (bits & 0xFFFF) | bits >> 16 << second;
 }
 
+/* The first of the positions in `bits` that is a stop, or UNSET. */
+SPECIALIZED Py_ssize_t
+confirm(const Landmark *landmark, const void *data, int width, Py_ssize_t block, uint32_t bits)
+{
+    for (; UNLIKELY(bits); bits &= bits - 1) {
+        if (stops_at(landmark, data, width, block + lowest_bit(bits))) {
+            return block + lowest_bit(bits);
+        }
+    }
+    return UNSET;
+}
+
 /* Needs 16 positions or more. The last block overlaps the one before, so as not to read past. */
 AVX2 SPECIALIZED Py_ssize_t
-scan_blocks(const Landmark *landmark, const void *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+scan_blocks(const Landmark *landmark, const void *data, int width, Py_ssize_t pos, Py_ssize_t stop,
+            int probes)
 {
-    while (pos < stop) {
-        Py_ssize_t block = pos;
-        uint32_t bits;
-        if (stop - pos >= 32) {
-            bits = maybe_stops(landmark, data, width, block, 16);
+    Py_ssize_t hit;
+    for (; stop - pos > 32; pos += 32) {
+        uint32_t bits = maybe_stops(landmark, data, width, pos, 16, probes);
+        if (UNLIKELY(bits) && (hit = confirm(landmark, data, width, pos, bits)) != UNSET) {
+            return hit;
         }
-        else {
-            block = Py_MIN(pos, stop - 16);
-            bits = maybe_stops(landmark, data, width, block, stop - 16 - block);
-        }
-        for (; UNLIKELY(bits); bits &= bits - 1) {
-            if (stops_at(landmark, data, width, block + lowest_bit(bits))) {
-                return block + lowest_bit(bits);
-            }
-        }
-        pos += 32;
     }
-    return stop;
+    pos = Py_MIN(pos, stop - 16);
+    uint32_t bits = maybe_stops(landmark, data, width, pos, stop - 16 - pos, probes);
+    return (hit = confirm(landmark, data, width, pos, bits)) != UNSET ? hit : stop;
+}
+
+AVX2 SPECIALIZED Py_ssize_t
+scan_with(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop, int probes)
+{
+    return text->width == 1   ? scan_blocks(landmark, text->data, 1, pos, stop, probes)
+           : text->width == 2 ? scan_blocks(landmark, text->data, 2, pos, stop, probes)
+                              : scan_blocks(landmark, text->data, 4, pos, stop, probes);
 }
 
 AVX2 static Py_ssize_t
 scan_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    return text->width == 1   ? scan_blocks(landmark, text->data, 1, pos, stop)
-           : text->width == 2 ? scan_blocks(landmark, text->data, 2, pos, stop)
-                              : scan_blocks(landmark, text->data, 4, pos, stop);
+    return landmark->length == 1 ? scan_with(landmark, text, pos, stop, 1)
+                                 : scan_with(landmark, text, pos, stop, PROBES);
 }
 #endif
 

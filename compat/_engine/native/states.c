@@ -102,7 +102,8 @@ start_afresh(DfaCache *cache, Dfa *dfa, size_t needed)
         if (!cells) {
             return -1;
         }
-        size_t added = (capacity + bucket_count - dfa->capacity - dfa->bucket_count) * sizeof *cells;
+        size_t added =
+            sizeof *cells * (capacity + bucket_count - dfa->capacity - dfa->bucket_count);
         PyMem_Free(dfa->cells);
         *dfa = (Dfa){cells, (uint32_t)capacity, 0, bucket_count, {0}};
         cache->bytes += added;
@@ -287,12 +288,13 @@ dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c)
 
     Step step = {program, cache, c, cells[FLAGS] & ~SEEKING, context_of(c), 0, 0, false};
     bool seeking = cells[FLAGS] & SEEKING, emptied = false;
+    bool longest = kind == FROM_START && program->longest;
     for (uint32_t i = 0; i < cells[THREAD_COUNT]; i++) {
         if (kind == REVERSE) {
             follow_backward(&step, cells[program->classes + i]);
         }
         else {
-            follow_forward(&step, cells[program->classes + i], kind == LONGEST);
+            follow_forward(&step, cells[program->classes + i], longest);
         }
     }
     if (seeking) {

@@ -5,7 +5,9 @@
 
 #include "matchers.h"
 
-typedef enum { FIRST, LONGEST, REVERSE, DFA_KINDS } DfaKind;
+/* FIRST finds the end of the first match, wherever it starts. FROM_START finds that of the match
+ * at a given start, by the program's own choice of first or longest. */
+typedef enum { FIRST, FROM_START, REVERSE, DFA_KINDS } DfaKind;
 
 /* A state is an index into `cells`. Its transitions start there, one for each class, and its
  * threads follow them. These three cells come just before it. */

@@ -44,39 +44,49 @@ matches_next(Matches *matches)
 }
 
 static int
-add_field(PyObject *fields, const Subject *subject, Py_ssize_t start, Py_ssize_t end)
+add_slice(PyObject *list, const Subject *subject, Py_ssize_t start, Py_ssize_t end)
 {
-    if (start == end) {
-        return 0;
-    }
-    PyObject *field = subject_slice(subject, start, end);
-    int status = field ? PyList_Append(fields, field) : -1;
-    Py_XDECREF(field);
+    PyObject *slice = subject_slice(subject, start, end);
+    int status = slice ? PyList_Append(list, slice) : -1;
+    Py_XDECREF(slice);
     return status;
 }
 
-PyObject *
-searcher_fields(PyObject *self, PyObject *string)
+static int
+add_fields(PyObject *list, Matches *matches)
 {
-    Matches matches;
-    if (matches_begin(&matches, self, string) < 0) {
-        return NULL;
+    const Subject *subject = &matches->call.subject;
+    const Py_ssize_t *slots = matches->slots;
+    Py_ssize_t done = 0, end = matches->call.search.text.length;
+    if (add_slice(list, subject, 0, end) < 0) {
+        return -1;
     }
-    const Subject *subject = &matches.call.subject;
-    PyObject *fields = PyList_New(0);
-    Py_ssize_t done = 0;
-    Outcome outcome = fields ? FOUND : FAILED;
-    while (outcome == FOUND && (outcome = matches_next(&matches)) == FOUND) {
-        if (matches.slots[0] < matches.slots[1]) {
-            outcome = add_field(fields, subject, done, matches.slots[0]) < 0 ? FAILED : FOUND;
-            done = matches.slots[1];
+    Outcome outcome;
+    while ((outcome = matches_next(matches)) == FOUND) {
+        if (slots[0] < slots[1]) {
+            if (done < slots[0] && add_slice(list, subject, done, slots[0]) < 0) {
+                return -1;
+            }
+            done = slots[1];
         }
     }
-    if (outcome == FAILED || add_field(fields, subject, done, matches.call.search.text.length) < 0) {
-        Py_CLEAR(fields);
+    return outcome == FAILED ? -1 : done < end ? add_slice(list, subject, done, end) : 0;
+}
+
+PyObject *
+searcher_split(PyObject *self, PyObject *const *args, Py_ssize_t count)
+{
+    static const Signature signature = {"split", 2, 2, {"subject", "fields"}};
+    PyObject *bound[2];
+    Matches matches;
+    if (bind_arguments(&signature, args, count, NULL, bound) < 0 ||
+        matches_begin(&matches, self, bound[0]) < 0) {
+        return NULL;
     }
+    bool failed = PyList_SetSlice(bound[1], 0, PY_SSIZE_T_MAX, NULL) < 0 ||
+                  add_fields(bound[1], &matches) < 0;
     call_end(&matches.call);
-    return fields;
+    return failed ? NULL : Py_NewRef(Py_None);
 }
 
 /* A growing string, wide enough for whatever will go into it. */
@@ -87,20 +97,28 @@ typedef struct {
 } Output;
 
 static int
+grow(Output *output, Py_ssize_t needed)
+{
+    Py_ssize_t capacity = needed + needed / 2 + 64;
+    char *data = needed > PY_SSIZE_T_MAX / 8
+                     ? NULL
+                     : PyMem_Realloc(output->data, (size_t)(capacity * output->width));
+    if (!data) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    output->data = data;
+    output->capacity = capacity;
+    return 0;
+}
+
+static inline int
 append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
 {
     Py_ssize_t added = end - start;
-    if (!output->data || added > output->capacity - output->length) {
-        Py_ssize_t capacity = Py_MAX(output->length + added, 128);
-        char *data = capacity > PY_SSIZE_T_MAX / 8
-                         ? NULL
-                         : PyMem_Realloc(output->data, (size_t)(2 * capacity * output->width));
-        if (!data) {
-            PyErr_NoMemory();
-            return -1;
-        }
-        output->data = data;
-        output->capacity = 2 * capacity;
+    if (UNLIKELY(added > output->capacity - output->length) &&
+        grow(output, output->length + added) < 0) {
+        return -1;
     }
     if (text->width == output->width) {
         memcpy(output->data + output->length * text->width,
@@ -148,7 +166,8 @@ write_replaced(Output *output, Matches *matches, PyObject *pieces, bool every)
     Py_ssize_t done = 0, count = 0;
     Outcome outcome = FOUND;
     while ((every || !count) && (outcome = matches_next(matches)) == FOUND) {
-        if (append(output, text, done, slots[0]) < 0) {
+        if ((!count && grow(output, text->length) < 0) ||
+            append(output, text, done, slots[0]) < 0) {
             return -1;
         }
         for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(pieces); i++) {
@@ -161,7 +180,10 @@ write_replaced(Output *output, Matches *matches, PyObject *pieces, bool every)
         done = slots[1];
         count++;
     }
-    return outcome == FAILED || (count && append(output, text, done, text->length) < 0) ? -1 : count;
+    if (outcome == FAILED || (count && append(output, text, done, text->length) < 0)) {
+        return -1;
+    }
+    return count;
 }
 
 PyObject *
@@ -188,5 +210,9 @@ searcher_replace(PyObject *self, PyObject *const *args, Py_ssize_t count)
     }
     PyMem_Free(output.data);
     call_end(&matches.call);
-    return result ? Py_BuildValue("Nn", result, replaced) : NULL;
+    PyObject *number = result ? PyLong_FromSsize_t(replaced) : NULL;
+    PyObject *pair = number ? PyTuple_Pack(2, result, number) : NULL;
+    Py_XDECREF(number);
+    Py_XDECREF(result);
+    return pair;
 }

@@ -2,6 +2,8 @@
 
 #include "text.h"
 
+#define BLOCK 32
+
 int
 subject_open_buffer(Subject *subject, PyObject *object)
 {
@@ -28,11 +30,30 @@ subject_open_buffer(Subject *subject, PyObject *object)
 PyObject *
 subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
 {
-    const char *first = (const char *)subject->text.data + start * subject->text.width;
     if (subject->is_str) {
-        return PyUnicode_FromKindAndData(subject->text.width, first, end - start);
+        return PyUnicode_Substring(subject->object, start, end);
     }
-    return PyBytes_FromStringAndSize(first, end - start);
+    if (end - start == subject->text.length && PyBytes_CheckExact(subject->object)) {
+        return Py_NewRef(subject->object);
+    }
+    return PyBytes_FromStringAndSize((const char *)subject->text.data + start, end - start);
+}
+
+/* A whole block is tested without a branch, which compilers turn into vector code. */
+SPECIALIZED Py_ssize_t
+first_block_with_nul(const Text *text, int width, Py_ssize_t pos)
+{
+    for (; text->length - pos >= BLOCK; pos += BLOCK) {
+        uint16_t nuls = 0;
+        for (int i = 0; i < BLOCK; i++) {
+            nuls |= width == 2 ? !((const Py_UCS2 *)text->data)[pos + i]
+                               : !((const Py_UCS4 *)text->data)[pos + i];
+        }
+        if (nuls) {
+            break;
+        }
+    }
+    return pos;
 }
 
 Py_ssize_t
@@ -43,6 +64,7 @@ text_end(const Text *text, Py_ssize_t pos)
         const char *nul = memchr(data + pos, 0, (size_t)(text->length - pos));
         return nul ? nul - data : text->length;
     }
+    pos = text->width == 2 ? first_block_with_nul(text, 2, pos) : first_block_with_nul(text, 4, pos);
     while (peek(text, pos)) {
         pos++;
     }

@@ -13,9 +13,11 @@
 #if defined(__GNUC__)
 #define SPECIALIZED static inline __attribute__((always_inline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define UNROLLED _Pragma("GCC unroll 4")
 #else
 #define SPECIALIZED static inline
 #define UNLIKELY(condition) (condition)
+#define UNROLLED
 #endif
 
 /* What a matcher returns. FAILED means that a Python exception is set. */
@@ -83,6 +85,7 @@ lowest_bit(uint64_t bits)
 
 /* A subject with the buffer export, if any, that keeps it in place. */
 typedef struct {
+    PyObject *object; /* borrowed */
     Text text;
     Py_buffer view;
     bool is_str, has_view;
@@ -93,6 +96,7 @@ int subject_open_buffer(Subject *subject, PyObject *object);
 static inline int
 subject_open(Subject *subject, PyObject *object)
 {
+    subject->object = object;
     subject->has_view = false;
     subject->is_str = PyUnicode_Check(object);
     if (subject->is_str) {
@@ -120,7 +124,7 @@ subject_close(Subject *subject)
     }
 }
 
-/* A new str or bytes, as the subject is, of its characters from `start` to `end`. */
+/* A str or bytes, as the subject is, of its characters from `start` to `end`. */
 PyObject *subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end);
 
 /* Where the string ends, looking from `pos`. */

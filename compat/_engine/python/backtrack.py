@@ -83,7 +83,10 @@ class Backtracker:
         unset = [UNSET] * self._program.slots
         stack: list[_Choice] = []
 
-        for start in range(first, last + 1):
+        sound, echo = self._program.echo
+        for start in range(first, min(last, end - echo - 1) + 1 if echo else last + 1):
+            if echo and text[start + sound] != text[start + echo]:
+                continue
             free_visits = _FREE_VISITS
             pc, pos, slots = self._program.entry, start, unset
             while True:

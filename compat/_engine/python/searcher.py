@@ -45,17 +45,20 @@ class Searcher:
         slots = self._search_windows(subject, start, spans=True)
         return slots and tuple([slot if slot == UNSET else slot + start for slot in slots])
 
-    def fields(self, subject: String, /) -> list[str | bytes]:
-        """The texts between the matches. An empty match separates nothing; empty texts drop out."""
+    def split(self, subject: String, fields: list[str | bytes], /) -> None:
+        """Fill `fields` with the whole string, and then the texts between the matches.
+
+        An empty match separates nothing, and empty texts drop out.
+        """
         text, kind = self._whole(subject)
-        fields = []
+        parts = []
         done = 0
         for start, end in self._spans(text):
             if start < end:
-                fields.append(text[done:start])
+                parts.append(text[done:start])
                 done = end
-        fields.append(text[done:])
-        return [_strings.as_kind(field, kind) for field in fields if field]
+        parts.append(text[done:])
+        fields[:] = [_strings.as_kind(part, kind) for part in (text, *filter(None, parts))]
 
     def replace(
         self, subject: String, pieces: tuple[str, ...], every: bool, /
