@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Collection
 
 from compat._engine import backend
 from compat._engine.compiler import compile_tree
@@ -21,11 +21,6 @@ NO_PREVIOUS = "No previous regular expression"
 # A cache that reaches either bound starts afresh.
 _CACHED_PATTERNS = 512
 _CACHED_SIZE = 300_000  # instructions and pattern characters
-
-
-class Parsed(NamedTuple):
-    tree: Node
-    captured: set[int]  # the groups that the caller or a back-reference can read
 
 
 class Dialect:
@@ -48,21 +43,12 @@ class Dialect:
         self.binaries: dict[bytes, backend.Searcher] = {}
         self._cached_size = 0
 
-    def parse(self, pattern: CString) -> Parsed:
-        parser = self._parser(pattern.text)
-        try:
-            tree = parser.parse()
-        except RegexpError as error:
-            raise RegexpError(error.msg, pattern.value, error.pos) from None
-        except RecursionError:
-            # The caller's own stack is deep. No later pass takes more frames than the parser.
-            raise RegexpError(parser.TOO_DEEP, pattern.value, parser.pos) from None
-        if self._reports_groups:
-            return Parsed(tree, set(range(1, parser.groups + 1)))
-        return Parsed(tree, parser.referenced)
+    def parse(self, pattern: CString) -> Node:
+        return self._parse(pattern)[0]
 
     def program(self, pattern: CString) -> Program:
-        return compile_tree(*self.parse(pattern), self.longest)
+        tree, captured = self._parse(pattern)
+        return compile_tree(tree, captured, self.longest)
 
     def searcher(self, pattern: CString) -> backend.Searcher:
         """The pattern's searcher, from the cache if it is there."""
@@ -77,6 +63,18 @@ class Dialect:
             else:
                 self.binaries[key] = searcher
         return searcher
+
+    def _parse(self, pattern: CString) -> tuple[Node, Collection[int]]:
+        """The tree, and the groups that the caller or a back-reference can read."""
+        parser = self._parser(pattern.text)
+        try:
+            tree = parser.parse()
+        except RegexpError as error:
+            raise RegexpError(error.msg, pattern.value, error.pos) from None
+        except RecursionError:
+            # The caller's own stack is deep. No later pass takes more frames than the parser.
+            raise RegexpError(parser.TOO_DEEP, pattern.value, parser.pos) from None
+        return tree, range(1, parser.groups + 1) if self._reports_groups else parser.referenced
 
     def _make_room(self, size: int) -> None:
         self._cached_size += size

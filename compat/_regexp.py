@@ -58,7 +58,7 @@ class Regexp(backend.LastMatch):
 
     @cached_property
     def _tree(self) -> Node:
-        return self._dialect.parse(self._pattern).tree
+        return self._dialect.parse(self._pattern)
 
     def __repr__(self) -> str:
         start, end = self.startp[0], self.endp[0]

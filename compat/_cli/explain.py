@@ -56,7 +56,7 @@ def _dialect_row(dialect: Dialect, pattern: str, subjects: Sequence[str]) -> tup
         return ("the previous pattern again",)
     source = _strings.read(pattern, "pattern")
     try:
-        root = dialect.parse(source).tree
+        root = dialect.parse(source)
     except RegexpError as error:
         return (f"error: {error.msg}",)
     row = [render(root, str)]

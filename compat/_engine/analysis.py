@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from functools import lru_cache
 from itertools import accumulate
-from typing import NamedTuple
+from math import inf, prod
+from operator import add
+from typing import TypeAlias
 
-from compat._engine.program import Landmark, Needle
+from compat._engine.program import Landmark
 from compat._syntax import tree
 from compat._syntax.tree import (
     Alternation,
@@ -46,142 +48,152 @@ _SHARE_BELOW = [0.0, *accumulate(_SHARE.get(code, 0.001) for code in range(128))
 _SHARE_BEYOND_ASCII = 0.001
 
 
-class _Candidate(NamedTuple):
-    share: float
-    needles: list[Needle]
-    probes: list[int]
-    before: list[Node]  # what a match can hold ahead of the needle
+# A needle in the making: at each offset, one character or the ranges of a set.
+_Draft: TypeAlias = list[str | Ranges]
+# A share, the needles, and what a match can hold ahead of them.
+_Candidate: TypeAlias = tuple[float, list[_Draft], list[Node]]
+
+_NO_CANDIDATE: _Candidate = (inf, [], [])
+_LINE_STARTS = Landmark((("\n",),), (0,), (), True)
 
 
 def study(root: Node) -> tuple[bool, str, Landmark | None]:
     """The `anchored`, `literal` and `landmark` fields of the tree's program."""
-    items: list[Node] = []
-    _flatten(root, items)
+    items = _flatten(root, [])
     if _opens_with(items, tree.TEXT_START):
         # A landmark may lie far away, while the match fails within a few characters.
         return True, "", None
-    texts = [item.text for item in items if isinstance(item, Literal)]
-    literal = "".join(texts) if len(texts) == len(items) else ""
-    best = _rarest(items)
-    if (best is None or best.share > _RARER_THAN_LINES) and _opens_with(items, tree.LINE_START):
-        return False, "", Landmark((((tree.NEWLINE_CHAR,),),), (0,), (), True)
-    if best is None or (best.share > _TOO_COMMON and not literal):
+    share, drafts, before = _rarest(items)
+    if share > _RARER_THAN_LINES and _opens_with(items, tree.LINE_START):
+        return False, "", _LINE_STARTS
+    literal = _literal(items)
+    if share > _TOO_COMMON and not literal:
         return False, "", None
-    lead: list[Range] = []
-    for node in {id(node): node for node in best.before}.values():
-        _collect_chars(node, lead)
-    return (
-        False,
-        literal,
-        Landmark(tuple(best.needles), tuple(best.probes), tree.merge(lead), False),
-    )
+    lead = _lead(before) if before else ()
+    return False, literal, Landmark(tuple(map(tuple, drafts)), _probes(drafts), lead, False)
 
 
-def _flatten(node: Node, items: list[Node]) -> None:
-    """List what a match goes through in order, without groups and with counts written out.
+def _flatten(node: Node, items: list[Node]) -> list[Node]:
+    """Add what a match goes through in order, without groups and with counts written out.
 
     A Repeat that remains stands for the optional part.
     """
-    if isinstance(node, Concat):
-        for piece in node.pieces:
-            _flatten(piece, items)
-    elif isinstance(node, Group):
-        _flatten(node.body, items)
-    elif isinstance(node, Repeat) and node.least:
-        once: list[Node] = []
-        _flatten(node.body, once)
-        items += once * node.least
-        if node.most != node.least:
-            items.append(node)
-            if len(once) == 1 and isinstance(once[0], (Literal, CharSet)):
+    for piece in node.pieces if type(node) is Concat else (node,):
+        if type(piece) is Group:
+            _flatten(piece.body, items)
+        elif type(piece) is Repeat and piece.least:
+            body, least, most = piece
+            single = type(body) is CharSet or type(body) is Literal
+            once = [body] if single else _flatten(body, [])
+            items += once * least
+            if most != least:
                 # The last repetition adjoins what follows, as the first does what precedes.
-                items += once
-    else:
-        items.append(node)
+                items += (piece, body) if single else (piece,)
+        else:
+            items.append(piece)
+    return items
 
 
 def _opens_with(items: list[Node], anchor: Assertion) -> bool:
     """Whether every match starts where `anchor` holds."""
-    for first in items[:1]:
-        if isinstance(first, Alternation):
-            return all(_opens_with(_items(branch), anchor) for branch in first.branches)
-        return isinstance(first, Assertion) and not first.table & ~anchor.table
-    return False
+    first = items[0] if items else None
+    if type(first) is Alternation:
+        for branch in first.branches:  # noqa: SIM110 - a generator would slow every compilation
+            if not _opens_with(_flatten(branch, []), anchor):
+                return False
+        return True
+    return type(first) is Assertion and not first.table & ~anchor.table
 
 
-def _items(node: Node) -> list[Node]:
-    items: list[Node] = []
-    _flatten(node, items)
-    return items
+def _literal(items: list[Node]) -> str:
+    texts = []
+    for item in items:
+        if type(item) is not Literal:
+            return ""
+        texts.append(item.text)
+    return "".join(texts)
 
 
-def _rarest(items: list[Node]) -> _Candidate | None:
-    best: _Candidate | None = None
+def _rarest(items: list[Node]) -> _Candidate:
+    best, drafts, before = _NO_CANDIDATE
     best_start = start = 0
-    needle: list[Ranges] = []
-    for index, item in enumerate([*items, None]):
-        if isinstance(item, Literal):
-            needle += [((code, code),) for code in map(ord, item.text[:_MAX_NEEDLE_LENGTH])]
-        elif isinstance(item, CharSet):
-            needle.append(item.ranges)
-        elif not isinstance(item, Assertion):
-            if needle:
-                found = _rate([tuple(needle[:_MAX_NEEDLE_LENGTH])], [])
-                if best is None or found.share < best.share:
-                    best, best_start = found, start
-                needle = []
-            either = _rarest_of_each(item) if isinstance(item, Alternation) else None
-            if either and (best is None or either.share < best.share):
-                best, best_start = either, index
+    draft: _Draft = []
+    for index, item in enumerate((*items, None)):
+        if type(item) is Literal:
+            draft += item.text[:_MAX_NEEDLE_LENGTH]
+        elif type(item) is CharSet:
+            draft.append(item.ranges)
+        elif type(item) is not Assertion:
+            if draft:
+                del draft[_MAX_NEEDLE_LENGTH:]
+                if (share := _rate(draft)) < best:
+                    best, drafts, before, best_start = share, [draft], [], start
+                draft = []
+            if type(item) is Alternation and (either := _rarest_of_each(item))[0] < best:
+                (best, drafts, before), best_start = either, index
             start = index + 1
-    if best:
-        best.before.extend(items[:best_start])
-    return best
+    return best, drafts, before + items[:best_start]
 
 
-def _rarest_of_each(node: Alternation) -> _Candidate | None:
-    needles: list[Needle] = []
+def _rarest_of_each(node: Alternation) -> _Candidate:
+    drafts: list[_Draft] = []
     before: list[Node] = []
     for branch in node.branches:
-        found = _rarest(_items(branch))
-        if found is None or len(needles) + len(found.needles) > _MAX_NEEDLES:
-            return None
-        needles += found.needles
-        before += found.before
-    length = min(map(len, needles))
-    return _rate([needle[:length] for needle in needles], before)
+        if type(branch) is Literal:
+            drafts.append([*branch.text[:_MAX_NEEDLE_LENGTH]])
+        else:
+            _, found, ahead = _rarest(_flatten(branch, []))
+            if not found:
+                return _NO_CANDIDATE
+            drafts += found
+            before += ahead
+        if len(drafts) > _MAX_NEEDLES:
+            return _NO_CANDIDATE
+    length = min(map(len, drafts))
+    for draft in drafts:
+        del draft[length:]
+    return sum(map(_rate, drafts)), drafts, before
 
 
-def _rate(needles: list[Needle], before: list[Node]) -> _Candidate:
-    shares = [[*map(_share, needle)] for needle in needles]
-    columns = shares[0] if len(shares) == 1 else [*map(sum, zip(*shares, strict=True))]
-    probes = sorted(range(len(columns)), key=columns.__getitem__)[:_PROBES]
-    total = 0.0
-    for row in shares:
-        share = 1.0
-        for probe in probes:
-            share *= row[probe]
-        total += share
-    return _Candidate(total, needles, probes, before)
+def _rate(draft: _Draft) -> float:
+    return prod(sorted(map(_share, draft))[:_PROBES])
+
+
+def _probes(drafts: list[_Draft]) -> tuple[int, ...]:
+    offsets = range(len(drafts[0]))
+    if len(offsets) <= _PROBES:
+        return tuple(offsets)
+    shares = [*map(_share, drafts[0])]
+    for draft in drafts[1:]:
+        shares = [*map(add, shares, map(_share, draft))]
+    return tuple(sorted(offsets, key=shares.__getitem__)[:_PROBES])
 
 
 @lru_cache(maxsize=512)
-def _share(ranges: Ranges) -> float:
+def _share(chars: str | Ranges) -> float:
     share = 0.0
-    for low, high in ranges:
+    for low, high in [tree.between(chars, chars)] if isinstance(chars, str) else chars:
         share += _SHARE_BELOW[min(high + 1, 128)] - _SHARE_BELOW[min(low, 128)]
         share += _SHARE_BEYOND_ASCII * (high > 127)
     return min(share, 1.0)
 
 
-def _collect_chars(node: Node, chars: list[Range]) -> None:
-    if isinstance(node, CharSet):
-        chars += node.ranges
-    elif isinstance(node, Literal):
-        chars += [(code, code) for code in map(ord, node.text)]
-    elif isinstance(node, (Group, Repeat)):
-        _collect_chars(node.body, chars)
-    elif isinstance(node, (Concat, Alternation)):
-        for child in node[0]:
-            _collect_chars(child, chars)
-    # A back-reference repeats characters from earlier in the match, which are collected too.
+def _lead(before: list[Node]) -> Ranges:
+    """The characters that the nodes can match. A back-reference only repeats earlier ones."""
+    chars: list[Range] = []
+    seen = set()  # Counts that were written out repeat the same few nodes many times.
+    while before:
+        node = before.pop()
+        if id(node) in seen:
+            continue
+        seen.add(id(node))
+        if type(node) is CharSet:
+            chars += node.ranges
+        elif type(node) is Repeat or type(node) is Group:
+            before.append(node.body)
+        elif type(node) is Literal:
+            for code in map(ord, node.text):
+                chars.append((code, code))
+        elif type(node) is Concat or type(node) is Alternation:
+            before += node[0]
+    return tree.merge(chars)

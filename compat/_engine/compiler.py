@@ -55,27 +55,29 @@ class _Emitter:
     def emit(self, node: Node, following: int) -> int:
         """Emit code that matches the node and goes on to `following`. Return its entry."""
         code = self.code
-        if isinstance(node, Literal):
-            for char in reversed(node.text):
+        if type(node) is Literal:
+            pc = len(code)
+            for char in node.text[::-1]:
                 code.append((CHAR, ord(char), following))
-                following = len(code) - 1
+                following = pc
+                pc += 1
             return following
-        if isinstance(node, Concat):
-            for piece in reversed(node.pieces):
+        if type(node) is Concat:
+            for piece in node.pieces[::-1]:
                 following = self.emit(piece, following)
             return following
-        if isinstance(node, Repeat):
+        if type(node) is Repeat:
             return self._repeat(node, following)
-        if isinstance(node, Group):
+        if type(node) is Group:
             if node.number not in self.captured:
                 return self.emit(node.body, following)
             code.append((SAVE, 2 * node.number + 1, following))
             code.append((SAVE, 2 * node.number, self.emit(node.body, len(code) - 1)))
-        elif isinstance(node, CharSet):
+        elif type(node) is CharSet:
             code.append((SET, self._set_index(node), following))
-        elif isinstance(node, Assertion):
+        elif type(node) is Assertion:
             code.append((ASSERT, node.table, following))
-        elif isinstance(node, Alternation):
+        elif type(node) is Alternation:
             entry = self.emit(node.branches[-1], following)
             for branch in node.branches[-2::-1]:
                 code.append((SPLIT, self.emit(branch, following), entry))
@@ -88,14 +90,14 @@ class _Emitter:
     def _repeat(self, node: Repeat, following: int) -> int:
         code = self.code
         body, required, most = node
-        while isinstance(body, Group) and body.number not in self.captured:
+        while type(body) is Group and body.number not in self.captured:
             body = body.body
         entry = following
         if most is not None:
             for _ in range(most - required):
                 code.append((SPLIT, self.emit(body, entry), following))
                 entry = len(code) - 1
-        elif isinstance(body, CharSet) or (isinstance(body, Literal) and len(body.text) == 1):
+        elif type(body) is CharSet or (type(body) is Literal and len(body.text) == 1):
             code.append((RUN, self._set_index(body), following))
             entry = len(code) - 1
         else:
@@ -107,12 +109,13 @@ class _Emitter:
                 # Entering at the body saves a copy of it, which would double at each level.
                 entry = again
                 required -= 1
-        for _ in range(required):
+        while required:
             entry = self.emit(body, entry)
+            required -= 1
         return entry
 
     def _set_index(self, node: CharSet | Literal) -> int:
-        ranges = node.ranges if isinstance(node, CharSet) else ((ord(node.text),) * 2,)
+        ranges = node.ranges if type(node) is CharSet else ((ord(node.text),) * 2,)
         return self.sets.setdefault(ranges, len(self.sets))
 
 

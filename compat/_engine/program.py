@@ -25,7 +25,7 @@ MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF = range(8)
 
 Instruction: TypeAlias = tuple[int, int, int]
 Slots: TypeAlias = tuple[int, ...]  # start and end of each group, or UNSET
-Needle: TypeAlias = tuple[Ranges, ...]  # one set for each character
+Needle: TypeAlias = tuple[str | Ranges, ...]  # a character or a set for each offset
 
 UNSET = -1
 

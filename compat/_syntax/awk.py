@@ -57,8 +57,7 @@ class AwkParser(Parser):
             raise self.error("nothing after ^", self.pos - 1)
         return node
 
-    def atom(self, first: bool) -> Node:
-        char = self.take()
+    def atom(self, char: str, first: bool) -> Node:
         if char not in self.SPECIAL:
             return self.ordinary_run()
         if char == ".":

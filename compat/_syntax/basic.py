@@ -29,8 +29,7 @@ class BasicParser(Parser):
     UNMATCHED_BRACKET = "missing ]"
     BAD_REFERENCE = "reference to a group that is not closed"
 
-    def atom(self, first: bool) -> Node:
-        char = self.take()
+    def atom(self, char: str, first: bool) -> Node:
         if char == ".":
             return self.DOT
         if char == "[":
@@ -143,12 +142,14 @@ class Bsd43Parser(BasicParser):
     def closure(self, operand: Node) -> Bounds | None:
         return None if isinstance(operand, Group) else super().closure(operand)
 
-    def atom(self, first: bool) -> Node:
-        start = self.pos
+    def atom(self, char: str, first: bool) -> Node:
+        if char != "*":
+            return super().atom(char, first)
+        # A star that repeats nothing is not repeated by the next one either.
+        start = self.pos - 1
         while self.accept("*"):
             pass
-        # A star that repeats nothing is not repeated by the next one either.
-        return Literal("*" * (self.pos - start)) if self.pos > start else super().atom(first)
+        return Literal(self.pattern[start : self.pos])
 
     def reversed_range(self, start: int) -> Range:
         last = self.pattern[start + 2]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import ClassVar
 
 from compat._syntax import tree, v8_layout
-from compat._syntax.parser import Bounds, Parser
+from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser
 from compat._syntax.tree import Literal, Node, Repeat
 
 NSUBEXP = 10
@@ -34,8 +34,7 @@ class V8Parser(Parser):
             raise self.error(self.TOO_BIG, 0)
         return node
 
-    def atom(self, first: bool) -> Node:
-        char = self.take()
+    def atom(self, char: str, first: bool) -> Node:
         if char not in self.SPECIAL:
             return self.ordinary_run()
         if char == "(":
@@ -55,7 +54,7 @@ class V8Parser(Parser):
             raise self.error("nested *?+", self.pos)
         if self.pattern[self.pos] != "?" and tree.can_be_empty(operand):
             raise self.error("*+ operand could be empty", self.pos)
-        return super().closure(operand)
+        return CLOSURE_BOUNDS[self.take()]
 
 
 class Bsd44Parser(V8Parser):

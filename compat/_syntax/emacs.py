@@ -71,7 +71,7 @@ class GlibcParser(BasicParser):
         return first
 
     def dollar_anchors(self) -> bool:
-        return self.at_branch_end()
+        return super().dollar_anchors() or self.pattern.startswith(self.branch_ends, self.pos)
 
     def escape(self, char: str) -> Node:
         return _OPERATORS.get(char) or super().escape(char)

@@ -47,7 +47,7 @@ class Parser(ABC):
         self.groups = 0
         self.closed: set[int] = set()  # the groups that a back-reference may name here
         self.referenced: set[int] = set()
-        self._branch_ends = (self.CLOSE, *self.BARS)
+        self.branch_ends = (self.CLOSE, *self.BARS)
         self._size = 0
         self._open = 0
         self._height = 0  # how deep the pieces read so far in this group are nested
@@ -69,31 +69,32 @@ class Parser(ABC):
         return branches[0] if len(branches) == 1 else Alternation(tuple(branches))
 
     def branch(self) -> Node:
+        """Read pieces, keeping count of their size and of how deep they nest."""
+        pattern, ends, closures = self.pattern, self.branch_ends, self.CLOSURES
         pieces: list[Node] = []
-        while not self.at_branch_end():
-            pieces.append(self.piece(not pieces))
+        height = self._height
+        while (start := self.pos) < len(pattern) and not pattern.startswith(ends, start):
+            size_before, self._height = self._size, 0
+            self.pos = start + 1
+            node = self.atom(pattern[start], not pieces)
+            if type(node) is Literal:
+                self._size += len(node.text)
+            else:
+                self._size += 1 + len(node.ranges) // 16 if type(node) is CharSet else 1
+            while pattern.startswith(closures, self.pos) and (bounds := self.closure(node)):
+                self._size += (self._size - size_before) * ((bounds[1] or bounds[0] or 1) - 1)
+                node = self._repeat(node, bounds)
+            if self._size > MAX_SIZE:
+                raise self.error(self.TOO_BIG, start)
+            if self._height > height:
+                height = self._height
+            pieces.append(node)
+        self._height = height
         return pieces[0] if len(pieces) == 1 else Concat(tuple(pieces))
 
-    def piece(self, first: bool) -> Node:
-        start, size_before, height_beside = self.pos, self._size, self._height
-        self._height = 0
-        node = self.atom(first)
-        if isinstance(node, Literal):
-            self._size += len(node.text)
-        else:
-            self._size += 1 + len(node.ranges) // 16 if isinstance(node, CharSet) else 1
-        while self.pattern.startswith(self.CLOSURES, self.pos) and (bounds := self.closure(node)):
-            self._size += (self._size - size_before) * (max(bounds[1] or bounds[0], 1) - 1)
-            node = self._repeat(node, bounds)
-        if self._size > MAX_SIZE:
-            raise self.error(self.TOO_BIG, start)
-        if height_beside > self._height:
-            self._height = height_beside
-        return node
-
     @abstractmethod
-    def atom(self, first: bool) -> Node:
-        """Read an atom. `first` says that it opens its branch."""
+    def atom(self, char: str, first: bool) -> Node:
+        """Read the atom whose `char` was just taken. `first` says that it opens its branch."""
 
     def closure(self, operand: Node) -> Bounds | None:
         """Read the operator that is next, or return None if it is not one after `operand`."""
@@ -161,9 +162,6 @@ class Parser(ABC):
             raise self.error(self.TRAILING_BACKSLASH, self.pos - 1)
         return self.take()
 
-    def at_branch_end(self) -> bool:
-        return self.pos == len(self.pattern) or self.pattern.startswith(self._branch_ends, self.pos)
-
     def take(self) -> str:
         self.pos += 1
         return self.pattern[self.pos - 1]
@@ -178,13 +176,13 @@ class Parser(ABC):
         return RegexpError(message, self.pattern, pos)
 
     def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
-        if isinstance(node, Repeat):
+        if type(node) is Repeat:
             inner, simple = (node.least, node.most), CLOSURE_BOUNDS.values()
             if inner in simple and bounds in simple:
                 # Two different ones of * + ? make a star.
                 return node if inner == bounds else Repeat(node.body, 0, None)
             self._nest()
-        return Repeat(node, *bounds)
+        return Repeat(node, bounds[0], bounds[1])
 
     def _nest(self) -> None:
         self._height += 1

@@ -1,9 +1,13 @@
-"""The tree that every parser builds. Whatever differs between dialects is spelled out in it."""
+"""The tree that every parser builds. Whatever differs between dialects is spelled out in it.
+
+The passes that every compilation makes test nodes with `type(node) is`, which is twice as quick
+as `isinstance` or `match`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, final
 
 LAST_CHAR = 0x10FFFF
 
@@ -11,10 +15,12 @@ Range: TypeAlias = tuple[int, int]  # code points, both ends included
 Ranges: TypeAlias = tuple[Range, ...]
 
 
+@final
 class Literal(NamedTuple):
     text: str
 
 
+@final
 class CharSet(NamedTuple):
     """Any one character of `ranges`, which are sorted, disjoint and never hold NUL.
 
@@ -26,21 +32,25 @@ class CharSet(NamedTuple):
     negated: bool
 
 
+@final
 class Assertion(NamedTuple):
     """Matches no text. Bit `4 * before + after` of `table` says whether it holds in a context."""
 
     table: int
 
 
+@final
 class Backref(NamedTuple):
     number: int
 
 
+@final
 class Group(NamedTuple):
     number: int
     body: Node
 
 
+@final
 class Repeat(NamedTuple):
     """As many of `body` as possible. `most` is None for no bound."""
 
@@ -49,10 +59,12 @@ class Repeat(NamedTuple):
     most: int | None
 
 
+@final
 class Concat(NamedTuple):
     pieces: tuple[Node, ...]
 
 
+@final
 class Alternation(NamedTuple):
     branches: tuple[Node, ...]
 
@@ -61,11 +73,11 @@ Node: TypeAlias = Literal | CharSet | Assertion | Backref | Group | Repeat | Con
 
 
 def branches_of(node: Node) -> tuple[Node, ...]:
-    return node.branches if isinstance(node, Alternation) else (node,)
+    return node.branches if type(node) is Alternation else (node,)
 
 
 def pieces_of(node: Node) -> tuple[Node, ...]:
-    return node.pieces if isinstance(node, Concat) else (node,)
+    return node.pieces if type(node) is Concat else (node,)
 
 
 def walk(root: Node) -> Iterator[Node]:
@@ -74,23 +86,23 @@ def walk(root: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        if isinstance(node, (Group, Repeat)):
+        if type(node) is Repeat or type(node) is Group:
             pending.append(node.body)
-        elif isinstance(node, (Concat, Alternation)):
+        elif type(node) is Concat or type(node) is Alternation:
             pending += node[0]
 
 
 def can_be_empty(node: Node) -> bool:
     """False only if every match of the node holds a character."""
-    if isinstance(node, (Literal, CharSet)):
+    if type(node) is Literal or type(node) is CharSet:
         return False
-    if isinstance(node, Group):
+    if type(node) is Group:
         return can_be_empty(node.body)
-    if isinstance(node, Repeat):
+    if type(node) is Repeat:
         return node.least == 0 or can_be_empty(node.body)
-    if isinstance(node, Concat):
+    if type(node) is Concat:
         return all(map(can_be_empty, node.pieces))
-    if isinstance(node, Alternation):
+    if type(node) is Alternation:
         return any(map(can_be_empty, node.branches))
     return True
 
@@ -109,7 +121,7 @@ def merge(ranges: Iterable[Range]) -> Ranges:
 
 def char_set(listed: Iterable[Range], negated: bool = False) -> CharSet:
     listed = tuple(listed)
-    ranges = merge(listed)
+    ranges = listed if len(listed) == 1 and 0 < listed[0][0] <= listed[0][1] else merge(listed)
     if negated:
         gaps = []
         start = 1

@@ -34,7 +34,7 @@ GRAMMARS = {
 def parse(dialect, pattern):
     """The tree, or None if the pattern is refused."""
     try:
-        return DIALECTS[dialect].parse(_strings.read(pattern, "pattern")).tree
+        return DIALECTS[dialect].parse(_strings.read(pattern, "pattern"))
     except RegexpError:
         return None
 

@@ -96,17 +96,28 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
     return read_number(source, 1, range[0], range[1], &instruction->operand);
 }
 
-static int
-load_probe(Landmark *landmark, int probe, uint8_t bucket, PyObject *ranges)
+static void
+add_to_probe(Landmark *landmark, int probe, uint8_t bucket, uint32_t low, uint32_t bound)
 {
+    for (uint32_t c = low; c < Py_MIN(bound, low + 256); c++) {
+        landmark->buckets[probe][c & 255] |= bucket;
+        landmark->by_low_nibble[probe][c & 15] |= bucket;
+        landmark->by_high_nibble[probe][c >> 4 & 15] |= bucket;
+    }
+}
+
+static int
+load_probe(Landmark *landmark, int probe, uint8_t bucket, PyObject *chars)
+{
+    if (PyUnicode_Check(chars) && PyUnicode_GetLength(chars) == 1) {
+        Py_UCS4 c = PyUnicode_READ_CHAR(chars, 0);
+        add_to_probe(landmark, probe, bucket, c, c + 1);
+        return 0;
+    }
     Set set = {0};
-    int status = load_set(&set, ranges);
+    int status = load_set(&set, chars);
     for (uint32_t i = 0; status == 0 && i < set.edge_count; i += 2) {
-        for (uint32_t c = set.edges[i]; c < Py_MIN(set.edges[i + 1], set.edges[i] + 256); c++) {
-            landmark->buckets[probe][c & 255] |= bucket;
-            landmark->by_low_nibble[probe][c & 15] |= bucket;
-            landmark->by_high_nibble[probe][c >> 4 & 15] |= bucket;
-        }
+        add_to_probe(landmark, probe, bucket, set.edges[i], set.edges[i + 1]);
     }
     PyMem_Free(set.edges);
     return status;

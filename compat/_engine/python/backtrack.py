@@ -10,8 +10,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Callable
-from re import Match
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from compat._engine.program import (
@@ -35,6 +34,7 @@ _CHOICE_BYTES = 128
 _STATE_BYTES = 192
 _STATE_STEPS = 10  # the charge for remembering a state with its captures
 _FREE_VISITS = 64  # Most attempts end before remembering captures would pay.
+_UNMARKED_VISITS = 8  # Most searches end before remembering anything would.
 _STRIDE = 256  # how far a run goes before it looks for marks
 
 
@@ -44,9 +44,11 @@ class OutOfRoom(Exception):
 
 class Backtracker:
     def __init__(self, program: Program) -> None:
-        self._program = program
+        self._entry, self._echo = program.entry, program.echo
+        self._has_backrefs = bool(program.live)
+        self._unset = [UNSET] * program.slots
         self._sets = [chars.edges_of(ranges) for ranges in program.sets]
-        self._runs: dict[int, Callable[[str, int, int], Match[str] | None]] = {}
+        self._runs: dict[int, chars.Run] = {}
         ways_in = Counter([program.entry])
         for pc, (opcode, operand, following) in enumerate(program.code):
             ways_in[following] += 1
@@ -54,7 +56,7 @@ class Backtracker:
                 ways_in[operand] += 1
             elif opcode == RUN:
                 ways_in[pc] += 1
-                self._runs[pc] = chars.run_of(program.sets[operand]).match
+                self._runs[pc] = chars.run_of(program.sets[operand])
         joins = [pc for pc, count in ways_in.items() if count > 1 and pc]
         live = program.live or (0,) * len(program.code)
         self._live = {pc: [s for s in range(program.slots) if live[pc] >> s & 1] for pc in joins}
@@ -68,73 +70,77 @@ class Backtracker:
 
     def search(self, text: str, first: int, last: int, end: int) -> Slots | None:
         """The first match that starts from `first` to `last` and ends by `end`."""
-        code, sets, limits = self._code, self._sets, settings.limits
+        code, limits = self._code, settings.limits
         width = end - first + 1
         rows = self._rows if len(self._rows) * width <= limits.backtrack_bytes else {}
-        if self._program.live:
+        if self._has_backrefs:
             steps = limits.steps + limits.steps_per_char * width
             room = limits.memory // 2
         elif rows is self._rows:
             steps, room = sys.maxsize, limits.backtrack_bytes
         else:
             raise OutOfRoom
-        marks = bytearray(len(rows) * width)
+        unmarked_visits = _UNMARKED_VISITS
+        marks = None
         states: set[tuple[int, ...]] = set()
-        unset = [UNSET] * self._program.slots
         stack: list[_Choice] = []
 
-        sound, echo = self._program.echo
-        for start in range(first, min(last, end - echo - 1) + 1 if echo else last + 1):
-            if echo and text[start + sound] != text[start + echo]:
-                continue
+        for start in self._starts(text, first, last, end) if last > first else (first,):
             free_visits = _FREE_VISITS
-            pc, pos, slots = self._program.entry, start, unset
+            pc, pos, slots = self._entry, start, self._unset.copy()
             while True:
                 steps -= 1
                 opcode, operand, following, is_join = code[pc]
                 alive: int = True
-                if is_join:
-                    if len(stack) * _CHOICE_BYTES > room:
-                        raise self._out_of_memory()
-                    if pc in rows:
-                        row = rows[pc] * width - first
-                        alive = not marks[row + pos]
-                        marks[row + pos] = 1
-                    elif (free_visits := free_visits - 1) < 0:
-                        steps -= _STATE_STEPS
-                        state = pc, pos, *[slots[slot] for slot in self._live[pc]]
-                        alive = state not in states
-                        if len(states) * _STATE_BYTES > room:
-                            states.clear()
-                        states.add(state)
+                row = None
+                if not is_join:
+                    pass
+                elif unmarked_visits:
+                    unmarked_visits -= 1
+                elif len(stack) * _CHOICE_BYTES > room or steps < 0:
+                    raise self._exceeded(steps)
+                elif pc in rows:
+                    marks = marks or bytearray(len(rows) * width)
+                    row = rows[pc] * width - first
+                    alive = not marks[row + pos]
+                    marks[row + pos] = 1
+                elif (free_visits := free_visits - 1) < 0:
+                    steps -= _STATE_STEPS
+                    state = pc, pos, *[slots[slot] for slot in self._live[pc]]
+                    alive = state not in states
+                    if len(states) * _STATE_BYTES > room:
+                        states.clear()
+                    states.add(state)
 
                 if not alive:
                     pass
                 elif opcode == SAVE:
-                    slots = slots.copy()
+                    if stack:  # The choices share the slots as they were.
+                        slots = slots.copy()
                     slots[operand] = pos
+                elif opcode == RUN:
+                    if row is None or marks is None:
+                        stop = self._runs[pc](text, pos, end).end()
+                    else:
+                        stop = self._marked_run(pc, text, pos, end, marks, row)
+                    if stop > pos:
+                        steps -= (stop - pos) // 4
+                        stack.append((following, stop - 1, pos, slots))
+                        pos = stop
                 elif opcode == CHAR:
                     alive = pos < end and ord(text[pos]) == operand
                     pos += 1
                 elif opcode == SET:
-                    alive = pos < end and chars.contains(sets[operand], ord(text[pos]))
+                    alive = pos < end and chars.contains(self._sets[operand], ord(text[pos]))
                     pos += 1
-                elif opcode == RUN:
-                    if pc in rows:
-                        stop = self._marked_run(pc, text, pos, end, marks, row)
-                    else:
-                        stop = self._run(pc, text, pos, end)
-                    steps -= (stop - pos) // 4
-                    if stop > pos:
-                        stack.append((following, stop - 1, pos, slots))
-                        pos = stop
+                elif opcode == MATCH:
+                    slots[0], slots[1] = start, pos
+                    return tuple(slots)
                 elif opcode == SPLIT:
                     stack.append((following, pos, pos, slots))
                     following = operand
                 elif opcode == ASSERT:
                     alive = chars.holds(operand, text, pos)
-                elif opcode == MATCH:
-                    return (start, pos, *slots[2:])
                 else:
                     source, length = slots[operand], slots[operand + 1] - slots[operand]
                     alive = source != UNSET and pos + length <= end
@@ -147,12 +153,10 @@ class Backtracker:
                             alive = text.startswith(text[source : source + length], pos)
                         pos += length
 
-                if steps < 0:
-                    raise MatchLimitError(
-                        f"back-references took over {limits.steps} steps; see set_match_limits"
-                    )
                 if alive:
                     pc = following
+                elif steps < 0:
+                    raise self._exceeded(steps)
                 elif stack:
                     pc, pos, lowest, slots = stack.pop()
                     if pos > lowest:
@@ -165,16 +169,20 @@ class Backtracker:
                     break
         return None
 
-    def _run(self, pc: int, text: str, pos: int, end: int) -> int:
-        run = self._runs[pc](text, pos, end)
-        return run.end() if run else pos
+    def _starts(self, text: str, first: int, last: int, end: int) -> Iterable[int]:
+        """The starts that are worth an attempt."""
+        echoed, echo = self._echo
+        if not echo:
+            return range(first, last + 1)
+        possible = range(first, min(last + 1, end - echo))
+        return (start for start in possible if text[start + echoed] == text[start + echo])
 
     def _marked_run(
         self, pc: int, text: str, pos: int, end: int, marks: bytearray, row: int
     ) -> int:
         """Run as far as the set goes, but not into positions that an earlier run has covered."""
         while True:
-            stop = self._run(pc, text, pos, min(end, pos + _STRIDE))
+            stop = self._runs[pc](text, pos, min(end, pos + _STRIDE)).end()
             covered = marks.find(1, row + pos + 1, row + stop + 1)
             if covered >= 0:
                 stop = covered - row - 1
@@ -190,9 +198,9 @@ class Backtracker:
             return chars.holds(operand, text, pos)
         return opcode != CHAR or text.startswith(chr(operand), pos)
 
-    def _out_of_memory(self) -> Exception:
-        if not self._program.live:
+    def _exceeded(self, steps_left: int) -> Exception:
+        if not self._has_backrefs:
             return OutOfRoom()
-        return MatchLimitError(
-            f"back-references took over {settings.limits.memory} bytes; see set_match_limits"
-        )
+        limits = settings.limits
+        limit = f"{limits.steps} steps" if steps_left < 0 else f"{limits.memory} bytes"
+        return MatchLimitError(f"back-references took over {limit}; see set_match_limits")

@@ -107,24 +107,6 @@ class LastMatch:
             self._last = found
         return found
 
-    def _execute(self, subject: String, start: int) -> int:
-        self._last = None
-        if (
-            not self._was_read
-            and not start
-            and (type(subject) is str or type(subject) is bytes)
-            and len(subject) <= settings.limits.short_text
-        ):
-            if not self._searcher.matches(subject):
-                return 0
-            self._last = subject
-            return 1
-        found = self._search(subject, start)
-        if found is None:
-            return 0
-        self._last, self._was_read = found, False
-        return 1
-
     def _search(self, subject: String, start: int) -> Found | None:
         slots = self._searcher.search(subject, start)
         if slots is None:
@@ -146,7 +128,24 @@ class Executor:
             return 0
         if not isinstance(prog, LastMatch):
             raise TypeError(f"prog must be a Regexp from regcomp, not {type(prog).__name__}")
-        return prog._execute(string, index(start))
+        prog._last = None
+        if type(start) is not int:
+            start = index(start)
+        if (
+            not prog._was_read
+            and not start
+            and (type(string) is str or type(string) is bytes)
+            and len(string) <= settings.limits.short_text
+        ):
+            if not prog._searcher.matches(string):
+                return 0
+            prog._last = string
+            return 1
+        found = prog._search(string, start)
+        if found is None:
+            return 0
+        prog._last, prog._was_read = found, False
+        return 1
 
     def regerror(self, msg: str) -> None:
         raise NotImplementedError

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from typing import TypeAlias, cast
 
 from compat._engine.program import Needle
 from compat._syntax import tree
 from compat._syntax.tree import Ranges
+
+Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
 
 _CONTEXTS = {
     **{chr(code): tree.WORD for low, high in tree.WORD_CHARS for code in range(low, high + 1)},
@@ -29,7 +32,8 @@ def context_before(text: str, pos: int) -> int:
 
 def holds(table: int, text: str, pos: int) -> int:
     """Whether an assertion holds at a position."""
-    return table >> (4 * context_before(text, pos) + context_of(text[pos : pos + 1])) & 1
+    before = _CONTEXTS.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
+    return table >> (4 * before + _CONTEXTS.get(text[pos : pos + 1], tree.OTHER)) & 1
 
 
 def edges_of(ranges: Ranges) -> list[int]:
@@ -42,9 +46,9 @@ def contains(edges: list[int], code: int) -> int:
 
 
 @lru_cache(maxsize=256)
-def run_of(ranges: Ranges) -> re.Pattern[str]:
+def run_of(ranges: Ranges) -> Run:
     """Matches any number of characters of one set, which takes no backtracking."""
-    return re.compile(f"(?:{_one_of(ranges)})*", re.DOTALL)
+    return cast(Run, re.compile(f"(?:{_one_of(ranges)})*", re.DOTALL).match)
 
 
 def any_of(needles: Iterable[Needle]) -> re.Pattern[str]:
@@ -52,7 +56,9 @@ def any_of(needles: Iterable[Needle]) -> re.Pattern[str]:
     return re.compile("|".join("".join(map(_one_of, needle)) for needle in needles), re.DOTALL)
 
 
-def _one_of(ranges: Ranges) -> str:
+def _one_of(ranges: str | Ranges) -> str:
+    if isinstance(ranges, str):
+        return re.escape(ranges)
     if not ranges:
         return "(?!)"
     negated = ranges[-1][1] == tree.LAST_CHAR

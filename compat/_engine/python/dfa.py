@@ -24,24 +24,19 @@ END = "\0"  # what a walk feeds for the edge of the text
 _STATE_BYTES, _THREAD_BYTES, _TRANSITION_BYTES = 400, 16, 60
 
 
-class State(dict[str, "State"]):
-    """Maps a character to the next state. It stays valid after its cache is emptied."""
+class State:
+    """A state stays valid after its cache is emptied."""
 
-    __slots__ = ("behind", "dead", "dfa", "matched", "notable", "seeking", "threads")
+    __slots__ = ("behind", "dead", "matched", "next", "notable", "seeking", "threads")
 
-    def __init__(
-        self, dfa: Dfa, threads: tuple[int, ...], behind: int, seeking: bool, matched: bool
-    ) -> None:
-        self.dfa = dfa
+    def __init__(self, threads: tuple[int, ...], behind: int, seeking: bool, matched: bool) -> None:
         self.threads = threads
         self.behind = behind  # the context of the character last read
         self.seeking = seeking  # a new match may still start
         self.matched = matched  # a match ended before the character last read
         self.dead = not threads and not seeking
         self.notable = matched or self.dead
-
-    def __missing__(self, char: str) -> State:
-        return self.dfa.add_transition(self, char)
+        self.next: dict[str, State] = {}  # `add_transition` fills it
 
 
 class Dfa(ABC):
@@ -56,7 +51,7 @@ class Dfa(ABC):
         self._bytes = 0
         threads = () if first_thread is None else (first_thread,)
         # Outside the cache, so that they are always at hand.
-        self.starts = [State(self, threads, behind, not threads, False) for behind in CONTEXTS]
+        self.starts = [State(threads, behind, not threads, False) for behind in CONTEXTS]
         Dfa._all[id(self)] = self
 
     def add_transition(self, state: State, char: str) -> State:
@@ -67,11 +62,11 @@ class Dfa(ABC):
         target = self._states.get(key)
         added = _TRANSITION_BYTES
         if target is None:
-            target = self._states[key] = State(self, *key)
+            target = self._states[key] = State(*key)
             added += _STATE_BYTES + _THREAD_BYTES * len(threads)
         self._bytes += added
         Dfa._all_bytes += added
-        state[char] = target
+        state.next[char] = target
         return target
 
     @abstractmethod
@@ -96,7 +91,7 @@ class Dfa(ABC):
         states, self._states, self._bytes = self._states, {}, 0
         # States point to each other in cycles, which would wait for the garbage collector.
         for state in [*states.values(), *self.starts]:
-            state.clear()
+            state.next.clear()
 
 
 class ForwardDfa(Dfa):
@@ -105,6 +100,18 @@ class ForwardDfa(Dfa):
     def __init__(self, program: Program, longest: bool) -> None:
         super().__init__(program, program.entry if longest or program.anchored else None)
         self._longest = longest
+
+    def accepts(self, text: str, pos: int) -> bool:
+        """Whether there is a match from `pos`. For a short text, since it makes a copy."""
+        state = self.starts[chars.context_before(text, pos) if pos else EDGE]
+        for char in text[pos:] + END:
+            try:
+                state = state.next[char]
+            except KeyError:
+                state = self.add_transition(state, char)
+            if state.notable:
+                break
+        return state.matched
 
     def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         instructions = self._program.code
@@ -176,7 +183,8 @@ class ReverseDfa(Dfa):
         state = self.starts[chars.context_of(text[end : end + 1])]
         start = end
         for pos in range(end, floor - 1, -1):
-            state = state[text[pos - 1] if pos else END]
+            char = text[pos - 1] if pos else END
+            state = state.next.get(char) or self.add_transition(state, char)
             if state.notable:
                 if state.matched:
                     start = pos

@@ -15,7 +15,7 @@ from compat._engine.program import UNSET, Program, Slots
 from compat._engine.python import chars, pike, settings
 from compat._engine.python.backtrack import Backtracker, OutOfRoom
 from compat._engine.python.dfa import END, ForwardDfa, ReverseDfa
-from compat._engine.python.skip import Skipper
+from compat._engine.python.skip import Skipper, required_text
 from compat._engine.python.subject import windows
 from compat._strings import Kind, String
 
@@ -32,16 +32,26 @@ class Searcher:
     def __init__(self, program: Program, only_for: Kind | None, /) -> None:
         self._program = program
         self._only_for = only_for
+        self._required = required_text(program)
 
     def matches(self, subject: String, /) -> bool:
-        if (text := self._short_text(subject)) is not None:
-            return self._exists(text, True)
-        return self._search_windows(subject, 0, spans=False) is not None
+        # Most lines stop at this test, which is spelled out to save them a call.
+        if (
+            type(subject) is str
+            and len(subject) <= settings.limits.short_text
+            and self._required not in subject
+            and self._only_for is not bytes
+        ):
+            return False
+        text = self._short_text(subject)
+        if text is None:
+            return self._search_windows(subject, 0, spans=False) is not None
+        return self._required in text and self._exists_in_short(text)
 
     def search(self, subject: String, start: int = 0, /) -> Slots | None:
         """The slots of the match in `subject` from `start`, where ^ holds."""
         if not start and (text := self._short_text(subject)) is not None:
-            return self._find(text, 0, True)
+            return self._find_in_short(text) if self._required in text else None
         slots = self._search_windows(subject, start, spans=True)
         return slots and tuple([slot if slot == UNSET else slot + start for slot in slots])
 
@@ -109,14 +119,45 @@ class Searcher:
             previous_end = end
             pos = max(end, start + 1)
 
+    def _exists_in_short(self, text: str) -> bool:
+        """For a text that holds the required one. It is too short to skip in more than once."""
+        program, skipper = self._program, self._skipper
+        if program.literal:
+            return True
+        if program.live:
+            return self._find(text, 0, True) is not None
+        if skipper is None:
+            return self._first.accepts(text, 0)
+        if skipper.before_line and "\n" not in text:
+            return self._longest.accepts(text, 0)  # This one tries no other start.
+        ahead = skipper.ahead(text, 0)
+        return ahead is not None and self._first.accepts(text, ahead[0])
+
+    def _find_in_short(self, text: str) -> Slots | None:
+        program, skipper = self._program, self._skipper
+        start = 0
+        if program.slots > 2 and not program.live:
+            if skipper:
+                if (ahead := skipper.ahead(text, 0)) is None:
+                    return None
+                start = ahead[0]
+            # Often the first possible start is a real one, and the DFAs would only confirm it.
+            try:
+                slots = self._backtracker.search(text, start, start, len(text))
+            except OutOfRoom:
+                return self._find(text, start, True)
+            if slots or program.anchored:
+                return slots
+        return self._find(text, start, True)
+
     def _exists(self, text: str, complete: bool) -> bool:
         if self._program.live:
             return self._find(text, 0, complete) is not None
-        return self._walk(self._first, text, 0, complete, self._skip, True) is not None
+        return self._walk(self._first, text, 0, complete, self._skipper, True) is not None
 
     def _find(self, text: str, pos: int, complete: bool) -> Slots | None:
         program = self._program
-        found = self._walk(self._first, text, pos, complete, self._skip, bool(program.live))
+        found = self._walk(self._first, text, pos, complete, self._skipper, bool(program.live))
         if found is None:
             return None
         floor, end = found
@@ -144,7 +185,7 @@ class Searcher:
         text: str,
         pos: int,
         complete: bool,
-        skip: Skipper | None,
+        skipper: Skipper | None,
         any_match: bool,
     ) -> tuple[int, int] | None:
         """A position before which no match starts, and the end of the match."""
@@ -153,8 +194,8 @@ class Searcher:
         end = UNSET
         stride = _FIRST_STRIDE
         while state is None or (pos < len(text) and not state.dead):
-            if skip and pos >= hit and (state is None or not state.threads):
-                if (ahead := skip(text, pos)) is None:
+            if skipper and pos >= hit and (state is None or not state.threads):
+                if (ahead := skipper.ahead(text, pos)) is None:
                     if complete:
                         return None
                     raise _Undecided
@@ -165,7 +206,10 @@ class Searcher:
             if state is None:
                 state = dfa.starts[chars.context_before(text, pos)]
             for char in text[pos : pos + stride]:
-                state = state[char]
+                try:
+                    state = state.next[char]
+                except KeyError:
+                    state = dfa.add_transition(state, char)
                 if state.notable:
                     if state.matched:
                         if any_match:
@@ -178,14 +222,14 @@ class Searcher:
         if not state.dead:
             if not complete:
                 raise _Undecided
-            if state[END].matched:
+            if (state.next.get(END) or dfa.add_transition(state, END)).matched:
                 end = pos
         return None if end == UNSET else (floor, end)
 
     # Each matcher is made when first needed, which keeps compiling quick.
 
     @cached_property
-    def _skip(self) -> Skipper | None:
+    def _skipper(self) -> Skipper | None:
         landmark = self._program.landmark
         return landmark and Skipper(self._program, landmark)
 

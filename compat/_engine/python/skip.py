@@ -5,31 +5,42 @@ This runs at the speed of `str.find` or `re`, and comes before every other match
 
 from __future__ import annotations
 
-from compat._engine.program import Landmark, Program
+from compat._engine.program import ASSERT, CHAR, SAVE, Landmark, Program
 from compat._engine.python import chars
 
 _MAX_LEAD = 256  # A larger lead set would seldom stop the walk back.
 
 
+def required_text(program: Program) -> str:
+    """Plain text that every match holds: how it opens if anchored, or else part of the needle."""
+    if program.anchored:
+        codes = []
+        opcode, operand, following = program.code[program.entry]
+        while opcode in (CHAR, SAVE, ASSERT):
+            if opcode == CHAR:
+                codes.append(operand)
+            opcode, operand, following = program.code[following]
+        return "".join(map(chr, codes))
+    landmark = program.landmark
+    if program.literal or not landmark or landmark.before_line or len(landmark.needles) > 1:
+        return program.literal
+    marked = [part if isinstance(part, str) else "\0" for part in landmark.needles[0]]
+    return max("".join(marked).split("\0"), key=len)
+
+
 class Skipper:
     def __init__(self, program: Program, landmark: Landmark) -> None:
-        self._before_line = landmark.before_line
-        needle, *others = landmark.needles
-        self._plain = program.literal
-        if (
-            not self._plain
-            and not others
-            and all(len(r) == 1 and r[0][0] == r[0][1] for r in needle)
-        ):
-            self._plain = "".join(chr(ranges[0][0]) for ranges in needle)
-        self._needles = None if self._plain else chars.any_of(landmark.needles)
+        self.before_line = landmark.before_line
+        self._plain = required_text(program)
+        is_plain = len(self._plain) >= len(landmark.needles[0])
+        self._needles = None if is_plain else chars.any_of(landmark.needles)
         spans = [range(low, high + 1) for low, high in landmark.lead]
         small = sum(map(len, spans)) <= _MAX_LEAD
         self._lead = "".join(chr(code) for span in spans for code in span) if small else None
 
-    def __call__(self, text: str, pos: int) -> tuple[int, int] | None:
+    def ahead(self, text: str, pos: int) -> tuple[int, int] | None:
         """The first possible start from `pos`, and the place of its needle."""
-        if self._before_line:
+        if self.before_line:
             start = pos and text.find("\n", pos - 1) + 1
             return (start, start) if start >= pos else None
         if self._needles is None:
