@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-import queue
 import signal
-import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import IO, Any, Literal, NamedTuple
+from contextlib import ExitStack, suppress
+from subprocess import PIPE, Popen
+from typing import IO, Any, Literal, NamedTuple, cast
 
 PROTOCOL = 1
 _START_SECONDS = 30.0
+_WATCH_SECONDS = 0.05
 _LONGEST_LINE = 1 << 20
 _STDERR_TAIL = 2000
 
@@ -52,7 +54,7 @@ class Target:
 
     def call(self, name: str, args: list[Any]) -> Reply:
         """Raises OSError or ValueError only if the target cannot be started at all."""
-        if self._process is None or not self._process.running:
+        if self._process is None or self._process.stopped.is_set():
             self._process = _Process(self._command)
             hello = [self._interface, PROTOCOL]
             reply = self._process.ask("hello", hello, max(self._timeout, _START_SECONDS))
@@ -67,37 +69,29 @@ class Target:
         return self._process.ask(name, args, self._timeout)
 
     def close(self) -> None:
-        if self._process and self._process.running:
+        if self._process and not self._process.stopped.is_set():
             self._process.stop()
 
 
 class _Process:
     def __init__(self, command: Sequence[str]) -> None:
-        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - it lives until `stop`
-        try:
+        with ExitStack() as resources:
+            self._stderr = resources.enter_context(tempfile.TemporaryFile())
             # With a session of its own, whatever it starts can be stopped with it.
-            self._child = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._stderr,
-                start_new_session=True,
+            self._child = resources.enter_context(
+                Popen(command, stdin=PIPE, stdout=PIPE, stderr=self._stderr, start_new_session=True)
             )
-        except OSError:
-            self._stderr.close()
-            raise
-        self.running = True
-        self._requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        pipes = self._child.stdin, self._child.stdout
-        threading.Thread(target=self._relay, args=pipes, daemon=True).start()
+            self._resources = resources.pop_all()
+        self._deadline = math.inf
+        self.stopped = threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def ask(self, name: str, args: list[Any], timeout: float) -> Reply:
-        self._requests.put(json.dumps({"call": name, "args": args}).encode() + b"\n")
-        try:
-            line = self._replies.get(timeout=timeout)
-            status = None if line else self._child.wait(timeout)
-        except (queue.Empty, subprocess.TimeoutExpired):
+        self._deadline = time.monotonic() + timeout
+        line = self._exchange(json.dumps({"call": name, "args": args}).encode() + b"\n")
+        status = None if line else self._child.wait()
+        late, self._deadline = time.monotonic() > self._deadline, math.inf
+        if late:
             self.stop()
             return Reply("hang", f"gave no answer in {timeout:g} s")
         if status is not None:
@@ -119,22 +113,33 @@ class _Process:
 
     def stop(self) -> str:
         """End the process, and return the last line of its standard error."""
-        self.running = False
-        self._requests.put(b"")
+        self.stopped.set()
+        self._kill()
+        self._child.wait()
+        self._stderr.seek(max(self._stderr.seek(0, os.SEEK_END) - _STDERR_TAIL, 0))
+        tail = self._stderr.read()
+        with suppress(OSError):  # A request may be left that can no longer be sent.
+            self._resources.close()
+        return tail.decode(errors="replace").strip().rpartition("\n")[2]
+
+    def _exchange(self, request: bytes) -> bytes:
+        """The reply, or nothing if the process has gone."""
+        stdin, stdout = cast(IO[bytes], self._child.stdin), cast(IO[bytes], self._child.stdout)
+        try:
+            stdin.write(request)
+            stdin.flush()
+        except OSError:
+            return b""
+        return stdout.readline(_LONGEST_LINE)
+
+    def _watch(self) -> None:
+        """Pipes have no portable timeout. Killing the process ends the wait for it."""
+        while not self.stopped.wait(_WATCH_SECONDS):
+            if time.monotonic() > self._deadline:
+                self._kill()
+
+    def _kill(self) -> None:
         if sys.platform != "win32":
             with suppress(OSError):
                 os.killpg(self._child.pid, signal.SIGKILL)
         self._child.kill()
-        self._child.wait()
-        with self._stderr as stderr:
-            stderr.seek(max(stderr.seek(0, os.SEEK_END) - _STDERR_TAIL, 0))
-            return stderr.read().decode(errors="replace").strip().rpartition("\n")[2]
-
-    def _relay(self, stdin: IO[bytes], stdout: IO[bytes]) -> None:
-        """Pipes have no portable timeout, so a thread does the waiting."""
-        with suppress(OSError), stdin, stdout:
-            while request := self._requests.get():
-                stdin.write(request)
-                stdin.flush()
-                self._replies.put(stdout.readline(_LONGEST_LINE))
-        self._replies.put(b"")

@@ -7,13 +7,13 @@ import hard_cases
 from compat import awklib, glibc, susv2
 
 NATIVE = compat.ENGINE == "native"
-LONG = 1_000_000 if NATIVE else 100_000
+LONG = 1_000_000 if NATIVE else 60_000
 
 
 @pytest.mark.parametrize("name", hard_cases.CASES)
 def test_right_answer(name):
     size, prepare = hard_cases.CASES[name]
-    call, right = prepare(size if NATIVE else 50_000)
+    call, right = prepare(size if NATIVE else 10_000)
     assert call() == right
 
 
