@@ -70,11 +70,9 @@ def growth(text: str, scale: float) -> None:
         size = int(full_size * scale) // 100 * 100
         seconds = []
         for length in size // 10, size:
-            call, right = prepare(length)
-            elapsed, answer = min(timed(call) for _ in range(2))
-            if answer != right:
-                sys.exit(f"wrong answer: {name}")
-            seconds.append(elapsed)
+            # Two lengths make two subjects, so that the DFA cannot learn one by heart.
+            seconds.append(min(_checked_time(name, *prepare(n)) for n in (length - 100, length)))
+        call, _ = prepare(size + 100)
         tracemalloc.start()
         call()
         peak = tracemalloc.get_traced_memory()[1]
@@ -83,6 +81,29 @@ def growth(text: str, scale: float) -> None:
             f"  {name:<38}{size / 1e6:6.2f} MB{seconds[1] * 1e3:6.0f} ms"
             f"{seconds[1] / seconds[0]:9.1f}{peak / 2**20:6.1f} MiB"
         )
+
+
+def refusals() -> None:
+    print(f"\n{'refusals':<40}{'time':>9}")
+    compat.re_comp("^" + r"\(.*\)" * 9 + "".join(rf"\{n}" for n in range(1, 10)) + "$")
+    trials = {
+        "nine hopeless back-references": partial(compat.re_exec, "a" * 100 + "b"),
+        "200,000 nested groups": partial(compat.regcomp, "(" * 200_000),
+        "100,000 optional characters": partial(compat.regcomp, "a?" * 100_000),
+    }
+    for name, call in trials.items():
+        start = time.perf_counter()
+        try:
+            call()
+        except (compat.MatchLimitError, compat.RegexpError) as error:
+            print(f"  {name:<38}{(time.perf_counter() - start) * 1e3:6.0f} ms  {error}")
+
+
+def _checked_time(name: str, call: Callable[[], object], right: object) -> float:
+    seconds, answer = timed(call)
+    if answer != right:
+        sys.exit(f"wrong answer: {name}")
+    return seconds
 
 
 def _stretch(text: str, length: int) -> str:

@@ -42,18 +42,22 @@ def _long_group(n: int) -> Trial:
     return partial(_spans, "(a|b)*c", "ab" * (n // 2) + "c"), [(0, n + 1), (n - 1, n)]
 
 
+def _long_ambiguous_group(n: int) -> Trial:
+    return partial(_spans, "(a|b)*a.c", "ab" * (n // 2) + "c"), [(0, n + 1), (n - 3, n - 2)]
+
+
 def _exploding_dfa(n: int) -> Trial:
-    subject = "c" + "".join(random.Random(0).choices("ab", k=n))
+    subject = "c" + "".join(random.Random(n).choices("ab", k=n))
     return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c", subject), []
 
 
 def _exploding_dfa_that_matches(n: int) -> Trial:
-    subject = "".join(random.Random(0).choices("ab", k=n)) + "a" + "b" * 24 + "c"
+    subject = "".join(random.Random(n).choices("ab", k=n)) + "a" + "b" * 24 + "c"
     return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c", subject), [(0, n + 26), (n - 1, n)]
 
 
 def _doubled_line(n: int) -> Trial:
-    half = "".join(random.Random(0).choices("abc", k=n // 2))
+    half = "".join(random.Random(n).choices("abc", k=n // 2))
     return partial(_re_exec, r"^\(.*\)\1$", half + half), 1
 
 
@@ -63,6 +67,7 @@ def _no_match(pattern: str, head: str, unit: str, tail: str) -> Callable[[int], 
 
 CASES = {
     "(a|b)*c with its group": HardCase(10 * MB, _long_group),
+    "(a|b)*a.c with its group": HardCase(10 * MB, _long_ambiguous_group),
     "[a-z]+[0-9] on a...": HardCase(10 * MB, _no_match("[a-z]+[0-9]", "", "a", "")),
     "a.*b.*c.*d on dabc...": HardCase(3 * MB, _no_match("a.*b.*c.*d", "d", "abc", "")),
     "^(a|aa)+$ on a...b": HardCase(MB, _no_match("^(a|aa)+$", "", "a", "b")),

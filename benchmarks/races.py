@@ -5,6 +5,7 @@ A race maps the name of each library to a function that does the work and return
 
 import ctypes
 import importlib
+import locale
 import platform
 import re
 from collections.abc import Callable, Iterator
@@ -34,6 +35,7 @@ class Field:
         self.libc = None
         if with_peers and platform.libc_ver()[0] == "glibc":
             self.libc = ctypes.CDLL("libc.so.6")
+            locale.setlocale(locale.LC_ALL, "C")
             # One byte for each character, so that the answers agree.
             self.byte_lines = [line.encode("ascii", "replace") for line in self.lines]
 

@@ -58,6 +58,7 @@ def main() -> None:
         costs.import_time(options.repeats)
     if "hard" in options.only:
         costs.growth(text, scale=1 if compat.ENGINE == "native" else 0.02)
+        costs.refusals()
     if "python_engine" in options.only and compat.ENGINE == "native":
         print(flush=True)
         parts = ["--no-peers", "--only", "yes_or_no", "two_groups", "compile", "hard"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import locale
 import os
 from ctypes import CDLL, POINTER, c_char_p, c_int, c_void_p
 from typing import Any
@@ -16,6 +17,7 @@ _DEST_BYTES = 1 << 16
 def load(name: str, interface: str) -> Adapter:
     if interface == "awklib":
         raise ValueError("--library takes the interfaces susv2 and v8; use --command for awklib")
+    locale.setlocale(locale.LC_ALL, "C")  # The texts hold there, and Python starts in another.
     # Without deep binding, the library's calls to its own regerror would reach libc's POSIX one.
     mode = ctypes.RTLD_LOCAL | getattr(os, "RTLD_DEEPBIND", 0)
     try:

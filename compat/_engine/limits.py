@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class Limits(NamedTuple):
     # Past these two, a match with back-references raises MatchLimitError.
-    steps: int = 50_000_000
+    steps: int = 30_000_000
     memory: int = 128 << 20
     # More steps for each character of the subject, so that length alone is no reason to fail.
     steps_per_char: int = 16

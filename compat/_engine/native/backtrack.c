@@ -7,8 +7,8 @@
 
 #include "memo.h"
 
-#define STATE_STEPS 10 /* the charge for a visit to the memo */
-#define FREE_VISITS 64 /* Most attempts end before the memo would pay. */
+#define STATE_STEPS 10    /* the charge for a visit to the memo, besides its slots */
+#define FREE_VISITS 64    /* Most attempts end before the memo would pay. */
 #define UNMARKED_VISITS 8 /* Most searches end before the marks would. */
 #define STEPS_PER_TANK (1 << 20)
 #define INLINE_CHOICES 64
@@ -198,7 +198,7 @@ visit(Backtracker *self, uint32_t pc, Py_ssize_t pos, const Py_ssize_t *slots, u
         return NOT_FOUND;
     }
     if (!by_marks) {
-        *steps -= STATE_STEPS;
+        *steps -= STATE_STEPS + program->live_slot_count;
         return memo_add(&self->memo, program, pc, pos, slots);
     }
     *row = self->marks + (size_t)program->code[pc].row * self->row_words;
@@ -309,7 +309,9 @@ back:
         }
         case SPLIT:
             if (is_viable(self, operand, width, pos)) {
-                PUSH(pos, pos, following);
+                if (is_viable(self, following, width, pos)) {
+                    PUSH(pos, pos, following);
+                }
                 following = operand;
             }
             break;

@@ -30,6 +30,9 @@ find_joins(Program *program)
         program->live_slots |= instruction->live;
         program->has_assertions |= instruction->opcode == ASSERT;
     }
+    for (uint32_t rest = program->live_slots; rest; rest &= rest - 1) {
+        program->live_slot_count++;
+    }
 }
 
 /* Every path goes exactly once through an instruction that no edge leaps over or back across. */

@@ -49,8 +49,8 @@ typedef struct {
     Set *sets;
     uint32_t size, set_count, entry, slots;
     uint32_t echoed, echo;
-    uint32_t rows;       /* joins that are remembered by position alone */
-    uint32_t live_slots; /* every slot that is live somewhere */
+    uint32_t rows; /* joins that are remembered by position alone */
+    uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
     /* The slots that a path may leave alone or set twice. The others need no undoing after a
      * failure, since whichever path goes on will set them again before they are read. */
     uint32_t optional_slots;

@@ -32,7 +32,7 @@ from compat._errors import MatchLimitError
 _Choice: TypeAlias = tuple[int, int, int, list[int]]
 _CHOICE_BYTES = 128
 _STATE_BYTES = 192
-_STATE_STEPS = 10  # the charge for remembering a state with its captures
+_STATE_STEPS = 10  # the charge for remembering a state, besides its captures
 _FREE_VISITS = 64  # Most attempts end before remembering captures would pay.
 _UNMARKED_VISITS = 8  # Most searches end before remembering anything would.
 _STRIDE = 256  # how far a run goes before it looks for marks
@@ -105,8 +105,8 @@ class Backtracker:
                     alive = not marks[row + pos]
                     marks[row + pos] = 1
                 elif (free_visits := free_visits - 1) < 0:
-                    steps -= _STATE_STEPS
                     state = pc, pos, *[slots[slot] for slot in self._live[pc]]
+                    steps -= _STATE_STEPS + len(state)
                     alive = state not in states
                     if len(states) * _STATE_BYTES > room:
                         states.clear()
