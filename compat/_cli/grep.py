@@ -54,7 +54,11 @@ class _Search:
     def __init__(self, options: argparse.Namespace) -> None:
         self.selected_any = self.troubled = False
         self._options = options
-        pattern = os.fsencode(options.pattern) if options.bytes else options.pattern
+        pattern = options.pattern
+        if options.bytes:
+            pattern = os.fsencode(pattern)
+        elif sys.getfilesystemencoding() == "ascii":
+            pattern = os.fsencode(pattern).decode("utf-8", "surrogateescape")
         self._matches: Callable[[str | bytes], bool] = lambda _: True
         if pattern:
             searcher = DIALECTS[options.dialect].searcher(_strings.read(pattern, "pattern"))
@@ -122,10 +126,12 @@ def _encode(line: str | bytes) -> bytes:
     """A line for standard output. Bytes that were not UTF-8 go out as they came in."""
     if isinstance(line, bytes):
         return line
+    # The C locale says ASCII, which means only that nobody chose an encoding.
+    encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
     try:
-        return line.encode(sys.stdout.encoding, "surrogateescape")
+        return line.encode(encoding, "surrogateescape")
     except UnicodeEncodeError:
-        return line.encode(sys.stdout.encoding, "backslashreplace")
+        return line.encode(encoding, "backslashreplace")
 
 
 def _write(output: list[bytes]) -> None:

@@ -1,4 +1,5 @@
 import io
+import os
 import subprocess
 import sys
 
@@ -138,6 +139,12 @@ def test_a_line_that_takes_too_much_work(grep):
 def test_standard_input():
     child = run_python("-m", "compat", "grep", DOUBLED, stdin=TEXT.encode())
     assert (child.returncode, child.stdout, child.stderr) == (0, b"abab\nnono\n", b"")
+
+
+def test_in_the_c_locale():
+    environment = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
+    child = run_python("-m", "compat", "grep", "[èé]$", stdin=TEXT.encode(), env=environment)
+    assert child.stdout == "café\n".encode()
 
 
 def test_it_streams_and_stops_quietly_on_a_closed_pipe(tmp_path):
