@@ -21,6 +21,7 @@ typedef struct {
     Text text;
     DfaCache *cache; /* made on first use */
     Py_ssize_t fuel;
+    Py_ssize_t first_needle; /* if that has been found already, or else UNSET */
 } Search;
 
 typedef struct {
@@ -31,6 +32,8 @@ typedef struct {
 void skip_init(void);
 Outcome skip_ahead(Search *search, Py_ssize_t pos, Span *ahead);
 Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
+/* The first place in a short text where a needle may be, or UNSET. It never pauses. */
+Py_ssize_t first_needle(const Landmark *landmark, const Text *text);
 
 /* dfa.c. Each of the first two gives the end of a match, and a bound on its start. */
 Outcome dfa_find_any(Search *search, Py_ssize_t pos, Span *span);

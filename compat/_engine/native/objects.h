@@ -41,7 +41,7 @@ call_begin(Call *call, Searcher *searcher, PyObject *string, Py_ssize_t start)
     }
     text.data = (const char *)text.data + start * text.width;
     text.length -= start;
-    call->search = (Search){&searcher->program, text, searcher->cache, FULL_TANK};
+    call->search = (Search){&searcher->program, text, searcher->cache, FULL_TANK, UNSET};
     if (searcher->cache) {
         searcher->cache->in_use = true;
         searcher->cache = NULL;
@@ -64,13 +64,41 @@ call_end(Call *call)
     Py_DECREF(call->searcher);
 }
 
+/* Most lines hold no needle. In a short str or bytes, finding that out runs no other code, and so
+ * needs no Call. If there may be a match, `*needle` is what Search.first_needle should be. */
+static inline bool
+is_ruled_out(const Searcher *searcher, PyObject *string, Py_ssize_t *needle)
+{
+    const Landmark *landmark = &searcher->program.landmark;
+    Text text;
+    *needle = UNSET;
+    if (!landmark->length || landmark->before_line) {
+        return false;
+    }
+    if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string) && searcher->takes_str) {
+        text = text_of_str(string);
+    }
+    else if (PyBytes_CheckExact(string) && searcher->takes_bytes) {
+        text = text_of_bytes(string);
+    }
+    else {
+        return false;
+    }
+    return text.length <= limits.short_text && (*needle = first_needle(landmark, &text)) == UNSET;
+}
+
 static inline Outcome
 searcher_matches(Searcher *searcher, PyObject *string)
 {
+    Py_ssize_t needle;
     Call call;
+    if (is_ruled_out(searcher, string, &needle)) {
+        return NOT_FOUND;
+    }
     if (call_begin(&call, searcher, string, 0) < 0) {
         return FAILED;
     }
+    call.search.first_needle = needle;
     Outcome outcome = search_exists(&call.search);
     call_end(&call);
     return outcome;

@@ -34,10 +34,13 @@ remember(LastMatch *self, PyObject *text, Py_ssize_t base, const Py_ssize_t *slo
     }
 }
 
+/* Without a text, any offsets that are kept are all None already. */
 static inline void
 forget(LastMatch *self)
 {
-    remember(self, NULL, 0, NULL, 0);
+    if (self->text) {
+        remember(self, NULL, 0, NULL, 0);
+    }
 }
 
 static inline bool
@@ -46,14 +49,15 @@ is_immutable(PyObject *string)
     return PyUnicode_CheckExact(string) || PyBytes_CheckExact(string);
 }
 
-static inline Outcome
-execute(LastMatch *self, PyObject *string, Py_ssize_t start)
+static Outcome
+execute(LastMatch *self, PyObject *string, Py_ssize_t start, Py_ssize_t needle)
 {
     Call call;
     if (call_begin(&call, self->searcher, string, start) < 0) {
         forget(self);
         return FAILED;
     }
+    call.search.first_needle = needle;
     bool defer = !self->was_read && !start && is_immutable(string) &&
                  call.search.text.length <= limits.short_text;
     Py_ssize_t slots[MAX_SLOTS], base = 0;
@@ -218,7 +222,7 @@ static void
 dealloc(PyObject *object)
 {
     LastMatch *self = (LastMatch *)object;
-    forget(self);
+    remember(self, NULL, 0, NULL, 0);
     Py_XDECREF(self->searcher);
     Py_TYPE(self)->tp_free(self);
 }
@@ -243,11 +247,16 @@ regexec(PyObject *library, PyObject *const *args, Py_ssize_t count, PyObject *ke
         return PyErr_Format(PyExc_TypeError, "prog must be a Regexp from regcomp, not %.100s",
                             Py_TYPE(prog)->tp_name);
     }
-    Py_ssize_t start;
+    LastMatch *last = (LastMatch *)prog;
+    Py_ssize_t start, needle = UNSET;
     if (read_index(bound[2], &start) < 0) {
         return NULL;
     }
-    Outcome outcome = execute((LastMatch *)prog, string, start);
+    if (!start && is_ruled_out(last->searcher, string, &needle)) {
+        forget(last);
+        return PyLong_FromLong(0);
+    }
+    Outcome outcome = execute(last, string, start, needle);
     return outcome == FAILED ? NULL : PyLong_FromLong(outcome);
 }
 

@@ -162,9 +162,20 @@ scan(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop
                             : scan_singly(landmark, text->data, text->width, pos, stop);
 }
 
+Py_ssize_t
+first_needle(const Landmark *landmark, const Text *text)
+{
+    Py_ssize_t bound = text->length - landmark->length + 1, hit = scan(landmark, text, 0, bound);
+    return hit < bound && peek(text, hit) ? hit : UNSET;
+}
+
 static inline Outcome
 find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
 {
+    if (pos <= search->first_needle) {
+        *hit = search->first_needle;
+        return FOUND;
+    }
     const Landmark *landmark = &search->program->landmark;
     Py_ssize_t bound = search->text.length - landmark->length + 1;
     while (pos < bound) {

@@ -132,13 +132,6 @@ append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
     return 0;
 }
 
-static Text
-piece_at(PyObject *pieces, Py_ssize_t index)
-{
-    PyObject *piece = PyTuple_GET_ITEM(pieces, index);
-    return (Text){PyUnicode_DATA(piece), PyUnicode_GET_LENGTH(piece), PyUnicode_KIND(piece)};
-}
-
 /* The width that holds the subject and all the pieces, or -1 if they cannot go together. */
 static int
 width_for(const Subject *subject, PyObject *pieces)
@@ -148,7 +141,7 @@ width_for(const Subject *subject, PyObject *pieces)
     for (Py_ssize_t i = 0; valid && i < PyTuple_GET_SIZE(pieces); i++) {
         PyObject *piece = PyTuple_GET_ITEM(pieces, i);
         valid = PyUnicode_Check(piece) && PyUnicode_GetLength(piece) >= 0;
-        width = valid ? Py_MAX(width, piece_at(pieces, i).width) : width;
+        width = valid ? Py_MAX(width, text_of_str(piece).width) : width;
     }
     if (!valid || (!subject->is_str && width > 1)) {
         PyErr_SetString(PyExc_TypeError, "pieces must be a tuple of str that suit the subject");
@@ -171,7 +164,7 @@ write_replaced(Output *output, Matches *matches, PyObject *pieces, bool every)
             return -1;
         }
         for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(pieces); i++) {
-            Text piece = piece_at(pieces, i);
+            Text piece = text_of_str(PyTuple_GET_ITEM(pieces, i));
             if ((i && append(output, text, slots[0], slots[1]) < 0) ||
                 append(output, &piece, 0, piece.length) < 0) {
                 return -1;

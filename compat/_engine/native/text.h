@@ -83,6 +83,18 @@ lowest_bit(uint64_t bits)
 #endif
 }
 
+static inline Text
+text_of_str(PyObject *string)
+{
+    return (Text){PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), PyUnicode_KIND(string)};
+}
+
+static inline Text
+text_of_bytes(PyObject *bytes)
+{
+    return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1};
+}
+
 /* A subject with the buffer export, if any, that keeps it in place. */
 typedef struct {
     PyObject *object; /* borrowed */
@@ -105,12 +117,11 @@ subject_open(Subject *subject, PyObject *object)
             return -1;
         }
 #endif
-        subject->text =
-            (Text){PyUnicode_DATA(object), PyUnicode_GET_LENGTH(object), PyUnicode_KIND(object)};
+        subject->text = text_of_str(object);
         return 0;
     }
     if (PyBytes_Check(object)) {
-        subject->text = (Text){PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object), 1};
+        subject->text = text_of_bytes(object);
         return 0;
     }
     return subject_open_buffer(subject, object);
