@@ -15,8 +15,15 @@ import hard_cases
 import workloads
 from compat import awklib
 
-_NEW_PATTERNS = 2000
-_IMPORT = "import time; t = time.perf_counter(); import compat; print(time.perf_counter() - t)"
+_NEW_PATTERNS = 700
+_IMPORT = """
+from time import perf_counter
+start = perf_counter()
+import re, typing
+middle = perf_counter()
+import compat
+print(middle - start, perf_counter() - middle)
+"""
 
 
 def timed(work: Callable[[], object]) -> tuple[float, object]:
@@ -39,7 +46,7 @@ def compile_times(repeats: int) -> None:
         fresh = [f"{patterns[n % len(patterns)].rstrip('$')}_{n}" for n in range(_NEW_PATTERNS)]
         modern = [compat.translate(pattern, dialect) for pattern in fresh]
         calls = partial(_each, ours, fresh), partial(_each, re.compile, modern)
-        rounds = [[timed(call)[0] for call in calls] for _ in range(repeats)]
+        rounds = [[timed(call)[0] for call in calls] for _ in range(4 * repeats)]
         micros = [min(times) / _NEW_PATTERNS * 1e6 for times in zip(*rounds, strict=True)]
         print(f"  {name:<38}" + "".join(f"{value:6.1f} us" for value in micros))
 
@@ -55,8 +62,9 @@ def import_time(repeats: int) -> None:
         environment.update(PYTHONPYCACHEPREFIX=cache, PYTHONDONTWRITEBYTECODE="")
         # Without site, nothing that compat needs has been imported already.
         command = [sys.executable, "-S", "-c", _IMPORT]
-        runs = [subprocess.check_output(command, env=environment) for _ in range(2 * repeats)]
-    print(f"\nimport compat: {min(map(float, runs)) * 1e3:.1f} ms")
+        runs = [subprocess.check_output(command, env=environment) for _ in range(4 * repeats)]
+    stdlib, ours = (min(float(run.split()[part]) for run in runs) * 1e3 for part in (0, 1))
+    print(f"\nimport compat: {stdlib + ours:.1f} ms, of which re and typing take {stdlib:.1f}")
 
 
 def growth(text: str, scale: float) -> None:

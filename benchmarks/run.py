@@ -74,7 +74,8 @@ def report(title: str, races: Races, repeats: int) -> None:
         row = {name: seconds["re"] / seconds[name] for name in COLUMNS if name in seconds}
         for name, ratio in row.items():
             ratios[name].append(ratio)
-        beaten = "  not the fastest" * (seconds["compat"] > min(seconds.values()))
+        is_beaten = compat.ENGINE == "native" and seconds["compat"] > min(seconds.values())
+        beaten = "  not the fastest" * is_beaten
         shown = label.replace("\t", r"\t").replace("\n", r"\n")
         print(f"  {shown:<38}{seconds['re'] * 1e3:9.2f}{cells(row)}{beaten}", flush=True)
     means = {name: geometric_mean(values) for name, values in ratios.items() if values}

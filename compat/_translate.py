@@ -79,29 +79,29 @@ class _Writer:
 
     def write(self, node: Node) -> str:
         match node:
-            case Literal(text):
+            case Literal(text=text):
                 return "".join(self._char(char, _SPECIAL) for char in text)
             case CharSet():
                 return self._set(node)
             case Assertion():
                 return self._spellings[node]
-            case Backref(number):
+            case Backref(number=number):
                 return f"\\{number}"
-            case Group(_, body):
+            case Group(body=body):
                 return f"({self.write(body)})"
-            case Repeat(body, least, most):
+            case Repeat(body=body, least=least, most=most):
                 operand = self.write(body)
                 if isinstance(body, (Repeat, Assertion)):
                     operand = f"(?:{operand})"
                 counts = least if least == most else f"{least},{most or ''}"
                 return operand + _QUANTIFIERS.get((least, most), f"{{{counts}}}")
-            case Concat(pieces):
+            case Concat(pieces=pieces):
                 texts = [*map(self.write, pieces)]
                 for index, following in enumerate(texts[1:]):
                     if isinstance(pieces[index], Backref) and following[0].isdigit():
                         texts[index] = f"(?:{texts[index]})"
                 return "".join(texts)
-            case Alternation(branches):
+            case Alternation(branches=branches):
                 return "|".join(map(self.write, branches))
 
     def _set(self, node: CharSet) -> str:

@@ -82,11 +82,11 @@ def _flatten(node: Node, items: list[Node]) -> list[Node]:
         if type(piece) is Group:
             _flatten(piece.body, items)
         elif type(piece) is Repeat and piece.least:
-            body, least, most = piece
+            body, least = piece.body, piece.least
             single = type(body) is CharSet or type(body) is Literal
             once = [body] if single else _flatten(body, [])
             items += once * least
-            if most != least:
+            if piece.most != least:
                 # The last repetition adjoins what follows, as the first does what precedes.
                 items += (piece, body) if single else (piece,)
         else:
@@ -184,9 +184,9 @@ def _lead(before: list[Node]) -> Ranges:
     seen = set()  # Counts that were written out repeat the same few nodes many times.
     while before:
         node = before.pop()
-        if id(node) in seen:
+        if node in seen:
             continue
-        seen.add(id(node))
+        seen.add(node)
         if type(node) is CharSet:
             chars += node.ranges
         elif type(node) is Repeat or type(node) is Group:
@@ -194,6 +194,8 @@ def _lead(before: list[Node]) -> Ranges:
         elif type(node) is Literal:
             for code in map(ord, node.text):
                 chars.append((code, code))
-        elif type(node) is Concat or type(node) is Alternation:
-            before += node[0]
+        elif type(node) is Concat:
+            before += node.pieces
+        elif type(node) is Alternation:
+            before += node.branches
     return tree.merge(chars)

@@ -89,7 +89,7 @@ class _Emitter:
 
     def _repeat(self, node: Repeat, following: int) -> int:
         code = self.code
-        body, required, most = node
+        body, required, most = node.body, node.least, node.most
         while type(body) is Group and body.number not in self.captured:
             body = body.body
         entry = following

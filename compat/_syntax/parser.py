@@ -66,7 +66,7 @@ class Parser(ABC):
             self.pos += len(self.BARS[0])
             self._size += 1
             branches.append(self.branch())
-        return branches[0] if len(branches) == 1 else Alternation(tuple(branches))
+        return branches[0] if len(branches) == 1 else Alternation(branches)
 
     def branch(self) -> Node:
         """Read pieces, keeping count of their size and of how deep they nest."""
@@ -90,7 +90,7 @@ class Parser(ABC):
                 height = self._height
             pieces.append(node)
         self._height = height
-        return pieces[0] if len(pieces) == 1 else Concat(tuple(pieces))
+        return pieces[0] if len(pieces) == 1 else Concat(pieces)
 
     @abstractmethod
     def atom(self, char: str, first: bool) -> Node:

@@ -1,13 +1,13 @@
 """The tree that every parser builds. Whatever differs between dialects is spelled out in it.
 
-The passes that every compilation makes test nodes with `type(node) is`, which is twice as quick
-as `isinstance` or `match`.
+Nodes are never changed once made. Compiling must keep up with `re.compile`, so they are plain
+classes, and the passes test them with `type(node) is`. Named tuples and `match` are slower.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, TypeAlias, final
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeAlias, final
 
 LAST_CHAR = 0x10FFFF
 
@@ -16,67 +16,91 @@ Ranges: TypeAlias = tuple[Range, ...]
 
 
 @final
-class Literal(NamedTuple):
-    text: str
+class Literal:
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = text
 
 
 @final
-class CharSet(NamedTuple):
+class CharSet:
     """Any one character of `ranges`, which are sorted, disjoint and never hold NUL.
 
     `listed` and `negated` keep the set as it was written, for regdump and translate.
     """
 
-    ranges: Ranges
-    listed: Ranges
-    negated: bool
+    __slots__ = ("listed", "negated", "ranges")
+
+    def __init__(self, ranges: Ranges, listed: Ranges, negated: bool) -> None:
+        self.ranges = ranges
+        self.listed = listed
+        self.negated = negated
 
 
 @final
-class Assertion(NamedTuple):
+class Assertion:
     """Matches no text. Bit `4 * before + after` of `table` says whether it holds in a context."""
 
-    table: int
+    __slots__ = ("table",)
+
+    def __init__(self, table: int) -> None:
+        self.table = table
 
 
 @final
-class Backref(NamedTuple):
-    number: int
+class Backref:
+    __slots__ = ("number",)
+
+    def __init__(self, number: int) -> None:
+        self.number = number
 
 
 @final
-class Group(NamedTuple):
-    number: int
-    body: Node
+class Group:
+    __slots__ = ("body", "number")
+
+    def __init__(self, number: int, body: Node) -> None:
+        self.number = number
+        self.body = body
 
 
 @final
-class Repeat(NamedTuple):
+class Repeat:
     """As many of `body` as possible. `most` is None for no bound."""
 
-    body: Node
-    least: int
-    most: int | None
+    __slots__ = ("body", "least", "most")
+
+    def __init__(self, body: Node, least: int, most: int | None) -> None:
+        self.body = body
+        self.least = least
+        self.most = most
 
 
 @final
-class Concat(NamedTuple):
-    pieces: tuple[Node, ...]
+class Concat:
+    __slots__ = ("pieces",)
+
+    def __init__(self, pieces: Sequence[Node]) -> None:
+        self.pieces = pieces
 
 
 @final
-class Alternation(NamedTuple):
-    branches: tuple[Node, ...]
+class Alternation:
+    __slots__ = ("branches",)
+
+    def __init__(self, branches: Sequence[Node]) -> None:
+        self.branches = branches
 
 
 Node: TypeAlias = Literal | CharSet | Assertion | Backref | Group | Repeat | Concat | Alternation
 
 
-def branches_of(node: Node) -> tuple[Node, ...]:
+def branches_of(node: Node) -> Sequence[Node]:
     return node.branches if type(node) is Alternation else (node,)
 
 
-def pieces_of(node: Node) -> tuple[Node, ...]:
+def pieces_of(node: Node) -> Sequence[Node]:
     return node.pieces if type(node) is Concat else (node,)
 
 
@@ -88,8 +112,10 @@ def walk(root: Node) -> Iterator[Node]:
         yield node
         if type(node) is Repeat or type(node) is Group:
             pending.append(node.body)
-        elif type(node) is Concat or type(node) is Alternation:
-            pending += node[0]
+        elif type(node) is Concat:
+            pending += node.pieces
+        elif type(node) is Alternation:
+            pending += node.branches
 
 
 def can_be_empty(node: Node) -> bool:

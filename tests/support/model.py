@@ -34,35 +34,35 @@ ASSERTIONS = {
 def ways(node, text, pos, groups):
     """Every way that the node matches from `pos`, best first, as (end, groups)."""
     match node:
-        case Literal(literal):
+        case Literal(text=literal):
             if text.startswith(literal, pos):
                 yield pos + len(literal), groups
-        case CharSet(_, listed, negated):
+        case CharSet(listed=listed, negated=negated):
             if pos < len(text) and any(lo <= ord(text[pos]) <= hi for lo, hi in listed) != negated:
                 yield pos + 1, groups
         case Assertion():
             if ASSERTIONS[node](text[:pos][-1:], text[pos : pos + 1]):
                 yield pos, groups
-        case Backref(number):
+        case Backref(number=number):
             if number in groups:
                 yield from ways(Literal(text[slice(*groups[number])]), text, pos, groups)
-        case Group(number, body):
+        case Group(number=number, body=body):
             for end, inner in ways(body, text, pos, groups):
                 yield end, {**inner, number: (pos, end)}
-        case Alternation(branches):
+        case Alternation(branches=branches):
             for branch in branches:
                 yield from ways(branch, text, pos, groups)
-        case Concat(()):
+        case Concat(pieces=[]):
             yield pos, groups
-        case Concat((first, *rest)):
+        case Concat(pieces=[first, *rest]):
             for end, inner in _distinct(ways(first, text, pos, groups)):
-                yield from ways(Concat(tuple(rest)), text, end, inner)
+                yield from ways(Concat(rest), text, end, inner)
         case Repeat():
             yield from _repetitions(node, text, pos, groups, [])
 
 
 def _repetitions(node, text, pos, groups, tried):
-    body, least, most = node
+    body, least, most = node.body, node.least, node.most
     if (least, most, pos, groups) in tried:
         return  # It would give nothing new, and an empty body would go round for ever.
     tried.append((least, most, pos, groups))

@@ -1,0 +1,30 @@
+"""The benchmark runs, and its answers agree with those of re. Nothing here looks at a time."""
+
+import pytest
+
+from support import ROOT, run_python
+
+CORPUS = """\
+def check(self, value):  # the the usual "short" form
+    value = value or self.default(3.14)
+    raise KeyError("the lambda is deprecated, and so is the __old__ option")
+noon
+"""
+
+
+@pytest.mark.plain_build
+def test_the_races_on_a_small_corpus(tmp_path):
+    (tmp_path / "corpus").write_text(CORPUS)
+    parts = [
+        "yes_or_no",
+        "two_groups",
+        "sparse_walk",
+        "in_turn",
+        "back_references",
+        "gsub",
+        "split",
+    ]
+    options = "--corpus", tmp_path / "corpus", "--repeats", 1, "--only", *parts
+    child = run_python(ROOT / "benchmarks" / "run.py", *options)
+    assert (child.returncode, child.stderr) == (0, b"")
+    assert child.stdout.count(b"geometric mean") == len(parts)
