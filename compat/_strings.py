@@ -3,8 +3,6 @@
 Inside the package, bytes travel as the `str` of the same code points (Latin-1).
 """
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:

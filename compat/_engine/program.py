@@ -15,8 +15,6 @@ An instruction is `(opcode, operand, following)`.
 `following` is always lower than the instruction's own index, so only SPLIT can close a loop.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple, TypeAlias
 
 from compat._syntax.tree import Ranges

@@ -1,7 +1,5 @@
 """The language of glibc's re_comp in the C locale, which is Emacs's."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from compat._syntax import tree

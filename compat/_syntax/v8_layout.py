@@ -5,8 +5,6 @@ struct and regdump's listing. A node is an opcode, a two-byte link to the next n
 some opcodes a string with a NUL. Every character takes one cell, also above U+00FF.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 
