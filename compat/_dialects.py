@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from compat import _strings
 from compat._engine import backend
 from compat._engine.compiler import compile_tree
 from compat._engine.program import Program
 from compat._errors import RegexpError
-from compat._strings import CString
+from compat._strings import CString, String
 from compat._syntax.awk import AwkParser
 from compat._syntax.basic import Bsd43Parser, Susv2Parser
 from compat._syntax.egrep import Bsd44Parser, V8Parser
@@ -43,25 +44,25 @@ class Dialect:
         self.binaries: dict[bytes, backend.Searcher] = {}
         self._cached_size = 0
 
-    def parse(self, pattern: CString) -> Node:
-        return self._parse(pattern)[0]
+    def parse(self, pattern: String) -> Node:
+        return self._parse(_strings.read(pattern, "pattern"))[0]
 
-    def program(self, pattern: CString) -> Program:
-        tree, captured = self._parse(pattern)
-        return compile_tree(tree, captured, self.longest)
+    def program(self, pattern: String) -> Program:
+        return compile_tree(*self._parse(_strings.read(pattern, "pattern")), self.longest)
 
-    def searcher(self, pattern: CString) -> backend.Searcher:
-        """The pattern's searcher, from the cache if it is there."""
-        key = pattern.value
-        searcher = self.texts.get(key) if isinstance(key, str) else self.binaries.get(key)
+    def searcher(self, pattern: str | bytes) -> backend.Searcher:
+        """The searcher for a pattern without a NUL, from the cache if it is there."""
+        searcher = (
+            self.texts.get(pattern) if isinstance(pattern, str) else self.binaries.get(pattern)
+        )
         if searcher is None:
             program = self.program(pattern)
-            searcher = backend.Searcher(program, pattern.only_for)
-            self._make_room(len(program.code) + len(key))
-            if isinstance(key, str):
-                self.texts[key] = searcher
+            searcher = backend.Searcher(program, None if pattern.isascii() else type(pattern))
+            self._make_room(len(program.code) + len(pattern))
+            if isinstance(pattern, str):
+                self.texts[pattern] = searcher
             else:
-                self.binaries[key] = searcher
+                self.binaries[pattern] = searcher
         return searcher
 
     def _parse(self, pattern: CString) -> tuple[Node, Collection[int]]:

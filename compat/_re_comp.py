@@ -18,8 +18,8 @@ class BaseMatcher(backend.CurrentPattern):
         super().__init__(self._dialect.texts, self._dialect.binaries)
 
     def _compile(self, string: String | None) -> str | None:
-        pattern = None if string is None else _strings.read(string, "pattern")
-        if pattern is None or (not pattern.text and self._empty_keeps_pattern()):
+        pattern = None if string is None else _strings.up_to_nul(string, "pattern")
+        if pattern is None or (not pattern and self._empty_keeps_pattern()):
             return self._keep_pattern()
         try:
             self._searcher = self._dialect.searcher(pattern)

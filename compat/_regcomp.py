@@ -37,7 +37,7 @@ class Library(backend.Executor):
             self.regerror("NULL argument")
             return None
         try:
-            return Regexp(self._dialect, _strings.read(exp, "pattern"))
+            return Regexp(self._dialect, _strings.up_to_nul(exp, "pattern"))
         except RegexpError as error:
             if self._handler is raise_regerror:
                 raise  # This one knows the pattern and the place.

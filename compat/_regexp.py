@@ -8,7 +8,6 @@ from compat import _strings
 from compat._dialects import DIALECTS, Dialect
 from compat._engine import backend
 from compat._engine.program import UNSET, Slots
-from compat._strings import CString
 from compat._syntax import v8_layout
 from compat._syntax.tree import Node
 
@@ -23,7 +22,7 @@ class Regexp(backend.LastMatch):
     def __init__(
         self,
         dialect: Dialect,
-        pattern: CString,
+        pattern: str | bytes,
         found: tuple[Slots, str | bytes, int] | None = None,
     ) -> None:
         super().__init__(dialect.searcher(pattern), found)
@@ -33,7 +32,7 @@ class Regexp(backend.LastMatch):
     @property
     def regstart(self) -> str | bytes:
         """The character that must begin a match, or an empty string if none is obvious."""
-        return _strings.as_kind(v8_layout.hints(self._tree).start, self._pattern.kind)
+        return _strings.as_kind(v8_layout.hints(self._tree).start, type(self._pattern))
 
     @property
     def reganch(self) -> int:
@@ -44,7 +43,7 @@ class Regexp(backend.LastMatch):
     def regmust(self) -> str | bytes | None:
         """The text that the original looked for before it tried to match, or None."""
         must = v8_layout.hints(self._tree).must
-        return None if must is None else _strings.as_kind(must, self._pattern.kind)
+        return None if must is None else _strings.as_kind(must, type(self._pattern))
 
     @property
     def regmlen(self) -> int:
@@ -63,14 +62,14 @@ class Regexp(backend.LastMatch):
     def __repr__(self) -> str:
         start, end = self.startp[0], self.endp[0]
         match = "" if start is None else f", last match {start}:{end}"
-        return f"<Regexp {self._dialect.name} {self._pattern.value!r}{match}>"
+        return f"<Regexp {self._dialect.name} {self._pattern!r}{match}>"
 
     def __reduce__(self) -> tuple[object, ...]:
         spans = tuple(zip(self.startp, self.endp, strict=True))
         return _unpickle, (
             _PICKLE_FORMAT,
             self._dialect.name,
-            self._pattern.value,
+            self._pattern,
             spans,
             self.group(),
         )
@@ -87,5 +86,5 @@ def _unpickle(version: int, *stored: object) -> Regexp:
         case 1, (str(dialect), str() | bytes() as pattern, tuple(spans), matched):
             slots = tuple(UNSET if offset is None else offset for span in spans for offset in span)
             found = (slots, matched, slots[0]) if isinstance(matched, (str, bytes)) else None
-            return Regexp(DIALECTS[dialect], _strings.read(pattern, "pattern"), found)
+            return Regexp(DIALECTS[dialect], _strings.up_to_nul(pattern, "pattern"), found)
     raise ValueError(f"cannot read a pickled Regexp of format {version}; upgrade regexp-compat")

@@ -42,11 +42,11 @@ def read(string: String, role: str) -> CString:
         return CString(str(view, "latin-1").partition("\0")[0], bytes)
 
 
-def up_to_nul(string: String) -> str | bytes:
-    """The same as `read(string, "string").value`, and quick for what is already a C string."""
+def up_to_nul(string: String, role: str) -> str | bytes:
+    """The same as `read(string, role).value`, and quick for what is already a C string."""
     if (type(string) is str and "\0" not in string) or (type(string) is bytes and 0 not in string):
         return string
-    return read(string, "string").value
+    return read(string, role).value
 
 
 def byte_view(string: String, role: str) -> memoryview:

@@ -53,7 +53,7 @@ def translate(pattern: String, dialect: str = "susv2") -> str | bytes:
     source = _strings.read(pattern, "pattern")
     if not source.text and language.has_null_re:
         raise RegexpError(NO_PREVIOUS, source.value, 0)
-    return _strings.as_kind(render(language.parse(source), source.kind), source.kind)
+    return _strings.as_kind(render(language.parse(pattern), source.kind), source.kind)
 
 
 def render(root: Node, kind: Kind) -> str:

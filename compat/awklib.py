@@ -15,7 +15,7 @@ from compat._dialects import AWKLIB
 from compat._edit import strccat, strcdel, strcins, strdel, strins
 from compat._engine import backend
 from compat._errors import RegexpError
-from compat._strings import CString, Kind, String
+from compat._strings import Kind, String
 from compat._syntax.awk import parse_replacement
 
 __all__ = [
@@ -55,15 +55,15 @@ class _Pattern:
 
     __slots__ = ("_searcher", "_source")
 
-    def __init__(self, source: CString) -> None:
+    def __init__(self, source: str | bytes) -> None:
         self._source = source
         self._searcher = AWKLIB.searcher(source)
 
     def __repr__(self) -> str:
-        return f"awklib.makepat({self._source.value!r})"
+        return f"awklib.makepat({self._source!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _unpickle, (_PICKLE_FORMAT, self._source.value)
+        return _unpickle, (_PICKLE_FORMAT, self._source)
 
 
 def _unpickle(version: int, *stored: String) -> _Pattern:
@@ -72,7 +72,7 @@ def _unpickle(version: int, *stored: String) -> _Pattern:
         raise ValueError(
             f"cannot read a pickled pattern of format {version}; upgrade regexp-compat"
         )
-    return _Pattern(_strings.read(stored[0], "pattern"))
+    return _Pattern(_strings.up_to_nul(stored[0], "pattern"))
 
 
 class _Substituted(NamedTuple):
@@ -101,7 +101,7 @@ def setfs(fs: String) -> _Pattern | None:
     global FS, FS_PAT
     pat = _compile(fs)
     if pat is not None:
-        FS, FS_PAT = pat._source.value, pat
+        FS, FS_PAT = pat._source, pat
     return pat
 
 
@@ -171,7 +171,7 @@ def _compile(re: String | None, stacklevel: int = 3) -> _Pattern | None:
     try:
         if re is None:
             raise RegexpError("the null pointer")
-        return _Pattern(_strings.read(re, "pattern"))
+        return _Pattern(_strings.up_to_nul(re, "pattern"))
     except RegexpError as error:
         warnings.warn(f"bad pattern {error.pattern!r:.80}: {error}", RuntimeWarning, stacklevel)
         return None
@@ -203,17 +203,17 @@ def _match(s: String, searcher: backend.Searcher | None) -> str | bytes | None:
         return None
     start, end = slots
     RSTART, RLENGTH = start, end - start
-    return _strings.up_to_nul(s)[start:]
+    return _strings.up_to_nul(s, "string")[start:]
 
 
 def _substitute(
     searcher: backend.Searcher | None, replace: String, s: String, every: bool
 ) -> _Substituted:
     if type(replace) is not str and type(replace) is not bytes:
-        replace = _strings.read(replace, "replacement").value
+        replace = _strings.up_to_nul(replace, "replacement")
     pieces, only_for = _replacement(replace)
     if searcher is None:
-        return _Substituted(_strings.up_to_nul(s), 0)
+        return _Substituted(_strings.up_to_nul(s, "string"), 0)
     if only_for:
         _strings.check_kind(only_for, str if isinstance(s, str) else bytes, "replacement")
     return tuple.__new__(_Substituted, searcher.replace(s, pieces, every))
@@ -230,7 +230,7 @@ def _split(s: String, a: list[Any], searcher: backend.Searcher | None) -> int:
     if not isinstance(a, list):
         raise TypeError(f"a must be a list for the fields, not {type(a).__name__}")
     if searcher is None:
-        a[:] = [_strings.up_to_nul(s)]
+        a[:] = [_strings.up_to_nul(s, "string")]
     else:
         searcher.split(s, a)
     NF = count = len(a) - 1

@@ -11,7 +11,6 @@ import atheris
 
 with atheris.instrument_imports(include=["compat"]):
     import compat
-    from compat import _strings
     from compat._dialects import DIALECTS
     from compat._engine import _native, python
     from compat._engine.limits import Limits
@@ -55,9 +54,8 @@ def try_input(data):
         return
     name, dialect = [*DIALECTS.items()][data[0] % len(DIALECTS)]
     pattern, _, subject = map(spell, data[3:].partition(b"\0"))
-    source = _strings.read(pattern, "pattern")
     try:
-        program = dialect.program(source)
+        program = dialect.program(pattern)
     except compat.RegexpError as error:
         place = error.pos
     else:

@@ -11,7 +11,6 @@ import textwrap
 import warnings
 from collections.abc import Sequence
 
-from compat import _strings
 from compat._cli import display, traps
 from compat._dialects import DIALECTS, Dialect
 from compat._errors import MatchLimitError, RegexpError
@@ -54,9 +53,8 @@ def run(options: argparse.Namespace) -> int:
 def _dialect_row(dialect: Dialect, pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
     if not pattern and dialect.has_null_re:
         return ("the previous pattern again",)
-    source = _strings.read(pattern, "pattern")
     try:
-        root = dialect.parse(source)
+        root = dialect.parse(pattern)
     except RegexpError as error:
         return (f"error: {error.msg}",)
     row = [render(root, str)]
@@ -64,7 +62,7 @@ def _dialect_row(dialect: Dialect, pattern: str, subjects: Sequence[str]) -> tup
         row[0] += "  (longest match)"
     for subject in subjects:
         try:
-            row.append(_show_match(subject, dialect.searcher(source).search(subject)))
+            row.append(_show_match(subject, dialect.searcher(pattern).search(subject)))
         except MatchLimitError:
             row.append("too much work")
     return tuple(row)

@@ -8,7 +8,6 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-from compat import _strings
 from compat._cli import display, lines
 from compat._dialects import DIALECTS
 from compat._errors import MatchLimitError
@@ -61,8 +60,7 @@ class _Search:
             pattern = os.fsencode(pattern).decode("utf-8", "surrogateescape")
         self._matches: Callable[[str | bytes], bool] = lambda _: True
         if pattern:
-            searcher = DIALECTS[options.dialect].searcher(_strings.read(pattern, "pattern"))
-            self._matches = searcher.matches
+            self._matches = DIALECTS[options.dialect].searcher(pattern).matches
 
     def scan(self, path: str) -> None:
         options = self._options

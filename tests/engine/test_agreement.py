@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from compat import _strings
 from compat._dialects import DIALECTS
 from compat._engine.limits import Limits
 from support import BACKENDS, generate, model, trimmed
@@ -63,7 +62,7 @@ def answer(dialect, backend, searcher, prog, subject):
 def check(dialect, pattern, subjects):
     root = generate.parse(dialect, pattern)
     expected = [expected_answer(dialect, root, subject) for subject in subjects]
-    program = DIALECTS[dialect].program(_strings.read(pattern, "pattern"))
+    program = DIALECTS[dialect].program(pattern)
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
     plans.append(("no skipping", Limits(), program._replace(landmark=None, literal="")))
     for name, backend in BACKENDS.items():
@@ -112,7 +111,7 @@ def test_subjects_long_enough_to_skip_in(dialect, filler, effort):
 @pytest.mark.parametrize("pattern", ["ab", "a[bc]", "ab|cd", "x*ab", "(a)b$"])
 @pytest.mark.parametrize("filler", ["x", "\u0100", "\U00010000"], ids=ascii)
 def test_a_match_at_every_offset_and_none_past_a_nul(backend, pattern, filler):
-    searcher = backend.Searcher(DIALECTS["v8"].program(_strings.read(pattern, "pattern")), None)
+    searcher = backend.Searcher(DIALECTS["v8"].program(pattern), None)
     for offset in range(100):
         assert searcher.search(filler * offset + "ab")[1] == offset + 2
         assert searcher.search(filler * offset + "a") is None

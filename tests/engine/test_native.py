@@ -7,7 +7,6 @@ import sys
 import pytest
 
 import compat
-from compat import _strings
 from compat._dialects import DIALECTS
 from compat._engine.limits import Limits
 from compat._engine.program import BACKREF, CHAR, MATCH, SAVE, SET, SPLIT
@@ -18,7 +17,7 @@ pytestmark = pytest.mark.skipif(native is None, reason="the extension is not bui
 
 
 def compile_pattern(pattern, dialect="v8"):
-    return DIALECTS[dialect].program(_strings.read(pattern, "pattern"))
+    return DIALECTS[dialect].program(pattern)
 
 
 @pytest.mark.parametrize(

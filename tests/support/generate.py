@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from compat import RegexpError, _strings
+from compat import RegexpError
 from compat._dialects import DIALECTS
 
 
@@ -34,7 +34,7 @@ GRAMMARS = {
 def parse(dialect, pattern):
     """The tree, or None if the pattern is refused."""
     try:
-        return DIALECTS[dialect].parse(_strings.read(pattern, "pattern"))
+        return DIALECTS[dialect].parse(pattern)
     except RegexpError:
         return None
 

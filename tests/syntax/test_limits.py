@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import compat
-from compat import _strings, bsd44, glibc, susv2
+from compat import bsd44, glibc, susv2
 from compat._dialects import DIALECTS
 from support import generate
 
@@ -17,7 +17,7 @@ HUGE = 200_000
 
 def refusal(dialect, pattern):
     with pytest.raises(compat.RegexpError) as caught:
-        DIALECTS[dialect].searcher(_strings.read(pattern, "pattern"))
+        DIALECTS[dialect].searcher(pattern)
     return caught.value.msg
 
 
@@ -84,7 +84,7 @@ SYNTAX = st.sampled_from([*"ab^$.[]()|?+*\\-{}<>,019=:\n", r"\(", r"\)", r"\{", 
 @given(st.lists(SYNTAX | st.characters(min_codepoint=1), max_size=12).map("".join))
 def test_any_text_compiles_or_is_refused_at_a_place_in_it(dialect, pattern):
     try:
-        searcher = DIALECTS[dialect].searcher(_strings.read(pattern, "pattern"))
+        searcher = DIALECTS[dialect].searcher(pattern)
     except compat.RegexpError as error:
         place = error.pattern, error.pos
     else:
