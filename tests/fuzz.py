@@ -24,7 +24,8 @@ PHRASES = [
 ROUTES = [
     Limits(steps=20_000),
     Limits(steps=20_000, dfa_bytes=0, all_dfas_bytes=10_000),
-    Limits(steps=20_000, backtrack_bytes=0),
+    Limits(steps=20_000, unmarked_visits=0, free_visits=0),
+    Limits(steps=20_000, backtrack_bytes=0, unmarked_visits=0, free_visits=0),
     Limits(steps=20_000, short_text=2),
 ]
 LARGEST_PROGRAM = 300  # Larger ones slow the search, and are only loaded.

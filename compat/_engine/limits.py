@@ -15,3 +15,6 @@ class Limits(NamedTuple):
     all_dfas_bytes: int = 32 << 20  # those of all patterns together
     backtrack_bytes: int = 8 << 20  # marks, and again the stack; then the Pike VM takes over
     short_text: int = 512  # up to this length, reading the whole subject costs next to nothing
+    # Most backtracking ends before remembering states would pay, so the first few go unrecorded.
+    unmarked_visits: int = 8  # in a search
+    free_visits: int = 64  # in each attempt, of the states that depend on their captures

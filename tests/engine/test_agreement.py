@@ -12,7 +12,8 @@ from support import BACKENDS, generate, model, trimmed
 ROUTES = {
     "usual": Limits(),
     "DFA cache always full": Limits(dfa_bytes=0, all_dfas_bytes=100_000),
-    "Pike VM, and the memo for marks": Limits(backtrack_bytes=0),
+    "every state remembered": Limits(unmarked_visits=0, free_visits=0),
+    "Pike VM, and the memo for marks": Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0),
     "as for a long subject": Limits(short_text=1),
 }
 

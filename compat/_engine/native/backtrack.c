@@ -7,9 +7,7 @@
 
 #include "memo.h"
 
-#define STATE_STEPS 10    /* the charge for a visit to the memo, besides its slots */
-#define FREE_VISITS 64    /* Most attempts end before the memo would pay. */
-#define UNMARKED_VISITS 8 /* Most searches end before the marks would. */
+#define STATE_STEPS 10 /* the charge for a visit to the memo, besides its slots */
 #define STEPS_PER_TANK (1 << 20)
 #define INLINE_CHOICES 64
 #define INLINE_WORDS 128
@@ -32,7 +30,7 @@ typedef struct {
     Choice *stack;
     size_t capacity;
     int64_t steps_left;
-    int free_visits, unmarked_visits;
+    Py_ssize_t free_visits, unmarked_visits;
     Choice inline_stack[INLINE_CHOICES];
     uint64_t inline_marks[INLINE_WORDS];
 } Backtracker;
@@ -192,7 +190,7 @@ visit(Backtracker *self, uint32_t pc, Py_ssize_t pos, const Py_ssize_t *slots, u
 {
     const Program *program = self->search->program;
     bool by_marks = program->code[pc].row >= 0 && self->marks;
-    int *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
+    Py_ssize_t *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
     if (*unrecorded) {
         --*unrecorded;
         return NOT_FOUND;
@@ -246,7 +244,7 @@ back:
         }
         pc = program->entry;
         pos = start;
-        self->free_visits = FREE_VISITS;
+        self->free_visits = limits.free_visits;
         for (uint32_t rest = program->optional_slots; rest; rest &= rest - 1) {
             slots[lowest_bit(rest)] = UNSET;
         }
@@ -353,7 +351,7 @@ backtrack(Search *search, Py_ssize_t first, Py_ssize_t last, Py_ssize_t end, Py_
     self.memo = (Memo){0};
     self.stack = self.inline_stack;
     self.capacity = INLINE_CHOICES;
-    self.unmarked_visits = UNMARKED_VISITS;
+    self.unmarked_visits = limits.unmarked_visits;
     self.steps_left = INT64_MAX;
     if (program->has_backrefs) {
         double for_length = (double)limits.steps_per_char * (double)(end - first);

@@ -9,6 +9,7 @@
 typedef struct {
     Py_ssize_t steps, memory, steps_per_char;
     Py_ssize_t dfa_bytes, all_dfas_bytes, backtrack_bytes, short_text;
+    Py_ssize_t unmarked_visits, free_visits;
 } Limits;
 
 extern Limits limits;

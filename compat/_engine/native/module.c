@@ -7,8 +7,9 @@ configure(PyObject *Py_UNUSED(module), PyObject *source)
 {
     Limits read;
     Py_ssize_t *fields[] = {
-        &read.steps,          &read.memory,          &read.steps_per_char, &read.dfa_bytes,
-        &read.all_dfas_bytes, &read.backtrack_bytes, &read.short_text,
+        &read.steps, &read.memory, &read.steps_per_char,
+        &read.dfa_bytes, &read.all_dfas_bytes, &read.backtrack_bytes, &read.short_text,
+        &read.unmarked_visits, &read.free_visits,
     };
     Py_ssize_t count = sizeof fields / sizeof *fields;
     if (!PyTuple_Check(source) || PyTuple_GET_SIZE(source) != count) {

@@ -33,8 +33,6 @@ _Choice: TypeAlias = tuple[int, int, int, list[int]]
 _CHOICE_BYTES = 128
 _STATE_BYTES = 192
 _STATE_STEPS = 10  # the charge for remembering a state, besides its captures
-_FREE_VISITS = 64  # Most attempts end before remembering captures would pay.
-_UNMARKED_VISITS = 8  # Most searches end before remembering anything would.
 _STRIDE = 256  # how far a run goes before it looks for marks
 
 
@@ -80,13 +78,13 @@ class Backtracker:
             steps, room = sys.maxsize, limits.backtrack_bytes
         else:
             raise OutOfRoom
-        unmarked_visits = _UNMARKED_VISITS
+        unmarked_visits = limits.unmarked_visits
         marks = None
         states: set[tuple[int, ...]] = set()
         stack: list[_Choice] = []
 
         for start in self._starts(text, first, last, end) if last > first else (first,):
-            free_visits = _FREE_VISITS
+            free_visits = limits.free_visits
             pc, pos, slots = self._entry, start, self._unset.copy()
             while True:
                 steps -= 1
