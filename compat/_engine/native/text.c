@@ -64,7 +64,8 @@ text_end(const Text *text, Py_ssize_t pos)
         const char *nul = memchr(data + pos, 0, (size_t)(text->length - pos));
         return nul ? nul - data : text->length;
     }
-    pos = text->width == 2 ? first_block_with_nul(text, 2, pos) : first_block_with_nul(text, 4, pos);
+    pos = text->width == 2 ? first_block_with_nul(text, 2, pos)
+                           : first_block_with_nul(text, 4, pos);
     while (peek(text, pos)) {
         pos++;
     }
