@@ -53,12 +53,14 @@ def test_the_sample_case_file_passes_on_compat(tmp_path):
     assert (report["passed"], report["failed"], report["differed"]) == (5, 0, 0)
 
 
+@pytest.mark.once
 def test_the_sample_target_passes_the_suite():
     command = shlex.join([sys.executable, "-c", *blocks(CONFORMANCE, "python")])
     report = conform("--interface", "susv2", "--command", command)
     assert (report["passed"] > 0, report["failed"], report["skipped"]) == (True, 0, 0)
 
 
+@pytest.mark.once
 def test_the_table_of_results():
     text = CONFORMANCE.read_text("utf-8").partition("## Results")[2].split("\n\n")[2]
     heading, _, *rows = [

@@ -64,6 +64,7 @@ def random_case(rng):
     return pattern, *("".join(rng.choices(pattern + "ab \n", k=size)) for size in range(1, 6))
 
 
+@pytest.mark.once
 @pytest.mark.plain_build
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 def test_the_live_library_agrees(effort):

@@ -73,6 +73,7 @@ def write_spec(folder, entries):
     return "--spec", "own.json"
 
 
+@pytest.mark.once
 def test_compat_passes_everything(command, tmp_path):
     status, out, _ = command("conform", "--json", "out.json", "--junit", "out.xml")
     document = json.loads((tmp_path / "out.json").read_text())
@@ -136,6 +137,7 @@ def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
     assert len(ElementTree.parse(tmp_path / "out.xml").findall("*/testcase/failure")) == 4
 
 
+@pytest.mark.once
 @pytest.mark.plain_build
 @needs_glibc
 class TestLibraries:

@@ -76,6 +76,7 @@ def check(dialect, pattern, subjects):
                 assert got == right, (name, route, pattern, subject)
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("dialect", SMALL)
 def test_all_small_patterns_and_subjects(dialect, effort):
     tokens, alphabet = SMALL[dialect]
