@@ -30,15 +30,15 @@ def conform(*args):
 
 
 @having("pycon")
-def test_python_sessions(page):
+def test_python_transcripts(page):
     text = "\n".join(blocks(page, "pycon"))
-    session = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner().run(session).failed == 0
+    transcript = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(transcript).failed == 0
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a shell")
 @having("console")
-def test_shell_sessions(page, tmp_path):
+def test_shell_transcripts(page, tmp_path):
     ours = f"{shlex.quote(sys.executable)} -m compat"
     for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
         command, _, output = step.partition("\n")

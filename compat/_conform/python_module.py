@@ -93,14 +93,13 @@ class _Regexp(_Module):
                 self.module.set_regerror(self._messages.append)
 
     def _or_failure(self, failure: Any, function: Any, *args: Any) -> Any:
-        """Without a hook, a module reports an error by raising ValueError or a class of its own."""
+        """A module may also report an error by raising ValueError, or a class of its own."""
         try:
             return function(*args)
         except Exception as error:
-            deliberate = isinstance(error, ValueError) or type(error).__module__ != "builtins"
-            if self._has_hook or not deliberate:
-                raise
-            return failure
+            if isinstance(error, ValueError) or type(error).__module__ != "builtins":
+                return failure
+            raise
 
 
 class _Awklib(_Module):

@@ -16,7 +16,7 @@ from subprocess import PIPE, Popen
 from typing import IO, Any, Literal, NamedTuple, cast
 
 PROTOCOL = 1
-_START_SECONDS = 30.0
+_START_SECONDS = 10.0
 _WATCH_SECONDS = 0.05
 _LONGEST_LINE = 1 << 20
 _STDERR_TAIL = 2000
