@@ -9,7 +9,7 @@ from compat._engine import backend
 from compat._engine.compiler import compile_tree
 from compat._engine.program import Program
 from compat._errors import RegexpError
-from compat._strings import CString, String
+from compat._strings import String
 from compat._syntax.awk import AwkParser
 from compat._syntax.basic import Bsd43Parser, Susv2Parser
 from compat._syntax.egrep import Bsd44Parser, V8Parser
@@ -45,10 +45,13 @@ class Dialect:
         self._cached_size = 0
 
     def parse(self, pattern: String) -> Node:
-        return self._parse(_strings.read(pattern, "pattern"))[0]
+        return self._parse(pattern)[0]
 
-    def program(self, pattern: String) -> Program:
-        return compile_tree(*self._parse(_strings.read(pattern, "pattern")), self.longest)
+    def program(self, pattern: str | bytes) -> Program:
+        try:
+            return compile_tree(*self._parse(pattern), self.longest)
+        except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
+            raise RegexpError(self._parser.TOO_DEEP, pattern, 0) from None
 
     def searcher(self, pattern: str | bytes) -> backend.Searcher:
         """The searcher for a pattern without a NUL, from the cache if it is there."""
@@ -65,16 +68,14 @@ class Dialect:
                 self.binaries[pattern] = searcher
         return searcher
 
-    def _parse(self, pattern: CString) -> tuple[Node, Collection[int]]:
+    def _parse(self, string: String) -> tuple[Node, Collection[int]]:
         """The tree, and the groups that the caller or a back-reference can read."""
+        pattern = _strings.read(string, "pattern")
         parser = self._parser(pattern.text)
         try:
             tree = parser.parse()
         except RegexpError as error:
             raise RegexpError(error.msg, pattern.value, error.pos) from None
-        except RecursionError:
-            # The caller's own stack is deep. No later pass takes more frames than the parser.
-            raise RegexpError(parser.TOO_DEEP, pattern.value, parser.pos) from None
         return tree, range(1, parser.groups + 1) if self._reports_groups else parser.referenced
 
     def _make_room(self, size: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 from compat import _strings
 from compat._dialects import NO_PREVIOUS, Dialect
@@ -16,6 +16,10 @@ class BaseMatcher(backend.CurrentPattern):
 
     def __init__(self) -> None:
         super().__init__(self._dialect.texts, self._dialect.binaries)
+
+    def __reduce__(self) -> NoReturn:
+        # The Python backend would otherwise store its private state, which no release could keep.
+        raise TypeError("cannot copy or pickle a Matcher; keep its pattern, and call re_comp again")
 
     def _compile(self, string: String | None) -> str | None:
         pattern = None if string is None else _strings.up_to_nul(string, "pattern")

@@ -1,5 +1,7 @@
 """The state behind re_comp and re_exec, in every module that has them."""
 
+import pickle
+
 import pytest
 
 import compat
@@ -85,3 +87,8 @@ def test_more_patterns_than_the_cache_holds(matcher):
     for number in [*range(600), *range(600)]:
         matcher.re_comp(f"^{number}$")
         assert (matcher.re_exec(str(number)), matcher.re_exec(str(number + 1))) == (1, 0)
+
+
+def test_a_matcher_is_not_for_storing(matcher):
+    with pytest.raises(TypeError, match="keep its pattern"):
+        pickle.dumps(matcher)

@@ -35,11 +35,12 @@ def test_the_deepest_nesting_allowed():
     assert compat.translate(pattern, "glibc") == "(b|" * 100 + "a" + ")*" * 100 + "c"
 
 
-def test_a_caller_whose_own_stack_is_nearly_full():
+@pytest.mark.parametrize("pattern", [r"\(" * 99 + "a" + r"\)" * 99, "a" + r"\{1\}" * 99], ids=len)
+def test_a_caller_whose_own_stack_is_nearly_full(pattern):
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(len(inspect.stack(0)) + 100)
     try:
-        message = susv2.re_comp(r"\(" * 99 + "a" + r"\)" * 99)
+        message = susv2.re_comp(pattern)
     finally:
         sys.setrecursionlimit(limit)
     assert message == "Regular expression nested too deeply"
