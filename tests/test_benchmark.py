@@ -2,6 +2,7 @@
 
 import pytest
 
+from run import RACES
 from support import ROOT, run_python
 
 CORPUS = """\
@@ -15,16 +16,7 @@ noon
 @pytest.mark.plain_build
 def test_the_races_on_a_small_corpus(tmp_path):
     (tmp_path / "corpus").write_text(CORPUS)
-    parts = [
-        "yes_or_no",
-        "two_groups",
-        "sparse_walk",
-        "in_turn",
-        "back_references",
-        "gsub",
-        "split",
-    ]
-    options = "--corpus", tmp_path / "corpus", "--repeats", 1, "--only", *parts
+    options = "--corpus", tmp_path / "corpus", "--repeats", 1, "--only", *RACES
     child = run_python(ROOT / "benchmarks" / "run.py", *options)
     assert (child.returncode, child.stderr) == (0, b"")
-    assert child.stdout.count(b"geometric mean") == len(parts)
+    assert child.stdout.count(b"geometric mean") == len(RACES)

@@ -107,8 +107,6 @@ searcher_matches(Searcher *searcher, PyObject *string)
 /* search_find, with slots that count from the start of the subject. */
 Outcome call_find(Call *call, bool likely, Py_ssize_t *slots);
 
-PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
-
 /* successive.c: Searcher.split and Searcher.replace. */
 PyObject *searcher_split(PyObject *self, PyObject *const *args, Py_ssize_t count);
 PyObject *searcher_replace(PyObject *self, PyObject *const *args, Py_ssize_t count);

@@ -33,7 +33,7 @@ call_find(Call *call, bool likely, Py_ssize_t *slots)
     return outcome;
 }
 
-PyObject *
+static PyObject *
 slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
 {
     PyObject *tuple = PyTuple_New(count);
