@@ -32,17 +32,17 @@ class Regexp(backend.LastMatch):
     @property
     def regstart(self) -> str | bytes:
         """The character that must begin a match, or an empty string if none is obvious."""
-        return _strings.as_kind(v8_layout.hints(self._tree).start, type(self._pattern))
+        return _strings.as_kind(self._hints.start, type(self._pattern))
 
     @property
     def reganch(self) -> int:
         """1 if the pattern is a single branch that opens with ^, or 0."""
-        return int(v8_layout.hints(self._tree).anchored)
+        return int(self._hints.anchored)
 
     @property
     def regmust(self) -> str | bytes | None:
         """The text that the original looked for before it tried to match, or None."""
-        must = v8_layout.hints(self._tree).must
+        must = self._hints.must
         return None if must is None else _strings.as_kind(must, type(self._pattern))
 
     @property
@@ -58,6 +58,10 @@ class Regexp(backend.LastMatch):
     @cached_property
     def _tree(self) -> Node:
         return self._dialect.parse(self._pattern)
+
+    @cached_property
+    def _hints(self) -> v8_layout.Hints:
+        return v8_layout.hints(self._tree)
 
     def __repr__(self) -> str:
         start, end = self.startp[0], self.endp[0]
