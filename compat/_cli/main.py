@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
 
-from compat._cli import conform, display, explain, grep, translate
+from compat._cli import display
 from compat._errors import RegexpError
 
+_COMMANDS = ("grep", "explain", "translate", "conform")  # each is a module here
 _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    options = _parse(argv)
+    options = _parse(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -35,13 +37,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     return display.TROUBLE
 
 
-def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog=display.PROGRAM, description="The regular expressions of old C libraries."
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in grep, explain, translate, conform:
-        name = module.__name__.rpartition(".")[2]
+    # Importing them all would double the time that grep takes to start.
+    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        module = importlib.import_module(f"compat._cli.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, parser=command)
         module.add_arguments(command)
