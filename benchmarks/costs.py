@@ -105,6 +105,8 @@ def refusals() -> None:
             call()
         except (compat.MatchLimitError, compat.RegexpError) as error:
             print(f"  {name:<38}{(time.perf_counter() - start) * 1e3:6.0f} ms  {error}")
+        else:
+            sys.exit(f"not refused: {name}")
 
 
 def _checked_time(name: str, call: Callable[[], object], right: object) -> float:
