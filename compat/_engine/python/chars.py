@@ -32,6 +32,7 @@ def context_before(text: str, pos: int) -> int:
 
 def holds(table: int, text: str, pos: int) -> int:
     """Whether an assertion holds at a position."""
+    # The two functions above, spelled out: the backtracker comes here for every anchor.
     before = _CONTEXTS.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
     return table >> (4 * before + _CONTEXTS.get(text[pos : pos + 1], tree.OTHER)) & 1
 
