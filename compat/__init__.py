@@ -20,6 +20,8 @@ from compat.v8 import (
     set_regerror,
 )
 
+__version__ = "0.2.0"
+
 __all__ = [
     "ENGINE",
     "NSUBEXP",

@@ -44,7 +44,8 @@ def test_shell_transcripts(page, tmp_path):
         command, _, output = step.partition("\n")
         command = re.sub("regexp-compat|python3 -m compat", lambda _: ours, command)
         child = subprocess.run(f"{command} 2>&1", shell=True, cwd=tmp_path, capture_output=True)
-        assert child.stdout.decode() == output
+        shown = ".*".join(map(re.escape, output.split("...")))
+        assert re.fullmatch(shown, child.stdout.decode()), child.stdout.decode()
 
 
 def test_the_sample_case_file_passes_on_compat(tmp_path):

@@ -4,46 +4,55 @@ from __future__ import annotations
 
 import argparse
 import shlex
+import signal
 import sys
 import textwrap
+import threading
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from compat._cli import display
+from compat import ENGINE
+from compat._cli import display, streams
 from compat._conform import cases, export
 from compat._conform.cases import Clause
+from compat._conform.export import Report
+from compat._conform.protocol import INTERFACES
 from compat._conform.run import (
     DIFFERED,
     FAILED,
+    PASSED,
     SKIPPED,
     STATUSES,
-    ClauseResult,
     describe,
+    report_an_error,
     run_clause,
     tally,
 )
 from compat._conform.target import Target, worker_command
-from compat._engine import ENGINE
 
 _STDOUT = "-"
 _STATEMENT_WIDTH = 56
+_ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--interface", choices=cases.INTERFACES, help="default: all of them")
+    add("--interface", choices=INTERFACES, help="default: all of them")
     add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
+    add("--strict", action="store_true", help="fail where a case would only differ")
     add("--json", nargs="?", const=_STDOUT, metavar="FILE", help="default: standard output")
     add("--junit", nargs="?", const=_STDOUT, metavar="FILE", help="the same, as JUnit XML")
     add("--timeout", type=_seconds, default=2.0, metavar="S", help="for each call; default: 2")
     targets = parser.add_argument_group("another implementation than compat, with --interface")
     add = targets.add_mutually_exclusive_group().add_argument
-    add("--module", metavar="NAME", help="a Python module with compat's signatures")
+    add("--module", metavar="NAME", help="a Python module with compat's signatures, or its path")
     add("--library", metavar="PATH", help="a C shared library")
     add("--command", metavar="CMD", help="a program that speaks the JSON-lines protocol")
 
@@ -58,20 +67,53 @@ def run(options: argparse.Namespace) -> int:
     if options.json == options.junit == _STDOUT:
         raise ValueError("--json and --junit cannot share standard output; give one a FILE")
     clauses = _select(options)
-    outcomes: list[ClauseResult] = []
-    for interface in dict.fromkeys(clause.interface for clause in clauses):
-        with closing(Target(_command(options, interface), interface, options.timeout)) as target:
-            outcomes += [run_clause(one, target) for one in clauses if one.interface == interface]
+    report = Report(other or f"compat ({ENGINE} engine)", [], options.strict, [])
+    with _unwinding_on_signals():
+        for interface in dict.fromkeys(clause.interface for clause in clauses):
+            _test(options, interface, clauses, report)
 
-    name = other or f"compat ({ENGINE} engine)"
-    if _STDOUT not in (options.json, options.junit):
-        _print_report(name, outcomes)
-    for path, write in (options.json, export.as_json), (options.junit, export.as_junit):
-        if path == _STDOUT:
-            sys.stdout.write(write(name, outcomes))
-        elif path:
-            Path(path).write_text(write(name, outcomes), encoding="utf-8")
-    return 1 if tally(outcomes)[FAILED] else 0
+    with suppress(streams.ReaderGone), streams.checked_output():  # The verdict stands unread.
+        if _STDOUT not in (options.json, options.junit):
+            _print_report(report, names_files=other is not None)
+        for path, render in (options.json, export.as_json), (options.junit, export.as_junit):
+            if path:
+                write = streams.write if path == _STDOUT else Path(path).write_bytes
+                write(render(report).encode())
+    counts = tally(report.outcomes)
+    if not counts[PASSED] and not counts[FAILED]:
+        display.complain("no case passed, so the run shows nothing")
+    return 0 if counts[PASSED] and not counts[FAILED] else 1
+
+
+def _test(
+    options: argparse.Namespace, interface: str, clauses: list[Clause], report: Report
+) -> None:
+    with closing(Target(_command(options, interface), interface, options.timeout)) as target:
+        facts = target.describe_itself()
+        if options.command is None:
+            report.files.extend(filter(None, [facts["file"]]))
+            if facts.get("no_regerror") and report_an_error(target).kind == "crash":
+                raise ValueError(
+                    f"{options.library} has no regerror of its own, so an error reaches libc's "
+                    "POSIX regerror, which aborts; build it with regerror.c"
+                )
+        for clause in clauses:
+            if clause.interface == interface:
+                report.outcomes.append(run_clause(clause, target, options.strict))
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """The target is in a session of its own, so it ends only if we live to end it."""
+    can_handle = threading.current_thread() is threading.main_thread()
+    fatal = [n for n in _ENDING_SIGNALS if can_handle and signal.getsignal(n) is signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _seconds(text: str) -> float:
@@ -87,7 +129,7 @@ def _select(options: argparse.Namespace) -> list[Clause]:
     if options.spec:
         clauses = cases.load(options.spec)
     else:
-        clauses = [clause for name in cases.INTERFACES for clause in cases.built_in(name)]
+        clauses = [clause for name in INTERFACES for clause in cases.built_in(name)]
     clauses = [clause for clause in clauses if options.interface in (None, clause.interface)]
     if options.clause:
         for wanted in options.clause:
@@ -111,18 +153,22 @@ def _keep_cases(clause: Clause, globs: Sequence[str]) -> Clause:
     return clause._replace(cases=tuple(kept))
 
 
-def _command(options: argparse.Namespace, interface: str) -> list[str]:
-    if options.command is not None:
-        if not options.command.strip():
+def _command(options: argparse.Namespace, interface: str) -> str | list[str]:
+    command: str | None = options.command
+    if command is not None:
+        if not command.strip():
             raise ValueError("the command is empty")
-        return shlex.split(options.command)
+        # On Windows a program splits its own command line, and a backslash is part of a path.
+        return command if sys.platform == "win32" else shlex.split(command)
     if options.library is not None:
         return worker_command("library", options.library)
-    ours = f"compat.{interface}"
-    return worker_command("module", ours if options.module is None else options.module)
+    if options.module is not None:
+        return worker_command("module", options.module)
+    return worker_command("compat", f"compat.{interface}")
 
 
-def _print_report(name: str, outcomes: Sequence[ClauseResult]) -> None:
+def _print_report(report: Report, names_files: bool) -> None:
+    outcomes = report.outcomes
     rows = [["interface", "clause", *STATUSES, "statement"]]
     for outcome in outcomes:
         clause = outcome.clause
@@ -132,16 +178,20 @@ def _print_report(name: str, outcomes: Sequence[ClauseResult]) -> None:
             counts = [str(count or "-") for count in tally([outcome]).values()]
             statement = textwrap.shorten(clause.statement, _STATEMENT_WIDTH, placeholder=" ...")
             rows.append([clause.interface, clause.id, *counts, statement])
-    print(display.table(rows))
+    print(display.table([[*map(display.printable, row)] for row in rows]))
 
     results = [result for outcome in outcomes for result in outcome.results]
     for status in DIFFERED, FAILED:
         for result in results:
             if result.status == status:
                 why = result.case.interpretation
-                print(f"\n{status.upper()} {result.case.id}" + (why and f" (our reading: {why})"))
+                title = f"{status.upper()} {result.case.id}" + (why and f" (our reading: {why})")
+                print("\n" + display.printable(title))
                 print(textwrap.indent("\n".join(map(display.printable, describe(result))), "    "))
     print()
     for reason, count in Counter(one.came for one in results if one.status == SKIPPED).items():
         print(f"{count} skipped: {display.printable(reason)}")
-    print(f"{name}: " + ", ".join(f"{n} {status}" for status, n in tally(outcomes).items()))
+    for file in report.files if names_files else ():
+        print(f"tested {display.printable(file)}")
+    counts = [f"{n} {status}" for status, n in tally(outcomes).items()]
+    print(f"{display.printable(report.target)}: {', '.join(counts)}")

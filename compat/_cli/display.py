@@ -6,6 +6,7 @@ import os
 import sys
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 from compat._errors import RegexpError
 
@@ -14,7 +15,11 @@ TROUBLE = 2  # the exit status for misuse and for errors, as in grep
 
 
 def complain(message: str) -> None:
-    print(f"{PROGRAM}: {message}", file=sys.stderr)
+    """Write on standard error, if there is one. The message may quote what we were given."""
+    text = "\n".join(map(printable, message.split("\n")))
+    with suppress(OSError):
+        if sys.stderr:
+            print(f"{PROGRAM}: {text}", file=sys.stderr, flush=True)
 
 
 def reason(error: Exception) -> str:

@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 
-from compat._cli import display, lines
+from compat._cli import display, lines, streams
 from compat._dialects import DIALECTS
 from compat._errors import MatchLimitError
 
@@ -124,8 +124,7 @@ def _encode(line: str | bytes) -> bytes:
     """A line for standard output. Bytes that were not UTF-8 go out as they came in."""
     if isinstance(line, bytes):
         return line
-    # The C locale says ASCII, which means only that nobody chose an encoding.
-    encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
+    encoding = streams.encoding()
     try:
         return line.encode(encoding, "surrogateescape")
     except UnicodeEncodeError:
@@ -133,5 +132,4 @@ def _encode(line: str | bytes) -> bytes:
 
 
 def _write(output: list[bytes]) -> None:
-    sys.stdout.buffer.write(b"".join(output))
-    sys.stdout.buffer.flush()
+    streams.write(b"".join(output))

@@ -4,36 +4,34 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import io
-import os
 import sys
 from collections.abc import Sequence
 
-from compat._cli import display
-from compat._errors import RegexpError
+import compat
+from compat._cli import display, streams
 
 _COMMANDS = ("grep", "explain", "translate", "conform")  # each is a module here
 _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    options = _parse(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    status: int = 0
     try:
-        status: int = options.run(options)
-        sys.stdout.flush()
+        with streams.checked_output():
+            options = _parse(sys.argv[1:] if argv is None else argv)
+            status = options.run(options)
+    except streams.ReaderGone:
         return status
-    except BrokenPipeError:
-        # Python flushes again as it exits, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except RegexpError as error:
+    except MemoryError:
+        display.complain("out of memory")
+    except compat.RegexpError as error:
         display.complain(display.with_caret(error))
     except (OSError, ValueError) as error:
         display.complain(display.reason(error))
+    else:
+        return status
     return display.TROUBLE
 
 
@@ -41,6 +39,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog=display.PROGRAM, description="The regular expressions of old C libraries."
     )
+    version = f"%(prog)s {compat.__version__} ({compat.ENGINE} engine)"
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Importing them all would double the time that grep takes to start.
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:

@@ -23,7 +23,7 @@ def load(name: str, interface: str) -> Adapter:
     try:
         library = CDLL(os.path.abspath(name) if os.path.exists(name) else name, mode)
     except OSError as error:
-        raise ValueError(f"cannot load the library: {error}") from error
+        raise ValueError(f"cannot load the library: {error}") from None
 
     needs = ("re_comp", "re_exec") if interface == "susv2" else ("regcomp", "regexec")
     if missing := [symbol for symbol in needs if not _defines(library, symbol)]:
@@ -41,15 +41,20 @@ class _SymbolInfo(ctypes.Structure):
     _fields_ = (("file", c_char_p), ("base", c_void_p), ("name", c_char_p), ("at", c_void_p))
 
 
+def _home(library: CDLL, symbol: str) -> str | None:
+    """The file that a symbol comes from, where the platform can tell."""
+    dladdr = getattr(CDLL(None), "dladdr", None) if os.name == "posix" else None
+    info = _SymbolInfo()
+    found = dladdr and dladdr(library[symbol], ctypes.byref(info))
+    return os.fsdecode(info.file) if found else None
+
+
 def _defines(library: CDLL, symbol: str) -> bool:
     """A look-up also finds the symbols of libc, which nearly every library depends on."""
     if not hasattr(library, symbol):
         return False
-    dladdr = getattr(CDLL(None), "dladdr", None) if os.name == "posix" else None
-    info = _SymbolInfo()
-    if dladdr is None or not dladdr(library[symbol], ctypes.byref(info)):
-        return True
-    return CDLL(os.fsdecode(info.file))._handle == library._handle
+    home = _home(library, symbol)
+    return home is None or CDLL(home)._handle == library._handle
 
 
 def _function(library: CDLL, name: str, result: Any, *arguments: Any) -> Any:
@@ -62,8 +67,21 @@ def _encode(text: str | None) -> bytes | None:
     return None if text is None else text.encode("latin-1")
 
 
-class _ReComp(Adapter):
+class _Library(Adapter):
+    def __init__(self, library: CDLL, symbol: str) -> None:
+        self._file = _home(library, symbol) or library._name
+
+    def describe(self) -> dict[str, Any]:
+        return {"file": self._file}
+
+    def flush(self) -> None:
+        if os.name == "posix":
+            CDLL(None).fflush(None)
+
+
+class _ReComp(_Library):
     def __init__(self, library: CDLL) -> None:
+        super().__init__(library, "re_comp")
         self._re_comp = _function(library, "re_comp", c_char_p, c_char_p)
         self._re_exec = _function(library, "re_exec", c_int, c_char_p)
 
@@ -81,8 +99,10 @@ class _Struct(ctypes.Structure):
     _fields_ = (("startp", c_void_p * _NSUBEXP), ("endp", c_void_p * _NSUBEXP))
 
 
-class _Regexp(Adapter):
+class _Regexp(_Library):
     def __init__(self, library: CDLL) -> None:
+        super().__init__(library, "regcomp")
+        self._has_regerror = _defines(library, "regerror")
         prog = POINTER(_Struct)
         self._regcomp = _function(library, "regcomp", prog, c_char_p)
         self._regexec = _function(library, "regexec", c_int, prog, c_char_p)
@@ -92,6 +112,9 @@ class _Regexp(Adapter):
         self._progs: dict[str | None, Any] = {None: None}
         # startp and endp point into these.
         self._subjects: dict[str | None, ctypes.Array[ctypes.c_char]] = {}
+
+    def describe(self) -> dict[str, Any]:
+        return {**super().describe(), "no_regerror": not self._has_regerror}
 
     def do_regcomp(self, name: str, pattern: str | None) -> bool:
         self._progs[name] = self._regcomp(_encode(pattern))

@@ -7,25 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-FORMAT = 1
-INTERFACES = ("susv2", "v8", "awklib")
+from compat._conform import protocol
+from compat._conform.protocol import ANY_STRING, INTERFACES, Call
 
-# Expectations that more than one answer meets.
-ANY_STRING = {"any": "string"}
-ANY_MESSAGES = {"any": "messages"}
-ANY_EXIT = {"any": "exit"}
+FORMAT = 1
 
 _CLAUSE_KEYS = {"id", "where", "statement", "untestable", "cases"}
 _SHORTHAND_KEYS = {"pattern", "match", "miss", "spans", "refused"}
 _ENTRY_KEYS = {"name", "interpretation", "fresh", "calls", *_SHORTHAND_KEYS}
 
 _T = TypeVar("_T")
-
-
-class Call(NamedTuple):
-    name: str
-    args: list[Any]
-    expected: Any
 
 
 class Case(NamedTuple):
@@ -63,7 +54,7 @@ def load(path: Path) -> list[Clause]:
             raise ValueError(f"the interface must be one of {', '.join(INTERFACES)}")
         clauses = [_clause(interface, item) for item in _field(document, "clauses", list)]
         _check_distinct([clause.id for clause in clauses])
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: {error}") from None
     return clauses
 
@@ -93,6 +84,8 @@ def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
             sequences = dict(_expand(interface, entry))
         if not any(sequences.values()):
             raise ValueError("it expects nothing")
+        for calls in sequences.values():
+            protocol.check(interface, calls)
         interpretation = _field(entry, "interpretation", str, "")
         fresh = _field(entry, "fresh", bool, False)
     except ValueError as error:

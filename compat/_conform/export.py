@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from compat._conform.run import (
@@ -20,7 +21,15 @@ from compat._conform.run import (
 _FORMAT = 1
 
 
-def as_json(target: str, outcomes: Sequence[ClauseResult]) -> str:
+class Report(NamedTuple):
+    target: str
+    files: list[str]  # those that were tested, as far as we can know
+    strict: bool
+    outcomes: list[ClauseResult]
+
+
+def as_json(report: Report) -> str:
+    target, files, strict, outcomes = report
     clauses = [
         {
             **outcome.clause._asdict(),
@@ -29,8 +38,8 @@ def as_json(target: str, outcomes: Sequence[ClauseResult]) -> str:
         }
         for outcome in outcomes
     ]
-    report = {"format": _FORMAT, "target": target, **tally(outcomes), "clauses": clauses}
-    return json.dumps(report, indent=2) + "\n"
+    head = {"format": _FORMAT, "target": target, "files": files, "strict": strict}
+    return json.dumps({**head, **tally(outcomes), "clauses": clauses}, indent=2) + "\n"
 
 
 def _case_as_json(result: Result) -> dict[str, object]:
@@ -38,27 +47,38 @@ def _case_as_json(result: Result) -> dict[str, object]:
     fields = {"id": case.id, "required": not case.interpretation, "status": result.status}
     if result.calls:
         calls = [[name, args] for name, args, _ in result.calls]
-        return {**fields, "calls": calls, "expected": result.calls[-1].expected, "got": result.came}
+        outcome = {"expected": result.calls[-1].expected, "got": result.came}
+        return {**fields, "calls": calls, **outcome, "output": result.output}
     return {**fields, "reason": result.came} if result.status == SKIPPED else {**fields}
 
 
-def as_junit(target: str, outcomes: Sequence[ClauseResult]) -> str:
+def as_junit(report: Report) -> str:
     """A test suite for each clause. A difference shows as a skip, so as not to fail a build."""
-    root = ElementTree.Element("testsuites", _counts(outcomes), name=_xml_safe(target))
-    for outcome in outcomes:
-        name = f"{outcome.clause.interface}/{outcome.clause.id}"
-        if not outcome.results:
-            continue
-        suite = ElementTree.SubElement(root, "testsuite", _counts([outcome]), name=name)
-        for result in outcome.results:
-            case = ElementTree.SubElement(suite, "testcase", classname=name, name=result.case.id)
-            if result.status != PASSED:
-                tag = "failure" if result.status == FAILED else "skipped"
-                message = _xml_safe(f"{result.status}: {result.came}")
-                detail = ElementTree.SubElement(case, tag, message=message)
-                detail.text = "\n".join(map(_xml_safe, describe(result)))
+    root = ElementTree.Element("testsuites", _counts(report.outcomes), name=report.target)
+    for outcome in report.outcomes:
+        if outcome.results:
+            root.append(_suite(outcome, report.files))
+    for element in root.iter():
+        element.attrib = {key: _xml_safe(value) for key, value in element.items()}
     ElementTree.indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+    # ASCII is also UTF-8, and no console or redirection garbles it.
+    text = ElementTree.tostring(root, "us-ascii").decode()
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'
+
+
+def _suite(outcome: ClauseResult, files: list[str]) -> ElementTree.Element:
+    name = f"{outcome.clause.interface}/{outcome.clause.id}"
+    suite = ElementTree.Element("testsuite", _counts([outcome]), name=name)
+    if files:
+        properties = ElementTree.SubElement(suite, "properties")
+        ElementTree.SubElement(properties, "property", name="tested", value=", ".join(files))
+    for result in outcome.results:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=result.case.id)
+        if result.status != PASSED:
+            tag = "failure" if result.status == FAILED else "skipped"
+            detail = ElementTree.SubElement(case, tag, message=f"{result.status}: {result.came}")
+            detail.text = "\n".join(map(_xml_safe, describe(result)))
+    return suite
 
 
 def _counts(outcomes: Sequence[ClauseResult]) -> dict[str, str]:

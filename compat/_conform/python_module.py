@@ -4,21 +4,68 @@ from __future__ import annotations
 
 import importlib
 import io
+import os
+import sys
 import warnings
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
 from typing import Any, ClassVar
 
 from compat._conform.adapter import Adapter, Fatal, Unsupported
+from compat._conform.ending import is_refusal
+
+
+def load_ours(name: str, interface: str) -> Adapter:
+    return ADAPTERS[interface](importlib.import_module(name))
 
 
 def load(name: str, interface: str) -> Adapter:
+    """The user's module, by its path or by its name."""
+    path = Path(name)
+    is_path = path.name != name or name.startswith(".") or path.suffix == ".py"
+    if is_path and not path.exists():
+        raise ValueError(f"cannot import {name}: no such file")
     try:
-        module = importlib.import_module(name)
+        module = _import_file(path.absolute()) if is_path else _import_by_name(name)
     except Exception as error:
         raise ValueError(f"cannot import {name}: {type(error).__name__}: {error}") from error
     adapter = ADAPTERS[interface]
     if missing := [function for function in adapter.NEEDS if not hasattr(module, function)]:
-        raise ValueError(f"{name} lacks {' and '.join(missing)}, which {interface} needs")
+        where = getattr(module, "__file__", None) or name
+        raise ValueError(f"{where} lacks {' and '.join(missing)}, which {interface} needs")
     return adapter(module)
+
+
+def _import_by_name(name: str) -> ModuleType:
+    """The current folder comes first, even for a name that the worker has imported already."""
+    package = name.partition(".")[0]
+    local = PathFinder.find_spec(package, [os.getcwd()])
+    if local and local.origin:
+        _make_way(package, local.origin)
+    sys.path.insert(0, os.getcwd())
+    return importlib.import_module(name)
+
+
+def _import_file(path: Path) -> ModuleType:
+    path = Path(os.path.normpath(path.parent if path.name == "__init__.py" else path))
+    source = path / "__init__.py" if path.is_dir() else path
+    name = path.name.partition(".")[0]
+    spec = spec_from_file_location(name, source)
+    if spec is None or spec.loader is None:
+        raise ImportError("it is not a Python module")
+    _make_way(name, str(source))
+    sys.path.insert(0, str(path.parent))
+    sys.modules[name] = module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _make_way(package: str, origin: str) -> None:
+    if getattr(sys.modules.get(package), "__file__", None) != origin:
+        for loaded in [name for name in sys.modules if name.partition(".")[0] == package]:
+            del sys.modules[loaded]
 
 
 class _Module(Adapter):
@@ -26,6 +73,9 @@ class _Module(Adapter):
 
     def __init__(self, module: Any) -> None:
         self.module = module
+
+    def describe(self) -> dict[str, Any]:
+        return {"file": getattr(self.module, "__file__", None)}
 
     def optional(self, name: str) -> Any:
         if not hasattr(self.module, name):
@@ -87,17 +137,18 @@ class _Regexp(_Module):
         try:
             return self.module.regcomp(pattern) is not None
         except Exception as error:
-            raise Fatal(f"{type(error).__name__}: {error}") from error
+            if is_refusal(type(error)):
+                raise Fatal(f"{type(error).__name__}: {error}") from error
+            raise
         finally:
             if self._has_hook:
                 self.module.set_regerror(self._messages.append)
 
     def _or_failure(self, failure: Any, function: Any, *args: Any) -> Any:
-        """A module may also report an error by raising ValueError, or a class of its own."""
         try:
             return function(*args)
         except Exception as error:
-            if isinstance(error, ValueError) or type(error).__module__ != "builtins":
+            if is_refusal(type(error)):
                 return failure
             raise
 

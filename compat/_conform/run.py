@@ -7,11 +7,20 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from compat._conform.cases import ANY_EXIT, ANY_MESSAGES, ANY_STRING, Call, Case, Clause
+from compat._conform.cases import Case, Clause
+from compat._conform.protocol import ANY_EXIT, ANY_MESSAGES, ANY_RESULT, ANY_STRING, Call
 from compat._conform.target import Reply, Target
 
-# Only a required case can fail. An interpretation that the target does not share differs.
+# An interpretation that the target does not share differs, unless the run is strict.
 STATUSES = PASSED, FAILED, DIFFERED, SKIPPED = "passed", "failed", "differed", "skipped"
+
+_EXPECTATIONS = [
+    (ANY_RESULT, "any result"),
+    (ANY_STRING, "a string"),
+    (ANY_MESSAGES, "at least one message"),
+    (ANY_EXIT, "an exit with a failing status and a message"),
+]
+_LINES_SHOWN = 40  # of what a target wrote
 
 
 class Result(NamedTuple):
@@ -19,6 +28,7 @@ class Result(NamedTuple):
     status: str
     calls: tuple[Call, ...] = ()  # those made, up to the one that went wrong
     came: str = ""  # what that call gave, or why the case was skipped
+    output: str = ""  # what the target wrote during those calls
 
 
 class ClauseResult(NamedTuple):
@@ -26,25 +36,34 @@ class ClauseResult(NamedTuple):
     results: list[Result]
 
 
-def run_clause(clause: Clause, target: Target) -> ClauseResult:
-    return ClauseResult(clause, [run_case(case, target) for case in clause.cases])
+def run_clause(clause: Clause, target: Target, strict: bool) -> ClauseResult:
+    return ClauseResult(clause, [run_case(case, target, strict) for case in clause.cases])
 
 
-def run_case(case: Case, target: Target) -> Result:
+def run_case(case: Case, target: Target, strict: bool = False) -> Result:
     if case.fresh:
         target.close()
+    outputs: list[str] = []
+    previous = None
     for count, call in enumerate(case.calls, 1):
-        reply = target.call(call.name, call.args)
+        if previous and previous.kind == "complaint":
+            reply = _after_complaint(call, previous)
+        else:
+            reply = _ask(target, call, is_last=count == len(case.calls))
         if reply.kind == "unsupported":
             return Result(case, SKIPPED, came=reply.value)
+        outputs += filter(None, [reply.output])
         if not _meets(call, reply):
+            status = DIFFERED if case.interpretation and not strict else FAILED
             came = json.dumps(reply.value) if reply.kind == "result" else reply.value
-            return Result(
-                case, DIFFERED if case.interpretation else FAILED, case.calls[:count], came
-            )
-        if reply.kind == "exit" and count < len(case.calls):
-            return Result(case, SKIPPED, came="regerror exits, and cannot be replaced from here")
+            return Result(case, status, case.calls[:count], came, "\n".join(outputs))
+        previous = previous if previous and previous.kind == "complaint" else reply
     return Result(case, PASSED)
+
+
+def report_an_error(target: Target) -> Reply:
+    """Make a target of V8's interface call its regerror."""
+    return target.call("regcomp", ["probe", "("])
 
 
 def tally(clauses: Iterable[ClauseResult]) -> dict[str, int]:
@@ -56,29 +75,54 @@ def describe(result: Result) -> list[str]:
     """The calls of a case that went wrong, with what was expected and what came."""
     if not result.calls:
         return [result.came]
-    calls = [f"{name}({json.dumps(args)[1:-1]})" for name, args, _ in result.calls]
-    expected = _describe_expected(result.calls[-1].expected)
-    return [*calls, f"expected: {expected}", f"got:      {result.came}"]
+    lines = [f"{name}({json.dumps(args)[1:-1]})" for name, args, _ in result.calls]
+    lines += f"expected: {_in_words(result.calls[-1].expected)}", f"got:      {result.came}"
+    if not result.came.endswith(result.output):
+        written = result.output.splitlines()
+        if len(written) > _LINES_SHOWN:
+            written[_LINES_SHOWN // 2 : -_LINES_SHOWN // 2] = ["..."]
+        lines += "it wrote:", *(f"  {line}" for line in written)
+    return lines
+
+
+def _ask(target: Target, call: Call, is_last: bool) -> Reply:
+    reply = target.call(call.name, call.args)
+    hidden = reply.kind == "unsupported" and call == ("regerror", [], []) and is_last
+    # If regerror ends the process, then the calls that returned did not reach it.
+    if hidden and report_an_error(target).kind == "complaint":
+        return Reply("result", [])
+    return reply
+
+
+def _after_complaint(call: Call, complaint: Reply) -> Reply:
+    """The process has gone, and all that is left of it is the message."""
+    if call.name != "regerror":
+        return Reply("unsupported", "regerror exits, and cannot be replaced from here")
+    line = complaint.output.splitlines()[-1]
+    match call.expected:
+        case [str(message)] if line.endswith(f" {message}"):  # after a sign of its origin
+            return Reply("result", [message])
+    return Reply("result", [line])
 
 
 def _meets(call: Call, reply: Reply) -> bool:
     expected, value = call.expected, reply.value
-    if reply.kind == "exit":
-        # regcomp returns NULL only if regerror lets it, and C's own regerror does not.
-        refusal = call.name == "regcomp" and expected is False
-        return bool(reply.stderr) and (refusal or expected == ANY_EXIT)
-    if reply.kind != "result":
+    if reply.kind == "complaint":
+        return expected == ANY_EXIT or _expects_an_error(call)
+    if reply.kind != "result" or expected == ANY_EXIT:
         return False
     if expected == ANY_STRING:
         return isinstance(value, str)
     if expected == ANY_MESSAGES:
         return isinstance(value, list) and bool(value)
-    return bool(value == expected)
+    return expected in (ANY_RESULT, value)
 
 
-def _describe_expected(expected: Any) -> str:
-    if expected == ANY_STRING:
-        return "a string"
-    if expected == ANY_MESSAGES:
-        return "at least one message"
-    return "an exit, with a message" if expected == ANY_EXIT else json.dumps(expected)
+def _expects_an_error(call: Call) -> bool:
+    """V8's functions return from an error only if regerror lets them, and C's own does not."""
+    is_null_call = call.name in ("regexec", "regsub") and None in call.args
+    return (call.name == "regcomp" or is_null_call) and call.expected in (False, None)
+
+
+def _in_words(expected: Any) -> str:
+    return next((words for one, words in _EXPECTATIONS if one == expected), json.dumps(expected))

@@ -15,68 +15,82 @@ from contextlib import ExitStack, suppress
 from subprocess import PIPE, Popen
 from typing import IO, Any, Literal, NamedTuple, cast
 
-PROTOCOL = 1
+from compat._conform import ending, protocol
+
 _START_SECONDS = 10.0
 _WATCH_SECONDS = 0.05
 _LONGEST_LINE = 1 << 20
-_STDERR_TAIL = 2000
+_OUTPUT_KEPT = 1 << 14  # bytes, from each end of what one call writes
+_FLUSH_HINT = "; does it flush its output after each reply?"
 
 # The worker must import this very package, wherever the current folder is.
 _BOOTSTRAP = """
-import json, sys
-sys.path[:] = json.loads(sys.argv[1])
+import sys
+sys.path[:] = sys.argv[3:]
 from compat._conform.worker import serve
-serve(*sys.argv[2:])
+serve(*sys.argv[1:3])
 """
 
 
 class Reply(NamedTuple):
     """What came of a call. Unless it is a result, `value` is a description."""
 
-    kind: Literal["result", "unsupported", "error", "exit", "crash", "hang"]
+    # A complaint is an exit as regerror makes it: a failing status, and a message.
+    kind: Literal["result", "unsupported", "error", "complaint", "exit", "crash", "hang"]
     value: Any
-    stderr: str = ""  # the last line written, if the process ended
+    output: str = ""  # what the process wrote on standard error during the call
 
 
-def worker_command(adapter: Literal["module", "library"], name: str) -> list[str]:
-    return [sys.executable, "-c", _BOOTSTRAP, json.dumps(sys.path), adapter, name]
+def worker_command(adapter: Literal["compat", "module", "library"], name: str) -> list[str]:
+    return [sys.executable, "-c", _BOOTSTRAP, adapter, name, *map(os.path.abspath, sys.path)]
 
 
 class Target:
     """An implementation of one interface. Its process starts on demand, and again if it ends."""
 
-    def __init__(self, command: Sequence[str], interface: str, timeout: float) -> None:
+    def __init__(self, command: str | Sequence[str], interface: str, timeout: float) -> None:
         self._command = command
         self._interface = interface
         self._timeout = timeout
         self._process: _Process | None = None
-        self._has_started = False
+        self._greeting: Reply | None = None
+
+    def describe_itself(self) -> dict[str, Any]:
+        """What a worker answered to hello. Raises OSError or ValueError if it cannot start."""
+        greeting = self._greeting or self._start()
+        return greeting.value if isinstance(greeting.value, dict) else {}
 
     def call(self, name: str, args: list[Any]) -> Reply:
         """Raises OSError or ValueError only if the target cannot be started at all."""
         if self._process is None or self._process.stopped.is_set():
-            self._process = _Process(self._command)
-            hello = [self._interface, PROTOCOL]
-            reply = self._process.ask("hello", hello, max(self._timeout, _START_SECONDS))
-            if reply.kind not in ("result", "unsupported"):
-                self.close()
-                if self._has_started:
-                    return Reply("error", f"cannot restart: {reply.value}")
-                raise ValueError(
-                    reply.value if reply.kind == "error" else f"the target {reply.value}"
-                )
-            self._has_started = True
-        return self._process.ask(name, args, self._timeout)
+            reply = self._start()
+            if reply is not self._greeting:
+                return Reply("error", f"cannot restart: {reply.value}", reply.output)
+        return cast(_Process, self._process).ask(name, args, self._timeout)
 
     def close(self) -> None:
         if self._process and not self._process.stopped.is_set():
             self._process.stop()
 
+    def _start(self) -> Reply:
+        self._process = _Process(self._command)
+        hello = [self._interface, protocol.VERSION]
+        reply = self._process.ask("hello", hello, max(self._timeout, _START_SECONDS))
+        if reply.kind in ("result", "unsupported"):
+            self._greeting = reply
+            return reply
+        self.close()
+        if self._greeting:
+            return reply
+        what = reply.value if reply.kind == "error" else f"the target {reply.value}"
+        raise ValueError(f"{what}{_FLUSH_HINT * (reply.kind == 'hang')}\n{reply.output}".strip())
+
 
 class _Process:
-    def __init__(self, command: Sequence[str]) -> None:
+    def __init__(self, command: str | Sequence[str]) -> None:
         with ExitStack() as resources:
-            self._stderr = resources.enter_context(tempfile.TemporaryFile())
+            # It shares its place in the file with us, so it must append.
+            self._stderr = resources.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
             # With a session of its own, whatever it starts can be stopped with it.
             self._child = resources.enter_context(
                 Popen(command, stdin=PIPE, stdout=PIPE, stderr=self._stderr, start_new_session=True)
@@ -87,40 +101,38 @@ class _Process:
         threading.Thread(target=self._watch, daemon=True).start()
 
     def ask(self, name: str, args: list[Any], timeout: float) -> Reply:
+        written_before = self._stderr.seek(0, os.SEEK_END)
         self._deadline = time.monotonic() + timeout
         line = self._exchange(json.dumps({"call": name, "args": args}).encode() + b"\n")
         status = None if line else self._child.wait()
         late, self._deadline = time.monotonic() > self._deadline, math.inf
+        output = self._output_from(written_before)
         if late:
-            self.stop()
-            return Reply("hang", f"gave no answer in {timeout:g} s")
-        if status is not None:
-            stderr = self.stop()
-            said = f": {stderr}" if stderr else ""
-            if status < 0:
-                return Reply("crash", f"crashed ({signal.strsignal(-status)}){said}", stderr)
-            return Reply("exit", f"exited with status {status}{said}", stderr)
-        with suppress(ValueError):
-            match json.loads(line):
-                case {"result": value}:
-                    return Reply("result", value)
-                case {"unsupported": str(reason)}:
-                    return Reply("unsupported", reason)
-                case {"error": str(message)}:
-                    return Reply("error", message)
-        self.stop()  # Its replies may now be out of step.
-        return Reply("error", f"not a reply in the protocol: {line.strip()!r:.200}")
+            reply = Reply("hang", f"gave no answer in {timeout:g} s")
+        elif status is not None:
+            reply = _reply_by_ending(status, output)
+        elif answer := _parse(line):
+            return answer._replace(output=output)
+        else:  # Its replies may now be out of step.
+            reply = Reply("error", f"not a reply in the protocol: {line.strip()!r:.200}")
+        self.stop()
+        return reply._replace(output=output)
 
-    def stop(self) -> str:
-        """End the process, and return the last line of its standard error."""
-        self.stopped.set()
+    def stop(self) -> None:
         self._kill()
-        self._child.wait()
-        self._stderr.seek(max(self._stderr.seek(0, os.SEEK_END) - _STDERR_TAIL, 0))
-        tail = self._stderr.read()
+        self.stopped.set()
         with suppress(OSError):  # A request may be left that can no longer be sent.
             self._resources.close()
-        return tail.decode(errors="replace").strip().rpartition("\n")[2]
+
+    def _output_from(self, start: int) -> str:
+        end = self._stderr.seek(0, os.SEEK_END)
+        self._stderr.seek(start)
+        output = self._stderr.read(_OUTPUT_KEPT)
+        if end - start > 2 * _OUTPUT_KEPT:
+            output += b"\n...\n"
+            self._stderr.seek(end - _OUTPUT_KEPT)
+        output += self._stderr.read(_OUTPUT_KEPT)
+        return output.decode(errors="replace").strip()
 
     def _exchange(self, request: bytes) -> bytes:
         """The reply, or nothing if the process has gone."""
@@ -143,3 +155,22 @@ class _Process:
             with suppress(OSError):
                 os.killpg(self._child.pid, signal.SIGKILL)
         self._child.kill()
+
+
+def _parse(line: bytes) -> Reply | None:
+    with suppress(ValueError, RecursionError):
+        match json.loads(line):
+            case {"result": value}:
+                return Reply("result", value)
+            case {"unsupported": str(reason)}:
+                return Reply("unsupported", reason)
+            case {"error": str(message)}:
+                return Reply("error", message)
+    return None
+
+
+def _reply_by_ending(status: int, output: str) -> Reply:
+    said = output and ": " + output.splitlines()[-1]
+    if cause := ending.crash(status, output):
+        return Reply("crash", f"crashed ({cause}){said}")
+    return Reply("complaint" if status and output else "exit", f"exited with status {status}{said}")

@@ -5,10 +5,17 @@ from __future__ import annotations
 import json
 import os
 import sys
+import traceback
 from typing import Any
 
 from compat._conform import c_library, python_module
 from compat._conform.adapter import Adapter, Fatal, Unsupported
+
+_LOADERS = {
+    "compat": python_module.load_ours,
+    "module": python_module.load,
+    "library": c_library.load,
+}
 
 
 def serve(kind: str, name: str) -> None:
@@ -17,9 +24,8 @@ def serve(kind: str, name: str) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    sys.path.insert(0, os.getcwd())
+    sys.stdout = sys.stderr
 
-    load = python_module.load if kind == "module" else c_library.load
     adapter = Adapter()
     for line in requests:
         request = json.loads(line)
@@ -27,9 +33,15 @@ def serve(kind: str, name: str) -> None:
             reply = answer(adapter, request["call"], request["args"])
         else:
             try:
-                adapter, reply = load(name, request["args"][0]), {"result": None}
+                adapter = _LOADERS[kind](name, request["args"][0])
+                reply = {"result": adapter.describe()}
             except ValueError as error:
                 reply = {"error": str(error)}
+                if error.__cause__:
+                    _print_traceback(error.__cause__)
+        # What was printed during this call must not pass for the message of a later one.
+        sys.stderr.flush()
+        adapter.flush()
         replies.write(json.dumps(reply, default=repr).encode() + b"\n")
         replies.flush()
 
@@ -42,4 +54,14 @@ def answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
     except Fatal as fatal:
         sys.exit(str(fatal))
     except Exception as error:
+        _print_traceback(error)
         return {"error": f"raised {type(error).__name__}: {error}"}
+
+
+def _print_traceback(error: BaseException) -> None:
+    """From the first frame that is not the suite's own."""
+    frames, ours = error.__traceback__, (os.path.dirname(__file__), "<frozen importlib")
+    while frames and frames.tb_frame.f_code.co_filename.startswith(ours):
+        frames = frames.tb_next
+    if frames or isinstance(error, SyntaxError):
+        traceback.print_exception(type(error), error, frames)

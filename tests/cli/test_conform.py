@@ -36,20 +36,26 @@ LIBRARY = r"""
 #include <stdlib.h>
 #include <string.h>
 typedef struct { char *startp[10], *endp[10], text[256]; } regexp;
+void regerror(char *msg);
+#ifndef NO_REGERROR
 void regerror(char *msg) { fprintf(stderr, "regexp(3): %s", msg); exit(1); }
+#endif
 regexp *regcomp(char *exp) {
     regexp *prog = calloc(1, sizeof *prog);
+    if (!exp) regerror("NULL argument");
     if (strchr(exp, '(')) regerror("unmatched ()");
     strcpy(prog->text, exp);
     return prog;
 }
 int regexec(regexp *prog, char *string) {
+    if (!prog || !string) regerror("NULL argument to regexec");
     if (!(prog->startp[0] = strstr(string, prog->text))) return 0;
     prog->endp[0] = prog->startp[0] + strlen(prog->text);
     return 1;
 }
 void regsub(regexp *prog, char *source, char *dest) { strcpy(dest, source); }
 """
+BUILD = ["cc", "-shared", "-fPIC", "-o", "plain.so", "plain.c"]
 
 
 @pytest.fixture
@@ -106,6 +112,12 @@ def test_another_reading_is_a_difference_and_no_failure(report):
     assert (status, document["failed"], document["differed"]) == (0, 0, 2)
 
 
+def test_under_strict_a_difference_fails(report):
+    args = "--interface", "susv2", "--module", "compat.bsd43", "--clause", "3.1", "--strict"
+    status, document = report(*args)
+    assert (status, document["failed"], document["differed"]) == (1, 2, 0)
+
+
 def test_a_module_in_the_current_folder_that_prints_and_lacks_a_hook(report, tmp_path):
     (tmp_path / "port.py").write_text("from compat import regcomp, regexec\nprint('loaded')")
     status, document = report("--interface", "v8", "--module", "port")
@@ -118,7 +130,7 @@ def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
     (tmp_path / "target.py").write_text(COMMAND)
     names = ["crash", "exit", "hang", "chatter", "fine"]
     entries = [{"name": name, "pattern": name, "match": [name]} for name in names]
-    entries.append({"name": "other", "calls": [["unknown", [], None]]})
+    entries.append({"name": "other", "calls": [["hello", ["susv2", 1], None]]})
     target = "--command", shlex.join([sys.executable, "target.py"])
     files = "--json", "out.json", "--junit", "out.xml"
     status, out, _ = command(
@@ -128,7 +140,7 @@ def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
         json.loads((tmp_path / "out.json").read_text())
     ).values()
     assert status == 1
-    assert crash["got"].startswith(("crashed", "exited"))
+    assert crash["got"].startswith("crashed")
     assert exit_["got"] == "exited with status 1: goodbye"
     assert hang["got"] == "gave no answer in 1 s"
     assert chatter["got"].startswith("not a reply in the protocol")
@@ -163,13 +175,18 @@ class TestLibraries:
     @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
     def test_a_regexp_library_whose_regerror_exits(self, report, tmp_path):
         (tmp_path / "plain.c").write_text(LIBRARY)
-        subprocess.run(["cc", "-shared", "-fPIC", "-o", "plain.so", "plain.c"], check=True)
+        subprocess.run(BUILD, check=True)
         expected = {
             "v8/regcomp/same-text-twice": "passed",
             "v8/regcomp/outlives-a-refusal": "skipped",
             "v8/regsub.copy/plain": "passed",
-            "v8/regerror/not-for-a-miss": "skipped",
-            "v8/regerror/null-pattern": "differed",
+            "v8/regerror/not-for-a-miss": "passed",
+            "v8/regerror/syntax-error": "passed",
+            "v8/regerror/message-open": "passed",
+            "v8/regerror/message-nested": "differed",
+            "v8/regerror/null-pattern": "passed",
+            "v8/regerror/null-prog": "passed",
+            "v8/regerror/null-string": "passed",
             "v8/regerror.default/exits": "passed",
             "v8/atom.group/plain/match-1": "failed",
             "v8/failure.syntax/unclosed-group": "passed",
@@ -177,6 +194,14 @@ class TestLibraries:
         selection = [word for case in expected for word in ("--case", case)]
         _, document = report("--interface", "v8", "--library", "plain.so", *selection)
         assert {name: case["status"] for name, case in cases_of(document).items()} == expected
+        assert document["files"] == [str(tmp_path / "plain.so")]
+
+    @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+    def test_a_regexp_library_without_a_regerror(self, command, tmp_path):
+        (tmp_path / "plain.c").write_text(LIBRARY)
+        subprocess.run([*BUILD, "-DNO_REGERROR"], check=True)
+        status, out, err = command("conform", "--interface", "v8", "--library", "plain.so")
+        assert (status, out, err.count("no regerror of its own")) == (2, "", 1)
 
 
 @pytest.mark.parametrize(

@@ -182,23 +182,27 @@ FAULTS = [
 ]
 
 
-def failures(clause_name, module):
+# The text allows these, so only a strict run holds them against a target.
+ALLOWED = {"256 is allowed", "errors are silent"}
+
+
+def failures(clause_name, module, strict):
     interface, clause_id = clause_name.split("/")
     (clause,) = (clause for clause in cases.built_in(interface) if clause.id == clause_id)
     target = InProcess(interface, module)
     try:
-        results = [run.run_case(case, target) for case in clause.cases if not case.interpretation]
+        results = [run.run_case(case, target, strict) for case in clause.cases]
     finally:
         compat.set_regerror(None)
     return [result for result in results if result.status == run.FAILED]
 
 
 @pytest.mark.parametrize(
-    ("clause", "make"),
-    [pytest.param(clause, make, id=f"{clause}: {fault}") for clause, fault, make in FAULTS],
+    ("clause", "fault", "make"), [pytest.param(*row, id=": ".join(row[:2])) for row in FAULTS]
 )
-def test_a_required_case_of_the_right_clause_catches_it(clause, make):
+def test_a_case_of_the_right_clause_catches_it(clause, fault, make):
     faultless = {"susv2": re_comp_with, "v8": regexp_with, "awklib": awklib_with}
-    assert failures(clause, faultless[clause.partition("/")[0]]()) == []
+    strict = fault in ALLOWED
+    assert failures(clause, faultless[clause.partition("/")[0]](), strict) == []
     # A wrong answer counts. An exception would show only that the fault is badly made.
-    assert any(not result.came.startswith("raised") for result in failures(clause, make()))
+    assert any(not one.came.startswith("raised") for one in failures(clause, make(), strict))

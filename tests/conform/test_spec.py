@@ -16,7 +16,7 @@ def targets():
     with ExitStack() as stack:
         yield {
             name: stack.enter_context(
-                closing(Target(worker_command("module", f"compat.{name}"), name, timeout=60))
+                closing(Target(worker_command("compat", f"compat.{name}"), name, timeout=60))
             )
             for name in cases.INTERFACES
         }
@@ -35,6 +35,14 @@ def test_every_testable_clause_has_a_case_and_a_source():
 def test_every_numbered_rule_of_susv2_has_a_required_case():
     rules = {"1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "2.3", "2.4", "2.5", "2.6", "3.1", "3.2"}
     assert rules <= {case.id.split("/")[1][:3] for case in CASES if not case.interpretation}
+
+
+def test_no_required_case_asks_what_susv2_leaves_open():
+    for case in CASES:
+        for name, args, expected in () if case.interpretation else case.calls:
+            if name == "re_comp":
+                assert expected == ({"any": "result"} if args == [None] else None), case.id
+                assert "/" not in (args[0] or ""), case.id
 
 
 def test_no_case_repeats_another():
