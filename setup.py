@@ -1,20 +1,26 @@
 """The C extension, which pyproject.toml cannot declare. If it fails to build, so be it."""
 
-import sys
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
-NATIVE = Path("compat/_engine/native")
+
+def files(pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in Path("compat").rglob(pattern))
+
+
+class BuildExtension(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        # The code is C11, which MSVC takes only when asked.
+        is_msvc = self.compiler.compiler_type == "msvc"
+        extension.extra_compile_args = ["/std:c11"] if is_msvc else ["-O2", "-fvisibility=hidden"]
+        super().build_extension(extension)
+
 
 setup(
+    cmdclass={"build_ext": BuildExtension},
     ext_modules=[
-        Extension(
-            "compat._engine._native",
-            sources=sorted(path.as_posix() for path in NATIVE.glob("*.c")),
-            depends=sorted(path.as_posix() for path in NATIVE.glob("*.h")),
-            extra_compile_args=[] if sys.platform == "win32" else ["-O2", "-fvisibility=hidden"],
-            optional=True,
-        )
-    ]
+        Extension("compat._engine._native", files("*.c"), depends=files("*.h"), optional=True)
+    ],
 )

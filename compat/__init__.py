@@ -1,12 +1,13 @@
 """The regular expression interfaces of old C libraries, answer for answer.
 
 The two main ones are here: SUSv2's re_comp and re_exec, and V8's regcomp, regexec and regsub.
-The modules `bsd43`, `bsd44`, `glibc` and `awklib` stand for other libraries.
+The modules `bsd43`, `bsd44`, `glibc`, `yigit`, `sysv`, `libgen` and `awklib` stand for other
+libraries. `regexp-compat scan` tells which one a C program used.
 """
 
+from compat._base.errors import MatchLimitError, RegexpError
 from compat._engine import ENGINE, set_match_limits
-from compat._errors import MatchLimitError, RegexpError
-from compat._translate import translate
+from compat._syntax.translate import translate
 from compat.susv2 import Matcher, re_comp, re_exec
 from compat.v8 import (
     NSUBEXP,

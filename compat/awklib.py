@@ -6,17 +6,21 @@ Read the globals through the module, as `awklib.RSTART`, since an imported name 
 
 from __future__ import annotations
 
+import sys
 import warnings
-from functools import lru_cache
-from typing import IO, Any, NamedTuple
+from collections import namedtuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, overload
 
-from compat import _strings
-from compat._dialects import AWKLIB
-from compat._edit import strccat, strcdel, strcins, strdel, strins
+from compat._base import strings
+from compat._base.errors import RegexpError, warn_of_bad_pattern
+from compat._base.strings import AnyString, Buffer, MaybeNone, String
+from compat._clib import stored
+from compat._clib.backend import objects, shortcut
+from compat._clib.dialect import Dialect
+from compat._clib.edit import strccat, strcdel, strcins, strdel, strins
+from compat._clib.templates import Templates
 from compat._engine import backend
-from compat._errors import RegexpError
-from compat._strings import Kind, String
-from compat._syntax.awk import parse_replacement
+from compat._syntax.awk import AwkParser, replacement_parts
 
 __all__ = [
     "EOF",
@@ -26,6 +30,8 @@ __all__ = [
     "NF",
     "RLENGTH",
     "RSTART",
+    "Pattern",
+    "Substituted",
     "awk_init",
     "getline",
     "gsub",
@@ -48,43 +54,55 @@ __all__ = [
 EOF = -1
 _DEFAULT_FS = "[ \t]+"
 _PICKLE_FORMAT = 1
+_DIALECT = Dialect(AwkParser)
+_REPLACEMENTS = Templates(replacement_parts, "replacement")
 
 
-class _Pattern:
+class Pattern(objects.Handle):
     """A compiled pattern, from makepat or setfs."""
 
-    __slots__ = ("_searcher", "_source")
-
-    def __init__(self, source: str | bytes) -> None:
-        self._source = source
-        self._searcher = AWKLIB.searcher(source)
+    @property
+    def pattern(self) -> str | MaybeNone:
+        """The pattern that was compiled."""
+        return self._compiled.pattern
 
     def __repr__(self) -> str:
-        return f"awklib.makepat({self._source!r})"
+        return f"awklib.makepat({self.pattern!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _unpickle, (_PICKLE_FORMAT, self._source)
+        return _unpickle, (_PICKLE_FORMAT, self.pattern)
 
 
-def _unpickle(version: int, *stored: String) -> _Pattern:
+def _unpickle(version: int, *fields: Any) -> Pattern:
     """Stored pickles name this function, so it keeps its name and its module."""
-    if version != _PICKLE_FORMAT:
-        raise ValueError(
-            f"cannot read a pickled pattern of format {version}; upgrade regexp-compat"
-        )
-    return _Pattern(_strings.up_to_nul(stored[0], "pattern"))
+    match version, fields:
+        case 1, (source,):
+            return Pattern(_DIALECT.compile(strings.up_to_nul(source, "pattern")))
+    raise stored.unreadable("pattern", version)
 
 
-class _Substituted(NamedTuple):
-    text: str | bytes
-    count: int  # type: ignore[assignment]  # hides tuple.count
+if TYPE_CHECKING:
+
+    class Substituted(NamedTuple, Generic[AnyString]):
+        text: AnyString
+        count: int  # type: ignore[assignment]  # hides tuple.count
+
+else:  # A NamedTuple cannot be generic before Python 3.11.
+    Substituted = namedtuple("Substituted", ["text", "count"])
+    Substituted.__doc__ = "The text after sub or gsub, and the number of replacements."
+
+_Substituted = Substituted  # Stored pickles name this.
+
+
+class _File(Protocol):
+    def readline(self, size: int = ..., /) -> str | bytes: ...
 
 
 RSTART: int
 RLENGTH: int
 NF: int
-FS: str | bytes
-FS_PAT: _Pattern
+FS: str | MaybeNone
+FS_PAT: Pattern
 FIELDS: list[Any] = []
 
 
@@ -96,61 +114,101 @@ def awk_init() -> None:
     setfs(_DEFAULT_FS)
 
 
-def setfs(fs: String) -> _Pattern | None:
+def setfs(fs: String) -> Pattern | MaybeNone:
     """Set getline's field separator and return it compiled. A bad one changes nothing."""
     global FS, FS_PAT
     pat = _compile(fs)
     if pat is not None:
-        FS, FS_PAT = pat._source, pat
+        FS, FS_PAT = pat.pattern, pat
     return pat
 
 
-def makepat(re: String) -> _Pattern | None:
+def makepat(re: String) -> Pattern | MaybeNone:
     """Compile a pattern for the re_ functions. A bad one gives a warning and None."""
     return _compile(re)
 
 
+@overload
+def match(s: str, re: String) -> str | MaybeNone: ...
+@overload
+def match(s: Buffer, re: String) -> bytes | MaybeNone: ...
+@shortcut("match", _DIALECT.caches, globals())
 def match(s: String, re: String) -> str | bytes | None:
     """Return `s` from the first match onward, or None. Set RSTART and RLENGTH."""
     return _match(s, _searcher_for(re))
 
 
-def re_match(s: String, pat: _Pattern | None) -> str | bytes | None:
+@overload
+def re_match(s: str, pat: Pattern | None) -> str | MaybeNone: ...
+@overload
+def re_match(s: Buffer, pat: Pattern | None) -> bytes | MaybeNone: ...
+@shortcut("match", Pattern, globals())
+def re_match(s: String, pat: Pattern | None) -> str | bytes | None:
     """Like match, with a pattern from makepat."""
     return _match(s, _searcher_of(pat))
 
 
-def sub(re: String, replace: String, s: String) -> _Substituted:
+@overload
+def sub(re: String, replace: String, s: str) -> Substituted[str]: ...
+@overload
+def sub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
+@shortcut("sub", _DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+def sub(re: String, replace: String, s: String) -> Substituted:
     """Replace the first match. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, False)
 
 
-def re_sub(pat: _Pattern | None, replace: String, s: String) -> _Substituted:
+@overload
+def re_sub(pat: Pattern | None, replace: String, s: str) -> Substituted[str]: ...
+@overload
+def re_sub(pat: Pattern | None, replace: String, s: Buffer) -> Substituted[bytes]: ...
+@shortcut("sub", Pattern, _REPLACEMENTS.caches, Substituted)
+def re_sub(pat: Pattern | None, replace: String, s: String) -> Substituted:
     """Like sub, with a pattern from makepat."""
     return _substitute(_searcher_of(pat), replace, s, False)
 
 
-def gsub(re: String, replace: String, s: String) -> _Substituted:
+@overload
+def gsub(re: String, replace: String, s: str) -> Substituted[str]: ...
+@overload
+def gsub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
+@shortcut("gsub", _DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+def gsub(re: String, replace: String, s: String) -> Substituted:
     """Replace every match, in one pass. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, True)
 
 
-def re_gsub(pat: _Pattern | None, replace: String, s: String) -> _Substituted:
+@overload
+def re_gsub(pat: Pattern | None, replace: String, s: str) -> Substituted[str]: ...
+@overload
+def re_gsub(pat: Pattern | None, replace: String, s: Buffer) -> Substituted[bytes]: ...
+@shortcut("gsub", Pattern, _REPLACEMENTS.caches, Substituted)
+def re_gsub(pat: Pattern | None, replace: String, s: String) -> Substituted:
     """Like gsub, with a pattern from makepat."""
     return _substitute(_searcher_of(pat), replace, s, True)
 
 
+@overload
+def split(s: str, a: list[str], fs: String) -> int: ...
+@overload
+def split(s: Buffer, a: list[bytes], fs: String) -> int: ...
+@shortcut("split", _DIALECT.caches, globals())
 def split(s: String, a: list[Any], fs: String) -> int:
     """Fill the list `a` with `s` and then its fields, without empty ones. Set and return NF."""
     return _split(s, a, _searcher_for(fs))
 
 
-def re_split(s: String, a: list[Any], pat: _Pattern | None) -> int:
+@overload
+def re_split(s: str, a: list[str], pat: Pattern | None) -> int: ...
+@overload
+def re_split(s: Buffer, a: list[bytes], pat: Pattern | None) -> int: ...
+@shortcut("split", Pattern, globals())
+def re_split(s: String, a: list[Any], pat: Pattern | None) -> int:
     """Like split, with a pattern from makepat."""
     return _split(s, a, _searcher_of(pat))
 
 
-def getline(infile: IO[str] | IO[bytes], nchar: int | None = None) -> int:
+def getline(infile: _File, nchar: int | None = None) -> int:
     """Read a line into FIELDS[0] and split it on FS. Return 0, or EOF at the end of the file.
 
     As with fgets, at most `nchar - 1` characters are read, and the rest is the next record.
@@ -160,35 +218,35 @@ def getline(infile: IO[str] | IO[bytes], nchar: int | None = None) -> int:
     line = infile.readline() if nchar is None else infile.readline(nchar - 1)
     if not line and nchar != 1:
         return EOF
-    text, kind = _strings.read(line, "line")
-    if text.endswith("\n"):
-        text = text[:-1].removesuffix("\r")
-    _split(_strings.as_kind(text, kind), FIELDS, _searcher_of(FS_PAT))
+    record: Any = strings.up_to_nul(line, "line")
+    newline, carriage_return = ("\n", "\r") if type(record) is str else (b"\n", b"\r")
+    if record.endswith(newline):
+        record = record[:-1].removesuffix(carriage_return)
+    re_split(record, FIELDS, FS_PAT)
     return 0
 
 
-def _compile(re: String | None, stacklevel: int = 3) -> _Pattern | None:
+def _compile(re: String | None, stacklevel: int = 3) -> Pattern | None:
     try:
         if re is None:
             raise RegexpError("the null pointer")
-        return _Pattern(_strings.up_to_nul(re, "pattern"))
+        return Pattern(_DIALECT.compile(strings.up_to_nul(re, "pattern")))
     except RegexpError as error:
-        warnings.warn(f"bad pattern {error.pattern!r:.80}: {error}", RuntimeWarning, stacklevel)
+        warn_of_bad_pattern(error, stacklevel)
         return None
 
 
 def _searcher_for(re: String) -> backend.Searcher | None:
-    if type(re) is str and (cached := AWKLIB.texts.get(re)):
-        return cached
-    if type(re) is bytes and (cached := AWKLIB.binaries.get(re)):
-        return cached
-    pat = _compile(re, stacklevel=4)
-    return None if pat is None else pat._searcher
+    is_key = type(re) is str or type(re) is bytes
+    compiled = _DIALECT.caches[type(re) is bytes].get(re) if is_key else None
+    if compiled is None and (pat := _compile(re, stacklevel=4)):
+        compiled = pat._compiled
+    return None if compiled is None else compiled.searcher
 
 
-def _searcher_of(pat: _Pattern | None) -> backend.Searcher | None:
-    if isinstance(pat, _Pattern):
-        return pat._searcher
+def _searcher_of(pat: Pattern | None) -> backend.Searcher | None:
+    if isinstance(pat, Pattern):
+        return pat._compiled.searcher
     if pat is not None:
         raise TypeError(f"pat must be a pattern from makepat, not {type(pat).__name__}")
     warnings.warn("bad pattern None: makepat did not compile it", RuntimeWarning, 3)
@@ -203,26 +261,17 @@ def _match(s: String, searcher: backend.Searcher | None) -> str | bytes | None:
         return None
     start, end = slots
     RSTART, RLENGTH = start, end - start
-    return _strings.up_to_nul(s, "string")[start:]
+    rest, _ = strings.read_part(s, start, sys.maxsize, "string")
+    return strings.as_kind(rest, strings.kind_of(s))
 
 
 def _substitute(
     searcher: backend.Searcher | None, replace: String, s: String, every: bool
-) -> _Substituted:
-    if type(replace) is not str and type(replace) is not bytes:
-        replace = _strings.up_to_nul(replace, "replacement")
-    pieces, only_for = _replacement(replace)
+) -> Substituted:
+    template = _REPLACEMENTS.get(replace)
     if searcher is None:
-        return _Substituted(_strings.up_to_nul(s, "string"), 0)
-    if only_for:
-        _strings.check_kind(only_for, str if isinstance(s, str) else bytes, "replacement")
-    return tuple.__new__(_Substituted, searcher.replace(s, pieces, every))
-
-
-@lru_cache(maxsize=64)
-def _replacement(replace: str | bytes) -> tuple[tuple[str, ...], Kind | None]:
-    template = _strings.read(replace, "replacement")
-    return tuple(parse_replacement(template.text)), template.only_for
+        return Substituted._make((strings.up_to_nul(s, "string"), 0))
+    return tuple.__new__(Substituted, searcher.replace(s, template, every))
 
 
 def _split(s: String, a: list[Any], searcher: backend.Searcher | None) -> int:
@@ -230,7 +279,7 @@ def _split(s: String, a: list[Any], searcher: backend.Searcher | None) -> int:
     if not isinstance(a, list):
         raise TypeError(f"a must be a list for the fields, not {type(a).__name__}")
     if searcher is None:
-        a[:] = [_strings.up_to_nul(s, "string")]
+        a[:] = [strings.up_to_nul(s, "string")]
     else:
         searcher.split(s, a)
     NF = count = len(a) - 1

@@ -1,30 +1,37 @@
 """libcompat of 4.4BSD and NetBSD: V8's language with word operators, for re_comp too."""
 
-from compat import _dialects
-from compat._re_comp import BaseMatcher
-from compat._regcomp import Library
+from compat._base.errors import RegexpError
+from compat._clib.re_comp import BaseMatcher, Rules, functions
+from compat._clib.regcomp import Library, exit_regerror
+from compat._clib.regexp import BSD44, Regexp
+from compat._syntax.options import NSUBEXP
 
-__all__ = ["Matcher", "re_comp", "re_exec", "regcomp", "regexec", "regsub", "set_regerror"]
+__all__ = [
+    "NSUBEXP",
+    "Matcher",
+    "Regexp",
+    "RegexpError",
+    "exit_regerror",
+    "re_comp",
+    "re_exec",
+    "regcomp",
+    "regerror",
+    "regexec",
+    "regsub",
+    "set_regerror",
+]
 
 
 class Matcher(BaseMatcher):
     """re_comp and re_exec with a current pattern of their own."""
 
-    _dialect = _dialects.BSD44
-
-    def _empty_keeps_pattern(self) -> bool:
-        return True
-
-    def _keep_pattern(self) -> None:
-        return None
+    _rules = Rules(BSD44, nothing_to_keep=None)
 
 
-_default = Matcher()
-re_comp = _default.re_comp
-re_exec = _default.re_exec
+re_comp, re_exec = functions(Matcher())
 
-_library = Library(_dialects.BSD44)
-regcomp = _library.regcomp
-regexec = _library.regexec
-regsub = _library.regsub
-set_regerror = _library.set_regerror
+_library = Library(BSD44, __name__)
+regcomp = _library.regcomp()
+regexec = _library.regexec()
+regsub = _library.regsub()
+regerror, set_regerror = _library.error_functions()

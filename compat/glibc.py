@@ -1,17 +1,17 @@
 """re_comp and re_exec of GNU/Linux in the C locale, which read Emacs's language."""
 
-from compat import _dialects
-from compat._re_comp import BaseMatcher
+from compat._base.errors import MatchLimitError
+from compat._clib.dialect import Dialect
+from compat._clib.re_comp import BaseMatcher, Rules, functions
+from compat._syntax.emacs import GlibcParser
 
-__all__ = ["Matcher", "re_comp", "re_exec"]
+__all__ = ["MatchLimitError", "Matcher", "re_comp", "re_exec"]
 
 
 class Matcher(BaseMatcher):
     """re_comp and re_exec with a current pattern of their own."""
 
-    _dialect = _dialects.GLIBC
+    _rules = Rules(Dialect(GlibcParser), empty_keeps_pattern=False)
 
 
-_default = Matcher()
-re_comp = _default.re_comp
-re_exec = _default.re_exec
+re_comp, re_exec = functions(Matcher())

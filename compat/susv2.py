@@ -1,17 +1,17 @@
 """<re_comp.h> as the Single UNIX Specification, Version 2, defines it."""
 
-from compat import _dialects
-from compat._re_comp import BaseMatcher
+from compat._base.errors import MatchLimitError
+from compat._clib.dialect import Dialect
+from compat._clib.re_comp import BaseMatcher, Rules, functions
+from compat._syntax.basic import Susv2Parser
 
-__all__ = ["Matcher", "re_comp", "re_exec"]
+__all__ = ["MatchLimitError", "Matcher", "re_comp", "re_exec"]
 
 
 class Matcher(BaseMatcher):
     """re_comp and re_exec with a current pattern of their own."""
 
-    _dialect = _dialects.SUSV2
+    _rules = Rules(Dialect(Susv2Parser))
 
 
-_default = Matcher()
-re_comp = _default.re_comp
-re_exec = _default.re_exec
+re_comp, re_exec = functions(Matcher())

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import sys
-from typing import NoReturn, TextIO
+from typing import TextIO
 
-from compat import _dialects
-from compat._regcomp import Library
-from compat._regexp import Regexp, check_prog
+from compat._base.errors import RegexpError
+from compat._clib.regcomp import Library, exit_regerror
+from compat._clib.regexp import V8, Regexp, not_a_prog
 from compat._syntax import v8_layout
-from compat._syntax.egrep import NSUBEXP
+from compat._syntax.options import NSUBEXP
 
 __all__ = [
     "NSUBEXP",
     "Regexp",
+    "RegexpError",
     "exit_regerror",
     "regcomp",
     "regdump",
@@ -23,21 +23,15 @@ __all__ = [
     "set_regerror",
 ]
 
-_library = Library(_dialects.V8)
-regcomp = _library.regcomp
-regexec = _library.regexec
-regsub = _library.regsub
-regerror = _library.regerror
-set_regerror = _library.set_regerror
-
-
-def exit_regerror(msg: str) -> NoReturn:
-    """The C library's own regerror, for `set_regerror`: report the message and exit with 1."""
-    sys.stderr.write(f"regexp(3): {msg}")
-    sys.exit(1)
+_library = Library(V8, __name__)
+regcomp = _library.regcomp()
+regexec = _library.regexec()
+regsub = _library.regsub()
+regerror, set_regerror = _library.error_functions()
 
 
 def regdump(prog: Regexp, file: TextIO | None = None) -> None:
     """List the program as the original did, on standard output by default."""
-    check_prog(prog)
+    if not isinstance(prog, Regexp):
+        raise not_a_prog(prog)
     print(v8_layout.listing(prog._tree), end="", file=file)

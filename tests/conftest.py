@@ -5,7 +5,6 @@ import pytest
 from hypothesis import settings
 
 import compat
-from compat._engine.limits import Limits
 from support import BACKENDS
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -50,8 +49,7 @@ def cast(request):
 @pytest.fixture(params=BACKENDS)
 def backend(request):
     """Each backend that is built, whichever one the package uses."""
-    yield BACKENDS[request.param]
-    BACKENDS[request.param].configure(Limits())
+    return BACKENDS[request.param]
 
 
 @pytest.fixture

@@ -101,9 +101,10 @@ class TestRegsub:
 
 class TestRegerror:
     def test_the_default_raises_with_the_place(self, cast):
-        with pytest.raises(ValueError, match=r"^nested \*\?\+ at position 3$") as caught:
+        with pytest.raises(ValueError, match="nested") as caught:
             regcomp(cast("ab**"))
         error = caught.value
+        assert (str(error), error.code) == ("nested *?+ at position 3", None)
         assert (error.msg, error.pattern, error.pos) == ("nested *?+", cast("ab**"), 3)
 
     def test_the_default_raises_for_a_null_pointer(self):

@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
+    add("--s", type=Path, dest="spec", help=argparse.SUPPRESS)  # unambiguous when released
     add("--strict", action="store_true", help="fail where a case would only differ")
     add("--json", nargs="?", const=_STDOUT, metavar="FILE", help="default: standard output")
     add("--junit", nargs="?", const=_STDOUT, metavar="FILE", help="the same, as JUnit XML")

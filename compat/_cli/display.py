@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
-from compat._errors import RegexpError
+from compat._base.errors import RegexpError
 
 PROGRAM = "regexp-compat"
 TROUBLE = 2  # the exit status for misuse and for errors, as in grep
+_LINE_WIDTH = 96
 
 
 def complain(message: str) -> None:
@@ -20,6 +22,21 @@ def complain(message: str) -> None:
     with suppress(OSError):
         if sys.stderr:
             print(f"{PROGRAM}: {text}", file=sys.stderr, flush=True)
+
+
+def paragraph(label: str, text: str) -> str:
+    """Wrap a remark, but never inside a pattern that it quotes."""
+    return textwrap.fill(
+        f"{label}: {printable(text)}",
+        _LINE_WIDTH,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def listing(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def reason(error: Exception) -> str:

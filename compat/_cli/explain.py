@@ -7,16 +7,18 @@ import json
 import re
 import subprocess
 import sys
-import textwrap
 import warnings
 from collections.abc import Sequence
 
-from compat._cli import display, traps
-from compat._dialects import DIALECTS, Dialect
-from compat._errors import MatchLimitError, RegexpError
+from compat._base.errors import MatchLimitError, RegexpError
+from compat._cli import display
+from compat._cli.advice import mixups, refusals, traps
+from compat._clib.dialect import Dialect
 from compat._syntax import tree
+from compat._syntax.languages import PARSERS
+from compat._syntax.parser import Parser
+from compat._syntax.translate import render
 from compat._syntax.tree import Alternation, Group, Node, Repeat
-from compat._translate import render
 
 # `re` can take exponential time, so it runs in a process that can be stopped.
 _RE_SECONDS = 2
@@ -37,32 +39,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     pattern, subjects = options.pattern, options.operands
     readers: dict[tuple[str, ...], list[str]] = {}
-    for name, dialect in DIALECTS.items():
-        readers.setdefault(_dialect_row(dialect, pattern, subjects), []).append(name)
+    for name, parser in PARSERS.items():
+        readers.setdefault(_dialect_row(parser, pattern, subjects), []).append(name)
     readers.setdefault(_re_row(pattern, subjects), []).append("Python re")
 
     heading = ["dialect", "meaning, in re's syntax", *map(repr, subjects)]
     print(display.table([heading, *([", ".join(names), *row] for row, names in readers.items())]))
-    if found := traps.find(pattern):
+    remarks = [
+        *(("note", text) for text in mixups.find(pattern)),
+        *(("refused", text) for text in refusals.explain_all(pattern)),
+        *(("warning", trap.across_dialects()) for trap in traps.find(pattern)),
+    ]
+    if remarks:
         print()
-    for warning in found:
-        print(textwrap.fill(f"warning: {warning}", 96, subsequent_indent="  "))
+    for label, text in dict.fromkeys(remarks):
+        print(display.paragraph(label, text))
     return 0
 
 
-def _dialect_row(dialect: Dialect, pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
-    if not pattern and dialect.has_null_re:
+def _dialect_row(parser: type[Parser], pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
+    if not pattern and parser.HAS_NULL_RE:
         return ("the previous pattern again",)
     try:
-        root = dialect.parse(pattern)
+        root = parser(pattern).parse()
     except RegexpError as error:
         return (f"error: {error.msg}",)
     row = [render(root, str)]
-    if dialect.longest and any(map(_can_stop_short, tree.walk(root))):
+    if parser.LONGEST and any(map(_can_stop_short, tree.walk(root))):
         row[0] += "  (longest match)"
+    dialect = Dialect(parser)
     for subject in subjects:
         try:
-            row.append(_show_match(subject, dialect.searcher(pattern).search(subject)))
+            row.append(_show_match(subject, dialect.compile(pattern).searcher.search(subject)))
         except MatchLimitError:
             row.append("too much work")
     return tuple(row)

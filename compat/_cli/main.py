@@ -15,11 +15,11 @@ _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    status: int = 0
+    status = 0
     try:
         with streams.checked_output():
             options = _parse(sys.argv[1:] if argv is None else argv)
-            status = options.run(options)
+            status = int(options.run(options))
     except streams.ReaderGone:
         return status
     except KeyboardInterrupt:
@@ -48,6 +48,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, parser=command)
         module.add_arguments(command)
+        if argv and argv[0] == name and hasattr(module, "spell_out"):
+            argv = [name, *module.spell_out(argv[1:])]
 
     options, extra = parser.parse_known_args(argv)
     # argparse leaves over the operands that follow an option, as in `grep PATTERN -n FILE`.

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import argparse
 
-from compat._dialects import DIALECTS
-from compat._translate import translate
+from compat._cli import dialect_options
+from compat._syntax.translate import translate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("-d", "--dialect", choices=DIALECTS, default="susv2", help="default: %(default)s")
-    add("pattern", metavar="PATTERN")
+    dialect_options.add_to(parser)
+    parser.add_argument("pattern", metavar="PATTERN")
 
 
 def run(options: argparse.Namespace) -> int:
     print(translate(options.pattern, options.dialect))
+    dialect_options.warn_of_dead_spellings(options, [options.pattern])
     return 0

@@ -5,36 +5,53 @@ names with the same behaviour, and nothing above this file knows which one it ha
 """
 
 import os
+import sys
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from compat._engine.limits import Limits
 
 _VARIABLE = "REGEXP_COMPAT_ENGINE"
-_requested = os.environ.get(_VARIABLE, "")
-if _requested not in ("", "native", "python"):
-    raise ImportError(f"{_VARIABLE} must be 'native' or 'python', not {_requested!r}")
 
-ENGINE = _requested or "native"
-if not TYPE_CHECKING and ENGINE == "native":
+
+def _load_extension() -> ModuleType | None:
+    requested = os.environ.get(_VARIABLE, "")
+    if requested not in ("", "native", "python"):
+        raise ImportError(f"{_VARIABLE} must be 'native' or 'python', not {requested!r}")
+    # The extension needs the GIL, and loading it would turn that on for the whole process.
+    has_gil = getattr(sys, "_is_gil_enabled", lambda: True)
+    if requested == "python" or not (requested or has_gil()):
+        return None
     try:
-        import compat._engine._native as backend
+        import compat._engine._native as module
+
+        if not has_gil():
+            raise ImportError("it needs the GIL, which has been forced off")
     except ImportError as error:
-        if _requested:
+        if requested:
             raise ImportError(
                 f"{_VARIABLE} is 'native', but the C extension cannot be loaded: {error}"
             ) from error
-        ENGINE = "python"
-if TYPE_CHECKING or ENGINE == "python":
-    from compat._engine import python as backend
+        return None
+    return module
 
+
+extension = _load_extension()
+ENGINE = "native" if extension else "python"
+if TYPE_CHECKING or not extension:
+    from compat._engine import python as backend
+else:
+    backend = extension
+
+# Every searcher of this interpreter is given these.
 _limits = Limits()
-backend.configure(_limits)
+SETTINGS = backend.Settings(_limits)
 
 
 def set_match_limits(steps: int | None = None, memory: int | None = None) -> tuple[int, int]:
     """Set what one match with back-references may spend before it raises MatchLimitError.
 
-    `memory` is in bytes, and None leaves a limit as it is. The limits are for the whole process.
+    `memory` is in bytes, and None leaves a limit as it is. The limits are for all threads.
     Return the previous `(steps, memory)`.
     """
     global _limits
@@ -47,8 +64,10 @@ def set_match_limits(steps: int | None = None, memory: int | None = None) -> tup
         if value < 1:
             raise ValueError(f"{name} must be positive, not {value}")
     _limits = previous._replace(steps=steps or previous.steps, memory=memory or previous.memory)
-    backend.configure(_limits)
+    SETTINGS.configure(_limits)
     return previous.steps, previous.memory
 
 
-__all__ = ["ENGINE", "backend", "set_match_limits"]
+set_match_limits.__module__ = "compat"
+
+__all__ = ["ENGINE", "SETTINGS", "backend", "extension", "set_match_limits"]

@@ -46,6 +46,13 @@ _PERCENT = {
 _SHARE = {ord(char): percent / 100 for chars, percent in _PERCENT.items() for char in chars}
 _SHARE_BELOW = [0.0, *accumulate(_SHARE.get(code, 0.001) for code in range(128))]
 _SHARE_BEYOND_ASCII = 0.001
+# A text in which one looks for such a character is likely to be full of them.
+_SHARES_IN_THEIR_SCRIPTS = (
+    (0x80, 0xBF, 0.01),  # the later bytes of UTF-8
+    (0xD0, 0xE9, 0.05),  # its first bytes, for most scripts
+    (0x3B1, 0x3C9, 0.03),  # small Greek letters
+    (0x430, 0x44F, 0.025),  # small Cyrillic ones
+)
 
 
 # A needle in the making: at each offset, one character or the ranges of a set.
@@ -171,6 +178,9 @@ def _probes(drafts: list[_Draft]) -> tuple[int, ...]:
 
 @lru_cache(maxsize=512)
 def _share(chars: str | Ranges) -> float:
+    if isinstance(chars, str) and not chars.isascii():
+        shares = (one for low, high, one in _SHARES_IN_THEIR_SCRIPTS if low <= ord(chars) <= high)
+        return next(shares, _SHARE_BEYOND_ASCII)
     share = 0.0
     for low, high in [tree.between(chars, chars)] if isinstance(chars, str) else chars:
         share += _SHARE_BELOW[min(high + 1, 128)] - _SHARE_BELOW[min(low, 128)]

@@ -6,9 +6,9 @@ follows it when it is made, and no jumps are needed.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Mapping
 
-from compat._engine import analysis
+from compat._engine import analysis, trie
 from compat._engine.program import (
     ASSERT,
     BACKREF,
@@ -22,6 +22,7 @@ from compat._engine.program import (
     Program,
 )
 from compat._syntax.tree import (
+    WORD_CHARS,
     Alternation,
     Assertion,
     CharSet,
@@ -34,23 +35,26 @@ from compat._syntax.tree import (
 )
 
 
-def compile_tree(tree: Node, captured: Collection[int], longest: bool) -> Program:
-    """Compile a tree. Only the `captured` groups are recorded: those that something reads."""
+def compile_tree(
+    tree: Node, captured: Mapping[int, int], longest: bool, word: Ranges = WORD_CHARS
+) -> Program:
+    """Compile a tree. Only the `captured` groups are recorded, each in the pair that it maps to."""
     emitter = _Emitter(captured)
     entry = emitter.emit(tree, 0)
     code = tuple(emitter.code)
-    slots = 2 * max(captured) + 2 if captured else 2
+    slots = 2 * max(captured.values()) + 2 if captured else 2
     live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
     sets = tuple(emitter.sets)
-    return Program(code, sets, entry, slots, live, echo, longest, *analysis.study(tree))
+    return Program(code, sets, word, entry, slots, live, echo, longest, *analysis.study(tree))
 
 
 class _Emitter:
-    def __init__(self, captured: Collection[int]) -> None:
+    def __init__(self, captured: Mapping[int, int]) -> None:
         self.captured = captured
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
         self.has_backrefs = False
+        self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
         """Emit code that matches the node and goes on to `following`. Return its entry."""
@@ -71,21 +75,30 @@ class _Emitter:
         if type(node) is Group:
             if node.number not in self.captured:
                 return self.emit(node.body, following)
-            code.append((SAVE, 2 * node.number + 1, following))
-            code.append((SAVE, 2 * node.number, self.emit(node.body, len(code) - 1)))
+            slot = 2 * self.captured[node.number]
+            code.append((SAVE, slot + 1, following))
+            code.append((SAVE, slot, self.emit(node.body, len(code) - 1)))
         elif type(node) is CharSet:
             code.append((SET, self._set_index(node), following))
         elif type(node) is Assertion:
             code.append((ASSERT, node.table, following))
         elif type(node) is Alternation:
+            if len(node.branches) > trie.FEW_BRANCHES and not self._in_trie:
+                return self._as_trie(node, following)
             entry = self.emit(node.branches[-1], following)
             for branch in node.branches[-2::-1]:
                 code.append((SPLIT, self.emit(branch, following), entry))
                 entry = len(code) - 1
         else:
             self.has_backrefs = True
-            code.append((BACKREF, 2 * node.number, following))
+            code.append((BACKREF, 2 * self.captured[node.number], following))
         return len(code) - 1
+
+    def _as_trie(self, node: Alternation, following: int) -> int:
+        self._in_trie = True  # Tries inside tries could nest too deep for Python's stack.
+        entry = self.emit(trie.factor(node), following)
+        self._in_trie = False
+        return entry
 
     def _repeat(self, node: Repeat, following: int) -> int:
         code = self.code

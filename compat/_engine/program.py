@@ -17,6 +17,7 @@ An instruction is `(opcode, operand, following)`.
 
 from typing import NamedTuple, TypeAlias
 
+from compat._base.strings import Kind
 from compat._syntax.tree import Ranges
 
 MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF = range(8)
@@ -45,6 +46,7 @@ class Landmark(NamedTuple):
 class Program(NamedTuple):
     code: tuple[Instruction, ...]
     sets: tuple[Ranges, ...]
+    word: Ranges  # what an assertion takes for the characters of a word
     entry: int
     slots: int
     # For each instruction, as bits, the slots that a back-reference may still read.
@@ -56,3 +58,10 @@ class Program(NamedTuple):
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple
     landmark: Landmark | None
+
+
+class Template(NamedTuple):
+    """What to put in the place of a match."""
+
+    parts: tuple[str | int, ...]  # texts to copy, and the numbers of groups to insert
+    only_for: Kind | None  # the kind of subject that it suits, or None for both

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from compat._syntax import tree
 from compat._syntax.parser import Bounds, Parser
@@ -19,25 +20,24 @@ def _unescape(text: str, pos: int) -> tuple[str, int]:
     return _CONTROLS.get(text[pos], text[pos]), pos + 1
 
 
-def parse_replacement(template: str) -> list[str]:
-    """The texts between which `&` puts the match."""
-    pieces: list[list[str]] = [[]]
+def replacement_parts(source: str) -> Iterator[str | int]:
+    """The characters of a replacement, with 0 where `&` puts the match."""
     pos = 0
-    while pos < len(template):
-        char = template[pos]
+    while pos < len(source):
+        char = source[pos]
         pos += 1
-        if char == "&":
-            pieces.append([])
-            continue
-        if char == "\\" and pos < len(template):
-            char, pos = _unescape(template, pos)
-        if char != "\0":
-            pieces[-1].append(char)
-    return ["".join(piece) for piece in pieces]
+        if char == "\\" and pos < len(source):
+            char, pos = _unescape(source, pos)
+            yield char.strip("\0")
+        else:
+            yield 0 if char == "&" else char
 
 
 class AwkParser(Parser):
     """The listing refused without a word, so the messages are ours."""
+
+    NAME = "awklib"
+    LONGEST = True
 
     SPECIAL = "^$.[]()|?+*\\"
     CLOSURES = ("*", "+", "?")
@@ -47,14 +47,20 @@ class AwkParser(Parser):
     UNMATCHED_OPEN = "unmatched ("
     UNMATCHED_CLOSE = "unmatched )"
     UNMATCHED_BRACKET = "unmatched ["
+    STRAY_BRACKET = "unmatched ]"
+    EMPTY = "empty pattern, group or alternative"
+    EMPTY_SET = "empty character class"
+    LONE_CARET = "nothing after ^"
+    LATE_CARET = "^ is not first in its alternative"
+    NESTED = "two closures in a row"
 
     def branch(self) -> Node:
         node = super().branch()
         if isinstance(node, Concat) and not node.pieces:
-            raise self.error("empty pattern, group or alternative", self.pos)
+            raise self.error(self.EMPTY, self.pos)
         # The listing ran off the end of a lone ^, which AWK takes.
         if node is tree.TEXT_START and self.pattern != "^":
-            raise self.error("nothing after ^", self.pos - 1)
+            raise self.error(self.LONE_CARET, self.pos - 1)
         return node
 
     def atom(self, char: str, first: bool) -> Node:
@@ -71,15 +77,16 @@ class AwkParser(Parser):
         if char == "\\":
             char = self._escape()
             # No subject holds a NUL, so \0 is the empty set.
-            return Literal(char) if char != "\0" else tree.char_set(())
+            return Literal(char) if char != "\0" else tree.NOTHING
         if char == "^" and first:
             return tree.TEXT_START
-        reasons = {"^": "^ is not first in its alternative", "]": "unmatched ]"}
-        raise self.error(reasons.get(char, f"{char} follows nothing"), self.pos - 1)
+        self.FOLLOWS_NOTHING = f"{char} follows nothing"
+        reasons = {"^": self.LATE_CARET, "]": self.STRAY_BRACKET}
+        raise self.error(reasons.get(char, self.FOLLOWS_NOTHING), self.pos - 1)
 
     def closure(self, operand: Node) -> Bounds | None:
         if isinstance(operand, Repeat):
-            raise self.error("two closures in a row", self.pos)
+            raise self.error(self.NESTED, self.pos)
         return None if operand is tree.TEXT_START else super().closure(operand)
 
     def _class(self) -> CharSet:
@@ -94,7 +101,7 @@ class AwkParser(Parser):
             else:
                 members.append((self._member(start),) * 2)
         if not members:
-            raise self.error("empty character class", start)
+            raise self.error(self.EMPTY_SET, start)
         return tree.char_set(members, negated)
 
     def _member(self, start: int) -> int:

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from typing import ClassVar
 
-from compat._errors import RegexpError
 from compat._syntax import tree
-from compat._syntax.parser import Bounds, Parser
+from compat._syntax.parser import Bounds, Parser, count_of
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range
 
 MAX_COUNT = 255
-_COUNTS = re.compile("([0-9]+)(,([0-9]*))?")
 
 
 class BasicParser(Parser):
     """What the family shares. A star with nothing to repeat is an ordinary character."""
 
     SPECIAL = ".[\\*$"
-    CLOSURES: ClassVar[tuple[str, ...]] = ("*",)
+    CLOSURES: tuple[str, ...] = ("*",)
     CLOSE = "\\)"
     DOT: ClassVar[CharSet]
     CARET: ClassVar[Assertion]
@@ -57,14 +54,14 @@ class BasicParser(Parser):
             return self.group(self.pos - 2)
         if "1" <= char <= "9":
             number = int(char)
-            if number not in self.closed:
-                self.bad_reference(self.error(self.BAD_REFERENCE, self.pos - 2))
+            self.check_reference(number, self.pos - 2)
             self.referenced.add(number)
             return Backref(number)
         return Literal(char)
 
-    def bad_reference(self, error: RegexpError) -> None:
-        raise error
+    def check_reference(self, number: int, start: int) -> None:
+        if number not in self.closed:
+            raise self.error(self.BAD_REFERENCE, start)
 
     def closure(self, operand: Node) -> Bounds | None:
         return None if isinstance(operand, Assertion) else super().closure(operand)
@@ -73,10 +70,19 @@ class BasicParser(Parser):
 class Susv2Parser(BasicParser):
     """The simple regular expressions of the SUSv2 re_comp page, which know about lines."""
 
+    NAME = "susv2"
+    REPORTS_SPAN = False
+    HAS_NULL_RE = True
+
     CLOSURES = ("*", "\\{", "\\<")
     DOT = tree.ANY_BUT_NEWLINE
     CARET = tree.PROPER_LINE_START
     DOLLAR = tree.LINE_END
+
+    FOLLOWS_NOTHING = "\\{ follows nothing"
+    BAD_INTERVAL = "malformed \\{ \\} interval"
+    REVERSED_COUNTS = "first count exceeds second in \\{ \\}"
+    BIG_COUNT = f"count over {MAX_COUNT} in \\{{ \\}}"
 
     def bracket(self) -> CharSet:
         if self.accept("^"):
@@ -85,7 +91,7 @@ class Susv2Parser(BasicParser):
 
     def escape(self, char: str) -> Node:
         if char == "{":
-            raise self.error("\\{ follows nothing", self.pos - 2)
+            raise self.error(self.FOLLOWS_NOTHING, self.pos - 2)
         return super().escape(char)
 
     def closure(self, operand: Node) -> Bounds | None:
@@ -96,30 +102,33 @@ class Susv2Parser(BasicParser):
     def _interval(self) -> Bounds | None:
         start = self.pos
         braces = self.pattern[start + 1] == "{"
-        counts = _COUNTS.match(self.pattern, start + 2)
-        if not counts or not self.pattern.startswith("\\}" if braces else "\\>", counts.end()):
+        self.pos += 2
+        first = self.digits()
+        second = self.digits() if self.accept(",") else first
+        if not first or not self.accept("\\}" if braces else "\\>"):
             if braces:
-                raise self.error("malformed \\{ \\} interval", start)
+                raise self.error(self.BAD_INTERVAL, start)
+            self.pos = start
             return None
-        self.pos = counts.end() + 2
-        least = self._count(counts[1], start)
-        if not counts[2]:
-            return least, least
-        most = self._count(counts[3], start) if counts[3] else None
+        least = self._count(first, start)
+        most = self._count(second, start) if second else None
         if most is not None and least > most:
-            raise self.error("first count exceeds second in \\{ \\}", start)
+            raise self.error(self.REVERSED_COUNTS, start)
         return least, most
 
     def _count(self, digits: str, start: int) -> int:
-        # Four digits are enough to tell, and int() refuses thousands.
-        count = int(digits.lstrip("0")[:4] or "0")
+        count = count_of(digits)
         if count > MAX_COUNT:
-            raise self.error(f"count over {MAX_COUNT} in \\{{ \\}}", start)
+            raise self.error(self.BIG_COUNT, start)
         return count
 
 
 class Bsd43Parser(BasicParser):
     """ed's language in 4.2BSD, 4.3BSD and Solaris: no intervals, and no star on a group."""
+
+    NAME = "bsd43"
+    REPORTS_SPAN = False
+    HAS_NULL_RE = True
 
     DOT = tree.ANY
     CARET = tree.TEXT_START
@@ -127,17 +136,9 @@ class Bsd43Parser(BasicParser):
     MAX_GROUPS = 9
     TOO_MANY_GROUPS = "too many \\(\\) pairs"
 
-    _bad_reference: RegexpError | None = None
-
-    def parse(self) -> Node:
-        node = super().parse()
-        if self._bad_reference:
-            raise self._bad_reference
-        return node
-
-    def bad_reference(self, error: RegexpError) -> None:
-        # The original let these through, so any message of its own comes first.
-        self._bad_reference = self._bad_reference or error
+    def check_reference(self, number: int, start: int) -> None:
+        if number not in self.closed:
+            self.refuse_later(self.BAD_REFERENCE, start)
 
     def closure(self, operand: Node) -> Bounds | None:
         return None if isinstance(operand, Group) else super().closure(operand)

@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import ClassVar
 
 from compat._syntax import tree, v8_layout
+from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser
 from compat._syntax.tree import Literal, Node, Repeat
-
-NSUBEXP = 10
 
 _SYMBOLS: dict[str, Node] = {"^": tree.TEXT_START, "$": tree.TEXT_END, ".": tree.ANY}
 
@@ -16,20 +15,35 @@ _SYMBOLS: dict[str, Node] = {"^": tree.TEXT_START, "$": tree.TEXT_END, ".": tree
 class V8Parser(Parser):
     """Makes one Literal for each of the original's EXACTLY nodes, as `v8_layout` needs."""
 
+    NAME = "v8"
+    REPORTS_GROUPS = True
+
     SPECIAL = "^$.[()|?+*\\"
-    CLOSURES = ("*", "+", "?")
+    CLOSURES: tuple[str, ...] = ("*", "+", "?")
     BARS: ClassVar[tuple[str, ...]] = ("|",)
     CLOSE = ")"
-    MAX_GROUPS = NSUBEXP - 1
     ESCAPES: ClassVar[dict[str, Node]] = {}
 
     UNMATCHED_OPEN = UNMATCHED_CLOSE = "unmatched ()"
     UNMATCHED_BRACKET = "unmatched []"
     TOO_MANY_GROUPS = "too many ()"
     TOO_BIG = TOO_DEEP = "regexp too big"
+    FOLLOWS_NOTHING = "?+* follows nothing"
+    NESTED = "nested *?+"
+    COULD_BE_EMPTY = "*+ operand could be empty"
 
-    def parse(self) -> Node:
-        node = super().parse()
+    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
+        super().__init__(source, options)
+        self.MAX_GROUPS = options.nsubexp - 1
+        if options.star_only:
+            self.SPECIAL = self.SPECIAL.replace("?+", "")
+            self.CLOSURES = ("*",)
+            self.FOLLOWS_NOTHING = "* follows nothing"
+            self.NESTED = "nested *"
+            self.COULD_BE_EMPTY = "* operand could be empty"
+
+    def whole(self) -> Node:
+        node = super().whole()
         if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
             raise self.error(self.TOO_BIG, 0)
         return node
@@ -46,18 +60,20 @@ class V8Parser(Parser):
             char = self.escaped()
             return self.ESCAPES.get(char) or Literal(char)
         if char in self.CLOSURES:
-            raise self.error("?+* follows nothing", self.pos - 1)
+            raise self.error(self.FOLLOWS_NOTHING, self.pos - 1)
         return _SYMBOLS[char]
 
     def closure(self, operand: Node) -> Bounds | None:
         if isinstance(operand, Repeat):
-            raise self.error("nested *?+", self.pos)
+            raise self.error(self.NESTED, self.pos)
         if self.pattern[self.pos] != "?" and tree.can_be_empty(operand):
-            raise self.error("*+ operand could be empty", self.pos)
+            raise self.error(self.COULD_BE_EMPTY, self.pos)
         return CLOSURE_BOUNDS[self.take()]
 
 
 class Bsd44Parser(V8Parser):
+    NAME = "bsd44"
+
     SPECIAL = V8Parser.SPECIAL + "\n"
     BARS = ("|", "\n")
     ESCAPES: ClassVar[dict[str, Node]] = {"<": tree.WORD_START, ">": tree.NO_WORD_NEXT}

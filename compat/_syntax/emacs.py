@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from compat._syntax import tree
 from compat._syntax.basic import BasicParser
+from compat._syntax.options import PLAIN, Options
 from compat._syntax.tree import CharSet, Node, Range
 
 _OPERATORS: dict[str, Node] = {
@@ -30,6 +31,9 @@ class _Element(NamedTuple):
 
 
 class GlibcParser(BasicParser):
+    NAME = "glibc"
+    REPORTS_SPAN = False
+
     SPECIAL = ".[\\*+?$"
     CLOSURES = ("*", "+", "?")
     BARS = ("\\|",)
@@ -43,10 +47,12 @@ class GlibcParser(BasicParser):
     TRAILING_BACKSLASH = "Trailing backslash"
     BAD_REFERENCE = "Invalid back reference"
     BAD_RANGE = "Invalid range end"
+    LAST_BRACKET = "Invalid regular expression"
+    BAD_COLLATION = "Invalid collation character"
     TOO_BIG = TOO_DEEP = "Regular expression too big"
 
-    def __init__(self, pattern: str) -> None:
-        super().__init__(pattern)
+    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
+        super().__init__(source, options)
         self._closed_in_branches: set[int] = set()
 
     # A group in one alternative cannot be named from the next, only from after them all.
@@ -78,7 +84,7 @@ class GlibcParser(BasicParser):
         start = self.pos - 1
         negated = self.accept("^")
         if self.pos == len(self.pattern):
-            raise self.error("Invalid regular expression", start)
+            raise self.error(self.LAST_BRACKET, start)
         members = [self._member(start)]
         while not self.accept("]"):
             if self._at_range_dash():
@@ -98,7 +104,7 @@ class GlibcParser(BasicParser):
                     raise self.error(self.BAD_RANGE, last.pos)
         for element in first, last:
             if len(element.name) != 1:
-                raise self.error("Invalid collation character", element.pos)
+                raise self.error(self.BAD_COLLATION, element.pos)
         return tree.between(first.name, last.name)
 
     def _at_range_dash(self) -> bool:

@@ -10,10 +10,22 @@ A dialect supplies its spellings, its messages and `atom`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import ClassVar, TypeAlias
 
-from compat._errors import RegexpError
-from compat._syntax.tree import Alternation, CharSet, Concat, Group, Literal, Node, Range, Repeat
+from compat._base.errors import RegexpError
+from compat._syntax import rewrite
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.tree import (
+    Alternation,
+    CharSet,
+    Concat,
+    Group,
+    Literal,
+    Node,
+    Range,
+    Repeat,
+)
 
 # Elements with every interval written out. Nearly four times what \(a\{255\}\)\{255\} needs.
 MAX_SIZE = 250_000
@@ -22,43 +34,71 @@ MAX_DEPTH = 100
 
 Bounds: TypeAlias = tuple[int, int | None]
 CLOSURE_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
+NO_PREVIOUS = "No previous regular expression"
+
+
+def count_of(digits: str) -> int:
+    """An interval's count. Four digits are enough to refuse one, and int() fails on thousands."""
+    return int(digits.lstrip("0")[:4] or "0")
 
 
 class Parser(ABC):
     """Reads one pattern. Raises RegexpError with the dialect's message and the place."""
 
-    SPECIAL: ClassVar[str]  # the characters that end a run of ordinary ones
-    CLOSURES: ClassVar[tuple[str, ...]]  # what a repetition operator can begin with
+    NAME: ClassVar[str]
+    REPORTS_SPAN: ClassVar[bool] = True  # or the library said only yes or no
+    REPORTS_GROUPS: ClassVar[bool] = False
+    LONGEST: ClassVar[bool] = False  # the longest match wins, not the first
+    HAS_NULL_RE: ClassVar[bool] = False  # the empty pattern stands for the one before it
+
+    SPECIAL: str  # the characters that end a run of ordinary ones
+    CLOSURES: tuple[str, ...]  # what a repetition operator can begin with
     BARS: ClassVar[tuple[str, ...]] = ()
     CLOSE: ClassVar[str]
-    MAX_GROUPS: ClassVar[int] = MAX_SIZE
+    MAX_GROUPS = MAX_SIZE
 
+    # The messages. `explain` knows each fault by the name that it has here or in a subclass.
     UNMATCHED_OPEN: ClassVar[str]
     UNMATCHED_CLOSE: ClassVar[str]
     UNMATCHED_BRACKET: ClassVar[str]
     TRAILING_BACKSLASH: ClassVar[str] = "trailing \\"
+    BAD_RANGE: ClassVar[str] = "invalid [] range"
     TOO_MANY_GROUPS: ClassVar[str] = "too many groups"
     TOO_BIG: ClassVar[str] = "Regular expression too long"
     TOO_DEEP: ClassVar[str] = "Regular expression nested too deeply"
 
-    def __init__(self, pattern: str) -> None:
-        self.pattern = pattern
+    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
+        self.source = source
+        self.options = options
+        self.pattern = source if isinstance(source, str) else source.decode("latin-1")
         self.pos = 0
         self.groups = 0
         self.closed: set[int] = set()  # the groups that a back-reference may name here
         self.referenced: set[int] = set()
         self.branch_ends = (self.CLOSE, *self.BARS)
         self._size = 0
-        self._open = 0
+        self._open: list[int] = []  # the groups that enclose this place
         self._height = 0  # how deep the pieces read so far in this group are nested
+        self._deferred: RegexpError | None = None
 
     def parse(self) -> Node:
         if len(self.pattern) > MAX_SIZE:
             raise self.error(self.TOO_BIG, MAX_SIZE)
-        tree = self.expression()
+        root = self.whole()
+        if self._deferred:
+            raise self._deferred
+        return rewrite.fold_case(root) if self.options.icase else root
+
+    def captures(self) -> Mapping[int, int]:
+        """The groups that the caller or a back-reference can read, each with its pair of slots."""
+        read = range(1, self.groups + 1) if self.REPORTS_GROUPS else self.referenced
+        return {number: number for number in read} if read else {}
+
+    def whole(self) -> Node:
+        root = self.expression()
         if self.pos < len(self.pattern):
             raise self.error(self.UNMATCHED_CLOSE, self.pos)
-        return tree
+        return root
 
     def expression(self) -> Node:
         branches = [self.branch()]
@@ -104,12 +144,12 @@ class Parser(ABC):
         """Read the rest of the group that opens at `start`."""
         if self.groups == self.MAX_GROUPS:
             raise self.error(self.TOO_MANY_GROUPS, start)
-        if self._open == MAX_DEPTH:
+        if len(self._open) == MAX_DEPTH:
             raise self.error(self.TOO_DEEP, start)
         self.groups = number = self.groups + 1
-        self._open += 1
+        self._open.append(number)
         body = self.expression()
-        self._open -= 1
+        self._open.pop()
         self._nest()
         if not self.accept(self.CLOSE):
             raise self.error(self.UNMATCHED_OPEN, start)
@@ -154,13 +194,19 @@ class Parser(ABC):
 
     def reversed_range(self, start: int) -> Range:
         """What a range like c-a adds to its first character."""
-        raise self.error("invalid [] range", start)
+        raise self.error(self.BAD_RANGE, start)
 
     def escaped(self) -> str:
         """The character after the backslash just taken."""
         if self.pos == len(self.pattern):
             raise self.error(self.TRAILING_BACKSLASH, self.pos - 1)
         return self.take()
+
+    def digits(self) -> str:
+        start = self.pos
+        while "0" <= self.pattern[self.pos : self.pos + 1] <= "9":
+            self.pos += 1
+        return self.pattern[start : self.pos]
 
     def take(self) -> str:
         self.pos += 1
@@ -173,7 +219,11 @@ class Parser(ABC):
         return found
 
     def error(self, message: str, pos: int) -> RegexpError:
-        return RegexpError(message, self.pattern, pos)
+        return RegexpError(message, self.source, pos)
+
+    def refuse_later(self, message: str, pos: int) -> None:
+        """Refuse what the original let through, unless it has a complaint of its own to make."""
+        self._deferred = self._deferred or self.error(message, pos)
 
     def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
         if type(node) is Repeat:

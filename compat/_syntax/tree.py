@@ -104,6 +104,12 @@ def pieces_of(node: Node) -> Sequence[Node]:
     return node.pieces if type(node) is Concat else (node,)
 
 
+def sequence(pieces: Iterable[Node]) -> Node:
+    """The pieces one after another, with no Concat directly inside another."""
+    flat = [inner for piece in pieces for inner in pieces_of(piece)]
+    return flat[0] if len(flat) == 1 else Concat(flat)
+
+
 def walk(root: Node) -> Iterator[Node]:
     """Every node of the tree, in no promised order."""
     pending = [root]
@@ -171,27 +177,30 @@ SPACE_CHARS = (between("\t", "\r"), between(" ", " "))
 NEWLINE_CHAR = between("\n", "\n")
 
 ANY = char_set((), negated=True)
+NOTHING = char_set(())
 ANY_BUT_NEWLINE = char_set([NEWLINE_CHAR], negated=True)
 
 # All that an assertion can know about the character on either side of a position.
 CONTEXTS = EDGE, NEWLINE, WORD, OTHER = range(4)
 
 
-def _holds_where(condition: Callable[[int, int], bool]) -> Assertion:
+def holds_where(condition: Callable[[int, int], bool]) -> Assertion:
     pairs = ((before, after) for before in CONTEXTS for after in CONTEXTS)
     return Assertion(sum(condition(*pair) << bit for bit, pair in enumerate(pairs)))
 
 
-TEXT_START = _holds_where(lambda before, _: before == EDGE)
-TEXT_END = _holds_where(lambda _, after: after == EDGE)
-LINE_START = _holds_where(lambda before, _: before in (EDGE, NEWLINE))
-LINE_END = _holds_where(lambda _, after: after in (EDGE, NEWLINE))
+TEXT_START = holds_where(lambda before, _: before == EDGE)
+TEXT_END = holds_where(lambda _, after: after == EDGE)
+NOT_TEXT_START = holds_where(lambda before, _: before != EDGE)
+NOT_TEXT_END = holds_where(lambda _, after: after != EDGE)
+LINE_START = holds_where(lambda before, _: before in (EDGE, NEWLINE))
+LINE_END = holds_where(lambda _, after: after in (EDGE, NEWLINE))
 # A final newline ends the last line, and does not open an empty one.
-PROPER_LINE_START = _holds_where(
+PROPER_LINE_START = holds_where(
     lambda before, after: before == EDGE or (before == NEWLINE and after != EDGE)
 )
-WORD_START = _holds_where(lambda before, after: before != WORD and after == WORD)
-WORD_END = _holds_where(lambda before, after: before == WORD and after != WORD)
-WORD_BOUNDARY = _holds_where(lambda before, after: (before == WORD) != (after == WORD))
-NOT_WORD_BOUNDARY = _holds_where(lambda before, after: (before == WORD) == (after == WORD))
-NO_WORD_NEXT = _holds_where(lambda _, after: after != WORD)
+WORD_START = holds_where(lambda before, after: before != WORD and after == WORD)
+WORD_END = holds_where(lambda before, after: before == WORD and after != WORD)
+WORD_BOUNDARY = holds_where(lambda before, after: (before == WORD) != (after == WORD))
+NOT_WORD_BOUNDARY = holds_where(lambda before, after: (before == WORD) == (after == WORD))
+NO_WORD_NEXT = holds_where(lambda _, after: after != WORD)

@@ -32,9 +32,8 @@ _OPCODES = {
     "PLUS": 11,
     "WORDA": 12,
     "WORDZ": 13,
-    **{f"OPEN{number}": 20 + number for number in range(1, 10)},
-    **{f"CLOSE{number}": 30 + number for number in range(1, 10)},
 }
+_OPEN = 20  # plus the group's number. CLOSE follows at a distance of NSUBEXP.
 _ASSERTIONS = {
     tree.TEXT_START: "BOL",
     tree.TEXT_END: "EOL",
@@ -76,10 +75,13 @@ def hints(root: Node) -> Hints:
     )
 
 
-def program(root: Node) -> bytes:
+def program(root: Node, nsubexp: int) -> bytes:
+    opcodes = _OPCODES.copy()
+    for number in range(1, nsubexp):
+        opcodes |= {f"OPEN{number}": _OPEN + number, f"CLOSE{number}": _OPEN + nsubexp + number}
     code = bytearray([_MAGIC])
     for cell in _cells(root):
-        code.append(_OPCODES[cell.opcode])
+        code.append(opcodes[cell.opcode])
         code += (cell.link and abs(cell.link - cell.address)).to_bytes(2, "big")
         if cell.operand:
             code += cell.operand.encode("latin-1", "replace") + b"\0"

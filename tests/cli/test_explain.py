@@ -13,8 +13,8 @@ def test_dialects_that_agree_share_a_row(command):
     status, out, _ = command("explain", "a+", "baa", "a+")
     assert status == 0
     assert rows(out) == [
-        ["susv2, bsd43", r"a\+", "no match", "'a+' at 0"],
-        ["glibc, v8, bsd44, awklib, Python re", "a+", "'aa' at 1", "'a' at 0"],
+        ["susv2, bsd43, sysv", r"a\+", "no match", "'a+' at 0"],
+        ["glibc, yigit, libgen, v8, bsd44, awklib, Python re", "a+", "'aa' at 1", "'a' at 0"],
     ]
 
 
@@ -24,8 +24,8 @@ def test_a_plain_word_has_one_row_and_no_warning(command):
 
 def test_errors_are_rows(command):
     assert rows(command("explain", "(a", "a").out)[1:] == [
+        ["libgen, awklib", "error: unmatched ("],
         ["v8, bsd44", "error: unmatched ()"],
-        ["awklib", "error: unmatched ("],
         ["Python re", "error: missing ), unterminated subpattern"],
     ]
 
@@ -37,7 +37,10 @@ def test_the_longest_match_stands_apart(command):
 
 
 def test_the_null_re(command):
-    assert rows(command("explain", "").out)[0] == ["susv2, bsd43", "the previous pattern again"]
+    assert rows(command("explain", "").out)[0] == [
+        "susv2, bsd43, yigit, sysv",
+        "the previous pattern again",
+    ]
 
 
 def test_re_is_not_waited_for(command, monkeypatch):
@@ -55,8 +58,8 @@ def test_re_is_not_waited_for(command, monkeypatch):
         ("(ab)*", "repeats a plain )"),
         ("a$", "before a final newline"),
         (r"[a\-z]", "A backslash in a set"),
-        ("a{2}", "{2} is an interval only in re"),
-        (r"a\{2\}", "only in susv2"),
+        ("a{2}", "{2} is an interval in libgen and re, and plain text elsewhere"),
+        (r"a\{2\}", "an interval in susv2 and sysv"),
         ("a.*?", "lazy"),
     ],
 )

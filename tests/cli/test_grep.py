@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import compat
-from compat._cli import lines
+from compat._cli.grep import blocks
 from support import run_python
 
 TEXT = "abab\ncafé\n\nééx\nnono\n"
@@ -37,7 +37,7 @@ def grep(command, tmp_path):
         (["x|f"], 1, ""),
         (["-d", "v8", "x|f"], 0, "café\nééx\n"),
         (["-d", "bsd44", r"\<no"], 0, "nono\n"),
-        (["-d", "bsd43", r"\(ab\)*"], 1, ""),
+        (["--no-warnings", "-d", "bsd43", r"\(ab\)*"], 1, ""),
         (["-d", "glibc", r"^\(ab\)+$"], 0, "abab\n"),
         (["-d", "awklib", r"\170"], 0, "ééx\n"),
     ],
@@ -69,11 +69,10 @@ def test_files_as_people_save_them(grep, form):
 @pytest.mark.parametrize("form", [form for form in SAVED if "no BOM" not in form])
 def test_input_that_arrives_a_byte_at_a_time(form):
     class Trickle(io.BytesIO):
-        def read1(self, _):
-            return self.read(1)
+        def read(self, _):
+            return super().read(1)
 
-    batches = lines.text_lines(Trickle(SAVED[form]), None)
-    assert [line for batch in batches for line in batch] == TEXT.splitlines()
+    assert b"".join(blocks.text_blocks(Trickle(SAVED[form]), None)) == TEXT.encode()
 
 
 def test_utf_16_without_a_bom_or_much_ascii(grep):

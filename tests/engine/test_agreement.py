@@ -1,11 +1,18 @@
 """Every matcher of both backends against the model."""
 
 import random
+import re
+from itertools import product
 
 import pytest
 
-from compat._dialects import DIALECTS
+import support
+from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
+from compat._engine.program import Template
+from compat._syntax import rewrite
+from compat._syntax.languages import PARSERS
+from compat._syntax.options import PLAIN, Options
 from support import BACKENDS, generate, model, trimmed
 
 # The limits decide which matcher runs.
@@ -23,56 +30,66 @@ SMALL = {
     "awklib": ([*"ab*+?|^$", "(a|ab)", "(b*)"], "ab"),
     "susv2": ([*"a.*^$", r"\(a*\)", r"\1", r"\{1,2\}"], "a\n"),
     "glibc": (["*", r"\(.\)", r"\|", r"\1", r"\<", r"\B", "$"], "a "),
+    "libgen": ([*"ab*+", "(a*)", "(a*b)", "(.)$0", "{0,2}"], "ab"),
 }
 
 
-@pytest.fixture(autouse=True)
-def _restore_limits():
-    yield
-    for backend in BACKENDS.values():
-        backend.configure(Limits())
+def pairs_of(slots):
+    return slots and trimmed(zip(slots[::2], slots[1::2], strict=True))
 
 
-def expected_answer(dialect, root, subject):
+def model_spans(parser, root, subject, floor=0):
+    """By the pair of slots in which each group is kept. Of two in one, the later to end wins."""
+    groups = model.first_match(root, subject, floor)
+    if groups is None:
+        return None
+    pairs = {0: 0, **parser.captures()}
+    ended = sorted(
+        (span[::-1], pairs[number]) for number, span in groups.items() if number in pairs
+    )
+    spans = {pair: span[::-1] for span, pair in ended}
+    return trimmed(spans.get(pair, (None, None)) for pair in range(11))
+
+
+def expected_answer(parser, root, subject):
     """All that the dialect's callers can see of a match."""
-    if dialect == "awklib":
+    if parser.LONGEST:
         spans = model.successive_matches(root, subject)
         marked = subject
         for start, end in reversed(spans):
             marked = f"{marked[:start]}<{marked[start:end]}>{marked[end:]}"
         return bool(spans), model.longest_match(root, subject), (marked, len(spans))
-    groups = model.first_match(root, subject)
-    if dialect in ("v8", "bsd44"):
-        spans = groups and trimmed(groups.get(n, (None, None)) for n in range(10))
-        return bool(groups), spans, spans
-    return bool(groups), groups and groups[0][0]
+    spans = model_spans(parser, root, subject)
+    if parser.REPORTS_SPAN:
+        return bool(spans), spans, spans, subject and model_spans(parser, root, subject, 1)
+    return bool(spans), spans and spans[0][0]
 
 
-def answer(dialect, backend, searcher, prog, subject):
+def answer(parser, searcher, prog, subject):
     found, slots = searcher.matches(subject), searcher.search(subject)
-    if dialect == "awklib":
-        return found, slots, searcher.replace(subject, ("<", ">"), True)
-    if dialect in ("v8", "bsd44"):
+    if parser.LONGEST:
+        return found, slots, searcher.replace(subject, Template(("<", 0, ">"), None), True)
+    if parser.REPORTS_SPAN:
         # regexec has routes of its own, which depend on what the calls before it did.
-        backend.Executor().regexec(prog, subject)
-        spans = slots and trimmed(zip(slots[::2], slots[1::2], strict=True))
-        return found, spans, trimmed(zip(prog.startp, prog.endp, strict=True))
+        prog._execute(subject, 0, False)
+        continued = subject and pairs_of(searcher.search(subject, 1, True))
+        return found, pairs_of(slots), support.spans_of(prog), continued
     return found, slots and slots[0]
 
 
-def check(dialect, pattern, subjects):
-    root = generate.parse(dialect, pattern)
-    expected = [expected_answer(dialect, root, subject) for subject in subjects]
-    program = DIALECTS[dialect].program(pattern)
+def check(dialect, pattern, subjects, options=PLAIN):
+    parser = PARSERS[dialect](pattern, options)
+    root = parser.parse()
+    expected = [expected_answer(parser, root, subject) for subject in subjects]
+    program = support.program(dialect, pattern, options)
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
     plans.append(("no skipping", Limits(), program._replace(landmark=None, literal="")))
     for name, backend in BACKENDS.items():
         for route, limits, variant in plans:
-            backend.configure(limits)
-            searcher = backend.Searcher(variant, None)
-            prog = backend.LastMatch(searcher)
+            searcher = support.searcher(backend, variant, limits)
+            prog = support.prog_on(backend, searcher)
             for subject, right in zip(subjects, expected, strict=True):
-                got = answer(dialect, backend, searcher, prog, subject)
+                got = answer(parser, searcher, prog, subject)
                 assert got == right, (name, route, pattern, subject)
 
 
@@ -86,7 +103,7 @@ def test_all_small_patterns_and_subjects(dialect, effort):
             check(dialect, pattern, subjects)
 
 
-@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize("dialect", PARSERS)
 def test_random_patterns(dialect, effort):
     rng = random.Random(dialect)
     for _ in range(150 * effort):
@@ -94,7 +111,50 @@ def test_random_patterns(dialect, effort):
         check(dialect, pattern, [generate.random_subject(rng) for _ in range(8)])
 
 
-# The wide ones share their low byte with "a", "b" or NUL, which is all that vector code looks at.
+@pytest.mark.parametrize(
+    ("dialect", "options"),
+    [
+        ("bsd44", Options(icase=True)),
+        ("v8", Options(star_only=True)),
+        ("sysv", Options(resumed=True)),
+        ("sysv", Options(anchored=True, resumed=True)),
+    ],
+)
+def test_random_patterns_with_options(dialect, options, effort):
+    rng = random.Random(dialect)
+    for _ in range(50 * effort):
+        pattern = generate.random_pattern(rng, dialect)
+        subjects = [generate.random_subject(rng).replace("b", rng.choice("bB+")) for _ in range(6)]
+        if generate.parse(dialect, pattern, options):
+            check(dialect, pattern, subjects, options)
+
+
+@pytest.mark.parametrize("alphabet", ["ab", "abc\u0430\u4e00\U00010000"], ids=ascii)
+@pytest.mark.parametrize("dialect", ["v8", "awklib"])
+def test_long_lists_of_alternatives(dialect, alphabet, effort):
+    rng = random.Random(dialect + alphabet)
+    atoms = [*alphabet * 5, "[ab]", "[bc]", "a*", "b?", ".", "$"]
+    for _ in range(15 * effort):
+        words = [
+            "".join(rng.choices(atoms, k=rng.randint(1, 4))) for _ in range(rng.randint(9, 40))
+        ]
+        subjects = ["".join(rng.choices(alphabet, k=rng.randrange(9))) for _ in range(8)]
+        check(dialect, f"({'|'.join(words)})" + rng.choice(["", "a", "$"]), subjects)
+
+
+@pytest.mark.parametrize("limits", [Limits(), Limits(dfa_bytes=20_000)])
+def test_a_list_of_words_in_a_large_alphabet(backend, limits):
+    rng = random.Random(0)
+    alphabet = [*map(chr, [*range(0x4E00, 0x5600, 3), *range(0x20000, 0x20040)]), *"abc"]
+    words = ["".join(rng.choices(alphabet, k=3)) for _ in range(600)]
+    text = "".join(rng.choice(words)[: rng.randint(1, 3)] for _ in range(1500))
+    searcher = support.searcher(backend, support.program("awklib", "|".join(words)), limits)
+    for subject in text, re.sub("[^\0-\uffff]", "", text):
+        expected = re.subn("|".join(words), "-", subject)
+        assert searcher.replace(subject, Template(("-",), None), True) == expected
+
+
+# The wide ones share their low byte with "a", "b" or NUL.
 @pytest.mark.parametrize("filler", ["x", "\xe1", "\u0161", "\u0100", "\U00010062"], ids=ascii)
 @pytest.mark.parametrize("dialect", ["v8", "glibc", "awklib"])
 def test_subjects_long_enough_to_skip_in(dialect, filler, effort):
@@ -113,8 +173,44 @@ def test_subjects_long_enough_to_skip_in(dialect, filler, effort):
 @pytest.mark.parametrize("pattern", ["ab", "a[bc]", "ab|cd", "x*ab", "(a)b$"])
 @pytest.mark.parametrize("filler", ["x", "\u0100", "\U00010000"], ids=ascii)
 def test_a_match_at_every_offset_and_none_past_a_nul(backend, pattern, filler):
-    searcher = backend.Searcher(DIALECTS["v8"].program(pattern), None)
+    searcher = support.searcher(backend, support.program("v8", pattern))
     for offset in range(100):
         assert searcher.search(filler * offset + "ab")[1] == offset + 2
         assert searcher.search(filler * offset + "a") is None
         assert searcher.search(filler * offset + "\0" + filler * (99 - offset) + "ab") is None
+
+
+@pytest.mark.parametrize(
+    "needle", ["Qz", "\u0428\u0435\u0440", "\u4e00\u4e8c", "\U00010000b"], ids=ascii
+)
+@pytest.mark.parametrize("filler", ["x", "\u0451", "\U00010051"], ids=ascii)
+def test_a_literal_at_every_offset_of_a_long_text(backend, needle, filler):
+    searcher = support.searcher(backend, support.program("v8", needle))
+    for offset in range(0, 700, 3):
+        before, after = filler * offset, filler * (700 - offset)
+        assert searcher.search(before + needle + after) == (offset, offset + len(needle))
+        assert searcher.search(before + "\0" + after + needle) is None
+
+
+@pytest.mark.parametrize("members", ["a-z", "^\n", "^\xe9", "a\xe9", "a\u0430-\u044f"], ids=ascii)
+def test_a_run_of_every_length_ends_at_the_first_stranger(backend, members):
+    searcher = support.searcher(backend, support.program("v8", f"[{members}]*"))
+    oracle = re.compile(f"(?:(?!\0)[{members}])*")
+    for inside, outside in product("a\xe9\u0430\U00010061", "\n\0\xe9\u0161\u01e9"):
+        for length in *range(40), 63, 64, 65, 300:
+            subject = inside * length + outside + inside * (length % 23)
+            assert searcher.search(subject) == oracle.match(subject).span()
+
+
+@pytest.mark.parametrize("dialect", PARSERS)
+def test_a_tree_within_lines_finds_what_each_line_alone_holds(backend, dialect, effort):
+    rng = random.Random(dialect)
+    for _ in range(40 * effort):
+        parser = PARSERS[dialect](generate.random_pattern(rng, dialect))
+        root = parser.parse()
+        program = compile_tree(rewrite.within_lines(root), parser.captures(), False)
+        block = "".join(generate.random_subject(rng) for _ in range(12)) + rng.choice(["\n", "€\n"])
+        lines = block.split("\n")[:-1]
+        numbers = [number for number, line in enumerate(lines) if model.first_match(root, line)]
+        expected = [lines[number] for number in numbers], [*numbers, len(lines)]
+        assert support.searcher(backend, program).lines(block, True) == expected, parser.pattern

@@ -7,17 +7,18 @@ import sys
 import pytest
 
 import compat
-from compat._dialects import DIALECTS
+import support
+from compat import awklib, libgen, sysv, yigit
 from compat._engine.limits import Limits
-from compat._engine.program import BACKREF, CHAR, MATCH, SAVE, SET, SPLIT
+from compat._engine.program import BACKREF, CHAR, MATCH, SAVE, SET, SPLIT, Template
 from support import BACKENDS, generate
 
-native, python = BACKENDS.get("native"), BACKENDS["python"]
+native, python = BACKENDS.get("native"), support.python_objects
 pytestmark = pytest.mark.skipif(native is None, reason="the extension is not built")
 
 
 def compile_pattern(pattern, dialect="v8"):
-    return DIALECTS[dialect].program(pattern)
+    return support.program(dialect, pattern)
 
 
 @pytest.mark.parametrize(
@@ -25,10 +26,12 @@ def compile_pattern(pattern, dialect="v8"):
     [
         ("CurrentPattern", "re_comp"),
         ("CurrentPattern", "re_exec"),
-        ("Executor", "regexec"),
-        ("LastMatch", "group"),
-        ("LastMatch", "startp"),
-        ("LastMatch", "endp"),
+        ("TaggedPattern", "re_comp"),
+        ("TaggedPattern", "re_exec"),
+        ("Returns", "group"),
+        ("Spans", "group"),
+        ("Spans", "startp"),
+        ("Spans", "endp"),
     ],
 )
 def test_docstrings_and_signatures_are_those_of_the_python_backend(owner, name):
@@ -44,15 +47,32 @@ def test_docstrings_and_signatures_are_those_of_the_python_backend(owner, name):
 
 @pytest.mark.skipif(compat.ENGINE != "native", reason="the Python engine is forced")
 def test_the_calls_for_each_record_make_no_python_frame():
-    prog = compat.regcomp("(b)")
-    compat.re_comp("a")
+    pat, fields = awklib.makepat("b"), []
+
+    def calls():
+        prog, expbuf = compat.regcomp("(b)", icase=True), sysv.compile("b")
+        compiled = libgen.regcmp("(b)$0", None)
+        return [
+            *(compat.re_comp("a"), compat.re_exec("a"), compat.regcomp("a").startp[0]),
+            *(compat.regexec(prog, "aB", 1, notbol=True), prog.group(1), compat.regsub(prog, "&")),
+            *(yigit.re_comp("b"), yigit.re_exec("ab"), yigit.re_subs("<&>")),
+            *(sysv.step("ab", expbuf), sysv.advance("ab", expbuf), libgen.regex(compiled, "ab")),
+            *(
+                awklib.match("abc", "b"),
+                awklib.re_gsub(pat, "-", "bb"),
+                awklib.split("a", fields, "b"),
+            ),
+        ]
+
+    calls(), calls()  # The first may fill a cache.
     frames = []
     sys.setprofile(lambda frame, event, _: event == "call" and frames.append(frame.f_code.co_name))
     try:
-        results = compat.re_comp("a"), compat.re_exec("a"), compat.regexec(prog, "b"), prog.group(1)
+        results = calls()
     finally:
         sys.setprofile(None)
-    assert (results, frames) == ((None, 1, 1, "b"), [])
+    assert frames == ["calls"]
+    assert results == [None, 1, None, 1, "B", "B", None, 1, "<b>", 1, 0, 2, "bc", ("--", 2), 1]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +92,9 @@ def test_the_calls_for_each_record_make_no_python_frame():
         {"sets": (((1, 0x110000),),)},
         {"entry": 2},
         {"entry": -1},
-        {"slots": 22},
+        {"slots": 202},
+        {"slots": 3},
+        {"word": ((0, 9),)},
         {"live": (0,)},
         {"echo": (2, 1)},
         {"literal": "\0"},
@@ -83,7 +105,7 @@ def test_the_calls_for_each_record_make_no_python_frame():
 )
 def test_an_invalid_program_is_refused(changes):
     with pytest.raises(ValueError, match="invalid program"):
-        native.Searcher(compile_pattern("a")._replace(**changes), None)
+        support.searcher(native, compile_pattern("a")._replace(**changes))
 
 
 def damage(rng, value):
@@ -97,32 +119,45 @@ def damage(rng, value):
 def test_a_damaged_program_is_refused_or_stays_in_bounds(effort):
     rng = random.Random(0)
     searches = 0
-    native.configure(Limits(steps=10_000))
-    try:
-        for _ in range(3000 * effort):
-            dialect = rng.choice(["v8", "glibc", "awklib"])
-            program = compile_pattern(generate.random_pattern(rng, dialect), dialect)
-            if rng.random() < 0.5:
-                program = program._replace(code=damage(rng, program.code))
-            else:
-                program = damage(rng, program)
-            subject = generate.random_subject(rng) * 5
-            try:
-                searcher = native.Searcher(program, None)
-                slots = searcher.search(subject)
-                searcher.replace(subject, ("<", ">"), True)
-            except (ValueError, TypeError, compat.MatchLimitError):
-                continue
-            searches += 1
-            assert all(-1 <= slot <= len(subject) for slot in slots or ())
-    finally:
-        native.configure(Limits())
+    for _ in range(3000 * effort):
+        dialect = rng.choice(["v8", "glibc", "awklib"])
+        program = compile_pattern(generate.random_pattern(rng, dialect), dialect)
+        if rng.random() < 0.5:
+            program = program._replace(code=damage(rng, program.code))
+        else:
+            program = damage(rng, program)
+        subject = generate.random_subject(rng) * 5
+        try:
+            searcher = support.searcher(native, program, Limits(steps=10_000))
+            slots = searcher.search(subject)
+            searcher.replace(subject, Template(("<", 0, ">"), None), True)
+            searcher.lines(subject, True)
+        except (ValueError, TypeError, compat.MatchLimitError):
+            continue
+        searches += 1
+        assert all(-1 <= slot <= len(subject) for slot in slots or ())
     assert searches > 500
 
 
 def test_objects_that_were_never_initialised():
     assert native.CurrentPattern.__new__(native.CurrentPattern).re_exec("a") == -1
-    prog = native.LastMatch.__new__(native.LastMatch)
-    assert prog.group() is None
-    with pytest.raises(TypeError, match="from regcomp"):
-        native.Executor().regexec(prog, "a")
+    assert native.TaggedPattern.__new__(native.TaggedPattern).re_exec("a") == 0
+    assert native.Returns.__new__(native.Returns).group(0) is None
+    prog, expbuf, pat = (
+        kind.__new__(kind) for kind in (compat.Regexp, sysv.Expbuf, awklib.Pattern)
+    )
+    for call in (
+        lambda: prog.startp,
+        lambda: compat.regexec(prog, "a"),
+        lambda: sysv.step("a", expbuf),
+        lambda: awklib.re_match("a", pat),
+        lambda: compat.Matcher.__new__(compat.Matcher).re_comp("a"),
+    ):
+        with pytest.raises(AttributeError):
+            call()
+
+
+def test_a_shortcut_is_not_made_without_what_it_needs():
+    for needs in (), (int,), (compat.Regexp, {}):
+        with pytest.raises(TypeError, match="no shortcut"):
+            native.shortcut("regexec", compile_pattern, "", needs)

@@ -8,7 +8,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+from compat._clib import python as python_objects
+from compat._clib.dialect import Compiled, program_of
 from compat._engine import python
+from compat._engine.limits import Limits
+from compat._syntax.languages import PARSERS
+from compat._syntax.options import PLAIN
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -16,6 +21,24 @@ DATA = ROOT / "tests" / "data"
 BACKENDS = {"python": python}
 with contextlib.suppress(ImportError):
     BACKENDS["native"] = importlib.import_module("compat._engine._native")
+
+
+def program(dialect, pattern, options=PLAIN):
+    return program_of(PARSERS[dialect](pattern, options))
+
+
+def searcher(backend, compiled, limits=Limits()):  # noqa: B008
+    return backend.Searcher(compiled, None, backend.Settings(limits))
+
+
+def objects_of(backend):
+    """The types of the C libraries that go with an engine."""
+    return python_objects if backend is python else backend
+
+
+def prog_on(backend, its_searcher, nsubexp=11):
+    """What regcomp would return, on either backend."""
+    return objects_of(backend).Spans(Compiled(its_searcher, nsubexp, [], None, "", PLAIN, 0, 0))
 
 
 def library(dialect):

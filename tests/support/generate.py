@@ -4,7 +4,8 @@ from itertools import product
 from typing import NamedTuple
 
 from compat import RegexpError
-from compat._dialects import DIALECTS
+from compat._syntax.languages import PARSERS
+from compat._syntax.options import PLAIN
 
 
 class Grammar(NamedTuple):
@@ -25,16 +26,19 @@ GRAMMARS = {
     "susv2": Grammar(COMMON + REFERENCES, ["*"] * 4 + INTERVALS, BASIC),
     "bsd43": Grammar(COMMON + REFERENCES, ["*"], BASIC),
     "glibc": Grammar(COMMON * 2 + REFERENCES + WORDS + EMACS, [*"*+?"], BASIC, r"\|"),
+    "yigit": Grammar(COMMON * 2 + REFERENCES + WORDS, [*"*+"], BASIC),
+    "sysv": Grammar(COMMON + REFERENCES, ["*"] * 4 + INTERVALS, BASIC),
+    "libgen": Grammar(COMMON, [*"**++", "{2}", "{0,1}", "{1,}", "{0,3}", "$0", "$0", "$9"], EGREP),
     "v8": Grammar(COMMON, [*"*+?"], EGREP, "|"),
     "bsd44": Grammar(COMMON + WORDS, [*"*+?"], EGREP, "|"),
     "awklib": Grammar(COMMON, [*"*+?"], EGREP, "|"),
 }
 
 
-def parse(dialect, pattern):
+def parse(dialect, pattern, options=PLAIN):
     """The tree, or None if the pattern is refused."""
     try:
-        return DIALECTS[dialect].parse(pattern)
+        return PARSERS[dialect](pattern, options).parse()
     except RegexpError:
         return None
 

@@ -20,6 +20,8 @@ WORD = set(string.ascii_letters + string.digits + "_")
 ASSERTIONS = {
     tree.TEXT_START: lambda before, after: not before,
     tree.TEXT_END: lambda before, after: not after,
+    tree.NOT_TEXT_START: lambda before, after: before,
+    tree.NOT_TEXT_END: lambda before, after: after,
     tree.LINE_START: lambda before, after: before in ("", "\n"),
     tree.LINE_END: lambda before, after: after in ("", "\n"),
     tree.PROPER_LINE_START: lambda before, after: not before or (before == "\n" and after),
@@ -82,9 +84,9 @@ def _distinct(items):
             yield item
 
 
-def first_match(root, text):
+def first_match(root, text, floor=0):
     """The span of each group that took part in the first match, by its number. Or None."""
-    for start in range(len(text) + 1):
+    for start in range(floor, len(text) + 1):
         for end, groups in ways(root, text, start, {}):
             return {0: (start, end), **groups}
     return None

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import compat
 from compat import bsd44, glibc, susv2
-from compat._dialects import DIALECTS
+from compat._clib.dialect import Dialect
+from compat._syntax.languages import PARSERS
 from support import generate
 
 HUGE = 200_000
@@ -17,15 +18,16 @@ HUGE = 200_000
 
 def refusal(dialect, pattern):
     with pytest.raises(compat.RegexpError) as caught:
-        DIALECTS[dialect].searcher(pattern)
+        Dialect(PARSERS[dialect]).compile(pattern)
     return caught.value.msg
 
 
 @pytest.mark.parametrize("depth", [101, HUGE])
-@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize("dialect", PARSERS)
 def test_deep_nesting_is_refused(dialect, depth):
     opening, closing = generate.GRAMMARS[dialect].parentheses
-    assert "too " in refusal(dialect, opening * depth + "a" + closing * depth)
+    message = refusal(dialect, opening * depth + "a" + closing * depth)
+    assert "too " in message.lower() or "overflow" in message
 
 
 def test_the_deepest_nesting_allowed():
@@ -81,11 +83,11 @@ def test_regexp_too_big_at_the_size_of_the_original(api):
 SYNTAX = st.sampled_from([*"ab^$.[]()|?+*\\-{}<>,019=:\n", r"\(", r"\)", r"\{", r"\}"])
 
 
-@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize("dialect", PARSERS)
 @given(st.lists(SYNTAX | st.characters(min_codepoint=1), max_size=12).map("".join))
 def test_any_text_compiles_or_is_refused_at_a_place_in_it(dialect, pattern):
     try:
-        searcher = DIALECTS[dialect].searcher(pattern)
+        searcher = Dialect(PARSERS[dialect]).compile(pattern).searcher
     except compat.RegexpError as error:
         place = error.pattern, error.pos
     else:

@@ -13,6 +13,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TypeAlias
 
+from compat._base.errors import MatchLimitError
+from compat._base.strings import PIECE
 from compat._engine.program import (
     ASSERT,
     CHAR,
@@ -25,8 +27,8 @@ from compat._engine.program import (
     Program,
     Slots,
 )
-from compat._engine.python import chars, settings
-from compat._errors import MatchLimitError
+from compat._engine.python import chars
+from compat._engine.python.settings import Settings
 
 # A choice to come back to: resume at an instruction, at each position from highest to lowest.
 _Choice: TypeAlias = tuple[int, int, int, list[int]]
@@ -40,8 +42,17 @@ class OutOfRoom(Exception):
     """The span needs more memory than `backtrack_bytes`."""
 
 
+class Undecided(Exception):
+    """The answer depends on text beyond the window, and perhaps on the length of it all."""
+
+    def __init__(self, needs_all: bool = False) -> None:
+        self.needs_all = needs_all
+
+
 class Backtracker:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, settings: Settings) -> None:
+        self._settings = settings
+        self._holds = chars.contexts_for(program.word).holds
         self._entry, self._echo = program.entry, program.echo
         self._has_backrefs = bool(program.live)
         self._unset = [UNSET] * program.slots
@@ -66,9 +77,12 @@ class Backtracker:
             if opcode == SAVE:
                 self._first_test[pc] = self._first_test[following]
 
-    def search(self, text: str, first: int, last: int, end: int) -> Slots | None:
+    def search(
+        self, text: str, first: int, last: int, end: int, complete: bool = True
+    ) -> Slots | None:
         """The first match that starts from `first` to `last` and ends by `end`."""
-        code, limits = self._code, settings.limits
+        code, limits = self._code, self._settings.limits
+        horizon = sys.maxsize if complete else end  # Nothing is known from here on.
         width = end - first + 1
         rows = self._rows if len(self._rows) * width <= limits.backtrack_bytes else {}
         if self._has_backrefs:
@@ -96,7 +110,7 @@ class Backtracker:
                 elif unmarked_visits:
                     unmarked_visits -= 1
                 elif len(stack) * _CHOICE_BYTES > room or steps < 0:
-                    raise self._exceeded(steps)
+                    raise self._exceeded(steps, complete)
                 elif pc in rows:
                     marks = marks or bytearray(len(rows) * width)
                     row = rows[pc] * width - first
@@ -117,10 +131,12 @@ class Backtracker:
                         slots = slots.copy()
                     slots[operand] = pos
                 elif opcode == RUN:
-                    if row is None or marks is None:
-                        stop = self._runs[pc](text, pos, end).end()
-                    else:
+                    if row is not None and marks is not None:
                         stop = self._marked_run(pc, text, pos, end, marks, row)
+                    elif width > PIECE:
+                        stop = self._long_run(pc, text, pos, end)
+                    else:
+                        stop = self._runs[pc](text, pos, end).end()
                     if stop > pos:
                         steps -= (stop - pos) // 4
                         stack.append((following, stop - 1, pos, slots))
@@ -132,13 +148,15 @@ class Backtracker:
                     alive = pos < end and chars.contains(self._sets[operand], ord(text[pos]))
                     pos += 1
                 elif opcode == MATCH:
+                    if pos >= horizon:
+                        raise Undecided
                     slots[0], slots[1] = start, pos
                     return tuple(slots)
                 elif opcode == SPLIT:
                     stack.append((following, pos, pos, slots))
                     following = operand
                 elif opcode == ASSERT:
-                    alive = chars.holds(operand, text, pos)
+                    alive = self._holds(operand, text, pos)
                 else:
                     source, length = slots[operand], slots[operand + 1] - slots[operand]
                     alive = source != UNSET and pos + length <= end
@@ -148,23 +166,28 @@ class Backtracker:
                         )
                         if alive:
                             steps -= length // 64
-                            alive = text.startswith(text[source : source + length], pos)
-                        pos += length
+                            alive = _repeats(text, source, pos, length)
+                    pos += length
 
                 if alive:
                     pc = following
+                elif pos >= horizon:
+                    raise Undecided
                 elif steps < 0:
-                    raise self._exceeded(steps)
+                    raise self._exceeded(steps, complete)
                 elif stack:
                     pc, pos, lowest, slots = stack.pop()
                     if pos > lowest:
                         opcode, operand, _ = self._first_test[pc]
                         if opcode == CHAR:
-                            pos = max(text.rfind(chr(operand), lowest, pos + 1), lowest)
+                            floor = lowest if width <= PIECE else max(lowest, pos - PIECE)
+                            pos = max(text.rfind(chr(operand), floor, pos + 1), floor)
                         if pos > lowest:
                             stack.append((pc, pos - 1, lowest, slots))
                 else:
                     break
+        if last >= horizon:
+            raise Undecided
         return None
 
     def _starts(self, text: str, first: int, last: int, end: int) -> Iterable[int]:
@@ -174,6 +197,11 @@ class Backtracker:
             return range(first, last + 1)
         possible = range(first, min(last + 1, end - echo))
         return (start for start in possible if text[start + echoed] == text[start + echo])
+
+    def _long_run(self, pc: int, text: str, pos: int, end: int) -> int:
+        while (stop := self._runs[pc](text, pos, min(end, pos + PIECE)).end()) == pos + PIECE:
+            pos = stop
+        return stop
 
     def _marked_run(
         self, pc: int, text: str, pos: int, end: int, marks: bytearray, row: int
@@ -193,12 +221,21 @@ class Backtracker:
         """A quick look at what follows, which can save a long comparison."""
         opcode, operand, _ = self._first_test[pc]
         if opcode == ASSERT:
-            return chars.holds(operand, text, pos)
+            return self._holds(operand, text, pos)
         return opcode != CHAR or text.startswith(chr(operand), pos)
 
-    def _exceeded(self, steps_left: int) -> Exception:
+    def _exceeded(self, steps_left: int, complete: bool) -> Exception:
         if not self._has_backrefs:
             return OutOfRoom()
-        limits = settings.limits
+        if steps_left < 0 and not complete:
+            return Undecided(needs_all=True)  # Each character that is not read yet earns steps.
+        limits = self._settings.limits
         limit = f"{limits.steps} steps" if steps_left < 0 else f"{limits.memory} bytes"
         return MatchLimitError(f"back-references took over {limit}; see set_match_limits")
+
+
+def _repeats(text: str, source: int, pos: int, length: int) -> bool:
+    """Whether the text from `source` stands again at `pos`."""
+    while length > PIECE and text.startswith(text[source : source + PIECE], pos):
+        source, pos, length = source + PIECE, pos + PIECE, length - PIECE
+    return length <= PIECE and text.startswith(text[source : source + length], pos)

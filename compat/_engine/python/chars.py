@@ -8,33 +8,50 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import TypeAlias, cast
 
-from compat._engine.program import Needle
+from compat._engine.program import ASSERT, CHAR, SAVE, SET, SPLIT, Needle, Program
 from compat._syntax import tree
-from compat._syntax.tree import Ranges
+from compat._syntax.tree import Range, Ranges
 
 Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
 
-_CONTEXTS = {
-    **{chr(code): tree.WORD for low, high in tree.WORD_CHARS for code in range(low, high + 1)},
-    "\n": tree.NEWLINE,
-    "\0": tree.EDGE,
-    "": tree.EDGE,
-}
+
+class Contexts(dict[str, int]):
+    """What each character is to an assertion. The empty string stands for the edge."""
+
+    def __init__(self, word: Ranges) -> None:
+        super().__init__({"\n": tree.NEWLINE, "\0": tree.EDGE, "": tree.EDGE})
+        self.update((chr(code), tree.WORD) for low, high in word for code in range(low, high + 1))
+
+    def of(self, char: str) -> int:
+        return self.get(char, tree.OTHER)
+
+    def before(self, text: str, pos: int) -> int:
+        return self.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
+
+    def holds(self, table: int, text: str, pos: int) -> int:
+        """Whether an assertion holds at a position."""
+        # `before` is spelled out, since the backtracker comes here for every anchor.
+        before = self.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
+        return table >> (4 * before + self.get(text[pos : pos + 1], tree.OTHER)) & 1
 
 
-def context_of(char: str) -> int:
-    return _CONTEXTS.get(char, tree.OTHER)
+contexts_for = lru_cache(maxsize=16)(Contexts)
 
 
-def context_before(text: str, pos: int) -> int:
-    return _CONTEXTS.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
-
-
-def holds(table: int, text: str, pos: int) -> int:
-    """Whether an assertion holds at a position."""
-    # The two functions above, spelled out: the backtracker comes here for every anchor.
-    before = _CONTEXTS.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
-    return table >> (4 * before + _CONTEXTS.get(text[pos : pos + 1], tree.OTHER)) & 1
+def opening_bounds(program: Program) -> list[Range]:
+    """For each instruction, the lowest and the highest character that a path can take first."""
+    bounds: list[Range] = []
+    for pc, (opcode, operand, following) in enumerate(program.code):
+        if opcode == CHAR:
+            bounds.append((operand, operand))
+        elif opcode == SET and (ranges := program.sets[operand]):
+            bounds.append((ranges[0][0], ranges[-1][1]))
+        elif opcode == SPLIT and operand < pc:
+            (low, high), (other_low, other_high) = bounds[operand], bounds[following]
+            bounds.append((min(low, other_low), max(high, other_high)))
+        else:
+            bounds.append(bounds[following] if opcode in (SAVE, ASSERT) else (0, tree.LAST_CHAR))
+    return bounds
 
 
 def edges_of(ranges: Ranges) -> list[int]:

@@ -15,7 +15,8 @@ from typing import ClassVar
 from weakref import WeakValueDictionary
 
 from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SAVE, SET, SPLIT, Program
-from compat._engine.python import chars, settings
+from compat._engine.python import chars
+from compat._engine.python.settings import Settings
 from compat._syntax.tree import CONTEXTS, EDGE
 
 END = "\0"  # what a walk feeds for the edge of the text
@@ -43,7 +44,9 @@ class Dfa(ABC):
     _all: ClassVar[WeakValueDictionary[int, Dfa]] = WeakValueDictionary()
     _all_bytes: ClassVar[int] = 0  # added since all the caches were last emptied
 
-    def __init__(self, program: Program, first_thread: int | None) -> None:
+    def __init__(self, program: Program, settings: Settings, first_thread: int | None) -> None:
+        self.contexts = chars.contexts_for(program.word)
+        self._settings = settings
         self._program = program
         self._sets = [chars.edges_of(ranges) for ranges in program.sets]
         self._has_assertions = any(opcode == ASSERT for opcode, _, _ in program.code)
@@ -55,7 +58,7 @@ class Dfa(ABC):
         Dfa._all[id(self)] = self
 
     def add_transition(self, state: State, char: str) -> State:
-        ahead = chars.context_of(char)
+        ahead = self.contexts.of(char)
         threads, seeking, matched = self._advance(state, ord(char), ahead)
         key = tuple(threads), ahead if self._has_assertions else EDGE, seeking, matched
         self._make_room()
@@ -79,12 +82,12 @@ class Dfa(ABC):
         return code if opcode == BACKREF else chars.contains(self._sets[operand], code)
 
     def _make_room(self) -> None:
-        if Dfa._all_bytes > settings.limits.all_dfas_bytes:
+        if Dfa._all_bytes > self._settings.limits.all_dfas_bytes:
             Dfa._all_bytes = 0
             for reference in Dfa._all.valuerefs():
                 if dfa := reference():
                     dfa._empty()
-        elif self._bytes > settings.limits.dfa_bytes:
+        elif self._bytes > self._settings.limits.dfa_bytes:
             self._empty()
 
     def _empty(self) -> None:
@@ -97,13 +100,14 @@ class Dfa(ABC):
 class ForwardDfa(Dfa):
     """Finds the end of the first match, or of the longest from a given start."""
 
-    def __init__(self, program: Program, longest: bool) -> None:
-        super().__init__(program, program.entry if longest or program.anchored else None)
+    def __init__(self, program: Program, settings: Settings, longest: bool) -> None:
+        super().__init__(program, settings, program.entry if longest or program.anchored else None)
         self._longest = longest
+        self._bounds = chars.opening_bounds(program)
 
     def accepts(self, text: str, pos: int) -> bool:
         """Whether there is a match from `pos`. For a short text, since it makes a copy."""
-        state = self.starts[chars.context_before(text, pos) if pos else EDGE]
+        state = self.starts[self.contexts.before(text, pos) if pos else EDGE]
         for char in text[pos:] + END:
             try:
                 state = state.next[char]
@@ -114,7 +118,7 @@ class ForwardDfa(Dfa):
         return state.matched
 
     def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
-        instructions = self._program.code
+        instructions, bounds = self._program.code, self._bounds
         context = 4 * state.behind + ahead
         stack = [self._program.entry] if state.seeking else []
         stack += reversed(state.threads)
@@ -128,7 +132,8 @@ class ForwardDfa(Dfa):
             seen.add(pc)
             opcode, operand, following = instructions[pc]
             if opcode == SPLIT:
-                stack += following, operand
+                if bounds[pc][0] <= code <= bounds[pc][1]:
+                    stack += following, operand
             elif opcode in (CHAR, SET):
                 if self._consumes(opcode, operand, code):
                     threads.append(following)
@@ -148,8 +153,8 @@ class ForwardDfa(Dfa):
 class ReverseDfa(Dfa):
     """Finds the leftmost start of a match with a given end, by following the program backwards."""
 
-    def __init__(self, program: Program) -> None:
-        super().__init__(program, 0)
+    def __init__(self, program: Program, settings: Settings) -> None:
+        super().__init__(program, settings, 0)
         self._predecessors: list[list[int]] = [[] for _ in program.code]
         for pc, (opcode, operand, following) in enumerate(program.code):
             if opcode != MATCH:
@@ -180,7 +185,7 @@ class ReverseDfa(Dfa):
 
     def find_start(self, text: str, floor: int, end: int) -> int:
         """The start, not before `floor`, of a match that is known to end at `end`."""
-        state = self.starts[chars.context_of(text[end : end + 1])]
+        state = self.starts[self.contexts.of(text[end : end + 1])]
         start = end
         for pos in range(end, floor - 1, -1):
             char = text[pos - 1] if pos else END

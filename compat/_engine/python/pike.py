@@ -1,7 +1,7 @@
 """Find group spans by running every thread of the program in step (Pike's VM).
 
 Time is program size x span length, and memory does not depend on the span. It is the slowest
-matcher, so `searcher` comes here only for a span that the backtracker has no room for.
+matcher, so `finder` comes here only for a span that the backtracker has no room for.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ def find_groups(program: Program, text: str, start: int, end: int) -> Slots:
     """The slots of the first match, which is known to run from `start` to `end`."""
     instructions = program.code
     sets = [chars.edges_of(ranges) for ranges in program.sets]
+    holds = chars.contexts_for(program.word).holds
     visited_at = [-1] * len(instructions)
     threads = [(program.entry, (start, end) + (UNSET,) * (program.slots - 2))]
     for pos in range(start, end + 1):
@@ -40,7 +41,7 @@ def find_groups(program: Program, text: str, start: int, end: int) -> Slots:
                     if pos == end:
                         return slots
                     break
-                elif not chars.holds(operand, text, pos):
+                elif not holds(operand, text, pos):
                     break
                 pc = following
     raise AssertionError("the DFA reported a match that the Pike VM cannot find")

@@ -1,59 +1,53 @@
-"""The one place that chooses a matcher.
-
-The landmark skips text, and the forward DFA says whether there is a match and where it ends. The
-reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
-too long. With back-references, the backtracker has the last word.
-"""
+"""Run one program on subjects of any kind, showing the matchers as little of each as they need."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import AnyStr
 
-from compat import _strings
-from compat._engine.program import UNSET, Program, Slots
-from compat._engine.python import chars, pike, settings
-from compat._engine.python.backtrack import Backtracker, OutOfRoom
-from compat._engine.python.dfa import END, ForwardDfa, ReverseDfa
-from compat._engine.python.skip import Skipper, required_text
-from compat._engine.python.subject import windows
-from compat._strings import Kind, String
+from compat._base import strings
+from compat._base.strings import Kind, String
+from compat._engine.program import UNSET, Program, Slots, Template
+from compat._engine.python.backtrack import Undecided
+from compat._engine.python.finder import Finder
+from compat._engine.python.settings import Settings
+from compat._engine.python.skip import required_text
 
-_FIRST_STRIDE, _LONGEST_STRIDE = 32, 1024  # characters between looks for a chance to skip
-
-
-class _Undecided(Exception):
-    """The answer depends on text beyond the window."""
+_GROWTH = 4
+_NO_EDGE = "\1"  # stands before a continued text that has no character there
 
 
 class Searcher:
-    """Runs one program. `only_for` is the kind of subject that it takes, or None for both."""
+    """`only_for` is the kind of subject that it takes, or None for both."""
 
-    def __init__(self, program: Program, only_for: Kind | None, /) -> None:
+    def __init__(self, program: Program, only_for: Kind | None, settings: Settings, /) -> None:
         self._program = program
         self._only_for = only_for
+        self._settings = settings
         self._required = required_text(program)
+        self._plain_kind = None if only_for is bytes else str
 
     def matches(self, subject: String, /) -> bool:
-        # Most lines stop at this test, which is spelled out to save them a call.
-        if (
-            type(subject) is str
-            and len(subject) <= settings.limits.short_text
-            and self._required not in subject
-            and self._only_for is not bytes
-        ):
-            return False
+        # Most subjects are lines that stop at this test, which is spelled out to save a call.
+        if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
+            if self._required not in subject:
+                return False
+            if "\0" not in subject:
+                return self._finder.exists_in_short(subject)
         text = self._short_text(subject)
         if text is None:
-            return self._search_windows(subject, 0, spans=False) is not None
-        return self._required in text and self._exists_in_short(text)
+            return self._in_windows(self._finder.exists, subject, 0, False) is not None
+        return self._required in text and self._finder.exists_in_short(text)
 
-    def search(self, subject: String, start: int = 0, /) -> Slots | None:
-        """The slots of the match in `subject` from `start`, where ^ holds."""
-        if not start and (text := self._short_text(subject)) is not None:
-            return self._find_in_short(text) if self._required in text else None
-        slots = self._search_windows(subject, start, spans=True)
-        return slots and tuple([slot if slot == UNSET else slot + start for slot in slots])
+    def search(self, subject: String, start: int = 0, continued: bool = False, /) -> Slots | None:
+        """The slots of the match from `start`. That is the edge of the text, unless `continued`."""
+        if not (start or continued) and (text := self._short_text(subject)) is not None:
+            return self._finder.find_in_short(text) if self._required in text else None
+        slots = self._in_windows(self._finder.find, subject, start, continued)
+        shift = start - continued
+        return slots and tuple([slot if slot == UNSET else slot + shift for slot in slots])
 
     def split(self, subject: String, fields: list[str | bytes], /) -> None:
         """Fill `fields` with the whole string, and then the texts between the matches.
@@ -68,13 +62,16 @@ class Searcher:
                 parts.append(text[done:start])
                 done = end
         parts.append(text[done:])
-        fields[:] = [_strings.as_kind(part, kind) for part in (text, *filter(None, parts))]
+        fields[:] = [strings.as_kind(part, kind) for part in (text, *filter(None, parts))]
 
     def replace(
-        self, subject: String, pieces: tuple[str, ...], every: bool, /
+        self, subject: String, template: Template, every: bool, /
     ) -> tuple[str | bytes, int]:
-        """Replace the first match, or every one, by the pieces with the match between them."""
+        """Replace the first match, or every one. The template can name only the whole match."""
         text, kind = self._whole(subject)
+        strings.check_kind(template.only_for, kind, "replacement")
+        between = "".join([part if type(part) is str else "\0" for part in template.parts])
+        pieces = between.split("\0")
         parts: list[str] = []
         done = 0
         for start, end in self._spans(text):
@@ -82,169 +79,73 @@ class Searcher:
             done = end
             if not every:
                 break
-        return _strings.as_kind("".join(parts) + text[done:], kind), len(parts) // 2
+        return strings.as_kind("".join(parts) + text[done:], kind), len(parts) // 2
+
+    def lines(self, block: AnyStr, numbered: bool, /) -> tuple[list[AnyStr], list[int]]:
+        """The lines that hold a match, for a program that stays within a line.
+
+        Each line of `block` ends with a newline, and none holds a NUL. If `numbered`, the second
+        list has the index of each line that was found, and then the number of all lines.
+        """
+        lines = block.split("\n" if isinstance(block, str) else b"\n")[:-1]
+        found: list[int] = [number for number, line in enumerate(lines) if self.matches(line)]
+        return [lines[number] for number in found], [*found, len(lines)] if numbered else []
+
+    @cached_property
+    def _finder(self) -> Finder:
+        return Finder(self._program, self._settings)
 
     def _short_text(self, subject: String) -> str | None:
         """The commonest subjects need no windows."""
         if type(subject) is str:
-            if len(subject) <= settings.limits.short_text and self._only_for is not bytes:
+            if len(subject) <= self._settings.short_text and self._only_for is not bytes:
                 return None if "\0" in subject else subject
-        elif type(subject) is bytes and len(subject) <= settings.limits.short_text:
+        elif type(subject) is bytes and len(subject) <= self._settings.short_text:
             return None if self._only_for is str or 0 in subject else subject.decode("latin-1")
         return None
 
-    def _whole(self, subject: String) -> _strings.CString:
-        whole = _strings.read(subject, "string")
-        _strings.check_kind(self._only_for, whole.kind, "pattern")
+    def _whole(self, subject: String) -> strings.CString:
+        whole = strings.read(subject, "string")
+        strings.check_kind(self._only_for, whole.kind, "pattern")
         return whole
 
-    def _search_windows(self, subject: String, start: int, spans: bool) -> Slots | None:
-        texts = windows(subject, start, self._only_for)
+    def _in_windows(
+        self,
+        find: Callable[[str, int, bool], Slots | None],
+        subject: String,
+        start: int,
+        continued: bool,
+    ) -> Slots | None:
+        """Search ever longer texts from `start`, after the character before it if `continued`.
+
+        They grow geometrically, so starting over on each costs a constant factor, and a search of
+        a large buffer takes time in proportion to how far it had to look.
+        """
+        size = self._settings.short_text + 1
+        if self._only_for:
+            strings.read_part(subject, 0, 0, "string")  # A wrong type comes before a wrong kind.
+            strings.check_kind(self._only_for, strings.kind_of(subject), "pattern")
+        text, complete = strings.read_part(subject, start, size, "string")
+        if continued:
+            before = start and strings.read_part(subject, start - 1, 1, "string")[0]
+            text = (before or _NO_EDGE) + text
         while True:
-            text, complete = next(texts)
             try:
-                if spans:
-                    return self._find(text, 0, complete)
-                return () if self._exists(text, complete) else None
-            except _Undecided:
-                continue
+                return find(text, int(continued), complete)
+            except Undecided as undecided:
+                size = sys.maxsize if undecided.needs_all else _GROWTH * size
+            while not complete and (read := len(text) - continued) < size:
+                step = min(size - read, strings.PIECE)
+                piece, complete = strings.read_part(subject, start + read, step, "string")
+                text += piece
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Successive matches by AWK's rule: an empty one may not touch the one before."""
+        find = self._finder.find
         pos, previous_end = 0, UNSET
-        while pos <= len(text) and (slots := self._find(text, pos, True)):
+        while pos <= len(text) and (slots := find(text, pos, True)):
             start, end = slots[:2]
             if end != previous_end:
                 yield start, end
             previous_end = end
             pos = max(end, start + 1)
-
-    def _exists_in_short(self, text: str) -> bool:
-        """For a text that holds the required one. It is too short to skip in more than once."""
-        program, skipper = self._program, self._skipper
-        if program.literal:
-            return True
-        if program.live:
-            return self._find(text, 0, True) is not None
-        if skipper is None:
-            return self._first.accepts(text, 0)
-        if skipper.before_line and "\n" not in text:
-            return self._longest.accepts(text, 0)  # This one tries no other start.
-        ahead = skipper.ahead(text, 0)
-        return ahead is not None and self._first.accepts(text, ahead[0])
-
-    def _find_in_short(self, text: str) -> Slots | None:
-        program, skipper = self._program, self._skipper
-        start = 0
-        if program.slots > 2 and not program.live:
-            if skipper:
-                if (ahead := skipper.ahead(text, 0)) is None:
-                    return None
-                start = ahead[0]
-            # Often the first possible start is a real one, and the DFAs would only confirm it.
-            try:
-                slots = self._backtracker.search(text, start, start, len(text))
-            except OutOfRoom:
-                return self._find(text, start, True)
-            if slots or program.anchored:
-                return slots
-        return self._find(text, start, True)
-
-    def _exists(self, text: str, complete: bool) -> bool:
-        if self._program.live:
-            return self._find(text, 0, complete) is not None
-        return self._walk(self._first, text, 0, complete, self._skipper, True) is not None
-
-    def _find(self, text: str, pos: int, complete: bool) -> Slots | None:
-        program = self._program
-        found = self._walk(self._first, text, pos, complete, self._skipper, bool(program.live))
-        if found is None:
-            return None
-        floor, end = found
-        if program.live:
-            if not complete:
-                raise _Undecided
-            last = floor if program.anchored else len(text)
-            return self._backtracker.search(text, floor, last, len(text))
-        if program.anchored or program.literal:
-            start = floor
-        else:
-            start = self._reverse.find_start(text, floor, end)
-        if program.longest:
-            return self._walk(self._longest, text, start, complete, None, False)
-        if program.slots == 2:
-            return start, end
-        try:
-            return self._backtracker.search(text, start, start, end)
-        except OutOfRoom:
-            return pike.find_groups(program, text, start, end)
-
-    def _walk(
-        self,
-        dfa: ForwardDfa,
-        text: str,
-        pos: int,
-        complete: bool,
-        skipper: Skipper | None,
-        any_match: bool,
-    ) -> tuple[int, int] | None:
-        """A position before which no match starts, and the end of the match."""
-        state = None
-        floor = hit = pos
-        end = UNSET
-        stride = _FIRST_STRIDE
-        while state is None or (pos < len(text) and not state.dead):
-            if skipper and pos >= hit and (state is None or not state.threads):
-                if (ahead := skipper.ahead(text, pos)) is None:
-                    if complete:
-                        return None
-                    raise _Undecided
-                floor, hit = ahead
-                if self._program.literal:
-                    return hit, hit + len(self._program.literal)
-                state, pos, stride = None, floor, _FIRST_STRIDE
-            if state is None:
-                state = dfa.starts[chars.context_before(text, pos)]
-            for char in text[pos : pos + stride]:
-                try:
-                    state = state.next[char]
-                except KeyError:
-                    state = dfa.add_transition(state, char)
-                if state.notable:
-                    if state.matched:
-                        if any_match:
-                            return floor, pos
-                        end = pos
-                    if state.dead:
-                        break
-                pos += 1
-            stride = min(2 * stride, _LONGEST_STRIDE)
-        if not state.dead:
-            if not complete:
-                raise _Undecided
-            if (state.next.get(END) or dfa.add_transition(state, END)).matched:
-                end = pos
-        return None if end == UNSET else (floor, end)
-
-    # Each matcher is made when first needed, which keeps compiling quick.
-
-    @cached_property
-    def _skipper(self) -> Skipper | None:
-        landmark = self._program.landmark
-        return landmark and Skipper(self._program, landmark)
-
-    @cached_property
-    def _first(self) -> ForwardDfa:
-        return ForwardDfa(self._program, longest=False)
-
-    @cached_property
-    def _longest(self) -> ForwardDfa:
-        return ForwardDfa(self._program, longest=True)
-
-    @cached_property
-    def _reverse(self) -> ReverseDfa:
-        return ReverseDfa(self._program)
-
-    @cached_property
-    def _backtracker(self) -> Backtracker:
-        return Backtracker(self._program)

@@ -1,10 +1,12 @@
-"""The limits in force. Read them as `settings.limits`, at the time of use."""
+"""The limits in force, for all the searchers that are given the same Settings."""
 
 from compat._engine.limits import Limits
 
-limits = Limits()
 
+class Settings:
+    def __init__(self, limits: Limits, /) -> None:
+        self.configure(limits)
 
-def configure(new: Limits, /) -> None:
-    global limits
-    limits = new
+    def configure(self, limits: Limits, /) -> None:
+        self.limits = limits
+        self.short_text = limits.short_text  # Every call reads this one.

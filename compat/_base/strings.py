@@ -1,0 +1,129 @@
+"""C's string conventions: a string ends at its first NUL, and is either text or bytes.
+
+Inside the package, bytes travel as the `str` of the same code points (Latin-1).
+"""
+
+import sys
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeGuard
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer as Buffer
+    from typing_extensions import TypeVar
+
+    # With the default, a bare `Regexp` is still a complete annotation.
+    AnyString = TypeVar("AnyString", bound=str | bytes, default=Any)
+else:
+    from typing import TypeVar
+
+    Buffer = bytes | bytearray | memoryview
+    AnyString = TypeVar("AnyString", bound=str | bytes)
+
+String: TypeAlias = str | Buffer
+Kind: TypeAlias = type[str] | type[bytes]
+
+# As in typeshed: a result that can be None, without making every caller prove that it is not.
+MaybeNone: TypeAlias = Any
+
+PIECE = 1 << 18  # characters to work on in one step, between which other threads can run
+
+
+class CString(NamedTuple):
+    """An argument, read up to its NUL."""
+
+    text: str
+    kind: Kind
+
+    @property
+    def value(self) -> str | bytes:
+        """The text as the kind of string that it came from."""
+        return as_kind(self.text, self.kind)
+
+    @property
+    def only_for(self) -> Kind | None:
+        """The one kind of string that this can meet, or None if it is ASCII and suits both."""
+        return None if self.text.isascii() else self.kind
+
+    def text_for(self, kind: Kind, role: str) -> str:
+        """The text, checked for use on a string of the given kind."""
+        check_kind(self.only_for, kind, role)
+        return self.text
+
+
+def kind_of(string: String) -> Kind:
+    return str if _is_str(string) else bytes
+
+
+def read(string: String, role: str) -> CString:
+    """Read a whole argument. `role` names it in the TypeError."""
+    if type(string) is str and "\0" not in string:
+        return CString(string, str)
+    return CString(read_part(string, 0, sys.maxsize, role)[0], kind_of(string))
+
+
+def up_to_nul(string: String, role: str) -> str | bytes:
+    """The same as `read(string, role).value`, and quick for what is already a C string."""
+    if (type(string) is str and "\0" not in string) or (type(string) is bytes and 0 not in string):
+        return string
+    return read(string, role).value
+
+
+def read_part(string: String, start: int, size: int, role: str) -> tuple[str, bool]:
+    """Up to `size` characters from `start`, and whether the string ends with them."""
+    stop = start + size
+    if type(string) is str and 0 <= start <= (length := len(string)):
+        stop = min(stop, length)
+        if stop - start <= PIECE:
+            nul = string.find("\0", start, stop)
+            return (string[start:stop], stop == length) if nul < 0 else (string[start:nul], True)
+    text, step = "", 1 << 12
+    while True:
+        piece, length = _slice(string, start, start := min(stop, start + step), role)
+        piece, has_nul, _ = piece.partition("\0")
+        text += piece  # This grows in place, where a join would be one long copy.
+        if has_nul or start >= length or start == stop:
+            return text, bool(has_nul) or start >= length
+        step = min(4 * step, PIECE)
+
+
+def _slice(string: String, start: int, stop: int, role: str) -> tuple[str, int]:
+    """A subclass's own methods have no say, as they have none in the C extension."""
+    if _is_str(string):
+        text, length = str.__getitem__(string, slice(start, stop)), str.__len__(string)
+    else:
+        with byte_view(string, role) as view:
+            text, length = str(view[start:stop], "latin-1"), len(view)
+    if not 0 <= start <= length:
+        raise ValueError(f"start {start} is outside the string, of length {length}")
+    return text, length
+
+
+def _is_str(string: object) -> TypeGuard[str]:
+    return issubclass(type(string), str)  # isinstance would believe a false __class__
+
+
+def byte_view(string: String, role: str) -> memoryview:
+    """A flat view of a bytes-like argument, without a copy."""
+    try:
+        view = memoryview(string)  # type: ignore[arg-type]
+    except TypeError:
+        raise TypeError(
+            f"the {role} must be str or bytes-like, not {type(string).__name__}"
+        ) from None
+    with view:
+        if not view.nbytes:
+            return memoryview(b"")
+        if not view.c_contiguous:
+            raise TypeError(f"the {role} must be contiguous in memory; copy it with bytes()")
+        return view.cast("B")
+
+
+def as_kind(text: str, kind: Kind) -> str | bytes:
+    return text if kind is str else text.encode("latin-1")
+
+
+def check_kind(only_for: Kind | None, kind: Kind, role: str) -> None:
+    if only_for is not None and only_for is not kind:
+        raise TypeError(
+            f"cannot use a non-ASCII {only_for.__name__} {role} with {kind.__name__}: "
+            "the encoding is unknown, so encode or decode one of them"
+        )

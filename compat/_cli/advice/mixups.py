@@ -1,0 +1,41 @@
+"""Notice a text that is not quite a pattern: C source, a shell wildcard, a path, or regcmp's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+_C_ESCAPES = {"\\": "\\", '"': '"', "t": "\t", "n": "\n"}
+
+
+def find(pattern: str) -> Iterator[str]:
+    if _is_c_source(pattern):
+        meant = re.sub(r"\\(.)", lambda found: _C_ESCAPES[found[1]], pattern)
+        yield f"The doubled backslashes look like C source, whose compiler halved them. Try {meant}"
+    if re.fullmatch(r"[\w/-]*\*[\w-]*\.[\w*?]+|\*[\w./*?-]+", pattern):
+        yield (
+            "This looks like a shell wildcard. In a pattern, * repeats what precedes it, and . is "
+            f"any character. The same as a pattern is {_from_wildcard(pattern)}"
+        )
+    elif re.fullmatch(r"[\w.+@~/-]+", pattern) and "+" in pattern and re.search(r"/|\+\+", pattern):
+        yield (
+            "This looks like a name or a path that was meant literally. In every dialect that is "
+            + re.sub("[.+]", r"[\g<0>]", pattern)
+        )
+    if found := re.search(r"\)(\$[0-9])", pattern):
+        yield (
+            f"{found[1]} after a group is regcmp's way to hand its text back. Only libgen reads it "
+            f"so, as group({found[1][1]}). Elsewhere $ is an anchor or an ordinary character."
+        )
+
+
+def _is_c_source(pattern: str) -> bool:
+    """C could have written every backslash, and some would then be an operator's."""
+    escapes = re.findall(r"\\(.?)", pattern, re.DOTALL)
+    quotes_an_operator = re.search(r"\\\\[][().*+?|$^{}<>1-9]", pattern)
+    return bool(quotes_an_operator) and all(escape in _C_ESCAPES for escape in escapes)
+
+
+def _from_wildcard(wildcard: str) -> str:
+    spelled = wildcard.translate({ord("."): r"\.", ord("*"): ".*", ord("?"): "."})
+    return f"^{spelled}$".removeprefix("^.*").removesuffix(".*$")

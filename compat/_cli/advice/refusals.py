@@ -1,0 +1,194 @@
+"""Say in plain words why a dialect refuses a pattern, and find a spelling that it takes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from compat._base.errors import RegexpError
+from compat._cli import display
+from compat._syntax import tree
+from compat._syntax.languages import PARSERS
+from compat._syntax.parser import Parser
+from compat._syntax.tree import Assertion, CharSet, Literal
+
+_MOST_REPAIRS = 8
+_ATOM = r"\[\^?\]?[^]]*\]|\\.|."
+
+# From the parser, the pattern and the place of the fault, to another pattern or None.
+_Repair: TypeAlias = Callable[[type[Parser], str, int], str | None]
+
+
+class _Fault(NamedTuple):
+    why: str
+    repair: _Repair | None = None
+    gives: str = "For the character itself, write {}"
+
+
+def explain_all(pattern: str) -> Iterator[str]:
+    """One explanation for all the dialects that share it."""
+    refusers: dict[str, list[str]] = {}
+    for name, parser in PARSERS.items():
+        if (pattern or not parser.HAS_NULL_RE) and (words := explain(parser, pattern)):
+            refusers.setdefault(words, []).append(name)
+    return (f"In {display.listing(names)}, {words}" for words, names in refusers.items())
+
+
+def explain(parser: type[Parser], pattern: str) -> str | None:
+    if not (refusal := _refusal(parser, pattern)):
+        return None
+    fault = refusal[0]
+    for _ in range(_MOST_REPAIRS):
+        (_, repair, gives), pos = refusal
+        repaired = repair(parser, pattern, pos) if repair and gives == fault.gives else None
+        if not repaired:
+            break
+        if not (refusal := _refusal(parser, pattern := repaired)):
+            return f"{fault.why}. {fault.gives.format(repaired)}"
+    return f"{fault.why}."
+
+
+def _refusal(parser: type[Parser], pattern: str) -> tuple[_Fault, int] | None:
+    reader = parser(pattern)
+    try:
+        reader.parse()
+    except RegexpError as error:
+        name = next(name for name in _FAULTS if getattr(reader, name, None) == error.msg)
+        return _FAULTS[name], error.pos or 0
+    return None
+
+
+def _make_plain(_: type[Parser], pattern: str, pos: int) -> str:
+    """Give the character a backslash, or take away the one that makes it an operator."""
+    is_escape = pattern[pos] == "\\" and pos + 1 < len(pattern)
+    return pattern[:pos] + (pattern[pos + 1 :] if is_escape else "\\" + pattern[pos:])
+
+
+def _merge_closures(_: type[Parser], pattern: str, pos: int) -> str | None:
+    first, second = pattern[pos - 1], pattern[pos]
+    if first not in "*+?" or second not in "*+?":
+        return None
+    one = first if second in (first, "?") else "*"  # A ? was meant to be lazy.
+    return pattern[: pos - 1] + one + pattern[pos + 1 :]
+
+
+def _mend_range(_: type[Parser], pattern: str, pos: int) -> str | None:
+    pos -= pattern[pos : pos + 1] == "-" and pattern[pos + 1 : pos + 2] != "-"
+    found = re.compile(r"(.)-(.)([^]]*)\]", re.DOTALL).match(pattern, pos)
+    if not found:
+        return None
+    first, last, rest = found.groups()
+    is_reversed = (first + last).isalnum() and first > last
+    members = f"{last}-{first}{rest}" if is_reversed else f"{first}{last}{rest}-"
+    return f"{pattern[:pos]}{members}]{pattern[found.end() :]}"
+
+
+def _mend_counts(_: type[Parser], pattern: str, pos: int) -> str | None:
+    found = re.compile(r"(\\?[{<])([0-9]{0,3}),([0-9]{1,3})").match(pattern, pos)
+    if not found:
+        return None
+    low, high = sorted([int(found[2] or 0), int(found[3])])
+    return f"{pattern[:pos]}{found[1]}{low},{high}{pattern[found.end() :]}"
+
+
+def _anchor_after_group(_: type[Parser], pattern: str, pos: int) -> str | None:
+    return f"{pattern[:pos]}{{1}}$" if pos + 1 == len(pattern) else None
+
+
+def _without_empty_rounds(parser: type[Parser], pattern: str, pos: int) -> str | None:
+    """A round that takes nothing adds nothing to a star, so the ways to take nothing can go."""
+    *before, operand = _split(pattern[:pos], None)
+    branches = _split(operand[1:-1], "|") if operand.startswith("(") else [operand]
+    solid: list[str] = []
+    is_free = False  # Some branch matches nothing anywhere.
+    for branch in branches:
+        root = parser(branch).parse()
+        nodes = [*tree.walk(root)]
+        if not tree.can_be_empty(root):
+            solid.append(branch)
+        elif not any(isinstance(node, Assertion) for node in nodes):
+            is_free = True
+            solid += (piece for piece in _split(branch, None) if piece not in "*+?")
+        elif any(isinstance(node, (Literal, CharSet)) for node in nodes):
+            return None
+    once = operand if pattern[pos] == "+" and not is_free else ""
+    rounds = f"({'|'.join(solid)})*" if solid else ""
+    return "".join(before) + once + rounds + pattern[pos + 1 :]
+
+
+def _split(text: str, separator: str | None) -> list[str]:
+    """Outside all parentheses, into atoms and operators, or else at the separator."""
+    items: list[str] = []
+    opened: list[int] = []
+    for token in re.findall(_ATOM, text, re.DOTALL):
+        if token == "(":
+            opened.append(len(items))
+        items.append(token)
+        if token == ")" and opened:
+            start = opened.pop()
+            items[start:] = ["".join(items[start:])]
+    if separator is None:
+        return items
+    return "".join("\0" if item == separator else item for item in items).split("\0")
+
+
+_MENDED = "You may have meant {}"
+_INTERVAL = _Fault("an interval is one count, or two with a comma between", _mend_counts, _MENDED)
+_OPEN_SET = _Fault("a [ is never closed, and a ] that comes first is a member", _make_plain)
+
+# By the name of the parser's message.
+_FAULTS = {
+    "UNMATCHED_OPEN": _Fault("a parenthesis of a group has no partner", _make_plain),
+    "UNMATCHED_CLOSE": _Fault("a parenthesis of a group has no partner", _make_plain),
+    "UNMATCHED_BRACKET": _OPEN_SET,
+    "LAST_BRACKET": _OPEN_SET,
+    "STRAY_BRACKET": _Fault("a ] must close a set", _make_plain),
+    "TRAILING_BACKSLASH": _Fault("a backslash at the end has nothing to quote", _make_plain),
+    "FOLLOWS_NOTHING": _Fault("a closure needs something before it to repeat", _make_plain),
+    "ILLEGAL_CLOSURE": _Fault("only one character or set can be repeated", _make_plain),
+    "MISPLACED_INTERVAL": _Fault("an interval can follow only one character or set"),
+    "NESTED": _Fault(
+        "one closure cannot follow another, and none is lazy",
+        _merge_closures,
+        "With one closure it is {}",
+    ),
+    "COULD_BE_EMPTY": _Fault(
+        "* and + cannot repeat what could match no characters, as an anchor, an empty alternative "
+        "or another * does, because the original would have looped for ever",
+        _without_empty_rounds,
+        "The same strings match {}",
+    ),
+    "BAD_RANGE": _Fault(
+        "a range must run from a lower character to a higher, and a plain - comes first or last",
+        _mend_range,
+        _MENDED,
+    ),
+    "BAD_COLLATION": _Fault("[. .] and [= =] hold exactly one character"),
+    "EMPTY_SET": _Fault("a set needs a member, and a ] among them needs a backslash"),
+    "BAD_INTERVAL": _INTERVAL,
+    "THIRD_COUNT": _INTERVAL,
+    "NO_BRACE": _INTERVAL,
+    "REVERSED_COUNTS": _Fault("the lower count comes first", _mend_counts, _MENDED),
+    "BIG_COUNT": _Fault("a count had to fit in a byte, so write several intervals in a row"),
+    "BAD_REFERENCE": _Fault("a back-reference can name only a group that has already closed"),
+    "OPEN_REFERENCE": _Fault("a back-reference cannot name a group that it is inside"),
+    "EMPTY": _Fault("a pattern, a group or an alternative cannot be empty"),
+    "EMPTY_GROUP": _Fault("a group cannot be empty"),
+    "EMPTY_WORD": _Fault("a word cannot end where it starts"),
+    "LONE_CARET": _Fault("a ^ needs something after it in its alternative"),
+    "LATE_CARET": _Fault("a ^ can only open an alternative", _make_plain),
+    "NO_DIGIT": _Fault(
+        "$ after a group needs a digit, even at the end", _anchor_after_group, _MENDED
+    ),
+    "TOO_MANY_RETURNS": _Fault("only ten groups can be handed back"),
+    "REPEATED_RETURN": _Fault(
+        "a group that is handed back cannot be repeated; put another around it"
+    ),
+    "RETURN_IN_EMPTY_LOOP": _Fault("a repeated group that holds a $n must take a character"),
+    "TOO_MANY_GROUPS": _Fault(
+        "there can be only nine groups, unless regcomp gets a larger nsubexp"
+    ),
+    "TOO_BIG": _Fault("the pattern is too large, or nested too deeply; split it into several"),
+    "TOO_DEEP": _Fault("the pattern is nested too deeply"),
+}

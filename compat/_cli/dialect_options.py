@@ -1,0 +1,28 @@
+"""The options of the commands that read a pattern in one dialect."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+
+from compat._cli import display
+from compat._cli.advice import traps
+from compat._syntax.languages import PARSERS
+
+_MOST_WARNINGS = 10
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-d", "--dialect", choices=PARSERS, default="susv2", help="default: %(default)s")
+    add("--no-warnings", action="store_true", help="keep quiet about spellings that are dead in it")
+
+
+def warn_of_dead_spellings(options: argparse.Namespace, patterns: Iterable[str]) -> None:
+    if options.no_warnings:
+        return
+    parser = PARSERS[options.dialect]
+    found = (trap for pattern in patterns for trap in traps.find(pattern, only_modern=True))
+    warnings = dict.fromkeys(trap.in_dialect(parser) for trap in found if trap.is_dead_in(parser))
+    for warning in [*warnings][:_MOST_WARNINGS]:
+        display.complain(f"warning: {display.printable(warning)}")

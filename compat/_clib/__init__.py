@@ -1,0 +1,1 @@
+"""The conventions that the C libraries share, between the public modules and the engine."""

@@ -1,0 +1,109 @@
+/* The shortcuts for AWKLIB. Each needs first either the caches or, for its re_ form, the type. */
+
+#include "clib.h"
+
+enum { RSTART, RLENGTH, NF = 0 };
+
+/* The searcher of an argument, borrowed; or NULL. */
+static inline Searcher *
+searcher_for(const Shortcut *self, PyObject *pattern)
+{
+    if (PyTuple_CheckExact(need(self, 0))) {
+        return searcher_of(cached(need(self, 0), pattern));
+    }
+    Handle *handle = handle_for(self, pattern);
+    return handle ? handle->searcher : NULL;
+}
+
+/* Set the variables, and return the rest of the string or None. */
+static PyObject *
+rest_from_match(const Shortcut *self, Call *call)
+{
+    Search *search = &call->search;
+    Py_ssize_t slots[MAX_SLOTS];
+    Outcome outcome = search_find(search, 0, false, slots);
+    Py_ssize_t start = outcome == FOUND ? slots[0] : 0, end = outcome == FOUND ? slots[1] : 0;
+    if (outcome == FAILED || set_variable(self, RSTART, start) < 0 ||
+        set_variable(self, RLENGTH, end - start) < 0) {
+        return NULL;
+    }
+    if (outcome != FOUND) {
+        Py_RETURN_NONE;
+    }
+    end = run_end(search, &any_char, end, search->text.length);
+    return end < 0 ? NULL : subject_slice(&call->subject, start, end);
+}
+
+SHORTCUT(shortcut_match)
+{
+    const Shortcut *self = shortcut_of(module);
+    Searcher *searcher = count == 2 && !keywords ? searcher_for(self, args[1]) : NULL;
+    if (!searcher) {
+        return hand_over(module, args, count, keywords);
+    }
+    Call call;
+    if (call_begin(&call, searcher, args[0]) < 0) {
+        return NULL;
+    }
+    PyObject *rest = rest_from_match(self, &call);
+    call_end(&call);
+    return rest;
+}
+
+/* Takes the reference to `text`. */
+static PyObject *
+new_pair(PyTypeObject *type, PyObject *text, Py_ssize_t count)
+{
+    if (!TUPLES_ARE_PLAIN) {
+        return PyObject_CallFunction((PyObject *)type, "Nn", text, count);
+    }
+    PyObject *number = PyLong_FromSsize_t(count), *pair = number ? type->tp_alloc(type, 2) : NULL;
+    if (!pair) {
+        Py_XDECREF(number);
+        Py_DECREF(text);
+        return NULL;
+    }
+    PyTuple_SET_ITEM(pair, 0, text);
+    PyTuple_SET_ITEM(pair, 1, number);
+    return pair;
+}
+
+static inline PyObject *
+substitute(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords, bool every)
+{
+    const Shortcut *self = shortcut_of(module);
+    Searcher *searcher = count == 3 && !keywords ? searcher_for(self, args[0]) : NULL;
+    PyObject *template = searcher ? cached(need(self, 1), args[1]) : NULL;
+    if (!template) {
+        return hand_over(module, args, count, keywords);
+    }
+    Py_ssize_t replaced;
+    Py_INCREF(template); /* The cache may be emptied during a pause. */
+    PyObject *text = searcher_replace(searcher, args[2], template, every, &replaced);
+    Py_DECREF(template);
+    return text ? new_pair((PyTypeObject *)need(self, 2), text, replaced) : NULL;
+}
+
+SHORTCUT(shortcut_sub)
+{
+    return substitute(module, args, count, keywords, false);
+}
+
+SHORTCUT(shortcut_gsub)
+{
+    return substitute(module, args, count, keywords, true);
+}
+
+SHORTCUT(shortcut_split)
+{
+    const Shortcut *self = shortcut_of(module);
+    Searcher *searcher = count == 3 && !keywords ? searcher_for(self, args[2]) : NULL;
+    if (!searcher || !PyList_CheckExact(args[1])) {
+        return hand_over(module, args, count, keywords);
+    }
+    if (searcher_split(searcher, args[0], args[1]) < 0) {
+        return NULL;
+    }
+    Py_ssize_t fields = PyList_GET_SIZE(args[1]) - 1;
+    return set_variable(self, NF, fields) < 0 ? NULL : PyLong_FromSsize_t(fields);
+}

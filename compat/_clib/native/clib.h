@@ -1,0 +1,234 @@
+/* The conventions of the C libraries, on top of the engine. _clib/python.py describes the types,
+ * and _clib/backend.py the shortcuts. */
+
+#ifndef COMPAT_CLIB_H
+#define COMPAT_CLIB_H
+
+#include "../../_engine/native/searcher/searcher.h"
+
+/* From Python 3.14 a tuple keeps its hash, so it may be neither refilled nor made by tp_alloc. */
+#define TUPLES_ARE_PLAIN (PY_VERSION_HEX < 0x030E0000)
+
+static inline bool
+is_plain_string(PyObject *object)
+{
+    return PyUnicode_CheckExact(object) || PyBytes_CheckExact(object);
+}
+
+/* Of a pair of caches, the one for this kind of plain string. */
+static inline PyObject *
+cache_for(PyObject *caches, PyObject *string)
+{
+    return PyTuple_GET_ITEM(caches, PyBytes_CheckExact(string));
+}
+
+/* What the caches hold for a string, borrowed; or NULL, without an error. */
+static inline PyObject *
+cached(PyObject *caches, PyObject *string)
+{
+    PyObject *entry = is_plain_string(string)
+                          ? PyDict_GetItemWithError(cache_for(caches, string), string)
+                          : NULL;
+    if (!entry) {
+        PyErr_Clear();
+    }
+    return entry;
+}
+
+static inline bool
+is_caches(PyObject *object)
+{
+    return PyTuple_CheckExact(object) && PyTuple_GET_SIZE(object) == 2 &&
+           PyDict_CheckExact(PyTuple_GET_ITEM(object, 0)) &&
+           PyDict_CheckExact(PyTuple_GET_ITEM(object, 1));
+}
+
+/* The first fields of a dialect.Compiled. */
+enum { SEARCHER, NSUBEXP, VARIANTS, COMPILED_FIELDS };
+
+/* The searcher of a Compiled, borrowed. NULL, without an error, for anything else. */
+static inline Searcher *
+searcher_of(PyObject *compiled)
+{
+    bool is_compiled = compiled && PyTuple_Check(compiled) &&
+                       PyTuple_GET_SIZE(compiled) >= COMPILED_FIELDS &&
+                       Py_IS_TYPE(PyTuple_GET_ITEM(compiled, SEARCHER), &SearcherType);
+    return is_compiled ? (Searcher *)PyTuple_GET_ITEM(compiled, SEARCHER) : NULL;
+}
+
+/* record.c. What the latest search found. */
+#define FEW_SLOTS 22
+
+typedef struct {
+    /* An exact str or bytes that holds the match, from offset `base` of the subject; or NULL.
+     * Being exact, it cannot be part of a cycle, and dropping it runs no Python code. */
+    PyObject *text;
+    Py_ssize_t base;
+    uint32_t count; /* of the slots; 0 while they are still to be found */
+    bool was_read;
+    bool is_shown[2]; /* whether the tuples of starts and of ends are up to date */
+    Py_ssize_t *many, few[FEW_SLOTS];
+} Record;
+
+static inline const Py_ssize_t *
+record_slots(const Record *record)
+{
+    return record->count > FEW_SLOTS ? record->many : record->few;
+}
+
+static inline Py_ssize_t
+record_slot(const Record *record, Py_ssize_t slot)
+{
+    return slot < (Py_ssize_t)record->count ? record_slots(record)[slot] : UNSET;
+}
+
+static inline void
+record_forget(Record *record)
+{
+    if (record->text) {
+        record->count = record->is_shown[0] = record->is_shown[1] = 0;
+        Py_CLEAR(record->text);
+    }
+}
+
+/* Takes the reference to `text`. */
+int record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *slots,
+                uint32_t count);
+Outcome record_search(Record *record, Searcher *searcher, PyObject *string, Start start,
+                      bool may_defer);
+int record_find_deferred(Record *record, Searcher *searcher);
+PyObject *record_text(const Record *record, Py_ssize_t group);
+PyObject *record_expand(const Record *record, PyObject *template);
+void record_free(Record *record);
+
+/* An offset, or None for UNSET. */
+static inline PyObject *
+offset_object(Py_ssize_t slot)
+{
+    return slot == UNSET ? Py_NewRef(Py_None) : PyLong_FromSsize_t(slot);
+}
+
+/* Fill a list with every other slot from the first, and then with None up to `length`. */
+int publish_offsets(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t count);
+
+/* handles.c */
+typedef struct {
+    PyObject_HEAD
+    PyObject *compiled; /* NULL until it is initialised. It cannot lead back here. */
+    Searcher *searcher; /* that of `compiled`, borrowed */
+} Handle;
+
+typedef struct {
+    Handle handle;
+    PyObject *offsets[2]; /* startp and endp, once asked for */
+    Record record;
+} LastMatch;
+
+extern PyTypeObject HandleType, LastMatchType, SpansType, ReturnsType;
+
+int handle_set(Handle *self, PyObject *compiled);
+
+/* Make the slots current, for a caller who is about to read them. */
+static inline int
+last_match_read(LastMatch *self)
+{
+    Record *record = &self->record;
+    record->was_read = true;
+    return UNLIKELY(record->text && !record->count)
+               ? record_find_deferred(record, self->handle.searcher)
+               : 0;
+}
+
+/* re_comp.c */
+extern PyTypeObject CurrentPatternType, TaggedPatternType;
+
+/* shortcut.c. A shortcut is a builtin function whose module holds this. */
+typedef struct {
+    PyMethodDef definition;
+    PyObject *general; /* the Python function, for every call that is not a usual one */
+    PyObject *needs;   /* a tuple, as the table of kinds demands */
+    PyObject *names[3]; /* of the variables that it reads or sets */
+    PyObject *name, *doc;
+} Shortcut;
+
+#define SHORTCUT(name)                                                                             \
+    PyObject *name(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+
+SHORTCUT(hand_over);
+SHORTCUT(shortcut_compile);
+SHORTCUT(shortcut_re_comp);
+SHORTCUT(shortcut_re_exec);
+SHORTCUT(shortcut_tagged_re_exec);
+SHORTCUT(shortcut_re_subs);
+SHORTCUT(shortcut_regexec);
+SHORTCUT(shortcut_regsub);
+SHORTCUT(shortcut_step);
+SHORTCUT(shortcut_advance);
+SHORTCUT(shortcut_regex);
+SHORTCUT(shortcut_match);
+SHORTCUT(shortcut_sub);
+SHORTCUT(shortcut_gsub);
+SHORTCUT(shortcut_split);
+
+PyObject *shortcut_new(PyObject *module, PyObject *args);
+
+static inline Shortcut *
+shortcut_of(PyObject *module)
+{
+    return PyModule_GetState(module);
+}
+
+static inline PyObject *
+need(const Shortcut *shortcut, int index)
+{
+    return PyTuple_GET_ITEM(shortcut->needs, index);
+}
+
+/* The argument, if it is initialised and of exactly the type that the shortcut needs first. */
+static inline Handle *
+handle_for(const Shortcut *shortcut, PyObject *argument)
+{
+    bool is_ours = Py_IS_TYPE(argument, (PyTypeObject *)need(shortcut, 0));
+    return is_ours && ((Handle *)argument)->compiled ? (Handle *)argument : NULL;
+}
+
+/* Set one of the variables in the module whose dictionary is needed second. */
+int set_variable(const Shortcut *shortcut, int name, Py_ssize_t offset);
+
+static inline PyObject *
+outcome_object(Outcome outcome)
+{
+    return outcome == FAILED ? NULL : PyLong_FromLong(outcome);
+}
+
+/* arguments.c. Match a vectorcall to a signature; an optional argument left out is NULL. */
+typedef struct {
+    const char *function;
+    int required, positional, count;
+    const char *names[4];
+} Signature;
+
+int bind_slowly(const Signature *signature, PyObject *const *args, Py_ssize_t count,
+                PyObject *keywords, PyObject **bound);
+
+static inline int
+bind_arguments(const Signature *signature, PyObject *const *args, Py_ssize_t count,
+               PyObject *keywords, PyObject **bound)
+{
+    for (int i = 0; i < signature->count; i++) {
+        bound[i] = i < count ? args[i] : NULL;
+    }
+    if (UNLIKELY(keywords || count < signature->required || count > signature->positional)) {
+        return bind_slowly(signature, args, count, keywords, bound);
+    }
+    return 0;
+}
+
+/* Whether an optional `start` is one that a shortcut takes. */
+static inline bool
+is_plain_start(PyObject *start)
+{
+    return !start || PyLong_CheckExact(start);
+}
+
+#endif

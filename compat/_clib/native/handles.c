@@ -1,0 +1,297 @@
+/* The bases of what a library gives its caller for a compiled pattern. */
+
+#include "clib.h"
+
+#define RETURNS 10
+
+int
+handle_set(Handle *self, PyObject *compiled)
+{
+    Searcher *searcher = searcher_of(compiled);
+    if (!searcher) {
+        PyErr_SetString(PyExc_TypeError, "a compiled pattern comes only from its library");
+        return -1;
+    }
+    self->searcher = searcher;
+    self->compiled = Py_NewRef(compiled);
+    return 0;
+}
+
+static int
+check_initialised(const Handle *self)
+{
+    if (UNLIKELY(!self->compiled)) {
+        PyErr_SetString(PyExc_AttributeError, "the object holds no compiled pattern");
+        return -1;
+    }
+    return 0;
+}
+
+static int
+handle_init(PyObject *self, PyObject *args, PyObject *Py_UNUSED(keywords))
+{
+    PyObject *compiled;
+    if (((Handle *)self)->compiled) {
+        PyErr_SetString(PyExc_TypeError, "a compiled pattern cannot be changed");
+        return -1;
+    }
+    return PyArg_ParseTuple(args, "O", &compiled) ? handle_set((Handle *)self, compiled) : -1;
+}
+
+static void
+handle_dealloc(PyObject *self)
+{
+    Py_XDECREF(((Handle *)self)->compiled);
+    Py_TYPE(self)->tp_free(self);
+}
+
+static PyObject *
+get_compiled(PyObject *self, void *Py_UNUSED(closure))
+{
+    return check_initialised((Handle *)self) < 0 ? NULL : Py_NewRef(((Handle *)self)->compiled);
+}
+
+static PyObject *
+class_getitem(PyObject *type, PyObject *item)
+{
+    return Py_GenericAlias(type, item);
+}
+
+static PyMethodDef handle_methods[] = {
+    {"__class_getitem__", class_getitem, METH_O | METH_CLASS, NULL},
+    {0},
+};
+
+static PyGetSetDef handle_attributes[] = {
+    {"_compiled", get_compiled, NULL, NULL, NULL},
+    {0},
+};
+
+PyTypeObject HandleType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Handle",
+    .tp_basicsize = sizeof(Handle),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_new = PyType_GenericNew,
+    .tp_init = handle_init,
+    .tp_dealloc = handle_dealloc,
+    .tp_methods = handle_methods,
+    .tp_getset = handle_attributes,
+};
+
+static void
+last_match_dealloc(PyObject *object)
+{
+    LastMatch *self = (LastMatch *)object;
+    record_free(&self->record);
+    Py_XDECREF(self->offsets[0]);
+    Py_XDECREF(self->offsets[1]);
+    handle_dealloc(object);
+}
+
+static PyObject *
+execute(PyObject *object, PyObject *args)
+{
+    LastMatch *self = (LastMatch *)object;
+    PyObject *string, *start;
+    int continued;
+    if (!PyArg_ParseTuple(args, "OOp", &string, &start, &continued) ||
+        check_initialised(&self->handle) < 0 || !(start = PyNumber_Index(start))) {
+        return NULL;
+    }
+    Outcome outcome = record_search(&self->record, self->handle.searcher, string,
+                                    start_at(start, continued), true);
+    Py_DECREF(start);
+    return outcome_object(outcome);
+}
+
+static PyObject *
+found(PyObject *object, PyObject *Py_UNUSED(nothing))
+{
+    LastMatch *self = (LastMatch *)object;
+    if (last_match_read(self) < 0) {
+        return NULL;
+    }
+    if (!self->record.text) {
+        Py_RETURN_NONE;
+    }
+    /* Making a tuple can start a collection, and so any Python code. */
+    Py_ssize_t slots[MAX_SLOTS], count = self->record.count, base = self->record.base;
+    memcpy(slots, record_slots(&self->record), (size_t)count * sizeof *slots);
+    PyObject *text = Py_NewRef(self->record.text);
+    return Py_BuildValue("NNn", slots_as_tuple(slots, count), text, base);
+}
+
+static PyObject *
+restore(PyObject *object, PyObject *args)
+{
+    PyObject *offsets, *text;
+    Py_ssize_t base, slots[MAX_SLOTS];
+    if (!PyArg_ParseTuple(args, "(O!On)", &PyTuple_Type, &offsets, &text, &base) ||
+        check_initialised((Handle *)object) < 0) {
+        return NULL;
+    }
+    Py_ssize_t count = PyTuple_GET_SIZE(offsets);
+    bool valid = count >= 2 && count <= MAX_SLOTS && count % 2 == 0 && base >= 0;
+    for (Py_ssize_t slot = 0; valid && slot < count; slot++) {
+        slots[slot] = PyLong_AsSsize_t(PyTuple_GET_ITEM(offsets, slot));
+        valid = slots[slot] >= UNSET && !PyErr_Occurred();
+    }
+    if (!valid || !is_plain_string(text)) {
+        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "invalid stored match");
+    }
+    Record *record = &((LastMatch *)object)->record;
+    int status = record_keep(record, Py_NewRef(text), base, slots, (uint32_t)count);
+    return status < 0 ? NULL : Py_NewRef(Py_None);
+}
+
+static PyObject *
+expand(PyObject *object, PyObject *template)
+{
+    LastMatch *self = (LastMatch *)object;
+    return last_match_read(self) < 0 ? NULL : record_expand(&self->record, template);
+}
+
+static PyMethodDef last_match_methods[] = {
+    {"_execute", execute, METH_VARARGS, NULL},
+    {"_found", found, METH_NOARGS, NULL},
+    {"_restore", restore, METH_VARARGS, NULL},
+    {"_expand", expand, METH_O, NULL},
+    {0},
+};
+
+PyTypeObject LastMatchType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.LastMatch",
+    .tp_basicsize = sizeof(LastMatch),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_base = &HandleType,
+    .tp_dealloc = last_match_dealloc,
+    .tp_methods = last_match_methods,
+};
+
+/* The length of startp and endp, or -1. */
+static inline Py_ssize_t
+nsubexp_of(const Handle *self)
+{
+    return check_initialised(self) < 0 ? -1
+                                       : PyLong_AsSsize_t(PyTuple_GET_ITEM(self->compiled, NSUBEXP));
+}
+
+/* Make `offsets[side]` a tuple that nobody else holds, as zip does to spare itself a new one. */
+static inline int
+own_offsets(LastMatch *self, int side)
+{
+    if (TUPLES_ARE_PLAIN && self->offsets[side] && Py_REFCNT(self->offsets[side]) == 1) {
+        return 0;
+    }
+    Py_ssize_t length = nsubexp_of(&self->handle);
+    PyObject *offsets = length < 0 ? NULL : PyTuple_New(length);
+    for (Py_ssize_t group = 0; offsets && group < length; group++) {
+        PyTuple_SET_ITEM(offsets, group, Py_NewRef(Py_None));
+    }
+    Py_XSETREF(self->offsets[side], offsets);
+    return offsets ? 0 : -1;
+}
+
+static PyObject *
+get_offsets(PyObject *object, void *closure)
+{
+    LastMatch *self = (LastMatch *)object;
+    int side = closure != NULL;
+    if (last_match_read(self) < 0) {
+        return NULL;
+    }
+    if (!self->record.is_shown[side] || !self->offsets[side]) {
+        /* This can start a collection, and so any Python code. Nothing after it can. */
+        if (own_offsets(self, side) < 0) {
+            return NULL;
+        }
+        PyObject **items = PySequence_Fast_ITEMS(self->offsets[side]);
+        /* Beyond the pattern's groups they are None for ever. */
+        Py_ssize_t length = PyTuple_GET_SIZE(self->offsets[side]);
+        Py_ssize_t groups = self->handle.searcher->program.slots / 2;
+        for (Py_ssize_t group = 0; group < Py_MIN(length, groups); group++) {
+            PyObject *offset = offset_object(record_slot(&self->record, 2 * group + side));
+            if (!offset) {
+                return NULL;
+            }
+            Py_SETREF(items[group], offset);
+        }
+        self->record.is_shown[side] = true;
+    }
+    return Py_NewRef(self->offsets[side]);
+}
+
+/* The text of the group that `number` names out of `count`, of which the first is `first`. */
+static inline PyObject *
+text_of_group(LastMatch *self, PyObject *number, Py_ssize_t count, Py_ssize_t first)
+{
+    Py_ssize_t n = !number                     ? 0
+                   : PyLong_CheckExact(number) ? start_at(number, false).offset
+                                               : PyNumber_AsSsize_t(number, NULL);
+    if (UNLIKELY(n < 0 || n >= count)) {
+        return PyErr_Occurred() ? NULL
+                                : PyErr_Format(PyExc_IndexError,
+                                               "no such group: groups run from 0 to %zd", count - 1);
+    }
+    return last_match_read(self) < 0 ? NULL : record_text(&self->record, first + n);
+}
+
+static PyObject *
+spans_group(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+{
+    static const Signature signature = {"group", 0, 1, 1, {"n"}};
+    PyObject *number;
+    Py_ssize_t nsubexp = nsubexp_of((Handle *)self);
+    bool bound = nsubexp >= 0 && bind_arguments(&signature, args, count, keywords, &number) == 0;
+    return bound ? text_of_group((LastMatch *)self, number, nsubexp, 0) : NULL;
+}
+
+static PyMethodDef spans_methods[] = {
+    {"group", METHOD(spans_group), METH_FASTCALL | METH_KEYWORDS,
+     "group($self, /, n=0)\n--\n\n"
+     "Return the text of group `n` in the latest match, or None if it took no part."},
+    {0},
+};
+
+static PyGetSetDef spans_attributes[] = {
+    {"startp", get_offsets, NULL,
+     "Where the match and each group start, or None for those that took no part.", NULL},
+    {"endp", get_offsets, NULL,
+     "Where the match and each group end, or None for those that took no part.", "ends"},
+    {0},
+};
+
+PyTypeObject SpansType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Spans",
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_base = &LastMatchType,
+    .tp_methods = spans_methods,
+    .tp_getset = spans_attributes,
+};
+
+static PyObject *
+returns_group(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+{
+    static const Signature signature = {"group", 1, 1, 1, {"n"}};
+    PyObject *number;
+    bool bound = bind_arguments(&signature, args, count, keywords, &number) == 0;
+    return bound ? text_of_group((LastMatch *)self, number, RETURNS, 1) : NULL;
+}
+
+static PyMethodDef returns_methods[] = {
+    {"group", METHOD(returns_group), METH_FASTCALL | METH_KEYWORDS,
+     "group($self, /, n)\n--\n\n"
+     "Return the text of ( )$n in the latest match, or None if it took no part."},
+    {0},
+};
+
+PyTypeObject ReturnsType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Returns",
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_base = &LastMatchType,
+    .tp_methods = returns_methods,
+};

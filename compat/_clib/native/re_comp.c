@@ -1,0 +1,292 @@
+/* The types that hold a current pattern, and the shortcuts for re_comp, re_exec and re_subs. */
+
+#include "clib.h"
+
+#define MAXTAG 10
+
+typedef struct {
+    PyObject_HEAD
+    PyObject *caches, *compile; /* Neither leads back here, so there is no cycle to collect. */
+    PyObject *compiled, *options; /* or NULL for None */
+} CurrentPattern;
+
+typedef struct {
+    CurrentPattern current;
+    PyObject *lists[2];
+    Record record;
+} TaggedPattern;
+
+static int
+set_up(CurrentPattern *self, PyObject *caches, PyObject *compile)
+{
+    if (!is_caches(caches)) {
+        PyErr_SetString(PyExc_TypeError, "the caches must be a pair of dicts");
+        return -1;
+    }
+    Py_XSETREF(self->caches, Py_NewRef(caches));
+    Py_XSETREF(self->compile, Py_NewRef(compile));
+    Py_CLEAR(self->compiled);
+    Py_CLEAR(self->options);
+    return 0;
+}
+
+static int
+current_init(PyObject *self, PyObject *args, PyObject *Py_UNUSED(keywords))
+{
+    PyObject *caches, *compile;
+    bool parsed = PyArg_ParseTuple(args, "OO", &caches, &compile);
+    return parsed ? set_up((CurrentPattern *)self, caches, compile) : -1;
+}
+
+static void
+current_dealloc(PyObject *object)
+{
+    CurrentPattern *self = (CurrentPattern *)object;
+    Py_XDECREF(self->caches);
+    Py_XDECREF(self->compile);
+    Py_XDECREF(self->compiled);
+    Py_XDECREF(self->options);
+    Py_TYPE(self)->tp_free(self);
+}
+
+static inline PyObject *
+or_none(PyObject *field)
+{
+    return field ? field : Py_None;
+}
+
+/* The attributes `_compiled` and `_options`, of which the second has a closure. */
+static PyObject *
+get_field(PyObject *object, void *closure)
+{
+    CurrentPattern *self = (CurrentPattern *)object;
+    return Py_NewRef(or_none(closure ? self->options : self->compiled));
+}
+
+static int
+set_field(PyObject *object, PyObject *value, void *closure)
+{
+    CurrentPattern *self = (CurrentPattern *)object;
+    PyObject **field = closure ? &self->options : &self->compiled;
+    Py_XSETREF(*field, value == Py_None ? NULL : Py_XNewRef(value));
+    return 0;
+}
+
+/* What the caches hold for a pattern under the current options, borrowed; or NULL. */
+static inline PyObject *
+look_up(const CurrentPattern *self, PyObject *string)
+{
+    /* The empty pattern may stand for the one before. */
+    if (!is_plain_string(string) || PyObject_Length(string) <= 0) {
+        return NULL;
+    }
+    if (!self->options) {
+        return cached(self->caches, string);
+    }
+    PyObject *key = PyTuple_Pack(2, string, self->options);
+    PyObject *entry = key ? PyDict_GetItem(cache_for(self->caches, string), key) : NULL;
+    Py_XDECREF(key);
+    PyErr_Clear();
+    return entry;
+}
+
+static PyObject *
+compile_pattern(CurrentPattern *self, PyObject *string)
+{
+    if (UNLIKELY(!self->caches)) {
+        return PyErr_Format(PyExc_AttributeError, "Matcher.__init__ was not called");
+    }
+    PyObject *compiled = look_up(self, string), *message;
+    if (compiled) {
+        Py_XSETREF(self->compiled, Py_NewRef(compiled));
+        Py_RETURN_NONE;
+    }
+    PyObject *compile = Py_NewRef(self->compile);
+    PyObject *pair = PyObject_CallFunction(compile, "OOO", string, or_none(self->compiled),
+                                           or_none(self->options));
+    Py_DECREF(compile);
+    bool done = pair && PyArg_UnpackTuple(pair, "compile", 2, 2, &compiled, &message) &&
+                set_field((PyObject *)self, compiled, NULL) == 0;
+    message = done ? Py_NewRef(message) : NULL;
+    Py_XDECREF(pair);
+    return message;
+}
+
+/* Without a pattern or a string there is no search, but a wrong type is still an error. */
+static int
+check_type(PyObject *string)
+{
+    Subject subject;
+    if (string != Py_None) {
+        if (subject_open(&subject, string) < 0) {
+            return -1;
+        }
+        subject_close(&subject);
+    }
+    return 0;
+}
+
+static inline PyObject *
+current_search(CurrentPattern *self, PyObject *string)
+{
+    Searcher *searcher = searcher_of(self->compiled);
+    if (searcher && string != Py_None) {
+        return outcome_object(searcher_matches(searcher, string));
+    }
+    return check_type(string) < 0 ? NULL : PyLong_FromLong(-1);
+}
+
+static PyObject *
+tagged_search(TaggedPattern *self, PyObject *string)
+{
+    Searcher *searcher = searcher_of(self->current.compiled);
+    Record *record = &self->record;
+    bool had_spans = record->text != NULL;
+    Outcome outcome;
+    if (searcher && string != Py_None) {
+        outcome = record_search(record, searcher, string, AT_THE_EDGE, false);
+    }
+    else {
+        record_forget(record);
+        outcome = check_type(string) < 0 ? FAILED : NOT_FOUND;
+    }
+    for (int side = 0; side < 2 && (had_spans || outcome == FOUND) && self->lists[side]; side++) {
+        PyObject *list = Py_NewRef(self->lists[side]);
+        if (publish_offsets(list, MAXTAG, record_slots(record) + side, record->count) < 0) {
+            outcome = FAILED;
+        }
+        Py_DECREF(list);
+    }
+    return outcome_object(outcome);
+}
+
+/* A method that passes its one argument on to a function. */
+#define UNARY_METHOD(method, name, parameter, function, Type)                                      \
+    static PyObject *method(PyObject *self, PyObject *const *args, Py_ssize_t count,               \
+                            PyObject *keywords)                                                    \
+    {                                                                                              \
+        static const Signature signature = {name, 1, 1, 1, {parameter}};                           \
+        PyObject *string;                                                                          \
+        bool bound = bind_arguments(&signature, args, count, keywords, &string) == 0;              \
+        return bound ? function((Type *)self, string) : NULL;                                      \
+    }
+
+UNARY_METHOD(current_re_comp, "re_comp", "string", compile_pattern, CurrentPattern)
+UNARY_METHOD(current_re_exec, "re_exec", "string", current_search, CurrentPattern)
+UNARY_METHOD(tagged_re_comp, "re_comp", "pat", compile_pattern, CurrentPattern)
+UNARY_METHOD(tagged_re_exec, "re_exec", "s", tagged_search, TaggedPattern)
+
+static PyMethodDef current_methods[] = {
+    {"re_comp", METHOD(current_re_comp), METH_FASTCALL | METH_KEYWORDS,
+     "re_comp($self, /, string)\n--\n\n"
+     "Make `string` the current pattern. Return None, or the error message."},
+    {"re_exec", METHOD(current_re_exec), METH_FASTCALL | METH_KEYWORDS,
+     "re_exec($self, /, string)\n--\n\n"
+     "Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."},
+    {0},
+};
+
+static PyGetSetDef current_attributes[] = {
+    {"_compiled", get_field, set_field, NULL, NULL},
+    {"_options", get_field, set_field, NULL, "options"},
+    {0},
+};
+
+PyTypeObject CurrentPatternType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.CurrentPattern",
+    .tp_basicsize = sizeof(CurrentPattern),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_new = PyType_GenericNew,
+    .tp_init = current_init,
+    .tp_dealloc = current_dealloc,
+    .tp_methods = current_methods,
+    .tp_getset = current_attributes,
+};
+
+static int
+tagged_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(keywords))
+{
+    TaggedPattern *self = (TaggedPattern *)object;
+    PyObject *caches, *compile, *starts, *ends;
+    if (!PyArg_ParseTuple(args, "OOO!O!", &caches, &compile, &PyList_Type, &starts, &PyList_Type,
+                          &ends)) {
+        return -1;
+    }
+    record_forget(&self->record);
+    Py_XSETREF(self->lists[0], Py_NewRef(starts));
+    Py_XSETREF(self->lists[1], Py_NewRef(ends));
+    return set_up(&self->current, caches, compile);
+}
+
+static void
+tagged_dealloc(PyObject *object)
+{
+    TaggedPattern *self = (TaggedPattern *)object;
+    record_free(&self->record);
+    Py_XDECREF(self->lists[0]);
+    Py_XDECREF(self->lists[1]);
+    current_dealloc(object);
+}
+
+static PyObject *
+tagged_expand(PyObject *self, PyObject *template)
+{
+    return record_expand(&((TaggedPattern *)self)->record, template);
+}
+
+static PyMethodDef tagged_methods[] = {
+    {"re_comp", METHOD(tagged_re_comp), METH_FASTCALL | METH_KEYWORDS,
+     "re_comp($self, /, pat)\n--\n\n"
+     "Make `pat` the current pattern. Return None, or the error message."},
+    {"re_exec", METHOD(tagged_re_exec), METH_FASTCALL | METH_KEYWORDS,
+     "re_exec($self, /, s)\n--\n\n"
+     "Return 1 if the current pattern matches in `s`, or else 0. Set bopat and eopat."},
+    {"_expand", tagged_expand, METH_O, NULL},
+    {0},
+};
+
+PyTypeObject TaggedPatternType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.TaggedPattern",
+    .tp_basicsize = sizeof(TaggedPattern),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_base = &CurrentPatternType,
+    .tp_init = tagged_init,
+    .tp_dealloc = tagged_dealloc,
+    .tp_methods = tagged_methods,
+};
+
+SHORTCUT(shortcut_re_comp)
+{
+    if (count != 1 || keywords) {
+        return hand_over(module, args, count, keywords);
+    }
+    return compile_pattern((CurrentPattern *)need(shortcut_of(module), 0), args[0]);
+}
+
+SHORTCUT(shortcut_re_exec)
+{
+    if (count != 1 || keywords) {
+        return hand_over(module, args, count, keywords);
+    }
+    return current_search((CurrentPattern *)need(shortcut_of(module), 0), args[0]);
+}
+
+SHORTCUT(shortcut_tagged_re_exec)
+{
+    if (count != 1 || keywords) {
+        return hand_over(module, args, count, keywords);
+    }
+    return tagged_search((TaggedPattern *)need(shortcut_of(module), 0), args[0]);
+}
+
+SHORTCUT(shortcut_re_subs)
+{
+    const Shortcut *self = shortcut_of(module);
+    PyObject *template = count == 1 && !keywords ? cached(need(self, 1), args[0]) : NULL;
+    if (!template || PyObject_Length(args[0]) == 0) {
+        return hand_over(module, args, count, keywords);
+    }
+    return tagged_expand(need(self, 0), template);
+}

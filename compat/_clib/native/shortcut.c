@@ -1,0 +1,219 @@
+/* Make a shortcut: a builtin function that stands in front of a Python one, under its name.
+ *
+ * Its state is in a small module of its own, since only a builtin whose `__self__` is a module
+ * passes for a plain function with pickle, copy and help. */
+
+#include "clib.h"
+
+#define MOST_CACHED 512 /* as in dialect.py */
+
+/* A letter for each of the needs:
+ *
+ *   h  a subclass of Handle        c  a pair of caches        p  either of those
+ *   m  a subclass of LastMatch     u  a subclass of tuple     l  a list
+ *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables */
+typedef struct {
+    const char *kind;
+    SHORTCUT((*function));
+    const char *needs;
+    const char *variables[3];
+} Kind;
+
+static const Kind kinds[] = {
+    {"compile", shortcut_compile, "hc", {0}},
+    {"re_comp", shortcut_re_comp, "r", {0}},
+    {"re_exec", shortcut_re_exec, "r", {0}},
+    {"tagged re_exec", shortcut_tagged_re_exec, "t", {0}},
+    {"re_subs", shortcut_re_subs, "tc", {0}},
+    {"regexec", shortcut_regexec, "m", {0}},
+    {"regsub", shortcut_regsub, "mc", {0}},
+    {"step", shortcut_step, "hvll", {"loc1", "loc2", "locs"}},
+    {"advance", shortcut_advance, "hvll", {"loc1", "loc2", "locs"}},
+    {"regex", shortcut_regex, "mv", {"loc1", "__loc1"}},
+    {"match", shortcut_match, "pv", {"RSTART", "RLENGTH"}},
+    {"sub", shortcut_sub, "pcu", {0}},
+    {"gsub", shortcut_gsub, "pcu", {0}},
+    {"split", shortcut_split, "pv", {"NF"}},
+};
+
+static bool
+is_subclass(PyObject *object, PyTypeObject *base)
+{
+    return PyType_Check(object) && PyType_IsSubtype((PyTypeObject *)object, base);
+}
+
+static bool
+meets(char letter, PyObject *object)
+{
+    switch (letter) {
+    case 'h':
+        return is_subclass(object, &HandleType);
+    case 'c':
+        return is_caches(object);
+    case 'p':
+        return meets('h', object) || meets('c', object);
+    case 'm':
+        return is_subclass(object, &LastMatchType);
+    case 'u':
+        return is_subclass(object, &PyTuple_Type);
+    case 'l':
+        return PyList_CheckExact(object);
+    case 'v':
+        return PyDict_CheckExact(object);
+    default:
+        return PyObject_TypeCheck(object, letter == 'r' ? &CurrentPatternType : &TaggedPatternType);
+    }
+}
+
+static const Kind *
+find_kind(const char *name, PyObject *needs)
+{
+    for (const Kind *kind = kinds; kind < kinds + sizeof kinds / sizeof *kinds; kind++) {
+        bool fits = !strcmp(kind->kind, name) && strlen(kind->needs) == (size_t)Py_SIZE(needs);
+        for (Py_ssize_t i = 0; fits && i < Py_SIZE(needs); i++) {
+            fits = meets(kind->needs[i], PyTuple_GET_ITEM(needs, i));
+        }
+        if (fits) {
+            return kind;
+        }
+    }
+    PyErr_Format(PyExc_TypeError, "there is no shortcut '%s' with such needs", name);
+    return NULL;
+}
+
+static int
+traverse(PyObject *module, visitproc visit, void *arg)
+{
+    Py_VISIT(shortcut_of(module)->general);
+    Py_VISIT(shortcut_of(module)->needs);
+    return 0;
+}
+
+/* There is no `m_clear`: any cycle goes through a dictionary, and is broken there. */
+static void
+release(void *module)
+{
+    Shortcut *self = shortcut_of(module);
+    PyObject *owned[] = {self->general,  self->needs,    self->name,    self->doc,
+                         self->names[0], self->names[1], self->names[2]};
+    for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) {
+        Py_XDECREF(owned[i]);
+    }
+}
+
+static PyModuleDef holder = {
+    .m_base = PyModuleDef_HEAD_INIT,
+    .m_name = "compat._engine._native.shortcut",
+    .m_size = sizeof(Shortcut),
+    .m_traverse = traverse,
+    .m_free = release,
+};
+
+static int
+fill(Shortcut *self, const Kind *kind, PyObject *general, PyObject *doc, PyObject *needs)
+{
+    self->general = Py_NewRef(general);
+    self->needs = Py_NewRef(needs);
+    self->doc = Py_NewRef(doc);
+    for (int i = 0; i < 3 && kind->variables[i]; i++) {
+        if (!(self->names[i] = PyUnicode_InternFromString(kind->variables[i]))) {
+            return -1;
+        }
+    }
+    PyMethodDef *definition = &self->definition;
+    definition->ml_meth = METHOD(kind->function);
+    definition->ml_flags = METH_FASTCALL | METH_KEYWORDS;
+    bool named = (self->name = PyObject_GetAttrString(general, "__name__")) &&
+                 (definition->ml_name = PyUnicode_AsUTF8(self->name)) &&
+                 (definition->ml_doc = PyUnicode_AsUTF8(doc));
+    return named ? 0 : -1;
+}
+
+PyObject *
+shortcut_new(PyObject *Py_UNUSED(extension), PyObject *args)
+{
+    const char *name;
+    const Kind *kind;
+    PyObject *general, *doc, *needs, *module, *home = NULL, *function = NULL;
+    if (!PyArg_ParseTuple(args, "sOUO!", &name, &general, &doc, &PyTuple_Type, &needs) ||
+        !(kind = find_kind(name, needs)) || !(module = PyModule_Create(&holder))) {
+        return NULL;
+    }
+    if (fill(shortcut_of(module), kind, general, doc, needs) == 0 &&
+        (home = PyObject_GetAttrString(general, "__module__"))) {
+        function = PyCFunction_NewEx(&shortcut_of(module)->definition, module, home);
+    }
+    Py_XDECREF(home);
+    Py_DECREF(module);
+    return function;
+}
+
+SHORTCUT(hand_over)
+{
+    PyErr_Clear(); /* If the arguments did not bind, Python will say so in its own words. */
+    return PyObject_Vectorcall(shortcut_of(module)->general, args, (size_t)count, keywords);
+}
+
+int
+set_variable(const Shortcut *shortcut, int name, Py_ssize_t offset)
+{
+    PyObject *value = offset_object(offset);
+    int status = value ? PyDict_SetItem(need(shortcut, 1), shortcut->names[name], value) : -1;
+    Py_XDECREF(value);
+    return status;
+}
+
+/* The call as it was written, if its arguments are plain enough to be a key. Or NULL. */
+static PyObject *
+key_of_call(PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+{
+    count += keywords ? PyTuple_GET_SIZE(keywords) : 0;
+    for (Py_ssize_t i = 1; i < count; i++) {
+        if (!Py_IS_TYPE(args[i], Py_TYPE(args[0])) && !PyLong_CheckExact(args[i]) &&
+            !PyBool_Check(args[i]) && args[i] != Py_None) {
+            return NULL;
+        }
+    }
+    PyObject *key = PyTuple_New(count + 1);
+    for (Py_ssize_t i = 0; key && i <= count; i++) {
+        PyTuple_SET_ITEM(key, i, Py_NewRef(i < count ? args[i] : keywords ? keywords : Py_None));
+    }
+    return key;
+}
+
+static PyObject *
+new_handle(const Shortcut *self, PyObject *compiled)
+{
+    PyTypeObject *type = (PyTypeObject *)need(self, 0);
+    Py_INCREF(compiled); /* Allocating can start a collection, and so empty the cache. */
+    PyObject *handle = type->tp_alloc(type, 0);
+    if (handle && handle_set((Handle *)handle, compiled) < 0) {
+        Py_CLEAR(handle);
+    }
+    Py_DECREF(compiled);
+    return handle;
+}
+
+/* For any function that makes a Handle of a pattern. Python caches a pattern under itself. A call
+ * with more arguments is cached here, under all of them, once Python has answered it. */
+SHORTCUT(shortcut_compile)
+{
+    const Shortcut *self = shortcut_of(module);
+    if (count == 1 && !keywords) {
+        PyObject *compiled = cached(need(self, 1), args[0]);
+        return compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
+    }
+    PyObject *key = count && is_plain_string(args[0]) ? key_of_call(args, count, keywords) : NULL;
+    if (!key) {
+        return hand_over(module, args, count, keywords);
+    }
+    PyObject *cache = cache_for(need(self, 1), args[0]);
+    PyObject *compiled = PyDict_GetItemWithError(cache, key);
+    PyObject *result = compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
+    Handle *made = !compiled && result ? handle_for(self, result) : NULL;
+    if (made && PyDict_GET_SIZE(cache) < MOST_CACHED && PyDict_SetItem(cache, key, made->compiled) < 0) {
+        Py_CLEAR(result);
+    }
+    Py_DECREF(key);
+    return result;
+}

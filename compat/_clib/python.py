@@ -1,0 +1,220 @@
+"""What the libraries remember between calls. The extension has the same types, in C."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import index
+from types import GenericAlias
+from typing import TYPE_CHECKING, Generic, TypeAlias
+
+from compat._base import strings
+from compat._base.strings import AnyString, MaybeNone, String
+from compat._clib.dialect import Caches, Compiled
+from compat._engine import backend
+from compat._engine.limits import Limits
+from compat._engine.program import UNSET, Slots, Template
+from compat._syntax.options import Options
+
+# The slots, a text that holds the match, and the offset in the subject at which that text begins.
+Found: TypeAlias = tuple[Slots, str | bytes, int]
+# From re_comp's argument, the current pattern and the options, to the next pattern and a message.
+Compile: TypeAlias = Callable[
+    [String | None, Compiled | None, Options | None], tuple[Compiled | None, str | None]
+]
+
+_RETURNS = _MAXTAG = 10
+_SHORT_TEXT = Limits().short_text
+
+
+class Handle:
+    """The base of what a library gives its caller for a compiled pattern."""
+
+    if not TYPE_CHECKING:
+        __class_getitem__ = classmethod(GenericAlias)
+
+    def __init__(self, compiled: Compiled, /) -> None:
+        self._compiled = compiled
+
+
+class LastMatch(Handle):
+    """A pattern, and what its latest search found.
+
+    Many callers never read the spans. Until one does, a match in a short, immutable subject is
+    kept as that subject alone, and searched again on demand.
+    """
+
+    def __init__(self, compiled: Compiled, /) -> None:
+        self._compiled = compiled
+        self._searcher = compiled.searcher
+        self._last: Found | str | bytes | None = None
+        self._was_read = False
+
+    def _execute(self, string: String, start: int, continued: bool, /) -> int:
+        if type(start) is not int:
+            start = index(start)
+        self._last = None
+        if (
+            not (self._was_read or start or continued)
+            and (type(string) is str or type(string) is bytes)
+            and len(string) <= _SHORT_TEXT
+        ):
+            if not self._searcher.matches(string):
+                return 0
+            self._last = string
+            return 1
+        found = _find(self._searcher, string, start, continued)
+        if found is None:
+            return 0
+        self._last, self._was_read = found, False
+        return 1
+
+    def _found(self) -> Found | None:
+        self._was_read = True
+        last = self._last
+        if last is None or isinstance(last, tuple):
+            return last
+        found = _find(self._searcher, last, 0, False)
+        if self._last is last:
+            self._last = found
+        return found
+
+    def _restore(self, found: Found, /) -> None:
+        self._last = found
+
+    def _expand(self, template: Template, /) -> str | bytes | None:
+        """The template, filled in from the latest match. None if there is none."""
+        return _expand(self._found(), template)
+
+
+class Spans(LastMatch, Generic[AnyString]):
+    """The match as regexp(3) shows it."""
+
+    @property
+    def startp(self) -> tuple[int | MaybeNone, ...]:
+        """Where the match and each group start, or None for those that took no part."""
+        return tuple(_offsets(self._found(), 0, self._compiled.nsubexp))
+
+    @property
+    def endp(self) -> tuple[int | MaybeNone, ...]:
+        """Where the match and each group end, or None for those that took no part."""
+        return tuple(_offsets(self._found(), 1, self._compiled.nsubexp))
+
+    def group(self, n: int = 0) -> AnyString | MaybeNone:
+        """Return the text of group `n` in the latest match, or None if it took no part."""
+        n, count = index(n), self._compiled.nsubexp
+        if not 0 <= n < count:
+            raise IndexError(f"no such group: groups run from 0 to {count - 1}")
+        return _text(self._found(), n)
+
+
+class Returns(LastMatch, Generic[AnyString]):
+    """The match as System V's regex hands it back."""
+
+    def group(self, n: int) -> AnyString | MaybeNone:
+        """Return the text of ( )$n in the latest match, or None if it took no part."""
+        if not 0 <= (n := index(n)) < _RETURNS:
+            raise IndexError(f"no such group: groups run from 0 to {_RETURNS - 1}")
+        return _text(self._found(), n + 1)
+
+
+class CurrentPattern:
+    """The state of re_comp and re_exec. `compile` is for whatever the caches do not hold."""
+
+    def __init__(self, caches: Caches, compile: Compile, /) -> None:
+        self._caches = caches
+        self._compile = compile
+        self._compiled: Compiled | None = None
+        self._options: Options | None = None
+
+    def re_comp(self, string: String | None) -> str | None:
+        """Make `string` the current pattern. Return None, or the error message."""
+        if (type(string) is str or type(string) is bytes) and string and not self._options:
+            cached = self._caches[type(string) is bytes].get(string)
+            if cached:
+                self._compiled = cached
+                return None
+        self._compiled, message = self._compile(string, self._compiled, self._options)
+        return message
+
+    def re_exec(self, string: String | None) -> int:
+        """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
+        compiled = self._compiled
+        if compiled is None or string is None:
+            _check_type(string)
+            return -1
+        return 1 if compiled.searcher.matches(string) else 0
+
+
+class TaggedPattern(CurrentPattern):
+    """The same as Yigit had it: a search leaves its spans in two lists."""
+
+    def __init__(
+        self, caches: Caches, compile: Compile, starts: list[int | None], ends: list[int | None], /
+    ) -> None:
+        super().__init__(caches, compile)
+        self._lists = starts, ends
+        self._last: Found | None = None
+
+    def re_comp(self, pat: String | None) -> str | None:
+        """Make `pat` the current pattern. Return None, or the error message."""
+        return super().re_comp(pat)
+
+    def re_exec(self, s: String | None) -> int:
+        """Return 1 if the current pattern matches in `s`, or else 0. Set bopat and eopat."""
+        compiled, before, found = self._compiled, self._last, None
+        try:
+            if compiled is None or s is None:
+                _check_type(s)
+            else:
+                found = _find(compiled.searcher, s, 0, False)
+        finally:
+            self._last = found
+            if found or before:
+                for side, offsets in enumerate(self._lists):
+                    offsets[:] = _offsets(found, side, _MAXTAG)
+        return 1 if found else 0
+
+    def _expand(self, template: Template, /) -> str | bytes | None:
+        return _expand(self._last, template)
+
+
+def _check_type(string: String | None) -> None:
+    if string is not None:
+        strings.read_part(string, 0, 0, "string")
+
+
+def _find(searcher: backend.Searcher, subject: String, start: int, continued: bool) -> Found | None:
+    slots = searcher.search(subject, start, bool(continued))
+    if slots is None:
+        return None
+    if type(subject) is str or type(subject) is bytes:
+        return slots, subject, 0
+    # The buffer may change or close before the groups are read.
+    text, _ = strings.read_part(subject, slots[0], slots[1] - slots[0], "string")
+    return slots, strings.as_kind(text, strings.kind_of(subject)), slots[0]
+
+
+def _offsets(found: Found | None, side: int, count: int) -> list[int | None]:
+    offsets = [None if slot == UNSET else slot for slot in found[0][side::2]] if found else []
+    return offsets + [None] * (count - len(offsets))
+
+
+def _text(found: Found | None, group: int) -> MaybeNone:
+    if found is None:
+        return None
+    slots, text, base = found
+    first = 2 * group
+    if first >= len(slots) or slots[first] == UNSET:
+        return None
+    return text[slots[first] - base : slots[first + 1] - base]
+
+
+def _expand(found: Found | None, template: Template) -> str | bytes | None:
+    if found is None:
+        return None
+    kind = type(found[1])
+    strings.check_kind(template.only_for, kind, "template")
+    texts = [part if isinstance(part, str) else _text(found, part) or "" for part in template.parts]
+    if kind is str:
+        return "".join(texts)
+    return b"".join([one.encode("latin-1") if isinstance(one, str) else one for one in texts])

@@ -1,0 +1,74 @@
+"""The conventions of re_comp and re_exec, for every module that has them."""
+
+from __future__ import annotations
+
+from typing import ClassVar, NamedTuple, NoReturn, Protocol
+
+from compat._base import strings
+from compat._base.errors import RegexpError
+from compat._base.strings import String
+from compat._clib.backend import named_in, objects, shortcut
+from compat._clib.dialect import Compiled, Dialect
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import NO_PREVIOUS
+
+
+class Rules(NamedTuple):
+    """How one library's re_comp takes its argument."""
+
+    dialect: Dialect
+    empty_keeps_pattern: bool = True
+    nothing_to_keep: str | None = NO_PREVIOUS
+
+    def compile(
+        self, string: String | None, current: Compiled | None, options: Options | None
+    ) -> tuple[Compiled | None, str | None]:
+        pattern = None if string is None else strings.up_to_nul(string, "pattern")
+        if pattern is None or (not pattern and self.empty_keeps_pattern):
+            return current, None if current else self.nothing_to_keep
+        try:
+            return self.dialect.compile(pattern, options or PLAIN), None
+        except RegexpError as error:
+            return None, error.msg
+
+
+def refuse_to_pickle() -> NoReturn:
+    # The Python backend would otherwise store its private state, which no release could keep.
+    raise TypeError("cannot copy or pickle a Matcher; keep its pattern, and call re_comp again")
+
+
+class BaseMatcher(objects.CurrentPattern):
+    _rules: ClassVar[Rules]
+
+    def __init__(self) -> None:
+        super().__init__(self._rules.dialect.caches, self._rules.compile)
+
+    def __reduce__(self) -> NoReturn:
+        refuse_to_pickle()
+
+
+class ReComp(Protocol):
+    def __call__(self, string: String | None) -> str | None: ...
+
+
+class ReExec(Protocol):
+    def __call__(self, string: String | None) -> int: ...
+
+
+def functions(matcher: BaseMatcher) -> tuple[ReComp, ReExec]:
+    """re_comp and re_exec on one current pattern, as functions of the matcher's module."""
+    set_pattern, search = matcher.re_comp, matcher.re_exec
+
+    @shortcut("re_comp", matcher)
+    @named_in(matcher.__module__)
+    def re_comp(string: String | None) -> str | None:
+        """Make `string` the current pattern. Return None, or the error message."""
+        return set_pattern(string)
+
+    @shortcut("re_exec", matcher)
+    @named_in(matcher.__module__)
+    def re_exec(string: String | None) -> int:
+        """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
+        return search(string)
+
+    return re_comp, re_exec

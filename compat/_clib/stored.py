@@ -1,0 +1,36 @@
+"""What the pickles of all compiled patterns share. Each holds a format number and a pattern."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from compat._clib.backend import objects
+from compat._engine.program import UNSET
+
+Span = tuple[int | None, int | None]
+
+
+def unreadable(what: str, version: object) -> ValueError:
+    return ValueError(f"cannot read a pickled {what} of format {version}; upgrade regexp-compat")
+
+
+def match_of(prog: objects.LastMatch, pairs: int) -> tuple[tuple[Span, ...], str | bytes | None]:
+    """The spans of the latest match, and its text."""
+    found = prog._found()
+    slots, text, base = found or ((), None, 0)
+    offsets = [None if slot == UNSET else slot for slot in slots]
+    offsets += [None] * (2 * pairs - len(offsets))
+    spans = tuple(zip(offsets[::2], offsets[1::2], strict=True))
+    return spans, text and text[slots[0] - base : slots[1] - base]
+
+
+def restore(prog: objects.LastMatch, pairs: int, spans: tuple[Any, ...], matched: object) -> None:
+    """Undo `match_of`."""
+    if matched is None:
+        return
+    slots = tuple(UNSET if offset is None else offset for span in spans for offset in span)
+    are_offsets = all(type(slot) is int and UNSET <= slot < 1 << 62 for slot in slots)
+    is_whole = len(slots) == 2 * pairs and are_offsets and slots[0] != UNSET
+    if not is_whole or (type(matched) is not str and type(matched) is not bytes):
+        raise ValueError("the pickled match is damaged")
+    prog._restore((slots, matched, slots[0]))

@@ -1,0 +1,53 @@
+"""The cache of templates, for regsub, re_subs and AWKLIB's replacements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+from compat._base import strings
+from compat._base.strings import String
+from compat._clib.dialect import Caches
+from compat._engine.program import Template
+
+_CACHED_TEMPLATES = 128
+_LONGEST_CACHED = 1000
+
+
+class Templates:
+    """`read` gives the characters of a source, and the numbers of the groups that it inserts."""
+
+    def __init__(self, read: Callable[[str], Iterable[str | int]], role: str) -> None:
+        self.caches: Caches = ({}, {})
+        self._read = read
+        self._role = role
+
+    def get(self, source: String) -> Template:
+        source = strings.up_to_nul(source, self._role)
+        cache = self.caches[type(source) is bytes]
+        template: Template | None = cache.get(source)
+        if template is None:
+            template = self._parse(strings.read(source, self._role))
+            if len(cache) >= _CACHED_TEMPLATES:
+                cache.clear()
+            if len(source) <= _LONGEST_CACHED:
+                cache[source] = template
+        return template
+
+    def _parse(self, source: strings.CString) -> Template:
+        parts: list[str | int] = []
+        for kind, run in groupby(self._read(source.text), type):
+            alike = [*run]
+            parts += ["".join(map(str, alike))] if kind is str else alike
+        return Template(tuple(parts), source.only_for)
+
+
+def deliver(result: str | bytes, dest: bytearray | None) -> None:
+    """Overwrite C's destination, if the caller gave one."""
+    if dest is not None:
+        dest[:] = strings.read(result, "result").text_for(bytes, "result").encode("latin-1")
+
+
+def check_destination(dest: object, name: str) -> None:
+    if dest is not None and not isinstance(dest, bytearray):
+        raise TypeError(f"{name} must be a bytearray or None, not {type(dest).__name__}")

@@ -1,0 +1,482 @@
+/* Find group spans and match back-references by backtracking, without repeating a state.
+ *
+ * Alternatives are tried in program order, so the first match found is the one that V8 promises.
+ * Paths can meet only at a join, so only visits to joins are remembered: as one bit for each
+ * position, or in the memo where a back-reference may still read the captures. With bits alone,
+ * time is at most program size x span length.
+ *
+ * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Anything else ends it all. */
+
+#include "memo.h"
+
+#define STATE_STEPS 10 /* the charge for a visit to the memo, besides its slots */
+#define STEPS_PER_TANK (1 << 18)
+#define WINDOW_GROWTH 8
+#define INLINE_CHOICES 64
+#define INLINE_WORDS 128
+
+/* Resume at `pc`, at each position from `highest` down to `lowest`.
+ * With RESTORE in `pc`, put `highest` back into that slot. */
+typedef struct {
+    Py_ssize_t highest, lowest;
+    uint32_t pc;
+} Choice;
+
+#define RESTORE (1u << 31)
+
+typedef struct {
+    Search *search;
+    const Program *program;
+    Py_ssize_t first, last; /* the starts that are left to try */
+    Py_ssize_t end;         /* No path goes beyond. */
+    Py_ssize_t horizon;     /* `end` if the string goes on there, and otherwise out of reach */
+    Py_ssize_t paid_from;   /* The characters from here on have yet to earn their steps. */
+    int64_t steps_left;
+    uint64_t *marks; /* a row of bits for each join, or NULL if they would not fit */
+    size_t row_words;
+    Memo memo;
+    Choice *stack;
+    size_t capacity;
+    Py_ssize_t free_visits, unmarked_visits;
+    Choice inline_stack[INLINE_CHOICES];
+    uint64_t inline_marks[INLINE_WORDS];
+} Backtracker;
+
+/* What changes at every step. It is a local variable, so that it can live in registers. */
+typedef struct {
+    uint32_t pc;
+    Py_ssize_t start, pos;
+    Py_ssize_t steps; /* left until the next `settle_steps` */
+    size_t depth;
+    Py_ssize_t *slots;
+} Path;
+
+static Outcome
+exceed(Py_ssize_t limit, const char *unit)
+{
+    PyObject *errors = PyImport_ImportModule("compat._base.errors");
+    PyObject *type = errors ? PyObject_GetAttrString(errors, "MatchLimitError") : NULL;
+    if (type) {
+        PyErr_Format(type, "back-references took over %zd %s; see set_match_limits", limit, unit);
+    }
+    Py_XDECREF(type);
+    Py_XDECREF(errors);
+    return FAILED;
+}
+
+static Outcome
+grow_stack(Backtracker *self)
+{
+    const Limits *limits = self->search->limits;
+    bool has_backrefs = self->program->has_backrefs;
+    size_t room = (size_t)(has_backrefs ? limits->memory / 2 : limits->backtrack_bytes);
+    size_t capacity = Py_MIN(4 * self->capacity, room / sizeof(Choice));
+    if (capacity <= self->capacity) {
+        return has_backrefs ? exceed(limits->memory, "bytes") : OUT_OF_ROOM;
+    }
+    bool was_inline = self->stack == self->inline_stack;
+    Choice *stack = PyMem_Realloc(was_inline ? NULL : self->stack, capacity * sizeof(Choice));
+    if (!stack) {
+        PyErr_NoMemory();
+        return FAILED;
+    }
+    if (was_inline) {
+        memcpy(stack, self->inline_stack, sizeof self->inline_stack);
+    }
+    self->stack = stack;
+    self->capacity = capacity;
+    return FOUND;
+}
+
+SPECIALIZED Outcome
+push(Backtracker *self, Path *path, uint32_t pc, Py_ssize_t highest, Py_ssize_t lowest)
+{
+    Outcome outcome = UNLIKELY(path->depth == self->capacity) ? grow_stack(self) : FOUND;
+    if (outcome == FOUND) {
+        self->stack[path->depth++] = (Choice){highest, lowest, pc};
+    }
+    return outcome;
+}
+
+/* Charge for the steps taken, and return how many more to take before the next call, or -1. */
+static Py_ssize_t
+settle_steps(Backtracker *self, Py_ssize_t overdraft)
+{
+    Search *search = self->search;
+    self->steps_left -= overdraft;
+    while (self->steps_left <= 0) {
+        Py_ssize_t pos = self->paid_from;
+        self->paid_from = run_end(search, &any_char, pos, chunk_end(pos, search->text.length));
+        if (self->paid_from <= pos) {
+            return self->paid_from < 0 ? -1 : exceed(search->limits->steps, "steps");
+        }
+        self->steps_left += (int64_t)Py_MIN(search->limits->steps_per_char, INT32_MAX) *
+                            (self->paid_from - pos);
+    }
+    Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_PER_TANK);
+    self->steps_left -= granted;
+    return overdraft && refuel(&search->fuel) < 0 ? -1 : granted;
+}
+
+/* Every loop passes through a join or a failure, so the steps need checking only there. */
+SPECIALIZED bool
+has_steps(Backtracker *self, Path *path)
+{
+    return !UNLIKELY(path->steps < 0) || (path->steps = settle_steps(self, -path->steps)) >= 0;
+}
+
+/* Note a visit to a join, and go on only if it is the first. Sets `*row` if it left a mark. */
+SPECIALIZED Outcome
+visit(Backtracker *self, Path *path, uint64_t **row)
+{
+    int32_t index = self->program->code[path->pc].row;
+    bool by_marks = index >= 0 && self->marks;
+    Py_ssize_t *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
+    if (!has_steps(self, path)) {
+        return FAILED;
+    }
+    if (*unrecorded) {
+        --*unrecorded;
+        return FOUND;
+    }
+    if (!by_marks) {
+        path->steps -= STATE_STEPS + self->program->live_slot_count;
+        Outcome known = memo_add(&self->memo, self->search, path->pc, path->pos, path->slots);
+        return known == FAILED ? FAILED : known == FOUND ? NOT_FOUND : FOUND;
+    }
+    *row = self->marks + (size_t)index * self->row_words;
+    size_t offset = (size_t)(path->pos - self->first);
+    uint64_t *word = *row + offset / 64, before = *word;
+    *word |= (uint64_t)1 << offset % 64;
+    return *word == before ? NOT_FOUND : FOUND;
+}
+
+/* How many positions from bit `offset` on are unmarked, up to the end of its word. */
+static inline Py_ssize_t
+unmarked_from(const uint64_t *row, size_t offset)
+{
+    uint64_t marks = row[offset / 64] >> offset % 64;
+    return marks ? lowest_bit(marks) : 64 - (int)(offset % 64);
+}
+
+static inline void
+mark_from(uint64_t *row, size_t offset, Py_ssize_t count)
+{
+    row[offset / 64] |= UINT64_MAX >> (64 - count) << offset % 64;
+}
+
+/* Run as far as the set goes, but not into positions that an earlier run has covered. */
+static inline Py_ssize_t
+marked_run_end(Backtracker *self, uint64_t *row, const Set *set, Py_ssize_t pos)
+{
+    for (;;) {
+        size_t next = (size_t)(pos + 1 - self->first);
+        Py_ssize_t limit = pos + unmarked_from(row, next);
+        Py_ssize_t reached = run_end(self->search, set, pos, Py_MIN(self->end, limit));
+        if (reached <= pos) {
+            return reached;
+        }
+        mark_from(row, next, reached - pos);
+        bool filled_the_word = (next + (size_t)(reached - pos)) % 64 == 0;
+        if (!filled_the_word) {
+            return reached;
+        }
+        pos = reached;
+    }
+}
+
+/* Take all that the set allows, and keep the shorter runs as one choice. */
+SPECIALIZED Outcome
+take_run(Backtracker *self, Path *path, const Set *set, uint64_t *row)
+{
+    Py_ssize_t from = path->pos;
+    path->pos = row ? marked_run_end(self, row, set, from)
+                    : run_end(self->search, set, from, self->end);
+    if (path->pos <= from) {
+        return path->pos < 0 ? FAILED : FOUND;
+    }
+    path->steps -= (path->pos - from) / 4;
+    return push(self, path, path->pc, path->pos - 1, from);
+}
+
+/* Go to `preferred`, and keep the way on as a choice. Either is dropped if it would fail at once. */
+SPECIALIZED Outcome
+take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
+{
+    const Text *text = &self->search->text;
+    uint32_t other = path->pc;
+    if (!is_viable(self->program, preferred, text, width, path->pos)) {
+        return FOUND;
+    }
+    path->pc = preferred;
+    bool is_choice = is_viable(self->program, other, text, width, path->pos);
+    return is_choice ? push(self, path, other, path->pos, path->pos) : FOUND;
+}
+
+SPECIALIZED Outcome
+take_save(Backtracker *self, Path *path, uint32_t slot)
+{
+    Py_ssize_t before = path->slots[slot];
+    path->slots[slot] = path->pos;
+    bool needs_undoing = path->depth && self->program->is_optional[slot];
+    return needs_undoing ? push(self, path, RESTORE | slot, before, 0) : FOUND;
+}
+
+/* Compare a block at a time, so that the steps charged follow the work done. */
+SPECIALIZED Outcome
+compare(Backtracker *self, Path *path, const char *left, const char *right, Py_ssize_t bytes)
+{
+    for (Py_ssize_t done = 0, block = 64; done < bytes; done += block, block *= 2) {
+        block = Py_MIN(Py_MIN(block, CHUNK), bytes - done);
+        path->steps -= block / 64;
+        if (memcmp(left + done, right + done, (size_t)block)) {
+            return NOT_FOUND;
+        }
+        if (spend(&self->search->fuel, block) < 0) {
+            return FAILED;
+        }
+    }
+    return FOUND;
+}
+
+SPECIALIZED Outcome
+take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
+{
+    const Text *text = &self->search->text;
+    const char *data = text->data;
+    Py_ssize_t source = path->slots[slot], length = path->slots[slot + 1] - source, pos = path->pos;
+    if (source == UNSET || length <= 0) {
+        return source != UNSET && length == 0 ? FOUND : NOT_FOUND;
+    }
+    if (length > self->end - pos) {
+        path->pos = self->end; /* With more text it might have matched. */
+        return NOT_FOUND;
+    }
+    /* A look at the first character, and at what follows, can save a long comparison. */
+    if (char_at(data, width, source) != char_at(data, width, pos) ||
+        !is_viable(self->program, path->pc, text, width, pos + length)) {
+        return NOT_FOUND;
+    }
+    path->pos += length;
+    return compare(self, path, data + source * width, data + pos * width, length * width);
+}
+
+/* Go on until the path matches or fails. */
+SPECIALIZED Outcome
+advance(Backtracker *self, Path *path, int width)
+{
+    const Program *program = self->program;
+    const Text *text = &self->search->text;
+    for (Outcome outcome = FOUND;;) {
+        const Instruction *instruction = &program->code[path->pc];
+        uint32_t operand = instruction->operand;
+        uint64_t *row = NULL;
+        path->steps--;
+        if (instruction->row != NOT_A_JOIN && (outcome = visit(self, path, &row)) != FOUND) {
+            return outcome;
+        }
+        path->pc = instruction->following;
+        switch (instruction->opcode) {
+        case MATCH:
+            return FOUND;
+        case CHAR:
+        case SET:
+            if (path->pos == self->end ||
+                !consumes(program, instruction, char_at(text->data, width, path->pos++))) {
+                return NOT_FOUND;
+            }
+            continue;
+        case ASSERT:
+            outcome = holds_at(program, operand, text, width, path->pos) ? FOUND : NOT_FOUND;
+            break;
+        case RUN:
+            outcome = take_run(self, path, &program->sets[operand], row);
+            break;
+        case SPLIT:
+            outcome = take_split(self, path, width, operand);
+            break;
+        case SAVE:
+            outcome = take_save(self, path, operand);
+            break;
+        default:
+            outcome = take_backref(self, path, width, operand);
+        }
+        if (outcome != FOUND) {
+            return outcome;
+        }
+    }
+}
+
+/* Take up the latest choice, at its highest position that passes the first test. */
+SPECIALIZED Outcome
+resume(Backtracker *self, Path *path, int width)
+{
+    Choice *choice = &self->stack[--path->depth];
+    if (choice->pc & RESTORE) {
+        path->slots[choice->pc & ~RESTORE] = choice->highest;
+        return NOT_FOUND;
+    }
+    Py_ssize_t pos = choice->highest, floor = Py_MAX(choice->lowest, pos - CHUNK);
+    while (pos > floor && !is_viable(self->program, choice->pc, &self->search->text, width, pos)) {
+        pos--;
+    }
+    path->steps -= (choice->highest - pos) / 4;
+    path->pc = choice->pc;
+    path->pos = pos;
+    path->depth += pos > choice->lowest;
+    choice->highest = pos - 1;
+    return FOUND;
+}
+
+SPECIALIZED bool
+is_worth_trying(const Backtracker *self, int width, Py_ssize_t start)
+{
+    const Program *program = self->program;
+    const Text *text = &self->search->text;
+    if (!program->echo) {
+        return is_viable(program, program->entry, text, width, start);
+    }
+    return peek_in(text, width, start + program->echoed) ==
+           peek_in(text, width, start + program->echo);
+}
+
+/* Begin at the next start that is worth an attempt, if there is one. */
+SPECIALIZED Outcome
+begin_attempt(Backtracker *self, Path *path, int width)
+{
+    for (Py_ssize_t start = path->start + 1; start <= self->last;) {
+        Py_ssize_t from = start, stop = chunk_end(start, self->last + 1);
+        while (start < stop && !is_worth_trying(self, width, start)) {
+            start++;
+        }
+        if (spend(&self->search->fuel, 2 * (start - from)) < 0) {
+            return FAILED;
+        }
+        if (start < stop) {
+            path->pc = self->program->entry;
+            path->pos = path->start = start;
+            self->free_visits = self->search->limits->free_visits;
+            if (self->program->has_optional_slots) {
+                unset_groups(self->program, path->slots);
+            }
+            return FOUND;
+        }
+    }
+    path->start = self->last;
+    return self->last >= self->horizon ? UNDECIDED : NOT_FOUND;
+}
+
+/* Try every path in turn. If it is UNDECIDED, all starts before `self->first` have failed. */
+SPECIALIZED Outcome
+explore(Backtracker *self, int width, Py_ssize_t *slots)
+{
+    Path path = {0, self->first - 1, 0, 0, 0, slots};
+    Outcome outcome = (path.steps = settle_steps(self, 0)) < 0 ? FAILED : NOT_FOUND;
+    while (outcome == NOT_FOUND) {
+        if (!has_steps(self, &path)) {
+            return FAILED;
+        }
+        if (path.depth == 0) {
+            if ((outcome = begin_attempt(self, &path, width)) != FOUND) {
+                break;
+            }
+        }
+        else if (resume(self, &path, width) == NOT_FOUND) {
+            continue;
+        }
+        outcome = advance(self, &path, width);
+        if (UNLIKELY(path.pos >= self->horizon) && (outcome == FOUND || outcome == NOT_FOUND)) {
+            outcome = UNDECIDED;
+        }
+    }
+    self->steps_left += path.steps;
+    self->first = slots[0] = path.start;
+    slots[1] = path.pos;
+    return outcome;
+}
+
+/* FOUND means that exploring can begin. With back-references it can do without marks. */
+static inline Outcome
+clear_marks(Backtracker *self)
+{
+    const Program *program = self->program;
+    self->row_words = (size_t)(self->end - self->first + 1) / 64 + 1;
+    self->marks = NULL;
+    double bytes = (double)program->rows * (double)self->row_words * 8;
+    if (bytes > (double)self->search->limits->backtrack_bytes) {
+        return program->has_backrefs ? FOUND : OUT_OF_ROOM;
+    }
+    size_t words = program->rows * self->row_words;
+    self->marks =
+        words <= INLINE_WORDS ? memset(self->inline_marks, 0, 8 * words) : PyMem_Calloc(words, 8);
+    if (!self->marks) {
+        PyErr_NoMemory();
+        return FAILED;
+    }
+    return FOUND;
+}
+
+static Outcome
+explore_window(Backtracker *self, Py_ssize_t *slots)
+{
+    Outcome outcome = clear_marks(self);
+    if (outcome != FOUND) {
+        return outcome;
+    }
+    self->memo = (Memo){0};
+    self->stack = self->inline_stack;
+    self->capacity = INLINE_CHOICES;
+    self->unmarked_visits = self->search->limits->unmarked_visits;
+    unset_groups(self->program, slots);
+    int width = self->search->text.width;
+    outcome = width == 1 ? explore(self, 1, slots) : explore(self, width, slots);
+    if (self->stack != self->inline_stack) {
+        PyMem_Free(self->stack);
+    }
+    if (self->marks != self->inline_marks) {
+        PyMem_Free(self->marks);
+    }
+    if (self->memo.keys) {
+        PyMem_Free(self->memo.keys);
+    }
+    return outcome;
+}
+
+static inline void
+prepare(Backtracker *self, Search *search, Py_ssize_t first)
+{
+    self->search = search;
+    self->program = search->program;
+    self->first = self->last = self->paid_from = first;
+    self->horizon = PY_SSIZE_T_MAX;
+    self->steps_left = search->program->has_backrefs ? search->limits->steps : INT64_MAX;
+}
+
+Outcome
+backtrack_span(Search *search, Span span, Py_ssize_t *slots)
+{
+    Backtracker self;
+    prepare(&self, search, span.start);
+    self.end = span.end;
+    return explore_window(&self, slots);
+}
+
+/* The window grows geometrically, so a search costs in proportion to how far it had to look. */
+Outcome
+backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots)
+{
+    Backtracker self;
+    prepare(&self, search, first);
+    Py_ssize_t length = search->text.length, size = Py_MAX(search->limits->short_text, 1);
+    Outcome outcome = UNDECIDED;
+    for (self.end = first; outcome == UNDECIDED; size = Py_MIN(size, length) * WINDOW_GROWTH) {
+        Py_ssize_t stop = first + Py_MIN(size, length - first);
+        if ((self.end = run_end(search, &any_char, self.end, stop)) < 0) {
+            return FAILED;
+        }
+        self.horizon = self.end == stop && stop < length ? stop : PY_SSIZE_T_MAX;
+        self.last = search->program->anchored ? first : self.end;
+        outcome = explore_window(&self, slots);
+    }
+    return outcome;
+}

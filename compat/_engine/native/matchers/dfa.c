@@ -1,0 +1,175 @@
+/* Find where a match ends, or starts, by walking a DFA: one table look-up for each character.
+ * Most searches for a yes or a no begin and end here. With back-references in the program, the DFA
+ * can rule a match out, but not in. */
+
+#include "states.h"
+
+/* Characters between looks for a chance to skip. Looking after each would cost more in missed
+ * branches than it saves, and the stride grows while skipping does not pay. */
+#define FIRST_STRIDE 8
+#define LONGEST_STRIDE 256
+#define UNSKIPPED_STRIDE (1 << 16)
+
+typedef struct {
+    DfaKind kind;
+    bool any_match;
+    uint32_t state;
+    Py_ssize_t pos;
+    Py_ssize_t match; /* where the latest match ended, or for REVERSE began; or UNSET */
+} Walk;
+
+typedef enum { WALK_FAILED = -1, WALK_OVER, WALK_PAUSED } WalkStatus;
+
+/* Enter the start state for `walk->pos`. */
+static inline WalkStatus
+enter(Search *search, Walk *walk)
+{
+    unsigned behind = EDGE;
+    if (search->program->has_assertions) {
+        Py_UCS4 c = peek(&search->text, walk->pos - (walk->kind != REVERSE));
+        behind = context_of(search->program, c);
+    }
+    walk->state = search->cache ? search->cache->dfas[walk->kind].starts[behind] : 0;
+    if (UNLIKELY(!walk->state)) {
+        walk->state = dfa_add_start(search, walk->kind, behind);
+    }
+    return walk->state == UNKNOWN ? WALK_FAILED : WALK_PAUSED;
+}
+
+/* Walk towards `stop`. After the text lies a NUL, which ends every walk. */
+SPECIALIZED WalkStatus
+advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction)
+{
+    const Classes *classes = &search->program->classes;
+    const Text text = search->text;
+    const Dfa *dfa = &search->cache->dfas[walk->kind];
+    const uint32_t *cells = dfa->cells, row_length = search->cache->row_length;
+    size_t state = walk->state;
+    for (Py_ssize_t pos = walk->pos; pos != stop; pos += direction) {
+        Py_UCS4 c = peek_in(&text, width, direction > 0 ? pos : pos - 1);
+        uint32_t class = class_of(classes, width, c);
+        uint32_t next = width == 1 || class < row_length ? (cells + class)[state]
+                                                         : far_target(dfa, (uint32_t)state, class);
+        if (UNLIKELY(next >= DEAD)) {
+            if (next == UNKNOWN) {
+                next = dfa_add_transition(search, walk->kind, (uint32_t)state, c);
+                if (next == UNKNOWN) {
+                    return WALK_FAILED;
+                }
+                cells = dfa->cells;
+            }
+            if (next & MATCHED) {
+                walk->match = pos;
+            }
+            if (next & DEAD || (next & MATCHED && walk->any_match)) {
+                search->fuel -= (pos - walk->pos) * direction;
+                walk->pos = pos;
+                return WALK_OVER;
+            }
+            next &= ~MATCHED;
+        }
+        state = next;
+    }
+    Py_ssize_t walked = (stop - walk->pos) * direction;
+    walk->state = (uint32_t)state;
+    walk->pos = stop;
+    return spend(&search->fuel, 2 * walked) < 0 ? WALK_FAILED : WALK_PAUSED;
+}
+
+SPECIALIZED WalkStatus
+advance(Search *search, Walk *walk, Py_ssize_t stop, int direction)
+{
+    switch (search->text.width) {
+    case 1:
+        return advance_in(search, walk, stop, 1, direction);
+    case 2:
+        return advance_in(search, walk, stop, 2, direction);
+    default:
+        return advance_in(search, walk, stop, 4, direction);
+    }
+}
+
+/* Whether no match is under way, so that the walk may leave off and skip. */
+static inline bool
+is_idle(const Search *search, const Walk *walk)
+{
+    const uint32_t *state = search->cache->dfas[walk->kind].cells + walk->state;
+    return !state[THREAD_COUNT];
+}
+
+/* Walk from a fresh start to the end of the walk, or with `needle` set, until idle beyond it. */
+SPECIALIZED WalkStatus
+walk_past(Search *search, Walk *walk, Py_ssize_t needle, Py_ssize_t stride)
+{
+    WalkStatus status = enter(search, walk);
+    while (status == WALK_PAUSED) {
+        Py_ssize_t to_needle = Py_MIN(Py_MAX(needle - walk->pos, 0), UNSKIPPED_STRIDE);
+        status = advance(search, walk, walk->pos + to_needle + stride, 1);
+        if (status == WALK_PAUSED && needle != UNSET && walk->pos > needle && is_idle(search, walk)) {
+            break;
+        }
+    }
+    return status;
+}
+
+static inline Py_ssize_t
+next_stride(const Walk *walk, Span ahead, Py_ssize_t stride)
+{
+    bool paid = !walk->state || ahead.start - walk->pos >= FIRST_STRIDE;
+    return paid ? FIRST_STRIDE : Py_MIN(2 * stride, LONGEST_STRIDE);
+}
+
+/* Skip to a needle and walk past it, by turns. Without a landmark it is one walk. */
+SPECIALIZED Outcome
+walk_forward(Search *search, DfaKind kind, bool any_match, Py_ssize_t pos, Span *span)
+{
+    bool skips = kind == FIRST && search->program->landmark.length;
+    Walk walk = {kind, any_match, 0, pos, UNSET};
+    Span ahead = {pos, UNSET};
+    Py_ssize_t stride = UNSKIPPED_STRIDE;
+    WalkStatus status;
+    do {
+        if (skips) {
+            Outcome outcome = skip_ahead(search, walk.pos, &ahead);
+            if (outcome != FOUND) {
+                return outcome;
+            }
+            stride = next_stride(&walk, ahead, stride);
+            walk.pos = ahead.start;
+        }
+    } while ((status = walk_past(search, &walk, ahead.end, stride)) == WALK_PAUSED);
+    *span = (Span){ahead.start, walk.match};
+    return status == WALK_FAILED ? FAILED : walk.match != UNSET ? FOUND : NOT_FOUND;
+}
+
+Outcome
+dfa_find_any(Search *search, Py_ssize_t pos, Span *span)
+{
+    return walk_forward(search, FIRST, true, pos, span);
+}
+
+Outcome
+dfa_find_first(Search *search, Py_ssize_t pos, Span *span)
+{
+    return walk_forward(search, FIRST, false, pos, span);
+}
+
+/* Set `span->end` to the end of the match from `span->start`. */
+Outcome
+dfa_find_end(Search *search, Span *span)
+{
+    return walk_forward(search, FROM_START, false, span->start, span);
+}
+
+/* Move `span->start` up to the leftmost start of a match that ends at `span->end`. */
+Outcome
+dfa_find_start(Search *search, Span *span)
+{
+    Walk walk = {REVERSE, false, 0, span->end, span->end};
+    WalkStatus status = enter(search, &walk);
+    while (status == WALK_PAUSED && walk.pos >= span->start) {
+        status = advance(search, &walk, Py_MAX(span->start - 1, walk.pos - UNSKIPPED_STRIDE), -1);
+    }
+    span->start = walk.match;
+    return status == WALK_FAILED ? FAILED : FOUND;
+}

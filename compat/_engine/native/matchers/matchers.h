@@ -1,0 +1,86 @@
+/* The matchers, and `search`, which chooses among them. They give the answers of _engine/python. */
+
+#ifndef COMPAT_MATCHERS_H
+#define COMPAT_MATCHERS_H
+
+#include "../program/program.h"
+
+/* The fields of _engine/limits.py. */
+typedef struct {
+    Py_ssize_t steps, memory, steps_per_char;
+    Py_ssize_t dfa_bytes, all_dfas_bytes, backtrack_bytes, short_text;
+    Py_ssize_t unmarked_visits, free_visits;
+} Limits;
+
+/* A program's DFA states. A search has sole use of the one it holds. */
+typedef struct DfaCache DfaCache;
+
+typedef struct {
+    const Program *program;
+    const Limits *limits;
+    Text text;
+    DfaCache *cache; /* made on first use */
+    Py_ssize_t fuel;
+    Py_ssize_t first_needle; /* if that has been found already, or else UNSET */
+} Search;
+
+typedef struct {
+    Py_ssize_t start, end;
+} Span;
+
+/* scan.c. The first two return the first position below `stop` that they stop at, or `stop`. */
+void scan_init(void);
+Py_ssize_t scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos,
+                           Py_ssize_t stop);
+Py_ssize_t scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop);
+Py_ssize_t count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop);
+
+/* Where a run of the set from `pos` ends, or `end`. It is negative if a pause raised an error. */
+static inline Py_ssize_t
+run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
+{
+    for (;;) {
+        Py_ssize_t stop = chunk_end(pos, end), reached = scan_past_set(set, &search->text, pos, stop);
+        if (spend(&search->fuel, reached - pos) < 0) {
+            return -1;
+        }
+        if (reached < stop || stop == end) {
+            return reached;
+        }
+        pos = stop;
+    }
+}
+
+/* skip.c. From `pos`, the first possible start of a match and the place of its needle. */
+Outcome skip_ahead(Search *search, Py_ssize_t pos, Span *ahead);
+Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
+
+/* greedy.c. The match from `start`, if it needs no backtracking. NOT_FOUND rules nothing out. */
+Outcome follow_greedily(Search *search, Py_ssize_t start, Py_ssize_t *slots);
+
+/* dfa.c. Each of the first two gives the end of a match, and a bound on its start. */
+Outcome dfa_find_any(Search *search, Py_ssize_t pos, Span *span);
+Outcome dfa_find_first(Search *search, Py_ssize_t pos, Span *span);
+Outcome dfa_find_start(Search *search, Span *span);
+Outcome dfa_find_end(Search *search, Span *span);
+
+/* backtrack.c. The groups of the match with a known span, and the first match from `first` on. */
+Outcome backtrack_span(Search *search, Span span, Py_ssize_t *slots);
+Outcome backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots);
+
+/* pike.c. The groups of the first match, whose span is in the first two slots. */
+Outcome pike_find_groups(Search *search, Py_ssize_t *slots);
+
+/* search.c. `likely` is a guess that there is a match, which affects only speed. */
+Outcome search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end);
+Outcome search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots);
+
+static inline void
+unset_groups(const Program *program, Py_ssize_t *slots)
+{
+    for (uint32_t slot = 2; slot < program->slots; slot++) {
+        slots[slot] = UNSET;
+    }
+}
+
+#endif

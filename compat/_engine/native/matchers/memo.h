@@ -1,0 +1,20 @@
+/* The backtracker's memory of states whose future depends on their captures.
+ *
+ * It is only a cache: when full it forgets everything, and grows if it may. Forgetting can repeat
+ * work, which the limit on steps bounds, but never changes an answer. */
+
+#ifndef COMPAT_MEMO_H
+#define COMPAT_MEMO_H
+
+#include "matchers.h"
+
+typedef struct {
+    Py_ssize_t *keys; /* each is pc + 1, the position and the live slots; all 0 when free */
+    size_t capacity, count;
+} Memo;
+
+/* Record a state. FOUND means that it was already there. */
+Outcome memo_add(Memo *memo, const Search *search, uint32_t pc, Py_ssize_t pos,
+                 const Py_ssize_t *slots);
+
+#endif

@@ -1,0 +1,288 @@
+/* The loops that pass over text without a state: to a needle, past a set, and counting newlines.
+ *
+ * With vectors, 32 characters are looked up at once, a nibble at a time, with byte shuffles (the
+ * ideas of Hyperscan's Teddy and Truffle). Elsewhere, and in a text of under 16 characters, they
+ * are looked up one by one. No loop here pauses, so callers go a CHUNK at a time. */
+
+#include "../text/vector.h"
+#include "matchers.h"
+
+#define BLOCK 32
+
+/* Whether a scan stops here: at a candidate, or at the NUL that ends the string. */
+SPECIALIZED bool
+stops_at(const Landmark *landmark, const void *data, int width, Py_ssize_t pos)
+{
+    unsigned shared = 0xFF;
+    UNROLLED
+    for (int probe = 0; probe < PROBES; probe++) {
+        Py_UCS4 c = char_at(data, width, pos + landmark->probes[probe]);
+        shared &= landmark->buckets[probe][width == 1 ? c : narrowed(c)];
+    }
+    return shared || !char_at(data, width, pos);
+}
+
+SPECIALIZED Py_ssize_t
+needle_singly(const Landmark *landmark, const void *data, int width, Py_ssize_t pos,
+              Py_ssize_t stop)
+{
+    while (pos < stop && !stops_at(landmark, data, width, pos)) {
+        pos++;
+    }
+    return pos;
+}
+
+static Py_ssize_t
+set_singly(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    if (text->width == 1 && set->lone_gap >= 0) {
+        const char *bytes = text->data;
+        while (stop - pos >= 4 * BLOCK && !memchr(bytes + pos, set->lone_gap, 4 * BLOCK) &&
+               !memchr(bytes + pos, 0, 4 * BLOCK)) {
+            pos += 4 * BLOCK;
+        }
+    }
+    while (pos < stop && set_has(set, char_at(text->data, text->width, pos))) {
+        pos++;
+    }
+    return pos;
+}
+
+#ifdef HAS_VECTORS
+#define INLINED VECTOR_CODE SPECIALIZED
+#define FOR_EACH_WIDTH(function, what, text, ...)                                                  \
+    ((text)->width == 1   ? function(what, (text)->data, 1, __VA_ARGS__)                           \
+     : (text)->width == 2 ? function(what, (text)->data, 2, __VA_ARGS__)                           \
+                          : function(what, (text)->data, 4, __VA_ARGS__))
+
+#define HALF (BLOCK / 2)
+#define STRIDE_BYTES 128 /* what the search for a lone needle takes in one step */
+
+static bool has_vectors;
+
+/* What the function `narrowed` makes of each character, still at the same width. */
+INLINED Vector
+load_narrowed(const char *bytes, int width)
+{
+    Vector chars = vector_load(bytes);
+    Vector marked = vector_or(vector_and(chars, vector_of(width, 0xFF)), vector_of(width, 0x80));
+    return vector_min(width, chars, marked);
+}
+
+/* Sixteen wide characters, narrowed, at a width of 2. */
+INLINED Vector
+load_half(const char *bytes, int width)
+{
+    Vector first = load_narrowed(bytes, width);
+    return width == 2 ? first : vector_pack(4, first, load_narrowed(bytes + BLOCK, 4));
+}
+
+/* A byte for each of 16 characters from `pos`, and of 16 from `second` further on. */
+INLINED Vector
+load_block(const char *data, int width, Py_ssize_t pos, Py_ssize_t second)
+{
+    const char *low = data + pos * width, *high = low + second * width;
+    if (width == 1) {
+        return second == HALF ? vector_load(low) : vector_load_halves(low, high);
+    }
+    return vector_pack(2, load_half(low, width), load_half(high, width));
+}
+
+INLINED uint32_t
+bits_of_zeros(Vector bytes)
+{
+    return vector_bits(vector_equal(1, bytes, vector_of(1, 0)));
+}
+
+typedef enum { PAST_SET, ONE_PROBE, ALL_PROBES } Test;
+
+INLINED uint32_t
+non_members(const Set *set, Vector bytes)
+{
+    static const uint8_t bit_of_row[16] = {
+        1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128,
+    };
+    Vector ascii = vector_look_up(set->by_nibble[0], bytes);
+    Vector others = vector_look_up(set->by_nibble[1], vector_xor(bytes, vector_of(1, 0x80)));
+    Vector row = vector_look_up(bit_of_row, vector_high_nibbles(bytes));
+    return bits_of_zeros(vector_and(vector_or(ascii, others), row));
+}
+
+/* A bit for each character of a block at which the scan may have to stop. */
+INLINED uint32_t
+maybe_stops(Test test, const void *what, const char *data, int width, Py_ssize_t pos,
+            Py_ssize_t second)
+{
+    Vector chars = load_block(data, width, pos, second), shared = vector_of(1, 0xFF);
+    if (test == PAST_SET) {
+        return non_members(what, chars);
+    }
+    const Landmark *landmark = what;
+    int probes = test == ONE_PROBE ? 1 : PROBES;
+    UNROLLED
+    for (int probe = 0; probe < probes; probe++) {
+        Vector bytes = load_block(data, width, pos + landmark->probes[probe], second);
+        Vector low = vector_and(bytes, vector_of(1, 15)), high = vector_high_nibbles(bytes);
+        shared = vector_and(shared, vector_look_up(landmark->by_low_nibble[probe], low));
+        shared = vector_and(shared, vector_look_up(landmark->by_high_nibble[probe], high));
+    }
+    return ~bits_of_zeros(shared) | bits_of_zeros(chars);
+}
+
+/* The first of the positions in `bits` that is a stop, or UNSET. */
+INLINED Py_ssize_t
+confirm(Test test, const void *what, const char *data, int width, Py_ssize_t pos, uint32_t bits)
+{
+    for (; bits; bits &= bits - 1) {
+        if (test == PAST_SET || stops_at(what, data, width, pos + lowest_bit(bits))) {
+            return pos + lowest_bit(bits);
+        }
+    }
+    return UNSET;
+}
+
+/* `stop` is at least 16. The last block reaches back, and its halves overlap, not to read past. */
+INLINED Py_ssize_t
+first_stop(const void *what, const char *data, int width, Test test, Py_ssize_t pos,
+           Py_ssize_t stop)
+{
+    Py_ssize_t hit;
+    for (; stop - pos > BLOCK; pos += BLOCK) {
+        uint32_t bits = maybe_stops(test, what, data, width, pos, HALF);
+        if (bits && (hit = confirm(test, what, data, width, pos, bits)) != UNSET) {
+            return hit;
+        }
+    }
+    Py_ssize_t block = Py_MIN(pos, stop - HALF), second = stop - HALF - block;
+    uint32_t halves = maybe_stops(test, what, data, width, block, second);
+    uint32_t bits = ((halves & 0xFFFF) | halves >> HALF << second) >> (pos - block);
+    return (hit = confirm(test, what, data, width, pos, bits)) != UNSET ? hit : stop;
+}
+
+/* Pass over strides in which a lone needle cannot start. Comparing is quicker than looking up. */
+INLINED Py_ssize_t
+pass_strides(const Landmark *landmark, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+{
+    for (; stop - pos >= STRIDE_BYTES / width; pos += STRIDE_BYTES / width) {
+        Vector stops = vector_of(1, 0);
+        UNROLLED
+        for (int offset = 0; offset < STRIDE_BYTES; offset += BLOCK) {
+            const char *block = data + pos * width + offset;
+            Vector all = vector_of(1, 0xFF);
+            UNROLLED
+            for (int probe = 0; probe < PROBES; probe++) {
+                Vector chars = vector_load(block + landmark->probes[probe] * width);
+                Vector wanted = vector_of(width, landmark->lone_needle[probe]);
+                all = vector_and(all, vector_equal(width, chars, wanted));
+            }
+            Vector nuls = vector_equal(width, vector_load(block), vector_of(1, 0));
+            stops = vector_or(stops, vector_or(all, nuls));
+        }
+        if (vector_bits(stops)) {
+            break;
+        }
+    }
+    return pos;
+}
+
+INLINED Py_ssize_t
+lone_needle(const Landmark *landmark, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+{
+    while (pos < stop) {
+        /* Ending on a boundary of the processor's cache aligns the strides that follow. */
+        size_t misalignment = (uintptr_t)(data + pos * width) % 64;
+        Py_ssize_t boundary = pos + (Py_ssize_t)(STRIDE_BYTES - misalignment) / width;
+        boundary = Py_MIN(boundary, stop);
+        if ((pos = first_stop(landmark, data, width, ALL_PROBES, pos, boundary)) < boundary) {
+            break;
+        }
+        pos = pass_strides(landmark, data, width, pos, stop);
+    }
+    return pos;
+}
+
+VECTOR_CODE static Py_ssize_t
+lone_needle_by_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    return FOR_EACH_WIDTH(lone_needle, landmark, text, pos, stop);
+}
+
+VECTOR_CODE static Py_ssize_t
+needle_by_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    return landmark->length == 1 ? FOR_EACH_WIDTH(first_stop, landmark, text, ONE_PROBE, pos, stop)
+                                 : FOR_EACH_WIDTH(first_stop, landmark, text, ALL_PROBES, pos, stop);
+}
+
+VECTOR_CODE static Py_ssize_t
+set_by_vectors(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    return FOR_EACH_WIDTH(first_stop, set, text, PAST_SET, pos, stop);
+}
+
+INLINED Py_ssize_t
+count_in_blocks(Py_ssize_t *pos, const char *data, int width, Py_ssize_t stop)
+{
+    Py_ssize_t count = 0, next = *pos;
+    for (; stop - next >= BLOCK; next += BLOCK) {
+        Vector chars = load_block(data, width, next, HALF);
+        count += __builtin_popcount(vector_bits(vector_equal(1, chars, vector_of(1, '\n'))));
+    }
+    *pos = next;
+    return count;
+}
+
+VECTOR_CODE static Py_ssize_t
+count_by_vectors(const Text *text, Py_ssize_t *pos, Py_ssize_t stop)
+{
+    return FOR_EACH_WIDTH(count_in_blocks, pos, text, stop);
+}
+#endif
+
+void
+scan_init(void)
+{
+#ifdef HAS_VECTORS
+    has_vectors = vectors_work();
+#endif
+}
+
+Py_ssize_t
+scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+#ifdef HAS_VECTORS
+    if (has_vectors && stop >= HALF) {
+        bool is_long = stop - pos > 4 * STRIDE_BYTES;
+        return is_long && landmark->lone_needle[0] ? lone_needle_by_vectors(landmark, text, pos, stop)
+                                                   : needle_by_vectors(landmark, text, pos, stop);
+    }
+#endif
+    return text->width == 1 ? needle_singly(landmark, text->data, 1, pos, stop)
+                            : needle_singly(landmark, text->data, text->width, pos, stop);
+}
+
+Py_ssize_t
+scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+#ifdef HAS_VECTORS
+    if (has_vectors && stop >= HALF && (text->width == 1 || !set->splits_wide)) {
+        return set_by_vectors(set, text, pos, stop);
+    }
+#endif
+    return set_singly(set, text, pos, stop);
+}
+
+Py_ssize_t
+count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    Py_ssize_t count = 0;
+#ifdef HAS_VECTORS
+    if (has_vectors) {
+        count = count_by_vectors(text, &pos, stop);
+    }
+#endif
+    for (; pos < stop; pos++) {
+        count += char_at(text->data, text->width, pos) == '\n';
+    }
+    return count;
+}

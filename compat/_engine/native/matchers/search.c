@@ -1,0 +1,115 @@
+/* The one place that chooses a matcher.
+ *
+ * The landmark skips text, and the greedy path is tried at the first possible start. Failing that,
+ * the forward DFA says whether there is a match and where it ends, and the reverse DFA finds its
+ * start. Groups come from the backtracker, or from the Pike VM if the span is too long. With
+ * back-references, the backtracker has the last word. */
+
+#include "matchers.h"
+
+/* Up to this size, backtracking over a short text is quick even if it finds nothing. */
+#define SMALL_PROGRAM 100
+
+static Outcome
+find_with_backrefs(Search *search, Py_ssize_t pos, Py_ssize_t *slots)
+{
+    Span span;
+    Outcome outcome = dfa_find_any(search, pos, &span);
+    return outcome == FOUND ? backtrack_from(search, span.start, slots) : outcome;
+}
+
+static inline Outcome
+find_possible_start(Search *search, Py_ssize_t *pos)
+{
+    const Program *program = search->program;
+    if (program->landmark.length) {
+        Span ahead;
+        Outcome outcome = skip_ahead(search, *pos, &ahead);
+        if (outcome != FOUND) {
+            return outcome;
+        }
+        *pos = ahead.start;
+    }
+    if (!program->anchored && set_has(&program->never_first, peek(&search->text, *pos))) {
+        *pos = run_end(search, &program->never_first, *pos, search->text.length);
+    }
+    return *pos < 0 ? FAILED : FOUND;
+}
+
+static Outcome
+find_span(Search *search, Py_ssize_t pos, Span *span)
+{
+    const Program *program = search->program;
+    /* Often the first possible start is a real one, and one walk does the work of two or three.
+     * If not, this walk has gone no further than the next one must. */
+    span->start = pos;
+    Outcome outcome = dfa_find_end(search, span);
+    if (outcome != NOT_FOUND || program->anchored) {
+        return outcome;
+    }
+    if ((outcome = dfa_find_first(search, pos, span)) != FOUND ||
+        (outcome = dfa_find_start(search, span)) != FOUND) {
+        return outcome;
+    }
+    /* The first match and the longest one start at the same place. */
+    return program->longest ? dfa_find_end(search, span) : FOUND;
+}
+
+static Outcome
+find_groups(Search *search, Span span, Py_ssize_t *slots)
+{
+    Outcome outcome = search->program->slots > 2 ? backtrack_span(search, span, slots) : FOUND;
+    slots[0] = span.start;
+    slots[1] = span.end;
+    return outcome == OUT_OF_ROOM ? pike_find_groups(search, slots) : outcome;
+}
+
+/* Whether anything matches from `pos`, and where some match ends. */
+Outcome
+search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
+{
+    Span span = {pos, pos};
+    Outcome outcome;
+    if (search->program->has_backrefs) {
+        Py_ssize_t slots[MAX_SLOTS];
+        if ((outcome = find_with_backrefs(search, pos, slots)) == FOUND) {
+            span.end = slots[1];
+        }
+    }
+    else {
+        outcome = search->program->literal ? find_literal(search, pos, &span)
+                                           : dfa_find_any(search, pos, &span);
+    }
+    *end = span.end;
+    return outcome;
+}
+
+Outcome
+search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
+{
+    const Program *program = search->program;
+    Span span;
+    Outcome outcome;
+    if (program->has_backrefs) {
+        return find_with_backrefs(search, pos, slots);
+    }
+    if (program->literal) {
+        outcome = find_literal(search, pos, &span);
+        return outcome == FOUND ? find_groups(search, span, slots) : outcome;
+    }
+    if ((outcome = find_possible_start(search, &pos)) != FOUND) {
+        return outcome;
+    }
+    if (!(program->longest && program->has_splits) &&
+        (outcome = follow_greedily(search, pos, slots)) != NOT_FOUND) {
+        return outcome;
+    }
+    /* The DFA would only confirm what the backtracker has to find out anyway. */
+    if (likely && program->slots > 2 && program->size <= SMALL_PROGRAM &&
+        search->text.length - pos <= search->limits->short_text &&
+        (outcome = backtrack_from(search, pos, slots)) != OUT_OF_ROOM) {
+        return outcome;
+    }
+    outcome = find_span(search, pos, &span);
+    return outcome == FOUND ? find_groups(search, span, slots) : outcome;
+}

@@ -1,0 +1,81 @@
+/* Skip to where a match could start, by the program's landmark. This comes before every other
+ * matcher, and is the whole search for a plain literal. */
+
+#include "matchers.h"
+
+static inline Outcome
+find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
+{
+    if (pos <= search->first_needle) {
+        *hit = search->first_needle;
+        return FOUND;
+    }
+    const Landmark *landmark = &search->program->landmark;
+    Py_ssize_t bound = search->text.length - landmark->length + 1;
+    while (pos < bound) {
+        Py_ssize_t stop = chunk_end(pos, bound);
+        *hit = scan_for_needle(landmark, &search->text, pos, stop);
+        if (spend(&search->fuel, *hit - pos) < 0) {
+            return FAILED;
+        }
+        if (*hit < stop) {
+            return peek(&search->text, *hit) ? FOUND : NOT_FOUND;
+        }
+        pos = stop;
+    }
+    return NOT_FOUND;
+}
+
+Outcome
+skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
+{
+    const Landmark *landmark = &search->program->landmark;
+    if (!landmark->length || (landmark->before_line && pos == 0)) {
+        *ahead = (Span){pos, pos};
+        return FOUND;
+    }
+    Py_ssize_t hit;
+    Outcome outcome = find_needle(search, pos - landmark->before_line, &hit);
+    if (outcome == FOUND) {
+        Py_ssize_t start = hit += landmark->before_line;
+        while (start > pos && set_has(&landmark->lead, peek(&search->text, start - 1))) {
+            if (--start % CHUNK == 0 && start && spend(&search->fuel, 2 * CHUNK) < 0) {
+                return FAILED;
+            }
+        }
+        *ahead = (Span){start, hit};
+    }
+    return outcome;
+}
+
+/* Knuth-Morris-Pratt from each candidate, so that a long periodic literal stays linear. */
+Outcome
+find_literal(Search *search, Py_ssize_t pos, Span *span)
+{
+    const LiteralChar *literal = search->program->literal;
+    Py_ssize_t length = search->program->literal_length;
+    for (;;) {
+        Outcome outcome = skip_ahead(search, pos, span);
+        if (outcome != FOUND) {
+            return outcome;
+        }
+        pos = span->start;
+        Py_ssize_t matched = 0;
+        do {
+            Py_UCS4 c = peek(&search->text, pos++);
+            if (!c) {
+                return NOT_FOUND;
+            }
+            while (matched && literal[matched].code != c) {
+                matched = literal[matched - 1].border;
+            }
+            if (literal[matched].code == c && ++matched == length) {
+                *span = (Span){pos - length, pos};
+                return FOUND;
+            }
+            if (spend(&search->fuel, 4) < 0) {
+                return FAILED;
+            }
+        } while (matched);
+    }
+}

@@ -1,0 +1,248 @@
+/* Read a program from Python, and refuse any that could take a matcher out of bounds or into an
+ * endless loop. A program that passes can still be wrong, but only in its answers. */
+
+#include "program.h"
+
+#define MAX_SIZE (1 << 22)
+
+static int
+refuse(const char *reason)
+{
+    PyErr_Format(PyExc_ValueError, "invalid program: %s", reason);
+    return -1;
+}
+
+/* The length of a tuple that has from `least` to `most` items. */
+static Py_ssize_t
+tuple_length(PyObject *object, Py_ssize_t least, Py_ssize_t most)
+{
+    if (!PyTuple_Check(object) || Py_SIZE(object) < least || Py_SIZE(object) > most) {
+        return refuse("expected a tuple of another length");
+    }
+    return Py_SIZE(object);
+}
+
+/* Read an int that is at least `least` and below `bound`. */
+static int
+read_number(PyObject *tuple, Py_ssize_t index, uint32_t least, uint32_t bound, uint32_t *number)
+{
+    PyObject *item = PyTuple_GET_ITEM(tuple, index);
+    int overflow;
+    long value = PyLong_Check(item) ? PyLong_AsLongAndOverflow(item, &overflow) : -1;
+    if (value < (long)least || value >= (long)bound) {
+        return refuse("a number is out of range");
+    }
+    *number = (uint32_t)value;
+    return 0;
+}
+
+static void *
+allocate(Py_ssize_t count, size_t size)
+{
+    void *memory = PyMem_Calloc((size_t)count, size);
+    return memory ? memory : PyErr_NoMemory();
+}
+
+static int
+load_set(Set *set, PyObject *ranges)
+{
+    Py_ssize_t count = tuple_length(ranges, 0, LAST_CHAR);
+    if (count < 0 || !(set->edges = allocate(2 * count, sizeof *set->edges))) {
+        return -1;
+    }
+    uint32_t low, high = 0;
+    for (Py_ssize_t i = 0; i < count; i++) {
+        PyObject *range = PyTuple_GET_ITEM(ranges, i);
+        if (tuple_length(range, 2, 2) < 0 ||
+            read_number(range, 0, high + 1, LAST_CHAR + 1, &low) < 0 ||
+            read_number(range, 1, low, LAST_CHAR + 1, &high) < 0) {
+            return -1;
+        }
+        set_add(set, low, high);
+    }
+    set_finish(set);
+    return 0;
+}
+
+static int
+load_instruction(Program *program, uint32_t pc, PyObject *source)
+{
+    Instruction *instruction = &program->code[pc];
+    uint32_t slots = program->slots;
+    const uint32_t operands[OPCODES][2] = {
+        [MATCH] = {0, 1},
+        [CHAR] = {1, LAST_CHAR + 1},
+        [SET] = {0, program->set_count},
+        [RUN] = {0, program->set_count},
+        [SPLIT] = {0, program->size},
+        [SAVE] = {2, slots},
+        [ASSERT] = {0, 1 << 16},
+        [BACKREF] = {2, program->has_backrefs ? Py_MIN(slots, MAX_LIVE_SLOTS) - 1 : 0},
+    };
+    if (tuple_length(source, 3, 3) < 0 ||
+        read_number(source, 0, pc ? CHAR : MATCH, pc ? OPCODES : CHAR, &instruction->opcode) < 0 ||
+        read_number(source, 2, 0, Py_MAX(pc, 1), &instruction->following) < 0) {
+        return -1;
+    }
+    const uint32_t *range = operands[instruction->opcode];
+    return read_number(source, 1, range[0], range[1], &instruction->operand);
+}
+
+static void
+add_to_probe(Landmark *landmark, int probe, uint8_t bucket, uint32_t low, uint32_t bound)
+{
+    /* That many characters in a row reach every byte that any more would. */
+    for (uint32_t c = low; c < Py_MIN(bound, low + 256); c++) {
+        uint8_t byte = narrowed(c);
+        landmark->buckets[probe][byte] |= bucket;
+        landmark->by_low_nibble[probe][byte & 15] |= bucket;
+        landmark->by_high_nibble[probe][byte >> 4] |= bucket;
+    }
+}
+
+static int
+load_probe(Landmark *landmark, int probe, uint8_t bucket, PyObject *chars)
+{
+    if (PyUnicode_Check(chars) && PyUnicode_GetLength(chars) == 1) {
+        Py_UCS4 c = PyUnicode_READ_CHAR(chars, 0);
+        add_to_probe(landmark, probe, bucket, c, c + 1);
+        landmark->lone_needle[probe] = c;
+        return 0;
+    }
+    Set set = {0};
+    int status = load_set(&set, chars);
+    for (uint32_t i = 0; status == 0 && i < set.edge_count; i += 2) {
+        add_to_probe(landmark, probe, bucket, set.edges[i], set.edges[i + 1]);
+    }
+    PyMem_Free(set.edges);
+    return status;
+}
+
+static int
+load_landmark(Landmark *landmark, PyObject *source)
+{
+    if (tuple_length(source, 4, 4) < 0) {
+        return -1;
+    }
+    PyObject *needles = PyTuple_GET_ITEM(source, 0), *probes = PyTuple_GET_ITEM(source, 1);
+    if (tuple_length(needles, 1, MAX_SIZE) < 0 || tuple_length(probes, 1, PROBES) < 0) {
+        return -1;
+    }
+    Py_ssize_t length = tuple_length(PyTuple_GET_ITEM(needles, 0), 1, MAX_SIZE);
+    if (length < 0) {
+        return -1;
+    }
+    for (int probe = 0; probe < PROBES; probe++) {
+        uint32_t offset;
+        if (read_number(probes, probe % Py_SIZE(probes), 0, (uint32_t)length, &offset) < 0) {
+            return -1;
+        }
+        landmark->probes[probe] = offset;
+        for (Py_ssize_t i = 0; i < Py_SIZE(needles); i++) {
+            PyObject *needle = PyTuple_GET_ITEM(needles, i);
+            uint8_t bucket = (uint8_t)(1 << i % 8);
+            if (tuple_length(needle, length, length) < 0 ||
+                load_probe(landmark, probe, bucket, PyTuple_GET_ITEM(needle, offset)) < 0) {
+                return -1;
+            }
+        }
+    }
+    for (int probe = 0; probe < PROBES; probe++) {
+        if (Py_SIZE(needles) > 1 || !landmark->lone_needle[probe]) {
+            memset(landmark->lone_needle, 0, sizeof landmark->lone_needle);
+        }
+    }
+    landmark->length = length;
+    landmark->before_line = PyTuple_GET_ITEM(source, 3) == Py_True;
+    return load_set(&landmark->lead, PyTuple_GET_ITEM(source, 2));
+}
+
+static int
+load_literal(Program *program, PyObject *literal)
+{
+    Py_ssize_t length = PyUnicode_GetLength(literal);
+    if (length <= 0) {
+        return (int)length;
+    }
+    if (length > MAX_SIZE) {
+        return refuse("the literal is too long");
+    }
+    if (!(program->literal = allocate(length, sizeof *program->literal))) {
+        return -1;
+    }
+    for (Py_ssize_t i = 0; i < length; i++) {
+        if (!(program->literal[i].code = PyUnicode_ReadChar(literal, i))) {
+            return refuse("the literal holds a NUL");
+        }
+    }
+    program->literal_length = length;
+    return 0;
+}
+
+int
+program_load(Program *program, PyObject *source)
+{
+    enum {
+        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, ANCHORED, LITERAL, LANDMARK,
+        FIELDS
+    };
+    if (tuple_length(source, FIELDS, FIELDS) < 0) {
+        return -1;
+    }
+    PyObject **fields = PySequence_Fast_ITEMS(source);
+    PyObject *code = fields[CODE], *sets = fields[SETS], *live = fields[LIVE];
+    if (tuple_length(code, 1, MAX_SIZE) < 0 || tuple_length(sets, 0, MAX_SIZE) < 0 ||
+        tuple_length(live, 0, MAX_SIZE) < 0 ||
+        (Py_SIZE(live) && tuple_length(live, Py_SIZE(code), Py_SIZE(code)) < 0) ||
+        read_number(source, ENTRY, 0, (uint32_t)Py_SIZE(code), &program->entry) < 0 ||
+        tuple_length(fields[ECHO_AT], 2, 2) < 0 ||
+        read_number(fields[ECHO_AT], 1, 0, MAX_SIZE, &program->echo) < 0 ||
+        read_number(fields[ECHO_AT], 0, 0, program->echo + 1, &program->echoed) < 0 ||
+        read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
+        (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
+        !(program->code = allocate(Py_SIZE(code), sizeof *program->code)) ||
+        !(program->sets = allocate(Py_SIZE(sets), sizeof *program->sets))) {
+        return -1;
+    }
+    program->size = (uint32_t)Py_SIZE(code);
+    program->set_count = (uint32_t)Py_SIZE(sets);
+    program->has_backrefs = Py_SIZE(live) > 0;
+    program->longest = fields[LONGEST] == Py_True;
+    program->anchored = fields[ANCHORED] == Py_True;
+
+    for (uint32_t i = 0; i < program->set_count; i++) {
+        if (load_set(&program->sets[i], PyTuple_GET_ITEM(sets, i)) < 0) {
+            return -1;
+        }
+    }
+    uint32_t live_slots = Py_MIN(program->slots, MAX_LIVE_SLOTS);
+    for (uint32_t pc = 0; pc < program->size; pc++) {
+        if (load_instruction(program, pc, PyTuple_GET_ITEM(code, pc)) < 0 ||
+            (program->has_backrefs &&
+             read_number(live, pc, 0, 1u << live_slots, &program->code[pc].live) < 0)) {
+            return -1;
+        }
+    }
+    if (load_set(&program->word, fields[WORD_CHARS]) < 0 ||
+        load_literal(program, fields[LITERAL]) < 0 ||
+        (fields[LANDMARK] != Py_None && load_landmark(&program->landmark, fields[LANDMARK]) < 0)) {
+        return -1;
+    }
+    return program_prepare(program);
+}
+
+void
+program_free(Program *program)
+{
+    for (uint32_t i = 0; i < program->set_count; i++) {
+        PyMem_Free(program->sets[i].edges);
+    }
+    PyMem_Free(program->sets);
+    PyMem_Free(program->code);
+    PyMem_Free(program->word.edges);
+    PyMem_Free(program->never_first.edges);
+    PyMem_Free(program->classes.wide_edges);
+    PyMem_Free(program->classes.pages);
+    PyMem_Free(program->literal);
+    PyMem_Free(program->landmark.lead.edges);
+}

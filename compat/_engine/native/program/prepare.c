@@ -1,0 +1,185 @@
+/* Derive the tables that the matchers index: joins, bounds, first characters and borders. */
+
+#include "program.h"
+
+static void
+find_joins(Program *program)
+{
+    Instruction *code = program->code;
+    /* `row` counts the ways in first. */
+    code[program->entry].row++;
+    for (uint32_t pc = 1; pc < program->size; pc++) {
+        code[code[pc].following].row++;
+        if (code[pc].opcode == SPLIT) {
+            code[code[pc].operand].row++;
+        }
+        else if (code[pc].opcode == RUN) {
+            code[pc].row += 2;
+        }
+    }
+    for (uint32_t pc = 0; pc < program->size; pc++) {
+        Instruction *instruction = &code[pc];
+        if (instruction->row < 2 || instruction->opcode == MATCH) {
+            instruction->row = NOT_A_JOIN;
+        }
+        else {
+            instruction->row = instruction->live ? KEYED_BY_CAPTURES : (int32_t)program->rows++;
+        }
+        instruction->first_test =
+            instruction->opcode == SAVE ? code[instruction->following].first_test : pc;
+        program->live_slots |= instruction->live;
+        program->has_assertions |= instruction->opcode == ASSERT;
+        program->has_splits |= instruction->opcode == SPLIT;
+    }
+    for (uint32_t rest = program->live_slots; rest; rest &= rest - 1) {
+        program->live_slot_count++;
+    }
+}
+
+/* Every path goes exactly once through an instruction that no edge leaps over or back across. */
+static void
+find_optional_slots(Program *program)
+{
+    const Instruction *code = program->code;
+    bool seen[MAX_SLOTS] = {false}, *is_optional = program->is_optional;
+    uint32_t highest_target = 0;
+    /* Loops: going up from MATCH, the highest instruction that a SPLIT so far jumps back to. */
+    for (uint32_t pc = 1; pc < program->size; pc++) {
+        if (code[pc].opcode == SPLIT) {
+            highest_target = Py_MAX(highest_target, code[pc].operand);
+        }
+        else if (code[pc].opcode == SAVE) {
+            is_optional[code[pc].operand] |= pc <= highest_target || seen[code[pc].operand];
+            seen[code[pc].operand] = true;
+        }
+    }
+    /* Leaps: going down from the top, the lowest instruction that an edge so far leads to. */
+    uint32_t lowest_target = program->entry;
+    for (uint32_t pc = program->size - 1; pc > 0; pc--) {
+        if (code[pc].opcode == SAVE && lowest_target < pc) {
+            is_optional[code[pc].operand] = true;
+        }
+        lowest_target = Py_MIN(lowest_target, code[pc].following);
+        if (code[pc].opcode == SPLIT) {
+            lowest_target = Py_MIN(lowest_target, code[pc].operand);
+        }
+    }
+    program->has_optional_slots = memchr(is_optional, true, MAX_SLOTS) != NULL;
+}
+
+static void
+find_bounds(Program *program)
+{
+    Instruction *code = program->code;
+    for (uint32_t pc = 0; pc < program->size; pc++) {
+        Instruction *here = &code[pc];
+        const Instruction *next = &code[here->following];
+        uint32_t lowest = 0, highest = LAST_CHAR;
+        if (here->opcode == CHAR) {
+            lowest = highest = here->operand;
+        }
+        else if (here->opcode == SET && program->sets[here->operand].edge_count) {
+            const Set *set = &program->sets[here->operand];
+            lowest = set->edges[0];
+            highest = set->edges[set->edge_count - 1] - 1;
+        }
+        else if (here->opcode == SAVE || here->opcode == ASSERT) {
+            lowest = next->lowest;
+            highest = next->highest;
+        }
+        else if (here->opcode == SPLIT && here->operand < pc) {
+            lowest = Py_MIN(next->lowest, code[here->operand].lowest);
+            highest = Py_MAX(next->highest, code[here->operand].highest);
+        }
+        here->lowest = lowest;
+        here->highest = highest;
+    }
+}
+
+/* Mark the characters that a match can start with. All those beyond ASCII count as 128.
+ * `seen` and `stack` have room for each instruction. */
+static void
+mark_first_chars(const Program *program, uint32_t *seen, uint32_t *stack, uint8_t is_first[129])
+{
+    size_t depth = 0;
+    stack[depth++] = program->entry;
+    while (depth) {
+        uint32_t pc = stack[--depth];
+        const Instruction *here = &program->code[pc];
+        if (seen[pc]++) {
+            continue;
+        }
+        if (here->opcode == MATCH || here->opcode == BACKREF) {
+            memset(is_first, true, 129);
+            return;
+        }
+        if (here->opcode == CHAR) {
+            is_first[Py_MIN(here->operand, 128)] = true;
+        }
+        else if (here->opcode == SET || here->opcode == RUN) {
+            const Set *set = &program->sets[here->operand];
+            for (int c = 0; c < 128; c++) {
+                is_first[c] |= set->has[c];
+            }
+            is_first[128] |= set->has[128] || set->splits_wide;
+        }
+        else if (here->opcode == SPLIT) {
+            stack[depth++] = here->operand;
+        }
+        if (here->opcode != CHAR && here->opcode != SET) {
+            stack[depth++] = here->following;
+        }
+    }
+}
+
+static int
+find_never_first(Program *program)
+{
+    Set *set = &program->never_first;
+    uint8_t is_first[130] = {0};
+    uint32_t *space = PyMem_Calloc(2 * (size_t)program->size + 1, sizeof *space);
+    if (!space || !(set->edges = PyMem_New(uint32_t, 128))) {
+        PyMem_Free(space);
+        return -1;
+    }
+    mark_first_chars(program, space, space + program->size, is_first);
+    PyMem_Free(space);
+    is_first[129] = true;
+    for (uint32_t low = 1, end = 1; low <= 128; low = ++end) {
+        while (!is_first[end]) {
+            end++;
+        }
+        if (low < end) {
+            set_add(set, low, end > 128 ? LAST_CHAR : end - 1);
+        }
+    }
+    set_finish(set);
+    return 0;
+}
+
+static void
+find_borders(LiteralChar *literal, Py_ssize_t length)
+{
+    uint32_t border = 0;
+    for (Py_ssize_t i = 1; i < length; i++) {
+        while (border && literal[border].code != literal[i].code) {
+            border = literal[border - 1].border;
+        }
+        border += literal[border].code == literal[i].code;
+        literal[i].border = border;
+    }
+}
+
+int
+program_prepare(Program *program)
+{
+    find_joins(program);
+    find_optional_slots(program);
+    find_borders(program->literal, program->literal_length);
+    find_bounds(program);
+    if (find_never_first(program) < 0 || classes_find(&program->classes, program) < 0) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    return 0;
+}

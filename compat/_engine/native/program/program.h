@@ -1,0 +1,142 @@
+/* A compiled program, checked and laid out for C. _engine/program.py says what it means. */
+
+#ifndef COMPAT_PROGRAM_H
+#define COMPAT_PROGRAM_H
+
+#include "../text/set.h"
+
+enum { MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF, OPCODES };
+
+/* The contexts of an assertion, as in _syntax/tree.py. */
+enum { EDGE, NEWLINE, WORD, OTHER, CONTEXTS };
+
+#define MAX_SLOTS 200
+#define MAX_LIVE_SLOTS 20 /* A back-reference can name only the first nine groups. */
+#define PROBES 3
+
+/* A join has several ways in. Its `row` says how the backtracker remembers visits. */
+enum { NOT_A_JOIN = -1, KEYED_BY_CAPTURES = -2 };
+
+typedef struct {
+    uint32_t opcode, operand, following;
+    uint32_t first_test; /* the first instruction from here on that is not a SAVE */
+    uint32_t lowest, highest; /* bounds on the next character, for any path that matches from here */
+    uint32_t live;
+    int32_t row;
+} Instruction;
+
+/* The needles, spread over eight buckets. A position is a candidate when the narrowed characters
+ * at all the probes share a bucket. That passes every needle, and little else. */
+typedef struct {
+    Py_ssize_t length;         /* of each needle; 0 if there is no landmark */
+    Py_ssize_t probes[PROBES]; /* some may be the same */
+    Py_UCS4 lone_needle[PROBES]; /* the characters there, if only these will do; or else NULs */
+    uint8_t by_low_nibble[PROBES][16], by_high_nibble[PROBES][16];
+    uint8_t buckets[PROBES][256];
+    Set lead;
+    bool before_line;
+} Landmark;
+
+/* One character of a literal, and the longest proper prefix that the text up to it ends with. */
+typedef struct {
+    uint32_t code, border;
+} LiteralChar;
+
+/* Characters of one class are alike to every instruction. Class 0 is NUL alone. */
+typedef struct {
+    uint32_t count;
+    uint8_t of_byte[256];
+    uint32_t *wide_edges; /* where the classes change, from 256 up */
+    uint32_t wide_edge_count;
+    /* If there are such edges, the class of c below 0x10000 is pages[page_of[c / 256]][c % 256]. */
+    uint8_t page_of[256];
+    uint16_t (*pages)[256];
+} Classes;
+
+typedef struct {
+    Instruction *code;
+    Set *sets;
+    uint32_t size, set_count, entry, slots;
+    uint32_t echoed, echo;
+    uint32_t rows;                        /* joins that are remembered by position alone */
+    uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
+    bool longest, anchored, has_backrefs, has_assertions, has_splits;
+    LiteralChar *literal;
+    Py_ssize_t literal_length;
+    Landmark landmark;
+    Classes classes;
+    Set word;
+    Set never_first; /* characters with which no match starts */
+    /* The slots that a path may leave alone or set twice. The others need no undoing after a
+     * failure, since whichever path goes on will set them again before they are read. */
+    bool is_optional[MAX_SLOTS], has_optional_slots;
+} Program;
+
+/* Fill a zeroed Program from a program.Program. Free it afterwards even if this fails. */
+int program_load(Program *program, PyObject *source);
+void program_free(Program *program);
+
+/* Derive what the matchers need from code that has been checked. */
+int program_prepare(Program *program);
+int classes_find(Classes *classes, const Program *program);
+
+SPECIALIZED uint32_t
+class_of(const Classes *classes, int width, Py_UCS4 c)
+{
+    if (width == 1 || !classes->pages) {
+        return classes->of_byte[Py_MIN(c, 255)];
+    }
+    if (width == 2 || c < 0x10000) {
+        return classes->pages[classes->page_of[c / 256]][c % 256];
+    }
+    return classes->of_byte[255] + edges_up_to(classes->wide_edges, classes->wide_edge_count, c);
+}
+
+static inline unsigned
+context_of(const Program *program, Py_UCS4 c)
+{
+    return set_has(&program->word, c) ? WORD : c == 0 ? EDGE : c == '\n' ? NEWLINE : OTHER;
+}
+
+static inline bool
+holds_between(uint32_t table, unsigned before, unsigned after)
+{
+    return table >> (4 * before + after) & 1;
+}
+
+SPECIALIZED bool
+holds_at(const Program *program, uint32_t table, const Text *text, int width, Py_ssize_t pos)
+{
+    unsigned before = context_of(program, peek_in(text, width, pos - 1));
+    return holds_between(table, before, context_of(program, peek_in(text, width, pos)));
+}
+
+static inline bool
+is_within_bounds(const Instruction *instruction, Py_UCS4 c)
+{
+    return c - instruction->lowest <= instruction->highest - instruction->lowest;
+}
+
+/* Whether a CHAR, SET or RUN takes the character. */
+static inline bool
+consumes(const Program *program, const Instruction *instruction, Py_UCS4 c)
+{
+    if (instruction->opcode == CHAR) {
+        return instruction->operand == c;
+    }
+    return set_has(&program->sets[instruction->operand], c);
+}
+
+/* False only if nothing can match from this instruction here. It is one quick look. */
+SPECIALIZED bool
+is_viable(const Program *program, uint32_t pc, const Text *text, int width, Py_ssize_t pos)
+{
+    const Instruction *test = &program->code[program->code[pc].first_test];
+    if (test->opcode == ASSERT) {
+        return holds_at(program, test->operand, text, width, pos);
+    }
+    Py_UCS4 c = peek_in(text, width, pos);
+    return test->opcode == SET ? consumes(program, test, c) : is_within_bounds(test, c);
+}
+
+#endif

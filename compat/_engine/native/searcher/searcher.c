@@ -1,0 +1,183 @@
+/* The engine's two Python types, Settings and Searcher. _engine/python describes their methods. */
+
+#include "searcher.h"
+
+static PyObject *
+configure(PyObject *self, PyObject *source)
+{
+    Limits read;
+    Py_ssize_t *fields[] = {
+        &read.steps,      &read.memory,          &read.steps_per_char,
+        &read.dfa_bytes,  &read.all_dfas_bytes,  &read.backtrack_bytes,
+        &read.short_text, &read.unmarked_visits, &read.free_visits,
+    };
+    Py_ssize_t count = sizeof fields / sizeof *fields;
+    if (!PyTuple_Check(source) || PyTuple_GET_SIZE(source) != count) {
+        return PyErr_Format(PyExc_TypeError, "expected Limits, not %R", source);
+    }
+    for (Py_ssize_t i = 0; i < count; i++) {
+        if ((*fields[i] = PyNumber_AsSsize_t(PyTuple_GET_ITEM(source, i), NULL)) < 0) {
+            return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "a limit is negative");
+        }
+    }
+    ((Settings *)self)->limits = read;
+    Py_RETURN_NONE;
+}
+
+static int
+settings_init(PyObject *self, PyObject *args, PyObject *Py_UNUSED(keywords))
+{
+    PyObject *limits;
+    PyObject *done = PyArg_ParseTuple(args, "O:Settings", &limits) ? configure(self, limits) : NULL;
+    Py_XDECREF(done);
+    return done ? 0 : -1;
+}
+
+static PyMethodDef settings_methods[] = {
+    {"configure", configure, METH_O, NULL},
+    {0},
+};
+
+PyTypeObject SettingsType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Settings",
+    .tp_basicsize = sizeof(Settings),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_new = PyType_GenericNew,
+    .tp_init = settings_init,
+    .tp_methods = settings_methods,
+};
+
+Outcome
+refuse_start(const Call *call, Start start)
+{
+    PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", start.given,
+                 call->subject.text.length);
+    return FAILED;
+}
+
+static PyObject *
+searcher_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
+{
+    PyObject *program, *only_for, *settings;
+    if (!PyArg_ParseTuple(args, "OOO!:Searcher", &program, &only_for, &SettingsType, &settings)) {
+        return NULL;
+    }
+    Searcher *self = (Searcher *)type->tp_alloc(type, 0);
+    if (!self || program_load(&self->program, program) < 0) {
+        Py_XDECREF(self);
+        return NULL;
+    }
+    self->settings = (Settings *)Py_NewRef(settings);
+    self->takes_str = only_for != (PyObject *)&PyBytes_Type;
+    self->takes_bytes = only_for != (PyObject *)&PyUnicode_Type;
+    return (PyObject *)self;
+}
+
+static void
+searcher_dealloc(PyObject *object)
+{
+    Searcher *self = (Searcher *)object;
+    dfa_cache_free(self->cache);
+    program_free(&self->program);
+    Py_XDECREF(self->settings);
+    Py_TYPE(self)->tp_free(self);
+}
+
+static PyObject *
+matches(PyObject *self, PyObject *string)
+{
+    Outcome outcome = searcher_matches((Searcher *)self, string);
+    return outcome == FAILED ? NULL : PyBool_FromLong(outcome);
+}
+
+PyObject *
+slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
+{
+    PyObject *tuple = PyTuple_New(count);
+    for (Py_ssize_t i = 0; tuple && i < count; i++) {
+        PyObject *offset = PyLong_FromSsize_t(slots[i]);
+        if (!offset) {
+            Py_DECREF(tuple);
+            return NULL;
+        }
+        PyTuple_SET_ITEM(tuple, i, offset);
+    }
+    return tuple;
+}
+
+static PyObject *
+search(PyObject *object, PyObject *args)
+{
+    Searcher *self = (Searcher *)object;
+    PyObject *string, *start = NULL;
+    Py_ssize_t slots[MAX_SLOTS];
+    int continued = false;
+    if (!PyArg_ParseTuple(args, "O|O!p:search", &string, &PyLong_Type, &start, &continued)) {
+        return NULL;
+    }
+    Outcome outcome = searcher_find(self, string, start_at(start, continued), slots);
+    if (outcome != FOUND) {
+        return outcome == FAILED ? NULL : Py_NewRef(Py_None);
+    }
+    return slots_as_tuple(slots, self->program.slots);
+}
+
+static PyObject *
+split(PyObject *self, PyObject *args)
+{
+    PyObject *string, *fields;
+    bool done = PyArg_ParseTuple(args, "OO!:split", &string, &PyList_Type, &fields) &&
+                searcher_split((Searcher *)self, string, fields) == 0;
+    return done ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *
+replace(PyObject *self, PyObject *args)
+{
+    PyObject *string, *template;
+    Py_ssize_t count;
+    int every;
+    if (!PyArg_ParseTuple(args, "OOp:replace", &string, &template, &every)) {
+        return NULL;
+    }
+    PyObject *text = searcher_replace((Searcher *)self, string, template, every, &count);
+    return text ? Py_BuildValue("Nn", text, count) : NULL;
+}
+
+static PyObject *
+lines(PyObject *self, PyObject *args)
+{
+    PyObject *block;
+    int numbered;
+    bool parsed = PyArg_ParseTuple(args, "Op:lines", &block, &numbered);
+    return parsed ? searcher_lines((Searcher *)self, block, numbered) : NULL;
+}
+
+static PyMethodDef searcher_methods[] = {
+    {"matches", matches, METH_O, NULL},
+    {"search", search, METH_VARARGS, NULL},
+    {"split", split, METH_VARARGS, NULL},
+    {"replace", replace, METH_VARARGS, NULL},
+    {"lines", lines, METH_VARARGS, NULL},
+    {0},
+};
+
+PyTypeObject SearcherType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Searcher",
+    .tp_basicsize = sizeof(Searcher),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_new = searcher_new,
+    .tp_dealloc = searcher_dealloc,
+    .tp_methods = searcher_methods,
+};
+
+int
+engine_add_to(PyObject *module)
+{
+    sets_init();
+    scan_init();
+    return PyModule_AddType(module, &SettingsType) < 0 ? -1
+                                                       : PyModule_AddType(module, &SearcherType);
+}

@@ -1,0 +1,187 @@
+/* The Searcher type: a program at work on Python's strings. This is all that the engine offers. */
+
+#ifndef COMPAT_SEARCHER_H
+#define COMPAT_SEARCHER_H
+
+#include "../matchers/states.h"
+#include "subject.h"
+
+typedef struct {
+    PyObject_HEAD
+    Limits limits;
+} Settings;
+
+typedef struct {
+    PyObject_HEAD
+    Settings *settings;
+    DfaCache *cache; /* NULL while a search has it */
+    bool takes_str, takes_bytes;
+    Program program;
+} Searcher;
+
+extern PyTypeObject SettingsType, SearcherType;
+
+int engine_add_to(PyObject *module);
+
+/* One search of one subject. Other threads and signal handlers can run during it, so it holds a
+ * reference to the searcher, and takes the searcher's cache away until it ends. */
+typedef struct {
+    Searcher *searcher;
+    Subject subject;
+    Search search;
+} Call;
+
+static inline int
+call_begin(Call *call, Searcher *searcher, PyObject *string)
+{
+    /* Exporting a buffer can run Python code, which could drop the caller's reference. */
+    call->searcher = (Searcher *)Py_NewRef(searcher);
+    if (subject_open(&call->subject, string) < 0) {
+        Py_DECREF(searcher);
+        return -1;
+    }
+    if (UNLIKELY(!(call->subject.is_str ? searcher->takes_str : searcher->takes_bytes))) {
+        subject_close(&call->subject);
+        Py_DECREF(searcher);
+        return refuse_kind("pattern", call->subject.is_str);
+    }
+    call->search = (Search){&searcher->program, &searcher->settings->limits, call->subject.text,
+                            searcher->cache, FULL_TANK, UNSET};
+    if (searcher->cache) {
+        searcher->cache->in_use = true;
+        searcher->cache = NULL;
+    }
+    return 0;
+}
+
+static inline void
+call_end(Call *call)
+{
+    DfaCache *cache = call->search.cache;
+    if (UNLIKELY(call->searcher->cache)) {
+        dfa_cache_free(cache);
+    }
+    else if (cache) {
+        cache->in_use = false;
+        call->searcher->cache = cache;
+    }
+    subject_close(&call->subject);
+    Py_DECREF(call->searcher);
+}
+
+/* Where a search starts. Unless it is `continued`, that is the edge of the text. */
+typedef struct {
+    Py_ssize_t offset;
+    PyObject *given; /* the int that `offset` was clamped from; borrowed, and NULL for 0 */
+    bool continued;
+} Start;
+
+#define AT_THE_EDGE ((Start){0, NULL, false})
+
+static inline Start
+start_at(PyObject *number, bool continued)
+{
+    Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
+    if (UNLIKELY(offset == -1)) {
+        PyErr_Clear(); /* Too large or not, it is outside the string. */
+    }
+    return (Start){offset, number, continued};
+}
+
+Outcome refuse_start(const Call *call, Start start);
+
+/* search_find on the subject from `start`, with slots that count from the subject's beginning. */
+static inline Outcome
+call_find(Call *call, Start start, bool likely, Py_ssize_t *slots)
+{
+    Text *text = &call->search.text;
+    if (UNLIKELY((size_t)start.offset > (size_t)text->length)) {
+        return refuse_start(call, start);
+    }
+    if (start.continued) {
+        Py_UCS4 before = peek(text, start.offset - 1);
+        text->before = before ? before : 1;
+    }
+    text->data = (const char *)text->data + start.offset * text->width;
+    text->length -= start.offset;
+    Outcome outcome = search_find(&call->search, 0, likely, slots);
+    uint32_t count = start.offset && outcome == FOUND ? call->search.program->slots : 0;
+    for (uint32_t slot = 0; slot < count; slot++) {
+        slots[slot] += slots[slot] == UNSET ? 0 : start.offset;
+    }
+    return outcome;
+}
+
+/* Most lines hold no needle. In a short str or bytes, finding that out runs no other code, and so
+ * needs no Call. If there may be a match, `*needle` is what Search.first_needle should be. */
+static inline bool
+is_ruled_out(const Searcher *searcher, PyObject *string, Py_ssize_t *needle)
+{
+    const Landmark *landmark = &searcher->program.landmark;
+    Text text;
+    *needle = UNSET;
+    if (!landmark->length || landmark->before_line) {
+        return false;
+    }
+    if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string) && searcher->takes_str) {
+        text = text_of_str(string);
+    }
+    else if (PyBytes_CheckExact(string) && searcher->takes_bytes) {
+        text = text_of_bytes(string);
+    }
+    else {
+        return false;
+    }
+    if (text.length > searcher->settings->limits.short_text) {
+        return false;
+    }
+    Py_ssize_t bound = text.length - landmark->length + 1;
+    *needle = scan_for_needle(landmark, &text, 0, bound);
+    return *needle >= bound || !peek(&text, *needle);
+}
+
+static inline Outcome
+searcher_matches(Searcher *searcher, PyObject *string)
+{
+    Py_ssize_t needle, end;
+    Call call;
+    if (is_ruled_out(searcher, string, &needle)) {
+        return NOT_FOUND;
+    }
+    if (call_begin(&call, searcher, string) < 0) {
+        return FAILED;
+    }
+    call.search.first_needle = needle;
+    Outcome outcome = search_any(&call.search, 0, &end);
+    call_end(&call);
+    return outcome;
+}
+
+static inline Outcome
+searcher_find(Searcher *searcher, PyObject *string, Start start, Py_ssize_t *slots)
+{
+    Py_ssize_t needle = UNSET;
+    Call call;
+    if (!start.offset && is_ruled_out(searcher, string, &needle)) {
+        return NOT_FOUND;
+    }
+    if (call_begin(&call, searcher, string) < 0) {
+        return FAILED;
+    }
+    call.search.first_needle = needle;
+    Outcome outcome = call_find(&call, start, false, slots);
+    call_end(&call);
+    return outcome;
+}
+
+PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
+
+/* successive.c. Each is the method of that name, which _engine/python/searcher.py describes. */
+int searcher_split(Searcher *self, PyObject *string, PyObject *fields);
+PyObject *searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool every,
+                           Py_ssize_t *count);
+PyObject *searcher_lines(Searcher *self, PyObject *block, bool numbered);
+
+#define METHOD(function) ((PyCFunction)(void (*)(void))(function))
+
+#endif

@@ -1,0 +1,170 @@
+/* The parts of subject.h that are not inlined. */
+
+#include "subject.h"
+
+int
+subject_open_buffer(Subject *subject, PyObject *object)
+{
+    if (!PyObject_CheckBuffer(object)) {
+        PyObject *name = PyObject_GetAttrString((PyObject *)Py_TYPE(object), "__name__");
+        if (name) {
+            PyErr_Format(PyExc_TypeError, "the string must be str or bytes-like, not %S", name);
+            Py_DECREF(name);
+        }
+        return -1;
+    }
+    if (PyObject_GetBuffer(object, &subject->view, PyBUF_FULL_RO) < 0) {
+        return -1;
+    }
+    if (subject->view.len && !PyBuffer_IsContiguous(&subject->view, 'C')) {
+        PyBuffer_Release(&subject->view);
+        PyErr_SetString(PyExc_TypeError,
+                        "the string must be contiguous in memory; copy it with bytes()");
+        return -1;
+    }
+    subject->has_view = true;
+    /* An empty buffer's pointer may be null, on which even memchr is undefined. */
+    subject->text = (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, 0};
+    return 0;
+}
+
+PyObject *
+subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
+{
+    if (subject->is_str) {
+        return PyUnicode_Substring(subject->object, start, end);
+    }
+    if (end - start == subject->text.length && PyBytes_CheckExact(subject->object)) {
+        return Py_NewRef(subject->object);
+    }
+    if (end - start <= CHUNK) {
+        return PyBytes_FromStringAndSize((const char *)subject->text.data + start, end - start);
+    }
+    Py_ssize_t fuel = FULL_TANK;
+    PyObject *bytes = PyBytes_FromStringAndSize(NULL, end - start);
+    if (bytes && text_copy(PyBytes_AS_STRING(bytes), 1, &subject->text, start, end, &fuel) < 0) {
+        Py_CLEAR(bytes);
+    }
+    return bytes;
+}
+
+int
+refuse_kind(const char *role, bool subject_is_str)
+{
+    PyErr_Format(PyExc_TypeError,
+                 "cannot use a non-ASCII %s %s with %s: "
+                 "the encoding is unknown, so encode or decode one of them",
+                 subject_is_str ? "bytes" : "str", role, subject_is_str ? "str" : "bytes");
+    return -1;
+}
+
+/* The width that holds the subject and all the parts, or 0 if they are not fit for it. */
+static int
+width_for(const Subject *subject, PyObject *parts)
+{
+    int width = PyTuple_Check(parts) ? subject->text.width : 0;
+    for (Py_ssize_t i = 0; width && i < PyTuple_GET_SIZE(parts); i++) {
+        PyObject *part = PyTuple_GET_ITEM(parts, i);
+        if (PyUnicode_CheckExact(part) && PyUnicode_IS_COMPACT(part)) {
+            width = Py_MAX(width, text_of_str(part).width);
+        }
+        else if (!PyLong_CheckExact(part)) {
+            width = 0;
+        }
+    }
+    return subject->is_str || width == 1 ? width : 0;
+}
+
+int
+output_begin(Output *output, const Subject *subject, PyObject *template, const char *role)
+{
+    enum { PARTS, ONLY_FOR, FIELDS };
+    bool is_template = PyTuple_Check(template) && PyTuple_GET_SIZE(template) == FIELDS;
+    PyTypeObject *other_kind = subject->is_str ? &PyBytes_Type : &PyUnicode_Type;
+    if (is_template && PyTuple_GET_ITEM(template, ONLY_FOR) == (PyObject *)other_kind) {
+        return refuse_kind(role, subject->is_str);
+    }
+    if (!is_template || !(output->width = width_for(subject, PyTuple_GET_ITEM(template, PARTS)))) {
+        PyErr_SetString(PyExc_TypeError, "expected a Template that suits the subject");
+        return -1;
+    }
+    output->subject = subject;
+    output->parts = PyTuple_GET_ITEM(template, PARTS);
+    output->data = (char *)output->inline_data;
+    output->length = 0;
+    output->capacity = (Py_ssize_t)sizeof output->inline_data >> output->width / 2;
+    output->fuel = FULL_TANK;
+    return 0;
+}
+
+static int
+grow(Output *output, Py_ssize_t needed)
+{
+    bool was_inline = output->data == (char *)output->inline_data;
+    Py_ssize_t capacity = needed + needed / 2;
+    char *data = needed > PY_SSIZE_T_MAX / 8 ? NULL
+                                             : PyMem_Realloc(was_inline ? NULL : output->data,
+                                                             (size_t)(capacity * output->width));
+    if (!data) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    if (was_inline) {
+        memcpy(data, output->inline_data, (size_t)(output->length * output->width));
+    }
+    output->data = data;
+    output->capacity = capacity;
+    return 0;
+}
+
+int
+output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
+{
+    Py_ssize_t added = end - start;
+    if (UNLIKELY(added > output->capacity - output->length) &&
+        grow(output, output->length + added) < 0) {
+        return -1;
+    }
+    char *target = output->data + output->length * output->width;
+    output->length += added;
+    return text_copy(target, output->width, text, start, end, &output->fuel);
+}
+
+int
+output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_t base)
+{
+    for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(output->parts); i++) {
+        PyObject *part = PyTuple_GET_ITEM(output->parts, i);
+        Text text = PyLong_CheckExact(part) ? output->subject->text : text_of_str(part);
+        Py_ssize_t start = 0, end = text.length;
+        if (PyLong_CheckExact(part)) {
+            int overflow;
+            unsigned long group = (unsigned long)PyLong_AsLongAndOverflow(part, &overflow);
+            if (group >= count / 2 || slots[2 * group] == UNSET) {
+                continue;
+            }
+            /* Clamping makes slots from a damaged pickle harmless. */
+            start = Py_MAX(slots[2 * group] - base, 0);
+            end = Py_MIN(slots[2 * group + 1] - base, end);
+        }
+        if (start < end && output_append(output, &text, start, end) < 0) {
+            return -1;
+        }
+    }
+    return 0;
+}
+
+PyObject *
+output_finish(Output *output, bool wanted)
+{
+    PyObject *result = NULL;
+    if (wanted) {
+        result = output->subject->is_str
+                     ? PyUnicode_FromKindAndData(output->width, output->data, output->length)
+                     : PyBytes_FromStringAndSize(output->data, output->length);
+    }
+    if (output->data != (char *)output->inline_data) {
+        PyMem_Free(output->data);
+    }
+    return result;
+}

@@ -1,0 +1,72 @@
+/* Python's strings going in, as a Subject that is read in place, and coming out, as an Output. */
+
+#ifndef COMPAT_SUBJECT_H
+#define COMPAT_SUBJECT_H
+
+#include "../text/text.h"
+
+/* A subject with the buffer export, if any, that keeps it in place. */
+typedef struct {
+    PyObject *object; /* borrowed */
+    Text text;
+    bool is_str, has_view;
+    Py_buffer view;
+} Subject;
+
+int subject_open_buffer(Subject *subject, PyObject *object);
+
+static inline int
+subject_open(Subject *subject, PyObject *object)
+{
+    subject->object = object;
+    subject->has_view = false;
+    subject->is_str = PyUnicode_Check(object);
+    if (subject->is_str) {
+#if PY_VERSION_HEX < 0x030C0000
+        if (PyUnicode_READY(object) < 0) {
+            return -1;
+        }
+#endif
+        subject->text = text_of_str(object);
+        return 0;
+    }
+    if (PyBytes_CheckExact(object)) {
+        subject->text = text_of_bytes(object);
+        return 0;
+    }
+    return subject_open_buffer(subject, object);
+}
+
+static inline void
+subject_close(Subject *subject)
+{
+    if (subject->has_view) {
+        PyBuffer_Release(&subject->view);
+    }
+}
+
+/* A str or bytes, as the subject is, of its characters from `start` to `end`. It may pause. */
+PyObject *subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end);
+
+/* Raise the TypeError for a non-ASCII argument that meets the other kind of string. */
+int refuse_kind(const char *role, bool subject_is_str);
+
+/* A growing string, wide enough for a subject and for all that a program.Template adds to it. */
+typedef struct {
+    const Subject *subject;
+    PyObject *parts; /* of the template; borrowed */
+    char *data;
+    Py_ssize_t length, capacity, fuel;
+    int width;
+    Py_UCS4 inline_data[256];
+} Output;
+
+/* `role` names the template in an error. If this succeeds, `output_finish` must follow. */
+int output_begin(Output *output, const Subject *subject, PyObject *template, const char *role);
+int output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end);
+/* Append the template, filled in from `count` slots. The subject's text begins at offset `base`. */
+int output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_t base);
+/* Free the output. If it is `wanted`, return it first as the subject's kind of string. */
+PyObject *output_finish(Output *output, bool wanted);
+
+#endif

@@ -1,0 +1,207 @@
+/* Go through the successive matches of a whole string: to split it, to replace them, or to find
+ * the lines that hold them. */
+
+#include "searcher.h"
+
+#define MATCH_WORK 50 /* the fuel for a match, besides its text */
+
+typedef struct {
+    Call call;
+    Py_ssize_t pos;
+    Py_ssize_t slots[MAX_SLOTS]; /* of the latest match */
+} Matches;
+
+static int
+matches_begin(Matches *matches, Searcher *searcher, PyObject *string)
+{
+    if (call_begin(&matches->call, searcher, string) < 0) {
+        return -1;
+    }
+    Search *search = &matches->call.search;
+    if ((search->text.length = run_end(search, &any_char, 0, search->text.length)) < 0) {
+        call_end(&matches->call);
+        return -1;
+    }
+    matches->pos = 0;
+    matches->slots[1] = UNSET;
+    return 0;
+}
+
+/* AWK's rule: an empty match may not touch the one before. */
+static Outcome
+matches_next(Matches *matches)
+{
+    Search *search = &matches->call.search;
+    Py_ssize_t *slots = matches->slots, previous_end = slots[1];
+    while (matches->pos <= search->text.length) {
+        if (spend(&search->fuel, MATCH_WORK) < 0) {
+            return FAILED;
+        }
+        Outcome outcome = search_find(search, matches->pos, false, slots);
+        if (outcome != FOUND) {
+            return outcome;
+        }
+        matches->pos = Py_MAX(slots[1], slots[0] + 1);
+        if (slots[1] != previous_end) {
+            return FOUND;
+        }
+    }
+    return NOT_FOUND;
+}
+
+/* Takes the reference to `item`, which is NULL after an error. */
+static int
+add_item(PyObject *list, PyObject *item)
+{
+    int status = item ? PyList_Append(list, item) : -1;
+    Py_XDECREF(item);
+    return status;
+}
+
+/* Overwriting the fields of the line before spares the list its growing again. */
+static inline int
+put_field(PyObject *list, Py_ssize_t *count, const Subject *subject, Py_ssize_t start,
+          Py_ssize_t end)
+{
+    PyObject *field = subject_slice(subject, start, end);
+    Py_ssize_t index = (*count)++;
+    return field && index < PyList_GET_SIZE(list) ? PyList_SetItem(list, index, field)
+                                                  : add_item(list, field);
+}
+
+static int
+put_fields(PyObject *list, Matches *matches)
+{
+    const Subject *subject = &matches->call.subject;
+    const Py_ssize_t *slots = matches->slots;
+    Py_ssize_t count = 0, done = 0, end = matches->call.search.text.length;
+    if (put_field(list, &count, subject, 0, end) < 0) {
+        return -1;
+    }
+    Outcome outcome;
+    while ((outcome = matches_next(matches)) == FOUND) {
+        if (slots[0] < slots[1]) {
+            if (done < slots[0] && put_field(list, &count, subject, done, slots[0]) < 0) {
+                return -1;
+            }
+            done = slots[1];
+        }
+    }
+    if (outcome == FAILED || (done < end && put_field(list, &count, subject, done, end) < 0)) {
+        return -1;
+    }
+    return count < PyList_GET_SIZE(list) ? PyList_SetSlice(list, count, PY_SSIZE_T_MAX, NULL) : 0;
+}
+
+int
+searcher_split(Searcher *self, PyObject *string, PyObject *fields)
+{
+    Matches matches;
+    if (matches_begin(&matches, self, string) < 0) {
+        return -1;
+    }
+    int status = put_fields(fields, &matches);
+    call_end(&matches.call);
+    return status;
+}
+
+/* Return the number of replacements, or -1. */
+static Py_ssize_t
+write_replaced(Output *output, Matches *matches, bool every)
+{
+    const Text *text = &matches->call.search.text;
+    const Py_ssize_t *slots = matches->slots;
+    Py_ssize_t done = 0, count = 0;
+    Outcome outcome = FOUND;
+    while ((every || !count) && (outcome = matches_next(matches)) == FOUND) {
+        if (output_append(output, text, done, slots[0]) < 0 ||
+            output_expand(output, slots, 2, 0) < 0) {
+            return -1;
+        }
+        done = slots[1];
+        count++;
+    }
+    if (outcome == FAILED || (count && output_append(output, text, done, text->length) < 0)) {
+        return -1;
+    }
+    return count;
+}
+
+PyObject *
+searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool every,
+                 Py_ssize_t *count)
+{
+    Matches matches;
+    Output output;
+    PyObject *result = NULL;
+    if (matches_begin(&matches, self, string) < 0) {
+        return NULL;
+    }
+    const Subject *subject = &matches.call.subject;
+    if (output_begin(&output, subject, template, "replacement") == 0) {
+        *count = write_replaced(&output, &matches, every);
+        result = output_finish(&output, *count > 0);
+        if (*count == 0) {
+            result = subject_slice(subject, 0, matches.call.search.text.length);
+        }
+    }
+    call_end(&matches.call);
+    return result;
+}
+
+/* The next line from `pos` that holds a match, without its newline. */
+static Outcome
+next_line(Search *search, Py_ssize_t pos, Span *line)
+{
+    Py_ssize_t length = search->text.length, inside;
+    Outcome outcome = pos < length ? search_any(search, pos, &inside) : NOT_FOUND;
+    if (outcome != FOUND || inside >= length) {
+        return outcome == FAILED ? FAILED : NOT_FOUND;
+    }
+    line->start = inside;
+    while (line->start > pos && peek(&search->text, line->start - 1) != '\n') {
+        line->start--;
+    }
+    line->end = run_end(search, &any_in_line, inside, length);
+    return line->end < 0 || spend(&search->fuel, MATCH_WORK) < 0 ? FAILED : FOUND;
+}
+
+static int
+add_lines(Call *call, PyObject *lines, PyObject *numbers)
+{
+    const Text *text = &call->search.text;
+    Py_ssize_t number = 0, counted = 0;
+    Span line = {0, -1};
+    Outcome outcome = FOUND;
+    while (outcome == FOUND) {
+        if ((outcome = next_line(&call->search, line.end + 1, &line)) == FAILED ||
+            (outcome == FOUND &&
+             add_item(lines, subject_slice(&call->subject, line.start, line.end)) < 0)) {
+            return -1;
+        }
+        if (numbers) {
+            number += count_newlines(text, counted, outcome == FOUND ? line.start : text->length);
+            counted = line.start;
+            if (add_item(numbers, PyLong_FromSsize_t(number)) < 0) {
+                return -1;
+            }
+        }
+    }
+    return 0;
+}
+
+PyObject *
+searcher_lines(Searcher *self, PyObject *block, bool numbered)
+{
+    PyObject *lines = PyList_New(0), *numbers = PyList_New(0), *result = NULL;
+    Call call;
+    if (lines && numbers && call_begin(&call, self, block) == 0) {
+        if (add_lines(&call, lines, numbered ? numbers : NULL) == 0) {
+            result = PyTuple_Pack(2, lines, numbers);
+        }
+        call_end(&call);
+    }
+    Py_XDECREF(lines);
+    Py_XDECREF(numbers);
+    return result;
+}

@@ -1,0 +1,46 @@
+/* Build sets. */
+
+#include "set.h"
+
+Set any_char, any_in_line;
+
+void
+set_add(Set *set, uint32_t low, uint32_t high)
+{
+    set->edges[set->edge_count++] = low;
+    set->edges[set->edge_count++] = high + 1;
+    if (low < 256) {
+        memset(set->has + low, 1, Py_MIN(high, 255) + 1 - low);
+    }
+}
+
+void
+set_finish(Set *set)
+{
+    for (int row = 0; row < 16; row++) {
+        for (int nibble = 0; nibble < 16; nibble++) {
+            set->by_nibble[row / 8][nibble] |= (uint8_t)(set->has[16 * row + nibble] << row % 8);
+        }
+    }
+    const uint8_t *gap = memchr(set->has + 1, 0, 255);
+    bool is_alone = gap && !memchr(gap + 1, 0, (size_t)(set->has + 255 - gap));
+    set->lone_gap = !gap ? 0 : is_alone ? (int)(gap - set->has) : -1;
+    set->splits_wide = edges_up_to(set->edges, set->edge_count, 128) !=
+                       edges_up_to(set->edges, set->edge_count, LAST_CHAR);
+}
+
+void
+sets_init(void)
+{
+    static uint32_t edges[6];
+    if (any_char.edges) {
+        return;
+    }
+    any_char.edges = edges;
+    set_add(&any_char, 1, LAST_CHAR);
+    set_finish(&any_char);
+    any_in_line.edges = edges + 2;
+    set_add(&any_in_line, 1, '\n' - 1);
+    set_add(&any_in_line, '\n' + 1, LAST_CHAR);
+    set_finish(&any_in_line);
+}

@@ -1,0 +1,113 @@
+/* The characters that a matcher reads, and the budget that makes a long search interruptible. */
+
+#ifndef COMPAT_TEXT_H
+#define COMPAT_TEXT_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Hot loops take the character width as an argument, and are inlined once for each constant. */
+#if defined(__GNUC__)
+#define SPECIALIZED static inline __attribute__((always_inline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define UNROLLED _Pragma("GCC unroll 4")
+#else
+#define SPECIALIZED static inline
+#define UNLIKELY(condition) (condition)
+#define UNROLLED
+#endif
+
+/* What a matcher returns. FAILED means that a Python exception is set. */
+typedef enum { FAILED = -1, NOT_FOUND, FOUND, OUT_OF_ROOM, UNDECIDED } Outcome;
+
+#define UNSET (-1)
+
+/* The string ends at `length` or at a NUL, whichever comes first. Nothing looks for that NUL in
+ * advance, since a call must cost only as much as the text that it needs. A buffer's contents can
+ * change during a search, so no matcher's memory safety may rest on what another has seen. */
+typedef struct {
+    const void *data;
+    Py_ssize_t length;
+    int width;      /* bytes in a character: 1, 2 or 4 */
+    Py_UCS4 before; /* the character before the first, or NUL if that is the edge */
+} Text;
+
+SPECIALIZED Py_UCS4
+char_at(const void *data, int width, Py_ssize_t pos)
+{
+    return PyUnicode_READ(width, data, pos);
+}
+
+/* The character at any position from -1 on. After the last come NULs. */
+SPECIALIZED Py_UCS4
+peek_in(const Text *text, int width, Py_ssize_t pos)
+{
+    if (UNLIKELY((size_t)pos >= (size_t)text->length)) {
+        return pos < 0 ? text->before : 0;
+    }
+    return char_at(text->data, width, pos);
+}
+
+static inline Py_UCS4
+peek(const Text *text, Py_ssize_t pos)
+{
+    return peek_in(text, text->width, pos);
+}
+
+static inline Text
+text_of_str(PyObject *string)
+{
+    Text text = {PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), PyUnicode_KIND(string), 0};
+    return text;
+}
+
+static inline Text
+text_of_bytes(PyObject *bytes)
+{
+    Text text = {PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, 0};
+    return text;
+}
+
+static inline int
+lowest_bit(uint64_t bits)
+{
+#if defined(__GNUC__)
+    return __builtin_ctzll(bits);
+#else
+    int index = 0;
+    while (!(bits >> index & 1)) {
+        index++;
+    }
+    return index;
+#endif
+}
+
+/* Work between pauses, in units of about a nanosecond. */
+#define FULL_TANK ((Py_ssize_t)1 << 22)
+
+/* A loop whose length the subject sets takes this many characters, and then pays for them. */
+#define CHUNK ((Py_ssize_t)1 << 19)
+
+static inline Py_ssize_t
+chunk_end(Py_ssize_t pos, Py_ssize_t end)
+{
+    return end - pos > CHUNK ? pos + CHUNK : end;
+}
+
+/* Let other threads and signal handlers run. Either may re-enter this module. */
+int refuel(Py_ssize_t *fuel);
+
+static inline int
+spend(Py_ssize_t *fuel, Py_ssize_t work)
+{
+    return UNLIKELY((*fuel -= work) < 0) ? refuel(fuel) : 0;
+}
+
+/* Write the characters from `start` to `end` at a width that holds them. It may pause. */
+int text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t end,
+              Py_ssize_t *fuel);
+
+#endif

@@ -1,0 +1,194 @@
+/* The seam for vector code: a few operations on 32 bytes, in AVX2 and in NEON.
+ *
+ * HAS_VECTORS says that they exist, and `vectors_work` that this processor can run them. A function
+ * that uses them is marked VECTOR_CODE. Define COMPAT_PORTABLE to build without them. */
+
+#ifndef COMPAT_VECTOR_H
+#define COMPAT_VECTOR_H
+
+#include "text.h"
+
+/* On Windows, GCC does not align its stack for AVX, and MSVC has no target attribute. */
+#if !defined(__GNUC__) || defined(_WIN32) || defined(COMPAT_PORTABLE)
+
+#elif defined(__x86_64__)
+#include <immintrin.h>
+
+#define HAS_VECTORS 1
+#define VECTOR_CODE __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define vectors_work() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+#define OPERATION VECTOR_CODE SPECIALIZED
+
+typedef __m256i Vector;
+
+OPERATION Vector
+vector_load(const char *bytes)
+{
+    return _mm256_loadu_si256((const void *)bytes);
+}
+
+OPERATION Vector
+vector_load_halves(const char *first, const char *second)
+{
+    __m256i low = _mm256_castsi128_si256(_mm_loadu_si128((const void *)first));
+    return _mm256_inserti128_si256(low, _mm_loadu_si128((const void *)second), 1);
+}
+
+OPERATION Vector
+vector_of(int width, Py_UCS4 c)
+{
+    return width == 1   ? _mm256_set1_epi8((char)c)
+           : width == 2 ? _mm256_set1_epi16((short)c)
+                        : _mm256_set1_epi32((int)c);
+}
+
+OPERATION Vector
+vector_equal(int width, Vector a, Vector b)
+{
+    return width == 1   ? _mm256_cmpeq_epi8(a, b)
+           : width == 2 ? _mm256_cmpeq_epi16(a, b)
+                        : _mm256_cmpeq_epi32(a, b);
+}
+
+OPERATION Vector
+vector_min(int width, Vector a, Vector b)
+{
+    return width == 2 ? _mm256_min_epu16(a, b) : _mm256_min_epu32(a, b);
+}
+
+/* The characters of `a` and then of `b`, all below 256, at half their width. */
+OPERATION Vector
+vector_pack(int width, Vector a, Vector b)
+{
+    __m256i lanes = width == 2 ? _mm256_packus_epi16(a, b) : _mm256_packus_epi32(a, b);
+    return _mm256_permute4x64_epi64(lanes, 0xD8);
+}
+
+#define vector_and _mm256_and_si256
+#define vector_or _mm256_or_si256
+#define vector_xor _mm256_xor_si256
+
+OPERATION Vector
+vector_high_nibbles(Vector bytes)
+{
+    return vector_and(_mm256_srli_epi16(bytes, 4), vector_of(1, 15));
+}
+
+/* Each byte's entry by its low nibble, or 0 if its top bit is set. */
+OPERATION Vector
+vector_look_up(const uint8_t table[16], Vector bytes)
+{
+    __m256i twice = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
+    return _mm256_shuffle_epi8(twice, bytes);
+}
+
+/* A bit for each byte of a comparison that came out true. */
+OPERATION uint32_t
+vector_bits(Vector truths)
+{
+    return (uint32_t)_mm256_movemask_epi8(truths);
+}
+
+#elif defined(__aarch64__) && defined(__AARCH64EL__)
+#include <arm_neon.h>
+
+#define HAS_VECTORS 1
+#define VECTOR_CODE
+#define vectors_work() true
+
+typedef struct {
+    uint8x16_t low, high;
+} Vector;
+
+/* Apply an intrinsic to both halves, seen as lanes of some type. */
+#define BOTH(intrinsic, Lanes, a, b)                                                               \
+    ((Vector){(uint8x16_t)intrinsic((Lanes)(a).low, (Lanes)(b).low),                               \
+              (uint8x16_t)intrinsic((Lanes)(a).high, (Lanes)(b).high)})
+
+SPECIALIZED Vector
+vector_load_halves(const char *first, const char *second)
+{
+    return (Vector){vld1q_u8((const uint8_t *)first), vld1q_u8((const uint8_t *)second)};
+}
+
+SPECIALIZED Vector
+vector_load(const char *bytes)
+{
+    return vector_load_halves(bytes, bytes + 16);
+}
+
+SPECIALIZED Vector
+vector_of(int width, Py_UCS4 c)
+{
+    uint8x16_t half = width == 1   ? vdupq_n_u8((uint8_t)c)
+                      : width == 2 ? (uint8x16_t)vdupq_n_u16((uint16_t)c)
+                                   : (uint8x16_t)vdupq_n_u32(c);
+    return (Vector){half, half};
+}
+
+SPECIALIZED Vector
+vector_equal(int width, Vector a, Vector b)
+{
+    return width == 1   ? BOTH(vceqq_u8, uint8x16_t, a, b)
+           : width == 2 ? BOTH(vceqq_u16, uint16x8_t, a, b)
+                        : BOTH(vceqq_u32, uint32x4_t, a, b);
+}
+
+SPECIALIZED Vector
+vector_min(int width, Vector a, Vector b)
+{
+    return width == 2 ? BOTH(vminq_u16, uint16x8_t, a, b) : BOTH(vminq_u32, uint32x4_t, a, b);
+}
+
+SPECIALIZED Vector
+vector_pack(int width, Vector a, Vector b)
+{
+    Vector firsts = {a.low, b.low}, seconds = {a.high, b.high};
+    return width == 2 ? BOTH(vuzp1q_u8, uint8x16_t, firsts, seconds)
+                      : BOTH(vuzp1q_u16, uint16x8_t, firsts, seconds);
+}
+
+SPECIALIZED Vector
+vector_and(Vector a, Vector b)
+{
+    return BOTH(vandq_u8, uint8x16_t, a, b);
+}
+
+SPECIALIZED Vector
+vector_or(Vector a, Vector b)
+{
+    return BOTH(vorrq_u8, uint8x16_t, a, b);
+}
+
+SPECIALIZED Vector
+vector_xor(Vector a, Vector b)
+{
+    return BOTH(veorq_u8, uint8x16_t, a, b);
+}
+
+SPECIALIZED Vector
+vector_high_nibbles(Vector bytes)
+{
+    return (Vector){vshrq_n_u8(bytes.low, 4), vshrq_n_u8(bytes.high, 4)};
+}
+
+SPECIALIZED Vector
+vector_look_up(const uint8_t table[16], Vector bytes)
+{
+    Vector twice = vector_load_halves((const char *)table, (const char *)table);
+    Vector indexes = vector_and(bytes, vector_of(1, 0x8F));
+    return BOTH(vqtbl1q_u8, uint8x16_t, twice, indexes);
+}
+
+/* NEON has no such instruction. Give each byte its own bit, and add neighbours three times. */
+SPECIALIZED uint32_t
+vector_bits(Vector truths)
+{
+    uint8x16_t weights = (uint8x16_t)vdupq_n_u64(0x8040201008040201u);
+    uint8x16_t sums = vpaddq_u8(vandq_u8(truths.low, weights), vandq_u8(truths.high, weights));
+    sums = vpaddq_u8(sums, sums);
+    return vgetq_lane_u32((uint32x4_t)vpaddq_u8(sums, sums), 0);
+}
+#endif
+
+#endif

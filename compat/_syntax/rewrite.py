@@ -1,0 +1,85 @@
+"""Make a tree of another, for what holds in every dialect alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import groupby
+
+from compat._syntax import tree
+from compat._syntax.tree import (
+    Alternation,
+    Assertion,
+    CharSet,
+    Concat,
+    Group,
+    Literal,
+    Node,
+    Repeat,
+)
+
+_UPPER, _LOWER = tree.between("A", "Z"), tree.between("a", "z")
+_CASE_BIT = 0x20
+
+
+def each(node: Node, change: Callable[[Node], Node]) -> Node:
+    """Apply `change` to every node, from the leaves up."""
+    if type(node) is Group:
+        node = Group(node.number, each(node.body, change))
+    elif type(node) is Repeat:
+        node = Repeat(each(node.body, change), node.least, node.most)
+    elif type(node) is Concat:
+        node = tree.sequence([each(piece, change) for piece in node.pieces])
+    elif type(node) is Alternation:
+        node = Alternation([each(branch, change) for branch in node.branches])
+    return change(node)
+
+
+def fold_case(root: Node) -> Node:
+    """Let ASCII letters match in either case. A back-reference still wants the very same text."""
+    return each(root, _fold)
+
+
+def within_lines(root: Node) -> Node:
+    """Match in a text of many lines as the tree does in each line alone."""
+    return each(root, _confine)
+
+
+def _fold(node: Node) -> Node:
+    if type(node) is CharSet:
+        return _with_other_case(node.listed, node.negated) if node.listed else node
+    if type(node) is not Literal:
+        return node
+    pieces: list[Node] = []
+    for are_letters, chars in groupby(node.text, lambda char: char.isascii() and char.isalpha()):
+        if are_letters:
+            pieces += (_with_other_case((tree.between(char, char),), False) for char in chars)
+        else:
+            pieces.append(Literal("".join(chars)))
+    return tree.sequence(pieces)
+
+
+def _with_other_case(listed: tree.Ranges, negated: bool) -> CharSet:
+    others = [
+        (max(low, first) ^ _CASE_BIT, min(high, last) ^ _CASE_BIT)
+        for low, high in listed
+        for first, last in (_UPPER, _LOWER)
+        if max(low, first) <= min(high, last)
+    ]
+    return tree.char_set([*listed, *others], negated)
+
+
+def _confine(node: Node) -> Node:
+    if type(node) is Literal and "\n" in node.text:
+        return tree.NOTHING
+    if type(node) is CharSet:
+        outside = tree.char_set(node.ranges, negated=True).ranges
+        return tree.char_set([*outside, tree.NEWLINE_CHAR], negated=True)
+    if type(node) is Assertion:
+        table = node.table
+        return tree.holds_where(lambda *pair: _holds_in_a_line(table, *pair))
+    return node
+
+
+def _holds_in_a_line(table: int, *contexts: int) -> bool:
+    before, after = (tree.EDGE if context == tree.NEWLINE else context for context in contexts)
+    return bool(table >> (4 * before + after) & 1)

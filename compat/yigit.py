@@ -1,0 +1,101 @@
+"""Ozan Yigit's public-domain regex.c of 1986: re_comp and re_exec, with spans and substitution."""
+
+from __future__ import annotations
+
+from typing import NoReturn, overload
+
+from compat._base import strings
+from compat._base.errors import MatchLimitError
+from compat._base.strings import Buffer, MaybeNone, String
+from compat._clib.backend import objects, shortcut
+from compat._clib.dialect import Dialect
+from compat._clib.re_comp import Rules, refuse_to_pickle
+from compat._clib.templates import Templates, check_destination, deliver
+from compat._syntax import tree
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.yigit import YigitParser, template_parts
+
+__all__ = [
+    "MatchLimitError",
+    "Matcher",
+    "bopat",
+    "eopat",
+    "re_comp",
+    "re_exec",
+    "re_modw",
+    "re_subs",
+]
+
+_MAXTAG = 10
+_RULES = Rules(Dialect(YigitParser))
+_TEMPLATES = Templates(template_parts, "template")
+
+
+class Matcher(objects.TaggedPattern):
+    """The functions and variables of this module, with a state of their own."""
+
+    def __init__(self) -> None:
+        self.bopat: list[int | MaybeNone] = [None] * _MAXTAG
+        self.eopat: list[int | MaybeNone] = [None] * _MAXTAG
+        super().__init__(_RULES.dialect.caches, _RULES.compile, self.bopat, self.eopat)
+
+    @overload
+    def re_subs(self, src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
+    @overload
+    def re_subs(self, src: Buffer, dst: bytearray | None = None) -> bytes | MaybeNone: ...
+    def re_subs(self, src: String | None, dst: bytearray | None = None) -> str | bytes | None:
+        r"""Return `src` with & and \0 to \9 filled in from the latest match, or None."""
+        check_destination(dst, "dst")
+        if src is None or not (template := _TEMPLATES.get(src)).parts:
+            return None
+        result = self._expand(template)
+        if result is not None:
+            deliver(result, dst)
+        return result
+
+    def re_modw(self, s: String | None) -> None:
+        r"""Make the characters of `s` word characters for \< and \>. None or "" resets them."""
+        added = "" if s is None else strings.read(s, "string").text
+        before = (self._options or PLAIN).word if added else tree.WORD_CHARS
+        options = Options(word=tree.merge([*before, *map(tree.between, added, added)]))
+        self._options = None if options == PLAIN else options
+        if current := self._compiled:
+            self._compiled = _RULES.dialect.compile(current.pattern, options)
+
+    def __reduce__(self) -> NoReturn:
+        refuse_to_pickle()
+
+
+_default = Matcher()
+bopat, eopat = _default.bopat, _default.eopat
+
+
+@shortcut("re_comp", _default)
+def re_comp(pat: String | None) -> str | None:
+    """Make `pat` the current pattern. Return None, or the error message."""
+    return _default.re_comp(pat)
+
+
+@shortcut("tagged re_exec", _default)
+def re_exec(s: String | None) -> int:
+    """Return 1 if the current pattern matches in `s`, or else 0. Set bopat and eopat."""
+    return _default.re_exec(s)
+
+
+@overload
+def re_subs(src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
+@overload
+def re_subs(src: Buffer, dst: bytearray | None = None) -> bytes | MaybeNone: ...
+@shortcut("re_subs", _default, _TEMPLATES.caches)
+def re_subs(src: String | None, dst: bytearray | None = None) -> str | bytes | None:
+    r"""Return `src` with & and \0 to \9 filled in from the latest match.
+
+    It is None if there is no match, or if `src` is empty. Any other result also replaces the
+    contents of `dst`, if one is given.
+    """
+    return _default.re_subs(src, dst)
+
+
+def re_modw(s: String | None) -> None:
+    r"""Make the characters of `s` word characters for \< and \>. None or "" resets them."""
+    _default.re_modw(s)
