@@ -1,7 +1,9 @@
-"""What is not a race on the text: compiling, importing, and the hard cases."""
+"""What is not a race on the text: the command, compiling, importing, and the hard cases."""
 
 import os
 import re
+import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -9,6 +11,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import compat
 import hard_cases
@@ -16,6 +19,8 @@ import workloads
 from compat import awklib
 
 _NEW_PATTERNS = 700
+_GREP_BYTES = 200_000_000
+_GREPS = [["-c", "OverflowError"], ["-n", "^ *class .*:$"], ["-ci", "overflowerror"], ["-c", "e"]]
 _IMPORT = """
 from time import perf_counter
 start = perf_counter()
@@ -30,6 +35,27 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
     start = time.perf_counter()
     answer = work()
     return time.perf_counter() - start, answer
+
+
+def grep_times(text: str, repeats: int) -> None:
+    if not shutil.which("grep"):
+        return
+    print(f"\n{'grep on 200 MB, with start-up':<40}{'compat':>9}{'grep':>9}{'ratio':>9}")
+    data = text.encode()
+    with tempfile.TemporaryDirectory() as folder:
+        with open(os.path.join(folder, "text"), "wb") as file:
+            file.writelines([data] * (_GREP_BYTES // len(data)))
+        environment = {**os.environ, "PYTHONPATH": os.path.dirname(compat.__path__[0])}
+        run = partial(subprocess.run, cwd=folder, env=environment, capture_output=True)
+        for args in _GREPS:
+            commands = [sys.executable, "-m", "compat", "grep"], ["grep"]
+            calls = [partial(run, [*command, *args, "text"]) for command in commands]
+            if len({call().stdout for call in calls}) > 1:
+                sys.exit(f"the two greps disagree on {args}")
+            rounds = [[timed(call)[0] for call in calls] for _ in range(repeats)]
+            ours, theirs = map(min, zip(*rounds, strict=True))
+            times = f"{ours * 1e3:6.0f} ms{theirs * 1e3:6.0f} ms{ours / theirs:9.2f}"
+            print(f"  {' '.join(args):<38}{times}")
 
 
 def compile_times(repeats: int) -> None:
@@ -107,6 +133,24 @@ def refusals() -> None:
             print(f"  {name:<38}{(time.perf_counter() - start) * 1e3:6.0f} ms  {error}")
         else:
             sys.exit(f"not refused: {name}")
+
+
+def pauses(scale: float) -> None:
+    """The longest that a search keeps a signal handler waiting."""
+    if not hasattr(signal, "setitimer"):
+        return
+    print(f"\n{'a signal waits at most':<40}{'size':>9}{'time':>9}")
+    size = int(200 * hard_cases.MB * scale)
+    for name, prepare in hard_cases.LONG_LOOPS.items():
+        call, right = prepare(size)
+        heard = [time.perf_counter()]
+        signal.signal(signal.SIGALRM, lambda *_, heard=heard: heard.append(time.perf_counter()))
+        signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+        _checked_time(name, call, right)
+        heard.append(time.perf_counter())
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        longest = max(later - earlier for earlier, later in pairwise(heard))
+        print(f"  {name:<38}{size / 1e6:6.0f} MB{longest * 1e3:6.0f} ms")
 
 
 def _checked_time(name: str, call: Callable[[], object], right: object) -> float:

@@ -79,3 +79,20 @@ CASES = {
         MB, lambda n: (partial(_count_words, b"word " * (n // 5)), n // 5)
     ),
 }
+
+
+def _on_repeats(
+    call: Callable[[str, str], object], pattern: str, tail: str, right: Callable[[int], object]
+) -> Callable[[int], Trial]:
+    return lambda n: (partial(call, pattern, "ab" * (n // 2) + tail), right(n))
+
+
+# Each spends its time in a different loop whose length the subject sets.
+LONG_LOOPS = {
+    "back from a needle": _on_repeats(_spans, "[a-z]*Q", "Q", lambda n: [(0, n + 1)]),
+    "to a needle": _on_repeats(_spans, "Q[a-z]", "", lambda n: []),
+    "a DFA, both ways": _on_repeats(_spans, "aa|[a-z]*aa", "aa", lambda n: [(0, n + 2)]),
+    "a greedy loop": _on_repeats(_spans, "^(ab)*", "", lambda n: [(0, n), (n - 2, n)]),
+    "the starts of a back-reference": _on_repeats(_re_exec, r"\(.\)\1", "", lambda n: 0),
+    "a run, back, and a comparison": _on_repeats(_re_exec, r"^\(.*\)\1$", "", lambda n: 1),
+}

@@ -1,4 +1,4 @@
-"""Each kind of work, as the loop that a user of each library would write.
+"""Each kind of work, as races between libraries.
 
 A race maps the name of each library to a function that does the work and returns its answer.
 """
@@ -10,16 +10,24 @@ import platform
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from types import ModuleType
 from typing import Any, TypeAlias
 
 import compat
+import loops
 import workloads
-from compat import awklib
+from compat import awklib, libgen, sysv, yigit
 
 Race: TypeAlias = dict[str, Callable[[], object]]
 Races: TypeAlias = Iterator[tuple[str, Race]]
+
+NAMES: list[str] = []
+
+
+def race(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
+    NAMES.append(method.__name__)
+    return method
 
 
 class Field:
@@ -39,183 +47,192 @@ class Field:
             # One byte for each character, so that the answers agree.
             self.byte_lines = [line.encode("ascii", "replace") for line in self.lines]
 
+    @race
     def yes_or_no(self) -> Races:
         for dialect, pattern in workloads.YES_OR_NO:
             yield pattern, self._line_race(dialect, pattern)
 
+    @race
     def two_groups(self) -> Races:
         for pattern in workloads.TWO_GROUPS:
-            race = {"compat": partial(_our_groups, compat.regcomp(pattern), self.lines)}
-            for name, compiled in self._compile("v8", pattern):
-                race[name] = partial(_their_groups, compiled.search, self.lines)
-            yield pattern, race
+            ours = partial(loops.our_groups, compat.regcomp(pattern), self.lines)
+            yield pattern, self._against(ours, "v8", pattern, loops.their_groups, self.lines)
 
+    @race
+    def records(self) -> Races:
+        for pattern, layout in workloads.RECORDS.items():
+            lines = workloads.records(self.text, layout)
+            ours = partial(loops.our_records, compat.regcomp(pattern), lines)
+            yield layout, self._against(ours, "v8", pattern, loops.their_records, lines)
+
+    @race
+    def regsub(self) -> Races:
+        for pattern, template in workloads.SUBSTITUTIONS.items():
+            work = template, self.lines
+            ours = partial(loops.our_subs, compat.regcomp(pattern), *work)
+            yield pattern, self._against(ours, "v8", pattern, loops.their_subs, *work)
+
+    @race
+    def regcomp_each_time(self) -> Races:
+        lines = self.lines[::4]
+        for pattern in [pattern for dialect, pattern in workloads.YES_OR_NO if dialect == "v8"]:
+            ours = partial(loops.regcomp_each_time, [pattern], lines)
+            yield pattern, self._against_search(ours, "v8", [pattern], lines)
+
+    @race
+    def in_turn(self) -> Races:
+        lines = self.lines[::4]
+        for patterns in workloads.IN_TURN:
+            ours = partial(loops.re_comp_each_time, compat.re_comp, compat.re_exec, patterns, lines)
+            runners = self._against_search(ours, "susv2", patterns, lines)
+            if libc := self.libc:
+                work = [pattern.encode() for pattern in patterns], self.byte_lines[::4]
+                runners["glibc"] = partial(
+                    loops.re_comp_each_time, libc.re_comp, libc.re_exec, *work
+                )
+            yield f"{len(patterns)} patterns", runners
+
+    @race
+    def back_references(self) -> Races:
+        for pattern in workloads.BACK_REFERENCES:
+            runners = self._line_race("susv2", pattern)
+            runners.pop("glibc", None)  # It takes minutes over some of these.
+            yield pattern, runners
+
+    @race
+    def yigit(self) -> Races:
+        for pattern in workloads.ED_PATTERNS:
+            yigit.re_comp(pattern)
+            ours = partial(loops.count, yigit.re_exec, self.lines)
+            yield pattern, self._against(ours, "yigit", pattern, _searches, self.lines)
+        for pattern, template in workloads.ED_SUBSTITUTIONS.items():
+            work = template, self.lines
+            ours = partial(loops.yigit_subs, pattern, *work)
+            yield (
+                f"re_subs {pattern}",
+                self._against(ours, "yigit", pattern, loops.their_subs, *work),
+            )
+
+    @race
+    def sysv(self) -> Races:
+        for step, theirs in (sysv.step, _searches), (sysv.advance, _matches):
+            for pattern in workloads.ED_PATTERNS:
+                ours = partial(loops.count_steps, step, sysv.compile(pattern), self.lines)
+                runners = self._against(ours, "sysv", pattern, theirs, self.lines)
+                yield f"{step.__name__} {pattern}", runners
+
+    @race
+    def libgen(self) -> Races:
+        for pattern in workloads.REGCMP_PATTERNS:
+            returns = "$1" in pattern
+            loop = loops.returned_groups if returns else loops.count_regex
+            ours = partial(loop, libgen.regcmp(pattern), self.lines)
+            theirs = loops.their_groups if returns else _searches
+            yield pattern, self._against(ours, "libgen", pattern, theirs, self.lines)
+
+    @race
+    def gsub_by_line(self) -> Races:
+        for pattern in workloads.GSUB:
+            ours = partial(loops.gsubs, awklib.re_gsub, awklib.makepat(pattern), self.lines)
+            yield pattern, self._against(ours, "v8", pattern, loops.compiled_subns, self.lines)
+
+    @race
+    def split_by_line(self) -> Races:
+        for pattern in workloads.SPLIT:
+            ours = partial(loops.our_splits, awklib.makepat(pattern), self.lines)
+            yield pattern, self._against(ours, "v8", pattern, loops.their_splits, self.lines)
+
+    @race
+    def dense_walk(self) -> Races:
+        for pattern in workloads.DENSE:
+            yield pattern, self._walk(pattern.encode(), self.text.encode())
+
+    @race
     def sparse_walk(self) -> Races:
         buffer = self.text.encode() * 4
         for pattern in workloads.SPARSE:
-            race = {"compat": partial(_our_ends, compat.regcomp(pattern), buffer)}
-            for name, compiled in self._compile("v8", pattern.encode()):
-                race[name] = partial(_their_ends, compiled, buffer)
-            yield pattern, race
+            yield pattern, self._walk(pattern.encode(), buffer)
 
-    def in_turn(self) -> Races:
-        for patterns in workloads.IN_TURN:
-            lines = self.lines[::4]
-            race = {"compat": partial(_recompile, compat.re_comp, compat.re_exec, patterns, lines)}
-            modern = [_modern("susv2", pattern) for pattern in patterns]
-            for name, module in self.modules.items():
-                race[name] = partial(_search_in_turn, module.search, modern, lines)
-            if libc := self.libc:
-                encoded = [pattern.encode() for pattern in patterns], self.byte_lines[::4]
-                race["glibc"] = partial(_recompile, libc.re_comp, libc.re_exec, *encoded)
-            yield f"{len(patterns)} patterns", race
+    @race
+    def rare_literal(self) -> Races:
+        for script, text in self._scripts.items():
+            literal = workloads.SCRIPTS[script](workloads.RARE)
+            yield f"{script}, str", self._walk(literal, text)
+            yield f"{script}, UTF-8", self._walk(literal.encode(), text.encode())
 
-    def back_references(self) -> Races:
-        for pattern in workloads.BACK_REFERENCES:
-            race = self._line_race("susv2", pattern)
-            race.pop("glibc", None)  # It takes minutes over some of these.
-            yield pattern, race
+    @race
+    def word_lists(self) -> Races:
+        for script, whole in self._scripts.items():
+            text = whole[: workloads.LIST_TEXT]
+            for size in workloads.LIST_SIZES:
+                words = workloads.word_list(whole, script, size)
+                yield f"{size} words, {script}", self._walk("|".join(words), text)
 
+    @race
     def gsub(self) -> Races:
         for pattern in workloads.GSUB:
-            race = {"compat": partial(awklib.gsub, pattern, "-", self.text)}
-            for name, compiled in self._compile("v8", pattern):
-                race[name] = partial(compiled.subn, "-", self.text)
-            yield pattern, race
+            ours = partial(awklib.gsub, pattern, "-", self.text)
+            yield pattern, self._against(ours, "v8", pattern, lambda c: c.subn("-", self.text))
 
+    @race
     def split(self) -> Races:
         for pattern in workloads.SPLIT:
-            race = {"compat": partial(_our_fields, pattern, self.text)}
-            for name, compiled in self._compile("v8", pattern):
-                race[name] = partial(compiled.split, self.text)
-            race.pop("pcre2", None)  # Its split is quadratic, and takes minutes.
-            yield pattern, race
+            ours = partial(loops.our_fields, pattern, self.text)
+            runners = self._against(ours, "v8", pattern, lambda c: c.split(self.text))
+            runners.pop("pcre2", None)  # Its split is quadratic, and takes minutes.
+            yield pattern, runners
 
-    def awk_by_line(self) -> Races:
-        word, blanks, lines = workloads.GSUB[0], workloads.SPLIT[0], self.lines
-        gsubs = {
-            "gsub": (awklib.gsub, word, partial(re.subn, word)),
-            "re_gsub": (awklib.re_gsub, awklib.makepat(word), re.compile(word).subn),
-        }
-        for label, (ours, pattern, theirs) in gsubs.items():
-            race = partial(_gsubs, partial(ours, pattern), lines), partial(_gsubs, theirs, lines)
-            yield label, {"compat": race[0], "re": race[1]}
-        splits = {
-            "split": (awklib.split, blanks, partial(re.split, blanks)),
-            "re_split": (awklib.re_split, awklib.makepat(blanks), re.compile(blanks).split),
-        }
-        for label, (ours, pattern, theirs) in splits.items():
-            race = partial(_our_splits, ours, pattern, lines), partial(_their_splits, theirs, lines)
-            yield label, {"compat": race[0], "re": race[1]}
+    @cached_property
+    def _scripts(self) -> dict[str, str]:
+        return {script: write(self.text) for script, write in workloads.SCRIPTS.items()}
+
+    def _walk(self, pattern: str | bytes, buffer: str | bytes) -> Race:
+        ours = partial(loops.our_ends, compat.regcomp(pattern), buffer)
+        return self._against(ours, "v8", pattern, loops.their_ends, buffer)
 
     def _line_race(self, dialect: str, pattern: str) -> Race:
         if dialect == "v8":
-            race = {"compat": partial(_count_regexec, compat.regcomp(pattern), self.lines)}
+            ours = partial(loops.count_regexec, compat.regcomp(pattern), self.lines)
         else:
-            matcher = compat.Matcher()
-            matcher.re_comp(pattern)
-            race = {"compat": partial(_count, matcher.re_exec, self.lines)}
-        for name, compiled in self._compile(dialect, pattern):
-            race[name] = partial(_count, compiled.search, self.lines)
+            compat.re_comp(pattern)
+            ours = partial(loops.count, compat.re_exec, self.lines)
+        runners = self._against(ours, dialect, pattern, _searches, self.lines)
         if self.libc and "\\{" not in pattern:
             # From V8 to Emacs, parentheses and bars gain or lose their backslash.
             swapped = re.sub(r"\\?[()|]", lambda m: m[0][1:] or "\\" + m[0], pattern)
             self.libc.re_comp((swapped if dialect == "v8" else pattern).encode())
-            race["glibc"] = partial(_count, self.libc.re_exec, self.byte_lines)
-        return race
+            runners["glibc"] = partial(loops.count, self.libc.re_exec, self.byte_lines)
+        return runners
 
-    def _compile(self, dialect: str, pattern: str | bytes) -> Iterator[tuple[str, Any]]:
+    def _against(
+        self, ours: Any, dialect: str, pattern: str | bytes, loop: Any, *work: Any
+    ) -> Race:
+        """Our runner, and `loop` on the pattern as each other library compiles it."""
+        runners = {"compat": ours}
         for name, module in self.modules.items():
             if name != "re2" or pattern not in workloads.BACK_REFERENCES:
-                yield name, module.compile(_modern(dialect, pattern))
+                runners[name] = partial(loop, module.compile(_modern(dialect, pattern)), *work)
+        return runners
+
+    def _against_search(self, ours: Any, dialect: str, patterns: list[str], lines: Any) -> Race:
+        modern = [_modern(dialect, pattern) for pattern in patterns]
+        searches = {name: module.search for name, module in self.modules.items()}
+        theirs = {
+            name: partial(loops.search_each_time, one, modern, lines)
+            for name, one in searches.items()
+        }
+        return {"compat": ours, **theirs}
+
+
+def _searches(compiled: Any, lines: list[str]) -> int:
+    return loops.count(compiled.search, lines)
+
+
+def _matches(compiled: Any, lines: list[str]) -> int:
+    return loops.count(compiled.match, lines)
 
 
 def _modern(dialect: str, pattern: str | bytes) -> str | bytes:
     translation = compat.translate(pattern, dialect)
     # RE2 has no \Z, and on a single line $ is the same.
     return translation.replace(r"\Z", "$") if isinstance(translation, str) else translation
-
-
-def _count(search: Callable[[Any], object], lines: list[Any]) -> int:
-    count = 0
-    for line in lines:
-        if search(line):
-            count += 1
-    return count
-
-
-def _count_regexec(prog: compat.Regexp, lines: list[str]) -> int:
-    regexec, count = compat.regexec, 0
-    for line in lines:
-        if regexec(prog, line):
-            count += 1
-    return count
-
-
-def _our_groups(prog: compat.Regexp, lines: list[str]) -> list[object]:
-    regexec, groups = compat.regexec, []
-    for line in lines:
-        if regexec(prog, line):
-            groups.append(prog.group(1))
-            groups.append(prog.group(2))
-    return groups
-
-
-def _their_groups(search: Callable[[str], Any], lines: list[str]) -> list[object]:
-    groups = []
-    for line in lines:
-        if found := search(line):
-            groups.append(found.group(1))
-            groups.append(found.group(2))
-    return groups
-
-
-def _our_ends(prog: compat.Regexp, buffer: bytes) -> list[int]:
-    regexec, ends, start = compat.regexec, [], 0
-    while regexec(prog, buffer, start):
-        start = prog.endp[0]
-        ends.append(start)
-    return ends
-
-
-def _their_ends(compiled: Any, buffer: bytes) -> list[int]:
-    return [found.end() for found in compiled.finditer(buffer)]
-
-
-def _recompile(re_comp: Any, re_exec: Any, patterns: list[Any], lines: list[Any]) -> int:
-    count = 0
-    for line in lines:
-        for pattern in patterns:
-            re_comp(pattern)
-            if re_exec(line):
-                count += 1
-    return count
-
-
-def _search_in_turn(search: Any, patterns: list[Any], lines: list[str]) -> int:
-    count = 0
-    for line in lines:
-        for pattern in patterns:
-            if search(pattern, line):
-                count += 1
-    return count
-
-
-def _our_fields(pattern: str, text: str) -> list[str]:
-    fields: list[str] = []
-    awklib.split(text, fields, pattern)
-    del fields[0]
-    return fields
-
-
-def _gsubs(subn: Any, lines: list[str]) -> int:
-    return sum([subn("-", line)[1] for line in lines])
-
-
-def _our_splits(split: Any, pattern: object, lines: list[str]) -> int:
-    fields: list[str] = []
-    return sum([split(line, fields, pattern) for line in lines])
-
-
-def _their_splits(split: Any, lines: list[str]) -> int:
-    return sum([len(fields := split(line)) - fields.count("") for line in lines])

@@ -12,19 +12,10 @@ from statistics import geometric_mean
 import compat
 import costs
 import workloads
+from races import NAMES as RACES
 from races import Field, Race, Races
 
-RACES = [
-    "yes_or_no",
-    "two_groups",
-    "sparse_walk",
-    "in_turn",
-    "back_references",
-    "gsub",
-    "split",
-    "awk_by_line",
-]
-PARTS = [*RACES, "compile", "import", "hard", "python_engine"]
+PARTS = [*RACES, "grep", "compile", "import", "hard", "python_engine"]
 COLUMNS = ["compat", "regex", "re2", "pcre2", "glibc"]
 
 
@@ -52,6 +43,8 @@ def main() -> None:
     for part in RACES:
         if part in options.only:
             report(part.replace("_", " "), getattr(field, part)(), options.repeats)
+    if "grep" in options.only:
+        costs.grep_times(text, options.repeats)
     if "compile" in options.only:
         costs.compile_times(options.repeats)
     if "import" in options.only:
@@ -59,6 +52,7 @@ def main() -> None:
     if "hard" in options.only:
         costs.growth(text, scale=1 if compat.ENGINE == "native" else 0.02)
         costs.refusals()
+        costs.pauses(scale=1 if compat.ENGINE == "native" else 0.1)
     if "python_engine" in options.only and compat.ENGINE == "native":
         print(flush=True)
         parts = ["--no-peers", "--only", "yes_or_no", "two_groups", "compile", "hard"]
@@ -77,7 +71,7 @@ def report(title: str, races: Races, repeats: int) -> None:
         is_beaten = compat.ENGINE == "native" and seconds["compat"] > min(seconds.values())
         beaten = "  not the fastest" * is_beaten
         shown = label.replace("\t", r"\t").replace("\n", r"\n")
-        print(f"  {shown:<38}{seconds['re'] * 1e3:9.2f}{cells(row)}{beaten}", flush=True)
+        print(f"  {shown:<38.38}{seconds['re'] * 1e3:9.2f}{cells(row)}{beaten}", flush=True)
     means = {name: geometric_mean(values) for name, values in ratios.items() if values}
     print(f"  {'geometric mean':<47}{cells(means)}")
 

@@ -1,6 +1,10 @@
 """The text, and the patterns for each kind of work."""
 
+import random
+import re
+import string
 import sysconfig
+import zlib
 from pathlib import Path
 from pydoc_data.topics import topics
 
@@ -48,6 +52,79 @@ BACK_REFERENCES = [
 ]
 GSUB = ["the", "[0-9]+", "[a-z]+", "[ \t]+", "self|cls"]
 SPLIT = ["[ \t]+", "\n", "[,;:] *", "[^a-zA-Z]+"]
+DENSE = ["[A-Za-z0-9_]+", "[^\n]+", '"[^"]*"']
+SUBSTITUTIONS = {
+    "([a-z_]+) = ([a-z_0-9]+)": r"\2 = \1",
+    "([a-z]+) ([a-z]+)": r"\2 \1",
+    "^( *)([^ ]+)": r"\1<\2>",
+    "([0-9]+)": r"#\1",
+    "self": "this",
+}
+# A pattern, and the layout of the records that it reads: W is a word, and N a number.
+RECORDS = {
+    "^([^:]*):([^:]*):([0-9]+):([0-9]+):([^:]*):([^:]*):(.*)$": "W:x:N:N:W W:/home/W:/bin/W",
+    "^" + " +".join(["([^ ]+)"] * 8) + " +(.*)$": "-rw-r--r-- N W  W   N W N N:N W.W",
+    r'^([0-9.]+) ([^ ]+) \[([^]]*)\] "(GET|POST) ([^"]*)" ([0-9]+)': 'N.N.N W [N/W] "GET /W/W" N',
+    "([a-z]+)=([0-9]+), *([a-z]+)=([0-9]+)": "W: W=N, W=N",
+}
+# Yigit's library and System V's read these alike.
+ED_PATTERNS = ["exception", "^ *def [a-z_]*(", "[A-Z][a-z]*Error", r"\([a-z_][a-z_]*\) = ", "[a-z]"]
+ED_SUBSTITUTIONS = {r"\([a-z_]+\) = \([a-z_0-9]+\)": r"\2 = \1", r"^\( *\)\([^ ]+\)": r"\1<\2>"}
+REGCMP_PATTERNS = [
+    "exception",
+    "[0-9]{2,4}",
+    r"(self\.)+[a-z_]+\(",
+    "([a-z_]+)$0 = ([a-z_0-9]+)$1",
+    "^( *)$0([^ ]+)$1",
+]
+RARE = "Deprecated since"
+LIST_SIZES = 10, 100, 1000
+LIST_TEXT = 100_000  # characters
+
+
+def in_cyrillic(text: str) -> str:
+    """Letter for letter, which keeps how often each comes."""
+    letters = [*range(0x430, 0x430 + 26), *range(0x410, 0x410 + 26)]
+    return _in_ascii(text).translate(
+        dict(zip(map(ord, string.ascii_letters), letters, strict=True))
+    )
+
+
+def in_chinese(text: str) -> str:
+    """One of 4,000 characters for every two letters of a word, and no spaces."""
+
+    def write(word: re.Match[str]) -> str:
+        ends = range(2, len(word[0]) + 2, 2)
+        return "".join(chr(0x4E00 + 5 * (zlib.crc32(word[0][:n].encode()) % 4000)) for n in ends)
+
+    return re.sub("[A-Za-z]+", write, _in_ascii(text)).replace(" ", "")
+
+
+def _in_ascii(text: str) -> str:
+    return text.encode("ascii", "replace").decode()
+
+
+# The last has an emoji, which makes Python keep it at four bytes a character.
+SCRIPTS = {
+    "Latin": _in_ascii,
+    "Cyrillic": in_cyrillic,
+    "Chinese": in_chinese,
+    "emoji": lambda text: _in_ascii(text).replace("=", "\N{SNAKE}"),
+}
+
+
+def word_list(text: str, script: str, size: int) -> list[str]:
+    found = sorted(set(re.findall(r"[^\W\d_]{3}" if script == "Chinese" else r"\w{5,12}", text)))
+    return random.Random(size).sample(found, min(size, len(found)))
+
+
+def records(text: str, layout: str) -> list[str]:
+    rng, words = random.Random(0), re.findall("[a-z]+", text) or ["word"]
+
+    def fill(mark: re.Match[str]) -> str:
+        return rng.choice(words) if mark[0] == "W" else str(rng.randrange(5000))
+
+    return [re.sub("[WN]", fill, layout) for _ in range(min(len(words), 10_000))]
 
 
 def standard_text() -> str:
