@@ -5,6 +5,9 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+# Left to itself, GCC reads two fresh offsets as one vector, which stalls the processor.
+GCC_FLAGS = ["-O2", "-fno-tree-vectorize", "-fvisibility=hidden"]
+
 
 def files(pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path("compat").rglob(pattern))
@@ -14,7 +17,7 @@ class BuildExtension(build_ext):
     def build_extension(self, extension: Extension) -> None:
         # The code is C11, which MSVC takes only when asked.
         is_msvc = self.compiler.compiler_type == "msvc"
-        extension.extra_compile_args = ["/std:c11"] if is_msvc else ["-O2", "-fvisibility=hidden"]
+        extension.extra_compile_args = ["/std:c11"] if is_msvc else GCC_FLAGS
         super().build_extension(extension)
 
 

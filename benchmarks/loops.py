@@ -67,13 +67,19 @@ def their_groups(compiled: Any, lines: list[str]) -> list[object]:
 
 
 def our_records(prog: compat.Regexp, lines: list[str]) -> list[object]:
-    regexec = compat.regexec
-    return [(prog.group(1), prog.group(3), prog.group(4)) for one in lines if regexec(prog, one)]
+    regexec, fields = compat.regexec, []
+    for line in lines:
+        if regexec(prog, line):
+            fields += prog.group(1), prog.group(3), prog.group(4)
+    return fields
 
 
 def their_records(compiled: Any, lines: list[str]) -> list[object]:
-    search = compiled.search
-    return [(m.group(1), m.group(3), m.group(4)) for one in lines if (m := search(one))]
+    search, fields = compiled.search, []
+    for line in lines:
+        if found := search(line):
+            fields += found.group(1), found.group(3), found.group(4)
+    return fields
 
 
 def our_subs(prog: compat.Regexp, template: str, lines: list[str]) -> list[str]:

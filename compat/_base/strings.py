@@ -70,11 +70,16 @@ def up_to_nul(string: String, role: str) -> str | bytes:
 def read_part(string: String, start: int, size: int, role: str) -> tuple[str, bool]:
     """Up to `size` characters from `start`, and whether the string ends with them."""
     stop = start + size
-    if type(string) is str and 0 <= start <= (length := len(string)):
-        stop = min(stop, length)
-        if stop - start <= PIECE:
-            nul = string.find("\0", start, stop)
-            return (string[start:stop], stop == length) if nul < 0 else (string[start:nul], True)
+    if (
+        (type(string) is str or type(string) is bytes)
+        and 0 <= start <= (length := len(string))
+        and (size <= PIECE or length - start <= PIECE)
+    ):
+        part = string[start:stop]
+        text, has_nul, _ = (part if isinstance(part, str) else part.decode("latin-1")).partition(
+            "\0"
+        )
+        return text, bool(has_nul) or stop >= length
     text, step = "", 1 << 12
     while True:
         piece, length = _slice(string, start, start := min(stop, start + step), role)

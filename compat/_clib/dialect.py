@@ -49,8 +49,9 @@ class Dialect:
             program = program_of(parser)
             only_for = None if pattern[: parser.pos].isascii() else type(pattern)
             searcher = backend.Searcher(program, only_for, SETTINGS)
-            shared = searcher, options.nsubexp, [searcher, None, None, None]
-            compiled = Compiled(*shared, self, pattern, options, parser.groups, parser.pos)
+            variants = [searcher, None, None, None]
+            source = self, pattern, options, parser.groups, parser.pos
+            compiled = tuple.__new__(Compiled, (searcher, options.nsubexp, variants, *source))
             self._make_room(len(program.code) + len(pattern))
             cache[key] = compiled
         return compiled

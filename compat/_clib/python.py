@@ -45,7 +45,7 @@ class LastMatch(Handle):
 
     def __init__(self, compiled: Compiled, /) -> None:
         self._compiled = compiled
-        self._searcher = compiled.searcher
+        self._searcher, self._nsubexp = compiled[:2]
         self._last: Found | str | bytes | None = None
         self._was_read = False
 
@@ -62,10 +62,11 @@ class LastMatch(Handle):
                 return 0
             self._last = string
             return 1
-        found = _find(self._searcher, string, start, continued)
-        if found is None:
+        slots = self._searcher.search(string, start, bool(continued))
+        if slots is None:
             return 0
-        self._last, self._was_read = found, False
+        self._last = (slots, string, 0) if type(string) is str else _keep(slots, string)
+        self._was_read = False
         return 1
 
     def _found(self) -> Found | None:
@@ -73,7 +74,7 @@ class LastMatch(Handle):
         last = self._last
         if last is None or isinstance(last, tuple):
             return last
-        found = _find(self._searcher, last, 0, False)
+        found = _find(self._searcher, last)
         if self._last is last:
             self._last = found
         return found
@@ -92,19 +93,19 @@ class Spans(LastMatch, Generic[AnyString]):
     @property
     def startp(self) -> tuple[int | MaybeNone, ...]:
         """Where the match and each group start, or None for those that took no part."""
-        return tuple(_offsets(self._found(), 0, self._compiled.nsubexp))
+        return _offsets(self._found(), 0, self._nsubexp)
 
     @property
     def endp(self) -> tuple[int | MaybeNone, ...]:
         """Where the match and each group end, or None for those that took no part."""
-        return tuple(_offsets(self._found(), 1, self._compiled.nsubexp))
+        return _offsets(self._found(), 1, self._nsubexp)
 
     def group(self, n: int = 0) -> AnyString | MaybeNone:
         """Return the text of group `n` in the latest match, or None if it took no part."""
-        n, count = index(n), self._compiled.nsubexp
-        if not 0 <= n < count:
-            raise IndexError(f"no such group: groups run from 0 to {count - 1}")
-        return _text(self._found(), n)
+        if not 0 <= (n := index(n)) < self._nsubexp:
+            raise IndexError(f"no such group: groups run from 0 to {self._nsubexp - 1}")
+        self._was_read = True
+        return _text(self._last if type(self._last) is tuple else self._found(), n)
 
 
 class Returns(LastMatch, Generic[AnyString]):
@@ -166,7 +167,7 @@ class TaggedPattern(CurrentPattern):
             if compiled is None or s is None:
                 _check_type(s)
             else:
-                found = _find(compiled.searcher, s, 0, False)
+                found = _find(compiled.searcher, s)
         finally:
             self._last = found
             if found or before:
@@ -183,10 +184,12 @@ def _check_type(string: String | None) -> None:
         strings.read_part(string, 0, 0, "string")
 
 
-def _find(searcher: backend.Searcher, subject: String, start: int, continued: bool) -> Found | None:
-    slots = searcher.search(subject, start, bool(continued))
-    if slots is None:
-        return None
+def _find(searcher: backend.Searcher, subject: String) -> Found | None:
+    slots = searcher.search(subject)
+    return None if slots is None else _keep(slots, subject)
+
+
+def _keep(slots: Slots, subject: String) -> Found:
     if type(subject) is str or type(subject) is bytes:
         return slots, subject, 0
     # The buffer may change or close before the groups are read.
@@ -194,9 +197,9 @@ def _find(searcher: backend.Searcher, subject: String, start: int, continued: bo
     return slots, strings.as_kind(text, strings.kind_of(subject)), slots[0]
 
 
-def _offsets(found: Found | None, side: int, count: int) -> list[int | None]:
+def _offsets(found: Found | None, side: int, count: int) -> tuple[int | None, ...]:
     offsets = [None if slot == UNSET else slot for slot in found[0][side::2]] if found else []
-    return offsets + [None] * (count - len(offsets))
+    return (*offsets, *[None] * (count - len(offsets)))
 
 
 def _text(found: Found | None, group: int) -> MaybeNone:

@@ -57,18 +57,24 @@ class ReExec(Protocol):
 
 def functions(matcher: BaseMatcher) -> tuple[ReComp, ReExec]:
     """re_comp and re_exec on one current pattern, as functions of the matcher's module."""
-    set_pattern, search = matcher.re_comp, matcher.re_exec
+    texts, _ = matcher._rules.dialect.caches
 
     @shortcut("re_comp", matcher)
     @named_in(matcher.__module__)
     def re_comp(string: String | None) -> str | None:
         """Make `string` the current pattern. Return None, or the error message."""
-        return set_pattern(string)
+        # On the Python backend, this and the test in re_exec save most calls a frame.
+        if type(string) is str and string and (compiled := texts.get(string)):
+            matcher._compiled = compiled
+            return None
+        return matcher.re_comp(string)
 
     @shortcut("re_exec", matcher)
     @named_in(matcher.__module__)
     def re_exec(string: String | None) -> int:
         """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
-        return search(string)
+        if string is not None and (compiled := matcher._compiled):
+            return 1 if compiled.searcher.matches(string) else 0
+        return matcher.re_exec(string)
 
     return re_comp, re_exec

@@ -14,7 +14,7 @@ from compat._clib.backend import named_in, shortcut
 from compat._clib.dialect import Dialect
 from compat._clib.regexp import Regexp, not_a_prog, options_of
 from compat._clib.templates import Templates, check_destination, deliver
-from compat._syntax.options import NSUBEXP
+from compat._syntax.options import NSUBEXP, PLAIN
 
 if TYPE_CHECKING:
     from compat._clib import signatures
@@ -60,7 +60,8 @@ class Library:
             `icase` ignores the case of ASCII letters, `nsubexp` is the length of startp and endp,
             and `star_only` makes + and ? ordinary.
             """
-            options = options_of(icase, nsubexp, star_only)
+            is_plain = nsubexp is NSUBEXP and not icase and not star_only
+            options = PLAIN if is_plain else options_of(icase, nsubexp, star_only)
             message = "NULL argument"
             try:
                 if exp is not None:

@@ -92,8 +92,6 @@ def options_of(icase: object, nsubexp: int, star_only: object) -> Options:
     nsubexp = index(nsubexp)
     if not 1 <= nsubexp <= _MOST_SUBEXPS:
         raise ValueError(f"nsubexp must be from 1 to {_MOST_SUBEXPS}, not {nsubexp}")
-    if nsubexp == PLAIN.nsubexp and not icase and not star_only:
-        return PLAIN
     return Options(icase=bool(icase), nsubexp=nsubexp, star_only=bool(star_only))
 
 

@@ -77,7 +77,8 @@ def study(root: Node) -> tuple[bool, str, Landmark | None]:
     if share > _TOO_COMMON and not literal:
         return False, "", None
     lead = _lead(before) if before else ()
-    return False, literal, Landmark(tuple(map(tuple, drafts)), _probes(drafts), lead, False)
+    fields = tuple(map(tuple, drafts)), _probes(drafts), lead, False
+    return False, literal, tuple.__new__(Landmark, fields)
 
 
 def _flatten(node: Node, items: list[Node]) -> list[Node]:

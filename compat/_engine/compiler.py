@@ -45,7 +45,8 @@ def compile_tree(
     slots = 2 * max(captured.values()) + 2 if captured else 2
     live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
     sets = tuple(emitter.sets)
-    return Program(code, sets, word, entry, slots, live, echo, longest, *analysis.study(tree))
+    fields = code, sets, word, entry, slots, live, echo, longest, *analysis.study(tree)
+    return tuple.__new__(Program, fields)
 
 
 class _Emitter:

@@ -92,7 +92,7 @@ class Parser(ABC):
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""
         read = range(1, self.groups + 1) if self.REPORTS_GROUPS else self.referenced
-        return {number: number for number in read} if read else {}
+        return dict(zip(read, read, strict=False)) if read else {}
 
     def whole(self) -> Node:
         root = self.expression()

@@ -10,7 +10,7 @@ import compat
 import support
 from compat import awklib, libgen, sysv, yigit
 from compat._engine.limits import Limits
-from compat._engine.program import BACKREF, CHAR, MATCH, SAVE, SET, SPLIT, Template
+from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, SAVE, SET, SPLIT, Template
 from support import BACKENDS, generate
 
 native, python = BACKENDS.get("native"), support.python_objects
@@ -94,7 +94,7 @@ def test_the_calls_for_each_record_make_no_python_frame():
         {"entry": -1},
         {"slots": 202},
         {"slots": 3},
-        {"word": ((0, 9),)},
+        {"code": ((MATCH, 0, 0), (ASSERT, 1, 0)), "word": ((0, 9),)},
         {"live": (0,)},
         {"echo": (2, 1)},
         {"literal": "\0"},

@@ -94,7 +94,7 @@ record_forget(Record *record)
 /* Takes the reference to `text`. */
 int record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *slots,
                 uint32_t count);
-Outcome record_search(Record *record, Searcher *searcher, PyObject *string, Start start,
+Outcome record_search(Record *record, Searcher *searcher, PyObject *string, const Start *start,
                       bool may_defer);
 int record_find_deferred(Record *record, Searcher *searcher);
 PyObject *record_text(const Record *record, Py_ssize_t group);
@@ -116,6 +116,7 @@ typedef struct {
     PyObject_HEAD
     PyObject *compiled; /* NULL until it is initialised. It cannot lead back here. */
     Searcher *searcher; /* that of `compiled`, borrowed */
+    Py_ssize_t nsubexp;
 } Handle;
 
 typedef struct {
@@ -142,7 +143,7 @@ last_match_read(LastMatch *self)
 /* re_comp.c */
 extern PyTypeObject CurrentPatternType, TaggedPatternType;
 
-/* shortcut.c. A shortcut is a builtin function whose module holds this. */
+/* shortcut.c. A shortcut is a builtin function whose module is followed by this. */
 typedef struct {
     PyMethodDef definition;
     PyObject *general; /* the Python function, for every call that is not a usual one */
@@ -170,12 +171,13 @@ SHORTCUT(shortcut_sub);
 SHORTCUT(shortcut_gsub);
 SHORTCUT(shortcut_split);
 
+int shortcuts_init(void);
 PyObject *shortcut_new(PyObject *module, PyObject *args);
 
 static inline Shortcut *
 shortcut_of(PyObject *module)
 {
-    return PyModule_GetState(module);
+    return (Shortcut *)((char *)module + PyModule_Type.tp_basicsize);
 }
 
 static inline PyObject *
@@ -195,10 +197,12 @@ handle_for(const Shortcut *shortcut, PyObject *argument)
 /* Set one of the variables in the module whose dictionary is needed second. */
 int set_variable(const Shortcut *shortcut, int name, Py_ssize_t offset);
 
+extern PyObject *zero_and_one[2];
+
 static inline PyObject *
 outcome_object(Outcome outcome)
 {
-    return outcome == FAILED ? NULL : PyLong_FromLong(outcome);
+    return outcome == FAILED ? NULL : Py_NewRef(zero_and_one[outcome == FOUND]);
 }
 
 /* arguments.c. Match a vectorcall to a signature; an optional argument left out is NULL. */

@@ -8,7 +8,8 @@ int
 handle_set(Handle *self, PyObject *compiled)
 {
     Searcher *searcher = searcher_of(compiled);
-    if (!searcher) {
+    PyObject *nsubexp = searcher ? PyTuple_GET_ITEM(compiled, NSUBEXP) : Py_None;
+    if (!PyLong_CheckExact(nsubexp) || (self->nsubexp = offset_of(nsubexp)) < 1) {
         PyErr_SetString(PyExc_TypeError, "a compiled pattern comes only from its library");
         return -1;
     }
@@ -99,8 +100,8 @@ execute(PyObject *object, PyObject *args)
         check_initialised(&self->handle) < 0 || !(start = PyNumber_Index(start))) {
         return NULL;
     }
-    Outcome outcome = record_search(&self->record, self->handle.searcher, string,
-                                    start_at(start, continued), true);
+    Start from = start_at(start, continued);
+    Outcome outcome = record_search(&self->record, self->handle.searcher, string, &from, true);
     Py_DECREF(start);
     return outcome_object(outcome);
 }
@@ -174,8 +175,7 @@ PyTypeObject LastMatchType = {
 static inline Py_ssize_t
 nsubexp_of(const Handle *self)
 {
-    return check_initialised(self) < 0 ? -1
-                                       : PyLong_AsSsize_t(PyTuple_GET_ITEM(self->compiled, NSUBEXP));
+    return check_initialised(self) < 0 ? -1 : self->nsubexp;
 }
 
 /* Make `offsets[side]` a tuple that nobody else holds, as zip does to spare itself a new one. */
@@ -228,7 +228,7 @@ static inline PyObject *
 text_of_group(LastMatch *self, PyObject *number, Py_ssize_t count, Py_ssize_t first)
 {
     Py_ssize_t n = !number                     ? 0
-                   : PyLong_CheckExact(number) ? start_at(number, false).offset
+                   : PyLong_CheckExact(number) ? offset_of(number)
                                                : PyNumber_AsSsize_t(number, NULL);
     if (UNLIKELY(n < 0 || n >= count)) {
         return PyErr_Occurred() ? NULL

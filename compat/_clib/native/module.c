@@ -21,7 +21,7 @@ PyInit__native(void)
     PyTypeObject *types[] = {&HandleType,  &LastMatchType,      &SpansType,
                              &ReturnsType, &CurrentPatternType, &TaggedPatternType};
     PyObject *module = PyModule_Create(&definition);
-    if (module && engine_add_to(module) < 0) {
+    if (module && (engine_add_to(module) < 0 || shortcuts_init() < 0)) {
         Py_CLEAR(module);
     }
     for (size_t i = 0; module && i < sizeof types / sizeof *types; i++) {

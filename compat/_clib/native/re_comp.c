@@ -8,6 +8,7 @@ typedef struct {
     PyObject_HEAD
     PyObject *caches, *compile; /* Neither leads back here, so there is no cycle to collect. */
     PyObject *compiled, *options; /* or NULL for None */
+    Searcher *searcher;           /* that of `compiled`, borrowed */
 } CurrentPattern;
 
 typedef struct {
@@ -25,6 +26,7 @@ set_up(CurrentPattern *self, PyObject *caches, PyObject *compile)
     }
     Py_XSETREF(self->caches, Py_NewRef(caches));
     Py_XSETREF(self->compile, Py_NewRef(compile));
+    self->searcher = NULL;
     Py_CLEAR(self->compiled);
     Py_CLEAR(self->options);
     return 0;
@@ -68,8 +70,15 @@ set_field(PyObject *object, PyObject *value, void *closure)
 {
     CurrentPattern *self = (CurrentPattern *)object;
     PyObject **field = closure ? &self->options : &self->compiled;
+    self->searcher = closure ? self->searcher : searcher_of(value);
     Py_XSETREF(*field, value == Py_None ? NULL : Py_XNewRef(value));
     return 0;
+}
+
+static inline bool
+is_empty(PyObject *plain)
+{
+    return (PyBytes_CheckExact(plain) ? PyBytes_GET_SIZE(plain) : PyUnicode_GET_LENGTH(plain)) == 0;
 }
 
 /* What the caches hold for a pattern under the current options, borrowed; or NULL. */
@@ -77,7 +86,7 @@ static inline PyObject *
 look_up(const CurrentPattern *self, PyObject *string)
 {
     /* The empty pattern may stand for the one before. */
-    if (!is_plain_string(string) || PyObject_Length(string) <= 0) {
+    if (!is_plain_string(string) || is_empty(string)) {
         return NULL;
     }
     if (!self->options) {
@@ -98,7 +107,7 @@ compile_pattern(CurrentPattern *self, PyObject *string)
     }
     PyObject *compiled = look_up(self, string), *message;
     if (compiled) {
-        Py_XSETREF(self->compiled, Py_NewRef(compiled));
+        set_field((PyObject *)self, compiled, NULL);
         Py_RETURN_NONE;
     }
     PyObject *compile = Py_NewRef(self->compile);
@@ -129,9 +138,8 @@ check_type(PyObject *string)
 static inline PyObject *
 current_search(CurrentPattern *self, PyObject *string)
 {
-    Searcher *searcher = searcher_of(self->compiled);
-    if (searcher && string != Py_None) {
-        return outcome_object(searcher_matches(searcher, string));
+    if (self->searcher && string != Py_None) {
+        return outcome_object(searcher_matches(self->searcher, string));
     }
     return check_type(string) < 0 ? NULL : PyLong_FromLong(-1);
 }
@@ -139,12 +147,12 @@ current_search(CurrentPattern *self, PyObject *string)
 static PyObject *
 tagged_search(TaggedPattern *self, PyObject *string)
 {
-    Searcher *searcher = searcher_of(self->current.compiled);
+    Searcher *searcher = self->current.searcher;
     Record *record = &self->record;
     bool had_spans = record->text != NULL;
     Outcome outcome;
     if (searcher && string != Py_None) {
-        outcome = record_search(record, searcher, string, AT_THE_EDGE, false);
+        outcome = record_search(record, searcher, string, &at_the_edge, false);
     }
     else {
         record_forget(record);
@@ -285,7 +293,7 @@ SHORTCUT(shortcut_re_subs)
 {
     const Shortcut *self = shortcut_of(module);
     PyObject *template = count == 1 && !keywords ? cached(need(self, 1), args[0]) : NULL;
-    if (!template || PyObject_Length(args[0]) == 0) {
+    if (!template || is_empty(args[0])) {
         return hand_over(module, args, count, keywords);
     }
     return tagged_expand(need(self, 0), template);

@@ -29,10 +29,10 @@ record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *s
 }
 
 static inline Outcome
-search_and_keep(Record *record, Call *call, Start start, bool may_defer)
+search_and_keep(Record *record, Call *call, const Start *start, bool may_defer)
 {
     PyObject *string = call->subject.object;
-    bool defer = may_defer && !record->was_read && !start.offset && !start.continued &&
+    bool defer = may_defer && !record->was_read && !start->offset && !start->continued &&
                  is_plain_string(string) &&
                  call->search.text.length <= call->search.limits->short_text;
     Py_ssize_t slots[MAX_SLOTS], end, base = 0;
@@ -52,11 +52,11 @@ search_and_keep(Record *record, Call *call, Start start, bool may_defer)
 }
 
 Outcome
-record_search(Record *record, Searcher *searcher, PyObject *string, Start start, bool may_defer)
+record_search(Record *record, Searcher *searcher, PyObject *string, const Start *start, bool may_defer)
 {
     Py_ssize_t needle = UNSET;
     Outcome outcome = NOT_FOUND;
-    if (start.offset || !is_ruled_out(searcher, string, &needle)) {
+    if (start->offset || !is_ruled_out(searcher, string, &needle)) {
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, string) == 0) {
@@ -82,7 +82,7 @@ record_find_deferred(Record *record, Searcher *searcher)
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, text) == 0) {
-            outcome = call_find(&call, AT_THE_EDGE, true, slots);
+            outcome = call_find(&call, &at_the_edge, true, slots);
             call_end(&call);
         }
         if (outcome == NOT_FOUND) {
@@ -145,21 +145,36 @@ record_free(Record *record)
     }
 }
 
+static inline bool
+is_none_from(PyObject *list, Py_ssize_t first, Py_ssize_t length)
+{
+    if (PyList_GET_SIZE(list) != length) {
+        return false;
+    }
+    uintptr_t differences = 0;
+    UNROLLED
+    for (Py_ssize_t i = first; i < length; i++) {
+        differences |= (uintptr_t)PyList_GET_ITEM(list, i) ^ (uintptr_t)Py_None;
+    }
+    return !differences;
+}
+
 int
 publish_offsets(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t count)
 {
     /* The list is the caller's too, who may have changed its size, even as an item is dropped. */
     for (Py_ssize_t i = 0; i < length; i++) {
-        Py_ssize_t slot = 2 * i < count ? slots[2 * i] : UNSET;
-        if (UNLIKELY(i >= PyList_GET_SIZE(list)) && PyList_Append(list, Py_None) < 0) {
+        if (2 * i >= count && is_none_from(list, i, length)) {
+            return 0;
+        }
+        PyObject *offset = offset_object(2 * i < count ? slots[2 * i] : UNSET);
+        if (!offset || (i >= PyList_GET_SIZE(list) && PyList_Append(list, Py_None) < 0)) {
+            Py_XDECREF(offset);
             return -1;
         }
-        if (slot != UNSET || PyList_GET_ITEM(list, i) != Py_None) {
-            PyObject *offset = offset_object(slot);
-            if (!offset || PyList_SetItem(list, i, offset) < 0) {
-                return -1;
-            }
+        if (PyList_SetItem(list, i, offset) < 0) {
+            return -1;
         }
     }
-    return PyList_GET_SIZE(list) > length ? PyList_SetSlice(list, length, PY_SSIZE_T_MAX, NULL) : 0;
+    return PyList_SetSlice(list, length, PY_SSIZE_T_MAX, NULL);
 }

@@ -16,7 +16,7 @@ SHORTCUT(shortcut_regexec)
     }
     Start start = start_at(bound[START], bound[NOTBOL] && PyObject_IsTrue(bound[NOTBOL]));
     Record *record = &((LastMatch *)prog)->record;
-    return outcome_object(record_search(record, prog->searcher, bound[STRING], start, true));
+    return outcome_object(record_search(record, prog->searcher, bound[STRING], &start, true));
 }
 
 SHORTCUT(shortcut_regsub)

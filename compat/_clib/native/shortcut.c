@@ -1,6 +1,6 @@
 /* Make a shortcut: a builtin function that stands in front of a Python one, under its name.
  *
- * Its state is in a small module of its own, since only a builtin whose `__self__` is a module
+ * Its state is in a subclass of module, since only a builtin whose `__self__` is a module
  * passes for a plain function with pickle, copy and help. */
 
 #include "clib.h"
@@ -86,28 +86,41 @@ traverse(PyObject *module, visitproc visit, void *arg)
 {
     Py_VISIT(shortcut_of(module)->general);
     Py_VISIT(shortcut_of(module)->needs);
-    return 0;
+    return PyModule_Type.tp_traverse(module, visit, arg);
 }
 
-/* There is no `m_clear`: any cycle goes through a dictionary, and is broken there. */
 static void
-release(void *module)
+dealloc(PyObject *module)
 {
     Shortcut *self = shortcut_of(module);
     PyObject *owned[] = {self->general,  self->needs,    self->name,    self->doc,
                          self->names[0], self->names[1], self->names[2]};
+    PyModule_Type.tp_dealloc(module);
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) {
         Py_XDECREF(owned[i]);
     }
 }
 
-static PyModuleDef holder = {
-    .m_base = PyModuleDef_HEAD_INIT,
-    .m_name = "compat._engine._native.shortcut",
-    .m_size = sizeof(Shortcut),
-    .m_traverse = traverse,
-    .m_free = release,
+/* It needs no `tp_clear`: any cycle goes through a dictionary, and is broken there. */
+static PyTypeObject HolderType = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "compat._engine._native.Shortcut",
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
+    .tp_traverse = traverse,
+    .tp_dealloc = dealloc,
 };
+
+PyObject *zero_and_one[2];
+
+int
+shortcuts_init(void)
+{
+    zero_and_one[0] = PyLong_FromLong(0);
+    zero_and_one[1] = PyLong_FromLong(1);
+    HolderType.tp_base = &PyModule_Type;
+    HolderType.tp_basicsize = PyModule_Type.tp_basicsize + (Py_ssize_t)sizeof(Shortcut);
+    return zero_and_one[0] && zero_and_one[1] ? PyType_Ready(&HolderType) : -1;
+}
 
 static int
 fill(Shortcut *self, const Kind *kind, PyObject *general, PyObject *doc, PyObject *needs)
@@ -136,7 +149,8 @@ shortcut_new(PyObject *Py_UNUSED(extension), PyObject *args)
     const Kind *kind;
     PyObject *general, *doc, *needs, *module, *home = NULL, *function = NULL;
     if (!PyArg_ParseTuple(args, "sOUO!", &name, &general, &doc, &PyTuple_Type, &needs) ||
-        !(kind = find_kind(name, needs)) || !(module = PyModule_Create(&holder))) {
+        !(kind = find_kind(name, needs)) ||
+        !(module = PyObject_CallFunction((PyObject *)&HolderType, "s", "compat"))) {
         return NULL;
     }
     if (fill(shortcut_of(module), kind, general, doc, needs) == 0 &&

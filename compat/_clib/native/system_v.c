@@ -9,16 +9,16 @@ enum { VARIABLES = 1, BRASLIST, BRAELIST };
 
 /* The expression's searcher for this call. NULL if Python has yet to make it, or to refuse locs. */
 static inline Searcher *
-variant_for(const Shortcut *self, const Handle *expbuf, Start start, bool anchored)
+variant_for(const Shortcut *self, const Handle *expbuf, Py_ssize_t start, bool anchored)
 {
     PyObject *locs = PyDict_GetItemWithError(need(self, VARIABLES), self->names[LOCS]);
     bool resumed = false;
     if (locs != Py_None) {
-        Py_ssize_t offset = locs && PyLong_CheckExact(locs) ? start_at(locs, false).offset : -1;
-        if (offset < 0 || offset > start.offset) {
+        Py_ssize_t offset = locs && PyLong_CheckExact(locs) ? offset_of(locs) : -1;
+        if (offset < 0 || offset > start) {
             return NULL;
         }
-        resumed = offset == start.offset;
+        resumed = offset == start;
     }
     PyObject *variants = PyTuple_GET_ITEM(expbuf->compiled, VARIANTS);
     Py_ssize_t index = anchored + 2 * resumed;
@@ -41,12 +41,12 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
         return hand_over(module, args, count, keywords);
     }
     Start start = start_at(bound[2], false);
-    Searcher *searcher = variant_for(self, expbuf, start, anchored);
+    Searcher *searcher = variant_for(self, expbuf, start.offset, anchored);
     if (!searcher) {
         return hand_over(module, args, count, keywords);
     }
     Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program.slots - 2;
-    Outcome outcome = searcher_find(searcher, bound[0], start, slots);
+    Outcome outcome = searcher_find(searcher, bound[0], &start, slots);
     if (outcome == FOUND &&
         ((!anchored && set_variable(self, LOC1, slots[0]) < 0) ||
          set_variable(self, LOC2, slots[1]) < 0 ||
@@ -78,7 +78,8 @@ SHORTCUT(shortcut_regex)
         return hand_over(module, args, count, keywords);
     }
     Record *record = &((LastMatch *)re)->record;
-    if (record_search(record, re->searcher, bound[1], start_at(bound[2], false), false) == FAILED) {
+    Start from = start_at(bound[2], false);
+    if (record_search(record, re->searcher, bound[1], &from, false) == FAILED) {
         return NULL;
     }
     Py_ssize_t start = record_slot(record, 0), end = record_slot(record, 1);

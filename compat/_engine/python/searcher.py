@@ -30,20 +30,26 @@ class Searcher:
         self._plain_kind = None if only_for is bytes else str
 
     def matches(self, subject: String, /) -> bool:
-        # Most subjects are lines that stop at this test, which is spelled out to save a call.
+        # Most subjects are lines, and the test for one is spelled out to save them a call.
         if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
                 return False
             if "\0" not in subject:
                 return self._finder.exists_in_short(subject)
-        text = self._short_text(subject)
-        if text is None:
-            return self._in_windows(self._finder.exists, subject, 0, False) is not None
-        return self._required in text and self._finder.exists_in_short(text)
+        elif (text := self._short_bytes(subject)) is not None:
+            return self._required in text and self._finder.exists_in_short(text)
+        return self._in_windows(self._finder.exists, subject, 0, False) is not None
 
     def search(self, subject: String, start: int = 0, continued: bool = False, /) -> Slots | None:
         """The slots of the match from `start`. That is the edge of the text, unless `continued`."""
-        if not (start or continued) and (text := self._short_text(subject)) is not None:
+        if start or continued:
+            pass
+        elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
+            if self._required not in subject:
+                return None
+            if "\0" not in subject:
+                return self._finder.find_in_short(subject)
+        elif (text := self._short_bytes(subject)) is not None:
             return self._finder.find_in_short(text) if self._required in text else None
         slots = self._in_windows(self._finder.find, subject, start, continued)
         shift = start - continued
@@ -95,12 +101,8 @@ class Searcher:
     def _finder(self) -> Finder:
         return Finder(self._program, self._settings)
 
-    def _short_text(self, subject: String) -> str | None:
-        """The commonest subjects need no windows."""
-        if type(subject) is str:
-            if len(subject) <= self._settings.short_text and self._only_for is not bytes:
-                return None if "\0" in subject else subject
-        elif type(subject) is bytes and len(subject) <= self._settings.short_text:
+    def _short_bytes(self, subject: String) -> str | None:
+        if type(subject) is bytes and len(subject) <= self._settings.short_text:
             return None if self._only_for is str or 0 in subject else subject.decode("latin-1")
         return None
 

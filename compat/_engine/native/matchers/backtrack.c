@@ -42,8 +42,11 @@ typedef struct {
     uint64_t inline_marks[INLINE_WORDS];
 } Backtracker;
 
-/* What changes at every step. It is a local variable, so that it can live in registers. */
+/* What every step reads or changes. It is a local variable, so that it can live in registers. */
 typedef struct {
+    const Program *program;
+    Text text;
+    Py_ssize_t end;
     uint32_t pc;
     Py_ssize_t start, pos;
     Py_ssize_t steps; /* left until the next `settle_steps` */
@@ -115,7 +118,7 @@ settle_steps(Backtracker *self, Py_ssize_t overdraft)
     }
     Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_PER_TANK);
     self->steps_left -= granted;
-    return overdraft && refuel(&search->fuel) < 0 ? -1 : granted;
+    return refuel(&search->fuel) < 0 ? -1 : granted;
 }
 
 /* Every loop passes through a join or a failure, so the steps need checking only there. */
@@ -129,7 +132,7 @@ has_steps(Backtracker *self, Path *path)
 SPECIALIZED Outcome
 visit(Backtracker *self, Path *path, uint64_t **row)
 {
-    int32_t index = self->program->code[path->pc].row;
+    int32_t index = path->program->code[path->pc].row;
     bool by_marks = index >= 0 && self->marks;
     Py_ssize_t *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
     if (!has_steps(self, path)) {
@@ -140,7 +143,7 @@ visit(Backtracker *self, Path *path, uint64_t **row)
         return FOUND;
     }
     if (!by_marks) {
-        path->steps -= STATE_STEPS + self->program->live_slot_count;
+        path->steps -= STATE_STEPS + path->program->live_slot_count;
         Outcome known = memo_add(&self->memo, self->search, path->pc, path->pos, path->slots);
         return known == FAILED ? FAILED : known == FOUND ? NOT_FOUND : FOUND;
     }
@@ -187,11 +190,14 @@ marked_run_end(Backtracker *self, uint64_t *row, const Set *set, Py_ssize_t pos)
 
 /* Take all that the set allows, and keep the shorter runs as one choice. */
 SPECIALIZED Outcome
-take_run(Backtracker *self, Path *path, const Set *set, uint64_t *row)
+take_run(Backtracker *self, Path *path, int width, const Set *set, uint64_t *row)
 {
     Py_ssize_t from = path->pos;
+    if (!set_has(set, peek_in(&path->text, width, from))) {
+        return FOUND;
+    }
     path->pos = row ? marked_run_end(self, row, set, from)
-                    : run_end(self->search, set, from, self->end);
+                    : run_end(self->search, set, from, path->end);
     if (path->pos <= from) {
         return path->pos < 0 ? FAILED : FOUND;
     }
@@ -203,13 +209,13 @@ take_run(Backtracker *self, Path *path, const Set *set, uint64_t *row)
 SPECIALIZED Outcome
 take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
 {
-    const Text *text = &self->search->text;
+    const Text *text = &path->text;
     uint32_t other = path->pc;
-    if (!is_viable(self->program, preferred, text, width, path->pos)) {
+    if (!is_viable(path->program, preferred, text, width, path->pos)) {
         return FOUND;
     }
     path->pc = preferred;
-    bool is_choice = is_viable(self->program, other, text, width, path->pos);
+    bool is_choice = is_viable(path->program, other, text, width, path->pos);
     return is_choice ? push(self, path, other, path->pos, path->pos) : FOUND;
 }
 
@@ -218,7 +224,7 @@ take_save(Backtracker *self, Path *path, uint32_t slot)
 {
     Py_ssize_t before = path->slots[slot];
     path->slots[slot] = path->pos;
-    bool needs_undoing = path->depth && self->program->is_optional[slot];
+    bool needs_undoing = path->depth && path->program->is_optional[slot];
     return needs_undoing ? push(self, path, RESTORE | slot, before, 0) : FOUND;
 }
 
@@ -232,7 +238,7 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
         if (memcmp(left + done, right + done, (size_t)block)) {
             return NOT_FOUND;
         }
-        if (spend(&self->search->fuel, block) < 0) {
+        if (block > 64 && spend(&self->search->fuel, block) < 0) {
             return FAILED;
         }
     }
@@ -242,22 +248,25 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
 SPECIALIZED Outcome
 take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
 {
-    const Text *text = &self->search->text;
+    const Text *text = &path->text;
     const char *data = text->data;
     Py_ssize_t source = path->slots[slot], length = path->slots[slot + 1] - source, pos = path->pos;
     if (source == UNSET || length <= 0) {
         return source != UNSET && length == 0 ? FOUND : NOT_FOUND;
     }
-    if (length > self->end - pos) {
-        path->pos = self->end; /* With more text it might have matched. */
+    if (length > path->end - pos) {
+        path->pos = path->end; /* With more text it might have matched. */
         return NOT_FOUND;
     }
     /* A look at the first character, and at what follows, can save a long comparison. */
     if (char_at(data, width, source) != char_at(data, width, pos) ||
-        !is_viable(self->program, path->pc, text, width, pos + length)) {
+        !is_viable(path->program, path->pc, text, width, pos + length)) {
         return NOT_FOUND;
     }
     path->pos += length;
+    if (length == 1) {
+        return FOUND;
+    }
     return compare(self, path, data + source * width, data + pos * width, length * width);
 }
 
@@ -265,8 +274,8 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
 SPECIALIZED Outcome
 advance(Backtracker *self, Path *path, int width)
 {
-    const Program *program = self->program;
-    const Text *text = &self->search->text;
+    const Program *program = path->program;
+    const Text *text = &path->text;
     for (Outcome outcome = FOUND;;) {
         const Instruction *instruction = &program->code[path->pc];
         uint32_t operand = instruction->operand;
@@ -281,7 +290,7 @@ advance(Backtracker *self, Path *path, int width)
             return FOUND;
         case CHAR:
         case SET:
-            if (path->pos == self->end ||
+            if (path->pos == path->end ||
                 !consumes(program, instruction, char_at(text->data, width, path->pos++))) {
                 return NOT_FOUND;
             }
@@ -290,7 +299,7 @@ advance(Backtracker *self, Path *path, int width)
             outcome = holds_at(program, operand, text, width, path->pos) ? FOUND : NOT_FOUND;
             break;
         case RUN:
-            outcome = take_run(self, path, &program->sets[operand], row);
+            outcome = take_run(self, path, width, &program->sets[operand], row);
             break;
         case SPLIT:
             outcome = take_split(self, path, width, operand);
@@ -307,7 +316,26 @@ advance(Backtracker *self, Path *path, int width)
     }
 }
 
-/* Take up the latest choice, at its highest position that passes the first test. */
+/* The highest position that passes the first test from `pc`, or else `floor`. */
+SPECIALIZED Py_ssize_t
+last_viable(const Path *path, int width, uint32_t pc, Py_ssize_t pos, Py_ssize_t floor)
+{
+    const Program *program = path->program;
+    const Text *text = &path->text;
+    const Instruction *test = &program->code[program->code[pc].first_test];
+    if (test->opcode == CHAR) {
+        /* Above the floor it is a shorter run than the longest, and so inside the text. */
+        while (pos > floor && char_at(text->data, width, pos) != test->operand) {
+            pos--;
+        }
+    }
+    while (pos > floor && !is_viable(program, pc, text, width, pos)) {
+        pos--;
+    }
+    return pos;
+}
+
+/* Take up the latest choice. NOT_FOUND means that it only had something to undo. */
 SPECIALIZED Outcome
 resume(Backtracker *self, Path *path, int width)
 {
@@ -316,28 +344,35 @@ resume(Backtracker *self, Path *path, int width)
         path->slots[choice->pc & ~RESTORE] = choice->highest;
         return NOT_FOUND;
     }
-    Py_ssize_t pos = choice->highest, floor = Py_MAX(choice->lowest, pos - CHUNK);
-    while (pos > floor && !is_viable(self->program, choice->pc, &self->search->text, width, pos)) {
-        pos--;
-    }
-    path->steps -= (choice->highest - pos) / 4;
+    Py_ssize_t floor = Py_MAX(choice->lowest, choice->highest - CHUNK);
     path->pc = choice->pc;
-    path->pos = pos;
-    path->depth += pos > choice->lowest;
-    choice->highest = pos - 1;
+    path->pos = last_viable(path, width, choice->pc, choice->highest, floor);
+    path->steps -= (choice->highest - path->pos) / 4;
+    path->depth += path->pos > choice->lowest;
+    choice->highest = path->pos - 1;
     return FOUND;
 }
 
-SPECIALIZED bool
-is_worth_trying(const Backtracker *self, int width, Py_ssize_t start)
+/* The first start below `stop` that is worth an attempt, or else `stop`. */
+SPECIALIZED Py_ssize_t
+next_start(const Path *path, int width, Py_ssize_t start, Py_ssize_t stop)
 {
-    const Program *program = self->program;
-    const Text *text = &self->search->text;
-    if (!program->echo) {
-        return is_viable(program, program->entry, text, width, start);
+    const Program *program = path->program;
+    const Text *text = &path->text;
+    const Py_ssize_t echoed = program->echoed, echo = program->echo;
+    if (echo) {
+        const void *data = text->data;
+        for (Py_ssize_t bound = Py_MIN(stop, text->length - echo); start < bound; start++) {
+            if (char_at(data, width, start + echoed) == char_at(data, width, start + echo)) {
+                return start;
+            }
+        }
+        return stop;
     }
-    return peek_in(text, width, start + program->echoed) ==
-           peek_in(text, width, start + program->echo);
+    while (start < stop && !is_viable(program, program->entry, text, width, start)) {
+        start++;
+    }
+    return start;
 }
 
 /* Begin at the next start that is worth an attempt, if there is one. */
@@ -346,18 +381,16 @@ begin_attempt(Backtracker *self, Path *path, int width)
 {
     for (Py_ssize_t start = path->start + 1; start <= self->last;) {
         Py_ssize_t from = start, stop = chunk_end(start, self->last + 1);
-        while (start < stop && !is_worth_trying(self, width, start)) {
-            start++;
-        }
+        start = next_start(path, width, start, stop);
         if (spend(&self->search->fuel, 2 * (start - from)) < 0) {
             return FAILED;
         }
         if (start < stop) {
-            path->pc = self->program->entry;
+            path->pc = path->program->entry;
             path->pos = path->start = start;
             self->free_visits = self->search->limits->free_visits;
-            if (self->program->has_optional_slots) {
-                unset_groups(self->program, path->slots);
+            if (path->program->has_optional_slots) {
+                unset_groups(path->program, path->slots);
             }
             return FOUND;
         }
@@ -370,8 +403,10 @@ begin_attempt(Backtracker *self, Path *path, int width)
 SPECIALIZED Outcome
 explore(Backtracker *self, int width, Py_ssize_t *slots)
 {
-    Path path = {0, self->first - 1, 0, 0, 0, slots};
-    Outcome outcome = (path.steps = settle_steps(self, 0)) < 0 ? FAILED : NOT_FOUND;
+    Path path = {self->program, self->search->text, self->end, 0, self->first - 1, 0, 0, 0, slots};
+    path.steps = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_PER_TANK);
+    self->steps_left -= path.steps;
+    Outcome outcome = NOT_FOUND;
     while (outcome == NOT_FOUND) {
         if (!has_steps(self, &path)) {
             return FAILED;
@@ -402,7 +437,10 @@ clear_marks(Backtracker *self)
     const Program *program = self->program;
     self->row_words = (size_t)(self->end - self->first + 1) / 64 + 1;
     self->marks = NULL;
-    double bytes = (double)program->rows * (double)self->row_words * 8;
+    if (!program->rows) {
+        return FOUND;
+    }
+    double bytes = (double)program->rows * (double)(Py_ssize_t)self->row_words * 8;
     if (bytes > (double)self->search->limits->backtrack_bytes) {
         return program->has_backrefs ? FOUND : OUT_OF_ROOM;
     }
@@ -416,14 +454,15 @@ clear_marks(Backtracker *self)
     return FOUND;
 }
 
-static Outcome
+static inline Outcome
 explore_window(Backtracker *self, Py_ssize_t *slots)
 {
     Outcome outcome = clear_marks(self);
     if (outcome != FOUND) {
         return outcome;
     }
-    self->memo = (Memo){0};
+    self->memo.keys = NULL;
+    self->memo.capacity = self->memo.count = 0;
     self->stack = self->inline_stack;
     self->capacity = INLINE_CHOICES;
     self->unmarked_visits = self->search->limits->unmarked_visits;
@@ -433,7 +472,7 @@ explore_window(Backtracker *self, Py_ssize_t *slots)
     if (self->stack != self->inline_stack) {
         PyMem_Free(self->stack);
     }
-    if (self->marks != self->inline_marks) {
+    if (self->marks && self->marks != self->inline_marks) {
         PyMem_Free(self->marks);
     }
     if (self->memo.keys) {
@@ -467,10 +506,10 @@ backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots)
 {
     Backtracker self;
     prepare(&self, search, first);
-    Py_ssize_t length = search->text.length, size = Py_MAX(search->limits->short_text, 1);
+    Py_ssize_t length = search->text.length, size = search->limits->short_text;
     Outcome outcome = UNDECIDED;
-    for (self.end = first; outcome == UNDECIDED; size = Py_MIN(size, length) * WINDOW_GROWTH) {
-        Py_ssize_t stop = first + Py_MIN(size, length - first);
+    for (self.end = first; outcome == UNDECIDED; size = (self.end - first + 1) * WINDOW_GROWTH) {
+        Py_ssize_t stop = size < length - first ? first + size : length;
         if ((self.end = run_end(search, &any_char, self.end, stop)) < 0) {
             return FAILED;
         }

@@ -7,7 +7,7 @@
 #include "../text/vector.h"
 #include "matchers.h"
 
-#define BLOCK 32
+#define BLOCK VECTOR_BYTES
 
 /* Whether a scan stops here: at a candidate, or at the NUL that ends the string. */
 SPECIALIZED bool
@@ -58,7 +58,7 @@ set_singly(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 #define HALF (BLOCK / 2)
 #define STRIDE_BYTES 128 /* what the search for a lone needle takes in one step */
 
-static bool has_vectors;
+bool has_vectors;
 
 /* What the function `narrowed` makes of each character, still at the same width. */
 INLINED Vector
@@ -88,25 +88,7 @@ load_block(const char *data, int width, Py_ssize_t pos, Py_ssize_t second)
     return vector_pack(2, load_half(low, width), load_half(high, width));
 }
 
-INLINED uint32_t
-bits_of_zeros(Vector bytes)
-{
-    return vector_bits(vector_equal(1, bytes, vector_of(1, 0)));
-}
-
 typedef enum { PAST_SET, ONE_PROBE, ALL_PROBES } Test;
-
-INLINED uint32_t
-non_members(const Set *set, Vector bytes)
-{
-    static const uint8_t bit_of_row[16] = {
-        1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128,
-    };
-    Vector ascii = vector_look_up(set->by_nibble[0], bytes);
-    Vector others = vector_look_up(set->by_nibble[1], vector_xor(bytes, vector_of(1, 0x80)));
-    Vector row = vector_look_up(bit_of_row, vector_high_nibbles(bytes));
-    return bits_of_zeros(vector_and(vector_or(ascii, others), row));
-}
 
 /* A bit for each character of a block at which the scan may have to stop. */
 INLINED uint32_t
@@ -121,7 +103,8 @@ maybe_stops(Test test, const void *what, const char *data, int width, Py_ssize_t
     int probes = test == ONE_PROBE ? 1 : PROBES;
     UNROLLED
     for (int probe = 0; probe < probes; probe++) {
-        Vector bytes = load_block(data, width, pos + landmark->probes[probe], second);
+        Py_ssize_t probed = pos + landmark->probes[probe];
+        Vector bytes = test == ONE_PROBE ? chars : load_block(data, width, probed, second);
         Vector low = vector_and(bytes, vector_of(1, 15)), high = vector_high_nibbles(bytes);
         shared = vector_and(shared, vector_look_up(landmark->by_low_nibble[probe], low));
         shared = vector_and(shared, vector_look_up(landmark->by_high_nibble[probe], high));
@@ -252,7 +235,7 @@ scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_s
 {
 #ifdef HAS_VECTORS
     if (has_vectors && stop >= HALF) {
-        bool is_long = stop - pos > 4 * STRIDE_BYTES;
+        bool is_long = stop - pos > 4 * STRIDE_BYTES && landmark->length > 1;
         return is_long && landmark->lone_needle[0] ? lone_needle_by_vectors(landmark, text, pos, stop)
                                                    : needle_by_vectors(landmark, text, pos, stop);
     }

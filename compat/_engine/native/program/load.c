@@ -84,6 +84,7 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
         read_number(source, 2, 0, Py_MAX(pc, 1), &instruction->following) < 0) {
         return -1;
     }
+    program->has_assertions |= instruction->opcode == ASSERT;
     const uint32_t *range = operands[instruction->opcode];
     return read_number(source, 1, range[0], range[1], &instruction->operand);
 }
@@ -223,7 +224,7 @@ program_load(Program *program, PyObject *source)
             return -1;
         }
     }
-    if (load_set(&program->word, fields[WORD_CHARS]) < 0 ||
+    if ((program->has_assertions && load_set(&program->word, fields[WORD_CHARS]) < 0) ||
         load_literal(program, fields[LITERAL]) < 0 ||
         (fields[LANDMARK] != Py_None && load_landmark(&program->landmark, fields[LANDMARK]) < 0)) {
         return -1;

@@ -28,7 +28,6 @@ find_joins(Program *program)
         instruction->first_test =
             instruction->opcode == SAVE ? code[instruction->following].first_test : pc;
         program->live_slots |= instruction->live;
-        program->has_assertions |= instruction->opcode == ASSERT;
         program->has_splits |= instruction->opcode == SPLIT;
     }
     for (uint32_t rest = program->live_slots; rest; rest &= rest - 1) {
@@ -118,10 +117,10 @@ mark_first_chars(const Program *program, uint32_t *seen, uint32_t *stack, uint8_
         }
         else if (here->opcode == SET || here->opcode == RUN) {
             const Set *set = &program->sets[here->operand];
-            for (int c = 0; c < 128; c++) {
-                is_first[c] |= set->has[c];
+            for (uint32_t i = 0; i < set->edge_count; i += 2) {
+                uint32_t low = Py_MIN(set->edges[i], 128), end = Py_MIN(set->edges[i + 1], 129);
+                memset(is_first + low, true, end - low);
             }
-            is_first[128] |= set->has[128] || set->splits_wide;
         }
         else if (here->opcode == SPLIT) {
             stack[depth++] = here->operand;
@@ -145,13 +144,11 @@ find_never_first(Program *program)
     mark_first_chars(program, space, space + program->size, is_first);
     PyMem_Free(space);
     is_first[129] = true;
-    for (uint32_t low = 1, end = 1; low <= 128; low = ++end) {
-        while (!is_first[end]) {
-            end++;
-        }
-        if (low < end) {
-            set_add(set, low, end > 128 ? LAST_CHAR : end - 1);
-        }
+    for (const uint8_t *low = is_first + 1; (low = memchr(low, false, is_first + 130 - low));) {
+        const uint8_t *end = memchr(low, true, is_first + 130 - low);
+        uint32_t high = (uint32_t)(end - is_first) - 1;
+        set_add(set, (uint32_t)(low - is_first), high == 128 ? LAST_CHAR : high);
+        low = end;
     }
     set_finish(set);
     return 0;

@@ -48,11 +48,13 @@ PyTypeObject SettingsType = {
     .tp_methods = settings_methods,
 };
 
+const Start at_the_edge = {0, NULL, false};
+
 Outcome
-refuse_start(const Call *call, Start start)
+refuse_start(const Call *call, const Start *start)
 {
-    PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", start.given,
-                 call->subject.text.length);
+    PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", start->given,
+                 call->search.text.length);
     return FAILED;
 }
 
@@ -116,7 +118,8 @@ search(PyObject *object, PyObject *args)
     if (!PyArg_ParseTuple(args, "O|O!p:search", &string, &PyLong_Type, &start, &continued)) {
         return NULL;
     }
-    Outcome outcome = searcher_find(self, string, start_at(start, continued), slots);
+    Start from = start_at(start, continued);
+    Outcome outcome = searcher_find(self, string, &from, slots);
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : Py_NewRef(Py_None);
     }

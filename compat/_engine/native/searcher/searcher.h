@@ -45,8 +45,13 @@ call_begin(Call *call, Searcher *searcher, PyObject *string)
         Py_DECREF(searcher);
         return refuse_kind("pattern", call->subject.is_str);
     }
-    call->search = (Search){&searcher->program, &searcher->settings->limits, call->subject.text,
-                            searcher->cache, FULL_TANK, UNSET};
+    Search *search = &call->search;
+    search->program = &searcher->program;
+    search->limits = &searcher->settings->limits;
+    search->text = subject_text(&call->subject);
+    search->cache = searcher->cache;
+    search->fuel = FULL_TANK;
+    search->first_needle = UNSET;
     if (searcher->cache) {
         searcher->cache->in_use = true;
         searcher->cache = NULL;
@@ -69,58 +74,67 @@ call_end(Call *call)
     Py_DECREF(call->searcher);
 }
 
+/* An int's value if it can be an offset, and otherwise something negative. NULL is 0. */
+static inline Py_ssize_t
+offset_of(PyObject *number)
+{
+    Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
+    if (UNLIKELY(offset == -1)) {
+        PyErr_Clear();
+    }
+    return offset;
+}
+
 /* Where a search starts. Unless it is `continued`, that is the edge of the text. */
 typedef struct {
     Py_ssize_t offset;
-    PyObject *given; /* the int that `offset` was clamped from; borrowed, and NULL for 0 */
+    PyObject *given; /* the int that `offset` came from; borrowed, and NULL for 0 */
     bool continued;
 } Start;
-
-#define AT_THE_EDGE ((Start){0, NULL, false})
 
 static inline Start
 start_at(PyObject *number, bool continued)
 {
-    Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
-    if (UNLIKELY(offset == -1)) {
-        PyErr_Clear(); /* Too large or not, it is outside the string. */
-    }
-    return (Start){offset, number, continued};
+    return (Start){offset_of(number), number, continued};
 }
 
-Outcome refuse_start(const Call *call, Start start);
+extern const Start at_the_edge;
+
+Outcome refuse_start(const Call *call, const Start *start);
 
 /* search_find on the subject from `start`, with slots that count from the subject's beginning. */
 static inline Outcome
-call_find(Call *call, Start start, bool likely, Py_ssize_t *slots)
+call_find(Call *call, const Start *start, bool likely, Py_ssize_t *slots)
 {
     Text *text = &call->search.text;
-    if (UNLIKELY((size_t)start.offset > (size_t)text->length)) {
+    if (UNLIKELY((size_t)start->offset > (size_t)text->length)) {
         return refuse_start(call, start);
     }
-    if (start.continued) {
-        Py_UCS4 before = peek(text, start.offset - 1);
+    if (start->continued) {
+        Py_UCS4 before = peek(text, start->offset - 1);
         text->before = before ? before : 1;
     }
-    text->data = (const char *)text->data + start.offset * text->width;
-    text->length -= start.offset;
+    text->data = (const char *)text->data + start->offset * text->width;
+    text->length -= start->offset;
     Outcome outcome = search_find(&call->search, 0, likely, slots);
-    uint32_t count = start.offset && outcome == FOUND ? call->search.program->slots : 0;
+    uint32_t count = start->offset && outcome == FOUND ? call->search.program->slots : 0;
     for (uint32_t slot = 0; slot < count; slot++) {
-        slots[slot] += slots[slot] == UNSET ? 0 : start.offset;
+        slots[slot] += slots[slot] == UNSET ? 0 : start->offset;
     }
     return outcome;
 }
 
-/* Most lines hold no needle. In a short str or bytes, finding that out runs no other code, and so
- * needs no Call. If there may be a match, `*needle` is what Search.first_needle should be. */
+/* Most lines hold no needle, or open with the wrong character. In a plain string, finding that out
+ * runs no other code, and so needs no Call.
+ * If there may be a match, `*needle` is what Search.first_needle should be. */
 static inline bool
 is_ruled_out(const Searcher *searcher, PyObject *string, Py_ssize_t *needle)
 {
     const Landmark *landmark = &searcher->program.landmark;
     Text text;
+    const bool anchored = searcher->program.anchored;
     *needle = UNSET;
-    if (!landmark->length || landmark->before_line) {
+    if (!anchored && (!landmark->length || landmark->before_line)) {
         return false;
     }
     if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string) && searcher->takes_str) {
@@ -131,6 +145,9 @@ is_ruled_out(const Searcher *searcher, PyObject *string, Py_ssize_t *needle)
     }
     else {
         return false;
+    }
+    if (anchored) {
+        return set_has(&searcher->program.never_first, peek(&text, 0));
     }
     if (text.length > searcher->settings->limits.short_text) {
         return false;
@@ -158,11 +175,11 @@ searcher_matches(Searcher *searcher, PyObject *string)
 }
 
 static inline Outcome
-searcher_find(Searcher *searcher, PyObject *string, Start start, Py_ssize_t *slots)
+searcher_find(Searcher *searcher, PyObject *string, const Start *start, Py_ssize_t *slots)
 {
     Py_ssize_t needle = UNSET;
     Call call;
-    if (!start.offset && is_ruled_out(searcher, string, &needle)) {
+    if (!start->offset && is_ruled_out(searcher, string, &needle)) {
         return NOT_FOUND;
     }
     if (call_begin(&call, searcher, string) < 0) {

@@ -23,8 +23,6 @@ subject_open_buffer(Subject *subject, PyObject *object)
         return -1;
     }
     subject->has_view = true;
-    /* An empty buffer's pointer may be null, on which even memchr is undefined. */
-    subject->text = (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, 0};
     return 0;
 }
 
@@ -34,15 +32,16 @@ subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
     if (subject->is_str) {
         return PyUnicode_Substring(subject->object, start, end);
     }
-    if (end - start == subject->text.length && PyBytes_CheckExact(subject->object)) {
+    Text text = subject_text(subject);
+    if (end - start == text.length && PyBytes_CheckExact(subject->object)) {
         return Py_NewRef(subject->object);
     }
     if (end - start <= CHUNK) {
-        return PyBytes_FromStringAndSize((const char *)subject->text.data + start, end - start);
+        return PyBytes_FromStringAndSize((const char *)text.data + start, end - start);
     }
     Py_ssize_t fuel = FULL_TANK;
     PyObject *bytes = PyBytes_FromStringAndSize(NULL, end - start);
-    if (bytes && text_copy(PyBytes_AS_STRING(bytes), 1, &subject->text, start, end, &fuel) < 0) {
+    if (bytes && text_copy(PyBytes_AS_STRING(bytes), 1, &text, start, end, &fuel) < 0) {
         Py_CLEAR(bytes);
     }
     return bytes;
@@ -62,7 +61,7 @@ refuse_kind(const char *role, bool subject_is_str)
 static int
 width_for(const Subject *subject, PyObject *parts)
 {
-    int width = PyTuple_Check(parts) ? subject->text.width : 0;
+    int width = PyTuple_Check(parts) ? subject_text(subject).width : 0;
     for (Py_ssize_t i = 0; width && i < PyTuple_GET_SIZE(parts); i++) {
         PyObject *part = PyTuple_GET_ITEM(parts, i);
         if (PyUnicode_CheckExact(part) && PyUnicode_IS_COMPACT(part)) {
@@ -88,7 +87,8 @@ output_begin(Output *output, const Subject *subject, PyObject *template, const c
         PyErr_SetString(PyExc_TypeError, "expected a Template that suits the subject");
         return -1;
     }
-    output->subject = subject;
+    output->subject = subject_text(subject);
+    output->is_str = subject->is_str;
     output->parts = PyTuple_GET_ITEM(template, PARTS);
     output->data = (char *)output->inline_data;
     output->length = 0;
@@ -118,7 +118,7 @@ grow(Output *output, Py_ssize_t needed)
 }
 
 int
-output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
+output_append_slowly(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
 {
     Py_ssize_t added = end - start;
     if (UNLIKELY(added > output->capacity - output->length) &&
@@ -135,19 +135,21 @@ output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_
 {
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(output->parts); i++) {
         PyObject *part = PyTuple_GET_ITEM(output->parts, i);
-        Text text = PyLong_CheckExact(part) ? output->subject->text : text_of_str(part);
-        Py_ssize_t start = 0, end = text.length;
-        if (PyLong_CheckExact(part)) {
-            int overflow;
-            unsigned long group = (unsigned long)PyLong_AsLongAndOverflow(part, &overflow);
-            if (group >= count / 2 || slots[2 * group] == UNSET) {
-                continue;
-            }
-            /* Clamping makes slots from a damaged pickle harmless. */
-            start = Py_MAX(slots[2 * group] - base, 0);
-            end = Py_MIN(slots[2 * group + 1] - base, end);
+        int status = 0, overflow;
+        if (!PyLong_CheckExact(part)) {
+            Text text = text_of_str(part);
+            status = output_append(output, &text, 0, text.length);
         }
-        if (start < end && output_append(output, &text, start, end) < 0) {
+        else {
+            size_t group = (size_t)PyLong_AsLongAndOverflow(part, &overflow);
+            if (group < count / 2 && slots[2 * group] != UNSET) {
+                /* Clamping makes slots from a damaged pickle harmless. */
+                Py_ssize_t start = Py_MAX(slots[2 * group] - base, 0);
+                Py_ssize_t end = Py_MIN(slots[2 * group + 1] - base, output->subject.length);
+                status = start < end ? output_append(output, &output->subject, start, end) : 0;
+            }
+        }
+        if (status < 0) {
             return -1;
         }
     }
@@ -159,7 +161,7 @@ output_finish(Output *output, bool wanted)
 {
     PyObject *result = NULL;
     if (wanted) {
-        result = output->subject->is_str
+        result = output->is_str
                      ? PyUnicode_FromKindAndData(output->width, output->data, output->length)
                      : PyBytes_FromStringAndSize(output->data, output->length);
     }

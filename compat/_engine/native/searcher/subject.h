@@ -8,7 +8,6 @@
 /* A subject with the buffer export, if any, that keeps it in place. */
 typedef struct {
     PyObject *object; /* borrowed */
-    Text text;
     bool is_str, has_view;
     Py_buffer view;
 } Subject;
@@ -23,18 +22,22 @@ subject_open(Subject *subject, PyObject *object)
     subject->is_str = PyUnicode_Check(object);
     if (subject->is_str) {
 #if PY_VERSION_HEX < 0x030C0000
-        if (PyUnicode_READY(object) < 0) {
-            return -1;
-        }
+        return PyUnicode_READY(object);
+#else
+        return 0;
 #endif
-        subject->text = text_of_str(object);
-        return 0;
     }
-    if (PyBytes_CheckExact(object)) {
-        subject->text = text_of_bytes(object);
-        return 0;
+    return PyBytes_CheckExact(object) ? 0 : subject_open_buffer(subject, object);
+}
+
+static inline Text
+subject_text(const Subject *subject)
+{
+    if (UNLIKELY(subject->has_view)) {
+        /* An empty buffer's pointer may be null, on which even memchr is undefined. */
+        return (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, 0};
     }
-    return subject_open_buffer(subject, object);
+    return subject->is_str ? text_of_str(subject->object) : text_of_bytes(subject->object);
 }
 
 static inline void
@@ -53,7 +56,8 @@ int refuse_kind(const char *role, bool subject_is_str);
 
 /* A growing string, wide enough for a subject and for all that a program.Template adds to it. */
 typedef struct {
-    const Subject *subject;
+    Text subject;
+    bool is_str;
     PyObject *parts; /* of the template; borrowed */
     char *data;
     Py_ssize_t length, capacity, fuel;
@@ -63,10 +67,23 @@ typedef struct {
 
 /* `role` names the template in an error. If this succeeds, `output_finish` must follow. */
 int output_begin(Output *output, const Subject *subject, PyObject *template, const char *role);
-int output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end);
+int output_append_slowly(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end);
 /* Append the template, filled in from `count` slots. The subject's text begins at offset `base`. */
 int output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_t base);
 /* Free the output. If it is `wanted`, return it first as the subject's kind of string. */
 PyObject *output_finish(Output *output, bool wanted);
+
+static inline int
+output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end)
+{
+    Py_ssize_t added = end - start;
+    int width = output->width;
+    if (UNLIKELY(added > Py_MIN(output->capacity - output->length, CHUNK))) {
+        return output_append_slowly(output, text, start, end);
+    }
+    text_copy_briefly(output->data + output->length * width, width, text, start, added);
+    output->length += added;
+    return spend(&output->fuel, added);
+}
 
 #endif

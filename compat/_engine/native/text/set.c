@@ -17,11 +17,13 @@ set_add(Set *set, uint32_t low, uint32_t high)
 void
 set_finish(Set *set)
 {
-    for (int row = 0; row < 16; row++) {
-        for (int nibble = 0; nibble < 16; nibble++) {
-            set->by_nibble[row / 8][nibble] |= (uint8_t)(set->has[16 * row + nibble] << row % 8);
-        }
+    uint64_t tables[2][2] = {{0}}, row[2];
+    for (int high_nibble = 0; high_nibble < 16; high_nibble++) {
+        memcpy(row, set->has + 16 * high_nibble, sizeof row);
+        tables[high_nibble / 8][0] |= row[0] << high_nibble % 8;
+        tables[high_nibble / 8][1] |= row[1] << high_nibble % 8;
     }
+    memcpy(set->by_nibble, tables, sizeof tables);
     const uint8_t *gap = memchr(set->has + 1, 0, 255);
     bool is_alone = gap && !memchr(gap + 1, 0, (size_t)(set->has + 255 - gap));
     set->lone_gap = !gap ? 0 : is_alone ? (int)(gap - set->has) : -1;

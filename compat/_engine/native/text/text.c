@@ -16,15 +16,7 @@ text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_
 {
     for (Py_ssize_t pos = start; pos < end;) {
         Py_ssize_t length = chunk_end(pos, end) - pos;
-        char *next = (char *)target + (pos - start) * width;
-        if (width == text->width) {
-            memcpy(next, (const char *)text->data + pos * width, (size_t)(length * width));
-        }
-        else {
-            for (Py_ssize_t i = 0; i < length; i++) {
-                PyUnicode_WRITE(width, next, i, char_at(text->data, text->width, pos + i));
-            }
-        }
+        text_copy_briefly((char *)target + (pos - start) * width, width, text, pos, length);
         pos += length;
         if (spend(fuel, length * width) < 0) {
             return -1;

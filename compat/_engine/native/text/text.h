@@ -106,7 +106,20 @@ spend(Py_ssize_t *fuel, Py_ssize_t work)
     return UNLIKELY((*fuel -= work) < 0) ? refuel(fuel) : 0;
 }
 
-/* Write the characters from `start` to `end` at a width that holds them. It may pause. */
+/* Write `count` characters from `start` at a width that holds them. */
+static inline void
+text_copy_briefly(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t count)
+{
+    if (width == text->width && count > 1) {
+        memcpy(target, (const char *)text->data + start * width, (size_t)(count * width));
+        return;
+    }
+    for (Py_ssize_t i = 0; i < count; i++) {
+        PyUnicode_WRITE(width, target, i, char_at(text->data, text->width, start + i));
+    }
+}
+
+/* The same for any number, up to `end`. It may pause. */
 int text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t end,
               Py_ssize_t *fuel);
 

@@ -6,7 +6,9 @@
 #ifndef COMPAT_VECTOR_H
 #define COMPAT_VECTOR_H
 
-#include "text.h"
+#include "set.h"
+
+#define VECTOR_BYTES 32
 
 /* On Windows, GCC does not align its stack for AVX, and MSVC has no target attribute. */
 #if !defined(__GNUC__) || defined(_WIN32) || defined(COMPAT_PORTABLE)
@@ -188,6 +190,29 @@ vector_bits(Vector truths)
     uint8x16_t sums = vpaddq_u8(vandq_u8(truths.low, weights), vandq_u8(truths.high, weights));
     sums = vpaddq_u8(sums, sums);
     return vgetq_lane_u32((uint32x4_t)vpaddq_u8(sums, sums), 0);
+}
+#endif
+
+#ifdef HAS_VECTORS
+extern bool has_vectors; /* what `vectors_work` said */
+
+VECTOR_CODE SPECIALIZED uint32_t
+bits_of_zeros(Vector bytes)
+{
+    return vector_bits(vector_equal(1, bytes, vector_of(1, 0)));
+}
+
+/* A bit for each byte that the set does not have. */
+VECTOR_CODE SPECIALIZED uint32_t
+non_members(const Set *set, Vector bytes)
+{
+    static const uint8_t bit_of_row[16] = {
+        1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128,
+    };
+    Vector ascii = vector_look_up(set->by_nibble[0], bytes);
+    Vector others = vector_look_up(set->by_nibble[1], vector_xor(bytes, vector_of(1, 0x80)));
+    Vector row = vector_look_up(bit_of_row, vector_high_nibbles(bytes));
+    return bits_of_zeros(vector_and(vector_or(ascii, others), row));
 }
 #endif
 
