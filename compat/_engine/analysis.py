@@ -27,7 +27,7 @@ from compat._syntax.tree import (
 )
 
 _MAX_NEEDLES = 32
-_MAX_NEEDLE_LENGTH = 16
+_MAX_NEEDLE_LENGTH = 64
 _PROBES = 3
 # Shares of the positions in a text at which a needle is expected.
 _TOO_COMMON = 0.2  # skipping costs more than it saves

@@ -8,6 +8,7 @@ can follow each SPLIT, so a character then costs the depth of the tree and not t
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from compat._syntax import tree
@@ -16,6 +17,7 @@ from compat._syntax.tree import Alternation, CharSet, Concat, Literal, Node
 FEW_BRANCHES = 8  # Up to this many are as quick to try in turn.
 _DEEPEST = 12  # characters that branches can share
 _SMALL_SET = 4
+_BROAD = -1  # marks the ends of a larger set, which is taken to overlap every other opening
 
 _Branch: TypeAlias = Sequence[Node]
 _Opening: TypeAlias = tuple[int, ...]  # the code points that a branch can open with
@@ -43,7 +45,8 @@ def _exclusive_runs(branches: list[_Branch]) -> Iterator[dict[_Opening, list[_Br
     taken: set[int] = set()
     for branch in branches:
         opening = _opening(branch)
-        if not opening or (opening not in run and not taken.isdisjoint(opening)):
+        is_broad = _BROAD in taken or _BROAD in opening[:1]
+        if not opening or (opening not in run and (is_broad or not taken.isdisjoint(opening))):
             yield run
             run, taken = {}, set()
         if opening:
@@ -58,9 +61,11 @@ def _opening(branch: _Branch) -> _Opening:
     first = branch[0] if branch else None
     if type(first) is Literal:
         return (ord(first.text[0]),)
-    if type(first) is CharSet and sum(high - low + 1 for low, high in first.ranges) <= _SMALL_SET:
-        return tuple(code for low, high in first.ranges for code in range(low, high + 1))
-    return ()
+    if type(first) is not CharSet:
+        return ()
+    if sum(high - low + 1 for low, high in first.ranges) > _SMALL_SET:
+        return _BROAD, *chain.from_iterable(first.ranges)
+    return tuple(code for low, high in first.ranges for code in range(low, high + 1))
 
 
 def _split(branch: _Branch) -> tuple[Node, _Branch]:

@@ -4,6 +4,7 @@
 #include "program.h"
 
 #define MAX_SIZE (1 << 22)
+#define MOST_BITMAPS 8 /* for one program */
 
 static int
 refuse(const char *reason)
@@ -211,8 +212,10 @@ program_load(Program *program, PyObject *source)
     program->longest = fields[LONGEST] == Py_True;
     program->anchored = fields[ANCHORED] == Py_True;
 
-    for (uint32_t i = 0; i < program->set_count; i++) {
-        if (load_set(&program->sets[i], PyTuple_GET_ITEM(sets, i)) < 0) {
+    for (uint32_t i = 0, bitmaps = 0; i < program->set_count; i++) {
+        Set *set = &program->sets[i];
+        if (load_set(set, PyTuple_GET_ITEM(sets, i)) < 0 ||
+            (set->splits_wide && bitmaps++ < MOST_BITMAPS && set_map(set) < 0)) {
             return -1;
         }
     }
@@ -237,6 +240,7 @@ program_free(Program *program)
 {
     for (uint32_t i = 0; i < program->set_count; i++) {
         PyMem_Free(program->sets[i].edges);
+        PyMem_Free(program->sets[i].bitmap);
     }
     PyMem_Free(program->sets);
     PyMem_Free(program->code);

@@ -31,6 +31,25 @@ set_finish(Set *set)
                        edges_up_to(set->edges, set->edge_count, LAST_CHAR);
 }
 
+int
+set_map(Set *set)
+{
+    uint32_t mapped = 0x10000;
+    if (!(set->bitmap = PyMem_Calloc(mapped / 8, 1))) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    for (uint32_t i = 0; i < set->edge_count; i += 2) {
+        for (uint32_t c = set->edges[i], end = Py_MIN(set->edges[i + 1], mapped); c < end;) {
+            bool fills_a_byte = c % 8 == 0 && end - c >= 8;
+            set->bitmap[c / 8] |= (uint8_t)(fills_a_byte ? 0xFF : 1 << c % 8);
+            c += fills_a_byte ? 8 : 1;
+        }
+    }
+    set->mapped = mapped;
+    return 0;
+}
+
 void
 sets_init(void)
 {

@@ -16,11 +16,16 @@ typedef struct {
     uint8_t by_nibble[2][16]; /* `has` again: bit b >> 4 & 7 of [b >> 7][b & 15] is the byte b */
     int lone_gap; /* the only byte besides NUL that is no member; 0 for none, -1 for several */
     bool splits_wide; /* it has some of the characters beyond ASCII, but not all */
+
+    uint8_t *bitmap; /* of the characters below `mapped`, if `set_map` was called */
+    uint32_t mapped;
 } Set;
 
 /* Add the next range, in order. `edges` must have room. */
 void set_add(Set *set, uint32_t low, uint32_t high);
 void set_finish(Set *set);
+/* Spend up to 8 KiB to save wide characters a search of the edges. */
+int set_map(Set *set);
 
 /* Every character, and every one but a newline. `sets_init` fills them. */
 extern Set any_char, any_in_line;
@@ -45,7 +50,11 @@ edges_up_to(const uint32_t *edges, uint32_t count, Py_UCS4 c)
 static inline bool
 set_has(const Set *set, Py_UCS4 c)
 {
-    return c < 256 ? set->has[c] : edges_up_to(set->edges, set->edge_count, c) & 1;
+    if (c < 256) {
+        return set->has[c];
+    }
+    return c < set->mapped ? set->bitmap[c / 8] >> c % 8 & 1
+                           : edges_up_to(set->edges, set->edge_count, c) & 1;
 }
 
 /* The byte that stands for a character in a table. A wide one never passes for ASCII. */
