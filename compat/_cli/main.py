@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import compat
 from compat._cli import display, streams
 
-_COMMANDS = ("grep", "explain", "translate", "conform")  # each is a module here
+_COMMANDS = ("scan", "grep", "explain", "translate", "conform")  # each is a module here
 _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 

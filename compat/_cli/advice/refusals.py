@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
 from compat._base.errors import RegexpError
 from compat._cli import display
 from compat._syntax import tree
 from compat._syntax.languages import PARSERS
+from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
 
@@ -35,22 +37,24 @@ def explain_all(pattern: str) -> Iterator[str]:
     return (f"In {display.listing(names)}, {words}" for words, names in refusers.items())
 
 
-def explain(parser: type[Parser], pattern: str) -> str | None:
-    if not (refusal := _refusal(parser, pattern)):
+def explain(parser: type[Parser], pattern: str, options: Options = PLAIN) -> str | None:
+    if not (refusal := _refusal(parser, pattern, options)):
         return None
     fault = refusal[0]
     for _ in range(_MOST_REPAIRS):
         (_, repair, gives), pos = refusal
-        repaired = repair(parser, pattern, pos) if repair and gives == fault.gives else None
+        repaired = None
+        with suppress(RegexpError):  # A part of the pattern can have faults of its own.
+            repaired = repair(parser, pattern, pos) if repair and gives == fault.gives else None
         if not repaired:
             break
-        if not (refusal := _refusal(parser, pattern := repaired)):
+        if not (refusal := _refusal(parser, pattern := repaired, options)):
             return f"{fault.why}. {fault.gives.format(repaired)}"
     return f"{fault.why}."
 
 
-def _refusal(parser: type[Parser], pattern: str) -> tuple[_Fault, int] | None:
-    reader = parser(pattern)
+def _refusal(parser: type[Parser], pattern: str, options: Options) -> tuple[_Fault, int] | None:
+    reader = parser(pattern, options)
     try:
         reader.parse()
     except RegexpError as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from compat._cli import display
@@ -101,15 +101,15 @@ class Trap(NamedTuple):
         meaning = self.meaning_in(parser, options)
         return f"{self._name} is {meaning} in {parser.NAME}, but {self.spelling.in_re} in re."
 
-    def across_dialects(self) -> str:
+    def across_dialects(self, names: Iterable[str] = PARSERS) -> str:
         if not self.spelling.probe:
             return self._sentence(self.spelling.in_re)
         readers: dict[str, list[str]] = {}
-        for name, parser in PARSERS.items():
-            readers.setdefault(self.meaning_in(parser), []).append(name)
+        for name in names:
+            readers.setdefault(self.meaning_in(PARSERS[name]), []).append(name)
         readers.setdefault(self.spelling.in_re, []).append("re")
         *rarer, (usual, _) = sorted(readers.items(), key=lambda item: len(item[1]))
-        clauses = [f"{meaning} in {display.listing(names)}" for meaning, names in rarer]
+        clauses = [f"{meaning} in {display.listing(some)}" for meaning, some in rarer]
         last = f"and {usual} elsewhere" if rarer else f"{usual} in every dialect"
         return self._sentence(", ".join([*clauses, last]))
 

@@ -1,0 +1,299 @@
+"""What scan found, as the data of its JSON, and that data as one screen of text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from compat._cli import display
+from compat._cli.advice import refusals, traps
+from compat._scan.files import Passed
+from compat._scan.findings import (
+    PLATFORMS,
+    TITLES,
+    Advice,
+    Findings,
+    condition_of,
+    platforms_that_agree,
+)
+from compat._scan.literals import Literal
+from compat._scan.source import Source
+from compat._syntax.languages import PARSERS
+from compat._syntax.options import Options
+
+Data: TypeAlias = dict[str, Any]
+
+_FORMAT = 1
+_PLACES_SHOWN = 4
+_ROWS_SHOWN = 8
+_WIDTH = 100
+_MOST_JUDGED = 2000  # distinct patterns, and characters in each
+_ELSEWHERE = {
+    "posix": "Try the patterns with `regexp-compat explain`, and rewrite them for re",
+    "gnu": "Without re_set_syntax, its language is close to that of `explain`'s glibc row",
+}
+
+
+def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Data:
+    easiest = findings.easiest()
+    return {
+        "format": _FORMAT,
+        "files_read": files_read,
+        "calls": [
+            {
+                **_place(call.site.source, call.site.start),
+                "function": call.site.name,
+                "interface": call.interface,
+                "condition": condition_of(call) or None,
+            }
+            for call in findings.calls
+        ],
+        "bundled": [
+            {
+                "file": library.source.name,
+                "family": library.family.name,
+                "module": library.module,
+                "options": library.options if library.module else {},
+                "description": library.family.title,
+                "alterations": library.alterations,
+                "unsupported": library.unsupported,
+            }
+            for library in findings.libraries
+        ],
+        "advice": [*map(_advice, findings.advice)],
+        "branches": [
+            {
+                "interface": branch.interface,
+                "condition": branch.condition or None,
+                "calls": len(branch.calls),
+                "easiest": bool(easiest and easiest.interface == branch.interface),
+            }
+            for branch in findings.branches
+        ],
+        "patterns": _patterns(findings),
+        "run_time_patterns": [
+            {**_place(call.site.source, call.site.start), "interface": call.interface}
+            for call in findings.run_time_patterns
+        ],
+        "handlers": [
+            {
+                **_place(function.source, function.start),
+                "function": function.name,
+                "replacement": how,
+            }
+            for function, how in findings.handlers
+        ],
+        "not_read": [{"file": file.name, "reason": file.reason} for file in passed],
+    }
+
+
+def _place(source: Source, offset: int) -> Data:
+    return {"file": source.name, "line": source.line_of(offset)}
+
+
+def _advice(advice: Advice) -> Data:
+    module, line = advice.module, None
+    if module in ("compat.sysv", "compat.libgen", "compat.awklib"):  # They have variables.
+        line = f"from compat import {module.removeprefix('compat.')}"
+    elif module:
+        line = f"from {module} import {', '.join(sorted(advice.functions))}"
+    return {
+        "interface": advice.interface,
+        "module": module,
+        "import": line,
+        "options": advice.options,
+        "evidence": advice.evidence,
+        "platform_decides": advice.platform_decides,
+    }
+
+
+def _patterns(findings: Findings) -> list[Data]:
+    advice = {one.interface: one for one in reversed(findings.advice)}
+    judged: dict[object, Data] = {}
+    patterns = {}
+    for literal in findings.literals:
+        interface, text = literal.call.interface, literal.value.text
+        key = interface, literal.value
+        if key not in judged and len(judged) < _MOST_JUDGED and len(text) < _MOST_JUDGED:
+            judged[key] = _judge(literal, advice[interface])
+        place = _place(literal.site.source, literal.site.start)
+        verdict = judged.get(key, {"traps": ["It was not examined: there is too much."]})
+        patterns[(*place.values(), key)] = {
+            **place,
+            "pattern": text,
+            "interface": interface,
+            **verdict,
+        }
+    return [*patterns.values()]
+
+
+def _judge(literal: Literal, advice: Advice) -> Data:
+    text, dropped = literal.value
+    found = [
+        f"C has no escape {one}, so the library saw {one[1:]}." for one in dict.fromkeys(dropped)
+    ]
+    if advice.platform_decides:
+        on_a_line = platforms_that_agree(literal, within_lines=True)
+        differs = "always" if on_a_line[1:] else None
+        if not differs and platforms_that_agree(literal, within_lines=False)[1:]:
+            differs = "newlines"
+        found += _traps_between_platforms(text, on_a_line)
+        return {"traps": found, "platforms_differ": differs}
+    if advice.module and text:
+        name = advice.module.removeprefix("compat.")
+        wanted = {key: value for key, value in advice.options.items() if key != "notbol"}
+        parser, options = PARSERS[name], Options()._replace(**wanted)  # type: ignore[arg-type]
+        if refusal := refusals.explain(parser, text, options):
+            found.append(f"It is refused: {refusal}")
+        misleading = (trap for trap in traps.find(text) if trap.misleads_re(parser, options))
+        found += (trap.beside_re(parser, options) for trap in misleading)
+    return {"traps": found}
+
+
+def _traps_between_platforms(text: str, groups: list[list[str]]) -> Iterator[str]:
+    if groups[1:]:
+        yield f"The platforms read it differently: {' | '.join(map(', '.join, groups))}."
+    parsers = [PARSERS[name] for name in PLATFORMS]
+    for trap in traps.find(text):
+        if all(trap.misleads_re(parser, Options()) for parser in parsers) or groups[1:]:
+            yield trap.across_dialects([*PLATFORMS])
+
+
+def as_text(report: Data) -> str:
+    sections = {
+        "Calls": _calls,
+        "Bundled": _bundled,
+        "Branches": _branches,
+        "Use": _use,
+        "Patterns": _pattern_rows,
+        "Error handlers": _handlers,
+        "Not read": _not_read,
+    }
+    count = report["files_read"]
+    lines = [f"Read {count:,} C file{'s' * (count != 1)}."]
+    if not report["calls"]:
+        lines[0] += " Found no call of a regular expression library that scan knows."
+    for title, rows_of in sections.items():
+        if rows := [*rows_of(report)]:
+            lines += "", title, *map(_wrapped, rows)
+    return "\n".join(lines)
+
+
+def _wrapped(row: str) -> str:
+    indent = " " * (2 + len(row) - len(row.lstrip(" ")))
+    text = display.printable(row.lstrip(" ")[:1000])
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _some(rows: list[str], most: int = _ROWS_SHOWN) -> list[str]:
+    return rows if len(rows) <= most else [*rows[:most], f"and {len(rows) - most:,} more"]
+
+
+def _where(item: Data) -> str:
+    return f"{item['file']}:{item['line']}"
+
+
+def _calls(report: Data) -> Iterator[str]:
+    for interface, title in TITLES.items():
+        if calls := [call for call in report["calls"] if call["interface"] == interface]:
+            functions = ", ".join(_some([*dict.fromkeys(call["function"] for call in calls)]))
+            places = ", ".join(_some([*map(_where, calls)], _PLACES_SHOWN))
+            yield f"{title} ({functions}): {places}"
+
+
+def _bundled(report: Data) -> Iterator[str]:
+    rows = []
+    for library in report["bundled"]:
+        changes = [*library["alterations"], *(f"it has {one}" for one in library["unsupported"])]
+        state = ": " + "; ".join(changes) if changes else ", unaltered" * bool(library["module"])
+        rows.append(f"{library['file']} is {library['description']}{state}")
+    return iter(_some(rows))
+
+
+def _branches(report: Data) -> Iterator[str]:
+    conditions: dict[str, list[str]] = {}
+    for branch in report["branches"]:
+        conditions.setdefault(branch["interface"], []).append(branch["condition"] or "always")
+    for interface, found in conditions.items():
+        yield f"{TITLES[interface]}: {'; '.join(_some(found, _PLACES_SHOWN))}"
+    if easiest := next((one["interface"] for one in report["branches"] if one["easiest"]), None):
+        yield (
+            f"The easiest to port is {TITLES[easiest]}. But users' stored patterns are in the "
+            "language of the branch that their machines were built with."
+        )
+
+
+def _use(report: Data) -> Iterator[str]:
+    for advice in report["advice"]:
+        title, evidence = TITLES[advice["interface"]], advice["evidence"]
+        if advice["import"]:
+            yield advice["import"]
+            yield from (f"  {line}" for line in _calls_with(advice["options"]))
+            yield f"  because {evidence}"
+        elif advice["platform_decides"]:
+            yield f"For re_comp the platform decides, because {evidence}:"
+            for name, systems in PLATFORMS.items():
+                yield f"  from compat.{name} import re_comp, re_exec  # {systems}"
+            yield f"  {_would_notice(report)}"
+        else:
+            yield f"For {title}, nothing is recommended: {evidence}."
+            yield from (f"  {_ELSEWHERE[one]}." for one in _ELSEWHERE if one == advice["interface"])
+
+
+def _calls_with(options: Data) -> Iterator[str]:
+    if given := [f"{name}={value}" for name, value in options.items() if name != "notbol"]:
+        where = ", with icase only where the C ignores case" * ("icase" in options)
+        yield f"regcomp(exp, {', '.join(given)}){where}"
+    if "notbol" in options:
+        yield "regexec(prog, string, start, notbol=True), where the C says that ^ cannot hold"
+
+
+def _would_notice(report: Data) -> str:
+    own = [
+        one.get("platforms_differ") for one in report["patterns"] if one["interface"] == "re_comp"
+    ]
+    later = sum(call["interface"] == "re_comp" for call in report["run_time_patterns"])
+    sentences = ["Patterns that come at run time can notice the choice."] * bool(later)
+    if differing := own.count("always"):
+        sentences.insert(
+            0, f"Of its own {len(own)} pattern(s), {differing} would notice: see below."
+        )
+    elif "newlines" in own:
+        sentences.insert(0, "Its own patterns would notice only in a subject that holds a newline.")
+    elif own:
+        sentences.insert(0, "Its own patterns would not notice.")
+    return " ".join(sentences) or "No pattern of its own was found."
+
+
+def _pattern_rows(report: Data) -> Iterator[str]:
+    distinct: dict[str, Data] = {}
+    for pattern in report["patterns"]:
+        distinct.setdefault(pattern["pattern"], pattern)
+    said: set[str] = set()
+    for text, pattern in [*distinct.items()][:_ROWS_SHOWN]:
+        yield f"{_where(pattern)}  {text[:200]}{'...' * bool(text[200:])}"
+        yield from (f"  {trap}" for trap in pattern["traps"][:_PLACES_SHOWN] if trap not in said)
+        said.update(pattern["traps"][:_PLACES_SHOWN])
+    if len(distinct) > _ROWS_SHOWN:
+        yield f"and {len(distinct) - _ROWS_SHOWN:,} more, which --json lists"
+    if later := [*map(_where, report["run_time_patterns"])]:
+        yield f"known only at run time: {', '.join(_some(later, _PLACES_SHOWN))}"
+
+
+def _handlers(report: Data) -> Iterator[str]:
+    rows = [
+        f"{one['function']} at {_where(one)}: {one['replacement']}" for one in report["handlers"]
+    ]
+    return iter(_some(rows))
+
+
+def _not_read(report: Data) -> Iterator[str]:
+    return iter(_some([f"{one['file']}: {one['reason']}" for one in report["not_read"]]))

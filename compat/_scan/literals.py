@@ -1,0 +1,144 @@
+"""Work out the patterns that are literals, as the compiler hands them to the library."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+from typing import NamedTuple
+
+from compat._scan import lexer
+from compat._scan.calls import Call
+from compat._scan.lexer import Span
+from compat._scan.program import Program
+from compat._scan.source import Function, Site, Source
+
+_CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
+_TOKEN = re.compile(rf"{_CAST}|{lexer.LITERAL.pattern}|\w+|\S")
+_NULL = re.compile(r"\s*(?:\([\w\s*]*\))?[\s(]*(?:0L?|NULL|nullptr|NULLCP|NIL)[\s)]*")
+_INITIALISED = re.compile(r'\bchar\s*(?:\*\s*(?:const\s+)?(\w+)|(\w+)\s*\[\s*\])\s*=\s*(?=["\w])')
+_DEEPEST = 4  # macros in macros, and functions that pass a pattern on
+_MOST_VALUES = 4  # of one expression, where #if or ?: chooses
+_MOST_TOKENS = 200
+
+
+class Value(NamedTuple):
+    text: str
+    dropped: tuple[str, ...]  # escapes that are not C's, and so lost their backslash
+
+
+class Literal(NamedTuple):
+    site: Site
+    call: Call  # the one that it reaches, perhaps through functions of the program's
+    value: Value
+
+
+class Literals:
+    def __init__(self, program: Program, calls: Sequence[Call]) -> None:
+        self._program = program
+        self._constants: dict[Source, dict[str, Span]] = {}
+        self._values_of: dict[tuple[Source, str], list[Value]] = {}
+        self._followed: set[tuple[str, int, str]] = set()
+        self.found: list[Literal] = []
+        self.unknown: list[Call] = []  # those that get some pattern only at run time
+        for call in calls:
+            if call.pattern is not None and not self._follow(call.site, call.pattern, call, 0):
+                self.unknown.append(call)
+
+    def _follow(self, site: Site, index: int, call: Call, depth: int) -> bool:
+        """Note what an argument can be. Return whether that is all that it can be."""
+        source, spans = site.source, site.arguments[index : index + 1]
+        if call.stock_name == "regcmp" and site is call.site:
+            spans = [one for one in site.arguments if not _is_null(source, one)]
+        if not spans or _is_null(source, spans[0]):
+            return True
+        enclosing = source.definition_at(site.start)
+        parameters = (enclosing and enclosing.parameters) or []
+        words = [token[0] for token in islice(_tokens(source, spans[0]), 4) if token[0] not in "()"]
+        if enclosing and len(spans) == len(words) == 1 and words[0] in parameters:
+            return self._follow_callers(enclosing.name, parameters.index(words[0]), call, depth)
+        values = _joined([self._values(source, span, 0) for span in spans])
+        self.found += (
+            Literal(site, call, value._replace(text=value.text.partition("\0")[0]))
+            for value in values
+        )
+        return bool(values)
+
+    def _follow_callers(self, name: str, index: int, call: Call, depth: int) -> bool:
+        key = name, index, call.interface
+        if key in self._followed or depth == _DEEPEST or name == "main":
+            return key in self._followed
+        self._followed.add(key)
+        sites = [site for site in self._program.calls_of(name) if self._reaches(site, call, depth)]
+        return all([self._follow(site, index, call, depth + 1) for site in sites] or [False])
+
+    def _reaches(self, site: Site, call: Call, depth: int) -> bool:
+        """A static function of the same name in another file is another function."""
+        enclosing = call.site.source.definition_at(call.site.start)
+        is_static = depth == 0 and isinstance(enclosing, Function) and enclosing.is_static
+        return not is_static or site.source is call.site.source
+
+    def _values(self, source: Source, span: Span, depth: int) -> list[Value]:
+        """What an expression of strings, macros and ?: can be. It is empty if we cannot tell."""
+        tokens = [*islice(_tokens(source, span), _MOST_TOKENS + 1)]
+        if len(tokens) > _MOST_TOKENS:
+            return []
+        marks = [token[0] for token in tokens]
+        if marks.count("?") == marks.count(":") == 1 and marks.index("?") < marks.index(":"):
+            question, colon = (tokens[marks.index(mark)] for mark in "?:")
+            arms = (question.end(), colon.start()), (colon.end(), span[1])
+            return [value for arm in arms for value in self._values(source, arm, depth)]
+        parts = []
+        for token in tokens:
+            if token[0].startswith('"'):
+                text, dropped = lexer.unescape(source.text[token.start() : token.end()])
+                parts.append([Value(text, tuple(dropped))])
+            elif token[0] not in "()":
+                parts.append(self._named(source, token[0], depth))
+        return _joined(parts) if parts else []
+
+    def _named(self, source: Source, name: str, depth: int) -> list[Value]:
+        if (source, name) not in self._values_of and depth < _DEEPEST:
+            self._values_of[source, name] = []  # A macro can name itself.
+            macros = self._program.macros_named(name, source)[:_MOST_VALUES]
+            bodies = [(macro.source, macro.body) for macro in macros if macro.parameters is None]
+            if not macros and (constant := self._constants_of(source).get(name)):
+                bodies = [(source, constant)]
+            values = [value for body in bodies for value in self._values(*body, depth + 1)]
+            self._values_of[source, name] = [*dict.fromkeys(values)]
+        return self._values_of.get((source, name), [])
+
+    def _constants_of(self, source: Source) -> dict[str, Span]:
+        """Variables that start as a string, and that nothing assigns to or copies into."""
+        if source not in self._constants:
+            code = source.code
+            changes = re.findall(r"\b(\w+)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)", code)
+            changes += re.findall(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)", code)
+            changes += re.findall(r"&\s*(\w+)", code)
+            counts = Counter(changes)
+            self._constants[source] = {
+                name: (found.end(), ends.start())
+                for found in _INITIALISED.finditer(code)
+                if counts[name := found[1] or found[2]] == 1
+                and (ends := re.compile("[,;]").search(code, found.end(), found.end() + 2000))
+            }
+        return self._constants[source]
+
+
+def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:
+    """Without casts to a pointer."""
+    tokens = _TOKEN.finditer(source.code, *span)
+    return (token for token in tokens if token[0] == "(" or not token[0].startswith("("))
+
+
+def _is_null(source: Source, span: Span) -> bool:
+    return span[1] - span[0] < 200 and bool(_NULL.fullmatch(source.code, *span))
+
+
+def _joined(parts: list[list[Value]]) -> list[Value]:
+    choices = islice(product(*parts), _MOST_VALUES)
+    return [
+        Value("".join(one.text for one in choice), sum((one.dropped for one in choice), ()))
+        for choice in choices
+    ]

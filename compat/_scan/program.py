@@ -1,0 +1,97 @@
+"""All the files of a tree, and what can be asked of them together."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from compat._scan.source import Function, Macro, Site, Source
+
+_MOST_HEADERS = 50  # that are searched for one macro
+
+
+class Program:
+    def __init__(self, sources: Sequence[Source], makefiles: Sequence[str]) -> None:
+        self.sources = sources
+        self.flags = {flag for text in makefiles for flag in _flags(text)}
+        self.includes = {name for source in sources for name in source.includes}
+        self._functions: dict[Source, dict[str, list[Function]]] = {}
+
+    def macros_named(self, name: str, source: Source | None = None) -> list[Macro]:
+        """Those that a file sees: its own, or else those of its headers, or else of any header."""
+        by_file = self._macros.get(name, {})
+        if source is None:
+            return [macro for macros in by_file.values() for macro in macros]
+        if source in by_file:
+            return by_file[source]
+        headers = self._header_macros.get(name, [])[:_MOST_HEADERS]
+        included = [macro for macro in headers if _base(macro.source) in source.includes]
+        return included or headers
+
+    def is_defined(self, name: str) -> bool:
+        return name in self._macros or f"-D{name}" in self.flags
+
+    def functions_named(self, name: str) -> Iterator[Function]:
+        for source in self._mentions.get(name, ()):
+            if source not in self._functions:
+                self._functions[source] = {}
+                for function in source.functions:
+                    self._functions[source].setdefault(function.name, []).append(function)
+            yield from self._functions[source].get(name, ())
+
+    def calls_of(self, name: str) -> Iterator[Site]:
+        for source in self._mentions.get(name, ()):
+            yield from source.calls_of(name)
+
+    def applies(self, name: str) -> bool:
+        """Whether anything calls, declares or defines it."""
+        return name in self._mentions
+
+    @cached_property
+    def aliases(self) -> dict[str, list[str]]:
+        """For each name, the macros that are simply another name for it."""
+        aliases: dict[str, list[str]] = {}
+        for source in self.sources:
+            for macro in source.macros:
+                body = source.code[slice(*macro.body)].strip()
+                if macro.parameters is None and body.isidentifier():
+                    aliases.setdefault(body, []).append(macro.name)
+        return aliases
+
+    @cached_property
+    def _mentions(self) -> dict[str, list[Source]]:
+        mentions: dict[str, list[Source]] = {}
+        for source in self.sources:
+            for name in source.applied:
+                mentions.setdefault(name, []).append(source)
+        return mentions
+
+    @cached_property
+    def _macros(self) -> dict[str, dict[Source, list[Macro]]]:
+        macros: dict[str, dict[Source, list[Macro]]] = {}
+        for source in self.sources:
+            for macro in source.macros:
+                macros.setdefault(macro.name, {}).setdefault(source, []).append(macro)
+        return macros
+
+    @cached_property
+    def _header_macros(self) -> dict[str, list[Macro]]:
+        macros: dict[str, list[Macro]] = {}
+        for source in self.sources:
+            if is_header(source) or _base(source) in self.includes:
+                for macro in source.macros:
+                    macros.setdefault(macro.name, []).append(macro)
+        return macros
+
+
+def is_header(source: Source) -> bool:
+    return bool(re.search(r"(?i)\.(h|hh|hpp)(\.in)?$", source.name))
+
+
+def _base(source: Source) -> str:
+    return source.name.replace("\\", "/").rpartition("/")[2]
+
+
+def _flags(makefile: str) -> list[str]:
+    return re.findall(r"(?<![\w-])-[Dl]\w+", re.sub("#.*", "", makefile))
