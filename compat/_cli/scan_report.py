@@ -212,7 +212,9 @@ def _calls(report: Data) -> Iterator[str]:
 def _bundled(report: Data) -> Iterator[str]:
     rows = []
     for library in report["bundled"]:
-        changes = [*library["alterations"], *(f"it has {one}" for one in library["unsupported"])]
+        changes = [*library["alterations"]]
+        if library["unsupported"]:
+            changes.append(f"beyond our modules, it has {'; '.join(library['unsupported'])}")
         state = ": " + "; ".join(changes) if changes else ", unaltered" * bool(library["module"])
         rows.append(f"{library['file']} is {library['description']}{state}")
     return iter(_some(rows))

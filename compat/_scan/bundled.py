@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+import string
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from compat._scan import families, lexer
 from compat._scan.anatomy import Anatomy
@@ -55,8 +57,11 @@ class Library:
             compiler = "regcomp"
         elif interface == "posix" and self.family is families.SPENCER:
             compiler = None
-        defined = {function.name for function in self.source.functions}
-        return interface == self.family.interface or compiler in defined
+        return interface == self.family.interface or compiler in self._defined
+
+    @cached_property
+    def _defined(self) -> set[str]:
+        return {function.name for function in self.source.functions}
 
     def holds(self, source: Source, offset: int) -> bool:
         if source is not self.source or self.inside is None:
@@ -88,6 +93,8 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Library:
     library = Library(source, family, anatomy.entries(family))
     library.condition = source.condition_at(parser.start)
     library.entries |= _substituters(anatomy.program, source, family)
+    if family is families.SPENCER and "regexec" not in library.entries.values():
+        _adopt_search(library, anatomy.program)
     own = anatomy.reached_from([*library.entries, parser.name])
     if any(function.name == "main" for function in source.functions) and family.module:
         library.inside = own
@@ -112,9 +119,17 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Library:
     return library
 
 
+def _adopt_search(library: Library, program: Program) -> None:
+    """Some copies were split in two, with regexec in the other file."""
+    for function in program.functions_named("regexec"):
+        library.entries["regexec"] = "regexec"
+        if further := function.parameters[2:]:
+            library.unsupported.append(f"more arguments to regexec: {', '.join(further)}")
+
+
 def _substituters(program: Program, source: Source, family: Family) -> dict[str, str]:
     """regsub often has a file of its own."""
-    stock, spans = family.functions[2], "endp" if family is families.SPENCER else "eopat"
+    stock, spans = family.functions[2], "endp" if family is families.SPENCER else ""
     sources = program.sources if family is families.SPENCER else [source]
     return {
         function.name: stock
@@ -149,7 +164,7 @@ def _compare_syntax(library: Library, anatomy: Anatomy, parser: Function) -> Non
         extra -= set(characters)
     if letters := sorted(filter(str.isalpha, extra)):
         library.unsupported.append("the escapes " + " ".join(f"\\{letter}" for letter in letters))
-    if others := sorted(char for char in extra if char.isprintable() and not char.isalpha()):
+    if others := sorted(char for char in extra if char in string.punctuation):
         library.unsupported.append(f"a meaning for {' '.join(others)}")
 
 

@@ -81,8 +81,10 @@ class Usage:
         self.calls = sorted(found, key=lambda call: (order[call.site.source], call.site.start))
 
     def _judge_definitions(self, name: str) -> None:
-        for function in self._program.functions_named(name):
-            source = function.source
+        in_each_file = {
+            function.source: function for function in self._program.functions_named(name)
+        }
+        for source, function in in_each_file.items():
             if source in self._in_source:
                 library = self._in_source[source]
                 if library.family.name == "other":
@@ -97,21 +99,18 @@ class Usage:
         library = self._entries.get(name)
         stock = library.entries[name] if library else name
         aliases = [one for one in self._program.aliases.get(name, ()) if one not in _FORMS]
+        taken = {len(function.parameters) for function in self._program.functions_named(name)}
         for spelling in dict.fromkeys([name, *aliases]):
             for site in self._program.calls_of(spelling):
                 holder = self._in_source.get(site.source)
                 if holder and holder.holds(site.source, site.start):
                     continue
-                form = self._form_of(site, stock, library)
-                if form and (library or self._is_the_systems(site, name, form.interface)):
-                    yield Call(site, stock, form.interface, form.pattern, library)
-
-    def _form_of(self, site: Site, stock: str, library: Library | None) -> _Form | None:
-        forms, count = _FORMS.get(stock, []), len(site.arguments)
-        if library and library.family.syntax:  # An altered copy can take any arguments.
-            own = (form for form in forms if form.interface == library.family.interface)
-            return next(own, None) if count else None
-        return next((form for form in forms if count in form.counts), None)
+                count = len(site.arguments)
+                is_foreign = name == stock and count not in taken
+                form = _form_of(stock, count, library, is_foreign)
+                owner = library if library and form and library.offers(form.interface) else None
+                if form and (owner or self._is_the_systems(site, name, form.interface)):
+                    yield Call(site, stock, form.interface, form.pattern, owner)
 
     def _is_the_systems(self, site: Site, name: str, interface: str) -> bool:
         """Whether a call with the right name and arguments is not of something else."""
@@ -119,6 +118,8 @@ class Usage:
         enclosing = source.definition_at(site.start)
         if enclosing and site.name in (enclosing.parameters or ()):
             return False
+        if interface == "posix" and name in self._entries:
+            return True
         if self._is_the_programs_own(name, source) or self._is_a_macro(name, source):
             return False
         if interface == "step":
@@ -174,6 +175,15 @@ class Usage:
         return "awklib.h" in headers or any(
             one.family is families.AWKLIB for one in self._libraries
         )
+
+
+def _form_of(stock: str, count: int, library: Library | None, is_foreign: bool) -> _Form | None:
+    """An altered copy can take any arguments. But under an #if, its name can be POSIX's too."""
+    forms = _FORMS.get(stock, [])
+    usual = next((form for form in forms if count in form.counts), None)
+    if not library or not library.family.syntax or not count or (usual and is_foreign):
+        return usual
+    return next((form for form in forms if form.interface == library.family.interface), None)
 
 
 def _entries_in(source: Source, compiler: str) -> dict[str, str]:

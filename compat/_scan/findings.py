@@ -97,7 +97,7 @@ class Findings:
             if library.condition:
                 evidence += f", where {' && '.join(library.condition.tests())}"
             if library.unsupported:
-                evidence += f", with what no module of ours has: {'; '.join(library.unsupported)}"
+                evidence += ", with features that no module of ours has"
             elif not library.module:
                 evidence += ", for which there is no module"
             options = library.options if library.module else {}
@@ -182,6 +182,7 @@ def _replacement_of_regerror(function: Function) -> str:
         return "it jumps out, so drop it, and catch RegexpError around regcomp"
     if not re.search(r"\b(?:_?exit|abort)\b", code):
         return "port it, and pass it to set_regerror. If it returns, regcomp gives None"
-    if any(string.startswith('"regexp(3): ') for string in strings):
+    is_plain = {*re.findall(r"(\w+)\s*\(", code)} <= {"fprintf", "exit", "error"}
+    if is_plain and any(string.startswith('"regexp(3): ') for string in strings):
         return "it is the library's own, so call set_regerror(exit_regerror)"
-    return "port it, with sys.exit for exit, and pass it to set_regerror"
+    return "port it, with sys.exit where it exits, and pass it to set_regerror"
