@@ -62,6 +62,27 @@ def test_subst_with_a_bad_pattern():
     assert (child.returncode, child.stderr) == (2, b"subst: unmatched ()\n")
 
 
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [  # What ed_subst.c printed with the <regexp.h> of Solaris.
+        ("s/x*/-/g", "-a-a-a- -a-=-1- -b-b-=-2-2-\n-a-b- -b-o-n-b-o-n-\n"),
+        ("s/^a/<&>/g", "<a>aa a=1 bb=22\nxaxxb bonbon\n"),
+        (r"s/\([a-z]*\)=\([0-9]\{1,\}\)/\2=\1/g", "aaa 1=a 22=bb\nxaxxb bonbon\n"),
+        (r"s,\(...\)\1,\1\,,", "aaa a=1 bb=22\nxaxxb bon,\n"),
+        ("s/a/b/", "baa a=1 bb=22\nxbxxb bonbon\n"),
+    ],
+)
+def test_ed_subst(command, output):
+    child = run_python(EXAMPLES / "ed_subst.py", command, stdin=b"aaa a=1 bb=22\nxaxxb bonbon\n")
+    assert child.stdout.decode() == output
+
+
+@pytest.mark.parametrize(("command", "code"), [("s/[a/b/", 49), ("s/a/b", 36), ("s//b/", 41)])
+def test_ed_subst_with_a_bad_command(command, code):
+    child = run_python(EXAMPLES / "ed_subst.py", command)
+    assert (child.returncode, child.stderr.decode()) == (2, f"ed_subst: error {code}\n")
+
+
 def test_qstring():
     child = run_python(EXAMPLES / "qstring.py", stdin=b'f("a b", x, "");\n"open\ng("c")\n')
     assert child.stdout == b'"a b"\n""\n"c"\n'
