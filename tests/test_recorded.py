@@ -1,12 +1,13 @@
 """The answers that the original programs gave."""
 
 import io
+from contextlib import nullcontext
 
 import pytest
 
 import compat
-from compat import awklib
-from support import library, recorded, spans_of
+from compat import awklib, libgen, sysv, yigit
+from support import library, recorded, spans_of, trimmed
 
 
 @pytest.mark.parametrize("dialect", ["susv2", "bsd43", "glibc"])
@@ -18,19 +19,20 @@ def test_re_comp_and_re_exec(dialect, cast):
             assert matcher.re_exec(cast(subject)) == answer, (row["pattern"], subject)
 
 
-@pytest.mark.parametrize("dialect", ["v8", "bsd44"])
-def test_regcomp_regexec_and_regsub(dialect, cast):
-    api = library(dialect)
-    for row in recorded(dialect):
+@pytest.mark.parametrize("name", ["v8", "bsd44", "v8-star-only", "v8-notbol"])
+def test_regcomp_regexec_and_regsub(name, cast):
+    dialect, _, option = name.partition("-")
+    api, star_only, notbol = library(dialect), option == "star-only", option == "notbol"
+    for row in recorded(name):
         if "error" in row:
             with pytest.raises(compat.RegexpError) as refusal:
-                api.regcomp(cast(row["pattern"]))
+                api.regcomp(cast(row["pattern"]), star_only=star_only)
             assert refusal.value.msg == row["error"], row
             continue
-        prog = api.regcomp(cast(row["pattern"]))
+        prog = api.regcomp(cast(row["pattern"]), star_only=star_only)
         for subject, spans, replaced in row["runs"]:
-            assert api.regexec(prog, cast(subject)) == bool(spans), (row["pattern"], subject)
-            assert spans_of(prog) == spans, (row["pattern"], subject)
+            found = api.regexec(prog, cast(subject), notbol=notbol)
+            assert (found, spans_of(prog)) == (bool(spans), spans), (row["pattern"], subject)
             if spans:
                 assert api.regsub(prog, cast(row["template"])) == cast(replaced), row
 
@@ -58,3 +60,42 @@ def test_awk_match_and_gsub(cast):
             found = awklib.match(cast(subject), pattern) is not None
             assert ([awklib.RSTART, awklib.RLENGTH] if found else None) == place, (pattern, subject)
             assert awklib.gsub(pattern, cast("<&>"), cast(subject)) == (cast(replaced), count)
+
+
+def test_yigit(cast):
+    for row in recorded("yigit"):
+        assert yigit.re_comp(cast(row["pattern"])) == row.get("error"), row
+        for subject, replaced in row.get("runs", ()):
+            answer = yigit.re_exec(cast(subject)), yigit.re_subs(cast(row["template"]))
+            assert answer == ((0, None) if replaced is None else (1, cast(replaced))), row
+
+
+def test_sysv(cast, monkeypatch):
+    for row in recorded("sysv"):
+        if "error" in row:
+            with pytest.raises(compat.RegexpError) as refusal:
+                sysv.compile(cast(row["pattern"]))
+            assert refusal.value.code == row["error"], row
+            continue
+        expbuf = sysv.compile(cast(row["pattern"]))
+        for subject, spans, advanced, resumed in row["runs"]:
+            text = cast(subject)
+            monkeypatch.setattr(sysv, "locs", 0)
+            assert ([sysv.loc1, sysv.loc2] if sysv.step(text, expbuf) else None) == resumed, row
+            monkeypatch.setattr(sysv, "locs", None)
+            assert (sysv.loc2 if sysv.advance(text, expbuf) else None) == advanced, row
+            assert sysv.step(text, expbuf) == bool(spans), row
+            pairs = zip([sysv.loc1, *sysv.braslist], [sysv.loc2, *sysv.braelist], strict=True)
+            assert not spans or trimmed(pairs) == spans, row
+
+
+def test_libgen(cast):
+    for row in recorded("libgen"):
+        with pytest.warns(RuntimeWarning) if "error" in row else nullcontext():
+            compiled = libgen.regcmp(cast(row["pattern"]))
+        assert (compiled is None) == ("error" in row), row
+        for subject, span, returned in row.get("runs", ()):
+            end = libgen.regex(compiled, cast(subject))
+            assert [libgen.loc1, end] == (span or [None, None]), row
+            for number, text in (returned or {}).items():
+                assert compiled.group(int(number)) == cast(text), row

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import compat
-from compat import awklib, bsd44
+from compat import awklib, bsd44, libgen, sysv
 from compat._conform import cases
 from support import DATA, spans_of
 
@@ -16,6 +16,13 @@ V8_FORMAT_1 = (
 )
 BSD44_FORMAT_1 = b"ccompat._regexp\n_unpickle\n(I1\nVbsd44\nC\3\\<\xe9(" + b"(NNt" * 10 + b"tNtR."
 AWKLIB_FORMAT_1 = b"ccompat.awklib\n_unpickle\n(I1\nVa|ab\ntR."
+
+SUBSTITUTED_FORMAT_1 = b"ccompat.awklib\n_Substituted\n(V-c\nI1\ntR."
+V8_FORMAT_2 = b"ccompat._regexp\n_unpickle\n(I2\nVv8\nVa+\n((I1\nI3\nttVA+\nI01\nI1\nI01\ntR."
+SYSV_FORMAT_1 = b"ccompat.sysv\n_unpickle\n(I1\nV^a*/\nV/\nI4\ntR."
+LIBGEN_FORMAT_1 = (
+    b"ccompat.libgen\n_unpickle\n(I1\nV(b+)$0c\n((I1\nI4\nt(I1\nI3\nt" + b"(NNt" * 9 + b"tVbbc\ntR."
+)
 
 
 def test_a_v8_pickle_of_format_1():
@@ -32,6 +39,32 @@ def test_an_awklib_pickle_of_format_1():
     assert awklib.re_gsub(pickle.loads(AWKLIB_FORMAT_1), "-", "abc") == ("-c", 1)
 
 
+def test_the_result_of_a_substitution():
+    result = pickle.loads(SUBSTITUTED_FORMAT_1)
+    assert (type(result), result.text, result.count) == (awklib.Substituted, "-c", 1)
+
+
+def test_a_v8_pickle_of_format_2():
+    prog = pickle.loads(V8_FORMAT_2)
+    assert (prog.startp, prog.group()) == ((1,), "A+")
+    assert [compat.regexec(prog, text) for text in ("A+", "aa")] == [1, 0]
+
+
+def test_a_sysv_pickle_of_format_1():
+    expbuf = pickle.loads(SYSV_FORMAT_1)
+    assert (expbuf.end, expbuf.circf, sysv.step("aab", expbuf), sysv.loc2) == (4, 1, 1, 2)
+
+
+def test_a_libgen_pickle_of_format_1():
+    compiled = pickle.loads(LIBGEN_FORMAT_1)
+    assert (compiled.group(0), libgen.regex(compiled, "bc")) == ("bb", 2)
+
+
+def test_only_options_raise_the_format():
+    formats = [compat.regcomp("a", icase=flag).__reduce__()[1][0] for flag in (False, True)]
+    assert formats == [1, 2]
+
+
 def test_a_case_file_of_format_1():
     clause, untestable = cases.load(DATA / "cases-format-1.json")
     names = [case.id.removeprefix("v8/own/") for case in clause.cases]
@@ -40,10 +73,10 @@ def test_a_case_file_of_format_1():
     assert untestable.untestable == "nothing shows it"
 
 
-@pytest.mark.parametrize("stored", [V8_FORMAT_1, AWKLIB_FORMAT_1])
+@pytest.mark.parametrize("stored", [V8_FORMAT_1, AWKLIB_FORMAT_1, SYSV_FORMAT_1, LIBGEN_FORMAT_1])
 def test_a_pickle_from_the_future(stored):
-    with pytest.raises(ValueError, match="format 2; upgrade"):
-        pickle.loads(stored.replace(b"(I1\nV", b"(I2\nV"))
+    with pytest.raises(ValueError, match="format 9; upgrade"):
+        pickle.loads(stored.replace(b"(I1\nV", b"(I9\nV"))
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
@@ -56,3 +89,12 @@ def test_round_trips(protocol, cast):
     assert (spans_of(prog), bsd44.regsub(prog, r"\1\2")) == ([[3, 4], [3, 4]], cast("b"))
     assert awklib.re_match(cast("baa"), pat) == cast("aa")
     assert (error.msg, error.pattern, error.pos) == ("message", "pattern", 3)
+
+
+def test_round_trips_with_options_and_of_system_v(cast):
+    prog, compiled = compat.regcomp(cast("a"), icase=True, nsubexp=3), libgen.regcmp(cast("(b)$3"))
+    libgen.regex(compiled, cast("ab"))
+    stored = pickle.dumps((prog, compiled, sysv.compile(cast("a,b\nc"), eof=cast(","))))
+    prog, compiled, expbuf = pickle.loads(stored)
+    assert (compat.regexec(prog, cast("A")), prog.endp) == (1, (1, None, None))
+    assert (compiled.group(3), expbuf.end, sysv.step(cast("ba"), expbuf)) == (cast("b"), 2, 1)

@@ -6,7 +6,7 @@ import mmap
 import pytest
 
 import compat
-from compat import awklib
+from compat import awklib, glibc, libgen, sysv, yigit
 from support import run_python
 
 
@@ -102,3 +102,53 @@ def test_str_is_never_compared_with_bytes():
     script = "from compat import *\nfor p in 'a', b'a': re_comp(p); regsub(regcomp(p), p)"
     child = run_python("-bb", "-c", script)
     assert (child.returncode, child.stderr) == (0, b"")
+
+
+def searches(pattern):
+    """Each library's search, as a function of the subject and, if it has one, the start."""
+    prog, expbuf, compiled = compat.regcomp(pattern), sysv.compile(pattern), libgen.regcmp(pattern)
+    compat.re_comp(pattern), yigit.re_comp(pattern)
+    return {
+        "regexec": lambda *given: compat.regexec(prog, *given) and prog.group(),
+        "step": lambda s, *start: sysv.step(s, expbuf, *start) and sysv.loc2,
+        "regex": lambda *given: libgen.regex(compiled, *given),
+        "re_exec": compat.re_exec,
+        "yigit": lambda s: yigit.re_exec(s) and yigit.re_subs("<&>"),
+        "gsub": lambda s: awklib.gsub(pattern, "-", s).text,
+        "match": lambda s: awklib.match(s, pattern),
+    }
+
+
+@pytest.mark.parametrize("padding", [0, 2000])
+def test_no_method_of_a_subclass_is_called(cast, padding):
+    names = "find", "__getitem__", "__len__", "__iter__", "__contains__", "isascii", "partition"
+    sly = type("Sly", (type(cast("")),), dict.fromkeys(names, lambda *_: 1 / 0))
+    subject, end = sly(cast("a" * padding + "abc\0b")), padding + 2
+    answers = [search(subject) for search in searches(sly(cast("b"))).values()]
+    replaced = cast("a" * padding + "a-c")
+    assert answers == [cast("b"), end, end, 1, cast("<b>"), replaced, cast("bc")]
+
+
+@pytest.mark.parametrize("subject", [5, ["a"], memoryview(b"abcd")[::2], memoryview(b"")[::2]])
+def test_what_no_library_takes(subject):
+    for search in searches("a").values():
+        with pytest.raises(TypeError, match="must be"):
+            search(subject)
+
+
+@pytest.mark.parametrize("start", [-1, 2, 10**30, -(10**30)])
+@pytest.mark.parametrize("name", ["regexec", "step", "regex"])
+def test_a_start_outside_the_string_is_quoted(name, start):
+    with pytest.raises(ValueError, match=f"{start} .*outside"):
+        searches("a")[name]("a", start)
+
+
+def test_words_and_spaces_are_those_of_ascii(cast):
+    matcher = glibc.Matcher()
+    matcher.re_comp(r"\w\|\s")
+    assert [matcher.re_exec(cast(char)) for char in "a \xe9\xa0"] == [1, 1, 0, 0]
+
+
+def test_a_pattern_and_a_template_end_at_their_nul(cast):
+    prog = compat.regcomp(cast("a\0("))
+    assert (compat.regexec(prog, cast("a")), compat.regsub(prog, cast("<&\0>"))) == (1, cast("<a"))

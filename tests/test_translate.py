@@ -28,6 +28,17 @@ def test_re_reproduces_the_recorded_answers(dialect, cast):
             assert (spans if "template" in row else bool(spans)) == answer, (row, translation)
 
 
+@pytest.mark.parametrize("dialect", ["yigit", "sysv", "libgen"])
+def test_re_reproduces_the_answers_of_the_libraries_with_spans(dialect, cast):
+    for row in recorded(dialect):
+        for subject, answer, *_ in row.get("runs", ()):
+            spans = re_spans(compat.translate(cast(row["pattern"]), dialect), cast(subject))
+            if dialect == "yigit":  # Only its substitution was recorded.
+                assert (spans is None) == (answer is None), row
+            else:
+                assert (spans if dialect == "sysv" else spans and spans[0]) == answer, row
+
+
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_re_agrees_with_the_engine(dialect, effort):
     rng, api = random.Random(dialect), library(dialect)

@@ -276,18 +276,20 @@ def _would_notice(report: Data) -> str:
 
 
 def _pattern_rows(report: Data) -> Iterator[str]:
-    distinct: dict[str, Data] = {}
+    distinct: dict[str, list[Data]] = {}
     for pattern in report["patterns"]:
-        distinct.setdefault(pattern["pattern"], pattern)
+        distinct.setdefault(pattern["pattern"], []).append(pattern)
     said: set[str] = set()
-    for text, pattern in [*distinct.items()][:_ROWS_SHOWN]:
-        yield f"{_where(pattern)}  {text[:200]}{'...' * bool(text[200:])}"
+    for text, uses in [*distinct.items()][:_ROWS_SHOWN]:
+        pattern, places = uses[0], ", ".join(_some([*map(_where, uses)], _PLACES_SHOWN))
+        yield f"{places}  {text[:200]}{'...' * bool(text[200:])}"
         yield from (f"  {trap}" for trap in pattern["traps"][:_PLACES_SHOWN] if trap not in said)
         said.update(pattern["traps"][:_PLACES_SHOWN])
     if len(distinct) > _ROWS_SHOWN:
         yield f"and {len(distinct) - _ROWS_SHOWN:,} more, which --json lists"
     if later := [*map(_where, report["run_time_patterns"])]:
         yield f"known only at run time: {', '.join(_some(later, _PLACES_SHOWN))}"
+        yield "  Try your users' patterns with `regexp-compat explain`."
 
 
 def _handlers(report: Data) -> Iterator[str]:

@@ -74,9 +74,9 @@ class Findings:
         }
         literals = Literals(program, self.calls)
         self.literals, self.run_time_patterns = literals.found, literals.unknown
+        self.handlers = [*self._handlers()]
         self.advice = [one for interface in self.by_interface for one in self._advise(interface)]
         self.branches = self._branches()
-        self.handlers = [*self._handlers()]
 
     def easiest(self) -> Advice | None:
         """A library that the program carries was the same everywhere, so that comes first."""
@@ -91,9 +91,14 @@ class Findings:
     def _advise(self, interface: str) -> Iterator[Advice]:
         calls, libraries = self.by_interface[interface], self._offering(interface)
         names = [*dict.fromkeys(call.stock_name.removesuffix("2") for call in calls)]
+        if interface == "regexp":
+            needed = (re.findall(r"\w+_regerror", one.replacement) for one in self.handlers)
+            names += {name for found in needed for name in found}
         distinct = {(one.module, *one.options.items()): one for one in reversed(libraries)}
         for library in reversed(distinct.values()):
             evidence = f"{library.source.name} is {library.family.title}"
+            if library.has_word_operators:
+                evidence += ", with the \\< and \\> of 4.4BSD's"
             if library.condition:
                 evidence += f", where {' && '.join(library.condition.tests())}"
             if library.unsupported:

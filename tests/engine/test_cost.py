@@ -1,0 +1,141 @@
+"""What docs/limits.md says of reading, memory and pauses, checked by counting and not by timing."""
+
+import mmap
+import signal
+import tracemalloc
+
+import pytest
+
+import compat
+import hard_cases
+from compat import awklib, libgen, susv2, sysv, yigit
+from support import run_python
+
+NATIVE = compat.ENGINE == "native"
+MIB = 2**20
+pytestmark = pytest.mark.plain_build
+
+
+def peak_of(call):
+    tracemalloc.start()
+    try:
+        return call(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+CALLS = {
+    "match": (lambda s: awklib.match(s, "b"), b"b"),
+    "sub": (lambda s: awklib.sub("b", "c", s), (b"a c", 1)),
+    "gsub": (lambda s: awklib.gsub("[ab]", "c", s), (b"c c", 2)),
+    "split": (lambda s: awklib.split(s, [], " "), 2),
+    "regexec": (lambda s: compat.regexec(compat.regcomp("(.*)x"), s), 0),
+    "re_exec": (lambda s: susv2.re_comp(r"\(.\)\1") or susv2.re_exec(s), 0),
+    "yigit": (lambda s: yigit.re_comp("b$") or yigit.re_exec(s), 1),
+    "step": (lambda s: sysv.step(s, sysv.compile("b$")), 1),
+    "regex": (lambda s: libgen.regex(libgen.regcmp("(b)$0"), s), 3),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_nothing_past_the_nul_is_copied(name):
+    call, right = CALLS[name]
+    with mmap.mmap(-1, 64 * MIB) as buffer:
+        buffer.write(b"a b")
+        answer, peak = peak_of(lambda: call(buffer))
+    assert (answer, peak < MIB) == (right, True)
+
+
+GUARDED = r"""
+import ctypes, mmap, sys
+from compat import regcomp, regexec, sysv, re_comp, re_exec
+readable = 1 << 20
+buffer = mmap.mmap(-1, 20 * readable)
+buffer.write(b"a" * len(buffer))
+address = ctypes.addressof(ctypes.c_char.from_buffer(buffer)) + readable
+assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(address), 19 * readable, 0) == 0
+re_comp(r"\(a\)\1")
+print(re_exec(buffer), regexec(regcomp("(a)a"), buffer), sysv.step(buffer, sysv.compile(r"\(a\)\1")))
+"""
+
+
+@pytest.mark.skipif(not hasattr(mmap, "PROT_READ"), reason="needs mprotect")
+def test_an_early_match_leaves_the_rest_unread():
+    child = run_python("-c", GUARDED)
+    assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 3), child.stderr
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs setitimer")
+@pytest.mark.once
+@pytest.mark.parametrize("name", hard_cases.LONG_LOOPS)
+def test_signal_handlers_run_during_each_long_loop(name):
+    """The timer is far quicker than any loop, so the count is that of the pauses."""
+    call, right = hard_cases.LONG_LOOPS[name](64 * MIB if NATIVE else MIB)
+    heard = []
+
+    def hear(*_):
+        heard.append(None)
+        signal.setitimer(signal.ITIMER_REAL, 1e-4 if len(heard) < 20 else 0)
+
+    previous = signal.signal(signal.SIGALRM, hear)
+    signal.setitimer(signal.ITIMER_REAL, 1e-4)
+    try:
+        answer = call()
+    finally:
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert answer == right
+    assert len(heard) >= (8 if NATIVE else 1)
+
+
+@pytest.mark.once
+@pytest.mark.skipif(not NATIVE, reason="the Python engine only estimates its sizes")
+@pytest.mark.parametrize(
+    ("name", "most"), [("exploding DFA, no match", 3 * 2), ("(a|b)*a.c with its group", 3 * 2 + 16)]
+)
+def test_the_memory_of_one_search(name, most):
+    size, prepare = hard_cases.CASES[name]
+    call, right = prepare(size)
+    answer, peak = peak_of(call)
+    assert (answer, peak <= most * MIB) == (right, True)
+
+
+@pytest.mark.once
+@pytest.mark.skipif(not NATIVE, reason="the Python engine only estimates its sizes")
+def test_the_states_of_all_patterns():
+    subject = "".join(f"{n * 40_503 % 65_536:016b}" for n in range(1500))
+    progs = [compat.regcomp(f"0{'[01]' * 16}[x-z{n}]x") for n in range(200, 300)]
+    answers, peak = peak_of(lambda: {compat.regexec(prog, subject + "x") for prog in progs})
+    assert answers <= {0, 1}
+    assert 8 * MIB < peak <= (32 + 2) * MIB
+
+
+@pytest.mark.parametrize(("count", "length", "most"), [(1200, 1, 512), (20, 40_000, 7)])
+def test_the_cache_of_patterns(count, length, most):
+    matcher, sizes = susv2.Matcher(), []
+    for number in range(count):
+        matcher.re_comp("a" * length + str(number))
+        sizes.append(sum(map(len, matcher._rules.dialect.caches)))
+    assert 1 < max(sizes) <= most
+
+
+def test_the_default_limits_on_back_references():
+    assert compat.set_match_limits() == (30_000_000, 128 * MIB)
+    assert issubclass(compat.MatchLimitError, RuntimeError)
+
+
+@pytest.mark.usefixtures("restore_limits")
+def test_each_character_of_the_subject_earns_steps():
+    compat.set_match_limits(steps=100)
+    assert susv2.re_comp(r"\(.\)\1") or susv2.re_exec("ab" * 10_000) == 0
+
+
+@pytest.mark.usefixtures("restore_limits")
+def test_the_limits_hold_in_every_library_with_back_references():
+    compat.set_match_limits(steps=1000)
+    pattern, subject = r"^\(a*\)\(a*\)\(a*\)\1\2\3$", "a" * 301
+    yigit.re_comp(pattern)
+    for call in lambda: yigit.re_exec(subject), lambda: sysv.step(subject, sysv.compile(pattern)):
+        with pytest.raises(compat.MatchLimitError):
+            call()

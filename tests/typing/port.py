@@ -1,0 +1,53 @@
+"""An ordinary port, which must pass `mypy --strict` as it stands."""
+
+import mmap
+import re
+import sys
+
+from compat import Regexp, awklib, bsd44, libgen, regcomp, regexec, regsub, sysv, translate, yigit
+
+
+def width(prog: Regexp[str], line: str) -> int:
+    return prog.endp[0] - prog.startp[0] if regexec(prog, line) else 0
+
+
+def in_buffers(prog: Regexp[bytes], data: mmap.mmap) -> bytes:
+    regexec(prog, bytearray(b"a"))
+    regexec(prog, memoryview(b"a"), 0, notbol=True)
+    return prog.group() + regsub(prog, b"&") if regexec(prog, data) else b""
+
+
+def spencer(line: str) -> str:
+    prog = regcomp("([a-z]+)", icase=True)
+    width(prog, line)
+    return line + regsub(prog, "&") + prog.group(1).upper() + prog.pattern
+
+
+def careful(line: str) -> int:
+    prog = bsd44.regcomp(r"\<(a)?")
+    if prog is None or not bsd44.regexec(prog, line):
+        return -1
+    if prog.group(1) is None or prog.startp[1] is None:
+        return 0
+    return len(line + bsd44.regsub(prog, "&"))
+
+
+def awk(line: str) -> str:
+    fields: list[str] = []
+    awklib.split(line, fields, ":")
+    pattern: awklib.Pattern = awklib.makepat("a+")
+    result: awklib.Substituted[str] = awklib.re_gsub(pattern, "-", line)
+    while awklib.getline(sys.stdin) != awklib.EOF:
+        line += awklib.FIELDS[1]
+    return result.text.upper() + awklib.match(line, "a").upper() + awklib.sub("a", "", line).text
+
+
+def others(line: str) -> str:
+    if yigit.re_comp("a") is None and yigit.re_exec(line):
+        return line[: yigit.bopat[0] + 1] + yigit.re_subs("&")
+    if sysv.step(line, sysv.compile("a")):
+        return line[sysv.loc1 + 1 : sysv.braelist[0] - 1]
+    compiled = libgen.regcmp("(a)$0", None)
+    if (end := libgen.regex(compiled, line)) is not None:
+        return line[libgen.loc1 + 1 : end] + compiled.group(0).upper()
+    return re.sub(translate("a"), "", line) + translate(b"a").decode()
