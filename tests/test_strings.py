@@ -127,13 +127,18 @@ def test_no_method_of_a_subclass_is_called(cast, padding):
     answers = [search(subject) for search in searches(sly(cast("b"))).values()]
     replaced = cast("a" * padding + "a-c")
     assert answers == [cast("b"), end, end, 1, cast("<b>"), replaced, cast("bc")]
+    assert awklib.strccat(cast("a"), sly(cast("/"))) == cast("a/")
 
 
-@pytest.mark.parametrize("subject", [5, ["a"], memoryview(b"abcd")[::2], memoryview(b"")[::2]])
+@pytest.mark.parametrize("subject", [5, ["a"], memoryview(b"abcd")[::2]])
 def test_what_no_library_takes(subject):
     for search in searches("a").values():
         with pytest.raises(TypeError, match="must be"):
             search(subject)
+
+
+def test_an_empty_view_has_no_gaps():
+    assert not any(searches("a")[name](memoryview(b"")[::2]) for name in searches("a"))
 
 
 @pytest.mark.parametrize("start", [-1, 2, 10**30, -(10**30)])

@@ -98,3 +98,11 @@ def test_null_pointers():
     for call in lambda: sysv.step(None, sysv.compile("a")), lambda: sysv.step("a", None):
         with pytest.raises(TypeError, match="NoneType"):
             call()
+
+
+def test_only_the_pattern_counts_toward_the_limit():
+    rest = "x" * 300_000
+    assert [sysv.compile("ab" + end + rest, eof="/").end for end in "/\n"] == [3, 2]
+    for eof in "/", None:
+        with pytest.raises(sysv.RegexpError, match="overflow"):
+            sysv.compile("[" + rest + "]/", eof=eof)

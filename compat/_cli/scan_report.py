@@ -281,10 +281,11 @@ def _pattern_rows(report: Data) -> Iterator[str]:
         distinct.setdefault(pattern["pattern"], []).append(pattern)
     said: set[str] = set()
     for text, uses in [*distinct.items()][:_ROWS_SHOWN]:
-        pattern, places = uses[0], ", ".join(_some([*map(_where, uses)], _PLACES_SHOWN))
+        places = ", ".join(_some([*dict.fromkeys(map(_where, uses))], _PLACES_SHOWN))
+        found = [*dict.fromkeys(trap for use in uses for trap in use["traps"])][:_PLACES_SHOWN]
         yield f"{places}  {text[:200]}{'...' * bool(text[200:])}"
-        yield from (f"  {trap}" for trap in pattern["traps"][:_PLACES_SHOWN] if trap not in said)
-        said.update(pattern["traps"][:_PLACES_SHOWN])
+        yield from (f"  {trap}" for trap in found if trap not in said)
+        said.update(found)
     if len(distinct) > _ROWS_SHOWN:
         yield f"and {len(distinct) - _ROWS_SHOWN:,} more, which --json lists"
     if later := [*map(_where, report["run_time_patterns"])]:

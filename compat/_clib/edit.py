@@ -86,7 +86,7 @@ def character(ch: int | String, kind: Kind, role: str) -> str:
             raise ValueError(f"there is no character with the code {ch}")
         return chr(ch).strip("\0")
     char = strings.read(ch, role).text_for(kind, role)
-    length = len(ch) if isinstance(ch, str) else memoryview(ch).nbytes
+    length = str.__len__(ch) if isinstance(ch, str) else memoryview(ch).nbytes
     if length != 1:
         raise ValueError(f"expected one character, not {length}")
     return char

@@ -12,6 +12,7 @@ from compat._scan.program import Program
 from compat._scan.source import Function, Macro, Source
 
 _WORD = re.compile(r"[A-Za-z_]\w*")
+_LABEL = re.compile(r"\bcase\s*('_+')")
 _SYNTAX = set("[^$.*\\")
 _THIN = 200  # characters of code in a function that only passes its arguments on
 _LEVELS = 6  # of callers between a library's heart and its entry
@@ -81,6 +82,11 @@ class Anatomy:
             for offset, literal in self.source.literals(*definition.body)
             if literal.startswith("'") and not self._is_switched_off(offset, definition)
         }
+
+    def labels(self, function: Function) -> set[str]:
+        """The characters that it has a `case` for."""
+        labels = _LABEL.finditer(self.source.code, *function.body)
+        return {lexer.unescape(self.source.text[slice(*label.span(1))])[0] for label in labels}
 
     def _is_switched_off(self, offset: int, definition: Macro | Function) -> bool:
         condition = self.source.condition_at(offset)

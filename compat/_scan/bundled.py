@@ -93,6 +93,8 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Library:
     library = Library(source, family, anatomy.entries(family))
     library.condition = source.condition_at(parser.start)
     library.entries |= _substituters(anatomy.program, source, family)
+    if family is families.SYSV and "advance" in library.entries:
+        library.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
     if family is families.SPENCER and "regexec" not in library.entries.values():
         _adopt_search(library, anatomy.program)
     own = anatomy.reached_from([*library.entries, parser.name])
@@ -113,6 +115,11 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Library:
         library.alterations.append(
             "it also tries an empty string, where compat.yigit finds nothing"
         )
+    if family is families.YIGIT and anatomy.program.number_named("MAXTAG", source) not in (
+        10,
+        None,
+    ):
+        library.unsupported.append("another number of groups")
     if renamed := sorted(name for name, stock in library.entries.items() if name != stock):
         names = (f"{name} for {library.entries[name]}" for name in renamed)
         library.alterations.append(f"it has {', '.join(names)}")
@@ -145,7 +152,7 @@ def _substituters(program: Program, source: Source, family: Family) -> dict[str,
 def _compare_syntax(library: Library, anatomy: Anatomy, parser: Function) -> None:
     family = library.family
     compiling = [name for name, stock in library.entries.items() if stock == family.functions[0]]
-    parsing = anatomy.definitions(anatomy.reached_from([parser.name, *compiling]))
+    parsing = anatomy.definitions(sorted(anatomy.reached_from([parser.name, *compiling])))
     tested = anatomy.characters(parsing)
     extra = tested - {*family.syntax, "\0"}
     if family is families.SPENCER:
@@ -154,11 +161,17 @@ def _compare_syntax(library: Library, anatomy: Anatomy, parser: Function) -> Non
             newline = "a newline separates alternatives" + " only in ours" * ("\n" not in extra)
             library.alterations.append(f"it has \\< and \\>, and {newline}")
             extra -= {"<", ">", "\n"}
-        if not tested & {"+", "?"} and not _has_string(anatomy, parsing, "*+?"):
+        closures = _closures(anatomy, parser, parsing) & {"+", "?"}
+        if not closures:
             library.options["star_only"] = True
             library.alterations.append("+ and ? are ordinary characters")
-        elif len(tested & {"+", "?"}) == 1:
+        elif len(closures) == 1:
             library.unsupported.append("only one of + and ?")
+    lost = set(family.syntax) & set("^$.(<>") - tested
+    if family is families.YIGIT and anatomy.labels(parser) & {"*", "+"} == {"*"}:
+        lost.add("+")
+    if lost:
+        library.unsupported.append(f"no meaning for {' '.join(sorted(lost))}")
     for characters, feature in _FEATURES.items():
         library.unsupported += [feature] * bool(extra & set(characters))
         extra -= set(characters)
@@ -168,9 +181,14 @@ def _compare_syntax(library: Library, anatomy: Anatomy, parser: Function) -> Non
         library.unsupported.append(f"a meaning for {' '.join(others)}")
 
 
-def _has_string(anatomy: Anatomy, definitions: list[Macro | Function], characters: str) -> bool:
-    literals = (one for part in definitions for _, one in anatomy.source.literals(*part.body))
-    return any(set(literal[1:-1]) == set(characters) for literal in literals)
+def _closures(anatomy: Anatomy, parser: Function, parsing: list[Macro | Function]) -> set[str]:
+    """Those that the copy looks for. Code that then tells them apart may be left over, and dead."""
+    for definition in parsing:
+        for _, literal in anatomy.source.literals(*definition.body):
+            if literal[0] == '"' and "*" in literal and set(literal[1:-1]) <= set("*+?"):
+                return set(literal)
+    gates = (anatomy.characters([one]) for one in parsing if isinstance(one, Macro))
+    return next((gate for gate in gates if "*" in gate), None) or anatomy.characters([parser])
 
 
 def _compare_calls(library: Library, anatomy: Anatomy, own: set[str]) -> None:
@@ -212,11 +230,8 @@ def _count_groups(library: Library, anatomy: Anatomy) -> None:
     for offset, literal in source.literals(0, len(source.code)):
         if "too many (" in literal.lower():
             names += re.findall(r">=\s*(\w+)\s*\)", source.code[max(offset - 200, 0) : offset])[-1:]
-    values = [name for name in names if name.isdigit()]
-    for name in reversed(names):
-        macros = anatomy.program.macros_named(name, source)
-        values += (macro.source.code[slice(*macro.body)].strip(" \t()") for macro in macros)
-    count = next((int(value) for value in values if re.fullmatch("[0-9]{1,6}", value)), None)
+    numbers = (anatomy.program.number_named(name, source) for name in reversed(names))
+    count = next((number for number in numbers if number is not None), None)
     if count is None:
         library.alterations.append(f"its NSUBEXP was not found; the stock one is {NSUBEXP}")
     elif not 1 <= count <= _MOST_SUBEXPS:

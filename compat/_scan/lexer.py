@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
 _CHARACTER = r"'(?:[^'\\\n]|\\.){1,4}'"
-_NOT_CODE = re.compile(rf"/\*.*?(?:\*/|\Z)|//(?:[^\\\n]+|\\.)*|{_STRING}|{_CHARACTER}|\\\n", re.S)
+_COMMENT = r"/\*.*?(?:\*/|\Z)|//(?:[^\\\n]+|\\.)*"
+_RAW_STRING = r'"(?<=\bR")(\w{0,16})\(.*?(?:\)\1"|\Z)'  # of C++
+_NOT_CODE = re.compile(rf"{_COMMENT}|{_RAW_STRING}|{_STRING}|{_CHARACTER}|\\\n", re.DOTALL)
 _DIRECTIVE = re.compile(r"^[ \t\f\v]*#[ \t]*(\w*)(.*)", re.MULTILINE)
 _LEX_PATTERN = re.compile(r'^(?![\s{}#%]|/\*\s)(?:"[^"\n]*"|\\.|\[[^]\n]{0,200}\]|\S)+', re.M)
 _ESCAPE = re.compile(r"\\([0-7]{1,3}|x[0-9a-fA-F]+|.)", re.DOTALL)
@@ -60,6 +62,7 @@ def directives(code: str) -> Iterator[Directive]:
     found = [*_DIRECTIVE.finditer(code)]
     for line, following in zip(found, [*found[1:], None], strict=False):
         name, test = line[1], " ".join(line[2].split())
+        test = test.strip("( )") if test.strip("( )") in ("0", "1") else test
         if name in ("if", "ifdef", "ifndef"):
             enclosing.append((condition, condition))
         if name == "ifndef" and following and following[0].split()[-2:] in _guards(test):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -12,12 +14,18 @@ from compat._scan import lexer
 from compat._scan.calls import Call
 from compat._scan.lexer import Span
 from compat._scan.program import Program
-from compat._scan.source import Function, Site, Source
+from compat._scan.source import Function, Macro, Site, Source
 
 _CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
 _TOKEN = re.compile(rf"{_CAST}|{lexer.LITERAL.pattern}|\w+|\S")
 _NULL = re.compile(r"\s*(?:\([\w\s*]*\))?[\s(]*(?:0L?|NULL|nullptr|NULLCP|NIL)[\s)]*")
 _INITIALISED = re.compile(r'\bchar\s*(?:\*\s*(?:const\s+)?(\w+)|(\w+)\s*\[\s*\])\s*=\s*(?=["\w])')
+_EXTERN = re.compile(r"\bextern\s+(?:const\s+)?char\b([^;]{0,400})")
+_CHANGES = (
+    re.compile(r"\b(\w+)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
+    re.compile(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)"),
+    re.compile(r"&\s*(\w+)"),
+)
 _DEEPEST = 4  # macros in macros, and functions that pass a pattern on
 _MOST_VALUES = 4  # of one expression, where #if or ?: chooses
 _MOST_TOKENS = 200
@@ -38,7 +46,7 @@ class Literals:
     def __init__(self, program: Program, calls: Sequence[Call]) -> None:
         self._program = program
         self._constants: dict[Source, dict[str, Span]] = {}
-        self._values_of: dict[tuple[Source, str], list[Value]] = {}
+        self._values_of: dict[tuple[Source, str, int], list[Value]] = {}
         self._followed: set[tuple[str, int, str]] = set()
         self.found: list[Literal] = []
         self.unknown: list[Call] = []  # those that get some pattern only at run time
@@ -95,35 +103,54 @@ class Literals:
                 text, dropped = lexer.unescape(source.text[token.start() : token.end()])
                 parts.append([Value(text, tuple(dropped))])
             elif token[0] not in "()":
-                parts.append(self._named(source, token[0], depth))
+                parts.append(self._named(source, token[0], token.start(), depth))
         return _joined(parts) if parts else []
 
-    def _named(self, source: Source, name: str, depth: int) -> list[Value]:
-        if (source, name) not in self._values_of and depth < _DEEPEST:
-            self._values_of[source, name] = []  # A macro can name itself.
-            macros = self._program.macros_named(name, source)[:_MOST_VALUES]
+    def _named(self, source: Source, name: str, offset: int, depth: int) -> list[Value]:
+        macros = self._macros_at(source, name, offset)
+        key = source, name, macros[0].start if macros else -1
+        if key not in self._values_of and depth < _DEEPEST:
+            self._values_of[key] = []  # A macro can name itself.
             bodies = [(macro.source, macro.body) for macro in macros if macro.parameters is None]
             if not macros and (constant := self._constants_of(source).get(name)):
                 bodies = [(source, constant)]
             values = [value for body in bodies for value in self._values(*body, depth + 1)]
-            self._values_of[source, name] = [*dict.fromkeys(values)]
-        return self._values_of.get((source, name), [])
+            self._values_of[key] = [*dict.fromkeys(values)]
+        return self._values_of.get(key, [])
+
+    def _macros_at(self, source: Source, name: str, offset: int) -> list[Macro]:
+        """The file's latest definition hides the others, unless #if chooses among them."""
+        macros = self._program.macros_named(name, source)
+        if macros and macros[0].source is source:
+            before = bisect(macros, offset, key=lambda macro: macro.start)
+            if before and not source.condition_at(macros[before - 1].start):
+                return [macros[before - 1]]
+        return macros[:_MOST_VALUES]
 
     def _constants_of(self, source: Source) -> dict[str, Span]:
         """Variables that start as a string, and that nothing assigns to or copies into."""
         if source not in self._constants:
-            code = source.code
-            changes = re.findall(r"\b(\w+)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)", code)
-            changes += re.findall(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)", code)
-            changes += re.findall(r"&\s*(\w+)", code)
-            counts = Counter(changes)
+            code, counts = source.code, Counter(_changes(source))
             self._constants[source] = {
                 name: (found.end(), ends.start())
                 for found in _INITIALISED.finditer(code)
                 if counts[name := found[1] or found[2]] == 1
+                and self._changes_of_externs[name] <= 1
                 and (ends := re.compile("[,;]").search(code, found.end(), found.end() + 2000))
             }
         return self._constants[source]
+
+    @cached_property
+    def _changes_of_externs(self) -> Counter[str]:
+        sources = self._program.sources
+        declarations = (found for source in sources for found in _EXTERN.findall(source.code))
+        shared = {name for found in declarations for name in re.findall(r"\w+", found)}
+        return Counter(name for source in sources for name in _changes(source) if name in shared)
+
+
+def _changes(source: Source) -> list[str]:
+    """The name of a variable, for each place that could set it."""
+    return [name for change in _CHANGES for name in change.findall(source.code)]
 
 
 def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:

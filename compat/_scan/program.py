@@ -9,12 +9,13 @@ from functools import cached_property
 from compat._scan.source import Function, Macro, Site, Source
 
 _MOST_HEADERS = 50  # that are searched for one macro
+_MOST_STEPS = 5  # from a macro to its number
 
 
 class Program:
     def __init__(self, sources: Sequence[Source], makefiles: Sequence[str]) -> None:
         self.sources = sources
-        self.flags = {flag for text in makefiles for flag in _flags(text)}
+        self.flags = dict(flag for text in makefiles for flag in _flags(text))  # with any value
         self.includes = {name for source in sources for name in source.includes}
         self._functions: dict[Source, dict[str, list[Function]]] = {}
 
@@ -31,6 +32,15 @@ class Program:
 
     def is_defined(self, name: str) -> bool:
         return name in self._macros or f"-D{name}" in self.flags
+
+    def number_named(self, name: str, source: Source) -> int | None:
+        """The value of a small integer, or of a macro that leads to one."""
+        for _ in range(_MOST_STEPS):
+            if found := re.fullmatch("(0[xX][0-9a-fA-F]{1,6}|0[0-7]{0,6}|[1-9][0-9]{0,6})U?", name):
+                return int(found[1], 8 if re.match("0[0-7]", name) else 0)
+            bodies = (one.source.code[slice(*one.body)] for one in self.macros_named(name, source))
+            name = self.flags.get(f"-D{name}") or next(bodies, "").strip(" \t()")
+        return None
 
     def functions_named(self, name: str) -> Iterator[Function]:
         for source in self._mentions.get(name, ()):
@@ -93,5 +103,5 @@ def _base(source: Source) -> str:
     return source.name.replace("\\", "/").rpartition("/")[2]
 
 
-def _flags(makefile: str) -> list[str]:
-    return re.findall(r"(?<![\w-])-[Dl]\w+", re.sub("#.*", "", makefile))
+def _flags(makefile: str) -> list[tuple[str, str]]:
+    return re.findall(r"(?<![\w-])(-[Dl]\w+)(?:=(\w+))?", re.sub("#.*", "", makefile))

@@ -8,7 +8,7 @@ from compat._base.errors import RegexpError
 from compat._syntax import rewrite, tree
 from compat._syntax.basic import BasicParser
 from compat._syntax.options import PLAIN, Options
-from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, count_of
+from compat._syntax.parser import CLOSURE_BOUNDS, MAX_SIZE, Bounds, count_of
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
 
 _MAX_COUNT = 254
@@ -60,6 +60,22 @@ class SysvParser(BasicParser):
         self._delimiters = tuple("\n" + options.eof)
         self.SPECIAL += "\n" + options.eof
         self.branch_ends += self._delimiters
+
+    def parse(self) -> Node:
+        """The text after the delimiter does not count toward the limit."""
+        if len(self.pattern) <= MAX_SIZE:
+            return super().parse()
+        self.pattern = self.pattern[:MAX_SIZE]
+        try:
+            root = super().parse()
+        except RegexpError as error:
+            is_cut = error.msg == self.UNMATCHED_BRACKET and "]" not in self.pattern[self.pos :]
+            if self.pos < MAX_SIZE and not is_cut:
+                raise
+        else:
+            if self.pos < MAX_SIZE:
+                return root
+        raise self.error(self.TOO_BIG, MAX_SIZE)
 
     def whole(self) -> Node:
         """Leaves `pos` after the eof character, or before a newline."""

@@ -70,26 +70,8 @@ def test_explain_sees_no_mixup_in_a_pattern(command, pattern):
 
 @pytest.mark.parametrize("dialect", PARSERS)
 def test_every_refusal_is_explained(dialect, effort):
-    pieces = [
-        *"ab()[]^$*+?|{},-\\1",
-        *(
-            [
-                r"\(",
-                r"\)",
-                r"\{",
-                r"\}",
-                r"\<",
-                r"\>",
-                r"\1",
-                r"300",
-                r"2,1",
-                r")$0",
-                r"[.",
-                r"(a)",
-                r"\(a\)",
-            ]
-        ),
-    ]
+    pieces = [*"ab()[]^$*+?|{},-\\1", *("\\" + char for char in "(){}<>1")]
+    pieces += "300", "2,1", ")$0", "[.", "(a)", r"\(a\)"
     rng, parser = random.Random(dialect), PARSERS[dialect]
     for _ in range(1500 * effort):
         pattern = "".join(rng.choices(pieces, k=rng.randint(1, 6)))

@@ -15,24 +15,8 @@ FILES = {
 }
 COMMANDS = [
     *(
-        f"{flags} {pattern} one two"
-        for flags in [
-            "-i",
-            "-o",
-            "-q",
-            "-l",
-            "-c",
-            "-n",
-            "-v",
-            "-H",
-            "-on",
-            "-oi",
-            "-vc",
-            "-vl",
-            "-ov",
-            "-cl",
-            "--no-filename",
-        ]
+        f"-{flags} {pattern} one two"
+        for flags in [*"ioqlcnvH", "on", "oi", "vc", "vl", "ov", "cl", "-no-filename"]
         for pattern in ("alpha", "a*", "zebra")
     ),
     *(f"--color=always {rest}" for rest in ("-n al* one two", "-oi b one", "-c a one two")),

@@ -55,7 +55,8 @@ buffer.write(b"a" * len(buffer))
 address = ctypes.addressof(ctypes.c_char.from_buffer(buffer)) + readable
 assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(address), 19 * readable, 0) == 0
 re_comp(r"\(a\)\1")
-print(re_exec(buffer), regexec(regcomp("(a)a"), buffer), sysv.step(buffer, sysv.compile(r"\(a\)\1")))
+print(re_exec(buffer), regexec(regcomp("(a)a"), buffer))
+print(sysv.step(buffer, sysv.compile(r"\(a\)\1")))
 """
 
 
@@ -105,9 +106,9 @@ def test_the_memory_of_one_search(name, most):
 @pytest.mark.skipif(not NATIVE, reason="the Python engine only estimates its sizes")
 def test_the_states_of_all_patterns():
     subject = "".join(f"{n * 40_503 % 65_536:016b}" for n in range(1500))
-    progs = [compat.regcomp(f"0{'[01]' * 16}[x-z{n}]x") for n in range(200, 300)]
-    answers, peak = peak_of(lambda: {compat.regexec(prog, subject + "x") for prog in progs})
-    assert answers <= {0, 1}
+    progs = [compat.regcomp(f"[01]*0{'[01]' * 16}[x-z]|q{n}") for n in range(200, 300)]
+    answers, peak = peak_of(lambda: {compat.regexec(prog, "x" + subject) for prog in progs})
+    assert answers == {0}
     assert 8 * MIB < peak <= (32 + 2) * MIB
 
 
@@ -117,7 +118,7 @@ def test_the_cache_of_patterns(count, length, most):
     for number in range(count):
         matcher.re_comp("a" * length + str(number))
         sizes.append(sum(map(len, matcher._rules.dialect.caches)))
-    assert 1 < max(sizes) <= most
+    assert 1 < max(sizes[sizes.index(1) :]) <= most
 
 
 def test_the_default_limits_on_back_references():

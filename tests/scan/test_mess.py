@@ -1,0 +1,68 @@
+"""Trees as they have come down to us."""
+
+import os
+
+import pytest
+
+SOURCE = '/* caf\xe9 */\n\f\nmain(n, v)\nchar **v;\n{\n\tre_comp("\xe9");\n}\n'
+needs_links = pytest.mark.skipif(os.name != "posix", reason="needs links and pipes")
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(scan, encoding, newline):
+    patterns = scan(A__C=SOURCE.replace("\n", newline).encode(encoding))["patterns"]
+    assert [(one["line"], one["pattern"]) for one in patterns] == [(6, "\xe9")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a__y", "%%\nrule : '{' WORD '\"'\n{ re_comp($2); } ;\n"),
+        ("a__l", '%%\n"/*"[^"]* ;\n[a-z]+ { re_comp(yytext); }\n'),
+        ("a__c", "#if 0\nit's \"open {\n#else /* */ \nf() { re_comp(p); }\n#endif"),
+        ("a__c", '#include "missing.h"\n#endif\nf() { re_comp(p); /* never closed'),
+    ],
+)
+def test_text_that_would_stop_a_compiler(scan, name, text):
+    line = text[: text.index("re_comp")].count("\n") + 1
+    assert [call["line"] for call in scan(**{name: text})["calls"]] == [line]
+
+
+@needs_links
+def test_binaries_pipes_and_links_that_loop(scan, tmp_path):
+    (tmp_path / "self.c").symlink_to("self.c")
+    (tmp_path / "up").symlink_to(".")
+    (tmp_path / "again.c").symlink_to("b.c")
+    os.mkfifo(tmp_path / "pipe.c")
+    report = scan(b__c=SOURCE, core__c=b"\0\1\2\0" * 100 + SOURCE.encode())
+    assert [call["file"] for call in report["calls"]] == ["b.c"]
+    assert sorted(one["file"] for one in report["not_read"]) == ["core.c", "pipe.c", "self.c"]
+
+
+@needs_links
+def test_a_file_that_cannot_be_read_is_named_and_the_rest_are_read(scan, tmp_path):
+    (tmp_path / "a.c").symlink_to("gone")
+    report = scan(status=2, b__c=SOURCE)
+    assert ([one["file"] for one in report["not_read"]], len(report["calls"])) == (["a.c"], 1)
+
+
+@needs_links
+def test_no_control_code_reaches_the_terminal(scan):
+    source = 'f() {\n#if A\x1b[2J\nre_comp("\\033[2J\x9b\x07");\n#else\nregcmp(p, 0);\n#endif\n}'
+    text = scan(as_json=False, **{"\x1b]0;x\x07__c": source})
+    assert "[2J" in text
+    assert text.replace("\n", "").isprintable()
+
+
+def test_an_empty_folder(scan):
+    assert scan(as_json=False).startswith("Read 0 C files. Found no call")
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    "unit", ["re_comp(", "/* ", "'\"\\", "f(a) int a;", "{", "#if A\n", "regcomp(a) { '['; }\n"]
+)
+def test_input_on_which_a_quadratic_reader_would_never_finish(scan, unit):
+    report = scan(a__c='f() { re_comp("a"); }\n' + unit * 50_000)
+    assert report["patterns"][0]["pattern"] == "a"
