@@ -63,3 +63,9 @@ def test_a_match_is_the_one_that_the_library_reported(command):
 @pytest.mark.parametrize("abbreviation", ["--c", "--co", "--cou"])
 def test_released_abbreviations(command, abbreviation):
     assert command("grep", abbreviation, "--i", "--l", "a", "one")[:2] == (0, "1\n")
+
+
+def test_a_file_of_patterns_that_is_not_utf_8(command, tmp_path):
+    (tmp_path / "latin").write_bytes(b"caf\xe9\n")
+    assert "latin: not UTF-8" in command("grep", "-f", "latin", "one").err
+    assert command("grep", "--encoding", "latin-1", "-f", "latin", "latin") == (0, "caf\xe9\n", "")

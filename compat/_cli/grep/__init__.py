@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from compat._cli import dialect_options, display
 from compat._cli.grep.patterns import Patterns
-from compat._cli.grep.search import Search, blocks_of, open_operand
+from compat._cli.grep.search import Search, blocks_of, check_encoding, open_operand
 from compat._syntax.languages import PARSERS
 
 _SWITCHES = {
@@ -108,6 +108,8 @@ def _sources(options: argparse.Namespace, operands: list[str]) -> list[bytes]:
             lines = b"".join(blocks_of(stream, options)).split(b"\n")[:-1]
         if any(0 in line for line in lines):
             raise ValueError(f"{path}: a pattern holds a NUL, at which C would have ended it")
+        if not options.bytes:
+            check_encoding(b"\n".join(lines), path)
         sources += lines
     return sources
 

@@ -108,10 +108,7 @@ class Search:
                 if self._is_the_output(stream):
                     raise _Unreadable("input file is also the output")
                 for block in blocks_of(stream, self._options):
-                    if may_warn and not _is_utf_8(block):
-                        advice = "name its encoding, as in --encoding latin-1"
-                        display.complain(f"{name}: not UTF-8, so lines may be missed; {advice}")
-                        may_warn = False
+                    may_warn = may_warn and check_encoding(block, name)
                     yield block
         except OSError as error:
             raise _Unreadable(error.strerror) from error
@@ -168,9 +165,12 @@ class Search:
         self.troubled = True
 
 
-def _is_utf_8(block: bytes) -> bool:
+def check_encoding(block: bytes, name: str) -> bool:
+    """Whether it is UTF-8. If it is not, say so."""
     try:
         block.decode()
     except UnicodeDecodeError:
+        advice = "name its encoding, as in --encoding latin-1"
+        display.complain(f"{name}: not UTF-8, so lines may be missed; {advice}")
         return False
     return True

@@ -69,7 +69,8 @@ new_pair(PyTypeObject *type, PyObject *text, Py_ssize_t count)
 }
 
 static inline PyObject *
-substitute(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords, bool every)
+substitute(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords,
+           bool every)
 {
     const Shortcut *self = shortcut_of(module);
     Searcher *searcher = count == 3 && !keywords ? searcher_for(self, args[0]) : NULL;

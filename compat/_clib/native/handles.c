@@ -233,7 +233,8 @@ text_of_group(LastMatch *self, PyObject *number, Py_ssize_t count, Py_ssize_t fi
     if (UNLIKELY(n < 0 || n >= count)) {
         return PyErr_Occurred() ? NULL
                                 : PyErr_Format(PyExc_IndexError,
-                                               "no such group: groups run from 0 to %zd", count - 1);
+                                               "no such group: groups run from 0 to %zd",
+                                               count - 1);
     }
     return last_match_read(self) < 0 ? NULL : record_text(&self->record, first + n);
 }

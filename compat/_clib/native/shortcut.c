@@ -223,9 +223,11 @@ SHORTCUT(shortcut_compile)
     }
     PyObject *cache = cache_for(need(self, 1), args[0]);
     PyObject *compiled = PyDict_GetItemWithError(cache, key);
-    PyObject *result = compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
+    PyObject *result =
+        compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
     Handle *made = !compiled && result ? handle_for(self, result) : NULL;
-    if (made && PyDict_GET_SIZE(cache) < MOST_CACHED && PyDict_SetItem(cache, key, made->compiled) < 0) {
+    if (made && PyDict_GET_SIZE(cache) < MOST_CACHED &&
+        PyDict_SetItem(cache, key, made->compiled) < 0) {
         Py_CLEAR(result);
     }
     Py_DECREF(key);

@@ -89,6 +89,7 @@ SHORTCUT(shortcut_regex)
         Py_RETURN_NONE;
     }
     bool failed =
-        PyErr_Occurred() || set_variable(self, LOC1, start) < 0 || set_variable(self, C_LOC1, start) < 0;
+        PyErr_Occurred() || set_variable(self, LOC1, start) < 0 ||
+        set_variable(self, C_LOC1, start) < 0;
     return failed ? NULL : offset_object(end);
 }

@@ -5,7 +5,7 @@
  * position, or in the memo where a back-reference may still read the captures. With bits alone,
  * time is at most program size x span length.
  *
- * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Anything else ends it all. */
+ * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Any other ends it all. */
 
 #include "memo.h"
 
@@ -205,7 +205,7 @@ take_run(Backtracker *self, Path *path, int width, const Set *set, uint64_t *row
     return push(self, path, path->pc, path->pos - 1, from);
 }
 
-/* Go to `preferred`, and keep the way on as a choice. Either is dropped if it would fail at once. */
+/* Go to `preferred`, and keep the way on as a choice. One that would fail at once is dropped. */
 SPECIALIZED Outcome
 take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
 {

@@ -105,7 +105,8 @@ walk_past(Search *search, Walk *walk, Py_ssize_t needle, Py_ssize_t stride)
     while (status == WALK_PAUSED) {
         Py_ssize_t to_needle = Py_MIN(Py_MAX(needle - walk->pos, 0), UNSKIPPED_STRIDE);
         status = advance(search, walk, walk->pos + to_needle + stride, 1);
-        if (status == WALK_PAUSED && needle != UNSET && walk->pos > needle && is_idle(search, walk)) {
+        if (status == WALK_PAUSED && needle != UNSET && walk->pos > needle &&
+            is_idle(search, walk)) {
             break;
         }
     }

@@ -40,7 +40,8 @@ static inline Py_ssize_t
 run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
 {
     for (;;) {
-        Py_ssize_t stop = chunk_end(pos, end), reached = scan_past_set(set, &search->text, pos, stop);
+        Py_ssize_t stop = chunk_end(pos, end);
+        Py_ssize_t reached = scan_past_set(set, &search->text, pos, stop);
         if (spend(&search->fuel, reached - pos) < 0) {
             return -1;
         }

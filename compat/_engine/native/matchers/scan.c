@@ -194,7 +194,8 @@ VECTOR_CODE static Py_ssize_t
 needle_by_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
     return landmark->length == 1 ? FOR_EACH_WIDTH(first_stop, landmark, text, ONE_PROBE, pos, stop)
-                                 : FOR_EACH_WIDTH(first_stop, landmark, text, ALL_PROBES, pos, stop);
+                                 : FOR_EACH_WIDTH(first_stop, landmark, text, ALL_PROBES, pos,
+                                                  stop);
 }
 
 VECTOR_CODE static Py_ssize_t
@@ -236,8 +237,9 @@ scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_s
 #ifdef HAS_VECTORS
     if (has_vectors && stop >= HALF) {
         bool is_long = stop - pos > 4 * STRIDE_BYTES && landmark->length > 1;
-        return is_long && landmark->lone_needle[0] ? lone_needle_by_vectors(landmark, text, pos, stop)
-                                                   : needle_by_vectors(landmark, text, pos, stop);
+        return is_long && landmark->lone_needle[0]
+                   ? lone_needle_by_vectors(landmark, text, pos, stop)
+                   : needle_by_vectors(landmark, text, pos, stop);
     }
 #endif
     return text->width == 1 ? needle_singly(landmark, text->data, 1, pos, stop)

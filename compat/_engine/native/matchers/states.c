@@ -116,7 +116,8 @@ largest_capacity(const Search *search)
 static int
 grow(const Search *search, Dfa *dfa, size_t capacity)
 {
-    size_t added = sizeof(uint32_t) * (all_cells(search, capacity) - all_cells(search, dfa->capacity));
+    size_t added =
+        sizeof(uint32_t) * (all_cells(search, capacity) - all_cells(search, dfa->capacity));
     if (all_bytes + added > (size_t)search->limits->all_dfas_bytes) {
         for (DfaCache *other = newest; other; other = other->older) {
             if (!other->in_use) {
@@ -132,7 +133,8 @@ grow(const Search *search, Dfa *dfa, size_t capacity)
     dfa->cells = cells;
     dfa->capacity = (uint32_t)capacity;
     dfa->bucket_count = (uint32_t)capacity / CELLS_PER_BUCKET;
-    dfa->far_table = has_far_classes(search) ? (void *)(cells + capacity + dfa->bucket_count) : NULL;
+    dfa->far_table =
+        has_far_classes(search) ? (void *)(cells + capacity + dfa->bucket_count) : NULL;
     search->cache->bytes += added;
     all_bytes += added;
     return 0;
@@ -171,7 +173,8 @@ intern(Search *search, Dfa *dfa, uint32_t count, uint32_t flags, bool *emptied)
         hash = (hash + threads[i]) * 0x9E3779B1u;
     }
     hash = (hash ^ hash >> 15) * 0x85EBCA6Bu;
-    bool is_crowded = dfa->far_added > dfa->capacity / 4 && dfa->capacity < largest_capacity(search);
+    bool is_crowded =
+        dfa->far_added > dfa->capacity / 4 && dfa->capacity < largest_capacity(search);
 
     uint32_t state = dfa->cells && !is_crowded ? *bucket_of(dfa, hash) : 0;
     while (state) {

@@ -20,7 +20,7 @@ enum { NOT_A_JOIN = -1, KEYED_BY_CAPTURES = -2 };
 typedef struct {
     uint32_t opcode, operand, following;
     uint32_t first_test; /* the first instruction from here on that is not a SAVE */
-    uint32_t lowest, highest; /* bounds on the next character, for any path that matches from here */
+    uint32_t lowest, highest; /* bounds on the next character, on any path that matches from here */
     uint32_t live;
     int32_t row;
 } Instruction;
