@@ -56,6 +56,7 @@ def test_what_counts_as_a_refusal_by_exit(command, tmp_path, on_a_call, status):
 
 
 @posix
+@pytest.mark.plain_build
 @pytest.mark.parametrize("ending", ["exit $?", "exit 1"])
 def test_a_crash_behind_a_shell(command, tmp_path, ending):
     (tmp_path / "run.sh").write_text(f"{adapter(tmp_path, SEGV)}\n{ending}\n")

@@ -76,7 +76,7 @@ def test_signal_handlers_run_during_each_long_loop(name):
 
     def hear(*_):
         heard.append(None)
-        signal.setitimer(signal.ITIMER_REAL, 1e-4 if len(heard) < 20 else 0)
+        signal.setitimer(signal.ITIMER_REAL, 1e-4 if len(heard) < 50 else 0)
 
     previous = signal.signal(signal.SIGALRM, hear)
     signal.setitimer(signal.ITIMER_REAL, 1e-4)
@@ -87,7 +87,8 @@ def test_signal_handlers_run_during_each_long_loop(name):
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
     assert answer == right
-    assert len(heard) >= (8 if NATIVE else 1)
+    least = 48 if name == "the starts of a back-reference" else 8  # Its steps cost the most.
+    assert len(heard) >= (least if NATIVE else 1)
 
 
 @pytest.mark.once
