@@ -1,8 +1,11 @@
 """What docs/limits.md says of reading, memory and pauses, checked by counting and not by timing."""
 
+import _thread
 import mmap
 import signal
 import tracemalloc
+from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -66,29 +69,38 @@ def test_an_early_match_leaves_the_rest_unread():
     assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 3), child.stderr
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs setitimer")
+class SignalWhenDropped:
+    """A handler that returns this is due again, with no bytecode in between that would run it."""
+
+    __del__ = staticmethod(partial(_thread.interrupt_main, signal.SIGINT))
+
+
 @pytest.mark.once
+@pytest.mark.skipif(not NATIVE, reason="the interpreter pauses the Python engine's loops")
 @pytest.mark.parametrize("name", hard_cases.LONG_LOOPS)
 def test_signal_handlers_run_during_each_long_loop(name):
-    """The timer is far quicker than any loop, so the count is that of the pauses."""
-    call, right = hard_cases.LONG_LOOPS[name](64 * MIB if NATIVE else MIB)
-    heard = []
+    """A signal is always waiting, so the handler runs once for each pause."""
+    size = 64 * MIB
+    call, right = hard_cases.LONG_LOOPS[name](size)
+    pauses = Counter()
 
-    def hear(*_):
-        heard.append(None)
-        signal.setitimer(signal.ITIMER_REAL, 1e-4 if len(heard) < 50 else 0)
+    def count(_, frame):
+        if frame.f_code.co_filename == hard_cases.__file__:
+            pauses[frame.f_code, frame.f_lasti] += 1
+        return SignalWhenDropped() if is_counting else None
 
-    previous = signal.signal(signal.SIGALRM, hear)
-    signal.setitimer(signal.ITIMER_REAL, 1e-4)
+    hard_cases.LONG_LOOPS[name](100)[0]()  # Compiling is not the search.
+    is_counting = True
+    previous = signal.signal(signal.SIGINT, count)
     try:
+        SignalWhenDropped()
         answer = call()
     finally:
-        signal.signal(signal.SIGALRM, signal.SIG_IGN)
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+        is_counting = False
+        signal.signal(signal.SIGINT, previous)  # This runs the last one first.
     assert answer == right
-    least = 48 if name == "the starts of a back-reference" else 8  # Its steps cost the most.
-    assert len(heard) >= (least if NATIVE else 1)
+    stride = 6 * MIB if name == "to a needle" else 2 * MIB  # The former goes at vector speed.
+    assert max(pauses.values()) >= size // stride
 
 
 @pytest.mark.once
