@@ -17,6 +17,15 @@ def test_right_answer(name):
     assert call() == right
 
 
+@pytest.mark.parametrize("rounds", [*range(168, 174), *range(253, 259), *range(509, 515), 5000])
+def test_groups_on_either_side_of_where_the_greedy_pass_gives_up(rounds):
+    prog = compat.regcomp("^(a|bc)*(d?)$")
+    for unit in "a", "bc":
+        assert compat.regexec(prog, unit * rounds + "d") == 1
+        end = len(unit) * rounds
+        assert (prog.startp[1], prog.endp[1], prog.endp[2]) == (end - len(unit), end, end + 1)
+
+
 def test_a_long_periodic_literal():
     prog = compat.regcomp("a" * 20_000 + "b")
     assert compat.regexec(prog, "a" * LONG + "b") == 1

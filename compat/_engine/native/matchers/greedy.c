@@ -7,6 +7,10 @@
 #include "../text/vector.h"
 #include "matchers.h"
 
+/* A choice costs ten times a step of the DFA, and all is lost if the path fails. So the path is
+ * given up after this many, which also ends a loop that takes nothing. */
+#define MOST_CHOICES 512
+
 /* Where a run of the set from `pos` ends. It is negative after an error. */
 typedef Py_ssize_t RunEnd(Search *search, const Set *set, Py_ssize_t pos);
 
@@ -16,8 +20,8 @@ follow(Search *search, int width, RunEnd *end_of_run, Py_ssize_t start, Py_ssize
     const Program *program = search->program;
     const Instruction *code = program->code;
     const Text text = search->text;
-    Py_ssize_t pos = start, last_split = UNSET;
-    uint32_t splits_here = 0;
+    Py_ssize_t pos = start;
+    int choices = 0;
     for (uint32_t pc = program->entry;;) {
         const Instruction *instruction = &code[pc];
         uint32_t operand = instruction->operand;
@@ -43,13 +47,8 @@ follow(Search *search, int width, RunEnd *end_of_run, Py_ssize_t start, Py_ssize
             }
             break;
         case SPLIT:
-            splits_here = pos == last_split ? splits_here + 1 : 0;
-            last_split = pos;
-            if (splits_here > program->size) {
-                return NOT_FOUND; /* It is going round a loop that takes nothing. */
-            }
-            if (spend(&search->fuel, 16) < 0) {
-                return FAILED;
+            if (++choices > MOST_CHOICES || pos - start > CHUNK) {
+                return NOT_FOUND; /* Only runs pause, so a long path ends here too. */
             }
             pc = is_viable(program, operand, &text, width, pos) ? operand : pc;
             break;
