@@ -47,8 +47,9 @@ def _long_ambiguous_group(n: int) -> Trial:
 
 
 def _exploding_dfa(n: int) -> Trial:
-    subject = "c" + "".join(random.Random(n).choices("ab", k=n))
-    return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c", subject), []
+    # Only the $ fails. If any character were missing, the search would skip the text.
+    subject = "".join(random.Random(n).choices("ab", k=n)) + "a" + "b" * 24 + "cc"
+    return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c$", subject), []
 
 
 def _exploding_dfa_that_matches(n: int) -> Trial:
@@ -92,7 +93,7 @@ LONG_LOOPS = {
     "back from a needle": _on_repeats(_spans, "[a-z]*Q", "Q", lambda n: [(0, n + 1)]),
     "to a needle": _on_repeats(_spans, "Q[a-z]", "", lambda n: []),
     "a DFA, both ways": _on_repeats(_spans, "aa|[a-z]*aa", "aa", lambda n: [(0, n + 2)]),
-    "a greedy loop": _on_repeats(_spans, "^(ab)*", "", lambda n: [(0, n), (n - 2, n)]),
+    "a loop with a group": _on_repeats(_spans, "^(ab)*", "", lambda n: [(0, n), (n - 2, n)]),
     "the starts of a back-reference": _on_repeats(_re_exec, r"\(.\)\1", "", lambda n: 0),
     "a run, back, and a comparison": _on_repeats(_re_exec, r"^\(.*\)\1$", "", lambda n: 1),
 }

@@ -211,7 +211,7 @@ class Field:
         runners = {"compat": ours}
         for name, module in self.modules.items():
             if name != "re2" or pattern not in workloads.BACK_REFERENCES:
-                runners[name] = partial(loop, module.compile(_modern(dialect, pattern)), *work)
+                runners[name] = partial(loop, _compile(module, _modern(dialect, pattern)), *work)
         return runners
 
     def _against_search(self, ours: Any, dialect: str, patterns: list[str], lines: Any) -> Race:
@@ -230,6 +230,16 @@ def _searches(compiled: Any, lines: list[str]) -> int:
 
 def _matches(compiled: Any, lines: list[str]) -> int:
     return loops.count(compiled.match, lines)
+
+
+def _compile(module: ModuleType, pattern: str | bytes) -> Any:
+    if module.__name__ != "re2":
+        return module.compile(pattern)
+    options = module.Options()
+    options.log_errors = False  # It would print a line each time that its DFA fills up.
+    if isinstance(pattern, bytes):
+        options.encoding = module.Options.Encoding.LATIN1  # Otherwise it reads them as UTF-8.
+    return module.compile(pattern, options)
 
 
 def _modern(dialect: str, pattern: str | bytes) -> str | bytes:

@@ -112,7 +112,8 @@ def test_the_memory_of_one_search(name, most):
     size, prepare = hard_cases.CASES[name]
     call, right = prepare(size)
     answer, peak = peak_of(call)
-    assert (answer, peak <= most * MIB) == (right, True)
+    assert answer == right
+    assert MIB < peak <= most * MIB  # With less, the case no longer fills its cache.
 
 
 @pytest.mark.once
