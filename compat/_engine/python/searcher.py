@@ -68,7 +68,8 @@ class Searcher:
                 parts.append(text[done:start])
                 done = end
         parts.append(text[done:])
-        fields[:] = [strings.as_kind(part, kind) for part in (text, *filter(None, parts))]
+        kept = text, *filter(None, parts)
+        fields[:] = kept if kind is str else [strings.as_kind(part, kind) for part in kept]
 
     def replace(
         self, subject: String, template: Template, every: bool, /
@@ -76,6 +77,8 @@ class Searcher:
         """Replace the first match, or every one. The template can name only the whole match."""
         text, kind = self._whole(subject)
         strings.check_kind(template.only_for, kind, "replacement")
+        if len(text) <= self._settings.short_text and self._required not in text:
+            return strings.as_kind(text, kind), 0
         between = "".join([part if type(part) is str else "\0" for part in template.parts])
         pieces = between.split("\0")
         parts: list[str] = []
