@@ -13,7 +13,8 @@ from typing import NamedTuple, TypeVar
 from compat._scan import lexer
 from compat._scan.lexer import Condition, Span
 
-_APPLIED = re.compile(r"\b([A-Za-z_]\w*)\s*\(")
+# It opens with a set and not with \b, so that re can skip the blanks, which are most of the text.
+_APPLIED = re.compile(r"([A-Za-z_](?<!\w.)\w*)\b\s*\(")
 _MACRO = re.compile(r"[ \t]*(\w+)(?:\(([^()]*)\))?")
 _PUNCTUATION = re.compile(r"[(),;{}]")
 _HEADER = re.compile(r"\b(\w+)\s*\(((?:[^(){};]|\([^(){};]*\))*)\)(?=\s*(\w|$))")
