@@ -12,7 +12,7 @@ from compat._clib.dialect import Dialect
 from compat._clib.re_comp import Rules, refuse_to_pickle
 from compat._clib.templates import Templates, check_destination, deliver
 from compat._syntax import tree
-from compat._syntax.options import PLAIN, Options
+from compat._syntax.options import MAXTAG, PLAIN, Options
 from compat._syntax.yigit import YigitParser, template_parts
 
 __all__ = [
@@ -26,7 +26,6 @@ __all__ = [
     "re_subs",
 ]
 
-_MAXTAG = 10
 _RULES = Rules(Dialect(YigitParser))
 _TEMPLATES = Templates(template_parts, "template")
 
@@ -35,8 +34,8 @@ class Matcher(objects.TaggedPattern):
     """The functions and variables of this module, with a state of their own."""
 
     def __init__(self) -> None:
-        self.bopat: list[int | MaybeNone] = [None] * _MAXTAG
-        self.eopat: list[int | MaybeNone] = [None] * _MAXTAG
+        self.bopat: list[int | MaybeNone] = [None] * MAXTAG
+        self.eopat: list[int | MaybeNone] = [None] * MAXTAG
         super().__init__(_RULES.dialect.caches, _RULES.compile, self.bopat, self.eopat)
 
     @overload

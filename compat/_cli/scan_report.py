@@ -20,7 +20,7 @@ from compat._scan.findings import (
 from compat._scan.literals import Literal
 from compat._scan.source import Source
 from compat._syntax.languages import PARSERS
-from compat._syntax.options import Options
+from compat._syntax.options import PLAIN, Options
 
 Data: TypeAlias = dict[str, Any]
 
@@ -143,7 +143,7 @@ def _judge(literal: Literal, advice: Advice) -> Data:
     if advice.module and text:
         name = advice.module.removeprefix("compat.")
         wanted = {key: value for key, value in advice.options.items() if key != "notbol"}
-        parser, options = PARSERS[name], Options()._replace(**wanted)  # type: ignore[arg-type]
+        parser, options = PARSERS[name], Options(**wanted)  # type: ignore[arg-type]
         if refusal := refusals.explain(parser, text, options):
             found.append(f"It is refused: {refusal}")
         misleading = (trap for trap in traps.find(text) if trap.misleads_re(parser, options))
@@ -156,7 +156,7 @@ def _traps_between_platforms(text: str, groups: list[list[str]]) -> Iterator[str
         yield f"The platforms read it differently: {' | '.join(map(', '.join, groups))}."
     parsers = [PARSERS[name] for name in PLATFORMS]
     for trap in traps.find(text):
-        if all(trap.misleads_re(parser, Options()) for parser in parsers) or groups[1:]:
+        if all(trap.misleads_re(parser, PLAIN) for parser in parsers) or groups[1:]:
             yield trap.across_dialects([*PLATFORMS])
 
 

@@ -13,7 +13,7 @@ from compat._clib.dialect import Caches, Compiled
 from compat._engine import backend
 from compat._engine.limits import Limits
 from compat._engine.program import UNSET, Slots, Template
-from compat._syntax.options import Options
+from compat._syntax.options import MAXTAG, Options
 
 # The slots, a text that holds the match, and the offset in the subject at which that text begins.
 Found: TypeAlias = tuple[Slots, str | bytes, int]
@@ -22,7 +22,7 @@ Compile: TypeAlias = Callable[
     [String | None, Compiled | None, Options | None], tuple[Compiled | None, str | None]
 ]
 
-_RETURNS = _MAXTAG = 10
+_RETURNS = 10
 _SHORT_TEXT = Limits().short_text
 
 
@@ -172,7 +172,7 @@ class TaggedPattern(CurrentPattern):
             self._last = found
             if found or before:
                 for side, offsets in enumerate(self._lists):
-                    offsets[:] = _offsets(found, side, _MAXTAG)
+                    offsets[:] = _offsets(found, side, MAXTAG)
         return 1 if found else 0
 
     def _expand(self, template: Template, /) -> str | bytes | None:

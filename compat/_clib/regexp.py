@@ -13,12 +13,10 @@ from compat._clib.backend import objects
 from compat._clib.dialect import Dialect
 from compat._syntax import v8_layout
 from compat._syntax.egrep import Bsd44Parser, V8Parser
-from compat._syntax.options import PLAIN, Options
+from compat._syntax.options import MOST_SUBEXPS, PLAIN, Options
 from compat._syntax.tree import Node
 
 V8, BSD44 = Dialect(V8Parser), Dialect(Bsd44Parser)
-
-_MOST_SUBEXPS = 100
 
 
 class Regexp(objects.Spans[AnyString]):
@@ -90,8 +88,8 @@ class Regexp(objects.Spans[AnyString]):
 
 def options_of(icase: object, nsubexp: int, star_only: object) -> Options:
     nsubexp = index(nsubexp)
-    if not 1 <= nsubexp <= _MOST_SUBEXPS:
-        raise ValueError(f"nsubexp must be from 1 to {_MOST_SUBEXPS}, not {nsubexp}")
+    if not 1 <= nsubexp <= MOST_SUBEXPS:
+        raise ValueError(f"nsubexp must be from 1 to {MOST_SUBEXPS}, not {nsubexp}")
     return Options(icase=bool(icase), nsubexp=nsubexp, star_only=bool(star_only))
 
 

@@ -13,9 +13,8 @@ from compat._scan.anatomy import Anatomy
 from compat._scan.families import Family
 from compat._scan.program import Program
 from compat._scan.source import Function, Macro, Source
-from compat._syntax.options import NSUBEXP
+from compat._syntax.options import MAXTAG, MOST_SUBEXPS, NSUBEXP
 
-_MOST_SUBEXPS = 100
 _FOLDING = re.compile(
     r"(?i)\b(?:\w*to_?(?:lower|upper)\w*|\w*strn?(?:case|i)cmp|cstrn?cmp|cstrchr|mkup|\w*fold\w*"
     r"|\w*(?:ignore_?|no|i)case\w*|reg_ic)\b"
@@ -109,17 +108,8 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Library:
             library.alterations.append(
                 "it drops a leading .*, so such a match starts later than ours"
             )
-    if family is families.YIGIT and re.search(
-        r"\bdo\b.*\bwhile \(\*", anatomy.code_of(_with_role(library, anatomy, "re_exec"))
-    ):
-        library.alterations.append(
-            "it also tries an empty string, where compat.yigit finds nothing"
-        )
-    if family is families.YIGIT and anatomy.program.number_named("MAXTAG", source) not in (
-        10,
-        None,
-    ):
-        library.unsupported.append("another number of groups")
+    if family is families.YIGIT:
+        _compare_with_yigits(library, anatomy)
     if renamed := sorted(name for name, stock in library.entries.items() if name != stock):
         names = (f"{name} for {library.entries[name]}" for name in renamed)
         library.alterations.append(f"it has {', '.join(names)}")
@@ -234,11 +224,21 @@ def _count_groups(library: Library, anatomy: Anatomy) -> None:
     count = next((number for number in numbers if number is not None), None)
     if count is None:
         library.alterations.append(f"its NSUBEXP was not found; the stock one is {NSUBEXP}")
-    elif not 1 <= count <= _MOST_SUBEXPS:
+    elif not 1 <= count <= MOST_SUBEXPS:
         library.unsupported.append(f"an NSUBEXP of {count}")
     elif count != NSUBEXP:
         library.options["nsubexp"] = count
         library.alterations.append(f"NSUBEXP is {count}")
+
+
+def _compare_with_yigits(library: Library, anatomy: Anatomy) -> None:
+    searching = anatomy.code_of(_with_role(library, anatomy, "re_exec"))
+    if re.search(r"\bdo\b.*\bwhile \(\*", searching):
+        library.alterations.append(
+            "it also tries an empty string, where compat.yigit finds nothing"
+        )
+    if anatomy.program.number_named("MAXTAG", anatomy.source) not in (MAXTAG, None):
+        library.unsupported.append("another number of groups")
 
 
 def _drops_leading_stars(library: Library, anatomy: Anatomy) -> bool:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from compat._syntax.tree import WORD_CHARS, Ranges
 
 NSUBEXP = 10
+MOST_SUBEXPS = 100  # the highest `nsubexp`
+MAXTAG = 10  # what Yigit called NSUBEXP
 
 
 class Options(NamedTuple):
