@@ -44,10 +44,10 @@ def run_case(case: Case, target: Target, strict: bool = False) -> Result:
     if case.fresh:
         target.close()
     outputs: list[str] = []
-    previous = None
+    complaint = None
     for count, call in enumerate(case.calls, 1):
-        if previous and previous.kind == "complaint":
-            reply = _after_complaint(call, previous)
+        if complaint:
+            reply = _after_complaint(call, complaint)
         else:
             reply = _ask(target, call, is_last=count == len(case.calls))
         if reply.kind == "unsupported":
@@ -57,7 +57,8 @@ def run_case(case: Case, target: Target, strict: bool = False) -> Result:
             status = DIFFERED if case.interpretation and not strict else FAILED
             came = json.dumps(reply.value) if reply.kind == "result" else reply.value
             return Result(case, status, case.calls[:count], came, "\n".join(outputs))
-        previous = previous if previous and previous.kind == "complaint" else reply
+        if reply.kind == "complaint":
+            complaint = reply
     return Result(case, PASSED)
 
 

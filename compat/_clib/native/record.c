@@ -29,8 +29,7 @@ record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *s
 }
 
 static inline Outcome
-search_and_keep(Record *record, Call *call, const Start *start,
-              bool may_defer)
+search_and_keep(Record *record, Call *call, const Start *start, bool may_defer)
 {
     PyObject *string = call->subject.object;
     bool defer = may_defer && !record->was_read && !start->offset && !start->continued &&
