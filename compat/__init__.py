@@ -1,11 +1,12 @@
 """The regular expression interfaces of old C libraries, answer for answer.
 
-The two main ones are here: SUSv2's re_comp and re_exec, and V8's regcomp, regexec and regsub.
-The modules `bsd43`, `bsd44`, `glibc`, `yigit`, `sysv`, `libgen` and `awklib` stand for other
-libraries. `regexp-compat scan` tells which one a C program used.
+The two main ones are here: SUSv2's re_comp and re_exec, and regcomp, regexec and regsub from V8,
+the Eighth Edition of Unix. Modules such as `posix`, `glibc` and `sysv` stand for other libraries.
+`regexp-compat scan` suggests which one a C program used, and `regexp-compat compare` checks it.
 """
 
 from compat._base.errors import MatchLimitError, RegexpError
+from compat._clib.state import isolated, private_copy
 from compat._engine import ENGINE, set_match_limits
 from compat._syntax.translate import translate
 from compat.susv2 import Matcher, re_comp, re_exec
@@ -21,7 +22,7 @@ from compat.v8 import (
     set_regerror,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ENGINE",
@@ -31,6 +32,8 @@ __all__ = [
     "Regexp",
     "RegexpError",
     "exit_regerror",
+    "isolated",
+    "private_copy",
     "re_comp",
     "re_exec",
     "regcomp",

@@ -8,19 +8,17 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections import namedtuple
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, overload
+from typing import Any, Protocol, overload
 
 from compat._base import strings
 from compat._base.errors import RegexpError, warn_of_bad_pattern
-from compat._base.strings import AnyString, Buffer, MaybeNone, String
-from compat._clib import stored
-from compat._clib.backend import objects, shortcut
-from compat._clib.dialect import Dialect
+from compat._base.strings import Buffer, MaybeNone, String
+from compat._clib.awk import DIALECT, Pattern, Substituted, unpickle
+from compat._clib.backend import shortcut
 from compat._clib.edit import strccat, strcdel, strcins, strdel, strins
 from compat._clib.templates import Templates
 from compat._engine import backend
-from compat._syntax.awk import AwkParser, replacement_parts
+from compat._syntax.awk import replacement_parts
 
 __all__ = [
     "EOF",
@@ -50,48 +48,14 @@ __all__ = [
     "strins",
     "sub",
 ]
+_STATE = ("RSTART", "RLENGTH", "NF", "FS", "FS_PAT", "FIELDS")
 
 EOF = -1
 _DEFAULT_FS = "[ \t]+"
-_PICKLE_FORMAT = 1
-_DIALECT = Dialect(AwkParser)
 _REPLACEMENTS = Templates(replacement_parts, "replacement")
 
 
-class Pattern(objects.Handle):
-    """A compiled pattern, from makepat or setfs."""
-
-    @property
-    def pattern(self) -> str | MaybeNone:
-        """The pattern that was compiled."""
-        return self._compiled.pattern
-
-    def __repr__(self) -> str:
-        return f"awklib.makepat({self.pattern!r})"
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _unpickle, (_PICKLE_FORMAT, self.pattern)
-
-
-def _unpickle(version: int, *fields: Any) -> Pattern:
-    """Stored pickles name this function, so it keeps its name and its module."""
-    match version, fields:
-        case 1, (source,):
-            return Pattern(_DIALECT.compile(strings.up_to_nul(source, "pattern")))
-    raise stored.unreadable("pattern", version)
-
-
-if TYPE_CHECKING:
-
-    class Substituted(NamedTuple, Generic[AnyString]):
-        text: AnyString
-        count: int  # type: ignore[assignment]  # hides tuple.count
-
-else:  # A NamedTuple cannot be generic before Python 3.11.
-    Substituted = namedtuple("Substituted", ["text", "count"])
-    Substituted.__doc__ = "The text after sub or gsub, and the number of replacements."
-
-_Substituted = Substituted  # Stored pickles name this.
+_unpickle, _Substituted = unpickle, Substituted  # Stored pickles name these.
 
 
 class _File(Protocol):
@@ -132,7 +96,7 @@ def makepat(re: String) -> Pattern | MaybeNone:
 def match(s: str, re: String) -> str | MaybeNone: ...
 @overload
 def match(s: Buffer, re: String) -> bytes | MaybeNone: ...
-@shortcut("match", _DIALECT.caches, globals())
+@shortcut("match", DIALECT.caches, globals())
 def match(s: String, re: String) -> str | bytes | None:
     """Return `s` from the first match onward, or None. Set RSTART and RLENGTH."""
     return _match(s, _searcher_for(re))
@@ -152,7 +116,7 @@ def re_match(s: String, pat: Pattern | None) -> str | bytes | None:
 def sub(re: String, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def sub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("sub", _DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+@shortcut("sub", DIALECT.caches, _REPLACEMENTS.caches, Substituted)
 def sub(re: String, replace: String, s: String) -> Substituted:
     """Replace the first match. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, False)
@@ -172,7 +136,7 @@ def re_sub(pat: Pattern | None, replace: String, s: String) -> Substituted:
 def gsub(re: String, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def gsub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("gsub", _DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+@shortcut("gsub", DIALECT.caches, _REPLACEMENTS.caches, Substituted)
 def gsub(re: String, replace: String, s: String) -> Substituted:
     """Replace every match, in one pass. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, True)
@@ -192,7 +156,7 @@ def re_gsub(pat: Pattern | None, replace: String, s: String) -> Substituted:
 def split(s: str, a: list[str], fs: String) -> int: ...
 @overload
 def split(s: Buffer, a: list[bytes], fs: String) -> int: ...
-@shortcut("split", _DIALECT.caches, globals())
+@shortcut("split", DIALECT.caches, globals())
 def split(s: String, a: list[Any], fs: String) -> int:
     """Fill the list `a` with `s` and then its fields, without empty ones. Set and return NF."""
     return _split(s, a, _searcher_for(fs))
@@ -230,7 +194,7 @@ def _compile(re: String | None, stacklevel: int = 3) -> Pattern | None:
     try:
         if re is None:
             raise RegexpError("the null pointer")
-        return Pattern(_DIALECT.compile(strings.up_to_nul(re, "pattern")))
+        return Pattern(DIALECT.compile(strings.up_to_nul(re, "pattern")))
     except RegexpError as error:
         warn_of_bad_pattern(error, stacklevel)
         return None
@@ -238,7 +202,7 @@ def _compile(re: String | None, stacklevel: int = 3) -> Pattern | None:
 
 def _searcher_for(re: String) -> backend.Searcher | None:
     is_key = type(re) is str or type(re) is bytes
-    compiled = _DIALECT.caches[type(re) is bytes].get(re) if is_key else None
+    compiled = DIALECT.caches[type(re) is bytes].get(re) if is_key else None
     if compiled is None and (pat := _compile(re, stacklevel=4)):
         compiled = pat._compiled
     return None if compiled is None else compiled.searcher

@@ -2,7 +2,7 @@
 
 from compat._base.errors import RegexpError
 from compat._clib.re_comp import BaseMatcher, Rules, functions
-from compat._clib.regcomp import Library, exit_regerror
+from compat._clib.regcomp import RegexpLibrary, exit_regerror
 from compat._clib.regexp import BSD44, Regexp
 from compat._syntax.options import NSUBEXP
 
@@ -20,6 +20,7 @@ __all__ = [
     "regsub",
     "set_regerror",
 ]
+_STATE = ("_default", "_library")
 
 
 class Matcher(BaseMatcher):
@@ -28,9 +29,10 @@ class Matcher(BaseMatcher):
     _rules = Rules(BSD44, nothing_to_keep=None)
 
 
-re_comp, re_exec = functions(Matcher())
+_default = Matcher()
+re_comp, re_exec = functions(_default)
 
-_library = Library(BSD44, __name__)
+_library = RegexpLibrary(BSD44, __name__)
 regcomp = _library.regcomp()
 regexec = _library.regexec()
 regsub = _library.regsub()

@@ -1,17 +1,141 @@
-"""re_comp and re_exec of GNU/Linux in the C locale, which read Emacs's language."""
+"""<regex.h> of GNU/Linux in the C locale: re_comp, POSIX's regcomp, and GNU's own calls.
 
-from compat._base.errors import MatchLimitError
-from compat._clib.dialect import Dialect
+re_comp and re_compile_pattern read Emacs's language, until re_set_syntax chooses another.
+"""
+
+# ruff: noqa: F403, F405 - the names of the syntax bits come from `gnu_bits`
+
+from __future__ import annotations
+
+from operator import index
+
+from compat._base import strings
+from compat._base.errors import MatchLimitError, RegexpError
+from compat._base.strings import String
+from compat._clib import gnu, posix
+from compat._clib.dialect import dialect_of
+from compat._clib.gnu import (
+    re_compile_fastmap,
+    re_match,
+    re_match_2,
+    re_registers,
+    re_search,
+    re_search_2,
+    regex_t,
+)
+from compat._clib.posix import (
+    REG_EXTENDED,
+    REG_ICASE,
+    REG_NOMATCH,
+    REG_NOTBOL,
+    REG_NOTEOL,
+    REG_STARTEND,
+)
 from compat._clib.re_comp import BaseMatcher, Rules, functions
-from compat._syntax.emacs import GlibcParser
+from compat._clib.regex_t import check, regmatch_t
+from compat._syntax.gnu import CODE_NAMES, ERRORS, GlibcParser
+from compat._syntax.gnu_bits import *
+from compat._syntax.options import PLAIN, Options
 
-__all__ = ["MatchLimitError", "Matcher", "re_comp", "re_exec"]
+__all__ = [
+    "REG_BADBR", "REG_BADPAT", "REG_BADRPT", "REG_EBRACE", "REG_EBRACK", "REG_ECOLLATE",
+    "REG_ECTYPE", "REG_EEND", "REG_EESCAPE", "REG_EPAREN", "REG_ERANGE", "REG_ERPAREN", "REG_ESIZE",
+    "REG_ESPACE", "REG_ESUBREG", "REG_EXTENDED", "REG_ICASE", "REG_NEWLINE", "REG_NOERROR",
+    "REG_NOMATCH", "REG_NOSUB", "REG_NOTBOL", "REG_NOTEOL", "REG_STARTEND",
+    "RE_BACKSLASH_ESCAPE_IN_LISTS", "RE_BK_PLUS_QM", "RE_CARET_ANCHORS_HERE", "RE_CHAR_CLASSES",
+    "RE_CONTEXT_INDEP_ANCHORS", "RE_CONTEXT_INDEP_OPS", "RE_CONTEXT_INVALID_DUP",
+    "RE_CONTEXT_INVALID_OPS", "RE_DEBUG", "RE_DOT_NEWLINE", "RE_DOT_NOT_NULL", "RE_GROUPS",
+    "RE_HAT_LISTS_NOT_NEWLINE", "RE_ICASE", "RE_INTERVALS", "RE_INVALID_INTERVAL_ORD",
+    "RE_LIMITED_OPS", "RE_NEWLINE_ALT", "RE_NO_BK_BRACES", "RE_NO_BK_PARENS", "RE_NO_BK_REFS",
+    "RE_NO_BK_VBAR", "RE_NO_EMPTY_RANGES", "RE_NO_GNU_OPS", "RE_NO_POSIX_BACKTRACKING", "RE_NO_SUB",
+    "RE_SYNTAX_AWK", "RE_SYNTAX_ED", "RE_SYNTAX_EGREP", "RE_SYNTAX_EMACS", "RE_SYNTAX_GNU_AWK",
+    "RE_SYNTAX_GREP", "RE_SYNTAX_POSIX_AWK", "RE_SYNTAX_POSIX_BASIC", "RE_SYNTAX_POSIX_EGREP",
+    "RE_SYNTAX_POSIX_EXTENDED", "RE_SYNTAX_POSIX_MINIMAL_BASIC", "RE_SYNTAX_POSIX_MINIMAL_EXTENDED",
+    "RE_SYNTAX_SED", "RE_UNMATCHED_RIGHT_PAREN_ORD", "MatchLimitError", "Matcher", "re_comp",
+    "re_compile_fastmap", "re_compile_pattern", "re_exec", "re_match", "re_match_2",
+    "re_pattern_buffer", "re_registers", "re_search", "re_search_2", "re_set_syntax", "regcomp",
+    "regerror", "regex_t", "regexec", "regfree", "regmatch_t",
+]  # fmt: skip
+_STATE = ("_default", "_syntax")
+_unpickle = gnu.unpickle
+
+REG_NEWLINE, REG_NOSUB = 4, 8
+REG_NOERROR = 0
+REG_BADPAT, REG_ECOLLATE, REG_ECTYPE, REG_EESCAPE, REG_ESUBREG, REG_EBRACK = range(2, 8)
+REG_EPAREN, REG_EBRACE, REG_BADBR, REG_ERANGE, REG_ESPACE, REG_BADRPT = range(8, 14)
+REG_EEND, REG_ESIZE, REG_ERPAREN = range(14, 17)
+
+re_pattern_buffer = regex_t
+_syntax: list[Options | None] = [None]
 
 
 class Matcher(BaseMatcher):
-    """re_comp and re_exec with a current pattern of their own."""
+    """re_comp and re_exec with a current pattern of their own. They obey re_set_syntax."""
 
-    _rules = Rules(Dialect(GlibcParser), empty_keeps_pattern=False)
+    _rules = Rules(dialect_of(GlibcParser), empty_keeps_pattern=False)
+    _options = _syntax
 
 
-re_comp, re_exec = functions(Matcher())
+_default = Matcher()
+re_comp, re_exec = functions(_default)
+
+
+def re_set_syntax(syntax: int) -> int:
+    """Choose the language of re_comp and re_compile_pattern. Return the one before."""
+    if (syntax := index(syntax)) < 0:
+        raise ValueError(f"the syntax is a sum of RE_ bits, and cannot be {syntax}")
+    previous = (_syntax[0] or PLAIN).syntax
+    _syntax[0] = Options(icase=bool(syntax & RE_ICASE), syntax=syntax) if syntax else None
+    return previous
+
+
+def re_compile_pattern(pattern: String, length: int, buffer: regex_t) -> str | None:
+    """Compile `length` characters of `pattern` into `buffer`. Return None, or the message."""
+    check(buffer, regex_t, "buffer")
+    if not 0 <= (length := index(length)) <= (most := strings.length_of(pattern, "pattern")):
+        raise ValueError(f"the length {length} is outside the pattern, of length {most}")
+    text = strings.read_counted(pattern, 0, length, "pattern")
+    options = (_syntax[0] or PLAIN)._replace(translate=gnu.table_of(buffer.translate))
+    try:
+        source = strings.as_kind(text, strings.kind_of(pattern))
+        buffer._compile(source, options, bool(options.syntax & RE_NO_SUB))
+    except RegexpError as error:
+        return error.msg
+    return None
+
+
+def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
+    """Compile `pattern` into `preg`. Return 0, or an error code for regerror."""
+    check(preg, regex_t)
+    source, cflags = strings.up_to_nul(pattern, "pattern"), index(cflags)
+    syntax = RE_SYNTAX_POSIX_EXTENDED if cflags & REG_EXTENDED else RE_SYNTAX_POSIX_BASIC
+    icase, in_lines = bool(cflags & REG_ICASE), bool(cflags & REG_NEWLINE)
+    options = Options(icase, newline=in_lines, syntax=syntax, newline_anchor=in_lines)
+    regfree(preg)
+    try:
+        preg._compile(source, options, bool(cflags & REG_NOSUB))
+    except RegexpError as error:
+        return [*ERRORS].index(CODE_NAMES[error._fault])
+    return 0
+
+
+def _refuse(eflags: int, start: int, end: int) -> int:
+    is_known = not eflags & ~(REG_NOTBOL | REG_NOTEOL | REG_STARTEND)
+    return REG_NOMATCH * (end < start) if is_known else REG_BADPAT
+
+
+regexec = posix.regexec_for(regex_t, _refuse, looks_behind=True)
+
+
+def regerror(errcode: int, preg: regex_t | None = None) -> str:
+    """Return the message for a code from regcomp or regexec."""
+    if not 0 <= index(errcode) < len(ERRORS):
+        raise ValueError(f"there is no error with the code {errcode}")
+    return [*ERRORS.values()][errcode]
+
+
+def regfree(preg: regex_t) -> None:
+    """Make `preg` hold no pattern and no table. Python frees the memory with or without this."""
+    check(preg, regex_t)
+    preg._hold(None, False)
+    preg.translate = None

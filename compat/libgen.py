@@ -5,62 +5,34 @@ Read loc1 through the module, since an imported name goes stale.
 
 from __future__ import annotations
 
-from typing import Any, cast, overload
+from typing import Any, overload
 
 from compat._base import strings as _strings
 from compat._base.errors import RegexpError, warn_of_bad_pattern
-from compat._base.strings import AnyString, Buffer, MaybeNone, String
-from compat._clib import stored
-from compat._clib.backend import objects, shortcut
-from compat._clib.dialect import Dialect
-from compat._syntax.libgen import RETURNS, LibgenParser
+from compat._base.strings import Buffer, MaybeNone, String
+from compat._clib.backend import shortcut
+from compat._clib.regcmp import DIALECT, Pattern, unpickle
 
 __all__ = ["Pattern", "__loc1", "loc1", "regcmp", "regex"]
-
-_PICKLE_FORMAT = 1
-_DIALECT = Dialect(LibgenParser)
+_STATE = ("loc1", "__loc1")
+_unpickle = unpickle
 
 loc1: int | MaybeNone = None
 __loc1: int | MaybeNone = None
-
-
-class Pattern(objects.Returns[AnyString]):
-    """What regcmp returns. Threads can share the pattern by taking a `copy.copy` each."""
-
-    @property
-    def pattern(self) -> AnyString:
-        """The pattern that was compiled."""
-        return cast(AnyString, self._compiled.pattern)
-
-    def __repr__(self) -> str:
-        return f"libgen.regcmp({self.pattern!r})"
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _unpickle, (_PICKLE_FORMAT, self.pattern, *stored.match_of(self, 1 + RETURNS))
-
-
-def _unpickle(version: int, *fields: Any) -> Pattern:
-    """Stored pickles name this function, so it keeps its name and its module."""
-    match version, fields:
-        case 1, (str() | bytes() as source, tuple(spans), matched):
-            re: Pattern = Pattern(_DIALECT.compile(_strings.up_to_nul(source, "pattern")))
-            stored.restore(re, 1 + RETURNS, spans, matched)
-            return re
-    raise stored.unreadable("pattern", version)
 
 
 @overload
 def regcmp(*strings: str | None) -> Pattern[str] | MaybeNone: ...
 @overload
 def regcmp(*strings: Buffer | None) -> Pattern[bytes] | MaybeNone: ...
-@shortcut("compile", Pattern, _DIALECT.caches)
+@shortcut("compile", Pattern, DIALECT.caches)
 def regcmp(*strings: String | None) -> Any:
     """Compile the strings, joined. A bad pattern gives a warning and None.
 
     As in C, a None ends the list.
     """
     try:
-        return Pattern(_DIALECT.compile(_join(strings)))
+        return Pattern(DIALECT.compile(_join(strings)))
     except RegexpError as error:
         warn_of_bad_pattern(error, stacklevel=2)
         return None

@@ -1,11 +1,11 @@
-"""<regexp.h>: Henry Spencer's 1986 reimplementation of the V8 regexp(3) routines."""
+"""<regexp.h>: Henry Spencer's 1986 version of regexp(3) from V8, the Eighth Edition of Unix."""
 
 from __future__ import annotations
 
 from typing import TextIO
 
 from compat._base.errors import RegexpError
-from compat._clib.regcomp import Library, exit_regerror
+from compat._clib.regcomp import RegexpLibrary, exit_regerror
 from compat._clib.regexp import V8, Regexp, not_a_prog
 from compat._syntax import v8_layout
 from compat._syntax.options import NSUBEXP
@@ -22,8 +22,9 @@ __all__ = [
     "regsub",
     "set_regerror",
 ]
+_STATE = ("_library",)
 
-_library = Library(V8, __name__)
+_library = RegexpLibrary(V8, __name__)
 regcomp = _library.regcomp()
 regexec = _library.regexec()
 regsub = _library.regsub()

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NoReturn, overload
+from collections.abc import Callable
+from typing import overload
 
 from compat._base import strings
 from compat._base.errors import MatchLimitError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import objects, shortcut
-from compat._clib.dialect import Dialect
-from compat._clib.re_comp import Rules, refuse_to_pickle
+from compat._clib.dialect import dialect_of
+from compat._clib.re_comp import Rules, ShowsPattern
 from compat._clib.templates import Templates, check_destination, deliver
 from compat._syntax import tree
 from compat._syntax.options import MAXTAG, PLAIN, Options
@@ -25,18 +26,22 @@ __all__ = [
     "re_modw",
     "re_subs",
 ]
+_STATE = ("_default", "bopat", "eopat")
 
-_RULES = Rules(Dialect(YigitParser))
+_RULES = Rules(dialect_of(YigitParser))
 _TEMPLATES = Templates(template_parts, "template")
 
 
-class Matcher(objects.TaggedPattern):
+class Matcher(ShowsPattern, objects.TaggedPattern):
     """The functions and variables of this module, with a state of their own."""
 
     def __init__(self) -> None:
         self.bopat: list[int | MaybeNone] = [None] * MAXTAG
         self.eopat: list[int | MaybeNone] = [None] * MAXTAG
-        super().__init__(_RULES.dialect.caches, _RULES.compile, self.bopat, self.eopat)
+        self._options: list[Options | None] = [None]
+        super().__init__(
+            _RULES.dialect.caches, _RULES.compile, self._options, self.bopat, self.eopat
+        )
 
     @overload
     def re_subs(self, src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
@@ -55,14 +60,20 @@ class Matcher(objects.TaggedPattern):
     def re_modw(self, s: String | None) -> None:
         r"""Make the characters of `s` word characters for \< and \>. None or "" resets them."""
         added = "" if s is None else strings.read(s, "string").text
-        before = (self._options or PLAIN).word if added else tree.WORD_CHARS
+        before = (self._options[0] or PLAIN).word if added else tree.WORD_CHARS
         options = Options(word=tree.merge([*before, *map(tree.between, added, added)]))
-        self._options = None if options == PLAIN else options
+        self._options[0] = None if options == PLAIN else options
         if current := self._compiled:
             self._compiled = _RULES.dialect.compile(current.pattern, options)
 
-    def __reduce__(self) -> NoReturn:
-        refuse_to_pickle()
+    def _keep(self) -> Callable[[], None]:
+        compiled, options, found = self._compiled, self._options[0], self._found()
+
+        def restore() -> None:
+            self._compiled, self._options[0] = compiled, options
+            self._restore(found)
+
+        return restore
 
 
 _default = Matcher()

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from typing import Any
 
 _SHOWN = 60  # characters of a long pattern, on either side of the fault
 
@@ -14,6 +15,7 @@ class RegexpError(ValueError):
     """
 
     __module__ = "compat"
+    _fault: Any = None  # the `Fault`, if a parser raised it
 
     def __init__(
         self,
@@ -50,6 +52,14 @@ class MatchLimitError(RuntimeError):
 def warn_of_bad_pattern(error: RegexpError, stacklevel: int) -> None:
     """For the libraries that had no way to say what was wrong."""
     warnings.warn(f"bad pattern {error.pattern!r:.80}: {error}", RuntimeWarning, stacklevel + 1)
+
+
+def check_type(value: object, kind: type, expected: str) -> None:
+    """Two libraries can each have a class of one name, so the error may need the module's too."""
+    if not isinstance(value, kind):
+        given = type(value)
+        owner = f"that of {given.__module__}" if given.__name__ == kind.__name__ else given.__name__
+        raise TypeError(f"{expected}, not {owner}")
 
 
 def _excerpt(pattern: str | bytes, pos: int) -> str:

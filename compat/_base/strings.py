@@ -24,6 +24,7 @@ Kind: TypeAlias = type[str] | type[bytes]
 # As in typeshed: a result that can be None, without making every caller prove that it is not.
 MaybeNone: TypeAlias = Any
 
+NO_END = sys.maxsize  # an offset beyond every string
 PIECE = 1 << 18  # characters to work on in one step, between which other threads can run
 
 
@@ -57,7 +58,7 @@ def read(string: String, role: str) -> CString:
     """Read a whole argument. `role` names it in the TypeError."""
     if type(string) is str and "\0" not in string:
         return CString(string, str)
-    return CString(read_part(string, 0, sys.maxsize, role)[0], kind_of(string))
+    return CString(read_part(string, 0, NO_END, role)[0], kind_of(string))
 
 
 def up_to_nul(string: String, role: str) -> str | bytes:
@@ -80,14 +81,28 @@ def read_part(string: String, start: int, size: int, role: str) -> tuple[str, bo
             "\0"
         )
         return text, bool(has_nul) or stop >= length
-    text, step = "", 1 << 12
+    pieces, step = [], 1 << 12
     while True:
         piece, length = _slice(string, start, start := min(stop, start + step), role)
         piece, has_nul, _ = piece.partition("\0")
-        text += piece  # This grows in place, where a join would be one long copy.
+        pieces.append(piece)
         if has_nul or start >= length or start == stop:
-            return text, bool(has_nul) or start >= length
+            return "".join(pieces), bool(has_nul) or start >= length
         step = min(4 * step, PIECE)
+
+
+def read_counted(string: String, start: int, stop: int, role: str) -> str:
+    """The characters from `start` to `stop`, with any NULs."""
+    return _slice(string, start, stop, role)[0]
+
+
+def length_of(string: String, role: str) -> int:
+    """The length of the whole object, whatever NULs it holds."""
+    return (
+        len(string)
+        if type(string) is str or type(string) is bytes
+        else _slice(string, 0, 0, role)[1]
+    )
 
 
 def _slice(string: String, start: int, stop: int, role: str) -> tuple[str, int]:
@@ -97,9 +112,13 @@ def _slice(string: String, start: int, stop: int, role: str) -> tuple[str, int]:
     else:
         with byte_view(string, role) as view:
             text, length = str(view[start:stop], "latin-1"), len(view)
+    check_start(start, length)
+    return text, length
+
+
+def check_start(start: int, length: int) -> None:
     if not 0 <= start <= length:
         raise ValueError(f"start {start} is outside the string, of length {length}")
-    return text, length
 
 
 def _is_str(string: object) -> TypeGuard[str]:

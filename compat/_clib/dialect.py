@@ -2,74 +2,77 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+from functools import cache
+from typing import Any, NamedTuple
 
 from compat._base.errors import RegexpError
+from compat._clib.cache import Cache
 from compat._engine import SETTINGS, backend
 from compat._engine.compiler import compile_tree
 from compat._engine.program import Program
+from compat._syntax.faults import Fault
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
 
-# One for str and one for bytes, since comparing the two warns under `python -b`.
-Caches: TypeAlias = tuple[dict[object, Any], dict[object, Any]]
-
-# A cache that reaches either bound starts afresh.
 _CACHED_PATTERNS = 512
 _CACHED_SIZE = 300_000  # instructions and pattern characters
 
 
 class Compiled(NamedTuple):
-    """What every user of one pattern shares. The extension reads the first three fields."""
+    """What every user of one pattern shares. The extension reads the first five fields."""
 
     searcher: backend.Searcher
     nsubexp: int
-    variants: list[backend.Searcher | None]  # for sysv, by `anchored + 2 * resumed`
-    dialect: Any
+    variants: list[backend.Searcher | None]  # for System V, by `Options.locs`
+    keys: list[object]  # under which the cache holds it
     pattern: str | bytes
+    dialect: Any
     options: Options
     groups: int
     end: int  # where the parser stopped
+    has_backrefs: bool
+    settler: Any  # finds POSIX's groups, or is None if the searcher's are right
 
 
 class Dialect:
     def __init__(self, parser: type[Parser]) -> None:
         self.parser = parser
+        self._cache = Cache(_CACHED_PATTERNS, _CACHED_SIZE)
         # The key is the pattern, or a tuple that opens with it and holds any options.
-        self.caches: Caches = ({}, {})
-        self._cached_size = 0
+        self.caches = self._cache.tables
 
     def compile(self, pattern: str | bytes, options: Options = PLAIN) -> Compiled:
-        """Compile a pattern that has no NUL, or take it from the cache."""
-        cache = self.caches[type(pattern) is bytes]
+        """Compile a pattern, or take it from the cache."""
+        is_bytes = type(pattern) is bytes
         key = pattern if options is PLAIN or options == PLAIN else (pattern, options)
-        compiled: Compiled | None = cache.get(key)
+        compiled: Compiled | None = self.caches[is_bytes].get(key)
         if compiled is None:
             parser = self.parser(pattern, options)
-            program = program_of(parser)
-            only_for = None if pattern[: parser.pos].isascii() else type(pattern)
-            searcher = backend.Searcher(program, only_for, SETTINGS)
-            variants = [searcher, None, None, None]
-            source = self, pattern, options, parser.groups, parser.pos
-            compiled = tuple.__new__(Compiled, (searcher, options.nsubexp, variants, *source))
-            self._make_room(len(program.code) + len(pattern))
-            cache[key] = compiled
+            program, settler = build(parser)
+            suits_both = options.nul or pattern[: parser.pos].isascii()
+            searcher = backend.Searcher(program, None if suits_both else type(pattern), SETTINGS)
+            keys: list[object] = [key]
+            shared = searcher, options.nsubexp, [searcher, None, None], keys, pattern, self, options
+            facts = parser.groups, parser.pos, bool(parser.referenced), settler
+            compiled = tuple.__new__(Compiled, shared + facts)
+            self._cache.add(is_bytes, keys, compiled, len(program.code) + len(pattern))
         return compiled
 
-    def _make_room(self, size: int) -> None:
-        texts, binaries = self.caches
-        self._cached_size += size
-        if len(texts) + len(binaries) >= _CACHED_PATTERNS or self._cached_size > _CACHED_SIZE:
-            texts.clear()
-            binaries.clear()
-            self._cached_size = size
+
+dialect_of = cache(Dialect)  # Every module, and every private copy of one, shares these.
 
 
-def program_of(parser: Parser) -> Program:
+def build(parser: Parser) -> tuple[Program, object]:
+    """The program, and any settler of its groups."""
     try:
-        return compile_tree(parser.parse(), parser.captures(), parser.LONGEST, parser.options.word)
+        root, captured = parser.parse(), parser.captures()
+        if parser.LONGEST and parser.REPORTS_GROUPS:
+            from compat._engine.groups.plan import plan  # `import compat` has no need of it.
+
+            return plan(root, captured, parser.referenced, parser.LONGEST_PARTS)
+        return compile_tree(root, captured, parser.LONGEST, parser.options.word), None
     except RegexpError as error:
         refusal = error
     except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
-        refusal = parser.error(parser.TOO_DEEP, 0)
+        refusal = parser.error(Fault.TOO_DEEP, 0)
     raise refusal.with_traceback(None)  # The parser's frames would tell its user nothing.

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from operator import index
 from types import GenericAlias
-from typing import TYPE_CHECKING, Generic, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, overload
 
 from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone, String
-from compat._clib.dialect import Caches, Compiled
+from compat._clib.cache import Caches
+from compat._clib.dialect import Compiled
 from compat._engine import backend
 from compat._engine.limits import Limits
-from compat._engine.program import UNSET, Slots, Template
-from compat._syntax.options import MAXTAG, Options
+from compat._engine.program import INSIDE, UNSET, Slots, Template
+from compat._syntax.options import MAXTAG, RETURNS, Options
+from compat._syntax.tree import EDGE
 
 # The slots, a text that holds the match, and the offset in the subject at which that text begins.
 Found: TypeAlias = tuple[Slots, str | bytes, int]
@@ -22,7 +24,6 @@ Compile: TypeAlias = Callable[
     [String | None, Compiled | None, Options | None], tuple[Compiled | None, str | None]
 ]
 
-_RETURNS = 10
 _SHORT_TEXT = Limits().short_text
 
 
@@ -62,7 +63,7 @@ class LastMatch(Handle):
                 return 0
             self._last = string
             return 1
-        slots = self._searcher.search(string, start, bool(continued))
+        slots = self._searcher.search(string, start, INSIDE if continued else EDGE)
         if slots is None:
             return 0
         self._last = (slots, string, 0) if type(string) is str else _keep(slots, string)
@@ -79,7 +80,7 @@ class LastMatch(Handle):
             self._last = found
         return found
 
-    def _restore(self, found: Found, /) -> None:
+    def _restore(self, found: Found | None, /) -> None:
         self._last = found
 
     def _expand(self, template: Template, /) -> str | bytes | None:
@@ -100,12 +101,31 @@ class Spans(LastMatch, Generic[AnyString]):
         """Where the match and each group end, or None for those that took no part."""
         return _offsets(self._found(), 1, self._nsubexp)
 
-    def group(self, n: int = 0) -> AnyString | MaybeNone:
-        """Return the text of group `n` in the latest match, or None if it took no part."""
-        if not 0 <= (n := index(n)) < self._nsubexp:
-            raise IndexError(f"no such group: groups run from 0 to {self._nsubexp - 1}")
-        self._was_read = True
+    @overload
+    def group(self, n: int = 0) -> AnyString | MaybeNone: ...
+    @overload
+    def group(self, n: int, m: int, /, *more: int) -> tuple[AnyString | MaybeNone, ...]: ...
+    def group(self, n: int = 0, *more: int) -> Any:  # type: ignore[misc]
+        """Return the text of group `n` in the latest match, or None if it took no part.
+
+        For several numbers, return a tuple of their texts.
+        """
+        if more:
+            return tuple([self.group(one) for one in (n, *more)])
+        n, self._was_read = _group_number(n, self._nsubexp), True
         return _text(self._last if type(self._last) is tuple else self._found(), n)
+
+    def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:
+        """Return the texts of all the pattern's groups, with `default` for any that took no part."""
+        found = self._found()
+        texts = [_text(found, n) for n in range(1, self._compiled.groups + 1)]
+        return tuple([default if text is None else text for text in texts])
+
+    def span(self, n: int = 0) -> tuple[int, int]:
+        """Return where group `n` starts and ends, or (-1, -1) if it took no part."""
+        first, found = 2 * _group_number(n, self._nsubexp), self._found()
+        start, end = (found and found[0][first : first + 2]) or (UNSET, UNSET)
+        return start, end
 
 
 class Returns(LastMatch, Generic[AnyString]):
@@ -113,28 +133,29 @@ class Returns(LastMatch, Generic[AnyString]):
 
     def group(self, n: int) -> AnyString | MaybeNone:
         """Return the text of ( )$n in the latest match, or None if it took no part."""
-        if not 0 <= (n := index(n)) < _RETURNS:
-            raise IndexError(f"no such group: groups run from 0 to {_RETURNS - 1}")
-        return _text(self._found(), n + 1)
+        return _text(self._found(), _group_number(n, RETURNS) + 1)
 
 
 class CurrentPattern:
-    """The state of re_comp and re_exec. `compile` is for whatever the caches do not hold."""
+    """The state of re_comp and re_exec. `compile` is for whatever the caches do not hold.
 
-    def __init__(self, caches: Caches, compile: Compile, /) -> None:
+    The options in force are the one item of a list, which several matchers can share.
+    """
+
+    def __init__(self, caches: Caches, compile: Compile, options: list[Options | None], /) -> None:
         self._caches = caches
         self._compile = compile
         self._compiled: Compiled | None = None
-        self._options: Options | None = None
+        self._cell = options
 
     def re_comp(self, string: String | None) -> str | None:
         """Make `string` the current pattern. Return None, or the error message."""
-        if (type(string) is str or type(string) is bytes) and string and not self._options:
+        if (type(string) is str or type(string) is bytes) and string and not self._cell[0]:
             cached = self._caches[type(string) is bytes].get(string)
             if cached:
                 self._compiled = cached
                 return None
-        self._compiled, message = self._compile(string, self._compiled, self._options)
+        self._compiled, message = self._compile(string, self._compiled, self._cell[0])
         return message
 
     def re_exec(self, string: String | None) -> int:
@@ -150,9 +171,15 @@ class TaggedPattern(CurrentPattern):
     """The same as Yigit had it: a search leaves its spans in two lists."""
 
     def __init__(
-        self, caches: Caches, compile: Compile, starts: list[int | None], ends: list[int | None], /
+        self,
+        caches: Caches,
+        compile: Compile,
+        options: list[Options | None],
+        starts: list[int | None],
+        ends: list[int | None],
+        /,
     ) -> None:
-        super().__init__(caches, compile)
+        super().__init__(caches, compile, options)
         self._lists = starts, ends
         self._last: Found | None = None
 
@@ -175,8 +202,20 @@ class TaggedPattern(CurrentPattern):
                     offsets[:] = _offsets(found, side, MAXTAG)
         return 1 if found else 0
 
+    def _found(self) -> Found | None:
+        return self._last
+
+    def _restore(self, found: Found | None, /) -> None:
+        self._last = found
+
     def _expand(self, template: Template, /) -> str | bytes | None:
         return _expand(self._last, template)
+
+
+def _group_number(n: int, count: int) -> int:
+    if not 0 <= (n := index(n)) < count:
+        raise IndexError(f"no such group: groups run from 0 to {count - 1}")
+    return n
 
 
 def _check_type(string: String | None) -> None:

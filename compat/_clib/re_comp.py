@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar, NamedTuple, NoReturn, Protocol
 
 from compat._base import strings
 from compat._base.errors import RegexpError
-from compat._base.strings import String
+from compat._base.strings import MaybeNone, String
 from compat._clib.backend import named_in, objects, shortcut
 from compat._clib.dialect import Compiled, Dialect
 from compat._syntax.options import PLAIN, Options
@@ -32,19 +34,34 @@ class Rules(NamedTuple):
             return None, error.msg
 
 
-def refuse_to_pickle() -> NoReturn:
-    # The Python backend would otherwise store its private state, which no release could keep.
-    raise TypeError("cannot copy or pickle a Matcher; keep its pattern, and call re_comp again")
+class ShowsPattern:
+    """What every Matcher has, whichever type holds its state."""
 
+    _compiled: Compiled | None
 
-class BaseMatcher(objects.CurrentPattern):
-    _rules: ClassVar[Rules]
+    @property
+    def pattern(self) -> str | MaybeNone:
+        """The current pattern, or None."""
+        return self._compiled and self._compiled.pattern
 
-    def __init__(self) -> None:
-        super().__init__(self._rules.dialect.caches, self._rules.compile)
+    def __repr__(self) -> str:
+        holding = repr(self.pattern) if self._compiled else "without a pattern"
+        return f"<{type(self).__module__}.{type(self).__name__} {holding}>"
 
     def __reduce__(self) -> NoReturn:
-        refuse_to_pickle()
+        # The Python backend would otherwise store its private state, which no release could keep.
+        raise TypeError("cannot copy or pickle a Matcher; keep its pattern, and call re_comp again")
+
+    def _keep(self) -> Callable[[], None]:
+        return partial(setattr, self, "_compiled", self._compiled)
+
+
+class BaseMatcher(ShowsPattern, objects.CurrentPattern):
+    _rules: ClassVar[Rules]
+    _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
+
+    def __init__(self) -> None:
+        super().__init__(self._rules.dialect.caches, self._rules.compile, self._options)
 
 
 class ReComp(Protocol):
@@ -58,13 +75,14 @@ class ReExec(Protocol):
 def functions(matcher: BaseMatcher) -> tuple[ReComp, ReExec]:
     """re_comp and re_exec on one current pattern, as functions of the matcher's module."""
     texts, _ = matcher._rules.dialect.caches
+    options = matcher._options
 
     @shortcut("re_comp", matcher)
     @named_in(matcher.__module__)
     def re_comp(string: String | None) -> str | None:
         """Make `string` the current pattern. Return None, or the error message."""
         # On the Python backend, this and the test in re_exec save most calls a frame.
-        if type(string) is str and string and (compiled := texts.get(string)):
+        if type(string) is str and string and not options[0] and (compiled := texts.get(string)):
             matcher._compiled = compiled
             return None
         return matcher.re_comp(string)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from compat._base import strings
@@ -23,7 +23,8 @@ Handler: TypeAlias = Callable[[str], object]
 
 _NOT_POSIX = (
     "regcomp() takes 1 positional argument: this is V8's regcomp(exp), not POSIX's "
-    "regcomp(preg, pattern, cflags). Its options are keywords, as in icase=True"
+    "regcomp(preg, pattern, cflags), which is in compat.posix. The options here are keywords, "
+    "as in icase=True"
 )
 
 
@@ -39,7 +40,17 @@ def exit_regerror(msg: str) -> NoReturn:
     sys.exit(1)
 
 
-class Library:
+def _pointing_to_posix(regcomp: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(regcomp)
+    def checked(*args: Any, **options: Any) -> Any:
+        if len(args) > 1:
+            raise TypeError(_NOT_POSIX)
+        return regcomp(*args, **options)
+
+    return checked
+
+
+class RegexpLibrary:
     """One regexp(3) library, whose only state is its error handler. It makes its functions."""
 
     def __init__(self, dialect: Dialect, module: str) -> None:
@@ -47,7 +58,13 @@ class Library:
         self._named = named_in(module)
         self._handler: Handler = raise_regerror
 
+    def _keep(self) -> Callable[[], None]:
+        return partial(setattr, self, "_handler", self._handler)
+
     def regcomp(self) -> signatures.Regcomp:
+        @shortcut("compile", Regexp, self._dialect.caches)
+        @self._named
+        @_pointing_to_posix
         def regcomp(
             exp: String | None,
             *,
@@ -55,8 +72,9 @@ class Library:
             nsubexp: int = NSUBEXP,
             star_only: bool = False,
         ) -> Any:
-            """Compile a pattern. A bad one goes to regerror, and gives None if that returns.
+            """Compile a pattern. By default a bad one raises RegexpError.
 
+            After `set_regerror`, it goes to that handler instead, and gives None if that returns.
             `icase` ignores the case of ASCII letters, `nsubexp` is the length of startp and endp,
             and `star_only` makes + and ? ordinary.
             """
@@ -73,15 +91,7 @@ class Library:
             self._handler(message)
             return None
 
-        @shortcut("compile", Regexp, self._dialect.caches)
-        @self._named
-        @wraps(regcomp)
-        def guarded(*args: Any, **options: Any) -> Any:
-            if len(args) > 1:
-                raise TypeError(_NOT_POSIX)
-            return regcomp(*args, **options)
-
-        return guarded
+        return regcomp
 
     def regexec(self) -> signatures.Regexec:
         @shortcut("regexec", Regexp)

@@ -10,13 +10,13 @@ from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone
 from compat._clib import stored
 from compat._clib.backend import objects
-from compat._clib.dialect import Dialect
+from compat._clib.dialect import dialect_of
 from compat._syntax import v8_layout
 from compat._syntax.egrep import Bsd44Parser, V8Parser
 from compat._syntax.options import MOST_SUBEXPS, PLAIN, Options
 from compat._syntax.tree import Node
 
-V8, BSD44 = Dialect(V8Parser), Dialect(Bsd44Parser)
+V8, BSD44 = dialect_of(V8Parser), dialect_of(Bsd44Parser)
 
 
 class Regexp(objects.Spans[AnyString]):
@@ -97,6 +97,7 @@ def not_a_prog(prog: object) -> TypeError:
     return TypeError(f"prog must be a Regexp from regcomp, not {type(prog).__name__}")
 
 
+@stored.known_as("compat._regexp")
 def _unpickle(version: int, *fields: Any) -> Regexp:
     """Format 2 is format 1 with the options after it."""
     if (version, len(fields)) not in ((1, 4), (2, 7)) or fields[0] not in ("v8", "bsd44"):
@@ -107,6 +108,3 @@ def _unpickle(version: int, *fields: Any) -> Regexp:
     prog: Regexp = Regexp(dialect.compile(strings.up_to_nul(pattern, "pattern"), options))
     stored.restore(prog, options.nsubexp, spans, matched)
     return prog
-
-
-_unpickle.__module__ = "compat._regexp"

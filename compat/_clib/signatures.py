@@ -1,4 +1,4 @@
-"""The types of the functions that `regcomp.Library` makes. Only type checkers import this."""
+"""The types of the functions that `regcomp.RegexpLibrary` makes. It is for type checkers."""
 
 from collections.abc import Callable
 from typing import Any, Protocol, overload

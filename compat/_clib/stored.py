@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from compat._clib.backend import objects
 from compat._engine.program import UNSET
 
 Span = tuple[int | None, int | None]
+_Named = TypeVar("_Named", bound=Callable[..., Any])
+
+
+def known_as(module: str, name: str = "_unpickle") -> Callable[[_Named], _Named]:
+    """Give a function or a class the name under which pickles hold it, and a module keeps it."""
+
+    def decorate(named: _Named) -> _Named:
+        named.__module__, named.__name__, named.__qualname__ = module, name, name
+        return named
+
+    return decorate
 
 
 def unreadable(what: str, version: object) -> ValueError:

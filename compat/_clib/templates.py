@@ -7,31 +7,29 @@ from itertools import groupby
 
 from compat._base import strings
 from compat._base.strings import String
-from compat._clib.dialect import Caches
+from compat._clib.cache import Cache
 from compat._engine.program import Template
 
 _CACHED_TEMPLATES = 128
-_LONGEST_CACHED = 1000
+_CACHED_SIZE = 128_000  # characters
 
 
 class Templates:
     """`read` gives the characters of a source, and the numbers of the groups that it inserts."""
 
     def __init__(self, read: Callable[[str], Iterable[str | int]], role: str) -> None:
-        self.caches: Caches = ({}, {})
+        self._cache = Cache(_CACHED_TEMPLATES, _CACHED_SIZE)
+        self.caches = self._cache.tables
         self._read = read
         self._role = role
 
     def get(self, source: String) -> Template:
         source = strings.up_to_nul(source, self._role)
-        cache = self.caches[type(source) is bytes]
-        template: Template | None = cache.get(source)
+        template: Template | None = self.caches[type(source) is bytes].get(source)
         if template is None:
             template = self._parse(strings.read(source, self._role))
-            if len(cache) >= _CACHED_TEMPLATES:
-                cache.clear()
-            if len(source) <= _LONGEST_CACHED:
-                cache[source] = template
+            if len(source) <= _CACHED_SIZE:
+                self._cache.add(type(source) is bytes, [source], template, len(source))
         return template
 
     def _parse(self, source: strings.CString) -> Template:

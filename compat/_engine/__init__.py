@@ -68,6 +68,10 @@ def set_match_limits(steps: int | None = None, memory: int | None = None) -> tup
     return previous.steps, previous.memory
 
 
+def current_limits() -> Limits:
+    return _limits
+
+
 set_match_limits.__module__ = "compat"
 
-__all__ = ["ENGINE", "SETTINGS", "backend", "extension", "set_match_limits"]
+__all__ = ["ENGINE", "SETTINGS", "backend", "current_limits", "extension", "set_match_limits"]

@@ -67,7 +67,7 @@ _LINE_STARTS = Landmark((("\n",),), (0,), (), True)
 def study(root: Node) -> tuple[bool, str, Landmark | None]:
     """The `anchored`, `literal` and `landmark` fields of the tree's program."""
     items = _flatten(root, [])
-    if _opens_with(items, tree.TEXT_START):
+    if _opens_with(items, tree.ANY_TEXT_START):
         # A landmark may lie far away, while the match fails within a few characters.
         return True, "", None
     share, drafts, before = _rarest(items)

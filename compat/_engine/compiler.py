@@ -6,13 +6,14 @@ follows it when it is made, and no jumps are needed.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from compat._engine import analysis, trie
 from compat._engine.program import (
     ASSERT,
     BACKREF,
     CHAR,
+    FORGET,
     MATCH,
     RUN,
     SAVE,
@@ -21,6 +22,7 @@ from compat._engine.program import (
     Instruction,
     Program,
 )
+from compat._syntax import tree
 from compat._syntax.tree import (
     WORD_CHARS,
     Alternation,
@@ -36,25 +38,33 @@ from compat._syntax.tree import (
 
 
 def compile_tree(
-    tree: Node, captured: Mapping[int, int], longest: bool, word: Ranges = WORD_CHARS
+    root: Node,
+    captured: Mapping[int, int],
+    longest: bool,
+    word: Ranges = WORD_CHARS,
+    forgotten: Set[int] = frozenset(),
 ) -> Program:
-    """Compile a tree. Only the `captured` groups are recorded, each in the pair that it maps to."""
-    emitter = _Emitter(captured)
-    entry = emitter.emit(tree, 0)
+    """Compile a tree. Only the `captured` groups are recorded, each in the pair that it maps to.
+
+    Each of the `forgotten` groups loses its text whenever a group around it begins again.
+    """
+    emitter = _Emitter(captured, forgotten, longest)
+    entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
     slots = 2 * max(captured.values()) + 2 if captured else 2
     live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
-    sets = tuple(emitter.sets)
-    fields = code, sets, word, entry, slots, live, echo, longest, *analysis.study(tree)
-    return tuple.__new__(Program, fields)
+    fields = code, tuple(emitter.sets), word, entry, slots, live, echo, longest
+    return tuple.__new__(Program, (*fields, emitter.has_empty_turns, *analysis.study(root)))
 
 
 class _Emitter:
-    def __init__(self, captured: Mapping[int, int]) -> None:
+    def __init__(self, captured: Mapping[int, int], forgotten: Set[int], longest: bool) -> None:
         self.captured = captured
+        self._forgotten = forgotten
+        self._longest = longest
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
-        self.has_backrefs = False
+        self.has_backrefs = self.has_empty_turns = False
         self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
@@ -75,11 +85,12 @@ class _Emitter:
             return self._repeat(node, following)
         if type(node) is Group:
             if node.number not in self.captured:
-                return self.emit(node.body, following)
+                return self._forget_groups_in(node.body, self.emit(node.body, following))
             slot = 2 * self.captured[node.number]
             code.append((SAVE, slot + 1, following))
             code.append((SAVE, slot, self.emit(node.body, len(code) - 1)))
-        elif type(node) is CharSet:
+            return self._forget_groups_in(node.body, len(code) - 1)
+        if type(node) is CharSet:
             code.append((SET, self._set_index(node), following))
         elif type(node) is Assertion:
             code.append((ASSERT, node.table, following))
@@ -95,6 +106,13 @@ class _Emitter:
             code.append((BACKREF, 2 * self.captured[node.number], following))
         return len(code) - 1
 
+    def _forget_groups_in(self, body: Node, entry: int) -> int:
+        for node in tree.walk(body) if self._forgotten else ():
+            if type(node) is Group and node.number in self._forgotten:
+                self.code.append((FORGET, 2 * self.captured[node.number], entry))
+                entry = len(self.code) - 1
+        return entry
+
     def _as_trie(self, node: Alternation, following: int) -> int:
         self._in_trie = True  # Tries inside tries could nest too deep for Python's stack.
         entry = self.emit(trie.factor(node), following)
@@ -104,7 +122,7 @@ class _Emitter:
     def _repeat(self, node: Repeat, following: int) -> int:
         code = self.code
         body, required, most = node.body, node.least, node.most
-        while type(body) is Group and body.number not in self.captured:
+        while type(body) is Group and body.number not in self.captured and not self._forgotten:
             body = body.body
         entry = following
         if most is not None:
@@ -123,6 +141,11 @@ class _Emitter:
                 # Entering at the body saves a copy of it, which would double at each level.
                 entry = again
                 required -= 1
+            if self._longest and self.captured and tree.can_be_empty(body):
+                self.has_empty_turns = True
+                if entry == loop:  # As (x+)?, so that a first turn that is empty still counts.
+                    code.append(code[loop])
+                    entry = len(code) - 1
         while required:
             entry = self.emit(body, entry)
             required -= 1

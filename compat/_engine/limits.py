@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from compat._base.errors import MatchLimitError
+
 
 class Limits(NamedTuple):
     # Past these two, a match with back-references raises MatchLimitError.
@@ -18,3 +20,7 @@ class Limits(NamedTuple):
     # Most backtracking ends before remembering states would pay, so the first few go unrecorded.
     unmarked_visits: int = 8  # in a search
     free_visits: int = 64  # in each attempt, of the states that depend on their captures
+
+    def exceeded(self, of_steps: bool) -> MatchLimitError:
+        limit = f"{self.steps} steps" if of_steps else f"{self.memory} bytes"
+        return MatchLimitError(f"back-references took over {limit}; see set_match_limits")

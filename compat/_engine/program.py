@@ -11,6 +11,7 @@ An instruction is `(opcode, operand, following)`.
     SAVE     a slot            notes the position; group n has slots 2n and 2n + 1
     ASSERT   a truth table     holds or fails, by the characters on either side
     BACKREF  a slot            consumes the text from that slot to the next again
+    FORGET   a slot            unsets it, so that a back-reference fails until it is saved again
 
 `following` is always lower than the instruction's own index, so only SPLIT can close a loop.
 """
@@ -18,15 +19,17 @@ An instruction is `(opcode, operand, following)`.
 from typing import NamedTuple, TypeAlias
 
 from compat._base.strings import Kind
-from compat._syntax.tree import Ranges
+from compat._syntax.tree import CONTEXTS, Ranges
 
-MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF = range(8)
+MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF, FORGET = range(9)
 
 Instruction: TypeAlias = tuple[int, int, int]
 Slots: TypeAlias = tuple[int, ...]  # start and end of each group, or UNSET
 Needle: TypeAlias = tuple[str | Ranges, ...]  # a character or a set for each offset
 
 UNSET = -1
+# In the place of a context: the search covers part of a string, so look at what lies beside it.
+INSIDE = len(CONTEXTS)
 
 
 class Landmark(NamedTuple):
@@ -55,6 +58,9 @@ class Program(NamedTuple):
     # Two offsets at which a back-reference makes every match hold the same character, or (0, 0).
     echo: tuple[int, int]
     longest: bool  # the longest match at the leftmost place wins, not the first
+    # A turn of some loop can take nothing and yet set a group, so the answer depends on every
+    # matcher's ending that loop at the same point: when it first repeats a state.
+    has_empty_turns: bool
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple
     landmark: Landmark | None

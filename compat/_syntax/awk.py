@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from compat._syntax import tree
+from compat._syntax.faults import Fault
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.tree import CharSet, Concat, Literal, Node, Range, Repeat
 
@@ -44,23 +45,25 @@ class AwkParser(Parser):
     BARS = ("|",)
     CLOSE = ")"
 
-    UNMATCHED_OPEN = "unmatched ("
-    UNMATCHED_CLOSE = "unmatched )"
-    UNMATCHED_BRACKET = "unmatched ["
-    STRAY_BRACKET = "unmatched ]"
-    EMPTY = "empty pattern, group or alternative"
-    EMPTY_SET = "empty character class"
-    LONE_CARET = "nothing after ^"
-    LATE_CARET = "^ is not first in its alternative"
-    NESTED = "two closures in a row"
+    MESSAGES = Parser.MESSAGES | {
+        Fault.UNMATCHED_OPEN: "unmatched (",
+        Fault.UNMATCHED_CLOSE: "unmatched )",
+        Fault.UNMATCHED_BRACKET: "unmatched [",
+        Fault.STRAY_BRACKET: "unmatched ]",
+        Fault.EMPTY: "empty pattern, group or alternative",
+        Fault.EMPTY_SET: "empty character class",
+        Fault.LONE_CARET: "nothing after ^",
+        Fault.LATE_CARET: "^ is not first in its alternative",
+        Fault.NESTED: "two closures in a row",
+    }
 
     def branch(self) -> Node:
         node = super().branch()
         if isinstance(node, Concat) and not node.pieces:
-            raise self.error(self.EMPTY, self.pos)
+            raise self.error(Fault.EMPTY, self.pos)
         # The listing ran off the end of a lone ^, which AWK takes.
         if node is tree.TEXT_START and self.pattern != "^":
-            raise self.error(self.LONE_CARET, self.pos - 1)
+            raise self.error(Fault.LONE_CARET, self.pos - 1)
         return node
 
     def atom(self, char: str, first: bool) -> Node:
@@ -80,13 +83,17 @@ class AwkParser(Parser):
             return Literal(char) if char != "\0" else tree.NOTHING
         if char == "^" and first:
             return tree.TEXT_START
-        self.FOLLOWS_NOTHING = f"{char} follows nothing"
-        reasons = {"^": self.LATE_CARET, "]": self.STRAY_BRACKET}
-        raise self.error(reasons.get(char, self.FOLLOWS_NOTHING), self.pos - 1)
+        faults = {"^": Fault.LATE_CARET, "]": Fault.STRAY_BRACKET}
+        raise self.error(faults.get(char, Fault.FOLLOWS_NOTHING), self.pos - 1)
+
+    def message(self, fault: Fault, pos: int) -> str:
+        if fault is Fault.FOLLOWS_NOTHING:
+            return f"{self.pattern[pos]} follows nothing"
+        return super().message(fault, pos)
 
     def closure(self, operand: Node) -> Bounds | None:
         if isinstance(operand, Repeat):
-            raise self.error(self.NESTED, self.pos)
+            raise self.error(Fault.NESTED, self.pos)
         return None if operand is tree.TEXT_START else super().closure(operand)
 
     def _class(self) -> CharSet:
@@ -101,12 +108,12 @@ class AwkParser(Parser):
             else:
                 members.append((self._member(start),) * 2)
         if not members:
-            raise self.error(self.EMPTY_SET, start)
+            raise self.error(Fault.EMPTY_SET, start)
         return tree.char_set(members, negated)
 
     def _member(self, start: int) -> int:
         if self.pos == len(self.pattern):
-            raise self.error(self.UNMATCHED_BRACKET, start)
+            raise self.error(Fault.UNMATCHED_BRACKET, start)
         char = self.take()
         return ord(self._escape() if char == "\\" else char)
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
 from compat._syntax import tree
+from compat._syntax.faults import Fault
 from compat._syntax.parser import Bounds, Parser, count_of
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range
 
@@ -17,14 +16,16 @@ class BasicParser(Parser):
     SPECIAL = ".[\\*$"
     CLOSURES: tuple[str, ...] = ("*",)
     CLOSE = "\\)"
-    DOT: ClassVar[CharSet]
-    CARET: ClassVar[Assertion]
-    DOLLAR: ClassVar[Assertion]
+    DOT: CharSet
+    CARET: Assertion
+    DOLLAR: Assertion
 
-    UNMATCHED_OPEN = "unmatched \\("
-    UNMATCHED_CLOSE = "unmatched \\)"
-    UNMATCHED_BRACKET = "missing ]"
-    BAD_REFERENCE = "reference to a group that is not closed"
+    MESSAGES = Parser.MESSAGES | {
+        Fault.UNMATCHED_OPEN: "unmatched \\(",
+        Fault.UNMATCHED_CLOSE: "unmatched \\)",
+        Fault.UNMATCHED_BRACKET: "missing ]",
+        Fault.BAD_REFERENCE: "reference to a group that is not closed",
+    }
 
     def atom(self, char: str, first: bool) -> Node:
         if char == ".":
@@ -61,7 +62,7 @@ class BasicParser(Parser):
 
     def check_reference(self, number: int, start: int) -> None:
         if number not in self.closed:
-            raise self.error(self.BAD_REFERENCE, start)
+            raise self.error(Fault.BAD_REFERENCE, start)
 
     def closure(self, operand: Node) -> Bounds | None:
         return None if isinstance(operand, Assertion) else super().closure(operand)
@@ -79,10 +80,12 @@ class Susv2Parser(BasicParser):
     CARET = tree.PROPER_LINE_START
     DOLLAR = tree.LINE_END
 
-    FOLLOWS_NOTHING = "\\{ follows nothing"
-    BAD_INTERVAL = "malformed \\{ \\} interval"
-    REVERSED_COUNTS = "first count exceeds second in \\{ \\}"
-    BIG_COUNT = f"count over {MAX_COUNT} in \\{{ \\}}"
+    MESSAGES = BasicParser.MESSAGES | {
+        Fault.FOLLOWS_NOTHING: "\\{ follows nothing",
+        Fault.BAD_INTERVAL: "malformed \\{ \\} interval",
+        Fault.REVERSED_COUNTS: "first count exceeds second in \\{ \\}",
+        Fault.BIG_COUNT: f"count over {MAX_COUNT} in \\{{ \\}}",
+    }
 
     def bracket(self) -> CharSet:
         if self.accept("^"):
@@ -91,7 +94,7 @@ class Susv2Parser(BasicParser):
 
     def escape(self, char: str) -> Node:
         if char == "{":
-            raise self.error(self.FOLLOWS_NOTHING, self.pos - 2)
+            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 2)
         return super().escape(char)
 
     def closure(self, operand: Node) -> Bounds | None:
@@ -107,19 +110,19 @@ class Susv2Parser(BasicParser):
         second = self.digits() if self.accept(",") else first
         if not first or not self.accept("\\}" if braces else "\\>"):
             if braces:
-                raise self.error(self.BAD_INTERVAL, start)
+                raise self.error(Fault.BAD_INTERVAL, start)
             self.pos = start
             return None
         least = self._count(first, start)
         most = self._count(second, start) if second else None
         if most is not None and least > most:
-            raise self.error(self.REVERSED_COUNTS, start)
+            raise self.error(Fault.REVERSED_COUNTS, start)
         return least, most
 
     def _count(self, digits: str, start: int) -> int:
         count = count_of(digits)
         if count > MAX_COUNT:
-            raise self.error(self.BIG_COUNT, start)
+            raise self.error(Fault.BIG_COUNT, start)
         return count
 
 
@@ -134,11 +137,13 @@ class Bsd43Parser(BasicParser):
     CARET = tree.TEXT_START
     DOLLAR = tree.TEXT_END
     MAX_GROUPS = 9
-    TOO_MANY_GROUPS = "too many \\(\\) pairs"
+    MESSAGES = BasicParser.MESSAGES | {
+        Fault.TOO_MANY_GROUPS: "too many \\(\\) pairs",
+    }
 
     def check_reference(self, number: int, start: int) -> None:
         if number not in self.closed:
-            self.refuse_later(self.BAD_REFERENCE, start)
+            self.refuse_later(Fault.BAD_REFERENCE, start)
 
     def closure(self, operand: Node) -> Bounds | None:
         return None if isinstance(operand, Group) else super().closure(operand)

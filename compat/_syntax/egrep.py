@@ -6,10 +6,16 @@ from typing import ClassVar
 
 from compat._syntax import tree, v8_layout
 from compat._syntax.options import PLAIN, Options
+from compat._syntax.faults import Fault
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser
 from compat._syntax.tree import Literal, Node, Repeat
 
 _SYMBOLS: dict[str, Node] = {"^": tree.TEXT_START, "$": tree.TEXT_END, ".": tree.ANY}
+_STAR_ONLY_MESSAGES = {
+    Fault.FOLLOWS_NOTHING: "* follows nothing",
+    Fault.NESTED: "nested *",
+    Fault.COULD_BE_EMPTY: "* operand could be empty",
+}
 
 
 class V8Parser(Parser):
@@ -20,17 +26,21 @@ class V8Parser(Parser):
 
     SPECIAL = "^$.[()|?+*\\"
     CLOSURES: tuple[str, ...] = ("*", "+", "?")
-    BARS: ClassVar[tuple[str, ...]] = ("|",)
+    BARS: tuple[str, ...] = ("|",)
     CLOSE = ")"
     ESCAPES: ClassVar[dict[str, Node]] = {}
 
-    UNMATCHED_OPEN = UNMATCHED_CLOSE = "unmatched ()"
-    UNMATCHED_BRACKET = "unmatched []"
-    TOO_MANY_GROUPS = "too many ()"
-    TOO_BIG = TOO_DEEP = "regexp too big"
-    FOLLOWS_NOTHING = "?+* follows nothing"
-    NESTED = "nested *?+"
-    COULD_BE_EMPTY = "*+ operand could be empty"
+    MESSAGES = Parser.MESSAGES | {
+        Fault.UNMATCHED_OPEN: "unmatched ()",
+        Fault.UNMATCHED_CLOSE: "unmatched ()",
+        Fault.UNMATCHED_BRACKET: "unmatched []",
+        Fault.TOO_MANY_GROUPS: "too many ()",
+        Fault.TOO_BIG: "regexp too big",
+        Fault.TOO_DEEP: "regexp too big",
+        Fault.FOLLOWS_NOTHING: "?+* follows nothing",
+        Fault.NESTED: "nested *?+",
+        Fault.COULD_BE_EMPTY: "*+ operand could be empty",
+    }
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         super().__init__(source, options)
@@ -38,14 +48,12 @@ class V8Parser(Parser):
         if options.star_only:
             self.SPECIAL = self.SPECIAL.replace("?+", "")
             self.CLOSURES = ("*",)
-            self.FOLLOWS_NOTHING = "* follows nothing"
-            self.NESTED = "nested *"
-            self.COULD_BE_EMPTY = "* operand could be empty"
+            self.MESSAGES = self.MESSAGES | _STAR_ONLY_MESSAGES
 
     def whole(self) -> Node:
         node = super().whole()
         if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
-            raise self.error(self.TOO_BIG, 0)
+            raise self.error(Fault.TOO_BIG, 0)
         return node
 
     def atom(self, char: str, first: bool) -> Node:
@@ -60,14 +68,14 @@ class V8Parser(Parser):
             char = self.escaped()
             return self.ESCAPES.get(char) or Literal(char)
         if char in self.CLOSURES:
-            raise self.error(self.FOLLOWS_NOTHING, self.pos - 1)
+            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 1)
         return _SYMBOLS[char]
 
     def closure(self, operand: Node) -> Bounds | None:
         if isinstance(operand, Repeat):
-            raise self.error(self.NESTED, self.pos)
+            raise self.error(Fault.NESTED, self.pos)
         if self.pattern[self.pos] != "?" and tree.can_be_empty(operand):
-            raise self.error(self.COULD_BE_EMPTY, self.pos)
+            raise self.error(Fault.COULD_BE_EMPTY, self.pos)
         return CLOSURE_BOUNDS[self.take()]
 
 

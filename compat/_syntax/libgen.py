@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from compat._syntax import tree
-from compat._syntax.options import PLAIN, Options
+from compat._syntax.options import PLAIN, RETURNS, Options
+from compat._syntax.faults import Fault
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser, count_of
 from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
 
-RETURNS = 10
 _NO_BOUND = 255  # the highest count, which the original also wrote for "any number"
 
 
@@ -20,20 +20,22 @@ class LibgenParser(Parser):
     CLOSURES = ("*", "+", "{")
     CLOSE = ")"
 
-    UNMATCHED_OPEN = "unmatched ("
-    UNMATCHED_CLOSE = "unmatched )"
-    UNMATCHED_BRACKET = "unmatched ["
-    EMPTY = "empty pattern"
-    FOLLOWS_NOTHING = "a closure follows nothing"
-    NESTED = "two closures in a row"
-    BAD_RANGE = "a range must ascend"
-    BAD_INTERVAL = "malformed { } interval"
-    BIG_COUNT = "count over 255 in { }"
-    REVERSED_COUNTS = "first count exceeds second in { }"
-    NO_DIGIT = "a digit must follow )$"
-    TOO_MANY_RETURNS = "more than ten ( )$n"
-    REPEATED_RETURN = "a closure cannot follow ( )$n"
-    RETURN_IN_EMPTY_LOOP = "( )$n inside a repeated group that could be empty"
+    MESSAGES = Parser.MESSAGES | {
+        Fault.UNMATCHED_OPEN: "unmatched (",
+        Fault.UNMATCHED_CLOSE: "unmatched )",
+        Fault.UNMATCHED_BRACKET: "unmatched [",
+        Fault.EMPTY: "empty pattern",
+        Fault.FOLLOWS_NOTHING: "a closure follows nothing",
+        Fault.NESTED: "two closures in a row",
+        Fault.BAD_RANGE: "a range must ascend",
+        Fault.BAD_INTERVAL: "malformed { } interval",
+        Fault.BIG_COUNT: "count over 255 in { }",
+        Fault.REVERSED_COUNTS: "first count exceeds second in { }",
+        Fault.NO_DIGIT: "a digit must follow )$",
+        Fault.TOO_MANY_RETURNS: "more than ten ( )$n",
+        Fault.REPEATED_RETURN: "a closure cannot follow ( )$n",
+        Fault.RETURN_IN_EMPTY_LOOP: "( )$n inside a repeated group that could be empty",
+    }
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         super().__init__(source, options)
@@ -45,7 +47,7 @@ class LibgenParser(Parser):
 
     def whole(self) -> Node:
         if not self.pattern:
-            raise self.error(self.EMPTY, 0)
+            raise self.error(Fault.EMPTY, 0)
         return super().whole()
 
     def atom(self, char: str, first: bool) -> Node:
@@ -62,21 +64,21 @@ class LibgenParser(Parser):
         if char == "$" and self.pos == len(self.pattern):
             return tree.TEXT_END
         if char in self.CLOSURES:
-            raise self.error(self.FOLLOWS_NOTHING, self.pos - 1)
+            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 1)
         return self.ordinary_run()
 
     def closure(self, operand: Node) -> Bounds:
         start = self.pos
         if isinstance(operand, (Assertion, Repeat)):
-            message = self.NESTED if isinstance(operand, Repeat) else self.FOLLOWS_NOTHING
-            raise self.error(message, start)
+            fault = Fault.NESTED if isinstance(operand, Repeat) else Fault.FOLLOWS_NOTHING
+            raise self.error(fault, start)
         bounds = self._interval(start) if self.accept("{") else CLOSURE_BOUNDS[self.take()]
         if isinstance(operand, Group) and max(self._returns, default=0) >= operand.number:
             if operand.number in self._returns:
-                raise self.error(self.REPEATED_RETURN, start)
+                raise self.error(Fault.REPEATED_RETURN, start)
             # The original never matched with such a loop, and what it returns has no meaning.
             if bounds[1] is None and tree.can_be_empty(operand):
-                raise self.error(self.RETURN_IN_EMPTY_LOOP, start)
+                raise self.error(Fault.RETURN_IN_EMPTY_LOOP, start)
         return bounds
 
     def _group(self) -> Group:
@@ -84,9 +86,9 @@ class LibgenParser(Parser):
         if self.accept("$"):
             digit = self.pattern[self.pos : self.pos + 1]
             if not "0" <= digit <= "9":
-                raise self.error(self.NO_DIGIT, self.pos - 1)
+                raise self.error(Fault.NO_DIGIT, self.pos - 1)
             if len(self._returns) == RETURNS:
-                raise self.error(self.TOO_MANY_RETURNS, self.pos - 1)
+                raise self.error(Fault.TOO_MANY_RETURNS, self.pos - 1)
             returned = int(self.take())
             for inner, n in self._returns.items():
                 if inner > group.number and n == returned:
@@ -98,12 +100,12 @@ class LibgenParser(Parser):
         first = self.digits()
         second = self.digits() if self.accept(",") else first
         if not first or not self.accept("}"):
-            raise self.error(self.BAD_INTERVAL, start)
+            raise self.error(Fault.BAD_INTERVAL, start)
         least, most = count_of(first), count_of(second) if second else _NO_BOUND
         if max(least, most) > _NO_BOUND:
-            raise self.error(self.BIG_COUNT, start)
+            raise self.error(Fault.BIG_COUNT, start)
         if least > most:
-            raise self.error(self.REVERSED_COUNTS, start)
+            raise self.error(Fault.REVERSED_COUNTS, start)
         return least, None if most == _NO_BOUND else most
 
     def _class(self) -> CharSet:
@@ -112,12 +114,12 @@ class LibgenParser(Parser):
         negated = self.accept("^")
         close = self.pattern.find("]", self.pos + 1)
         if close < 0:
-            raise self.error(self.UNMATCHED_BRACKET, start)
+            raise self.error(Fault.UNMATCHED_BRACKET, start)
         members: list[Range] = []
         while self.pos < close:
             first = last = self.take()
             if self.pos + 1 < close and self.accept("-") and (last := self.take()) <= first:
-                raise self.error(self.BAD_RANGE, self.pos - 3)
+                raise self.error(Fault.BAD_RANGE, self.pos - 3)
             members.append(tree.between(first, last))
         self.pos += 1
         return tree.char_set(members, negated)

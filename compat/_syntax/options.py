@@ -7,6 +7,12 @@ from compat._syntax.tree import WORD_CHARS, Ranges
 NSUBEXP = 10
 MOST_SUBEXPS = 100  # the highest `nsubexp`
 MAXTAG = 10  # what Yigit called NSUBEXP
+NBRA = 9  # System V's groups
+RETURNS = 10  # regcmp's $0 to $9
+MOST_POSIX_GROUPS = 255
+
+# What System V's `locs` is to a search. At its start, no closure can end there.
+LOCS_UNSET, LOCS_BEFORE_START, LOCS_AT_START = range(3)
 
 
 class Options(NamedTuple):
@@ -19,8 +25,15 @@ class Options(NamedTuple):
 
     # System V's compile
     eof: str = ""  # the character that ends the pattern
-    anchored: bool = False  # for advance
-    resumed: bool = False  # for locs: no closure can end at the start of the text
+    locs: int = LOCS_UNSET
+
+    # POSIX and GNU
+    newline: bool = False  # REG_NEWLINE
+    nospec: bool = False  # REG_NOSPEC
+    nul: bool = False  # `tree.NUL_STAND_IN` is in the subject for each NUL
+    syntax: int = 0  # GNU's bits
+    newline_anchor: bool = True
+    translate: bytes = b""
 
 
 PLAIN = Options()

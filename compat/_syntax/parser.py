@@ -4,7 +4,7 @@
     branch     = {piece}
     piece      = atom {closure}
 
-A dialect supplies its spellings, its messages and `atom`.
+A dialect supplies its spellings, its messages and `atom`. A closure is a repetition operator.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from typing import ClassVar, TypeAlias
 
 from compat._base.errors import RegexpError
 from compat._syntax import rewrite
+from compat._syntax.faults import Fault
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.tree import (
     Alternation,
@@ -35,11 +36,18 @@ MAX_DEPTH = 100
 Bounds: TypeAlias = tuple[int, int | None]
 CLOSURE_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 NO_PREVIOUS = "No previous regular expression"
+_USUAL_MESSAGES = {
+    Fault.TRAILING_BACKSLASH: "trailing \\",
+    Fault.BAD_RANGE: "invalid [] range",
+    Fault.TOO_MANY_GROUPS: "too many groups",
+    Fault.TOO_BIG: "Regular expression too long",
+    Fault.TOO_DEEP: "Regular expression nested too deeply",
+}
 
 
 def count_of(digits: str) -> int:
-    """An interval's count. Four digits are enough to refuse one, and int() fails on thousands."""
-    return int(digits.lstrip("0")[:4] or "0")
+    """An interval's count. Six digits are enough to refuse one, and int() fails on thousands."""
+    return int(digits.lstrip("0")[:6] or "0")
 
 
 class Parser(ABC):
@@ -49,23 +57,15 @@ class Parser(ABC):
     REPORTS_SPAN: ClassVar[bool] = True  # or the library said only yes or no
     REPORTS_GROUPS: ClassVar[bool] = False
     LONGEST: ClassVar[bool] = False  # the longest match wins, not the first
+    LONGEST_PARTS: ClassVar[bool] = False  # and so does the longest of each part, as POSIX has it
     HAS_NULL_RE: ClassVar[bool] = False  # the empty pattern stands for the one before it
 
     SPECIAL: str  # the characters that end a run of ordinary ones
     CLOSURES: tuple[str, ...]  # what a repetition operator can begin with
-    BARS: ClassVar[tuple[str, ...]] = ()
-    CLOSE: ClassVar[str]
+    BARS: tuple[str, ...] = ()
+    CLOSE: str
     MAX_GROUPS = MAX_SIZE
-
-    # The messages. `explain` knows each fault by the name that it has here or in a subclass.
-    UNMATCHED_OPEN: ClassVar[str]
-    UNMATCHED_CLOSE: ClassVar[str]
-    UNMATCHED_BRACKET: ClassVar[str]
-    TRAILING_BACKSLASH: ClassVar[str] = "trailing \\"
-    BAD_RANGE: ClassVar[str] = "invalid [] range"
-    TOO_MANY_GROUPS: ClassVar[str] = "too many groups"
-    TOO_BIG: ClassVar[str] = "Regular expression too long"
-    TOO_DEEP: ClassVar[str] = "Regular expression nested too deeply"
+    MESSAGES: dict[Fault, str] = _USUAL_MESSAGES
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         self.source = source
@@ -79,15 +79,17 @@ class Parser(ABC):
         self._size = 0
         self._open: list[int] = []  # the groups that enclose this place
         self._height = 0  # how deep the pieces read so far in this group are nested
-        self._deferred: RegexpError | None = None
+        self.deferred: RegexpError | None = None  # see `refuse_later`
 
     def parse(self) -> Node:
         if len(self.pattern) > MAX_SIZE:
-            raise self.error(self.TOO_BIG, MAX_SIZE)
+            raise self.error(Fault.TOO_BIG, MAX_SIZE)
         root = self.whole()
-        if self._deferred:
-            raise self._deferred
-        return rewrite.fold_case(root) if self.options.icase else root
+        if self.deferred:
+            raise self.deferred
+        if self.options.icase:
+            root = rewrite.fold_case(root)
+        return rewrite.admit_nul(root) if self.options.nul else root
 
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""
@@ -97,13 +99,13 @@ class Parser(ABC):
     def whole(self) -> Node:
         root = self.expression()
         if self.pos < len(self.pattern):
-            raise self.error(self.UNMATCHED_CLOSE, self.pos)
+            raise self.error(Fault.UNMATCHED_CLOSE, self.pos)
         return root
 
     def expression(self) -> Node:
         branches = [self.branch()]
         while self.pattern.startswith(self.BARS, self.pos):
-            self.pos += len(self.BARS[0])
+            self.pos += 2 if self.pattern[self.pos] == "\\" else 1
             self._size += 1
             branches.append(self.branch())
         return branches[0] if len(branches) == 1 else Alternation(branches)
@@ -125,7 +127,7 @@ class Parser(ABC):
                 self._size += (self._size - size_before) * ((bounds[1] or bounds[0] or 1) - 1)
                 node = self._repeat(node, bounds)
             if self._size > MAX_SIZE:
-                raise self.error(self.TOO_BIG, start)
+                raise self.error(Fault.TOO_BIG, start)
             if self._height > height:
                 height = self._height
             pieces.append(node)
@@ -143,16 +145,16 @@ class Parser(ABC):
     def group(self, start: int) -> Group:
         """Read the rest of the group that opens at `start`."""
         if self.groups == self.MAX_GROUPS:
-            raise self.error(self.TOO_MANY_GROUPS, start)
+            raise self.error(Fault.TOO_MANY_GROUPS, start)
         if len(self._open) == MAX_DEPTH:
-            raise self.error(self.TOO_DEEP, start)
+            raise self.error(Fault.TOO_DEEP, start)
         self.groups = number = self.groups + 1
         self._open.append(number)
         body = self.expression()
         self._open.pop()
         self._nest()
         if not self.accept(self.CLOSE):
-            raise self.error(self.UNMATCHED_OPEN, start)
+            raise self.error(Fault.UNMATCHED_OPEN, start)
         if number <= 9:
             self.closed.add(number)
         return Group(number, body)
@@ -188,18 +190,18 @@ class Parser(ABC):
                 members.append((ord(pattern[pos]),) * 2)
                 pos += 1
         if close < 0:
-            raise self.error(self.UNMATCHED_BRACKET, pattern.rindex("[", 0, first))
+            raise self.error(Fault.UNMATCHED_BRACKET, pattern.rindex("[", 0, first))
         self.pos = close + 1
         return members
 
     def reversed_range(self, start: int) -> Range:
         """What a range like c-a adds to its first character."""
-        raise self.error(self.BAD_RANGE, start)
+        raise self.error(Fault.BAD_RANGE, start)
 
     def escaped(self) -> str:
         """The character after the backslash just taken."""
         if self.pos == len(self.pattern):
-            raise self.error(self.TRAILING_BACKSLASH, self.pos - 1)
+            raise self.error(Fault.TRAILING_BACKSLASH, self.pos - 1)
         return self.take()
 
     def digits(self) -> str:
@@ -218,12 +220,17 @@ class Parser(ABC):
             self.pos += len(text)
         return found
 
-    def error(self, message: str, pos: int) -> RegexpError:
-        return RegexpError(message, self.source, pos)
+    def message(self, fault: Fault, pos: int) -> str:
+        return self.MESSAGES[fault]
 
-    def refuse_later(self, message: str, pos: int) -> None:
+    def error(self, fault: Fault, pos: int) -> RegexpError:
+        error = RegexpError(self.message(fault, pos), self.source, pos)
+        error._fault = fault
+        return error
+
+    def refuse_later(self, fault: Fault, pos: int) -> None:
         """Refuse what the original let through, unless it has a complaint of its own to make."""
-        self._deferred = self._deferred or self.error(message, pos)
+        self.deferred = self.deferred or self.error(fault, pos)
 
     def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
         if type(node) is Repeat:
@@ -237,4 +244,4 @@ class Parser(ABC):
     def _nest(self) -> None:
         self._height += 1
         if self._height > MAX_DEPTH:
-            raise self.error(self.TOO_DEEP, self.pos - 1)
+            raise self.error(Fault.TOO_DEEP, self.pos - 1)

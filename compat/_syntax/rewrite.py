@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from compat._syntax import tree
@@ -14,6 +14,7 @@ from compat._syntax.tree import (
     Group,
     Literal,
     Node,
+    Range,
     Repeat,
 )
 
@@ -42,6 +43,17 @@ def fold_case(root: Node) -> Node:
 def within_lines(root: Node) -> Node:
     """Match in a text of many lines as the tree does in each line alone."""
     return each(root, _confine)
+
+
+def admit_nul(root: Node) -> Node:
+    """Let each set take NUL_STAND_IN just if, as it was written, it takes a NUL."""
+    return each(root, _stand_in_for_nul)
+
+
+def without_small_letters(members: Iterable[Range]) -> Iterator[Range]:
+    for low, high in members:
+        parts = (low, min(high, _LOWER[0] - 1)), (max(low, _LOWER[1] + 1), high)
+        yield from (part for part in parts if part[0] <= part[1])
 
 
 def _fold(node: Node) -> Node:
@@ -75,11 +87,16 @@ def _confine(node: Node) -> Node:
         outside = tree.char_set(node.ranges, negated=True).ranges
         return tree.char_set([*outside, tree.NEWLINE_CHAR], negated=True)
     if type(node) is Assertion:
-        table = node.table
-        return tree.holds_where(lambda *pair: _holds_in_a_line(table, *pair))
+        holds, edges = node.holds, {tree.NEWLINE: tree.EDGE}
+        return tree.holds_where(lambda *pair: holds(*map(edges.get, pair, pair)))
     return node
 
 
-def _holds_in_a_line(table: int, *contexts: int) -> bool:
-    before, after = (tree.EDGE if context == tree.NEWLINE else context for context in contexts)
-    return bool(table >> (4 * before + after) & 1)
+def _stand_in_for_nul(node: Node) -> Node:
+    if type(node) is not CharSet:
+        return node
+    stand_in = ord(tree.NUL_STAND_IN)
+    listed = [(low, min(high, stand_in - 1)) for low, high in node.listed]
+    if any(low == 0 for low, _ in listed):
+        listed.append((stand_in, stand_in))
+    return tree.char_set(listed, node.negated)

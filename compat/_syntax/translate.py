@@ -29,12 +29,17 @@ _QUANTIFIERS = {(0, None): "*", (1, None): "+", (0, 1): "?"}
 _ASSERTIONS = {
     tree.TEXT_START: ("^", ""),
     tree.TEXT_END: (r"\Z", ""),  # `$` would also match before a final newline
+    tree.ANY_TEXT_START: ("^", ""),
+    tree.ANY_TEXT_END: (r"\Z", ""),
     tree.NOT_TEXT_END: (r"(?!\Z)", ""),
     tree.LINE_START: ("^", "m"),
     tree.PROPER_LINE_START: ("^", "m"),
     tree.LINE_END: ("$", "m"),
     tree.WORD_START: (r"\b(?=\w)", "a"),
     tree.WORD_END: (r"\b(?<=\w)", "a"),
+    tree.SURE_WORD_START: (r"\b(?=\w)", "a"),
+    tree.SURE_WORD_END: (r"\b(?<=\w)", "a"),
+    tree.START_OR_WORD_START: (r"(?:\A|\b(?=\w))", "a"),
     tree.WORD_BOUNDARY: (r"\b", "a"),
     tree.NOT_WORD_BOUNDARY: (r"(?!\b)", "a"),  # `\B` fails in an empty string before Python 3.14
     tree.NO_WORD_NEXT: (r"(?!\w)", "a"),
@@ -84,7 +89,7 @@ class _Writer:
         self.flags = {_ASSERTIONS[node][1] for node in assertions}
         self._spellings = {node: _ASSERTIONS[node][0] for node in assertions}
         if "m" in self.flags:
-            self._spellings[tree.TEXT_START] = r"\A"
+            self._spellings[tree.TEXT_START] = self._spellings[tree.ANY_TEXT_START] = r"\A"
         if tree.LINE_END in assertions and tree.can_be_empty(root):
             # Only such a pattern can tell that `re` sees an empty line after a final newline.
             self._spellings[tree.PROPER_LINE_START] = r"(?:\A|^(?!\Z))"

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias, final
 
 LAST_CHAR = 0x10FFFF
+# To the matchers a NUL ends the text. In a counted string, this noncharacter takes its place.
+NUL_STAND_IN = chr(LAST_CHAR)
 
 Range: TypeAlias = tuple[int, int]  # code points, both ends included
 Ranges: TypeAlias = tuple[Range, ...]
@@ -40,12 +42,15 @@ class CharSet:
 
 @final
 class Assertion:
-    """Matches no text. Bit `4 * before + after` of `table` says whether it holds in a context."""
+    """Matches no text. Bit `BIT_OF[before][after]` of `table` says whether it holds."""
 
     __slots__ = ("table",)
 
     def __init__(self, table: int) -> None:
         self.table = table
+
+    def holds(self, before: int, after: int) -> bool:
+        return bool(self.table >> BIT_OF[before][after] & 1)
 
 
 @final
@@ -124,6 +129,10 @@ def walk(root: Node) -> Iterator[Node]:
             pending += node.branches
 
 
+def has_groups(node: Node) -> bool:
+    return any(type(inner) is Group for inner in walk(node))
+
+
 def can_be_empty(node: Node) -> bool:
     """False only if every match of the node holds a character."""
     if type(node) is Literal or type(node) is CharSet:
@@ -174,14 +183,18 @@ def between(first: str, last: str) -> Range:
 # Words and spaces are those of the C locale, for str too.
 WORD_CHARS = (between("0", "9"), between("A", "Z"), between("_", "_"), between("a", "z"))
 SPACE_CHARS = (between("\t", "\r"), between(" ", " "))
+NUL_CHAR = between("\0", "\0")
 NEWLINE_CHAR = between("\n", "\n")
 
 ANY = char_set((), negated=True)
 NOTHING = char_set(())
+NUL = char_set([NUL_CHAR])
 ANY_BUT_NEWLINE = char_set([NEWLINE_CHAR], negated=True)
 
-# All that an assertion can know about the character on either side of a position.
-CONTEXTS = EDGE, NEWLINE, WORD, OTHER = range(4)
+# All that an assertion can know about the character on either side of a position. CUT is an edge
+# of the text that is no edge of a line, as REG_NOTBOL and REG_NOTEOL say.
+CONTEXTS = EDGE, NEWLINE, WORD, OTHER, CUT = range(5)
+BIT_OF = [[len(CONTEXTS) * before + after for after in CONTEXTS] for before in CONTEXTS]
 
 
 def holds_where(condition: Callable[[int, int], bool]) -> Assertion:
@@ -204,3 +217,11 @@ WORD_END = holds_where(lambda before, after: before == WORD and after != WORD)
 WORD_BOUNDARY = holds_where(lambda before, after: (before == WORD) != (after == WORD))
 NOT_WORD_BOUNDARY = holds_where(lambda before, after: (before == WORD) == (after == WORD))
 NO_WORD_NEXT = holds_where(lambda _, after: after != WORD)
+START_OR_WORD_START = holds_where(
+    lambda before, after: before == EDGE or WORD_START.holds(before, after)
+)
+ANY_TEXT_START = holds_where(lambda before, _: before in (EDGE, CUT))
+ANY_TEXT_END = holds_where(lambda _, after: after in (EDGE, CUT))
+# These two do not presume that a word ends where the text was cut.
+SURE_WORD_START = holds_where(lambda before, after: before not in (WORD, CUT) and after == WORD)
+SURE_WORD_END = holds_where(lambda before, after: before == WORD and after not in (WORD, CUT))

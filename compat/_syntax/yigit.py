@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from compat._syntax import tree
 from compat._syntax.basic import BasicParser
+from compat._syntax.faults import Fault
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds
 from compat._syntax.tree import CharSet, Literal, Node, Range, Repeat
 
@@ -33,17 +34,19 @@ class YigitParser(BasicParser):
     DOLLAR = tree.TEXT_END
     MAX_GROUPS = 9
 
-    UNMATCHED_OPEN = "Unmatched \\("
-    UNMATCHED_CLOSE = "Unmatched \\)"
-    UNMATCHED_BRACKET = "Missing ]"
-    TRAILING_BACKSLASH = "Trailing \\"
-    TOO_MANY_GROUPS = "Too many \\(\\) pairs"
-    FOLLOWS_NOTHING = "Empty closure"
-    ILLEGAL_CLOSURE = "Illegal closure"
-    EMPTY_GROUP = "Null pattern inside \\(\\)"
-    EMPTY_WORD = "Null pattern inside \\<\\>"
-    OPEN_REFERENCE = "Cyclical reference"
-    BAD_REFERENCE = "Undetermined reference"
+    MESSAGES = BasicParser.MESSAGES | {
+        Fault.UNMATCHED_OPEN: "Unmatched \\(",
+        Fault.UNMATCHED_CLOSE: "Unmatched \\)",
+        Fault.UNMATCHED_BRACKET: "Missing ]",
+        Fault.TRAILING_BACKSLASH: "Trailing \\",
+        Fault.TOO_MANY_GROUPS: "Too many \\(\\) pairs",
+        Fault.FOLLOWS_NOTHING: "Empty closure",
+        Fault.ILLEGAL_CLOSURE: "Illegal closure",
+        Fault.EMPTY_GROUP: "Null pattern inside \\(\\)",
+        Fault.EMPTY_WORD: "Null pattern inside \\<\\>",
+        Fault.OPEN_REFERENCE: "Cyclical reference",
+        Fault.BAD_REFERENCE: "Undetermined reference",
+    }
 
     def whole(self) -> Node:
         root = super().whole()
@@ -53,32 +56,32 @@ class YigitParser(BasicParser):
 
     def atom(self, char: str, first: bool) -> Node:
         if char in self.CLOSURES:
-            message = self.FOLLOWS_NOTHING if self.pos == 1 else self.ILLEGAL_CLOSURE
-            raise self.error(message, self.pos - 1)
+            fault = Fault.FOLLOWS_NOTHING if self.pos == 1 else Fault.ILLEGAL_CLOSURE
+            raise self.error(fault, self.pos - 1)
         return super().atom(char, first)
 
     def closure(self, operand: Node) -> Bounds:
         if not isinstance(operand, (Literal, CharSet, Repeat)):
-            raise self.error(self.ILLEGAL_CLOSURE, self.pos)
+            raise self.error(Fault.ILLEGAL_CLOSURE, self.pos)
         bounds = CLOSURE_BOUNDS[self.take()]
         # A second closure changes nothing.
         return (operand.least, operand.most) if isinstance(operand, Repeat) else bounds
 
     def escape(self, char: str) -> Node:
         if char == "(" and self.groups < self.MAX_GROUPS:
-            self._refuse_if_next("\\)", self.EMPTY_GROUP)
+            self._refuse_if_next("\\)", Fault.EMPTY_GROUP)
         elif char == "<":
-            self._refuse_if_next("\\>", self.EMPTY_WORD)
+            self._refuse_if_next("\\>", Fault.EMPTY_WORD)
             return tree.WORD_START
         return tree.WORD_END if char == ">" else super().escape(char)
 
     def check_reference(self, number: int, start: int) -> None:
         if self._open[-1:] == [number]:
-            raise self.error(self.OPEN_REFERENCE, start)
+            raise self.error(Fault.OPEN_REFERENCE, start)
         if number > self.groups:
-            raise self.error(self.BAD_REFERENCE, start)
+            raise self.error(Fault.BAD_REFERENCE, start)
         if number not in self.closed:
-            self.refuse_later(self.OPEN_REFERENCE, start)
+            self.refuse_later(Fault.OPEN_REFERENCE, start)
 
     def bracket_list(self) -> list[Range]:
         """Both a minus and then a bracket can come first. A reversed range adds nothing."""
@@ -86,7 +89,7 @@ class YigitParser(BasicParser):
         members = [tree.between(char, char) for char in "-]" if self.accept(char)]
         while not self.accept("]"):
             if self.pos == len(pattern):
-                raise self.error(self.UNMATCHED_BRACKET, start)
+                raise self.error(Fault.UNMATCHED_BRACKET, start)
             char = self.take()
             if char != "-" or pattern[self.pos : self.pos + 1] in ("", "]"):
                 members.append(tree.between(char, char))
@@ -97,6 +100,6 @@ class YigitParser(BasicParser):
                 members.append((low, last))
         return members
 
-    def _refuse_if_next(self, text: str, message: str) -> None:
+    def _refuse_if_next(self, text: str, fault: Fault) -> None:
         if self.pattern.startswith(text, self.pos):
-            raise self.error(message, self.pos)
+            raise self.error(fault, self.pos)

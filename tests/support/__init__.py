@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from compat._clib import python as python_objects
-from compat._clib.dialect import Compiled, program_of
+from compat._clib.dialect import Compiled, build
 from compat._engine import python
 from compat._engine.limits import Limits
 from compat._syntax.languages import PARSERS
@@ -24,7 +24,7 @@ with contextlib.suppress(ImportError):
 
 
 def program(dialect, pattern, options=PLAIN):
-    return program_of(PARSERS[dialect](pattern, options))
+    return build(PARSERS[dialect](pattern, options))[0]
 
 
 def searcher(backend, compiled, limits=Limits()):  # noqa: B008
@@ -38,11 +38,12 @@ def objects_of(backend):
 
 def prog_on(backend, its_searcher, nsubexp=11):
     """What regcomp would return, on either backend."""
-    return objects_of(backend).Spans(Compiled(its_searcher, nsubexp, [], None, "", PLAIN, 0, 0))
+    compiled = Compiled(its_searcher, nsubexp, [], [], "", None, PLAIN, 0, 0, False, None)
+    return objects_of(backend).Spans(compiled)
 
 
 def library(dialect):
-    return importlib.import_module(f"compat.{dialect}")
+    return importlib.import_module(f"compat.{dialect.partition('-')[0]}")
 
 
 def recorded(name):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from compat._base.errors import MatchLimitError
 from compat._engine import SETTINGS, backend
 from compat._engine.compiler import compile_tree
+from compat._engine.program import INSIDE
 from compat._syntax import rewrite, tree
 from compat._syntax.options import Options
 from compat._syntax.parser import Parser
@@ -28,12 +29,13 @@ class Patterns:
         # The empty pattern selects every line, whatever the dialect makes of it.
         roots = [parser(one, options).parse() if one else tree.sequence([]) for one in sources]
         self._roots = [*map(rewrite.within_lines, roots)]
+        self._parser = parser
         self._takes_longest = parser.LONGEST or not parser.REPORTS_SPAN
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_blind_to_encoding, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
         self._lowers = icase and self._has_backrefs  # Folding the tree does not reach those.
-        self._searcher = _searcher(self._roots, longest=False)
+        self._searcher = self._searcher_of(self._roots, longest=False)
 
     def select(
         self, block: bytes, invert: bool, numbered: bool, give_up: Callable[[int], None]
@@ -85,7 +87,8 @@ class Patterns:
 
     def _next_match(self, subject: str | bytes, pos: int) -> tuple[int, int] | None:
         """Of the patterns' matches, the leftmost and then the longest."""
-        found = (searcher.search(subject, pos, pos > 0) for searcher in self._span_searchers)
+        before = INSIDE if pos else tree.EDGE
+        found = (searcher.search(subject, pos, before) for searcher in self._span_searchers)
         spans = [(slots[0], slots[1]) for slots in found if slots]
         return min(spans, key=lambda span: (span[0], -span[1]), default=None)
 
@@ -98,16 +101,19 @@ class Patterns:
             has_choice = any(isinstance(node, (Repeat, Alternation)) for node in tree.walk(root))
             is_longest = not _references(root) and (self._takes_longest or not has_choice)
             (shared if is_longest else alone).append(root)
-        searchers = [_searcher([root], longest=False) for root in alone]
-        return [*searchers, _searcher(shared, longest=True)] if shared else searchers
+        searchers = [self._searcher_of([root], self._parser.LONGEST) for root in alone]
+        return [*searchers, self._searcher_of(shared, longest=True)] if shared else searchers
 
-
-def _searcher(roots: list[Node], longest: bool) -> backend.Searcher:
-    """Two patterns may use one group number, since a match goes through only one of them."""
-    branches = [branch for root in roots for branch in tree.branches_of(root)]
-    root = Alternation(branches) if branches[1:] else branches[0] if branches else tree.NOTHING
-    captured = {number: number for number in _references(root)}
-    return backend.Searcher(compile_tree(root, captured, longest), None, SETTINGS)
+    def _searcher_of(self, roots: list[Node], longest: bool) -> backend.Searcher:
+        """Two patterns may use one group number, since a match goes through only one of them."""
+        branches = [branch for root in roots for branch in tree.branches_of(root)]
+        root = Alternation(branches) if branches[1:] else branches[0] if branches else tree.NOTHING
+        referenced = _references(root)
+        forgotten = referenced if self._parser.LONGEST_PARTS else set()
+        captured = {number: number for number in referenced}
+        return backend.Searcher(
+            compile_tree(root, captured, longest, forgotten=forgotten), None, SETTINGS
+        )
 
 
 def _references(root: Node) -> set[int]:
@@ -128,7 +134,7 @@ def _is_blind_to_encoding(root: Node) -> bool:
             case CharSet(ranges=[*_, (low, high)]) if high > 0x7F:
                 if node not in starred or low > 0x80 or high < tree.LAST_CHAR:
                     return False
-            case Assertion(table=table) if table >> (4 * tree.OTHER + tree.OTHER) & 1:
+            case Assertion() if node.holds(tree.OTHER, tree.OTHER):
                 return False
             case Backref():
                 return False

@@ -35,6 +35,12 @@ cached(PyObject *caches, PyObject *string)
     return entry;
 }
 
+static inline Py_ssize_t
+plain_length(PyObject *plain)
+{
+    return PyBytes_CheckExact(plain) ? PyBytes_GET_SIZE(plain) : PyUnicode_GET_LENGTH(plain);
+}
+
 static inline bool
 is_caches(PyObject *object)
 {
@@ -43,8 +49,11 @@ is_caches(PyObject *object)
            PyDict_CheckExact(PyTuple_GET_ITEM(object, 1));
 }
 
+/* As in _syntax/options.py. */
+enum { MAXTAG = 10, NBRA = 9, RETURNS = 10 };
+
 /* The first fields of a dialect.Compiled. */
-enum { SEARCHER, NSUBEXP, VARIANTS, COMPILED_FIELDS };
+enum { SEARCHER, NSUBEXP, VARIANTS, KEYS, PATTERN, COMPILED_FIELDS };
 
 /* The searcher of a Compiled, borrowed. NULL, without an error, for anything else. */
 static inline Searcher *
@@ -94,11 +103,14 @@ record_forget(Record *record)
 /* Takes the reference to `text`. */
 int record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *slots,
                 uint32_t count);
-Outcome record_search(Record *record, Searcher *searcher, PyObject *string, const Start *start,
+Outcome record_search(Record *record, Searcher *searcher, PyObject *string, const Scope *scope,
                       bool may_defer);
 int record_find_deferred(Record *record, Searcher *searcher);
 PyObject *record_text(const Record *record, Py_ssize_t group);
 PyObject *record_expand(const Record *record, PyObject *template);
+/* The methods `_found` and `_restore`. */
+PyObject *record_as_tuple(const Record *record);
+PyObject *record_restore(Record *record, PyObject *found);
 void record_free(Record *record);
 
 /* An offset, or None for UNSET. */
@@ -128,6 +140,7 @@ typedef struct {
 extern PyTypeObject HandleType, LastMatchType, SpansType, ReturnsType;
 
 int handle_set(Handle *self, PyObject *compiled);
+PyObject *handle_new(PyObject *type, PyObject *compiled);
 
 /* Make the slots current, for a caller who is about to read them. */
 static inline int
@@ -143,12 +156,14 @@ last_match_read(LastMatch *self)
 /* re_comp.c */
 extern PyTypeObject CurrentPatternType, TaggedPatternType;
 
+#define MOST_VARIABLES 5
+
 /* shortcut.c. A shortcut is a builtin function whose module is followed by this. */
 typedef struct {
     PyMethodDef definition;
     PyObject *general; /* the Python function, for every call that is not a usual one */
     PyObject *needs;   /* a tuple, as the table of kinds demands */
-    PyObject *names[3]; /* of the variables that it reads or sets */
+    PyObject *names[MOST_VARIABLES]; /* of the variables that it reads or sets */
     PyObject *name, *doc;
 } Shortcut;
 
@@ -165,7 +180,11 @@ SHORTCUT(shortcut_regexec);
 SHORTCUT(shortcut_regsub);
 SHORTCUT(shortcut_step);
 SHORTCUT(shortcut_advance);
+SHORTCUT(shortcut_regexpr_compile);
 SHORTCUT(shortcut_regex);
+SHORTCUT(shortcut_posix_regexec);
+SHORTCUT(shortcut_re_search);
+SHORTCUT(shortcut_re_match);
 SHORTCUT(shortcut_match);
 SHORTCUT(shortcut_sub);
 SHORTCUT(shortcut_gsub);
@@ -209,7 +228,7 @@ outcome_object(Outcome outcome)
 typedef struct {
     const char *function;
     int required, positional, count;
-    const char *names[4];
+    const char *names[6];
 } Signature;
 
 int bind_slowly(const Signature *signature, PyObject *const *args, Py_ssize_t count,

@@ -2,8 +2,6 @@
 
 #include "clib.h"
 
-#define RETURNS 10
-
 int
 handle_set(Handle *self, PyObject *compiled)
 {
@@ -16,6 +14,18 @@ handle_set(Handle *self, PyObject *compiled)
     self->searcher = searcher;
     self->compiled = Py_NewRef(compiled);
     return 0;
+}
+
+PyObject *
+handle_new(PyObject *type, PyObject *compiled)
+{
+    Py_INCREF(compiled); /* Allocating can start a collection, and so empty the cache. */
+    PyObject *handle = ((PyTypeObject *)type)->tp_alloc((PyTypeObject *)type, 0);
+    if (handle && handle_set((Handle *)handle, compiled) < 0) {
+        Py_CLEAR(handle);
+    }
+    Py_DECREF(compiled);
+    return handle;
 }
 
 static int
@@ -100,8 +110,8 @@ execute(PyObject *object, PyObject *args)
         check_initialised(&self->handle) < 0 || !(start = PyNumber_Index(start))) {
         return NULL;
     }
-    Start from = start_at(start, continued);
-    Outcome outcome = record_search(&self->record, self->handle.searcher, string, &from, true);
+    Scope scope = scope_from(start, continued ? INSIDE : EDGE);
+    Outcome outcome = record_search(&self->record, self->handle.searcher, string, &scope, true);
     Py_DECREF(start);
     return outcome_object(outcome);
 }
@@ -110,40 +120,14 @@ static PyObject *
 found(PyObject *object, PyObject *Py_UNUSED(nothing))
 {
     LastMatch *self = (LastMatch *)object;
-    if (last_match_read(self) < 0) {
-        return NULL;
-    }
-    if (!self->record.text) {
-        Py_RETURN_NONE;
-    }
-    /* Making a tuple can start a collection, and so any Python code. */
-    Py_ssize_t slots[MAX_SLOTS], count = self->record.count, base = self->record.base;
-    memcpy(slots, record_slots(&self->record), (size_t)count * sizeof *slots);
-    PyObject *text = Py_NewRef(self->record.text);
-    return Py_BuildValue("NNn", slots_as_tuple(slots, count), text, base);
+    return last_match_read(self) < 0 ? NULL : record_as_tuple(&self->record);
 }
 
 static PyObject *
-restore(PyObject *object, PyObject *args)
+restore(PyObject *object, PyObject *match)
 {
-    PyObject *offsets, *text;
-    Py_ssize_t base, slots[MAX_SLOTS];
-    if (!PyArg_ParseTuple(args, "(O!On)", &PyTuple_Type, &offsets, &text, &base) ||
-        check_initialised((Handle *)object) < 0) {
-        return NULL;
-    }
-    Py_ssize_t count = PyTuple_GET_SIZE(offsets);
-    bool valid = count >= 2 && count <= MAX_SLOTS && count % 2 == 0 && base >= 0;
-    for (Py_ssize_t slot = 0; valid && slot < count; slot++) {
-        slots[slot] = PyLong_AsSsize_t(PyTuple_GET_ITEM(offsets, slot));
-        valid = slots[slot] >= UNSET && !PyErr_Occurred();
-    }
-    if (!valid || !is_plain_string(text)) {
-        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "invalid stored match");
-    }
-    Record *record = &((LastMatch *)object)->record;
-    int status = record_keep(record, Py_NewRef(text), base, slots, (uint32_t)count);
-    return status < 0 ? NULL : Py_NewRef(Py_None);
+    LastMatch *self = (LastMatch *)object;
+    return check_initialised(&self->handle) < 0 ? NULL : record_restore(&self->record, match);
 }
 
 static PyObject *
@@ -156,7 +140,7 @@ expand(PyObject *object, PyObject *template)
 static PyMethodDef last_match_methods[] = {
     {"_execute", execute, METH_VARARGS, NULL},
     {"_found", found, METH_NOARGS, NULL},
-    {"_restore", restore, METH_VARARGS, NULL},
+    {"_restore", restore, METH_O, NULL},
     {"_expand", expand, METH_O, NULL},
     {0},
 };
@@ -223,36 +207,103 @@ get_offsets(PyObject *object, void *closure)
     return Py_NewRef(self->offsets[side]);
 }
 
-/* The text of the group that `number` names out of `count`, of which the first is `first`. */
-static inline PyObject *
-text_of_group(LastMatch *self, PyObject *number, Py_ssize_t count, Py_ssize_t first)
+/* The group that `number` names out of `count`, with the slots made current. Or -1. */
+static inline Py_ssize_t
+group_named(LastMatch *self, PyObject *number, Py_ssize_t count)
 {
     Py_ssize_t n = !number                     ? 0
                    : PyLong_CheckExact(number) ? offset_of(number)
                                                : PyNumber_AsSsize_t(number, NULL);
     if (UNLIKELY(n < 0 || n >= count)) {
-        return PyErr_Occurred() ? NULL
-                                : PyErr_Format(PyExc_IndexError,
-                                               "no such group: groups run from 0 to %zd",
-                                               count - 1);
+        if (!PyErr_Occurred()) {
+            PyErr_Format(PyExc_IndexError, "no such group: groups run from 0 to %zd", count - 1);
+        }
+        return -1;
     }
-    return last_match_read(self) < 0 ? NULL : record_text(&self->record, first + n);
+    return last_match_read(self) < 0 ? -1 : n;
+}
+
+/* The same for a method of Spans, whose one argument is optional. */
+static inline Py_ssize_t
+group_argument(PyObject *self, const Signature *signature, PyObject *const *args, Py_ssize_t count,
+               PyObject *keywords)
+{
+    PyObject *number;
+    Py_ssize_t nsubexp = nsubexp_of((Handle *)self);
+    bool bound = nsubexp >= 0 && bind_arguments(signature, args, count, keywords, &number) == 0;
+    return bound ? group_named((LastMatch *)self, number, nsubexp) : -1;
+}
+
+/* The texts of `count` groups: those that `numbers` name, or else those from the first on. */
+static inline PyObject *
+texts_of(LastMatch *self, PyObject *const *numbers, Py_ssize_t count, PyObject *fallback)
+{
+    PyObject *texts = PyTuple_New(count);
+    for (Py_ssize_t i = 0; texts && i < count; i++) {
+        Py_ssize_t n = numbers                      ? group_named(self, numbers[i], self->handle.nsubexp)
+                       : last_match_read(self) < 0 ? -1
+                                                   : i + 1;
+        PyObject *text = n < 0 ? NULL : record_text(&self->record, n);
+        if (text == Py_None) {
+            Py_SETREF(text, Py_NewRef(fallback));
+        }
+        PyTuple_SET_ITEM(texts, i, text);
+        if (!text) {
+            Py_CLEAR(texts);
+        }
+    }
+    return texts;
 }
 
 static PyObject *
 spans_group(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
 {
     static const Signature signature = {"group", 0, 1, 1, {"n"}};
-    PyObject *number;
-    Py_ssize_t nsubexp = nsubexp_of((Handle *)self);
-    bool bound = nsubexp >= 0 && bind_arguments(&signature, args, count, keywords, &number) == 0;
-    return bound ? text_of_group((LastMatch *)self, number, nsubexp, 0) : NULL;
+    if (count > 1 && !keywords && ((Handle *)self)->compiled) {
+        return texts_of((LastMatch *)self, args, count, Py_None);
+    }
+    Py_ssize_t n = group_argument(self, &signature, args, count, keywords);
+    return n < 0 ? NULL : record_text(&((LastMatch *)self)->record, n);
+}
+
+static PyObject *
+spans_groups(PyObject *object, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+{
+    static const Signature signature = {"groups", 0, 1, 1, {"default"}};
+    LastMatch *self = (LastMatch *)object;
+    PyObject *fallback;
+    if (check_initialised(&self->handle) < 0 ||
+        bind_arguments(&signature, args, count, keywords, &fallback) < 0) {
+        return NULL;
+    }
+    Py_ssize_t groups = self->handle.searcher->program.slots / 2 - 1;
+    return texts_of(self, NULL, groups, fallback ? fallback : Py_None);
+}
+
+static PyObject *
+spans_span(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
+{
+    static const Signature signature = {"span", 0, 1, 1, {"n"}};
+    Py_ssize_t n = group_argument(self, &signature, args, count, keywords);
+    if (n < 0) {
+        return NULL;
+    }
+    const Record *record = &((LastMatch *)self)->record;
+    Py_ssize_t span[] = {record_slot(record, 2 * n), record_slot(record, 2 * n + 1)};
+    return slots_as_tuple(span, 2);
 }
 
 static PyMethodDef spans_methods[] = {
     {"group", METHOD(spans_group), METH_FASTCALL | METH_KEYWORDS,
-     "group($self, /, n=0)\n--\n\n"
-     "Return the text of group `n` in the latest match, or None if it took no part."},
+     "group($self, /, n=0, *more)\n--\n\n"
+     "Return the text of group `n` in the latest match, or None if it took no part.\n\n"
+     "For several numbers, return a tuple of their texts."},
+    {"groups", METHOD(spans_groups), METH_FASTCALL | METH_KEYWORDS,
+     "groups($self, /, default=None)\n--\n\n"
+     "Return the texts of all the pattern's groups, with `default` for any that took no part."},
+    {"span", METHOD(spans_span), METH_FASTCALL | METH_KEYWORDS,
+     "span($self, /, n=0)\n--\n\n"
+     "Return where group `n` starts and ends, or (-1, -1) if it took no part."},
     {0},
 };
 
@@ -279,7 +330,8 @@ returns_group(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject 
     static const Signature signature = {"group", 1, 1, 1, {"n"}};
     PyObject *number;
     bool bound = bind_arguments(&signature, args, count, keywords, &number) == 0;
-    return bound ? text_of_group((LastMatch *)self, number, RETURNS, 1) : NULL;
+    Py_ssize_t n = bound ? group_named((LastMatch *)self, number, RETURNS) : -1;
+    return n < 0 ? NULL : record_text(&((LastMatch *)self)->record, n + 1);
 }
 
 static PyMethodDef returns_methods[] = {

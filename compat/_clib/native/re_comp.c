@@ -2,13 +2,11 @@
 
 #include "clib.h"
 
-#define MAXTAG 10
-
 typedef struct {
     PyObject_HEAD
-    PyObject *caches, *compile; /* Neither leads back here, so there is no cycle to collect. */
-    PyObject *compiled, *options; /* or NULL for None */
-    Searcher *searcher;           /* that of `compiled`, borrowed */
+    PyObject *caches, *compile, *cell; /* None leads back here, so there is no cycle to collect. */
+    PyObject *compiled;                /* or NULL for None */
+    Searcher *searcher;                /* that of `compiled`, borrowed */
 } CurrentPattern;
 
 typedef struct {
@@ -18,7 +16,7 @@ typedef struct {
 } TaggedPattern;
 
 static int
-set_up(CurrentPattern *self, PyObject *caches, PyObject *compile)
+set_up(CurrentPattern *self, PyObject *caches, PyObject *compile, PyObject *cell)
 {
     if (!is_caches(caches)) {
         PyErr_SetString(PyExc_TypeError, "the caches must be a pair of dicts");
@@ -26,18 +24,18 @@ set_up(CurrentPattern *self, PyObject *caches, PyObject *compile)
     }
     Py_XSETREF(self->caches, Py_NewRef(caches));
     Py_XSETREF(self->compile, Py_NewRef(compile));
+    Py_XSETREF(self->cell, Py_NewRef(cell));
     self->searcher = NULL;
     Py_CLEAR(self->compiled);
-    Py_CLEAR(self->options);
     return 0;
 }
 
 static int
 current_init(PyObject *self, PyObject *args, PyObject *Py_UNUSED(keywords))
 {
-    PyObject *caches, *compile;
-    bool parsed = PyArg_ParseTuple(args, "OO", &caches, &compile);
-    return parsed ? set_up((CurrentPattern *)self, caches, compile) : -1;
+    PyObject *caches, *compile, *cell;
+    bool parsed = PyArg_ParseTuple(args, "OOO!", &caches, &compile, &PyList_Type, &cell);
+    return parsed ? set_up((CurrentPattern *)self, caches, compile, cell) : -1;
 }
 
 static void
@@ -47,7 +45,7 @@ current_dealloc(PyObject *object)
     Py_XDECREF(self->caches);
     Py_XDECREF(self->compile);
     Py_XDECREF(self->compiled);
-    Py_XDECREF(self->options);
+    Py_XDECREF(self->cell);
     Py_TYPE(self)->tp_free(self);
 }
 
@@ -57,28 +55,25 @@ or_none(PyObject *field)
     return field ? field : Py_None;
 }
 
-/* The attributes `_compiled` and `_options`, of which the second has a closure. */
 static PyObject *
-get_field(PyObject *object, void *closure)
+get_compiled(PyObject *self, void *Py_UNUSED(closure))
 {
-    CurrentPattern *self = (CurrentPattern *)object;
-    return Py_NewRef(or_none(closure ? self->options : self->compiled));
+    return Py_NewRef(or_none(((CurrentPattern *)self)->compiled));
 }
 
 static int
-set_field(PyObject *object, PyObject *value, void *closure)
+set_compiled(PyObject *object, PyObject *value, void *Py_UNUSED(closure))
 {
     CurrentPattern *self = (CurrentPattern *)object;
-    PyObject **field = closure ? &self->options : &self->compiled;
-    self->searcher = closure ? self->searcher : searcher_of(value);
-    Py_XSETREF(*field, value == Py_None ? NULL : Py_XNewRef(value));
+    self->searcher = searcher_of(value);
+    Py_XSETREF(self->compiled, value == Py_None ? NULL : Py_XNewRef(value));
     return 0;
 }
 
-static inline bool
-is_empty(PyObject *plain)
+static inline PyObject *
+options_of(const CurrentPattern *self)
 {
-    return (PyBytes_CheckExact(plain) ? PyBytes_GET_SIZE(plain) : PyUnicode_GET_LENGTH(plain)) == 0;
+    return PyList_GET_SIZE(self->cell) ? PyList_GET_ITEM(self->cell, 0) : Py_None;
 }
 
 /* What the caches hold for a pattern under the current options, borrowed; or NULL. */
@@ -86,13 +81,13 @@ static inline PyObject *
 look_up(const CurrentPattern *self, PyObject *string)
 {
     /* The empty pattern may stand for the one before. */
-    if (!is_plain_string(string) || is_empty(string)) {
+    if (!is_plain_string(string) || !plain_length(string)) {
         return NULL;
     }
-    if (!self->options) {
+    if (options_of(self) == Py_None) {
         return cached(self->caches, string);
     }
-    PyObject *key = PyTuple_Pack(2, string, self->options);
+    PyObject *key = PyTuple_Pack(2, string, options_of(self));
     PyObject *entry = key ? PyDict_GetItem(cache_for(self->caches, string), key) : NULL;
     Py_XDECREF(key);
     PyErr_Clear();
@@ -107,15 +102,15 @@ compile_pattern(CurrentPattern *self, PyObject *string)
     }
     PyObject *compiled = look_up(self, string), *message;
     if (compiled) {
-        set_field((PyObject *)self, compiled, NULL);
+        set_compiled((PyObject *)self, compiled, NULL);
         Py_RETURN_NONE;
     }
     PyObject *compile = Py_NewRef(self->compile);
     PyObject *pair = PyObject_CallFunction(compile, "OOO", string, or_none(self->compiled),
-                                           or_none(self->options));
+                                           options_of(self));
     Py_DECREF(compile);
     bool done = pair && PyArg_UnpackTuple(pair, "compile", 2, 2, &compiled, &message) &&
-                set_field((PyObject *)self, compiled, NULL) == 0;
+                set_compiled((PyObject *)self, compiled, NULL) == 0;
     message = done ? Py_NewRef(message) : NULL;
     Py_XDECREF(pair);
     return message;
@@ -152,7 +147,7 @@ tagged_search(TaggedPattern *self, PyObject *string)
     bool had_spans = record->text != NULL;
     Outcome outcome;
     if (searcher && string != Py_None) {
-        outcome = record_search(record, searcher, string, &at_the_edge, false);
+        outcome = record_search(record, searcher, string, &whole_string, false);
     }
     else {
         record_forget(record);
@@ -195,8 +190,7 @@ static PyMethodDef current_methods[] = {
 };
 
 static PyGetSetDef current_attributes[] = {
-    {"_compiled", get_field, set_field, NULL, NULL},
-    {"_options", get_field, set_field, NULL, "options"},
+    {"_compiled", get_compiled, set_compiled, NULL, NULL},
     {0},
 };
 
@@ -216,15 +210,15 @@ static int
 tagged_init(PyObject *object, PyObject *args, PyObject *Py_UNUSED(keywords))
 {
     TaggedPattern *self = (TaggedPattern *)object;
-    PyObject *caches, *compile, *starts, *ends;
-    if (!PyArg_ParseTuple(args, "OOO!O!", &caches, &compile, &PyList_Type, &starts, &PyList_Type,
-                          &ends)) {
+    PyObject *caches, *compile, *cell, *starts, *ends;
+    if (!PyArg_ParseTuple(args, "OOO!O!O!", &caches, &compile, &PyList_Type, &cell, &PyList_Type,
+                          &starts, &PyList_Type, &ends)) {
         return -1;
     }
     record_forget(&self->record);
     Py_XSETREF(self->lists[0], Py_NewRef(starts));
     Py_XSETREF(self->lists[1], Py_NewRef(ends));
-    return set_up(&self->current, caches, compile);
+    return set_up(&self->current, caches, compile, cell);
 }
 
 static void
@@ -243,6 +237,18 @@ tagged_expand(PyObject *self, PyObject *template)
     return record_expand(&((TaggedPattern *)self)->record, template);
 }
 
+static PyObject *
+tagged_found(PyObject *self, PyObject *Py_UNUSED(nothing))
+{
+    return record_as_tuple(&((TaggedPattern *)self)->record);
+}
+
+static PyObject *
+tagged_restore(PyObject *self, PyObject *found)
+{
+    return record_restore(&((TaggedPattern *)self)->record, found);
+}
+
 static PyMethodDef tagged_methods[] = {
     {"re_comp", METHOD(tagged_re_comp), METH_FASTCALL | METH_KEYWORDS,
      "re_comp($self, /, pat)\n--\n\n"
@@ -250,6 +256,8 @@ static PyMethodDef tagged_methods[] = {
     {"re_exec", METHOD(tagged_re_exec), METH_FASTCALL | METH_KEYWORDS,
      "re_exec($self, /, s)\n--\n\n"
      "Return 1 if the current pattern matches in `s`, or else 0. Set bopat and eopat."},
+    {"_found", tagged_found, METH_NOARGS, NULL},
+    {"_restore", tagged_restore, METH_O, NULL},
     {"_expand", tagged_expand, METH_O, NULL},
     {0},
 };
@@ -293,7 +301,7 @@ SHORTCUT(shortcut_re_subs)
 {
     const Shortcut *self = shortcut_of(module);
     PyObject *template = count == 1 && !keywords ? cached(need(self, 1), args[0]) : NULL;
-    if (!template || is_empty(args[0])) {
+    if (!template || !plain_length(args[0])) {
         return hand_over(module, args, count, keywords);
     }
     return tagged_expand(need(self, 0), template);

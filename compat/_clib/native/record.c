@@ -29,16 +29,16 @@ record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *s
 }
 
 static inline Outcome
-search_and_keep(Record *record, Call *call, const Start *start, bool may_defer)
+search_and_keep(Record *record, Call *call, const Scope *scope, bool may_defer)
 {
     PyObject *string = call->subject.object;
-    bool defer = may_defer && !record->was_read && !start->offset && !start->continued &&
+    bool defer = may_defer && !record->was_read && !scope->start && scope->before == EDGE &&
                  is_plain_string(string) &&
                  call->search.text.length <= call->search.limits->short_text;
     Py_ssize_t slots[MAX_SLOTS], end, base = 0;
     /* Records come in runs, so the last answer is a fair guess at this one. */
     Outcome outcome = defer ? search_any(&call->search, 0, &end)
-                            : call_find(call, start, record->text != NULL, slots);
+                            : call_find(call, scope, record->text != NULL, slots);
     if (outcome != FOUND) {
         return outcome;
     }
@@ -52,17 +52,17 @@ search_and_keep(Record *record, Call *call, const Start *start, bool may_defer)
 }
 
 Outcome
-record_search(Record *record, Searcher *searcher, PyObject *string, const Start *start,
+record_search(Record *record, Searcher *searcher, PyObject *string, const Scope *scope,
               bool may_defer)
 {
     Py_ssize_t needle = UNSET;
     Outcome outcome = NOT_FOUND;
-    if (start->offset || !is_ruled_out(searcher, string, &needle)) {
+    if (scope->start || !is_ruled_out(searcher, string, &needle)) {
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, string) == 0) {
             call.search.first_needle = needle;
-            outcome = search_and_keep(record, &call, start, may_defer);
+            outcome = search_and_keep(record, &call, scope, may_defer);
             call_end(&call);
         }
     }
@@ -83,7 +83,7 @@ record_find_deferred(Record *record, Searcher *searcher)
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, text) == 0) {
-            outcome = call_find(&call, &at_the_edge, true, slots);
+            outcome = call_find(&call, &whole_string, true, slots);
             call_end(&call);
         }
         if (outcome == NOT_FOUND) {
@@ -135,6 +135,45 @@ record_expand(const Record *record, PyObject *template)
     Py_DECREF(template);
     Py_DECREF(text);
     return result;
+}
+
+PyObject *
+record_as_tuple(const Record *record)
+{
+    if (!record->text) {
+        Py_RETURN_NONE;
+    }
+    /* Making a tuple can start a collection, and so any Python code. */
+    Py_ssize_t slots[MAX_SLOTS], count = record->count, base = record->base;
+    memcpy(slots, record_slots(record), (size_t)count * sizeof *slots);
+    PyObject *text = Py_NewRef(record->text);
+    return Py_BuildValue("NNn", slots_as_tuple(slots, count), text, base);
+}
+
+PyObject *
+record_restore(Record *record, PyObject *found)
+{
+    PyObject *offsets, *text;
+    Py_ssize_t base, slots[MAX_SLOTS];
+    if (found == Py_None) {
+        record_forget(record);
+        Py_RETURN_NONE;
+    }
+    if (!PyTuple_Check(found) ||
+        !PyArg_ParseTuple(found, "O!On", &PyTuple_Type, &offsets, &text, &base)) {
+        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_TypeError, "invalid stored match");
+    }
+    Py_ssize_t count = PyTuple_GET_SIZE(offsets);
+    bool valid = count >= 2 && count <= MAX_SLOTS && count % 2 == 0 && base >= 0;
+    for (Py_ssize_t slot = 0; valid && slot < count; slot++) {
+        slots[slot] = PyLong_AsSsize_t(PyTuple_GET_ITEM(offsets, slot));
+        valid = slots[slot] >= UNSET && !PyErr_Occurred();
+    }
+    if (!valid || !is_plain_string(text)) {
+        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "invalid stored match");
+    }
+    int status = record_keep(record, Py_NewRef(text), base, slots, (uint32_t)count);
+    return status < 0 ? NULL : Py_NewRef(Py_None);
 }
 
 void

@@ -14,9 +14,10 @@ SHORTCUT(shortcut_regexec)
         (bound[NOTBOL] && !PyBool_Check(bound[NOTBOL]) && !PyLong_CheckExact(bound[NOTBOL]))) {
         return hand_over(module, args, count, keywords);
     }
-    Start start = start_at(bound[START], bound[NOTBOL] && PyObject_IsTrue(bound[NOTBOL]));
+    bool notbol = bound[NOTBOL] && PyObject_IsTrue(bound[NOTBOL]);
+    Scope scope = scope_from(bound[START], notbol ? INSIDE : EDGE);
     Record *record = &((LastMatch *)prog)->record;
-    return outcome_object(record_search(record, prog->searcher, bound[STRING], &start, true));
+    return outcome_object(record_search(record, prog->searcher, bound[STRING], &scope, true));
 }
 
 SHORTCUT(shortcut_regsub)

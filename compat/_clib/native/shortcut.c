@@ -5,18 +5,20 @@
 
 #include "clib.h"
 
-#define MOST_CACHED 512 /* as in dialect.py */
+#define MOST_KEYS 8 /* for one pattern */
+#define SPARE_LENGTH 8 /* what a key may hold besides the pattern */
 
 /* A letter for each of the needs:
  *
  *   h  a subclass of Handle        c  a pair of caches        p  either of those
- *   m  a subclass of LastMatch     u  a subclass of tuple     l  a list
- *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables */
+ *   m  a subclass of LastMatch     u  a subclass of tuple     y  any class
+ *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables
+ *   s  the descriptor of a slot */
 typedef struct {
     const char *kind;
     SHORTCUT((*function));
     const char *needs;
-    const char *variables[3];
+    const char *variables[MOST_VARIABLES];
 } Kind;
 
 static const Kind kinds[] = {
@@ -27,13 +29,17 @@ static const Kind kinds[] = {
     {"re_subs", shortcut_re_subs, "tc", {0}},
     {"regexec", shortcut_regexec, "m", {0}},
     {"regsub", shortcut_regsub, "mc", {0}},
-    {"step", shortcut_step, "hvll", {"loc1", "loc2", "locs"}},
-    {"advance", shortcut_advance, "hvll", {"loc1", "loc2", "locs"}},
+    {"step", shortcut_step, "hv", {"loc1", "loc2", "locs", "braslist", "braelist"}},
+    {"advance", shortcut_advance, "hv", {"loc1", "loc2", "locs", "braslist", "braelist"}},
+    {"regexpr compile", shortcut_regexpr_compile, "hvc", {"nbra", "regerrno"}},
     {"regex", shortcut_regex, "mv", {"loc1", "__loc1"}},
     {"match", shortcut_match, "pv", {"RSTART", "RLENGTH"}},
     {"sub", shortcut_sub, "pcu", {0}},
     {"gsub", shortcut_gsub, "pcu", {0}},
     {"split", shortcut_split, "pv", {"NF"}},
+    {"posix regexec", shortcut_posix_regexec, "ysyss", {0}},
+    {"re_search", shortcut_re_search, "ysy", {0}},
+    {"re_match", shortcut_re_match, "ysy", {0}},
 };
 
 static bool
@@ -56,8 +62,10 @@ meets(char letter, PyObject *object)
         return is_subclass(object, &LastMatchType);
     case 'u':
         return is_subclass(object, &PyTuple_Type);
-    case 'l':
-        return PyList_CheckExact(object);
+    case 'y':
+        return PyType_Check(object);
+    case 's':
+        return Py_IS_TYPE(object, &PyMemberDescr_Type);
     case 'v':
         return PyDict_CheckExact(object);
     default:
@@ -93,8 +101,8 @@ static void
 dealloc(PyObject *module)
 {
     Shortcut *self = shortcut_of(module);
-    PyObject *owned[] = {self->general,  self->needs,    self->name,    self->doc,
-                         self->names[0], self->names[1], self->names[2]};
+    PyObject *owned[4 + MOST_VARIABLES] = {self->general, self->needs, self->name, self->doc};
+    memcpy(owned + 4, self->names, sizeof self->names);
     PyModule_Type.tp_dealloc(module);
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) {
         Py_XDECREF(owned[i]);
@@ -128,7 +136,7 @@ fill(Shortcut *self, const Kind *kind, PyObject *general, PyObject *doc, PyObjec
     self->general = Py_NewRef(general);
     self->needs = Py_NewRef(needs);
     self->doc = Py_NewRef(doc);
-    for (int i = 0; i < 3 && kind->variables[i]; i++) {
+    for (int i = 0; i < MOST_VARIABLES && kind->variables[i]; i++) {
         if (!(self->names[i] = PyUnicode_InternFromString(kind->variables[i]))) {
             return -1;
         }
@@ -195,17 +203,23 @@ key_of_call(PyObject *const *args, Py_ssize_t count, PyObject *keywords)
     return key;
 }
 
-static PyObject *
-new_handle(const Shortcut *self, PyObject *compiled)
+/* Cache a pattern under one more key, which will go when it does. A key that holds more text than
+ * the pattern is not worth its memory. An empty list of keys says that it has gone already. */
+static int
+add_key(PyObject *cache, PyObject *key, PyObject *compiled)
 {
-    PyTypeObject *type = (PyTypeObject *)need(self, 0);
-    Py_INCREF(compiled); /* Allocating can start a collection, and so empty the cache. */
-    PyObject *handle = type->tp_alloc(type, 0);
-    if (handle && handle_set((Handle *)handle, compiled) < 0) {
-        Py_CLEAR(handle);
+    PyObject *keys = PyTuple_GET_ITEM(compiled, KEYS), *pattern = PyTuple_GET_ITEM(compiled, PATTERN);
+    Py_ssize_t length = 0;
+    for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(key); i++) {
+        PyObject *item = PyTuple_GET_ITEM(key, i);
+        length += is_plain_string(item) ? plain_length(item) : 1;
     }
-    Py_DECREF(compiled);
-    return handle;
+    if (!PyList_CheckExact(keys) || !PyList_GET_SIZE(keys) || PyList_GET_SIZE(keys) >= MOST_KEYS ||
+        Py_TYPE(pattern) != Py_TYPE(PyTuple_GET_ITEM(key, 0)) ||
+        length > plain_length(pattern) + SPARE_LENGTH) {
+        return 0;
+    }
+    return PyList_Append(keys, key) < 0 ? -1 : PyDict_SetItem(cache, key, compiled);
 }
 
 /* For any function that makes a Handle of a pattern. Python caches a pattern under itself. A call
@@ -215,7 +229,7 @@ SHORTCUT(shortcut_compile)
     const Shortcut *self = shortcut_of(module);
     if (count == 1 && !keywords) {
         PyObject *compiled = cached(need(self, 1), args[0]);
-        return compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
+        return compiled ? handle_new(need(self, 0), compiled) : hand_over(module, args, count, keywords);
     }
     PyObject *key = count && is_plain_string(args[0]) ? key_of_call(args, count, keywords) : NULL;
     if (!key) {
@@ -224,10 +238,9 @@ SHORTCUT(shortcut_compile)
     PyObject *cache = cache_for(need(self, 1), args[0]);
     PyObject *compiled = PyDict_GetItemWithError(cache, key);
     PyObject *result =
-        compiled ? new_handle(self, compiled) : hand_over(module, args, count, keywords);
+        compiled ? handle_new(need(self, 0), compiled) : hand_over(module, args, count, keywords);
     Handle *made = !compiled && result ? handle_for(self, result) : NULL;
-    if (made && PyDict_GET_SIZE(cache) < MOST_CACHED &&
-        PyDict_SetItem(cache, key, made->compiled) < 0) {
+    if (made && add_key(cache, key, made->compiled) < 0) {
         Py_CLEAR(result);
     }
     Py_DECREF(key);

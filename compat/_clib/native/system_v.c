@@ -1,31 +1,46 @@
-/* The shortcuts for step, advance and regex. */
+/* The shortcuts for step, advance, regexpr's compile, and regex. */
 
 #include "clib.h"
 
-enum { LOC1, LOC2, LOCS, C_LOC1 = LOC2 };
-enum { VARIABLES = 1, BRASLIST, BRAELIST };
+enum { LOC1, LOC2, LOCS, BRASLIST, BRAELIST, C_LOC1 = LOC2 };
+enum { LOCS_UNSET, LOCS_BEFORE_START, LOCS_AT_START };
 
-#define NBRA 9
+/* A variable of the module, borrowed; or NULL. The program may have bound it anew. */
+static inline PyObject *
+variable(const Shortcut *self, int name)
+{
+    return PyDict_GetItemWithError(need(self, 1), self->names[name]);
+}
 
 /* The expression's searcher for this call. NULL if Python has yet to make it, or to refuse locs. */
 static inline Searcher *
-variant_for(const Shortcut *self, const Handle *expbuf, Py_ssize_t start, bool anchored)
+variant_for(const Shortcut *self, const Handle *expbuf, Py_ssize_t start)
 {
-    PyObject *locs = PyDict_GetItemWithError(need(self, VARIABLES), self->names[LOCS]);
-    bool resumed = false;
-    if (locs != Py_None) {
-        Py_ssize_t offset = locs && PyLong_CheckExact(locs) ? offset_of(locs) : -1;
-        if (offset < 0 || offset > start) {
-            return NULL;
-        }
-        resumed = offset == start;
+    PyObject *locs = variable(self, LOCS);
+    if (locs == Py_None) {
+        return expbuf->searcher;
     }
+    Py_ssize_t offset = locs && PyLong_CheckExact(locs) ? offset_of(locs) : -1;
+    Py_ssize_t index = offset == start ? LOCS_AT_START : LOCS_BEFORE_START;
     PyObject *variants = PyTuple_GET_ITEM(expbuf->compiled, VARIANTS);
-    Py_ssize_t index = anchored + 2 * resumed;
-    PyObject *variant = PyList_CheckExact(variants) && index < PyList_GET_SIZE(variants)
-                            ? PyList_GET_ITEM(variants, index)
-                            : Py_None;
+    if (offset < 0 || offset > start || !PyList_CheckExact(variants) ||
+        index >= PyList_GET_SIZE(variants)) {
+        return NULL;
+    }
+    PyObject *variant = PyList_GET_ITEM(variants, index);
     return Py_IS_TYPE(variant, &SearcherType) ? (Searcher *)variant : NULL;
+}
+
+/* NOT_FOUND means that the variable is not a list. */
+static inline Outcome
+publish_groups(const Shortcut *self, int name, const Py_ssize_t *slots, Py_ssize_t count)
+{
+    PyObject *list = Py_XNewRef(variable(self, name));
+    Outcome outcome = !list || !PyList_CheckExact(list)               ? NOT_FOUND
+                      : publish_offsets(list, NBRA, slots, count) < 0 ? FAILED
+                                                                      : FOUND;
+    Py_XDECREF(list);
+    return outcome;
 }
 
 static inline PyObject *
@@ -40,21 +55,25 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
         !(expbuf = handle_for(self, bound[1])) || !is_plain_start(bound[2])) {
         return hand_over(module, args, count, keywords);
     }
-    Start start = start_at(bound[2], false);
-    Searcher *searcher = variant_for(self, expbuf, start.offset, anchored);
+    Scope scope = scope_from(bound[2], EDGE);
+    scope.last = anchored ? scope.start : scope.last;
+    Searcher *searcher = variant_for(self, expbuf, scope.start);
     if (!searcher) {
         return hand_over(module, args, count, keywords);
     }
     Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program.slots - 2;
-    Outcome outcome = searcher_find(searcher, bound[0], &start, slots);
-    if (outcome == FOUND &&
-        ((!anchored && set_variable(self, LOC1, slots[0]) < 0) ||
-         set_variable(self, LOC2, slots[1]) < 0 ||
-         publish_offsets(need(self, BRASLIST), NBRA, slots + 2, in_groups) < 0 ||
-         publish_offsets(need(self, BRAELIST), NBRA, slots + 3, in_groups) < 0)) {
+    Outcome outcome = searcher_find(searcher, bound[0], &scope, slots);
+    if (outcome != FOUND) {
+        return outcome_object(outcome);
+    }
+    if ((!anchored && set_variable(self, LOC1, slots[0]) < 0) ||
+        set_variable(self, LOC2, slots[1]) < 0) {
         return NULL;
     }
-    return outcome_object(outcome);
+    if ((outcome = publish_groups(self, BRASLIST, slots + 2, in_groups)) == FOUND) {
+        outcome = publish_groups(self, BRAELIST, slots + 3, in_groups);
+    }
+    return outcome == NOT_FOUND ? hand_over(module, args, count, keywords) : outcome_object(outcome);
 }
 
 SHORTCUT(shortcut_step)
@@ -65,6 +84,22 @@ SHORTCUT(shortcut_step)
 SHORTCUT(shortcut_advance)
 {
     return step_or_advance(module, args, count, keywords, true);
+}
+
+SHORTCUT(shortcut_regexpr_compile)
+{
+    enum { C_NBRA, REGERRNO };
+    const Shortcut *self = shortcut_of(module);
+    PyObject *compiled = count == 1 && !keywords ? cached(need(self, 2), args[0]) : NULL;
+    if (!compiled) {
+        return hand_over(module, args, count, keywords);
+    }
+    PyObject *expbuf = handle_new(need(self, 0), compiled);
+    Py_ssize_t groups = expbuf ? ((Handle *)expbuf)->searcher->program.slots / 2 - 1 : 0;
+    if (expbuf && (set_variable(self, C_NBRA, groups) < 0 || set_variable(self, REGERRNO, 0) < 0)) {
+        Py_CLEAR(expbuf);
+    }
+    return expbuf;
 }
 
 SHORTCUT(shortcut_regex)
@@ -78,14 +113,13 @@ SHORTCUT(shortcut_regex)
         return hand_over(module, args, count, keywords);
     }
     Record *record = &((LastMatch *)re)->record;
-    Start from = start_at(bound[2], false);
-    if (record_search(record, re->searcher, bound[1], &from, false) == FAILED) {
+    Scope scope = scope_from(bound[2], EDGE);
+    if (record_search(record, re->searcher, bound[1], &scope, false) == FAILED) {
         return NULL;
     }
     Py_ssize_t start = record_slot(record, 0), end = record_slot(record, 1);
     /* Most calls are a miss after a miss. */
-    if (start == UNSET &&
-        PyDict_GetItemWithError(need(self, VARIABLES), self->names[LOC1]) == Py_None) {
+    if (start == UNSET && variable(self, LOC1) == Py_None && variable(self, C_LOC1) == Py_None) {
         Py_RETURN_NONE;
     }
     bool failed =

@@ -1,6 +1,7 @@
 """Find group spans and match back-references by backtracking, without repeating a state.
 
 Alternatives are tried in program order, so the first match found is the one that V8 promises.
+For the longest match, the search goes on, and keeps the first path to each further end.
 Paths can meet only at a join, an instruction with several ways in, so only visits to joins are
 remembered: as one mark for each position, or with the captures where a back-reference may still
 read them. With marks alone, time is at most program size x span length.
@@ -13,11 +14,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from compat._base.errors import MatchLimitError
 from compat._base.strings import PIECE
 from compat._engine.program import (
     ASSERT,
     CHAR,
+    FORGET,
     MATCH,
     RUN,
     SAVE,
@@ -28,6 +29,7 @@ from compat._engine.program import (
     Slots,
 )
 from compat._engine.python import chars
+from compat._engine.python.chars import Scope
 from compat._engine.python.settings import Settings
 
 # A choice to come back to: resume at an instruction, at each position from highest to lowest.
@@ -39,7 +41,7 @@ _STRIDE = 256  # how far a run goes before it looks for marks
 
 
 class OutOfRoom(Exception):
-    """The span needs more memory than `backtrack_bytes`."""
+    """The span needs more memory than `backtrack_bytes`, or a trial more steps than it had."""
 
 
 class Undecided(Exception):
@@ -50,14 +52,13 @@ class Undecided(Exception):
 
 
 class Backtracker:
+    """The program, laid out for backtracking. Each search is an `_Exploration`."""
+
     def __init__(self, program: Program, settings: Settings) -> None:
-        self._settings = settings
-        self._holds = chars.contexts_for(program.word).holds
-        self._entry, self._echo = program.entry, program.echo
-        self._has_backrefs = bool(program.live)
-        self._unset = [UNSET] * program.slots
-        self._sets = [chars.edges_of(ranges) for ranges in program.sets]
-        self._runs: dict[int, chars.Run] = {}
+        self.program, self.settings = program, settings
+        self.holds = chars.contexts_for(program.word).holds
+        self.sets = [chars.edges_of(ranges) for ranges in program.sets]
+        self.runs: dict[int, chars.Run] = {}
         ways_in = Counter([program.entry])
         for pc, (opcode, operand, following) in enumerate(program.code):
             ways_in[following] += 1
@@ -65,150 +66,167 @@ class Backtracker:
                 ways_in[operand] += 1
             elif opcode == RUN:
                 ways_in[pc] += 1
-                self._runs[pc] = chars.run_of(program.sets[operand])
+                self.runs[pc] = chars.run_of(program.sets[operand])
         joins = [pc for pc, count in ways_in.items() if count > 1 and pc]
         live = program.live or (0,) * len(program.code)
-        self._live = {pc: [s for s in range(program.slots) if live[pc] >> s & 1] for pc in joins}
-        self._rows = {pc: row for row, pc in enumerate(pc for pc in joins if not live[pc])}
-        self._code = [(*fields, pc in self._live) for pc, fields in enumerate(program.code)]
+        self.live = {
+            pc: [s for s in range(live[pc].bit_length()) if live[pc] >> s & 1] for pc in joins
+        }
+        self.rows = {pc: row for row, pc in enumerate(pc for pc in joins if not live[pc])}
+        self.code = [(*fields, pc in self.live) for pc, fields in enumerate(program.code)]
         # What is tested first from each instruction on. SAVE tests nothing.
-        self._first_test = list(program.code)
+        self.first_test = list(program.code)
         for pc, (opcode, _, following) in enumerate(program.code):
             if opcode == SAVE:
-                self._first_test[pc] = self._first_test[following]
+                self.first_test[pc] = self.first_test[following]
 
     def search(
-        self, text: str, first: int, last: int, end: int, complete: bool = True
+        self,
+        text: str,
+        first: int,
+        last: int,
+        end: int,
+        scope: Scope,
+        any_match: bool = False,
+        is_trial: bool = False,
     ) -> Slots | None:
-        """The first match that starts from `first` to `last` and ends by `end`."""
-        code, limits = self._code, self._settings.limits
-        horizon = sys.maxsize if complete else end  # Nothing is known from here on.
-        width = end - first + 1
-        rows = self._rows if len(self._rows) * width <= limits.backtrack_bytes else {}
-        if self._has_backrefs:
-            steps = limits.steps + limits.steps_per_char * width
-            room = limits.memory // 2
-        elif rows is self._rows:
-            steps, room = sys.maxsize, limits.backtrack_bytes
-        else:
-            raise OutOfRoom
-        unmarked_visits = limits.unmarked_visits
-        marks = None
-        states: set[tuple[int, ...]] = set()
-        stack: list[_Choice] = []
-
+        """The match that starts from `first` to `last` and ends by `end`."""
+        exploration = _Exploration(self, text, first, end, scope, is_trial)
+        longest = self.program.longest and not any_match
         for start in self._starts(text, first, last, end) if last > first else (first,):
-            free_visits = limits.free_visits
-            pc, pos, slots = self._entry, start, self._unset.copy()
-            while True:
-                steps -= 1
-                opcode, operand, following, is_join = code[pc]
-                alive: int = True
-                row = None
-                if not is_join:
-                    pass
-                elif unmarked_visits:
-                    unmarked_visits -= 1
-                elif len(stack) * _CHOICE_BYTES > room or steps < 0:
-                    raise self._exceeded(steps, complete)
-                elif pc in rows:
-                    marks = marks or bytearray(len(rows) * width)
-                    row = rows[pc] * width - first
-                    alive = not marks[row + pos]
-                    marks[row + pos] = 1
-                elif (free_visits := free_visits - 1) < 0:
-                    state = pc, pos, *[slots[slot] for slot in self._live[pc]]
-                    steps -= _STATE_STEPS + len(state)
-                    alive = state not in states
-                    if len(states) * _STATE_BYTES > room:
-                        states.clear()
-                    states.add(state)
-
-                if not alive:
-                    pass
-                elif opcode == SAVE:
-                    if stack:  # The choices share the slots as they were.
-                        slots = slots.copy()
-                    slots[operand] = pos
-                elif opcode == RUN:
-                    if row is not None and marks is not None:
-                        stop = self._marked_run(pc, text, pos, end, marks, row)
-                    elif width > PIECE:
-                        stop = self._long_run(pc, text, pos, end)
-                    else:
-                        stop = self._runs[pc](text, pos, end).end()
-                    if stop > pos:
-                        steps -= (stop - pos) // 4
-                        stack.append((following, stop - 1, pos, slots))
-                        pos = stop
-                elif opcode == CHAR:
-                    alive = pos < end and ord(text[pos]) == operand
-                    pos += 1
-                elif opcode == SET:
-                    alive = pos < end and chars.contains(self._sets[operand], ord(text[pos]))
-                    pos += 1
-                elif opcode == MATCH:
-                    if pos >= horizon:
-                        raise Undecided
-                    slots[0], slots[1] = start, pos
-                    return tuple(slots)
-                elif opcode == SPLIT:
-                    stack.append((following, pos, pos, slots))
-                    following = operand
-                elif opcode == ASSERT:
-                    alive = self._holds(operand, text, pos)
-                else:
-                    source, length = slots[operand], slots[operand + 1] - slots[operand]
-                    alive = source != UNSET and pos + length <= end
-                    if alive and length:
-                        alive = text[source] == text[pos] and self._may_go_on(
-                            following, text, pos + length
-                        )
-                        if alive:
-                            steps -= length // 64
-                            alive = _repeats(text, source, pos, length)
-                    pos += length
-
-                if alive:
-                    pc = following
-                elif pos >= horizon:
-                    raise Undecided
-                elif steps < 0:
-                    raise self._exceeded(steps, complete)
-                elif stack:
-                    pc, pos, lowest, slots = stack.pop()
-                    if pos > lowest:
-                        opcode, operand, _ = self._first_test[pc]
-                        if opcode == CHAR:
-                            floor = lowest if width <= PIECE else max(lowest, pos - PIECE)
-                            pos = max(text.rfind(chr(operand), floor, pos + 1), floor)
-                        if pos > lowest:
-                            stack.append((pc, pos - 1, lowest, slots))
-                else:
-                    break
-        if last >= horizon:
+            if slots := exploration.attempt(start, longest):
+                return slots
+        if last >= exploration.horizon:
             raise Undecided
         return None
 
     def _starts(self, text: str, first: int, last: int, end: int) -> Iterable[int]:
         """The starts that are worth an attempt."""
-        echoed, echo = self._echo
+        echoed, echo = self.program.echo
         if not echo:
             return range(first, last + 1)
         possible = range(first, min(last + 1, end - echo))
         return (start for start in possible if text[start + echoed] == text[start + echo])
 
-    def _long_run(self, pc: int, text: str, pos: int, end: int) -> int:
-        while (stop := self._runs[pc](text, pos, min(end, pos + PIECE)).end()) == pos + PIECE:
-            pos = stop
-        return stop
 
-    def _marked_run(
-        self, pc: int, text: str, pos: int, end: int, marks: bytearray, row: int
-    ) -> int:
-        """Run as far as the set goes, but not into positions that an earlier run has covered."""
+class _Exploration:
+    """What the attempts of one search share: their limits, and the states that have failed."""
+
+    def __init__(
+        self, plan: Backtracker, text: str, first: int, end: int, scope: Scope, is_trial: bool
+    ) -> None:
+        self._plan, self._text, self._end, self._scope = plan, text, end, scope
+        self._first, self._width = first, end - first + 1
+        self._is_trial = is_trial
+        self._limits = limits = plan.settings.limits
+        # Nothing is known from here on.
+        self.horizon = sys.maxsize if scope.is_complete or end < len(text) else end
+        has_room = len(plan.rows) * self._width <= limits.backtrack_bytes
+        self._rows = plan.rows if has_room else {}
+        if plan.program.live:
+            self._steps = (0 if is_trial else limits.steps) + limits.steps_per_char * self._width
+            self._room = limits.memory // 2
+        elif has_room:
+            self._steps, self._room = sys.maxsize, limits.backtrack_bytes
+        else:
+            raise OutOfRoom
+        self._unmarked_visits = 0 if plan.program.has_empty_turns else limits.unmarked_visits
+        self._marks = bytearray()
+        self._states: set[tuple[int, ...]] = set()
+
+    def attempt(self, start: int, longest: bool) -> Slots | None:
+        """Try every path from a start. The usual instructions are spelled out, for speed."""
+        plan, text, end = self._plan, self._text, self._end
+        code, steps = plan.code, self._steps
+        self._free_visits = 0 if plan.program.has_empty_turns else self._limits.free_visits
+        stack: list[_Choice] = []
+        best = None
+        pc, pos, slots = plan.program.entry, start, [UNSET] * plan.program.slots
         while True:
-            stop = self._runs[pc](text, pos, min(end, pos + _STRIDE)).end()
+            steps -= 1
+            opcode, operand, following, is_join = code[pc]
+            alive: int = True
+            if is_join:
+                if self._unmarked_visits:
+                    self._unmarked_visits -= 1
+                else:
+                    alive, steps = self._visit(pc, pos, slots, len(stack), steps)
+            if not alive:
+                pass
+            elif opcode in (SAVE, FORGET):
+                if stack:  # The choices share the slots as they were.
+                    slots = slots.copy()
+                slots[operand] = pos if opcode == SAVE else UNSET
+            elif opcode == RUN:
+                if (stop := self._run_end(pc, pos)) > pos:
+                    steps -= (stop - pos) // 4
+                    stack.append((following, stop - 1, pos, slots))
+                    pos = stop
+            elif opcode == CHAR:
+                alive = pos < end and ord(text[pos]) == operand
+                pos += 1
+            elif opcode == SET:
+                alive = pos < end and chars.contains(plan.sets[operand], ord(text[pos]))
+                pos += 1
+            elif opcode == MATCH:
+                if best is None or pos > best[1]:
+                    best = (start, pos, *slots[2:])
+                if pos < self.horizon and (pos == end or not longest):
+                    return best
+                alive = False
+            elif opcode == SPLIT:
+                stack.append((following, pos, pos, slots))
+                following = operand
+            elif opcode == ASSERT:
+                alive = plan.holds(operand, text, pos, self._scope)
+            else:
+                alive, pos, steps = self._backref(slots, operand, following, pos, steps)
+
+            if alive:
+                pc = following
+            elif pos >= self.horizon:
+                raise Undecided
+            elif steps < 0:
+                raise self._exceeded(steps)
+            elif stack:
+                pc, pos, lowest, slots = stack.pop()
+                if pos > lowest:
+                    pos = self._shorter_run(stack, (pc, pos, lowest, slots))
+            else:
+                self._steps = steps
+                return best
+
+    def _visit(
+        self, pc: int, pos: int, slots: list[int], depth: int, steps: int
+    ) -> tuple[bool, int]:
+        """Note a visit to a join. Return whether it is the first, and the steps that are left."""
+        if depth * _CHOICE_BYTES > self._room or steps < 0:
+            raise self._exceeded(steps)
+        if pc in self._rows:
+            marks = self._marks = self._marks or bytearray(len(self._rows) * self._width)
+            place = self._rows[pc] * self._width - self._first + pos
+            is_first, marks[place] = not marks[place], 1
+            return is_first, steps
+        if self._free_visits:
+            self._free_visits -= 1
+            return True, steps
+        state = pc, pos, *[slots[slot] for slot in self._plan.live[pc]]
+        is_first = state not in self._states
+        if len(self._states) * _STATE_BYTES > self._room:
+            self._states.clear()
+        self._states.add(state)
+        return is_first, steps - _STATE_STEPS - len(state)
+
+    def _run_end(self, pc: int, pos: int) -> int:
+        """Run as far as the set goes, but not into positions that an earlier run has covered."""
+        run, marks = self._plan.runs[pc], self._marks
+        if not marks or pc not in self._rows:
+            while (stop := run(self._text, pos, min(self._end, pos + PIECE)).end()) == pos + PIECE:
+                pos = stop
+            return stop
+        row = self._rows[pc] * self._width - self._first
+        while True:
+            stop = run(self._text, pos, min(self._end, pos + _STRIDE)).end()
             covered = marks.find(1, row + pos + 1, row + stop + 1)
             if covered >= 0:
                 stop = covered - row - 1
@@ -217,21 +235,44 @@ class Backtracker:
                 return stop
             pos = stop
 
-    def _may_go_on(self, pc: int, text: str, pos: int) -> int:
-        """A quick look at what follows, which can save a long comparison."""
-        opcode, operand, _ = self._first_test[pc]
-        if opcode == ASSERT:
-            return self._holds(operand, text, pos)
-        return opcode != CHAR or text.startswith(chr(operand), pos)
+    def _shorter_run(self, stack: list[_Choice], choice: _Choice) -> int:
+        """The next position of a choice that is worth a try. The rest go back on the stack."""
+        pc, pos, lowest, slots = choice
+        opcode, operand, _ = self._plan.first_test[pc]
+        if opcode == CHAR:
+            floor = max(lowest, pos - PIECE)
+            pos = max(self._text.rfind(chr(operand), floor, pos + 1), floor)
+        if pos > lowest:
+            stack.append((pc, pos - 1, lowest, slots))
+        return pos
 
-    def _exceeded(self, steps_left: int, complete: bool) -> Exception:
-        if not self._has_backrefs:
+    def _backref(
+        self, slots: list[int], slot: int, following: int, pos: int, steps: int
+    ) -> tuple[bool, int, int]:
+        """Whether the group's text stands again at `pos`, where it ends, and the steps left."""
+        text, source = self._text, slots[slot]
+        if source == UNSET:
+            return False, pos, steps
+        length = slots[slot + 1] - source
+        stop = pos + length
+        if not length or stop > self._end:
+            return not length, stop, steps
+        # A look at the first character, and at what follows, can save a long comparison.
+        opcode, operand, _ = self._plan.first_test[following]
+        if (
+            text[source] != text[pos]
+            or (opcode == CHAR and not text.startswith(chr(operand), stop))
+            or (opcode == ASSERT and not self._plan.holds(operand, text, stop, self._scope))
+        ):
+            return False, stop, steps
+        return _repeats(text, source, pos, length), stop, steps - length // 64
+
+    def _exceeded(self, steps_left: int) -> Exception:
+        if self._is_trial or not self._plan.program.live:
             return OutOfRoom()
-        if steps_left < 0 and not complete:
+        if steps_left < 0 and not self._scope.is_complete:
             return Undecided(needs_all=True)  # Each character that is not read yet earns steps.
-        limits = self._settings.limits
-        limit = f"{limits.steps} steps" if steps_left < 0 else f"{limits.memory} bytes"
-        return MatchLimitError(f"back-references took over {limit}; see set_match_limits")
+        return self._limits.exceeded(of_steps=steps_left < 0)
 
 
 def _repeats(text: str, source: int, pos: int, length: int) -> bool:

@@ -3,36 +3,53 @@
 from __future__ import annotations
 
 import re
+import sys
 from bisect import bisect
 from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import TypeAlias, cast
+from typing import NamedTuple, TypeAlias, cast
 
 from compat._engine.program import ASSERT, CHAR, SAVE, SET, SPLIT, Needle, Program
 from compat._syntax import tree
-from compat._syntax.tree import Range, Ranges
+from compat._syntax.tree import BIT_OF, Range, Ranges
 
 Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
 
 
+class Scope(NamedTuple):
+    """What a search must know besides its text."""
+
+    before: int = tree.EDGE  # the context of the text's first edge
+    after: int = tree.EDGE
+    last: int = sys.maxsize  # No match starts beyond this position.
+    is_complete: bool = True  # or the text is a window on a longer one, and `after` is unknown
+
+
+WHOLE = Scope()
+
+
 class Contexts(dict[str, int]):
-    """What each character is to an assertion. The empty string stands for the edge."""
+    """What each character is to an assertion."""
 
     def __init__(self, word: Ranges) -> None:
-        super().__init__({"\n": tree.NEWLINE, "\0": tree.EDGE, "": tree.EDGE})
+        super().__init__({"\n": tree.NEWLINE})
         self.update((chr(code), tree.WORD) for low, high in word for code in range(low, high + 1))
 
     def of(self, char: str) -> int:
         return self.get(char, tree.OTHER)
 
-    def before(self, text: str, pos: int) -> int:
-        return self.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
+    def before(self, text: str, pos: int, scope: Scope) -> int:
+        return self.get(text[pos - 1], tree.OTHER) if pos else scope.before
 
-    def holds(self, table: int, text: str, pos: int) -> int:
+    def after(self, text: str, pos: int, scope: Scope) -> int:
+        return self.get(text[pos], tree.OTHER) if pos < len(text) else scope.after
+
+    def holds(self, table: int, text: str, pos: int, scope: Scope) -> int:
         """Whether an assertion holds at a position."""
-        # `before` is spelled out, since the backtracker comes here for every anchor.
-        before = self.get(text[pos - 1], tree.OTHER) if pos else tree.EDGE
-        return table >> (4 * before + self.get(text[pos : pos + 1], tree.OTHER)) & 1
+        # The two are spelled out, since the backtracker comes here for every anchor.
+        before = self.get(text[pos - 1], tree.OTHER) if pos else scope.before
+        after = self.get(text[pos], tree.OTHER) if pos < len(text) else scope.after
+        return table >> BIT_OF[before][after] & 1
 
 
 contexts_for = lru_cache(maxsize=16)(Contexts)
@@ -52,6 +69,16 @@ def opening_bounds(program: Program) -> list[Range]:
         else:
             bounds.append(bounds[following] if opcode in (SAVE, ASSERT) else (0, tree.LAST_CHAR))
     return bounds
+
+
+def predecessors(program: Program) -> list[list[int]]:
+    """For each instruction, those that lead to it."""
+    sources: list[list[int]] = [[] for _ in program.code]
+    for pc, (opcode, operand, following) in enumerate(program.code[1:], 1):
+        sources[following].append(pc)
+        if opcode == SPLIT:
+            sources[operand].append(pc)
+    return sources
 
 
 def edges_of(ranges: Ranges) -> list[int]:

@@ -14,12 +14,15 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 from weakref import WeakValueDictionary
 
-from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SAVE, SET, SPLIT, Program
+from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SET, SPLIT, Program
 from compat._engine.python import chars
+from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.settings import Settings
-from compat._syntax.tree import CONTEXTS, EDGE
+from compat._syntax.tree import BIT_OF, CONTEXTS, EDGE
 
-END = "\0"  # what a walk feeds for the edge of the text
+# What a walk feeds for the edge of the text, by its context.
+ENDS = [f"\0{context}" for context in CONTEXTS]
+_END = ENDS[EDGE]
 
 # Rough sizes in bytes, to hold the caches to their limits.
 _STATE_BYTES, _THREAD_BYTES, _TRANSITION_BYTES = 400, 16, 60
@@ -38,6 +41,9 @@ class State:
         self.dead = not threads and not seeking
         self.notable = matched or self.dead
         self.next: dict[str, State] = {}  # `add_transition` fills it
+
+    def not_seeking(self) -> State:
+        return State(self.threads, self.behind, False, False)
 
 
 class Dfa(ABC):
@@ -58,8 +64,9 @@ class Dfa(ABC):
         Dfa._all[id(self)] = self
 
     def add_transition(self, state: State, char: str) -> State:
-        ahead = self.contexts.of(char)
-        threads, seeking, matched = self._advance(state, ord(char), ahead)
+        code = ord(char[0])
+        ahead = self.contexts.of(char) if code else ENDS.index(char)
+        threads, seeking, matched = self._advance(state, code, ahead)
         key = tuple(threads), ahead if self._has_assertions else EDGE, seeking, matched
         self._make_room()
         target = self._states.get(key)
@@ -107,19 +114,19 @@ class ForwardDfa(Dfa):
 
     def accepts(self, text: str, pos: int) -> bool:
         """Whether there is a match from `pos`. For a short text, since it makes a copy."""
-        state = self.starts[self.contexts.before(text, pos) if pos else EDGE]
-        for char in text[pos:] + END:
+        state = self.starts[self.contexts.before(text, pos, WHOLE) if pos else EDGE]
+        for char in text[pos:]:
             try:
                 state = state.next[char]
             except KeyError:
                 state = self.add_transition(state, char)
             if state.notable:
-                break
-        return state.matched
+                return state.matched
+        return (state.next.get(_END) or self.add_transition(state, _END)).matched
 
     def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         instructions, bounds = self._program.code, self._bounds
-        context = 4 * state.behind + ahead
+        context = BIT_OF[state.behind][ahead]
         stack = [self._program.entry] if state.seeking else []
         stack += reversed(state.threads)
         seen = set()
@@ -145,7 +152,7 @@ class ForwardDfa(Dfa):
                 matched = True
                 if not self._longest:
                     break  # What is still on the stack ranks below this match.
-            elif opcode == SAVE or operand >> context & 1:
+            elif opcode != ASSERT or operand >> context & 1:
                 stack.append(following)
         return threads, state.seeking and not matched and code != 0, matched
 
@@ -155,16 +162,11 @@ class ReverseDfa(Dfa):
 
     def __init__(self, program: Program, settings: Settings) -> None:
         super().__init__(program, settings, 0)
-        self._predecessors: list[list[int]] = [[] for _ in program.code]
-        for pc, (opcode, operand, following) in enumerate(program.code):
-            if opcode != MATCH:
-                self._predecessors[following].append(pc)
-            if opcode == SPLIT:
-                self._predecessors[operand].append(pc)
+        self._predecessors = chars.predecessors(program)
 
     def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         instructions = self._program.code
-        context = 4 * ahead + state.behind
+        context = BIT_OF[ahead][state.behind]
         stack = list(state.threads)
         seen = set(stack)
         threads = set()
@@ -183,12 +185,12 @@ class ReverseDfa(Dfa):
                     stack.append(source)
         return sorted(threads), False, self._program.entry in seen
 
-    def find_start(self, text: str, floor: int, end: int) -> int:
+    def find_start(self, text: str, floor: int, end: int, scope: Scope) -> int:
         """The start, not before `floor`, of a match that is known to end at `end`."""
-        state = self.starts[self.contexts.of(text[end : end + 1])]
+        state = self.starts[self.contexts.after(text, end, scope)]
         start = end
         for pos in range(end, floor - 1, -1):
-            char = text[pos - 1] if pos else END
+            char = text[pos - 1] if pos else ENDS[scope.before]
             state = state.next.get(char) or self.add_transition(state, char)
             if state.notable:
                 if state.matched:

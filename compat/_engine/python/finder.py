@@ -4,17 +4,19 @@ The landmark skips text, and the forward DFA says whether there is a match and w
 reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
 too long. With back-references, the backtracker has the last word.
 
-A text that is not `complete` is a window on a longer one, and may raise Undecided.
+A search of a window on a longer text may raise Undecided.
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 from compat._engine.program import UNSET, Program, Slots
 from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
-from compat._engine.python.dfa import END, ForwardDfa, ReverseDfa
+from compat._engine.python.chars import WHOLE, Scope
+from compat._engine.python.dfa import ENDS, Dfa, ForwardDfa, ReverseDfa, State
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import Skipper
 
@@ -33,7 +35,7 @@ class Finder:
         if program.literal:
             return True
         if program.live:
-            return self.find(text, 0, True) is not None
+            return self.exists(text, 0, WHOLE) is not None
         if skipper is None:
             return self._first.accepts(text, 0)
         if skipper.before_line and "\n" not in text:
@@ -49,87 +51,92 @@ class Finder:
         if program.slots > 2 and not program.live:
             # Often the first possible start is a real one, and the DFAs would only confirm it.
             try:
-                slots = self._backtracker.search(text, start, start, len(text))
+                slots = self._backtracker.search(text, start, start, len(text), WHOLE)
             except OutOfRoom:
-                return self.find(text, start, True)
+                return self.find(text, start, WHOLE)
             if slots or program.anchored:
                 return slots
-        return self.find(text, start, True)
+        return self.find(text, start, WHOLE)
 
-    def exists(self, text: str, pos: int, complete: bool) -> Slots | None:
+    def exists(self, text: str, pos: int, scope: Scope) -> Slots | None:
         """Like `find`, but any slots will do."""
         if self._program.live:
-            return self.find(text, pos, complete)
-        return self._walk(self._first, text, pos, complete, self._skipper, True)
+            return self._find_with_backrefs(text, pos, scope, any_match=True)
+        return self._find_end(text, pos, scope, any_match=True)
 
-    def find(self, text: str, pos: int, complete: bool) -> Slots | None:
+    def find(self, text: str, pos: int, scope: Scope) -> Slots | None:
         program = self._program
-        found = self._walk(self._first, text, pos, complete, self._skipper, bool(program.live))
+        if program.live:
+            return self._find_with_backrefs(text, pos, scope, any_match=False)
+        found = self._find_end(text, pos, scope, any_match=False)
         if found is None:
             return None
-        floor, end = found
-        if program.live:
-            last = floor if program.anchored else len(text)
-            return self._backtracker.search(text, floor, last, len(text), complete)
-        if program.anchored or program.literal:
-            start = floor
-        else:
-            start = self._reverse.find_start(text, floor, end)
-        if program.longest:
-            return self._walk(self._longest, text, start, complete, None, False)
+        start, end = found
+        is_literal = end - start == len(program.literal) > 0
+        if not (program.anchored or is_literal or scope.last == pos):
+            start = self._reverse.find_start(text, start, end, scope)
+        if program.longest and not program.literal:
+            end = self._walk(self._longest, text, start, scope, False)
         if program.slots == 2:
             return start, end
         try:
-            return self._backtracker.search(text, start, start, end)
+            return self._backtracker.search(text, start, start, end, scope)
         except OutOfRoom:
-            return pike.find_groups(program, text, start, end)
+            return pike.find_groups(program, text, start, end, scope)
 
-    def _walk(
-        self,
-        dfa: ForwardDfa,
-        text: str,
-        pos: int,
-        complete: bool,
-        skipper: Skipper | None,
-        any_match: bool,
-    ) -> tuple[int, int] | None:
-        """A position before which no match starts, and the end of the match."""
-        state = None
-        floor = hit = pos
-        end = UNSET
-        stride = _FIRST_STRIDE
-        while state is None or (pos < len(text) and not state.dead):
-            if skipper and pos >= hit and (state is None or not state.threads):
-                if (ahead := skipper.ahead(text, pos)) is None:
-                    if complete:
-                        return None
-                    raise Undecided
-                floor, hit = ahead
-                if self._program.literal:
-                    return hit, hit + len(self._program.literal)
-                state, pos, stride = None, floor, _FIRST_STRIDE
-            if state is None:
-                state = dfa.starts[dfa.contexts.before(text, pos)]
-            for char in text[pos : pos + stride]:
-                try:
-                    state = state.next[char]
-                except KeyError:
-                    state = dfa.add_transition(state, char)
-                if state.notable:
-                    if state.matched:
-                        if any_match:
-                            return floor, pos
-                        end = pos
-                    if state.dead:
-                        break
-                pos += 1
-            stride = min(2 * stride, _LONGEST_STRIDE)
-        if not state.dead:
-            if not complete:
-                raise Undecided
-            if (state.next.get(END) or dfa.add_transition(state, END)).matched:
-                end = pos
-        return None if end == UNSET else (floor, end)
+    def _find_with_backrefs(
+        self, text: str, pos: int, scope: Scope, any_match: bool
+    ) -> Slots | None:
+        last = pos if self._program.anchored else min(scope.last, len(text))
+        if last == pos and not scope.is_complete:
+            # To the DFA a back-reference is any text, so it might read on to the very end.
+            with suppress(OutOfRoom):
+                return self._backtracker.search(text, pos, pos, len(text), scope, any_match, True)
+        found = self._find_end(text, pos, scope, any_match=True)
+        return found and self._backtracker.search(text, found[0], last, len(text), scope, any_match)
+
+    def _find_end(self, text: str, pos: int, scope: Scope, any_match: bool) -> Slots | None:
+        """A position before which no match starts, and the end of the first match."""
+        if self._skipper and scope.last >= len(text):  # Else a needle could lie far beyond.
+            return self._skip_and_walk(self._skipper, text, pos, scope, any_match)
+        end = self._walk(self._first, text, pos, scope, any_match)
+        return None if end == UNSET else (pos, end)
+
+    def _walk(self, dfa: Dfa, text: str, pos: int, scope: Scope, any_match: bool) -> int:
+        state = dfa.starts[dfa.contexts.before(text, pos, scope)]
+        end, stride = UNSET, _FIRST_STRIDE
+        while pos < len(text):
+            stop = min(pos + stride, scope.last + 1) if state.seeking else pos + stride
+            state, end = _advance(dfa, state, text[pos:stop], pos, end, any_match)
+            if state.dead or (any_match and end != UNSET):
+                return end
+            if state.seeking and min(stop, len(text)) > scope.last:
+                state = state.not_seeking()
+            pos, stride = stop, min(2 * stride, _LONGEST_STRIDE)
+        return _finish(dfa, state, text, scope, end)
+
+    def _skip_and_walk(
+        self, skipper: Skipper, text: str, pos: int, scope: Scope, any_match: bool
+    ) -> Slots | None:
+        """Skip to a needle, and walk until no match is under way beyond it, by turns."""
+        dfa, end = self._first, UNSET
+        while ahead := skipper.ahead(text, pos):
+            floor, hit = ahead
+            if self._program.literal:
+                return hit, hit + len(self._program.literal)
+            state = dfa.starts[dfa.contexts.before(text, floor, scope)]
+            pos, stride = floor, _FIRST_STRIDE
+            while pos <= hit or state.threads:
+                if pos >= len(text):
+                    end = _finish(dfa, state, text, scope, end)
+                    return None if end == UNSET else (floor, end)
+                state, end = _advance(dfa, state, text[pos : pos + stride], pos, end, any_match)
+                if end != UNSET and (any_match or state.dead):
+                    return floor, end
+                pos, stride = min(pos + stride, len(text)), min(2 * stride, _LONGEST_STRIDE)
+        if not scope.is_complete:
+            raise Undecided
+        return None
 
     # Each matcher is made when first needed, which keeps compiling quick.
 
@@ -148,3 +155,31 @@ class Finder:
     @cached_property
     def _backtracker(self) -> Backtracker:
         return Backtracker(self._program, self._settings)
+
+
+def _advance(
+    dfa: Dfa, state: State, piece: str, pos: int, end: int, any_match: bool
+) -> tuple[State, int]:
+    """Walk over a piece that begins at `pos`. Return the state, and the latest end of a match."""
+    for char in piece:
+        try:
+            state = state.next[char]
+        except KeyError:
+            state = dfa.add_transition(state, char)
+        if state.notable:
+            if state.matched:
+                end = pos
+            if any_match or state.dead:
+                break
+        pos += 1
+    return state, end
+
+
+def _finish(dfa: Dfa, state: State, text: str, scope: Scope, end: int) -> int:
+    """The latest end of a match, once the walk has met the edge of the text."""
+    if state.dead:
+        return end
+    if not scope.is_complete:
+        raise Undecided
+    edge = ENDS[scope.after]
+    return len(text) if (state.next.get(edge) or dfa.add_transition(state, edge)).matched else end

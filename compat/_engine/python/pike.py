@@ -10,8 +10,8 @@ from compat._engine.program import CHAR, MATCH, RUN, SAVE, SET, SPLIT, UNSET, Pr
 from compat._engine.python import chars
 
 
-def find_groups(program: Program, text: str, start: int, end: int) -> Slots:
-    """The slots of the first match, which is known to run from `start` to `end`."""
+def find_groups(program: Program, text: str, start: int, end: int, scope: chars.Scope) -> Slots:
+    """The slots of the first path of a match that is known to run from `start` to `end`."""
     instructions = program.code
     sets = [chars.edges_of(ranges) for ranges in program.sets]
     holds = chars.contexts_for(program.word).holds
@@ -41,7 +41,7 @@ def find_groups(program: Program, text: str, start: int, end: int) -> Slots:
                     if pos == end:
                         return slots
                     break
-                elif not holds(operand, text, pos):
+                elif not holds(operand, text, pos, scope):
                     break
                 pc = following
     raise AssertionError("the DFA reported a match that the Pike VM cannot find")

@@ -9,14 +9,17 @@ from typing import AnyStr
 
 from compat._base import strings
 from compat._base.strings import Kind, String
-from compat._engine.program import UNSET, Program, Slots, Template
+from compat._engine.program import INSIDE, UNSET, Program, Slots, Template
+from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
+from compat._engine.python.boundaries import find_boundaries
+from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.finder import Finder
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import required_text
+from compat._syntax.tree import EDGE
 
 _GROWTH = 4
-_NO_EDGE = "\1"  # stands before a continued text that has no character there
 
 
 class Searcher:
@@ -38,11 +41,23 @@ class Searcher:
                 return self._finder.exists_in_short(subject)
         elif (text := self._short_bytes(subject)) is not None:
             return self._required in text and self._finder.exists_in_short(text)
-        return self._in_windows(self._finder.exists, subject, 0, False) is not None
+        return self._in_windows(self._finder.exists, subject, 0, sys.maxsize, WHOLE) is not None
 
-    def search(self, subject: String, start: int = 0, continued: bool = False, /) -> Slots | None:
-        """The slots of the match from `start`. That is the edge of the text, unless `continued`."""
-        if start or continued:
+    def search(
+        self,
+        subject: String,
+        start: int = 0,
+        before: int = EDGE,
+        after: int = EDGE,
+        end: int = sys.maxsize,
+        last: int = sys.maxsize,
+        /,
+    ) -> Slots | None:
+        """The slots of the match that lies from `start` to `end`, and starts by `last`.
+
+        `before` and `after` are the contexts beyond those two edges, or INSIDE.
+        """
+        if start or before or after or end < sys.maxsize or last < sys.maxsize:
             pass
         elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
@@ -51,9 +66,17 @@ class Searcher:
                 return self._finder.find_in_short(subject)
         elif (text := self._short_bytes(subject)) is not None:
             return self._finder.find_in_short(text) if self._required in text else None
-        slots = self._in_windows(self._finder.find, subject, start, continued)
-        shift = start - continued
-        return slots and tuple([slot if slot == UNSET else slot + shift for slot in slots])
+        if INSIDE in (before, after):
+            before, after = self._beside(subject, start, before, after, end)
+        scope = Scope(before, after, max(last - start, 0))
+        slots = self._in_windows(self._finder.find, subject, start, max(end - start, 0), scope)
+        return slots and tuple([slot if slot == UNSET else slot + start for slot in slots])
+
+    def boundaries(
+        self, text: str, start: int, end: int, before: int, after: int, /
+    ) -> Slots | None:
+        """See the module `boundaries`. The contexts are those of the edges of the whole text."""
+        return find_boundaries(self._program, text, start, end, Scope(before, after))
 
     def split(self, subject: String, fields: list[str | bytes], /) -> None:
         """Fill `fields` with the whole string, and then the texts between the matches.
@@ -114,14 +137,30 @@ class Searcher:
         strings.check_kind(self._only_for, whole.kind, "pattern")
         return whole
 
+    def _beside(
+        self, subject: String, start: int, before: int, after: int, end: int
+    ) -> tuple[int, int]:
+        """Look INSIDE. Where the string has no character there, it counts as an ordinary one."""
+        context_of = chars.contexts_for(self._program.word).of
+        length = strings.length_of(subject, "string")
+        first, following = (
+            strings.read_counted(subject, pos, pos + 1, "string") if 0 <= pos < length else ""
+            for pos in (start - 1, end)
+        )
+        return (
+            context_of(first) if before == INSIDE else before,
+            context_of(following) if after == INSIDE else after,
+        )
+
     def _in_windows(
         self,
-        find: Callable[[str, int, bool], Slots | None],
+        find: Callable[[str, int, Scope], Slots | None],
         subject: String,
         start: int,
-        continued: bool,
+        most: int,
+        scope: Scope,
     ) -> Slots | None:
-        """Search ever longer texts from `start`, after the character before it if `continued`.
+        """Search ever longer texts from `start`, of up to `most` characters.
 
         They grow geometrically, so starting over on each costs a constant factor, and a search of
         a large buffer takes time in proportion to how far it had to look.
@@ -130,25 +169,20 @@ class Searcher:
         if self._only_for:
             strings.read_part(subject, 0, 0, "string")  # A wrong type comes before a wrong kind.
             strings.check_kind(self._only_for, strings.kind_of(subject), "pattern")
-        text, complete = strings.read_part(subject, start, size, "string")
-        if continued:
-            before = start and strings.read_part(subject, start - 1, 1, "string")[0]
-            text = (before or _NO_EDGE) + text
         while True:
+            text, has_ended = strings.read_part(subject, start, min(size, most), "string")
             try:
-                return find(text, int(continued), complete)
+                return find(
+                    text, 0, scope if has_ended or size >= most else Scope(*scope[:3], False)
+                )
             except Undecided as undecided:
                 size = sys.maxsize if undecided.needs_all else _GROWTH * size
-            while not complete and (read := len(text) - continued) < size:
-                step = min(size - read, strings.PIECE)
-                piece, complete = strings.read_part(subject, start + read, step, "string")
-                text += piece
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Successive matches by AWK's rule: an empty one may not touch the one before."""
         find = self._finder.find
         pos, previous_end = 0, UNSET
-        while pos <= len(text) and (slots := find(text, pos, True)):
+        while pos <= len(text) and (slots := find(text, pos, WHOLE)):
             start, end = slots[:2]
             if end != previous_end:
                 yield start, end

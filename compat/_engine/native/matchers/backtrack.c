@@ -1,6 +1,7 @@
 /* Find group spans and match back-references by backtracking, without repeating a state.
  *
  * Alternatives are tried in program order, so the first match found is the one that V8 promises.
+ * For the longest match, the search goes on, and keeps the first path to each further end.
  * Paths can meet only at a join, so only visits to joins are remembered: as one bit for each
  * position, or in the memo where a back-reference may still read the captures. With bits alone,
  * time is at most program size x span length.
@@ -10,7 +11,7 @@
 #include "memo.h"
 
 #define STATE_STEPS 10 /* the charge for a visit to the memo, besides its slots */
-#define STEPS_PER_TANK (1 << 18)
+#define STEPS_BETWEEN_PAUSES (1 << 18)
 #define WINDOW_GROWTH 8
 #define INLINE_CHOICES 64
 #define INLINE_WORDS 128
@@ -32,6 +33,7 @@ typedef struct {
     Py_ssize_t horizon;     /* `end` if the string goes on there, and otherwise out of reach */
     Py_ssize_t paid_from;   /* The characters from here on have yet to earn their steps. */
     int64_t steps_left;
+    bool longest, is_trial;
     uint64_t *marks; /* a row of bits for each join, or NULL if they would not fit */
     size_t row_words;
     Memo memo;
@@ -40,6 +42,7 @@ typedef struct {
     Py_ssize_t free_visits, unmarked_visits;
     Choice inline_stack[INLINE_CHOICES];
     uint64_t inline_marks[INLINE_WORDS];
+    Py_ssize_t best[MAX_SLOTS]; /* the longest match so far, unless its end is UNSET */
 } Backtracker;
 
 /* What every step reads or changes. It is a local variable, so that it can live in registers. */
@@ -75,7 +78,7 @@ grow_stack(Backtracker *self)
     size_t room = (size_t)(has_backrefs ? limits->memory / 2 : limits->backtrack_bytes);
     size_t capacity = Py_MIN(4 * self->capacity, room / sizeof(Choice));
     if (capacity <= self->capacity) {
-        return has_backrefs ? exceed(limits->memory, "bytes") : OUT_OF_ROOM;
+        return has_backrefs && !self->is_trial ? exceed(limits->memory, "bytes") : OUT_OF_ROOM;
     }
     bool was_inline = self->stack == self->inline_stack;
     Choice *stack = PyMem_Realloc(was_inline ? NULL : self->stack, capacity * sizeof(Choice));
@@ -101,13 +104,17 @@ push(Backtracker *self, Path *path, uint32_t pc, Py_ssize_t highest, Py_ssize_t 
     return outcome;
 }
 
-/* Charge for the steps taken, and return how many more to take before the next call, or -1. */
+/* Charge for the steps taken, and return how many more to take before the next call. Or -1, with
+ * an exception set unless a trial has run out. */
 static Py_ssize_t
 settle_steps(Backtracker *self, Py_ssize_t overdraft)
 {
     Search *search = self->search;
     self->steps_left -= overdraft;
     while (self->steps_left <= 0) {
+        if (self->is_trial) {
+            return -1;
+        }
         Py_ssize_t pos = self->paid_from;
         self->paid_from = run_end(search, &any_char, pos, chunk_end(pos, search->text.length));
         if (self->paid_from <= pos) {
@@ -116,9 +123,9 @@ settle_steps(Backtracker *self, Py_ssize_t overdraft)
         self->steps_left += (int64_t)Py_MIN(search->limits->steps_per_char, INT32_MAX) *
                             (self->paid_from - pos);
     }
-    Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_PER_TANK);
+    Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
     self->steps_left -= granted;
-    return refuel(&search->fuel) < 0 ? -1 : granted;
+    return let_others_run(&search->work_left) < 0 ? -1 : granted;
 }
 
 /* Every loop passes through a join or a failure, so the steps need checking only there. */
@@ -220,10 +227,10 @@ take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
 }
 
 SPECIALIZED Outcome
-take_save(Backtracker *self, Path *path, uint32_t slot)
+take_save(Backtracker *self, Path *path, uint32_t slot, Py_ssize_t value)
 {
     Py_ssize_t before = path->slots[slot];
-    path->slots[slot] = path->pos;
+    path->slots[slot] = value;
     bool needs_undoing = path->depth && path->program->is_optional[slot];
     return needs_undoing ? push(self, path, RESTORE | slot, before, 0) : FOUND;
 }
@@ -238,7 +245,7 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
         if (memcmp(left + done, right + done, (size_t)block)) {
             return NOT_FOUND;
         }
-        if (block > 64 && spend(&self->search->fuel, block) < 0) {
+        if (block > 64 && spend(&self->search->work_left, block) < 0) {
             return FAILED;
         }
     }
@@ -305,7 +312,10 @@ advance(Backtracker *self, Path *path, int width)
             outcome = take_split(self, path, width, operand);
             break;
         case SAVE:
-            outcome = take_save(self, path, operand);
+            outcome = take_save(self, path, operand, path->pos);
+            break;
+        case FORGET:
+            outcome = take_save(self, path, operand, UNSET);
             break;
         default:
             outcome = take_backref(self, path, width, operand);
@@ -382,13 +392,14 @@ begin_attempt(Backtracker *self, Path *path, int width)
     for (Py_ssize_t start = path->start + 1; start <= self->last;) {
         Py_ssize_t from = start, stop = chunk_end(start, self->last + 1);
         start = next_start(path, width, start, stop);
-        if (spend(&self->search->fuel, 2 * (start - from)) < 0) {
+        if (spend(&self->search->work_left, 2 * (start - from)) < 0) {
             return FAILED;
         }
         if (start < stop) {
             path->pc = path->program->entry;
             path->pos = path->start = start;
-            self->free_visits = self->search->limits->free_visits;
+            self->free_visits =
+                path->program->has_empty_turns ? 0 : self->search->limits->free_visits;
             if (path->program->has_optional_slots) {
                 unset_groups(path->program, path->slots);
             }
@@ -399,12 +410,22 @@ begin_attempt(Backtracker *self, Path *path, int width)
     return self->last >= self->horizon ? UNDECIDED : NOT_FOUND;
 }
 
+/* Keep a match that stops short of the end, if it is the longest so far. */
+static void
+keep_if_longer(Backtracker *self, const Py_ssize_t *slots, Py_ssize_t end)
+{
+    if (end > self->best[1]) {
+        memcpy(self->best, slots, self->program->slots * sizeof *slots);
+        self->best[1] = end;
+    }
+}
+
 /* Try every path in turn. If it is UNDECIDED, all starts before `self->first` have failed. */
 SPECIALIZED Outcome
 explore(Backtracker *self, int width, Py_ssize_t *slots)
 {
     Path path = {self->program, self->search->text, self->end, 0, self->first - 1, 0, 0, 0, slots};
-    path.steps = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_PER_TANK);
+    path.steps = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
     self->steps_left -= path.steps;
     Outcome outcome = NOT_FOUND;
     while (outcome == NOT_FOUND) {
@@ -412,6 +433,12 @@ explore(Backtracker *self, int width, Py_ssize_t *slots)
             return FAILED;
         }
         if (path.depth == 0) {
+            if (UNLIKELY(self->best[1] != UNSET)) {
+                memcpy(slots, self->best, self->program->slots * sizeof *slots);
+                path.pos = slots[1];
+                outcome = FOUND;
+                break;
+            }
             if ((outcome = begin_attempt(self, &path, width)) != FOUND) {
                 break;
             }
@@ -422,6 +449,10 @@ explore(Backtracker *self, int width, Py_ssize_t *slots)
         outcome = advance(self, &path, width);
         if (UNLIKELY(path.pos >= self->horizon) && (outcome == FOUND || outcome == NOT_FOUND)) {
             outcome = UNDECIDED;
+        }
+        if (outcome == FOUND && self->longest && path.pos < self->end) {
+            keep_if_longer(self, slots, path.pos);
+            outcome = NOT_FOUND;
         }
     }
     self->steps_left += path.steps;
@@ -465,7 +496,9 @@ explore_window(Backtracker *self, Py_ssize_t *slots)
     self->memo.capacity = self->memo.count = 0;
     self->stack = self->inline_stack;
     self->capacity = INLINE_CHOICES;
-    self->unmarked_visits = self->search->limits->unmarked_visits;
+    self->unmarked_visits =
+        self->program->has_empty_turns ? 0 : self->search->limits->unmarked_visits;
+    self->best[1] = UNSET;
     unset_groups(self->program, slots);
     int width = self->search->text.width;
     outcome = width == 1 ? explore(self, 1, slots) : explore(self, width, slots);
@@ -482,30 +515,35 @@ explore_window(Backtracker *self, Py_ssize_t *slots)
 }
 
 static inline void
-prepare(Backtracker *self, Search *search, Py_ssize_t first)
+prepare(Backtracker *self, Search *search, Py_ssize_t first, int manner)
 {
+    const Limits *limits = search->limits;
     self->search = search;
     self->program = search->program;
     self->first = self->last = self->paid_from = first;
     self->horizon = PY_SSIZE_T_MAX;
-    self->steps_left = search->program->has_backrefs ? search->limits->steps : INT64_MAX;
+    self->steps_left = search->program->has_backrefs ? limits->steps : INT64_MAX;
+    self->longest = search->program->longest && !(manner & ANY_MATCH);
+    if ((self->is_trial = manner & TRIAL)) {
+        self->steps_left = (int64_t)Py_MIN(limits->steps_per_char, INT32_MAX) * limits->short_text;
+    }
 }
 
 Outcome
 backtrack_span(Search *search, Span span, Py_ssize_t *slots)
 {
     Backtracker self;
-    prepare(&self, search, span.start);
+    prepare(&self, search, span.start, 0);
     self.end = span.end;
     return explore_window(&self, slots);
 }
 
 /* The window grows geometrically, so a search costs in proportion to how far it had to look. */
 Outcome
-backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots)
+backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t *slots)
 {
     Backtracker self;
-    prepare(&self, search, first);
+    prepare(&self, search, first, manner);
     Py_ssize_t length = search->text.length, size = search->limits->short_text;
     Outcome outcome = UNDECIDED;
     for (self.end = first; outcome == UNDECIDED; size = (self.end - first + 1) * WINDOW_GROWTH) {
@@ -514,8 +552,8 @@ backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots)
             return FAILED;
         }
         self.horizon = self.end == stop && stop < length ? stop : PY_SSIZE_T_MAX;
-        self.last = search->program->anchored ? first : self.end;
+        self.last = search->program->anchored ? first : Py_MIN(self.end, search->last);
         outcome = explore_window(&self, slots);
     }
-    return outcome;
+    return outcome == FAILED && !PyErr_Occurred() ? OUT_OF_ROOM : outcome;
 }

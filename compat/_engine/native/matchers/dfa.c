@@ -24,14 +24,17 @@ typedef enum { WALK_FAILED = -1, WALK_OVER, WALK_PAUSED } WalkStatus;
 static inline WalkStatus
 enter(Search *search, Walk *walk)
 {
-    unsigned behind = EDGE;
+    const Text *text = &search->text;
+    unsigned behind = EDGE, edge = EDGE;
     if (search->program->has_assertions) {
-        Py_UCS4 c = peek(&search->text, walk->pos - (walk->kind != REVERSE));
-        behind = context_of(search->program, c);
+        bool forwards = walk->kind != REVERSE;
+        Py_UCS4 c = peek(text, walk->pos - forwards);
+        behind = context_of(search->program, c, forwards ? text->before : text->after);
+        edge = forwards ? text->after : text->before;
     }
-    walk->state = search->cache ? search->cache->dfas[walk->kind].starts[behind] : 0;
+    walk->state = search->cache ? search->cache->dfas[walk->kind].starts[behind][edge] : 0;
     if (UNLIKELY(!walk->state)) {
-        walk->state = dfa_add_start(search, walk->kind, behind);
+        walk->state = dfa_add_start(search, walk->kind, behind, edge);
     }
     return walk->state == UNKNOWN ? WALK_FAILED : WALK_PAUSED;
 }
@@ -62,7 +65,7 @@ advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction
                 walk->match = pos;
             }
             if (next & DEAD || (next & MATCHED && walk->any_match)) {
-                search->fuel -= (pos - walk->pos) * direction;
+                search->work_left -= (pos - walk->pos) * direction;
                 walk->pos = pos;
                 return WALK_OVER;
             }
@@ -73,7 +76,7 @@ advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction
     Py_ssize_t walked = (stop - walk->pos) * direction;
     walk->state = (uint32_t)state;
     walk->pos = stop;
-    return spend(&search->fuel, 2 * walked) < 0 ? WALK_FAILED : WALK_PAUSED;
+    return spend(&search->work_left, 2 * walked) < 0 ? WALK_FAILED : WALK_PAUSED;
 }
 
 SPECIALIZED WalkStatus
@@ -120,10 +123,31 @@ next_stride(const Walk *walk, Span ahead, Py_ssize_t stride)
     return paid ? FIRST_STRIDE : Py_MIN(2 * stride, LONGEST_STRIDE);
 }
 
+/* Let matches start up to `search->last` only. A needle could lie far beyond, so do not skip. */
+static Outcome
+walk_bounded(Search *search, bool any_match, Py_ssize_t pos, Span *span)
+{
+    Walk walk = {FIRST, any_match, 0, pos, UNSET};
+    WalkStatus status = enter(search, &walk);
+    while (status == WALK_PAUSED) {
+        Py_ssize_t stop = walk.pos + UNSKIPPED_STRIDE, bound = search->last + 1;
+        status = advance(search, &walk, walk.pos < bound ? Py_MIN(stop, bound) : stop, 1);
+        if (status == WALK_PAUSED && walk.pos == bound &&
+            (walk.state = dfa_stop_seeking(search, walk.state)) == UNKNOWN) {
+            return FAILED;
+        }
+    }
+    *span = (Span){pos, walk.match};
+    return status == WALK_FAILED ? FAILED : walk.match != UNSET ? FOUND : NOT_FOUND;
+}
+
 /* Skip to a needle and walk past it, by turns. Without a landmark it is one walk. */
 SPECIALIZED Outcome
 walk_forward(Search *search, DfaKind kind, bool any_match, Py_ssize_t pos, Span *span)
 {
+    if (UNLIKELY(kind == FIRST && is_bounded(search))) {
+        return walk_bounded(search, any_match, pos, span);
+    }
     bool skips = kind == FIRST && search->program->landmark.length;
     Walk walk = {kind, any_match, 0, pos, UNSET};
     Span ahead = {pos, UNSET};

@@ -20,9 +20,16 @@ typedef struct {
     const Limits *limits;
     Text text;
     DfaCache *cache; /* made on first use */
-    Py_ssize_t fuel;
+    Py_ssize_t work_left;
     Py_ssize_t first_needle; /* if that has been found already, or else UNSET */
+    Py_ssize_t last;         /* No match starts beyond this position. */
 } Search;
+
+static inline bool
+is_bounded(const Search *search)
+{
+    return search->last < search->text.length;
+}
 
 typedef struct {
     Py_ssize_t start, end;
@@ -42,7 +49,7 @@ run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
     for (;;) {
         Py_ssize_t stop = chunk_end(pos, end);
         Py_ssize_t reached = scan_past_set(set, &search->text, pos, stop);
-        if (spend(&search->fuel, reached - pos) < 0) {
+        if (spend(&search->work_left, reached - pos) < 0) {
             return -1;
         }
         if (reached < stop || stop == end) {
@@ -65,12 +72,17 @@ Outcome dfa_find_first(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_start(Search *search, Span *span);
 Outcome dfa_find_end(Search *search, Span *span);
 
-/* backtrack.c. The groups of the match with a known span, and the first match from `first` on. */
+/* backtrack.c. The groups of the match with a known span, and the match from `first` on.
+ * ANY_MATCH need not be the longest. A TRIAL soon gives up, with OUT_OF_ROOM. */
+enum { ANY_MATCH = 1, TRIAL = 2 };
 Outcome backtrack_span(Search *search, Span span, Py_ssize_t *slots);
-Outcome backtrack_from(Search *search, Py_ssize_t first, Py_ssize_t *slots);
+Outcome backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t *slots);
 
-/* pike.c. The groups of the first match, whose span is in the first two slots. */
+/* pike.c. The groups of the first path of the match whose span is in the first two slots. */
 Outcome pike_find_groups(Search *search, Py_ssize_t *slots);
+
+/* boundaries.c. Where the parts of the match with a known span begin and end. */
+Outcome find_boundaries(Search *search, Span span, Py_ssize_t *slots);
 
 /* search.c. `likely` is a guess that there is a match, which affects only speed. */
 Outcome search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end);

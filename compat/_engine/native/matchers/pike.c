@@ -105,7 +105,7 @@ run(Machine *machine, Search *search, Py_ssize_t *current, Py_ssize_t *other, Py
                 return FOUND;
             }
         }
-        if (spend(&search->fuel, (5 + program->slots) * machine->visits) < 0) {
+        if (spend(&search->work_left, (5 + program->slots) * machine->visits) < 0) {
             return FAILED;
         }
         Py_ssize_t *spent = current;

@@ -10,12 +10,24 @@
 /* Up to this size, backtracking over a short text is quick even if it finds nothing. */
 #define SMALL_PROGRAM 100
 
+static inline bool
+has_one_start(const Search *search, Py_ssize_t pos)
+{
+    return search->program->anchored || search->last == pos;
+}
+
 static Outcome
-find_with_backrefs(Search *search, Py_ssize_t pos, Py_ssize_t *slots)
+find_with_backrefs(Search *search, Py_ssize_t pos, int manner, Py_ssize_t *slots)
 {
     Span span;
-    Outcome outcome = dfa_find_any(search, pos, &span);
-    return outcome == FOUND ? backtrack_from(search, span.start, slots) : outcome;
+    Outcome outcome;
+    /* To the DFA a back-reference is any text, so it might read on to the very end. */
+    if (has_one_start(search, pos) && search->text.length - pos > search->limits->short_text &&
+        (outcome = backtrack_from(search, pos, manner | TRIAL, slots)) != OUT_OF_ROOM) {
+        return outcome;
+    }
+    outcome = dfa_find_any(search, pos, &span);
+    return outcome == FOUND ? backtrack_from(search, span.start, manner, slots) : outcome;
 }
 
 static inline Outcome
@@ -44,7 +56,7 @@ find_span(Search *search, Py_ssize_t pos, Span *span)
      * If not, this walk has gone no further than the next one must. */
     span->start = pos;
     Outcome outcome = dfa_find_end(search, span);
-    if (outcome != NOT_FOUND || program->anchored) {
+    if (outcome != NOT_FOUND || has_one_start(search, pos)) {
         return outcome;
     }
     if ((outcome = dfa_find_first(search, pos, span)) != FOUND ||
@@ -72,13 +84,13 @@ search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
     Outcome outcome;
     if (search->program->has_backrefs) {
         Py_ssize_t slots[MAX_SLOTS];
-        if ((outcome = find_with_backrefs(search, pos, slots)) == FOUND) {
+        if ((outcome = find_with_backrefs(search, pos, ANY_MATCH, slots)) == FOUND) {
             span.end = slots[1];
         }
     }
     else {
-        outcome = search->program->literal ? find_literal(search, pos, &span)
-                                           : dfa_find_any(search, pos, &span);
+        bool is_literal = search->program->literal && !is_bounded(search);
+        outcome = is_literal ? find_literal(search, pos, &span) : dfa_find_any(search, pos, &span);
     }
     *end = span.end;
     return outcome;
@@ -91,13 +103,13 @@ search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
     Span span;
     Outcome outcome;
     if (program->has_backrefs) {
-        return find_with_backrefs(search, pos, slots);
+        return find_with_backrefs(search, pos, 0, slots);
     }
-    if (program->literal) {
+    if (program->literal && !is_bounded(search)) {
         outcome = find_literal(search, pos, &span);
         return outcome == FOUND ? find_groups(search, span, slots) : outcome;
     }
-    if ((outcome = find_possible_start(search, &pos)) != FOUND) {
+    if (!is_bounded(search) && (outcome = find_possible_start(search, &pos)) != FOUND) {
         return outcome;
     }
     if (!(program->longest && program->has_splits) &&
@@ -107,7 +119,7 @@ search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
     /* The DFA would only confirm what the backtracker has to find out anyway. */
     if (likely && program->slots > 2 && program->size <= SMALL_PROGRAM &&
         search->text.length - pos <= search->limits->short_text &&
-        (outcome = backtrack_from(search, pos, slots)) != OUT_OF_ROOM) {
+        (outcome = backtrack_from(search, pos, 0, slots)) != OUT_OF_ROOM) {
         return outcome;
     }
     outcome = find_span(search, pos, &span);

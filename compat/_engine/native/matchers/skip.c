@@ -15,7 +15,7 @@ find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
     while (pos < bound) {
         Py_ssize_t stop = chunk_end(pos, bound);
         *hit = scan_for_needle(landmark, &search->text, pos, stop);
-        if (spend(&search->fuel, *hit - pos) < 0) {
+        if (spend(&search->work_left, *hit - pos) < 0) {
             return FAILED;
         }
         if (*hit < stop) {
@@ -39,7 +39,7 @@ skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
     if (outcome == FOUND) {
         Py_ssize_t start = hit += landmark->before_line;
         while (start > pos && set_has(&landmark->lead, peek(&search->text, start - 1))) {
-            if (--start % CHUNK == 0 && start && spend(&search->fuel, 2 * CHUNK) < 0) {
+            if (--start % CHUNK == 0 && start && spend(&search->work_left, 2 * CHUNK) < 0) {
                 return FAILED;
             }
         }
@@ -73,7 +73,7 @@ find_literal(Search *search, Py_ssize_t pos, Span *span)
                 *span = (Span){pos - length, pos};
                 return FOUND;
             }
-            if (spend(&search->fuel, 4) < 0) {
+            if (spend(&search->work_left, 4) < 0) {
                 return FAILED;
             }
         } while (matched);

@@ -63,11 +63,26 @@ cache_new(const Program *program)
 }
 
 static int
-index_sources(DfaCache *cache, const Program *program)
+need_cache(Search *search)
 {
+    if (!search->cache && !(search->cache = cache_new(search->program))) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    return 0;
+}
+
+int
+index_sources(Search *search)
+{
+    if (need_cache(search) < 0 || search->cache->sources) {
+        return search->cache ? 0 : -1;
+    }
+    const Program *program = search->program;
     size_t size = program->size;
     uint32_t *first = PyMem_Calloc(3 * size + 2, sizeof *first);
     if (!first) {
+        PyErr_NoMemory();
         return -1;
     }
     uint32_t *sources = first + size + 2;
@@ -87,8 +102,8 @@ index_sources(DfaCache *cache, const Program *program)
             sources[first[program->code[pc].operand + 1]++] = pc;
         }
     }
-    cache->first_source = first;
-    cache->sources = sources;
+    search->cache->first_source = first;
+    search->cache->sources = sources;
     return 0;
 }
 
@@ -299,22 +314,32 @@ follow_backward(Step *step, uint32_t thread)
 }
 
 uint32_t
-dfa_add_start(Search *search, DfaKind kind, unsigned behind)
+dfa_add_start(Search *search, DfaKind kind, unsigned behind, unsigned edge)
 {
     const Program *program = search->program;
-    if ((!search->cache && !(search->cache = cache_new(program))) ||
-        (kind == REVERSE && !search->cache->sources && index_sources(search->cache, program) < 0)) {
-        PyErr_NoMemory();
+    if ((kind == REVERSE ? index_sources(search) : need_cache(search)) < 0) {
         return UNKNOWN;
     }
     Dfa *dfa = &search->cache->dfas[kind];
     bool seeking = kind == FIRST && !program->anchored, emptied;
     search->cache->threads[0] = kind == REVERSE ? 0 : program->entry;
-    uint32_t state = intern(search, dfa, !seeking, behind | (seeking ? SEEKING : 0), &emptied);
+    uint32_t flags = behind | edge << EDGE_SHIFT | (seeking ? SEEKING : 0);
+    uint32_t state = intern(search, dfa, !seeking, flags, &emptied);
     if (state != UNKNOWN) {
-        dfa->starts[behind] = state;
+        dfa->starts[behind][edge] = state;
     }
     return state;
+}
+
+uint32_t
+dfa_stop_seeking(Search *search, uint32_t state)
+{
+    DfaCache *cache = search->cache;
+    const uint32_t *cells = cache->dfas[FIRST].cells + state;
+    bool emptied;
+    memcpy(cache->threads, cells + cache->row_length, cells[THREAD_COUNT] * sizeof *cells);
+    return intern(search, &cache->dfas[FIRST], cells[THREAD_COUNT], cells[FLAGS] & ~SEEKING,
+                  &emptied);
 }
 
 uint32_t
@@ -329,8 +354,8 @@ dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c)
         cache->round = 1;
     }
 
-    unsigned behind = cells[FLAGS] & ~SEEKING;
-    Step step = {program, cache, c, behind, context_of(program, c), 0, 0, false};
+    unsigned behind = cells[FLAGS] & BEHIND_BITS, edge = (cells[FLAGS] & ~SEEKING) >> EDGE_SHIFT;
+    Step step = {program, cache, c, behind, context_of(program, c, edge), 0, 0, false};
     bool seeking = cells[FLAGS] & SEEKING, emptied = false;
     bool longest = kind == FROM_START && program->longest;
     for (uint32_t i = 0; i < cells[THREAD_COUNT]; i++) {
@@ -348,7 +373,8 @@ dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c)
 
     uint32_t target = DEAD;
     if (step.count || seeking) {
-        uint32_t flags = (program->has_assertions ? step.ahead : EDGE) | (seeking ? SEEKING : 0);
+        uint32_t flags = (program->has_assertions ? step.ahead : EDGE) | edge << EDGE_SHIFT |
+                         (seeking ? SEEKING : 0);
         if ((target = intern(search, dfa, step.count, flags, &emptied)) == UNKNOWN) {
             return UNKNOWN;
         }
@@ -363,5 +389,5 @@ dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c)
         dfa->far_added++;
     }
     Py_ssize_t work = 50 + 5 * (Py_ssize_t)step.visits + cache->row_length / 8;
-    return spend(&search->fuel, work) < 0 ? UNKNOWN : target;
+    return spend(&search->work_left, work) < 0 ? UNKNOWN : target;
 }

@@ -13,8 +13,11 @@ typedef enum { FIRST, FROM_START, REVERSE, DFA_KINDS } DfaKind;
  * its threads follow them. These three cells come just before it. */
 enum { NEXT_IN_BUCKET = -3, THREAD_COUNT = -2, FLAGS = -1, HEADER_CELLS = 3 };
 
-/* FLAGS is the context of the character last read, and this bit if a new match may yet start. */
-#define SEEKING 4u
+/* FLAGS holds the context of the character last read, that of the edge towards which the walk
+ * goes, and whether a new match may yet start. */
+#define BEHIND_BITS 7u
+#define EDGE_SHIFT 3
+#define SEEKING 64u
 
 /* A transition is a state with these bits, so that one comparison finds all the rare cases. */
 #define DEAD (1u << 30)    /* nothing can match from here on */
@@ -33,7 +36,7 @@ typedef struct {
     uint32_t capacity, used, bucket_count;
     FarTransition *far_table; /* `capacity` of them, or NULL if rows hold every class */
     uint32_t far_added;
-    uint32_t starts[CONTEXTS]; /* or 0 if not built yet */
+    uint32_t starts[CONTEXTS][CONTEXTS]; /* by those two contexts, or 0 if not built yet */
 } Dfa;
 
 struct DfaCache {
@@ -41,7 +44,7 @@ struct DfaCache {
     uint32_t row_length;
     /* Working space for one transition, with a cell for each instruction. */
     uint32_t *seen_in_round, round, *stack, *threads;
-    /* For REVERSE: sources[first_source[pc]] and on are the instructions that lead to pc. */
+    /* For going backwards: sources[first_source[pc]] and on are the instructions that lead to pc. */
     uint32_t *first_source, *sources;
     size_t bytes;
     bool in_use;
@@ -62,10 +65,13 @@ far_target(const Dfa *dfa, uint32_t state, uint32_t class)
     return place->state == state && place->class == class ? place->target : UNKNOWN;
 }
 
-/* Each returns UNKNOWN on error. Either may move `cells` and drop every other state. */
-uint32_t dfa_add_start(Search *search, DfaKind kind, unsigned behind);
+/* Each returns UNKNOWN on error. Any may move `cells` and drop every other state. */
+uint32_t dfa_add_start(Search *search, DfaKind kind, unsigned behind, unsigned edge);
+uint32_t dfa_stop_seeking(Search *search, uint32_t state);
 uint32_t dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c);
 
+/* Make `search->cache`, and its index of sources. */
+int index_sources(Search *search);
 void dfa_cache_free(DfaCache *cache);
 
 #endif

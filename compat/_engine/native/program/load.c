@@ -70,6 +70,7 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
 {
     Instruction *instruction = &program->code[pc];
     uint32_t slots = program->slots;
+    uint32_t referenced = program->has_backrefs ? Py_MIN(slots, MAX_LIVE_SLOTS) - 1 : 0;
     const uint32_t operands[OPCODES][2] = {
         [MATCH] = {0, 1},
         [CHAR] = {1, LAST_CHAR + 1},
@@ -77,8 +78,9 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
         [RUN] = {0, program->set_count},
         [SPLIT] = {0, program->size},
         [SAVE] = {2, slots},
-        [ASSERT] = {0, 1 << 16},
-        [BACKREF] = {2, program->has_backrefs ? Py_MIN(slots, MAX_LIVE_SLOTS) - 1 : 0},
+        [ASSERT] = {0, 1 << CONTEXTS * CONTEXTS},
+        [BACKREF] = {2, referenced},
+        [FORGET] = {2, referenced},
     };
     if (tuple_length(source, 3, 3) < 0 ||
         read_number(source, 0, pc ? CHAR : MATCH, pc ? OPCODES : CHAR, &instruction->opcode) < 0 ||
@@ -181,37 +183,14 @@ load_literal(Program *program, PyObject *literal)
     return 0;
 }
 
-int
-program_load(Program *program, PyObject *source)
+static int
+load_sets(Program *program, PyObject *sets)
 {
-    enum {
-        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, ANCHORED, LITERAL, LANDMARK,
-        FIELDS
-    };
-    if (tuple_length(source, FIELDS, FIELDS) < 0) {
-        return -1;
-    }
-    PyObject **fields = PySequence_Fast_ITEMS(source);
-    PyObject *code = fields[CODE], *sets = fields[SETS], *live = fields[LIVE];
-    if (tuple_length(code, 1, MAX_SIZE) < 0 || tuple_length(sets, 0, MAX_SIZE) < 0 ||
-        tuple_length(live, 0, MAX_SIZE) < 0 ||
-        (Py_SIZE(live) && tuple_length(live, Py_SIZE(code), Py_SIZE(code)) < 0) ||
-        read_number(source, ENTRY, 0, (uint32_t)Py_SIZE(code), &program->entry) < 0 ||
-        tuple_length(fields[ECHO_AT], 2, 2) < 0 ||
-        read_number(fields[ECHO_AT], 1, 0, MAX_SIZE, &program->echo) < 0 ||
-        read_number(fields[ECHO_AT], 0, 0, program->echo + 1, &program->echoed) < 0 ||
-        read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
-        (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
-        !(program->code = allocate(Py_SIZE(code), sizeof *program->code)) ||
+    if (tuple_length(sets, 0, MAX_SIZE) < 0 ||
         !(program->sets = allocate(Py_SIZE(sets), sizeof *program->sets))) {
         return -1;
     }
-    program->size = (uint32_t)Py_SIZE(code);
     program->set_count = (uint32_t)Py_SIZE(sets);
-    program->has_backrefs = Py_SIZE(live) > 0;
-    program->longest = fields[LONGEST] == Py_True;
-    program->anchored = fields[ANCHORED] == Py_True;
-
     for (uint32_t i = 0, bitmaps = 0; i < program->set_count; i++) {
         Set *set = &program->sets[i];
         if (load_set(set, PyTuple_GET_ITEM(sets, i)) < 0 ||
@@ -219,6 +198,20 @@ program_load(Program *program, PyObject *source)
             return -1;
         }
     }
+    return 0;
+}
+
+/* The sets and the number of slots must be known. */
+static int
+load_code(Program *program, PyObject *code, PyObject *live)
+{
+    if (tuple_length(code, 1, MAX_SIZE) < 0 || tuple_length(live, 0, MAX_SIZE) < 0 ||
+        (Py_SIZE(live) && tuple_length(live, Py_SIZE(code), Py_SIZE(code)) < 0) ||
+        !(program->code = allocate(Py_SIZE(code), sizeof *program->code))) {
+        return -1;
+    }
+    program->size = (uint32_t)Py_SIZE(code);
+    program->has_backrefs = Py_SIZE(live) > 0;
     uint32_t live_slots = Py_MIN(program->slots, MAX_LIVE_SLOTS);
     for (uint32_t pc = 0; pc < program->size; pc++) {
         if (load_instruction(program, pc, PyTuple_GET_ITEM(code, pc)) < 0 ||
@@ -227,7 +220,39 @@ program_load(Program *program, PyObject *source)
             return -1;
         }
     }
-    if ((program->has_assertions && load_set(&program->word, fields[WORD_CHARS]) < 0) ||
+    return 0;
+}
+
+static int
+load_echo(Program *program, PyObject *echo)
+{
+    if (tuple_length(echo, 2, 2) < 0 || read_number(echo, 1, 0, MAX_SIZE, &program->echo) < 0) {
+        return -1;
+    }
+    return read_number(echo, 0, 0, program->echo + 1, &program->echoed);
+}
+
+int
+program_load(Program *program, PyObject *source)
+{
+    enum {
+        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS, ANCHORED,
+        LITERAL, LANDMARK, FIELDS
+    };
+    if (tuple_length(source, FIELDS, FIELDS) < 0) {
+        return -1;
+    }
+    PyObject **fields = PySequence_Fast_ITEMS(source);
+    program->longest = fields[LONGEST] == Py_True;
+    program->has_empty_turns = fields[EMPTY_TURNS] == Py_True;
+    program->anchored = fields[ANCHORED] == Py_True;
+    if (read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
+        (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
+        load_sets(program, fields[SETS]) < 0 ||
+        load_code(program, fields[CODE], fields[LIVE]) < 0 ||
+        read_number(source, ENTRY, 0, program->size, &program->entry) < 0 ||
+        load_echo(program, fields[ECHO_AT]) < 0 ||
+        (program->has_assertions && load_set(&program->word, fields[WORD_CHARS]) < 0) ||
         load_literal(program, fields[LITERAL]) < 0 ||
         (fields[LANDMARK] != Py_None && load_landmark(&program->landmark, fields[LANDMARK]) < 0)) {
         return -1;

@@ -51,6 +51,9 @@ find_optional_slots(Program *program)
             is_optional[code[pc].operand] |= pc <= highest_target || seen[code[pc].operand];
             seen[code[pc].operand] = true;
         }
+        else if (code[pc].opcode == FORGET) {
+            is_optional[code[pc].operand] = true;
+        }
     }
     /* Leaps: going down from the top, the lowest instruction that an edge so far leads to. */
     uint32_t lowest_target = program->entry;

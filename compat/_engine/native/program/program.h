@@ -5,12 +5,9 @@
 
 #include "../text/set.h"
 
-enum { MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF, OPCODES };
+enum { MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF, FORGET, OPCODES };
 
-/* The contexts of an assertion, as in _syntax/tree.py. */
-enum { EDGE, NEWLINE, WORD, OTHER, CONTEXTS };
-
-#define MAX_SLOTS 200
+#define MAX_SLOTS 512
 #define MAX_LIVE_SLOTS 20 /* A back-reference can name only the first nine groups. */
 #define PROBES 3
 
@@ -60,7 +57,7 @@ typedef struct {
     uint32_t echoed, echo;
     uint32_t rows;                        /* joins that are remembered by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
-    bool longest, anchored, has_backrefs, has_assertions, has_splits;
+    bool longest, has_empty_turns, anchored, has_backrefs, has_assertions, has_splits;
     LiteralChar *literal;
     Py_ssize_t literal_length;
     Landmark landmark;
@@ -92,23 +89,25 @@ class_of(const Classes *classes, int width, Py_UCS4 c)
     return classes->of_byte[255] + edges_up_to(classes->wide_edges, classes->wide_edge_count, c);
 }
 
+/* The context of a character, or for a NUL that of the edge. */
 static inline unsigned
-context_of(const Program *program, Py_UCS4 c)
+context_of(const Program *program, Py_UCS4 c, unsigned edge)
 {
-    return set_has(&program->word, c) ? WORD : c == 0 ? EDGE : c == '\n' ? NEWLINE : OTHER;
+    return set_has(&program->word, c) ? WORD : c == 0 ? edge : c == '\n' ? NEWLINE : OTHER;
 }
 
 static inline bool
 holds_between(uint32_t table, unsigned before, unsigned after)
 {
-    return table >> (4 * before + after) & 1;
+    return table >> (CONTEXTS * before + after) & 1;
 }
 
 SPECIALIZED bool
 holds_at(const Program *program, uint32_t table, const Text *text, int width, Py_ssize_t pos)
 {
-    unsigned before = context_of(program, peek_in(text, width, pos - 1));
-    return holds_between(table, before, context_of(program, peek_in(text, width, pos)));
+    unsigned before = context_of(program, peek_in(text, width, pos - 1), text->before);
+    unsigned after = context_of(program, peek_in(text, width, pos), text->after);
+    return holds_between(table, before, after);
 }
 
 static inline bool

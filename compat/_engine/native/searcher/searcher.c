@@ -48,14 +48,14 @@ PyTypeObject SettingsType = {
     .tp_methods = settings_methods,
 };
 
-const Start at_the_edge = {0, NULL, false};
+const Scope whole_string = {0, NULL, EDGE, EDGE, PY_SSIZE_T_MAX, PY_SSIZE_T_MAX};
 
-Outcome
-refuse_start(const Call *call, const Start *start)
+int
+refuse_start(const Call *call, const Scope *scope)
 {
-    PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", start->given,
+    PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", scope->given,
                  call->search.text.length);
-    return FAILED;
+    return -1;
 }
 
 static PyObject *
@@ -109,21 +109,60 @@ slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
 }
 
 static PyObject *
-search(PyObject *object, PyObject *args)
+slots_or_none(const Searcher *self, Outcome outcome, const Py_ssize_t *slots)
 {
-    Searcher *self = (Searcher *)object;
-    PyObject *string, *start = NULL;
-    Py_ssize_t slots[MAX_SLOTS];
-    int continued = false;
-    if (!PyArg_ParseTuple(args, "O|O!p:search", &string, &PyLong_Type, &start, &continued)) {
-        return NULL;
-    }
-    Start from = start_at(start, continued);
-    Outcome outcome = searcher_find(self, string, &from, slots);
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : Py_NewRef(Py_None);
     }
     return slots_as_tuple(slots, self->program.slots);
+}
+
+static bool
+are_contexts(int before, int after, int highest)
+{
+    if (before < 0 || before > highest || after < 0 || after > highest) {
+        PyErr_SetString(PyExc_ValueError, "there is no such context");
+        return false;
+    }
+    return true;
+}
+
+static PyObject *
+search(PyObject *object, PyObject *args)
+{
+    Searcher *self = (Searcher *)object;
+    PyObject *string;
+    Py_ssize_t slots[MAX_SLOTS];
+    Scope scope = whole_string;
+    if (!PyArg_ParseTuple(args, "O|O!iinn:search", &string, &PyLong_Type, &scope.given,
+                          &scope.before, &scope.after, &scope.end, &scope.last) ||
+        !are_contexts(scope.before, scope.after, INSIDE)) {
+        return NULL;
+    }
+    scope.start = offset_of(scope.given);
+    return slots_or_none(self, searcher_find(self, string, &scope, slots), slots);
+}
+
+static PyObject *
+boundaries(PyObject *object, PyObject *args)
+{
+    Searcher *self = (Searcher *)object;
+    PyObject *text;
+    Py_ssize_t slots[MAX_SLOTS];
+    Span span;
+    int before, after;
+    Call call;
+    if (!PyArg_ParseTuple(args, "Unnii:boundaries", &text, &span.start, &span.end, &before,
+                          &after) ||
+        !are_contexts(before, after, CUT) || call_begin(&call, self, text) < 0) {
+        return NULL;
+    }
+    call.search.text.before = (uint8_t)before;
+    call.search.text.after = (uint8_t)after;
+    bool is_inside = span.start >= 0 && span.end <= call.search.text.length;
+    Outcome outcome = is_inside ? find_boundaries(&call.search, span, slots) : NOT_FOUND;
+    call_end(&call);
+    return slots_or_none(self, outcome, slots);
 }
 
 static PyObject *
@@ -160,6 +199,7 @@ lines(PyObject *self, PyObject *args)
 static PyMethodDef searcher_methods[] = {
     {"matches", matches, METH_O, NULL},
     {"search", search, METH_VARARGS, NULL},
+    {"boundaries", boundaries, METH_VARARGS, NULL},
     {"split", split, METH_VARARGS, NULL},
     {"replace", replace, METH_VARARGS, NULL},
     {"lines", lines, METH_VARARGS, NULL},
@@ -181,6 +221,8 @@ engine_add_to(PyObject *module)
 {
     sets_init();
     scan_init();
-    return PyModule_AddType(module, &SettingsType) < 0 ? -1
-                                                       : PyModule_AddType(module, &SearcherType);
+    if (pauses_init() < 0 || PyModule_AddType(module, &SettingsType) < 0) {
+        return -1;
+    }
+    return PyModule_AddType(module, &SearcherType);
 }

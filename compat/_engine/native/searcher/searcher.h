@@ -50,8 +50,9 @@ call_begin(Call *call, Searcher *searcher, PyObject *string)
     search->limits = &searcher->settings->limits;
     search->text = subject_text(&call->subject);
     search->cache = searcher->cache;
-    search->fuel = FULL_TANK;
+    search->work_left = WORK_BETWEEN_PAUSES;
     search->first_needle = UNSET;
+    search->last = PY_SSIZE_T_MAX;
     if (searcher->cache) {
         searcher->cache->in_use = true;
         searcher->cache = NULL;
@@ -85,41 +86,58 @@ offset_of(PyObject *number)
     return offset;
 }
 
-/* Where a search starts. Unless it is `continued`, that is the edge of the text. */
+/* The part of a subject that a search covers. Searcher.search describes the fields. */
 typedef struct {
-    Py_ssize_t offset;
-    PyObject *given; /* the int that `offset` came from; borrowed, and NULL for 0 */
-    bool continued;
-} Start;
+    Py_ssize_t start;
+    PyObject *given; /* the int that `start` came from, for an error; borrowed, and NULL for 0 */
+    int before, after;
+    Py_ssize_t end, last;
+} Scope;
 
-static inline Start
-start_at(PyObject *number, bool continued)
+#define INSIDE CONTEXTS
+
+static inline Scope
+scope_from(PyObject *start, int before)
 {
-    return (Start){offset_of(number), number, continued};
+    return (Scope){offset_of(start), start, before, EDGE, PY_SSIZE_T_MAX, PY_SSIZE_T_MAX};
 }
 
-extern const Start at_the_edge;
+extern const Scope whole_string;
 
-Outcome refuse_start(const Call *call, const Start *start);
+int refuse_start(const Call *call, const Scope *scope);
 
-/* search_find on the subject from `start`, with slots that count from the subject's beginning. */
-static inline Outcome
-call_find(Call *call, const Start *start, bool likely, Py_ssize_t *slots)
+/* Make the scope the whole text of the search. */
+static inline int
+call_narrow(Call *call, const Scope *scope)
 {
-    Text *text = &call->search.text;
-    if (UNLIKELY((size_t)start->offset > (size_t)text->length)) {
-        return refuse_start(call, start);
+    Search *search = &call->search;
+    Text *text = &search->text;
+    Py_ssize_t start = scope->start, end = Py_MAX(Py_MIN(scope->end, text->length), start);
+    if (UNLIKELY((size_t)start > (size_t)text->length)) {
+        return refuse_start(call, scope);
     }
-    if (start->continued) {
-        Py_UCS4 before = peek(text, start->offset - 1);
-        text->before = before ? before : 1;
+    unsigned before = (unsigned)scope->before, after = (unsigned)scope->after;
+    if (UNLIKELY(before == INSIDE || after == INSIDE)) {
+        before = before == INSIDE ? context_of(search->program, peek(text, start - 1), OTHER) : before;
+        after = after == INSIDE ? context_of(search->program, peek(text, end), OTHER) : after;
     }
-    text->data = (const char *)text->data + start->offset * text->width;
-    text->length -= start->offset;
+    const char *data = (const char *)text->data + start * text->width;
+    *text = (Text){data, end - start, text->width, (uint8_t)before, (uint8_t)after};
+    search->last = Py_MAX(scope->last, start) - start;
+    return 0;
+}
+
+/* search_find within the scope, with slots that count from the subject's beginning. */
+static inline Outcome
+call_find(Call *call, const Scope *scope, bool likely, Py_ssize_t *slots)
+{
+    if (call_narrow(call, scope) < 0) {
+        return FAILED;
+    }
     Outcome outcome = search_find(&call->search, 0, likely, slots);
-    uint32_t count = start->offset && outcome == FOUND ? call->search.program->slots : 0;
+    uint32_t count = scope->start && outcome == FOUND ? call->search.program->slots : 0;
     for (uint32_t slot = 0; slot < count; slot++) {
-        slots[slot] += slots[slot] == UNSET ? 0 : start->offset;
+        slots[slot] += slots[slot] == UNSET ? 0 : scope->start;
     }
     return outcome;
 }
@@ -174,19 +192,22 @@ searcher_matches(Searcher *searcher, PyObject *string)
     return outcome;
 }
 
+/* Without `slots`, it only says whether there is a match. */
 static inline Outcome
-searcher_find(Searcher *searcher, PyObject *string, const Start *start, Py_ssize_t *slots)
+searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, Py_ssize_t *slots)
 {
-    Py_ssize_t needle = UNSET;
+    Py_ssize_t needle = UNSET, end;
     Call call;
-    if (!start->offset && is_ruled_out(searcher, string, &needle)) {
+    if (!scope->start && is_ruled_out(searcher, string, &needle)) {
         return NOT_FOUND;
     }
     if (call_begin(&call, searcher, string) < 0) {
         return FAILED;
     }
-    call.search.first_needle = needle;
-    Outcome outcome = call_find(&call, start, false, slots);
+    call.search.first_needle = scope->end < call.search.text.length ? UNSET : needle;
+    Outcome outcome = slots                           ? call_find(&call, scope, false, slots)
+                      : call_narrow(&call, scope) < 0 ? FAILED
+                                                      : search_any(&call.search, 0, &end);
     call_end(&call);
     return outcome;
 }

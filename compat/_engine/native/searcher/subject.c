@@ -39,9 +39,9 @@ subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
     if (end - start <= CHUNK) {
         return PyBytes_FromStringAndSize((const char *)text.data + start, end - start);
     }
-    Py_ssize_t fuel = FULL_TANK;
+    Py_ssize_t work_left = WORK_BETWEEN_PAUSES;
     PyObject *bytes = PyBytes_FromStringAndSize(NULL, end - start);
-    if (bytes && text_copy(PyBytes_AS_STRING(bytes), 1, &text, start, end, &fuel) < 0) {
+    if (bytes && text_copy(PyBytes_AS_STRING(bytes), 1, &text, start, end, &work_left) < 0) {
         Py_CLEAR(bytes);
     }
     return bytes;
@@ -93,7 +93,7 @@ output_begin(Output *output, const Subject *subject, PyObject *template, const c
     output->data = (char *)output->inline_data;
     output->length = 0;
     output->capacity = (Py_ssize_t)sizeof output->inline_data >> output->width / 2;
-    output->fuel = FULL_TANK;
+    output->work_left = WORK_BETWEEN_PAUSES;
     return 0;
 }
 
@@ -127,7 +127,7 @@ output_append_slowly(Output *output, const Text *text, Py_ssize_t start, Py_ssiz
     }
     char *target = output->data + output->length * output->width;
     output->length += added;
-    return text_copy(target, output->width, text, start, end, &output->fuel);
+    return text_copy(target, output->width, text, start, end, &output->work_left);
 }
 
 int

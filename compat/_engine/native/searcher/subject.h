@@ -35,7 +35,7 @@ subject_text(const Subject *subject)
 {
     if (UNLIKELY(subject->has_view)) {
         /* An empty buffer's pointer may be null, on which even memchr is undefined. */
-        return (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, 0};
+        return (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, EDGE, EDGE};
     }
     return subject->is_str ? text_of_str(subject->object) : text_of_bytes(subject->object);
 }
@@ -60,7 +60,7 @@ typedef struct {
     bool is_str;
     PyObject *parts; /* of the template; borrowed */
     char *data;
-    Py_ssize_t length, capacity, fuel;
+    Py_ssize_t length, capacity, work_left;
     int width;
     Py_UCS4 inline_data[256];
 } Output;
@@ -83,7 +83,7 @@ output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end
     }
     text_copy_briefly(output->data + output->length * width, width, text, start, added);
     output->length += added;
-    return spend(&output->fuel, added);
+    return spend(&output->work_left, added);
 }
 
 #endif

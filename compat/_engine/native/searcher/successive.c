@@ -3,7 +3,7 @@
 
 #include "searcher.h"
 
-#define MATCH_WORK 50 /* the fuel for a match, besides its text */
+#define MATCH_WORK 50 /* the work of a match, besides its text */
 
 typedef struct {
     Call call;
@@ -34,7 +34,7 @@ matches_next(Matches *matches)
     Search *search = &matches->call.search;
     Py_ssize_t *slots = matches->slots, previous_end = slots[1];
     while (matches->pos <= search->text.length) {
-        if (spend(&search->fuel, MATCH_WORK) < 0) {
+        if (spend(&search->work_left, MATCH_WORK) < 0) {
             return FAILED;
         }
         Outcome outcome = search_find(search, matches->pos, false, slots);
@@ -163,7 +163,7 @@ next_line(Search *search, Py_ssize_t pos, Span *line)
         line->start--;
     }
     line->end = run_end(search, &any_in_line, inside, length);
-    return line->end < 0 || spend(&search->fuel, MATCH_WORK) < 0 ? FAILED : FOUND;
+    return line->end < 0 || spend(&search->work_left, MATCH_WORK) < 0 ? FAILED : FOUND;
 }
 
 static int

@@ -2,23 +2,36 @@
 
 #include "text.h"
 
+static PyObject *idle_code, *idle_globals;
+
 int
-refuel(Py_ssize_t *fuel)
+pauses_init(void)
 {
-    *fuel = FULL_TANK;
-    PyEval_RestoreThread(PyEval_SaveThread());
-    return PyErr_CheckSignals();
+    idle_code = Py_CompileString("None", "<a pause in a search>", Py_eval_input);
+    idle_globals = Py_BuildValue("{sO}", "__builtins__", PyEval_GetBuiltins());
+    return idle_code && idle_globals ? 0 : -1;
+}
+
+/* The interpreter gives up the GIL only when a thread has asked for it. Giving it up unasked would
+ * restart that thread's timer each time, so that it never came to ask. */
+int
+let_others_run(Py_ssize_t *work_left)
+{
+    *work_left = WORK_BETWEEN_PAUSES;
+    PyObject *none = PyEval_EvalCode(idle_code, idle_globals, idle_globals);
+    Py_XDECREF(none);
+    return none ? PyErr_CheckSignals() : -1;
 }
 
 int
 text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t end,
-          Py_ssize_t *fuel)
+          Py_ssize_t *work_left)
 {
     for (Py_ssize_t pos = start; pos < end;) {
         Py_ssize_t length = chunk_end(pos, end) - pos;
         text_copy_briefly((char *)target + (pos - start) * width, width, text, pos, length);
         pos += length;
-        if (spend(fuel, length * width) < 0) {
+        if (spend(work_left, length * width) < 0) {
             return -1;
         }
     }

@@ -25,14 +25,17 @@ typedef enum { FAILED = -1, NOT_FOUND, FOUND, OUT_OF_ROOM, UNDECIDED } Outcome;
 
 #define UNSET (-1)
 
+/* The contexts of an assertion, as in _syntax/tree.py. */
+enum { EDGE, NEWLINE, WORD, OTHER, CUT, CONTEXTS };
+
 /* The string ends at `length` or at a NUL, whichever comes first. Nothing looks for that NUL in
  * advance, since a call must cost only as much as the text that it needs. A buffer's contents can
  * change during a search, so no matcher's memory safety may rest on what another has seen. */
 typedef struct {
     const void *data;
     Py_ssize_t length;
-    int width;      /* bytes in a character: 1, 2 or 4 */
-    Py_UCS4 before; /* the character before the first, or NUL if that is the edge */
+    int width;             /* bytes in a character: 1, 2 or 4 */
+    uint8_t before, after; /* the contexts of its two edges */
 } Text;
 
 SPECIALIZED Py_UCS4
@@ -41,12 +44,12 @@ char_at(const void *data, int width, Py_ssize_t pos)
     return PyUnicode_READ(width, data, pos);
 }
 
-/* The character at any position from -1 on. After the last come NULs. */
+/* The character at any position. Outside the text lie NULs. */
 SPECIALIZED Py_UCS4
 peek_in(const Text *text, int width, Py_ssize_t pos)
 {
     if (UNLIKELY((size_t)pos >= (size_t)text->length)) {
-        return pos < 0 ? text->before : 0;
+        return 0;
     }
     return char_at(text->data, width, pos);
 }
@@ -60,15 +63,14 @@ peek(const Text *text, Py_ssize_t pos)
 static inline Text
 text_of_str(PyObject *string)
 {
-    Text text = {PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), PyUnicode_KIND(string), 0};
-    return text;
+    int width = PyUnicode_KIND(string);
+    return (Text){PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), width, EDGE, EDGE};
 }
 
 static inline Text
 text_of_bytes(PyObject *bytes)
 {
-    Text text = {PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, 0};
-    return text;
+    return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, EDGE, EDGE};
 }
 
 static inline int
@@ -86,7 +88,7 @@ lowest_bit(uint64_t bits)
 }
 
 /* Work between pauses, in units of about a nanosecond. */
-#define FULL_TANK ((Py_ssize_t)1 << 22)
+#define WORK_BETWEEN_PAUSES ((Py_ssize_t)1 << 22)
 
 /* A loop whose length the subject sets takes this many characters, and then pays for them. */
 #define CHUNK ((Py_ssize_t)1 << 19)
@@ -98,12 +100,13 @@ chunk_end(Py_ssize_t pos, Py_ssize_t end)
 }
 
 /* Let other threads and signal handlers run. Either may re-enter this module. */
-int refuel(Py_ssize_t *fuel);
+int let_others_run(Py_ssize_t *work_left);
+int pauses_init(void);
 
 static inline int
-spend(Py_ssize_t *fuel, Py_ssize_t work)
+spend(Py_ssize_t *work_left, Py_ssize_t work)
 {
-    return UNLIKELY((*fuel -= work) < 0) ? refuel(fuel) : 0;
+    return UNLIKELY((*work_left -= work) < 0) ? let_others_run(work_left) : 0;
 }
 
 /* Write `count` characters from `start` at a width that holds them. */
@@ -121,6 +124,6 @@ text_copy_briefly(void *target, int width, const Text *text, Py_ssize_t start, P
 
 /* The same for any number, up to `end`. It may pause. */
 int text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t end,
-              Py_ssize_t *fuel);
+              Py_ssize_t *work_left);
 
 #endif

@@ -1,0 +1,156 @@
+"""The conventions of POSIX's regexec, and the regex_t of `compat.posix`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from operator import index
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from compat._base import strings
+from compat._base.strings import NO_END, String
+from compat._clib import stored
+from compat._clib.backend import named_in, shortcut
+from compat._clib.dialect import Compiled, dialect_of
+from compat._clib.regex_t import Regex, check, regmatch_t
+from compat._engine.program import INSIDE, UNSET, Slots
+from compat._syntax.options import Options
+from compat._syntax.posix import PosixExtendedParser, PosixParser
+from compat._syntax.tree import CUT, EDGE
+
+# These have the same values in every library that we stand for.
+REG_EXTENDED, REG_ICASE = 1, 2
+REG_NOTBOL, REG_NOTEOL, REG_STARTEND = 1, 2, 4
+REG_NOMATCH = 1
+
+REG_NOSUB, REG_NEWLINE, REG_NOSPEC = 4, 8, 16  # 4.4BSD's
+_PICKLE_FORMAT = 1
+
+_Kind = TypeVar("_Kind", bound=Regex, contravariant=True)
+# From the flags and the range of a search, to the code for refusing it, or 0.
+_Refuse: TypeAlias = Callable[[int, int, int], int]
+
+
+class regex_t(Regex):
+    """A compiled pattern, once regcomp has filled it. Threads can share one."""
+
+    __module__ = "compat.posix"
+    __slots__ = ("_cflags",)
+
+    def _compile(self, pattern: String, cflags: int) -> None:
+        source = strings.up_to_nul(pattern, "pattern")
+        self._hold(None, False)
+        self._cflags = cflags
+        self._hold(_compile(source, cflags), bool(cflags & REG_NOSUB))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return unpickle, (_PICKLE_FORMAT, self.pattern, self._cflags if self._compiled else 0)
+
+
+def _compile(pattern: str | bytes, cflags: int) -> Compiled:
+    options = Options(
+        icase=bool(cflags & REG_ICASE),
+        newline=bool(cflags & REG_NEWLINE),
+        nospec=bool(cflags & REG_NOSPEC),
+    )
+    parser = PosixExtendedParser if cflags & REG_EXTENDED else PosixParser
+    return dialect_of(parser).compile(pattern, options)
+
+
+@stored.known_as("compat.posix")
+def unpickle(version: int, *fields: Any) -> regex_t:
+    match version, fields:
+        case 1, (str() | bytes() | None as pattern, int(cflags)):
+            preg = regex_t()
+            if pattern is not None:
+                preg._compile(pattern, cflags)
+            return preg
+    raise stored.unreadable("regex_t", version)
+
+
+class Regexec(Protocol[_Kind]):
+    def __call__(
+        self,
+        preg: _Kind,
+        string: String,
+        nmatch: int = 0,
+        pmatch: list[regmatch_t] | None = None,
+        eflags: int = 0,
+        *,
+        start: int = 0,
+    ) -> int: ...
+
+
+def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regexec[_Kind]:
+    """A library's regexec. `looks_behind` says that REG_STARTEND sees what precedes its range."""
+
+    @shortcut("posix regexec", kind, *_SLOTS)
+    @named_in(kind.__module__)
+    def regexec(
+        preg: _Kind,
+        string: String,
+        nmatch: int = 0,
+        pmatch: list[regmatch_t] | None = None,
+        eflags: int = 0,
+        *,
+        start: int = 0,
+    ) -> int:
+        """Search `string` from offset `start`. Return 0 for a match, or REG_NOMATCH.
+
+        A match fills the first `nmatch` items of `pmatch`, and appends any that are missing.
+        """
+        check(preg, kind)
+        nmatch, eflags, start = index(nmatch), index(eflags), index(start)
+        nmatch = 0 if preg._no_sub else _check_pmatch(nmatch, pmatch)
+        first, end = _range(string, pmatch, start) if eflags & REG_STARTEND else (start, NO_END)
+        subject = preg._subject(string, first, None if end == NO_END else end)
+        if code := refuse(eflags, first, end):
+            return code
+        before = INSIDE if looks_behind and first > start else CUT if eflags & REG_NOTBOL else EDGE
+        after = CUT if eflags & REG_NOTEOL else EDGE
+        if (slots := subject.find(first, before, after, end)) is None:
+            return REG_NOMATCH
+        if nmatch and pmatch is not None:
+            slots = subject.groups(slots, first, before, after, end) if nmatch > 1 else slots
+            _fill(pmatch, nmatch, slots)
+        return 0
+
+    return regexec
+
+
+# What the extension reads and writes.
+_SLOTS = vars(Regex)["_quick"], regmatch_t, vars(regmatch_t)["rm_so"], vars(regmatch_t)["rm_eo"]
+
+
+def _check_pmatch(nmatch: int, pmatch: object) -> int:
+    if nmatch < 0:
+        raise ValueError(f"nmatch cannot be negative, and is {nmatch}")
+    if nmatch and not isinstance(pmatch, list):
+        raise TypeError(
+            f"with an nmatch of {nmatch}, pmatch must be a list, not {type(pmatch).__name__}"
+        )
+    return nmatch
+
+
+def _range(string: String, pmatch: list[regmatch_t] | None, start: int) -> tuple[int, int]:
+    if not pmatch or not isinstance(pmatch[0], regmatch_t):
+        raise TypeError("REG_STARTEND takes its range from pmatch[0], which must be a regmatch_t")
+    first, end, length = (
+        index(pmatch[0].rm_so),
+        index(pmatch[0].rm_eo),
+        strings.length_of(string, "string"),
+    )
+    if not 0 <= start <= first <= length or not 0 <= end <= length:
+        raise ValueError(
+            f"the range {first} to {end} is outside the string, from {start} to {length}"
+        )
+    return first, end
+
+
+def _fill(pmatch: list[regmatch_t], nmatch: int, slots: Slots) -> None:
+    if min(nmatch, len(pmatch)) > 1 and pmatch[0] is pmatch[1] is not None:
+        raise ValueError("pmatch holds the same regmatch_t twice; start with an empty list instead")
+    pmatch += [regmatch_t() for _ in range(nmatch - len(pmatch))]
+    for group, match in enumerate(pmatch[:nmatch]):
+        if not isinstance(match, regmatch_t):
+            raise TypeError(f"pmatch[{group}] must be a regmatch_t, not {type(match).__name__}")
+        match.rm_so, match.rm_eo = slots[2 * group : 2 * group + 2] or (UNSET, UNSET)

@@ -1,0 +1,161 @@
+"""The conventions of compile, step and advance, for <regexp.h> and <regexpr.h>."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from operator import index
+from typing import Any, Protocol, TypeVar
+
+from compat._base import strings
+from compat._base.errors import check_type
+from compat._base.strings import MaybeNone, String
+from compat._clib import stored
+from compat._clib.backend import named_in, objects, shortcut
+from compat._clib.dialect import dialect_of
+from compat._syntax.options import LOCS_AT_START, LOCS_BEFORE_START, LOCS_UNSET, NBRA, Options
+from compat._syntax.sysv import RegexprParser, SysvParser
+from compat._syntax.tree import EDGE
+
+SYSV, REGEXPR = dialect_of(SysvParser), dialect_of(RegexprParser)
+_PICKLE_FORMAT = 1
+
+
+class _Expression(objects.Handle):
+    @property
+    def pattern(self) -> str | MaybeNone:
+        """The pattern that was compiled."""
+        return self._compiled.pattern
+
+    @property
+    def nbra(self) -> int:
+        """The number of its groups."""
+        return self._compiled.groups
+
+
+class Expbuf(_Expression):
+    """A compiled expression."""
+
+    __module__ = "compat.sysv"
+
+    @property
+    def pattern(self) -> str | MaybeNone:
+        """The pattern that was compiled, without the delimiter."""
+        compiled = self._compiled
+        return compiled.dialect.parser(compiled.pattern, compiled.options).without_delimiter()
+
+    @property
+    def circf(self) -> int:
+        """1 if it opens with ^, or 0."""
+        return int(strings.read(self._compiled.pattern[:1], "pattern").text == "^")
+
+    @cached_property
+    def end(self) -> int:
+        """The offset in `instring` at which the latest compile that returned it stopped reading."""
+        return self._compiled.end
+
+    def __repr__(self) -> str:
+        return f"<Expbuf {self._source!r}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return unpickle, (_PICKLE_FORMAT, self._source, self._compiled.options.eof, self.end)
+
+    @property
+    def _source(self) -> str | bytes:
+        """All that reading it again takes, with the newline or the eof that ended it."""
+        pattern, end = self._compiled.pattern, self._compiled.end
+        following = strings.read(pattern[end : end + 1], "pattern").text
+        return pattern[: end + (following == "\n")]
+
+
+@stored.known_as("compat.sysv")
+def unpickle(version: int, *fields: Any) -> Expbuf:
+    match version, fields:
+        case 1, (str() | bytes() as source, str(eof), int(end)):
+            expbuf = Expbuf(SYSV.compile(strings.up_to_nul(source, "pattern"), Options(eof=eof)))
+            expbuf.end = end
+            return expbuf
+    raise stored.unreadable("Expbuf", version)
+
+
+class RegexprExpbuf(_Expression):
+    """A compiled expression."""
+
+    def __repr__(self) -> str:
+        return f"regexpr.compile({self.pattern!r})"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return unpickle_regexpr, (_PICKLE_FORMAT, self.pattern)
+
+
+stored.known_as("compat.regexpr", "Expbuf")(RegexprExpbuf)
+
+
+@stored.known_as("compat.regexpr")
+def unpickle_regexpr(version: int, *fields: Any) -> RegexprExpbuf:
+    match version, fields:
+        case 1, (str() | bytes() as source,):
+            return RegexprExpbuf(REGEXPR.compile(strings.up_to_nul(source, "pattern")))
+    raise stored.unreadable("Expbuf", version)
+
+
+_Kind = TypeVar("_Kind", bound=_Expression, contravariant=True)
+
+
+class Step(Protocol[_Kind]):
+    def __call__(self, string: String, expbuf: _Kind, start: int = 0) -> int: ...
+
+
+def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind], Step[_Kind]]:
+    """step and advance, as functions of the module that has these variables."""
+
+    @shortcut("step", kind, variables)
+    @named_in(variables["__name__"])
+    def step(string: String, expbuf: _Kind, start: int = 0) -> int:
+        """Search `string` from `start`. Return 1 and set loc1, loc2 and the groups, or return 0."""
+        check_expbuf(expbuf, kind)
+        return _search(variables, string, expbuf, index(start), anchored=False)
+
+    @shortcut("advance", kind, variables)
+    @named_in(variables["__name__"])
+    def advance(string: String, expbuf: _Kind, start: int = 0) -> int:
+        """Like step, for a match that begins at `start`. It leaves loc1 alone."""
+        check_expbuf(expbuf, kind)
+        return _search(variables, string, expbuf, index(start), anchored=True)
+
+    return step, advance
+
+
+def check_expbuf(expbuf: object, kind: type) -> None:
+    check_type(expbuf, kind, "expbuf must be an Expbuf from compile")
+
+
+def _search(
+    variables: dict[str, Any], string: String, expbuf: _Expression, start: int, anchored: bool
+) -> int:
+    compiled, locs = expbuf._compiled, _locs_at(variables["locs"], start)
+    if (searcher := compiled.variants[locs]) is None:
+        variant = compiled.dialect.compile(compiled.pattern, compiled.options._replace(locs=locs))
+        searcher = compiled.variants[locs] = variant.searcher
+    if anchored:
+        slots = searcher.search(string, start, EDGE, EDGE, strings.NO_END, max(start, 0))
+    else:
+        slots = searcher.search(string, start)
+    if slots is None:
+        return 0
+    if not anchored:
+        variables["loc1"] = slots[0]
+    variables["loc2"] = slots[1]
+    unused = [None] * (NBRA - compiled.groups)
+    variables["braslist"][:] = *slots[2::2], *unused
+    variables["braelist"][:] = *slots[3::2], *unused
+    return 1
+
+
+def _locs_at(locs: Any, start: int) -> int:
+    if locs is None:
+        return LOCS_UNSET
+    if not hasattr(locs, "__index__"):
+        raise TypeError(f"locs must be an offset or None, not {type(locs).__name__}")
+    if (offset := index(locs)) > start >= 0:
+        raise ValueError(f"locs is {offset}, past the start at {start}; set it to None or to start")
+    return LOCS_AT_START if offset == start else LOCS_BEFORE_START

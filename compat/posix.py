@@ -1,0 +1,71 @@
+"""POSIX's <regex.h>, in the C locale. Where the standard is silent, it follows 4.4BSD.
+
+The calls keep C's shape, so 0 means success, and from regexec a match.
+"""
+
+from __future__ import annotations
+
+from operator import index
+
+from compat._base.errors import MatchLimitError, RegexpError
+from compat._base.strings import String
+from compat._clib import posix
+from compat._clib.posix import (
+    REG_EXTENDED,
+    REG_ICASE,
+    REG_NEWLINE,
+    REG_NOMATCH,
+    REG_NOSPEC,
+    REG_NOSUB,
+    REG_NOTBOL,
+    REG_NOTEOL,
+    REG_STARTEND,
+    regex_t,
+)
+from compat._clib.regex_t import check, regmatch_t
+from compat._syntax.posix import CODE_NAMES, ERRORS
+
+__all__ = [
+    "REG_BADBR", "REG_BADPAT", "REG_BADRPT", "REG_BASIC", "REG_EBRACE", "REG_EBRACK",
+    "REG_ECOLLATE", "REG_ECTYPE", "REG_EESCAPE", "REG_EMPTY", "REG_EPAREN", "REG_ERANGE",
+    "REG_ESPACE", "REG_ESUBREG", "REG_EXTENDED", "REG_ICASE", "REG_INVARG", "REG_NEWLINE",
+    "REG_NOMATCH", "REG_NOSPEC", "REG_NOSUB", "REG_NOTBOL", "REG_NOTEOL", "REG_STARTEND",
+    "MatchLimitError", "regcomp", "regerror", "regex_t", "regexec", "regfree", "regmatch_t",
+]  # fmt: skip
+_STATE = ()
+_unpickle = posix.unpickle
+
+REG_BASIC = 0
+REG_BADPAT, REG_ECOLLATE, REG_ECTYPE, REG_EESCAPE, REG_ESUBREG, REG_EBRACK = range(2, 8)
+REG_EPAREN, REG_EBRACE, REG_BADBR, REG_ERANGE, REG_ESPACE, REG_BADRPT, REG_EMPTY = range(8, 15)
+REG_INVARG = 16
+
+
+def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
+    """Compile `pattern` into `preg`. Return 0, or an error code for regerror."""
+    check(preg, regex_t)
+    if (cflags := index(cflags)) & REG_EXTENDED and cflags & REG_NOSPEC:
+        regfree(preg)
+        return REG_INVARG
+    try:
+        preg._compile(pattern, cflags)
+    except RegexpError as error:
+        return [*ERRORS].index(CODE_NAMES[error._fault])
+    return 0
+
+
+regexec = posix.regexec_for(
+    regex_t, refuse=lambda _, start, end: REG_INVARG * (end < start), looks_behind=False
+)
+
+
+def regerror(errcode: int, preg: regex_t | None = None) -> str:
+    """Return the message for a code from regcomp or regexec."""
+    messages = dict(enumerate(ERRORS.values()))
+    return messages.get(index(errcode), "*** unknown regexp error code ***")
+
+
+def regfree(preg: regex_t) -> None:
+    """Make `preg` hold no pattern. Python frees the memory with or without this."""
+    check(preg, regex_t)
+    preg._hold(None, False)
