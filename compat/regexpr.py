@@ -49,13 +49,15 @@ def compile(instring: String, expbuf: Expbuf | None = None) -> Expbuf | MaybeNon
     global nbra, regerrno
     if expbuf is not None:
         system_v.check_expbuf(expbuf, Expbuf)
+    pattern, regerrno = strings.up_to_nul(instring, "pattern"), 0
+    if expbuf is not None and not pattern:
+        return expbuf
     try:
-        if (pattern := strings.up_to_nul(instring, "pattern")) or expbuf is None:
-            expbuf = Expbuf(REGEXPR.compile(pattern))
+        expbuf = Expbuf(REGEXPR.compile(pattern))
     except RegexpError as error:
         regerrno = error.code or 0
         return None
-    nbra, regerrno = expbuf.nbra, 0
+    nbra = expbuf.nbra
     return expbuf
 
 

@@ -16,7 +16,7 @@ with atheris.instrument_imports(include=["compat"]):
     from compat._engine.limits import Limits
     from compat._engine.program import Template
     from compat._syntax.languages import PARSERS
-    from compat._syntax.options import PLAIN, Options
+    from compat._syntax.options import LOCS_AT_START, PLAIN, Options
 
 # A byte from 128 up stands for one of these, which random bytes would seldom spell.
 PHRASES = [
@@ -35,8 +35,8 @@ ROUTES = [
 OPTIONS = [
     *[PLAIN] * 4,
     Options(icase=True, nsubexp=100),
-    Options(star_only=True, resumed=True),
-    Options(anchored=True, eof="/"),
+    Options(star_only=True, locs=LOCS_AT_START),
+    Options(newline=True, eof="/"),
     Options(word=((10, 10), (45, 46), (97, 97), (0x161, 0x161))),
 ]
 LARGEST_PROGRAM = 300  # Larger ones slow the search, and are only loaded.

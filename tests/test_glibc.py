@@ -1,7 +1,5 @@
 """compat.glibc beside the C library of this machine. `--effort 250` tries a million patterns."""
 
-import json
-import platform
 import random
 import re
 from collections import Counter
@@ -9,7 +7,7 @@ from collections import Counter
 import pytest
 
 from compat import glibc
-from support import generate, model, run_python
+from support import generate, live_glibc, model
 
 TOKENS = [
     *"aab.*+?^$[]-\\\n{}|(_ é:=",
@@ -17,29 +15,7 @@ TOKENS = [
     *["[^", "[.", ".]", "[=", "=]"],
 ]
 
-# glibc can crash or hang, so it answers from a child that is replaced whenever it dies.
-ORACLE = """
-import ctypes, json, locale, mmap, os, signal, sys
-locale.setlocale(locale.LC_ALL, "C")
-libc = ctypes.CDLL("libc.so.6")
-libc.re_comp.restype = ctypes.c_char_p
-cases = json.load(sys.stdin)
-begun = memoryview(mmap.mmap(-1, 8)).cast("q")
-while begun[0] < len(cases):
-    if os.fork() == 0:
-        for number in range(begun[0], len(cases)):
-            begun[0] = number + 1
-            pattern, *subjects = (text.encode("latin-1") for text in cases[number])
-            signal.setitimer(signal.ITIMER_PROF, 0.3)
-            message = libc.re_comp(pattern)
-            answer = message.decode() if message else [*map(libc.re_exec, subjects)]
-            signal.setitimer(signal.ITIMER_PROF, 0)
-            print(json.dumps([number, answer]), flush=True)
-        os._exit(0)
-    os.wait()
-"""
-
-# Where glibc 2.36 gives the other answer. docs/porting.md lists the kinds.
+# Where glibc 2.36 gives the other answer. docs/glibc.md lists the kinds.
 BUGS = [
     (r"\(^a\)+$", "aa", 0),
     (r"\(\ba\)+b", " aab", 0),
@@ -64,14 +40,11 @@ def random_case(rng):
     return pattern, *("".join(rng.choices(pattern + "ab \n", k=size)) for size in range(1, 6))
 
 
-@pytest.mark.once
-@pytest.mark.plain_build
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
+@live_glibc.needed
 def test_the_live_library_agrees(effort):
     rng = random.Random(0)
     cases = [random_case(rng) for _ in range(4000 * effort)]
-    child = run_python("-c", ORACLE, stdin=json.dumps(cases).encode(), timeout=None)
-    answers = dict(map(json.loads, child.stdout.splitlines()))
+    answers = live_glibc.ask("re_comp", cases)
     bugs = Counter({"crash or hang": len(cases) - len(answers)})
     for number, theirs in answers.items():
         pattern, *subjects = cases[number]

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 import pytest
 
 import compat
-from compat import awklib, libgen, sysv, yigit
+from compat import awklib, glibc, libgen, regexpr, sysv, yigit
 from support import library, recorded, spans_of, trimmed
 
 
@@ -99,3 +99,53 @@ def test_libgen(cast):
             assert [libgen.loc1, end] == (span or [None, None]), row
             for number, text in (returned or {}).items():
                 assert compiled.group(int(number)) == cast(text), row
+
+
+def test_regexpr(cast):
+    for row in recorded("regexpr"):
+        expbuf = regexpr.compile(cast(row["pattern"]))
+        assert (expbuf is None, regexpr.regerrno) == ("error" in row, row.get("error", 0)), row
+        for subject, spans, advanced in row.get("runs", ()):
+            text = cast(subject)
+            assert (regexpr.loc2 if regexpr.advance(text, expbuf) else None) == advanced, row
+            assert regexpr.step(text, expbuf) == bool(spans), row
+            starts, ends = [regexpr.loc1, *regexpr.braslist], [regexpr.loc2, *regexpr.braelist]
+            assert not spans or trimmed(zip(starts, ends, strict=True)) == spans, row
+
+
+@pytest.mark.parametrize("name", ["posix", "glibc-posix"])
+def test_posix_regcomp_and_regexec(name, cast):
+    api = library(name)
+    cflags = {"E": api.REG_EXTENDED, "i": api.REG_ICASE, "n": api.REG_NEWLINE}
+    eflags = {"^": api.REG_NOTBOL, "$": api.REG_NOTEOL}
+    preg, pmatch = api.regex_t(), []
+    for row in recorded(name):
+        code = api.regcomp(preg, cast(row["pattern"]), sum(map(cflags.get, row["flags"])))
+        assert code == (getattr(api, f"REG_{row['error']}") if "error" in row else 0), row
+        for subject, letters, spans in row.get("runs", ()):
+            count, flags = len(spans or [0]), sum(map(eflags.get, letters))
+            assert api.regexec(preg, cast(subject), count, pmatch, flags) == (not spans), row
+            assert not spans or [[one.rm_so, one.rm_eo] for one in pmatch[:count]] == spans, row
+
+
+def test_gnu_calls(cast):
+    lib, buffer = compat.private_copy(glibc), glibc.re_pattern_buffer()
+    for row in recorded("glibc-gnu"):
+        lib.re_set_syntax(getattr(lib, f"RE_SYNTAX_{row['syntax']}"))
+        pattern = cast(row["pattern"])
+        assert lib.re_compile_pattern(pattern, len(pattern), buffer) == row.get("error"), row
+        for subject, start, reach, found, length in row.get("runs", ()):
+            text = cast(subject), len(subject)
+            assert lib.re_search(buffer, *text, start, reach) == found, row
+            assert lib.re_match(buffer, *text, start if found < 0 else found) == length, row
+
+
+def test_freebsd_re_comp_reads_the_extended_language(cast):
+    matcher = library("freebsd").Matcher()
+    for row in recorded("posix"):
+        if row["flags"] == "E" and row["pattern"]:
+            code = getattr(library("posix"), f"REG_{row['error']}") if "error" in row else 0
+            message = library("posix").regerror(code) if code else None
+            assert matcher.re_comp(cast(row["pattern"])) == message, row
+            for subject, letters, spans in row.get("runs", ()):
+                assert letters or matcher.re_exec(cast(subject)) == bool(spans), row

@@ -47,7 +47,7 @@ def test_re_agrees_with_the_engine(dialect, effort):
         translation = compat.translate(pattern, dialect)
         for subject in (generate.random_subject(rng)[:5] for _ in range(6)):
             spans = re_spans(translation, subject)
-            if hasattr(api, "regcomp"):
+            if hasattr(api, "regsub"):
                 api.regexec(prog := api.regcomp(pattern), subject)
                 assert spans == spans_of(prog), (pattern, translation, subject)
             else:

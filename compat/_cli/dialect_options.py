@@ -14,8 +14,9 @@ _MOST_WARNINGS = 10
 
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-d", "--dialect", choices=PARSERS, default="susv2", help="default: %(default)s")
-    add("--no-warnings", action="store_true", help="keep quiet about spellings that are dead in it")
+    about = "whose language the pattern is in: %(choices)s; default: %(default)s"
+    add("-d", "--dialect", choices=PARSERS, default="susv2", metavar="NAME", help=about)
+    add("--no-warnings", action="store_true", help="do not warn of operators that it takes as text")
 
 
 def warn_of_dead_spellings(options: argparse.Namespace, patterns: Iterable[str]) -> None:

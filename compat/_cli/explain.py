@@ -13,12 +13,10 @@ from collections.abc import Sequence
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._cli import display
 from compat._cli.advice import mixups, refusals, traps
-from compat._clib.dialect import Dialect
-from compat._syntax import tree
+from compat._clib.dialect import dialect_of
 from compat._syntax.languages import PARSERS
 from compat._syntax.parser import Parser
-from compat._syntax.translate import render
-from compat._syntax.tree import Alternation, Group, Node, Repeat
+from compat._syntax.translate import render, what_re_changes
 
 # `re` can take exponential time, so it runs in a process that can be stopped.
 _RE_SECONDS = 2
@@ -44,7 +42,7 @@ def run(options: argparse.Namespace) -> int:
     readers.setdefault(_re_row(pattern, subjects), []).append("Python re")
 
     heading = ["dialect", "meaning, in re's syntax", *map(repr, subjects)]
-    print(display.table([heading, *([", ".join(names), *row] for row, names in readers.items())]))
+    print(display.table([heading, *([_abridged(names), *row] for row, names in readers.items())]))
     remarks = [
         *(("note", text) for text in mixups.find(pattern)),
         *(("refused", text) for text in refusals.explain_all(pattern)),
@@ -57,30 +55,27 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
+def _abridged(names: Sequence[str]) -> str:
+    return "every dialect, and Python re" if len(names) > len(PARSERS) else ", ".join(names)
+
+
 def _dialect_row(parser: type[Parser], pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
     if not pattern and parser.HAS_NULL_RE:
         return ("the previous pattern again",)
     try:
-        root = parser(pattern).parse()
+        root = (reader := parser(pattern)).parse()
     except RegexpError as error:
         return (f"error: {error.msg}",)
-    row = [render(root, str)]
-    if parser.LONGEST and any(map(_can_stop_short, tree.walk(root))):
+    row = [render(root, str, reader.options.word)]
+    if what_re_changes(reader, root):
         row[0] += "  (longest match)"
-    dialect = Dialect(parser)
+    dialect = dialect_of(parser)
     for subject in subjects:
         try:
             row.append(_show_match(subject, dialect.compile(pattern).searcher.search(subject)))
         except MatchLimitError:
             row.append("too much work")
     return tuple(row)
-
-
-def _can_stop_short(node: Node) -> bool:
-    """Without such a node, the first match is also the longest."""
-    return isinstance(node, Alternation) or (
-        isinstance(node, Repeat) and isinstance(node.body, Group)
-    )
 
 
 def _re_row(pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:

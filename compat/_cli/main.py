@@ -6,12 +6,18 @@ import argparse
 import importlib
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 import compat
 from compat._cli import display, streams
 
 _COMMANDS = ("scan", "grep", "explain", "translate", "conform")  # each is a module here
 _INTERRUPTED = 130  # what a shell reports for SIGINT
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(display.printable(message))  # It may quote an argument.
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=display.PROGRAM, description="The regular expressions of old C libraries."
     )
     version = f"%(prog)s {compat.__version__} ({compat.ENGINE} engine)"

@@ -24,7 +24,7 @@ class Cache:
         self._random = 1
 
     def add(self, is_bytes: bool, keys: list[object], value: object, size: int) -> None:
-        """Store a value under the first key. Whoever gives it another must append that to `keys`."""
+        """Store a value under the first key. Whoever adds another must append it to `keys`."""
         entries, table = self._entries, self.tables[is_bytes]
         self._size += size
         while entries and (len(entries) >= self._most_entries or self._size > self._most_size):

@@ -105,7 +105,7 @@ class Spans(LastMatch, Generic[AnyString]):
     def group(self, n: int = 0) -> AnyString | MaybeNone: ...
     @overload
     def group(self, n: int, m: int, /, *more: int) -> tuple[AnyString | MaybeNone, ...]: ...
-    def group(self, n: int = 0, *more: int) -> Any:  # type: ignore[misc]
+    def group(self, n: int = 0, *more: int) -> Any:
         """Return the text of group `n` in the latest match, or None if it took no part.
 
         For several numbers, return a tuple of their texts.
@@ -116,7 +116,7 @@ class Spans(LastMatch, Generic[AnyString]):
         return _text(self._last if type(self._last) is tuple else self._found(), n)
 
     def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:
-        """Return the texts of all the pattern's groups, with `default` for any that took no part."""
+        """Return the text of each of the pattern's groups, or `default` if it took no part."""
         found = self._found()
         texts = [_text(found, n) for n in range(1, self._compiled.groups + 1)]
         return tuple([default if text is None else text for text in texts])

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import ClassVar
 
 from compat._syntax import tree, v8_layout
-from compat._syntax.options import PLAIN, Options
 from compat._syntax.faults import Fault
+from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser
 from compat._syntax.tree import Literal, Node, Repeat
 

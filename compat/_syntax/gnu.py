@@ -246,7 +246,7 @@ class GnuParser(Parser):
 
     def _count(self) -> tuple[str | None, str]:
         """Read to a comma or the closing. Return the digits, or None for other text, and which."""
-        chars = []
+        chars: list[str] = []
         while self.pattern[self.pos : self.pos + 2] not in ("", "\\"):
             char, is_operator = self._token()
             if char == "," or (char == "}" and is_operator):

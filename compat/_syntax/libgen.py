@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from compat._syntax import tree
-from compat._syntax.options import PLAIN, RETURNS, Options
 from compat._syntax.faults import Fault
+from compat._syntax.options import PLAIN, RETURNS, Options
 from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser, count_of
 from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
 

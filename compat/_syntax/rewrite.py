@@ -87,9 +87,13 @@ def _confine(node: Node) -> Node:
         outside = tree.char_set(node.ranges, negated=True).ranges
         return tree.char_set([*outside, tree.NEWLINE_CHAR], negated=True)
     if type(node) is Assertion:
-        holds, edges = node.holds, {tree.NEWLINE: tree.EDGE}
-        return tree.holds_where(lambda *pair: holds(*map(edges.get, pair, pair)))
+        assertion = node
+        return tree.holds_where(lambda *pair: assertion.holds(*map(_newline_as_edge, pair)))
     return node
+
+
+def _newline_as_edge(context: int) -> int:
+    return tree.EDGE if context == tree.NEWLINE else context
 
 
 def _stand_in_for_nul(node: Node) -> Node:

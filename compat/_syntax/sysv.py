@@ -7,8 +7,8 @@ import re
 from compat._base.errors import RegexpError
 from compat._syntax import rewrite, tree
 from compat._syntax.basic import BasicParser
-from compat._syntax.options import LOCS_AT_START, LOCS_UNSET, PLAIN, Options
 from compat._syntax.faults import Fault
+from compat._syntax.options import LOCS_AT_START, LOCS_UNSET, PLAIN, Options
 from compat._syntax.parser import CLOSURE_BOUNDS, MAX_SIZE, Bounds, count_of
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
 
@@ -181,6 +181,9 @@ class RegexprParser(SysvParser):
     NAME = "regexpr"
     MAX_COUNT = 255
     ENDS_AT_NEWLINE = False
+
+    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
+        super().__init__(source, options._replace(word=tree.WIDE_WORD_CHARS))
 
     def escape(self, char: str) -> Node:
         if char == "<":

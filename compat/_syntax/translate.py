@@ -8,7 +8,7 @@ from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import Buffer, Kind, String
 from compat._syntax import tree
-from compat._syntax.parser import NO_PREVIOUS
+from compat._syntax.parser import NO_PREVIOUS, Parser
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -39,10 +39,15 @@ _ASSERTIONS = {
     tree.WORD_END: (r"\b(?<=\w)", "a"),
     tree.SURE_WORD_START: (r"\b(?=\w)", "a"),
     tree.SURE_WORD_END: (r"\b(?<=\w)", "a"),
-    tree.START_OR_WORD_START: (r"(?:\A|\b(?=\w))", "a"),
+    tree.START_OR_WORD_START: ("", "a"),  # It comes only with wide words.
     tree.WORD_BOUNDARY: (r"\b", "a"),
     tree.NOT_WORD_BOUNDARY: (r"(?!\b)", "a"),  # `\B` fails in an empty string before Python 3.14
     tree.NO_WORD_NEXT: (r"(?!\w)", "a"),
+}
+_WIDE = r"\w|[^\0-\x7f]"
+_WITH_WIDE_WORDS = {
+    tree.START_OR_WORD_START: rf"(?:\A|(?<!{_WIDE})(?={_WIDE}))",
+    tree.NO_WORD_NEXT: f"(?!{_WIDE})",
 }
 _SHORTHANDS = {tree.WORD_CHARS: r"\w", tree.SPACE_CHARS: r"\s"}
 
@@ -55,27 +60,43 @@ def translate(pattern: String, dialect: str = "susv2") -> str | bytes:
     """Return a pattern for `re.search` that matches what `pattern` does in the dialect.
 
     It holds for any subject without a NUL. Where the library reports spans, they are the same.
+    If `re` could choose another match, it raises a ValueError that says so.
     """
     from compat._syntax.languages import PARSERS  # `import compat` should not load them all.
 
     if dialect not in PARSERS:
-        known = ", ".join(name for name, other in PARSERS.items() if not other.LONGEST)
-        raise ValueError(f"unknown dialect {dialect!r}; choose from {known}")
+        raise ValueError(f"unknown dialect {dialect!r}; choose from {', '.join(PARSERS)}")
     parser = PARSERS[dialect]
-    if parser.LONGEST:
+    if parser.LONGEST and not parser.REPORTS_GROUPS:
         raise ValueError(f"cannot translate {dialect}: it takes the longest match, and re cannot")
     source = strings.up_to_nul(pattern, "pattern")
     if not source and parser.HAS_NULL_RE:
         raise RegexpError(NO_PREVIOUS, source, 0)
-    return strings.as_kind(render(parser(source).parse(), type(source)), type(source))
+    reader = parser(source)
+    text = render(root := reader.parse(), type(source), reader.options.word)
+    if difference := what_re_changes(reader, root):
+        raise ValueError(f"cannot translate it: in re, {text} {difference}")
+    return strings.as_kind(text, type(source))
+
+
+def what_re_changes(reader: Parser, root: Node) -> str:
+    """How the answers of the rendered tree could differ from the library's, if they could."""
+    from compat._syntax.order import Study
+
+    study = Study(root, bool(reader.referenced))
+    if reader.LONGEST and not study.first_match_is_longest():
+        return f"could match less than in {reader.NAME}, which takes the longest match"
+    if reader.LONGEST_PARTS and not study.first_path_has_the_groups():
+        return f"could give other groups than in {reader.NAME}, which makes each the longest"
+    return ""
 
 
 translate.__module__ = "compat"
 
 
-def render(root: Node, kind: Kind) -> str:
+def render(root: Node, kind: Kind, word: tree.Ranges = tree.WORD_CHARS) -> str:
     """The tree in the syntax of `re`, with its flags inline."""
-    writer = _Writer(root, kind)
+    writer = _Writer(root, kind, word)
     text = writer.write(root)
     # For bytes, \w and \s are ASCII already.
     flags = "".join(sorted(writer.flags - {"", "a" if kind is bytes else ""}))
@@ -83,11 +104,13 @@ def render(root: Node, kind: Kind) -> str:
 
 
 class _Writer:
-    def __init__(self, root: Node, kind: Kind) -> None:
+    def __init__(self, root: Node, kind: Kind, word: tree.Ranges) -> None:
         self._kind = kind
         assertions = {node for node in tree.walk(root) if isinstance(node, Assertion)}
         self.flags = {_ASSERTIONS[node][1] for node in assertions}
         self._spellings = {node: _ASSERTIONS[node][0] for node in assertions}
+        if word == tree.WIDE_WORD_CHARS:
+            self._spellings |= _WITH_WIDE_WORDS
         if "m" in self.flags:
             self._spellings[tree.TEXT_START] = self._spellings[tree.ANY_TEXT_START] = r"\A"
         if tree.LINE_END in assertions and tree.can_be_empty(root):
@@ -115,7 +138,7 @@ class _Writer:
             case Concat(pieces=pieces):
                 texts = [*map(self.write, pieces)]
                 for index, following in enumerate(texts[1:]):
-                    if isinstance(pieces[index], Backref) and following[0].isdigit():
+                    if isinstance(pieces[index], Backref) and following[:1].isdigit():
                         texts[index] = f"(?:{texts[index]})"
                 return "".join(texts)
             case Alternation(branches=branches):

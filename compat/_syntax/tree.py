@@ -182,6 +182,7 @@ def between(first: str, last: str) -> Range:
 
 # Words and spaces are those of the C locale, for str too.
 WORD_CHARS = (between("0", "9"), between("A", "Z"), between("_", "_"), between("a", "z"))
+WIDE_WORD_CHARS = (*WORD_CHARS, (0x80, LAST_CHAR))
 SPACE_CHARS = (between("\t", "\r"), between(" ", " "))
 NUL_CHAR = between("\0", "\0")
 NEWLINE_CHAR = between("\n", "\n")

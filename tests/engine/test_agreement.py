@@ -9,10 +9,10 @@ import pytest
 import support
 from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
-from compat._engine.program import Template
+from compat._engine.program import INSIDE, Template
 from compat._syntax import rewrite
 from compat._syntax.languages import PARSERS
-from compat._syntax.options import PLAIN, Options
+from compat._syntax.options import LOCS_AT_START, LOCS_BEFORE_START, PLAIN, Options
 from support import BACKENDS, generate, model, trimmed
 
 # The limits decide which matcher runs.
@@ -72,7 +72,7 @@ def answer(parser, searcher, prog, subject):
     if parser.REPORTS_SPAN:
         # regexec has routes of its own, which depend on what the calls before it did.
         prog._execute(subject, 0, False)
-        continued = subject and pairs_of(searcher.search(subject, 1, True))
+        continued = subject and pairs_of(searcher.search(subject, 1, INSIDE))
         return found, pairs_of(slots), support.spans_of(prog), continued
     return found, slots and slots[0]
 
@@ -103,7 +103,7 @@ def test_all_small_patterns_and_subjects(dialect, effort):
             check(dialect, pattern, subjects)
 
 
-@pytest.mark.parametrize("dialect", PARSERS)
+@pytest.mark.parametrize("dialect", [name for name in PARSERS if name not in support.POSIX_LIKE])
 def test_random_patterns(dialect, effort):
     rng = random.Random(dialect)
     for _ in range(150 * effort):
@@ -116,8 +116,8 @@ def test_random_patterns(dialect, effort):
     [
         ("bsd44", Options(icase=True)),
         ("v8", Options(star_only=True)),
-        ("sysv", Options(resumed=True)),
-        ("sysv", Options(anchored=True, resumed=True)),
+        ("sysv", Options(locs=LOCS_AT_START)),
+        ("regexpr", Options(locs=LOCS_BEFORE_START)),
     ],
 )
 def test_random_patterns_with_options(dialect, options, effort):

@@ -132,7 +132,7 @@ def test_the_cache_of_patterns(count, length, most):
     for number in range(count):
         matcher.re_comp("a" * length + str(number))
         sizes.append(sum(map(len, matcher._rules.dialect.caches)))
-    assert 1 < max(sizes[sizes.index(1) :]) <= most
+    assert 1 < max(sizes[count // 2 :]) <= most
 
 
 def test_the_default_limits_on_back_references():
@@ -143,7 +143,8 @@ def test_the_default_limits_on_back_references():
 @pytest.mark.usefixtures("restore_limits")
 def test_each_character_of_the_subject_earns_steps():
     compat.set_match_limits(steps=100)
-    assert susv2.re_comp(r"\(.\)\1") or susv2.re_exec("ab" * 10_000) == 0
+    assert susv2.re_comp(r"\(.\)\1*c\1") is None
+    assert susv2.re_exec("ab" * 10_000 + "cc") == 0
 
 
 @pytest.mark.usefixtures("restore_limits")

@@ -30,13 +30,15 @@ def compile_pattern(pattern, dialect="v8"):
         ("TaggedPattern", "re_exec"),
         ("Returns", "group"),
         ("Spans", "group"),
+        ("Spans", "groups"),
+        ("Spans", "span"),
         ("Spans", "startp"),
         ("Spans", "endp"),
     ],
 )
 def test_docstrings_and_signatures_are_those_of_the_python_backend(owner, name):
     ours, theirs = (getattr(getattr(backend, owner), name) for backend in (native, python))
-    assert ours.__doc__ == theirs.__doc__
+    assert ours.__doc__ == inspect.getdoc(theirs)
     if callable(theirs):
         shapes = [
             [(p.name, p.default, p.kind) for p in inspect.signature(f).parameters.values()][1:]
@@ -92,7 +94,7 @@ def test_the_calls_for_each_record_make_no_python_frame():
         {"sets": (((1, 0x110000),),)},
         {"entry": 2},
         {"entry": -1},
-        {"slots": 202},
+        {"slots": 514},
         {"slots": 3},
         {"code": ((MATCH, 0, 0), (ASSERT, 1, 0)), "word": ((0, 9),)},
         {"live": (0,)},

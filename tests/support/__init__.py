@@ -18,6 +18,8 @@ from compat._syntax.options import PLAIN
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 
+POSIX_LIKE = ["posix", "posix-extended", "glibc-basic", "glibc-extended"]
+
 BACKENDS = {"python": python}
 with contextlib.suppress(ImportError):
     BACKENDS["native"] = importlib.import_module("compat._engine._native")

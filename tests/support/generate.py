@@ -20,6 +20,7 @@ REFERENCES = [r"\1", r"\1", r"\2"]
 WORDS = [r"\<", r"\>"]
 BASIC, EGREP = [r"\(", r"\)"], ["(", ")"]
 INTERVALS = [r"\{0\}", r"\{2\}", r"\{0,1\}", r"\{1,\}", r"\{1,3\}"]
+BARE_INTERVALS = ["{0}", "{2}", "{0,2}", "{2,}"]
 EMACS = [r"\b", r"\B", r"\w", r"\W", r"\s", r"\`", r"\'"]
 
 GRAMMARS = {
@@ -28,10 +29,15 @@ GRAMMARS = {
     "glibc": Grammar(COMMON * 2 + REFERENCES + WORDS + EMACS, [*"*+?"], BASIC, r"\|"),
     "yigit": Grammar(COMMON * 2 + REFERENCES + WORDS, [*"*+"], BASIC),
     "sysv": Grammar(COMMON + REFERENCES, ["*"] * 4 + INTERVALS, BASIC),
+    "regexpr": Grammar(COMMON + REFERENCES + WORDS, ["*"] * 4 + INTERVALS, BASIC),
     "libgen": Grammar(COMMON, [*"**++", "{2}", "{0,1}", "{1,}", "{0,3}", "$0", "$0", "$9"], EGREP),
     "v8": Grammar(COMMON, [*"*+?"], EGREP, "|"),
     "bsd44": Grammar(COMMON + WORDS, [*"*+?"], EGREP, "|"),
     "awklib": Grammar(COMMON, [*"*+?"], EGREP, "|"),
+    "posix": Grammar(COMMON + REFERENCES + ["[[:<:]]"], ["*"] * 4 + INTERVALS, BASIC),
+    "posix-extended": Grammar([*COMMON, "[[:>:]]"], [*"**+?", *BARE_INTERVALS], EGREP, "|"),
+    "glibc-basic": Grammar(COMMON + REFERENCES + WORDS, ["*", r"\+", *INTERVALS], BASIC, r"\|"),
+    "glibc-extended": Grammar(COMMON * 2 + EMACS, [*"**+?", *BARE_INTERVALS], EGREP, "|"),
 }
 
 

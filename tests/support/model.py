@@ -15,6 +15,7 @@ from compat._syntax.tree import (
 )
 
 WORD = set(string.ascii_letters + string.digits + "_")
+CUT = "\0"  # stands beside a text for REG_NOTBOL or REG_NOTEOL, and no set takes it
 
 # Each takes the characters before and after the position, which are "" at the edges.
 ASSERTIONS = {
@@ -30,6 +31,13 @@ ASSERTIONS = {
     tree.WORD_BOUNDARY: lambda before, after: (before in WORD) != (after in WORD),
     tree.NOT_WORD_BOUNDARY: lambda before, after: (before in WORD) == (after in WORD),
     tree.NO_WORD_NEXT: lambda before, after: after not in WORD,
+    tree.START_OR_WORD_START: lambda before, after: (
+        not before or (before not in WORD and after in WORD)
+    ),
+    tree.ANY_TEXT_START: lambda before, after: before in ("", CUT),
+    tree.ANY_TEXT_END: lambda before, after: after in ("", CUT),
+    tree.SURE_WORD_START: lambda before, after: before not in {*WORD, CUT} and after in WORD,
+    tree.SURE_WORD_END: lambda before, after: before in WORD and after not in {*WORD, CUT},
 }
 
 
@@ -40,7 +48,8 @@ def ways(node, text, pos, groups):
             if text.startswith(literal, pos):
                 yield pos + len(literal), groups
         case CharSet(listed=listed, negated=negated):
-            if pos < len(text) and any(lo <= ord(text[pos]) <= hi for lo, hi in listed) != negated:
+            char = text[pos : pos + 1].strip(CUT)
+            if char and any(low <= ord(char) <= high for low, high in listed) != negated:
                 yield pos + 1, groups
         case Assertion():
             if ASSERTIONS[node](text[:pos][-1:], text[pos : pos + 1]):
@@ -97,6 +106,14 @@ def longest_match(root, text, floor=0):
     for start in range(floor, len(text) + 1):
         if ends := [end for end, _ in ways(root, text, start, {})]:
             return start, max(ends)
+    return None
+
+
+def first_path_to_the_longest(root, text, floor=0):
+    """glibc's rule. Like `first_match`, it gives the span of each group that took part."""
+    if span := longest_match(root, text, floor):
+        paths = ways(root, text, span[0], {})
+        return {0: span, **next(groups for end, groups in paths if end == span[1])}
     return None
 
 

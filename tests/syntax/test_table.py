@@ -1,4 +1,6 @@
-"""The table of dialects in docs/porting.md, held to what each parser makes of a few probes."""
+"""The tables in docs/dialects.md, held to what each parser makes of a few probes."""
+
+import re
 
 import pytest
 
@@ -9,15 +11,18 @@ from support import ROOT, program, searcher
 
 
 def read_table():
-    text = (ROOT / "docs" / "porting.md").read_text("utf-8").partition("## The dialects")[2]
-    lines = text.split("\n\n")[1].splitlines()
-    (_, *names), _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
-    names = [name.strip("`") for name in names]
-    return {title: dict(zip(names, cells, strict=True)) for title, *cells in rows}
+    text = (ROOT / "docs" / "dialects.md").read_text("utf-8")
+    columns = {}
+    for table in re.findall(r"(?m)(?:^\|.*\n)+", text):
+        cells = ([cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines())
+        (_, *names), _, *rows = cells
+        for place, name in enumerate(names, 1):
+            columns[name.strip("`")] = {row[0]: row[place] for row in rows}
+    return columns
 
 
 def cells_of(dialect):
-    parser = PARSERS[dialect]
+    parser = PARSERS[dialect]("")
     close = parser.CLOSE
     open_ = close.replace(")", "(")
     group, bar = f"{open_}a{close}", (*parser.BARS, "|")[0]
@@ -74,6 +79,7 @@ def cells_of(dialect):
             ("word edges", r"\<a\>", "a"),
             ("plain", r"\<a\>", "<a>"),
         ),
+        "`[[:alpha:]]`": first("no class", ("a class", "^[[:alpha:]]$", "x")),
         "`[c-a]`": members("[c-a]"),
         "`[a-c-e]`": members("[a-c-e]"),
         "the match": kind,
@@ -82,4 +88,4 @@ def cells_of(dialect):
 
 @pytest.mark.parametrize("dialect", PARSERS)
 def test_its_column(dialect):
-    assert {title: row[dialect] for title, row in read_table().items()} == cells_of(dialect)
+    assert read_table()[dialect] == cells_of(dialect)

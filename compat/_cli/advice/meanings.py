@@ -24,11 +24,14 @@ INTERVAL = "an interval"
 MEMBER = "a member of the set"
 REPEATED_GROUP = "a repeated group"
 REPETITION = "a repetition"
+SET_NAME = "a name for what the set holds"
 WORD_OPERATOR = "a word operator"
 
 _PLAIN_OPENINGS = ("the letter ", "the digit ", "a plain ", "plain ", MEMBER)
 _ASSERTIONS = {
     tree.TEXT_START: ANCHOR,
+    tree.ANY_TEXT_START: ANCHOR,
+    tree.ANY_TEXT_END: ANCHOR,
     tree.TEXT_END: "the very end of the string",
     tree.LINE_END: "the end of any line",
 }
@@ -37,7 +40,8 @@ _ASSERTIONS = {
 @lru_cache(maxsize=1024)
 def ask(parser: type[Parser], probe: str, options: Options) -> str:
     """In words, what the dialect makes of the end of the probe."""
-    group = f"{parser.CLOSE[:-1]}({ATOM}{parser.CLOSE}"
+    close = parser("", options).CLOSE
+    group = f"{close[:-1]}({ATOM}{close}"
     reader = parser(probe.replace(GROUP, group), options)
     try:
         root = reader.parse()
@@ -45,6 +49,11 @@ def ask(parser: type[Parser], probe: str, options: Options) -> str:
         return "an error"
     if reader.pos < len(reader.pattern):
         return "the end of the pattern"
+    if sign := next((sign for sign in "^$" if sign in probe[:-1]), ""):  # It is inside a group.
+        is_anchor = any(isinstance(node, Assertion) for node in tree.walk(root))
+        return ANCHOR if is_anchor else f"a plain {sign}"
+    if probe.startswith("[["):
+        return SET_NAME if isinstance(root, CharSet) else "plain members of a set"
     if isinstance(root, Alternation):
         return ALTERNATIVES + ", of which the longest wins" * parser.LONGEST
     return _describe(tree.pieces_of(root)[-1], _text_of(root))

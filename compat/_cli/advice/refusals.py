@@ -10,7 +10,10 @@ from typing import NamedTuple, TypeAlias
 from compat._base.errors import RegexpError
 from compat._cli import display
 from compat._syntax import tree
+from compat._syntax.egrep import V8Parser
+from compat._syntax.faults import Fault
 from compat._syntax.languages import PARSERS
+from compat._syntax.locale import CLASSES
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
@@ -22,7 +25,7 @@ _ATOM = r"\[\^?\]?[^]]*\]|\\.|."
 _Repair: TypeAlias = Callable[[type[Parser], str, int], str | None]
 
 
-class _Fault(NamedTuple):
+class _Advice(NamedTuple):
     why: str
     repair: _Repair | None = None
     gives: str = "For the character itself, write {}"
@@ -40,27 +43,37 @@ def explain_all(pattern: str) -> Iterator[str]:
 def explain(parser: type[Parser], pattern: str, options: Options = PLAIN) -> str | None:
     if not (refusal := _refusal(parser, pattern, options)):
         return None
-    fault = refusal[0]
+    advice = refusal[0]
     for _ in range(_MOST_REPAIRS):
         (_, repair, gives), pos = refusal
         repaired = None
         with suppress(RegexpError):  # A part of the pattern can have faults of its own.
-            repaired = repair(parser, pattern, pos) if repair and gives == fault.gives else None
+            repaired = repair(parser, pattern, pos) if repair and gives == advice.gives else None
         if not repaired:
             break
         if not (refusal := _refusal(parser, pattern := repaired, options)):
-            return f"{fault.why}. {fault.gives.format(repaired)}"
-    return f"{fault.why}."
+            return f"{advice.why}. {advice.gives.format(repaired)}"
+    return f"{advice.why}."
 
 
-def _refusal(parser: type[Parser], pattern: str, options: Options) -> tuple[_Fault, int] | None:
+def _refusal(parser: type[Parser], pattern: str, options: Options) -> tuple[_Advice, int] | None:
     reader = parser(pattern, options)
     try:
         reader.parse()
     except RegexpError as error:
-        name = next(name for name in _FAULTS if getattr(reader, name, None) == error.msg)
-        return _FAULTS[name], error.pos or 0
+        if error._fault is not Fault.TOO_MANY_GROUPS:
+            return _ADVICE[error._fault], error.pos or 0
+        remedy = ", unless regcomp gets a larger nsubexp" * isinstance(reader, V8Parser)
+        return _Advice(f"there can be only {reader.MAX_GROUPS} groups{remedy}"), 0
     return None
+
+
+def _make_all_plain(parser: type[Parser], pattern: str, pos: int) -> str:
+    """Someone who meant one * as itself, as in ***NOTE***, meant the others so too."""
+    if pattern[pos] == "\\":
+        return _make_plain(parser, pattern, pos)
+    tokens = re.findall(_ATOM, pattern, re.DOTALL)
+    return "".join("\\" + token if token == pattern[pos] else token for token in tokens)
 
 
 def _make_plain(_: type[Parser], pattern: str, pos: int) -> str:
@@ -138,61 +151,63 @@ def _split(text: str, separator: str | None) -> list[str]:
 
 
 _MENDED = "You may have meant {}"
-_INTERVAL = _Fault("an interval is one count, or two with a comma between", _mend_counts, _MENDED)
-_OPEN_SET = _Fault("a [ is never closed, and a ] that comes first is a member", _make_plain)
+_INTERVAL = _Advice("an interval is one count, or two with a comma between", _mend_counts, _MENDED)
+_OPEN_SET = _Advice("a [ is never closed, and a ] that comes first is a member", _make_plain)
 
-# By the name of the parser's message.
-_FAULTS = {
-    "UNMATCHED_OPEN": _Fault("a parenthesis of a group has no partner", _make_plain),
-    "UNMATCHED_CLOSE": _Fault("a parenthesis of a group has no partner", _make_plain),
-    "UNMATCHED_BRACKET": _OPEN_SET,
-    "LAST_BRACKET": _OPEN_SET,
-    "STRAY_BRACKET": _Fault("a ] must close a set", _make_plain),
-    "TRAILING_BACKSLASH": _Fault("a backslash at the end has nothing to quote", _make_plain),
-    "FOLLOWS_NOTHING": _Fault("a closure needs something before it to repeat", _make_plain),
-    "ILLEGAL_CLOSURE": _Fault("only one character or set can be repeated", _make_plain),
-    "MISPLACED_INTERVAL": _Fault("an interval can follow only one character or set"),
-    "NESTED": _Fault(
-        "one closure cannot follow another, and none is lazy",
-        _merge_closures,
-        "With one closure it is {}",
+_ADVICE = {
+    Fault.UNMATCHED_OPEN: _Advice("a parenthesis of a group has no partner", _make_plain),
+    Fault.UNMATCHED_CLOSE: _Advice("a parenthesis of a group has no partner", _make_plain),
+    Fault.UNMATCHED_BRACKET: _OPEN_SET,
+    Fault.LAST_BRACKET: _OPEN_SET,
+    Fault.STRAY_BRACKET: _Advice("a ] must close a set", _make_plain),
+    Fault.TRAILING_BACKSLASH: _Advice("a backslash at the end has nothing to quote", _make_plain),
+    Fault.ESCAPED_NEWLINE: _Advice("a newline ends the pattern even after a backslash; write \\n"),
+    Fault.NO_DELIMITER: _Advice("the pattern must end with its delimiter"),
+    Fault.STRAY_BRACE: _Advice("a \\} must close an interval", _make_plain),
+    Fault.BAD_CLASS: _Advice(f"a class is one of [:{':], [:'.join(CLASSES)}:]"),
+    Fault.FOLLOWS_NOTHING: _Advice(
+        "a repetition needs something before it to repeat", _make_all_plain
     ),
-    "COULD_BE_EMPTY": _Fault(
+    Fault.ILLEGAL_CLOSURE: _Advice("only one character or set can be repeated", _make_all_plain),
+    Fault.MISPLACED_INTERVAL: _Advice("an interval can follow only one character or set"),
+    Fault.NESTED: _Advice(
+        "one repetition cannot follow another, and none is lazy",
+        _merge_closures,
+        "With one repetition it is {}",
+    ),
+    Fault.COULD_BE_EMPTY: _Advice(
         "* and + cannot repeat what could match no characters, as an anchor, an empty alternative "
         "or another * does, because the original would have looped for ever",
         _without_empty_rounds,
         "The same strings match {}",
     ),
-    "BAD_RANGE": _Fault(
+    Fault.BAD_RANGE: _Advice(
         "a range must run from a lower character to a higher, and a plain - comes first or last",
         _mend_range,
         _MENDED,
     ),
-    "BAD_COLLATION": _Fault("[. .] and [= =] hold exactly one character"),
-    "EMPTY_SET": _Fault("a set needs a member, and a ] among them needs a backslash"),
-    "BAD_INTERVAL": _INTERVAL,
-    "THIRD_COUNT": _INTERVAL,
-    "NO_BRACE": _INTERVAL,
-    "REVERSED_COUNTS": _Fault("the lower count comes first", _mend_counts, _MENDED),
-    "BIG_COUNT": _Fault("a count had to fit in a byte, so write several intervals in a row"),
-    "BAD_REFERENCE": _Fault("a back-reference can name only a group that has already closed"),
-    "OPEN_REFERENCE": _Fault("a back-reference cannot name a group that it is inside"),
-    "EMPTY": _Fault("a pattern, a group or an alternative cannot be empty"),
-    "EMPTY_GROUP": _Fault("a group cannot be empty"),
-    "EMPTY_WORD": _Fault("a word cannot end where it starts"),
-    "LONE_CARET": _Fault("a ^ needs something after it in its alternative"),
-    "LATE_CARET": _Fault("a ^ can only open an alternative", _make_plain),
-    "NO_DIGIT": _Fault(
+    Fault.BAD_COLLATION: _Advice("[. .] and [= =] stand for exactly one character"),
+    Fault.EMPTY_SET: _Advice("a set needs a member, and a ] among them needs a backslash"),
+    Fault.BAD_INTERVAL: _INTERVAL,
+    Fault.THIRD_COUNT: _INTERVAL,
+    Fault.NO_BRACE: _INTERVAL,
+    Fault.REVERSED_COUNTS: _Advice("the lower count comes first", _mend_counts, _MENDED),
+    Fault.BIG_COUNT: _Advice("a count is too high, so write several intervals in a row"),
+    Fault.BAD_REFERENCE: _Advice("a back-reference can name only a group that has already closed"),
+    Fault.OPEN_REFERENCE: _Advice("a back-reference cannot name a group that it is inside"),
+    Fault.EMPTY: _Advice("a pattern, a group or an alternative cannot be empty"),
+    Fault.EMPTY_GROUP: _Advice("a group cannot be empty"),
+    Fault.EMPTY_WORD: _Advice("a word cannot end where it starts"),
+    Fault.LONE_CARET: _Advice("a ^ needs something after it in its alternative"),
+    Fault.LATE_CARET: _Advice("a ^ can only open an alternative", _make_plain),
+    Fault.NO_DIGIT: _Advice(
         "$ after a group needs a digit, even at the end", _anchor_after_group, _MENDED
     ),
-    "TOO_MANY_RETURNS": _Fault("only ten groups can be handed back"),
-    "REPEATED_RETURN": _Fault(
+    Fault.TOO_MANY_RETURNS: _Advice("only ten groups can be handed back"),
+    Fault.REPEATED_RETURN: _Advice(
         "a group that is handed back cannot be repeated; put another around it"
     ),
-    "RETURN_IN_EMPTY_LOOP": _Fault("a repeated group that holds a $n must take a character"),
-    "TOO_MANY_GROUPS": _Fault(
-        "there can be only nine groups, unless regcomp gets a larger nsubexp"
-    ),
-    "TOO_BIG": _Fault("the pattern is too large, or nested too deeply; split it into several"),
-    "TOO_DEEP": _Fault("the pattern is nested too deeply"),
+    Fault.RETURN_IN_EMPTY_LOOP: _Advice("a repeated group that holds a $n must take a character"),
+    Fault.TOO_BIG: _Advice("the pattern is too large, or nested too deeply; split it into several"),
+    Fault.TOO_DEEP: _Advice("the pattern is nested too deeply"),
 }

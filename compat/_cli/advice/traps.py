@@ -29,13 +29,20 @@ class _Spelling(NamedTuple):
 
 
 _AFTER = f"{ATOM}{{}}"
+_IN_A_GROUP = "At the edge of a group, GNU grep takes it for an anchor."
 _SPELLINGS = (
     _Spelling(
-        r"(?:\[[^]]{0,80}?)?(\[:[a-z]+:\])",
+        r"\[[^]]{0,80}?(\[:[a-z]+:\])",
+        "[[:digit:]]",
+        "plain members of a set",
+        advice="Where it is no class, write ranges, as in [A-Za-z].",
+    ),
+    _Spelling(r"\[[^]]{0,80}?(\[([.=]).\2\])", "[[=a=]]", "plain members of a set"),
+    _Spelling(
+        r"\[:[a-z]+:\]",
         "",
-        "not a character class in any of these dialects, nor in re, but a set of those few "
-        "characters",
-        advice="Write ranges, as in [A-Za-z].",
+        "not a character class, but a set of those few characters",
+        advice="A class goes inside a set, as in [[:alpha:]], in the dialects that have classes.",
     ),
     _Spelling(r"\(\?", "", "the opening of an extension only in re", r"\0\(\?[:=!<P#a-z]"),
     _Spelling(r"[*+?]\?", "", "lazy only in re", r"\0[*+]", "No dialect has lazy repetition."),
@@ -51,10 +58,19 @@ _SPELLINGS = (
         meanings.CONTROL,
         advice="In C source, the compiler turned it into that character first.",
     ),
-    _Spelling(r"\\\+", _AFTER, "a plain +", advice="GNU grep repeats with it; write xx* for x+."),
+    _Spelling(
+        r"\\\+",
+        _AFTER,
+        "a plain +",
+        r"(?<!\\\+)\0(?!\\\+\\\+)",
+        advice="GNU grep repeats with it; write xx* for x+.",
+    ),
     _Spelling(r"\\\?", _AFTER, "a plain ?", advice="GNU grep takes it for an operator."),
     _Spelling(r"\\\|", f"{ATOM}{{}}{ATOM}", "a plain |"),
     _Spelling(r"\\\{[0-9]+(?:,[0-9]*)?\\\}", ATOM + r"\{{2\}}", "plain text"),
+    _Spelling(r"\\[`']", _AFTER, "plain text", advice="GNU grep takes it for an anchor."),
+    _Spelling(r"\\\((\^)", rf"{ATOM}\(^{ATOM}\)", meanings.ANCHOR, advice=_IN_A_GROUP),
+    _Spelling(r"(\$)\\\)", rf"\({ATOM}$\){ATOM}", meanings.ANCHOR, advice=_IN_A_GROUP),
     _Spelling(r"\\<", _AFTER, "a plain <"),
     _Spelling(r"\\>", _AFTER, "a plain >"),
     _Spelling(r"\\[1-9]", GROUP * 9 + "{}", meanings.BACK_REFERENCE),
@@ -69,7 +85,7 @@ _SPELLINGS = (
     _Spelling("\n", f"{ATOM}\n{ATOM}", meanings.CONTROL, _NEVER),
 )
 _NAMES = {"\\": "A backslash in a set", "\n": "A newline"}
-_ANY_SIGN = r"[\\+?|({$\n]|\[:"
+_ANY_SIGN = r"[\\+?|({$\n]|\[[:.=]"
 
 
 class Trap(NamedTuple):
@@ -81,12 +97,14 @@ class Trap(NamedTuple):
         return meanings.ask(parser, probe.format(self.text), options) if probe else ""
 
     def is_dead_in(self, parser: type[Parser]) -> bool:
-        """Whether the dialect has no use for the spelling, not even to quote an operator."""
+        """Whether the dialect takes it for plain text, where someone could expect an operator."""
         meaning = self.meaning_in(parser)
         if meaning and not meanings.is_plain(meaning):
             return False
-        quoted = self.text[1:2] if self.text.startswith("\\") else ""
-        return not quoted or (quoted not in parser.SPECIAL and quoted not in parser.BARS)
+        quoted, reader = self.text[1:2] if self.text.startswith("\\") else "", parser("")
+        if quoted in ("+", "?") and reader.CLOSE == "\\)":
+            return True  # It reads like today's grep, where these repeat.
+        return not quoted or (quoted not in reader.SPECIAL and quoted not in reader.BARS)
 
     def misleads_re(self, parser: type[Parser], options: Options) -> bool:
         return self.meaning_in(parser, options) != self.spelling.in_re
@@ -135,7 +153,7 @@ def _traps(pattern: str, only_modern: bool) -> Iterator[Trap]:
         for finder, spelling in () if token[0].isalnum() else finders:
             found = finder(pattern, start)
             if found and not (only_modern and not _looks_modern(spelling, pattern, start)):
-                yield Trap(found[found.lastindex or 0], spelling)
+                yield Trap(found[min(found.re.groups, 1)], spelling)
 
 
 def _looks_modern(spelling: _Spelling, pattern: str, start: int) -> bool:

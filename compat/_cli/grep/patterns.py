@@ -111,9 +111,8 @@ class Patterns:
         referenced = _references(root)
         forgotten = referenced if self._parser.LONGEST_PARTS else set()
         captured = {number: number for number in referenced}
-        return backend.Searcher(
-            compile_tree(root, captured, longest, forgotten=forgotten), None, SETTINGS
-        )
+        program = compile_tree(root, captured, longest, self._parser("").options.word, forgotten)
+        return backend.Searcher(program, None, SETTINGS)
 
 
 def _references(root: Node) -> set[int]:

@@ -300,7 +300,7 @@ static PyMethodDef spans_methods[] = {
      "For several numbers, return a tuple of their texts."},
     {"groups", METHOD(spans_groups), METH_FASTCALL | METH_KEYWORDS,
      "groups($self, /, default=None)\n--\n\n"
-     "Return the texts of all the pattern's groups, with `default` for any that took no part."},
+     "Return the text of each of the pattern's groups, or `default` if it took no part."},
     {"span", METHOD(spans_span), METH_FASTCALL | METH_KEYWORDS,
      "span($self, /, n=0)\n--\n\n"
      "Return where group `n` starts and ends, or (-1, -1) if it took no part."},

@@ -4,6 +4,6 @@ Each part of the pattern, from left to right and from the outside in, is as long
 allows, and so is each turn of a repetition. A turn is empty only if the count needs it, or if it is
 the only one. A group reports its last turn.
 
-`order` tells whether a backtracker's first path obeys that rule, as it does for most patterns.
+For most patterns a backtracker's first path obeys that rule, and `_syntax.order` can tell.
 Otherwise `dissect` settles the groups in linear time, or with back-references `references` does.
 """

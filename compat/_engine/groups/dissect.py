@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 from compat._engine import SETTINGS, backend
 from compat._engine.compiler import compile_tree
-from compat._engine.groups.order import Study
 from compat._engine.program import UNSET
+from compat._syntax.order import Study
 from compat._syntax.tree import Alternation, Concat, Group, Node, Repeat
 
 _Part: TypeAlias = tuple[Node, int, int]  # with its span

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Set
 
 from compat._engine.compiler import compile_tree
 from compat._engine.groups.dissect import Dissector
-from compat._engine.groups.order import Study
 from compat._engine.groups.references import Referee
 from compat._engine.program import Program
+from compat._syntax.order import Study
 from compat._syntax.tree import Node
 
 

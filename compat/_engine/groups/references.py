@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from compat._engine import current_limits
-from compat._engine.groups.order import Study
 from compat._engine.program import UNSET, Slots
 from compat._engine.python import chars
 from compat._syntax import tree
+from compat._syntax.order import Study
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -81,7 +81,9 @@ class _Ways:
             yield _Goal(node.body, start, end, then), slots
         elif type(node) is Alternation:
             yield from ((_Goal(branch, start, end, then), slots) for branch in node.branches)
-        elif type(node) is Concat and done < len(node.pieces):
+        elif type(node) is Concat and done == len(node.pieces):
+            yield from [(then, slots)] * (start == end)
+        elif type(node) is Concat:
             piece = node.pieces[done]
             lowest = end if done + 1 == len(node.pieces) else start
             for stop in self._ends(piece, start, lowest, end, slots):

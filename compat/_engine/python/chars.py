@@ -33,22 +33,26 @@ class Contexts(dict[str, int]):
 
     def __init__(self, word: Ranges) -> None:
         super().__init__({"\n": tree.NEWLINE})
-        self.update((chr(code), tree.WORD) for low, high in word for code in range(low, high + 1))
+        # Only the smaller of the two kinds is listed.
+        is_wide = sum(high - low for low, high in word) > tree.LAST_CHAR // 2
+        self._rest, listed = (tree.WORD, tree.OTHER) if is_wide else (tree.OTHER, tree.WORD)
+        ranges = tree.char_set([*word, tree.NEWLINE_CHAR], negated=True).ranges if is_wide else word
+        self.update((chr(code), listed) for low, high in ranges for code in range(low, high + 1))
 
     def of(self, char: str) -> int:
-        return self.get(char, tree.OTHER)
+        return self.get(char, self._rest)
 
     def before(self, text: str, pos: int, scope: Scope) -> int:
-        return self.get(text[pos - 1], tree.OTHER) if pos else scope.before
+        return self.get(text[pos - 1], self._rest) if pos else scope.before
 
     def after(self, text: str, pos: int, scope: Scope) -> int:
-        return self.get(text[pos], tree.OTHER) if pos < len(text) else scope.after
+        return self.get(text[pos], self._rest) if pos < len(text) else scope.after
 
     def holds(self, table: int, text: str, pos: int, scope: Scope) -> int:
         """Whether an assertion holds at a position."""
         # The two are spelled out, since the backtracker comes here for every anchor.
-        before = self.get(text[pos - 1], tree.OTHER) if pos else scope.before
-        after = self.get(text[pos], tree.OTHER) if pos < len(text) else scope.after
+        before = self.get(text[pos - 1], self._rest) if pos else scope.before
+        after = self.get(text[pos], self._rest) if pos < len(text) else scope.after
         return table >> BIT_OF[before][after] & 1
 
 

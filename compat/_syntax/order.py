@@ -60,9 +60,14 @@ class Study:
         return not self.facts(self._root).groups or self._order(self._root, 0) < _Order.WRONG
 
     def first_match_is_longest(self) -> bool:
-        repeats = (node for node in tree.walk(self._root) if type(node) is Repeat)
-        if not all(self.facts(repeat.body).shortest for repeat in repeats):
+        nodes = [*tree.walk(self._root)]
+        bodies = [self.facts(node.body) for node in nodes if type(node) is Repeat]
+        if not all(body.shortest for body in bodies):
             return False
+        # With runs alone, a path can overtake the first only within a run that both could extend.
+        has_choice = self._has_backrefs or any(type(node) is Alternation for node in nodes)
+        if not has_choice and all(body.longest == 1 for body in bodies):
+            return True
         is_anchored = tree.TEXT_END in tree.pieces_of(self._root)[-1:]
         return is_anchored or self._order(self._root, _ALL) < _Order.ANY
 

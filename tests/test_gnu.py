@@ -1,0 +1,202 @@
+"""GNU's own calls. Beside the C library of this machine, `--effort 70` makes a million of them."""
+
+import mmap
+import random
+import re
+from collections import Counter
+
+import pytest
+
+import compat
+from compat import glibc
+from compat._syntax import tree
+from compat._syntax.gnu import GnuParser
+from compat._syntax.options import Options
+from compat._syntax.tree import Assertion, Backref, Repeat
+from support import generate, live_glibc
+
+SYNTAXES = [getattr(glibc, name) for name in glibc.__all__ if name.startswith("RE_SYNTAX_")]
+TOKENS = [
+    *"aabAB.*+?^$[]-\\\n{}|()_ é,12\0",
+    *("\\" + char for char in "()|+?12<>bBwWsS`'{}a"),
+    *["[^", "[.", ".]", "[=a=]", "[:lower:]", "[[:upper:]]", "{1,2}", r"\{1,2\}", "{,1}", "[Z-a]"],
+]
+LOWER_CASE = bytes(range(256)).lower()
+
+
+@pytest.fixture
+def lib():
+    return compat.private_copy(glibc)
+
+
+def compiled(lib, pattern, syntax=glibc.RE_SYNTAX_POSIX_EXTENDED, **fields):
+    lib.re_set_syntax(syntax)
+    buffer = lib.re_pattern_buffer()
+    buffer.translate = fields.pop("translate", None)
+    assert lib.re_compile_pattern(pattern, len(pattern), buffer) is None
+    for name, value in fields.items():
+        setattr(buffer, name, value)
+    return buffer
+
+
+def random_case(rng):
+    syntax = rng.choice([rng.choice(SYNTAXES), rng.getrandbits(26) & ~glibc.RE_DEBUG])
+    if rng.random() < 0.5:
+        is_bare = syntax & glibc.RE_NO_BK_PARENS
+        pattern = generate.random_pattern(rng, "glibc-extended" if is_bare else "glibc-basic")
+    else:
+        pattern = "".join(rng.choices(TOKENS, k=rng.randint(1, 7)))
+    table = (
+        LOWER_CASE.decode("latin-1") if rng.random() < 0.2 and not syntax & glibc.RE_ICASE else None
+    )
+    names = [name for name in ("not_bol", "not_eol", "newline_anchor") if rng.random() < 0.15]
+    searches = []
+    for size in range(7):
+        subject = "".join(rng.choices(pattern[:6] + "aaabbbA \n\0", k=size))
+        start, reach = rng.choice([(0, size), (rng.randint(-1, size + 1), rng.randint(-7, 7))])
+        searches.append([subject, start, reach, rng.choice([size, size, rng.randint(0, size)])])
+    return (
+        syntax,
+        table,
+        {name: int(name != "newline_anchor") for name in names},
+        pattern,
+        *searches,
+    )
+
+
+def ours(lib, syntax, table, fields, pattern, *searches):
+    lib.re_set_syntax(syntax)
+    buffer, answers = lib.re_pattern_buffer(), []
+    buffer.translate = table
+    if message := lib.re_compile_pattern(pattern, len(pattern), buffer):
+        return message
+    for name, value in fields.items():
+        setattr(buffer, name, value)
+    for subject, start, reach, stop in searches:
+        strings = subject[:1], len(subject[:1]), subject[1:], len(subject[1:])
+        found = lib.re_search_2(buffer, *strings, start, reach, regs := lib.re_registers(), stop)
+        answers.append([found, regs.start, regs.end])
+    return answers
+
+
+def documented_bug(case, answer, theirs):
+    """Which of those in docs/glibc.md can explain a difference, if any."""
+    syntax, table, fields, pattern, *_ = case
+    folds = bool(syntax & glibc.RE_ICASE)
+    root = GnuParser(pattern, Options(syntax=syntax, icase=folds)).parse()
+    nodes = [*tree.walk(root)]
+    repeated = [inner for node in nodes if type(node) is Repeat for inner in tree.walk(node.body)]
+    only_in_groups = [[found, starts[:1], ends[:1]] for found, starts, ends in answer] == [
+        [found, starts[:1], ends[:1]] for found, starts, ends in theirs
+    ]
+    signs = {
+        "back-reference": Backref in map(type, nodes),
+        "anchor in a repetition": Assertion in map(type, repeated),
+        "escaped letter, folded": (folds or table) and re.search(r"\\[a-zA-Z]", pattern),
+        "anchor beside a newline": "newline_anchor" in fields and Assertion in map(type, nodes),
+        "groups": only_in_groups,
+    }
+    return next((name for name, applies in signs.items() if applies), None)
+
+
+@live_glibc.needed
+def test_the_live_library_agrees(lib, effort):
+    rng = random.Random(0)
+    cases = [random_case(rng) for _ in range(2500 * effort)]
+    answers = live_glibc.ask("re_search", cases)
+    bugs, calls = Counter({"crash or hang": len(cases) - len(answers)}), 0
+    for number, theirs in answers.items():
+        calls += 1 + (len(theirs) if isinstance(theirs, list) else 0)
+        if (answer := ours(lib, *cases[number])) != theirs:
+            assert type(answer) is type(theirs) is list, (cases[number][:4], answer, theirs)
+            bug = documented_bug(cases[number], answer, theirs)
+            assert bug, (cases[number], answer, theirs)
+            bugs[bug] += 1
+    print(f"glibc's own faults in {len(cases)} patterns and {calls} calls: {dict(bugs)}")
+    assert bugs.total() < len(cases) / 50
+
+
+def test_re_comp_obeys_re_set_syntax(lib):
+    matcher = lib.Matcher()
+    assert (lib.re_comp("^(foo|bar)$"), lib.re_exec("foo")) == (None, 0)
+    assert lib.re_set_syntax(lib.RE_SYNTAX_EGREP) == 0
+    assert lib.re_exec("foo") == 0  # What has been compiled stays as it is.
+    for api in lib, matcher:
+        assert (api.re_comp("^(foo|bar)$"), api.re_exec("foo")) == (None, 1)
+    assert lib.re_set_syntax(0) == lib.RE_SYNTAX_EGREP
+
+
+def test_re_comp_can_ignore_case_in_a_back_reference(lib):
+    lib.re_set_syntax(lib.RE_ICASE)
+    assert (lib.re_comp(r"\(a\)\1"), lib.re_exec("aA"), lib.re_exec("ab")) == (None, 1, 0)
+
+
+def test_the_groups_are_those_of_the_first_path(lib, cast):
+    buffer, regs = compiled(lib, cast("(a|ab)(c|bcd)(d*)(x)?")), lib.re_registers()
+    assert lib.re_search(buffer, cast("-abcd"), 5, 0, 5, regs) == 1
+    assert (regs.start, regs.end) == ([1, 1, 2, 5, -1, -1], [5, 2, 5, 5, -1, -1])
+    assert (regs.num_regs, buffer.re_nsub) == (6, 4)
+
+
+@pytest.mark.parametrize("padding", [0, 5000])
+@pytest.mark.parametrize("kind", [bytes, bytearray, memoryview])
+def test_a_counted_string_can_hold_a_nul(lib, kind, padding):
+    text, size = kind(b"-" * padding + b"a\0b"), padding + 3
+    for pattern, syntax, found in [
+        (b"a.b", 0, padding),
+        (b"a.b", lib.RE_DOT_NOT_NULL, -1),
+        (b"\0b", 0, padding + 1),
+        (b"[^x]b", 0, padding + 1),
+        (b"[^\0]b", 0, -1),
+        (b"a$", 0, -1),
+    ]:
+        assert lib.re_search(compiled(lib, pattern, syntax), text, size, 0, size) == found
+
+
+def test_a_nul_beside_its_stand_in_is_refused(lib):
+    with pytest.raises(ValueError, match=r"both NUL and U\+10FFFF"):
+        lib.re_match(compiled(lib, "a"), "a\0\U0010ffff", 3, 0)
+
+
+def test_a_mapped_file(lib):
+    with mmap.mmap(-1, 4) as mapped:
+        mapped[:] = b"\0ab\0"
+        assert lib.re_search(compiled(lib, b"b"), mapped, 4, 4, -4) == 2
+
+
+def test_a_backward_search_finds_the_nearest_start(lib):
+    buffer, text = compiled(lib, "ab+"), "-ab" * 300 + "-" * 3000
+    for start in range(0, len(text), 7):
+        assert lib.re_search(buffer, text, len(text), start, -start) == text.rfind(
+            "ab", 0, start + 2
+        )
+
+
+@pytest.mark.parametrize(
+    "table", [LOWER_CASE, [*LOWER_CASE], LOWER_CASE.decode("latin-1")], ids=type
+)
+def test_a_translate_table(lib, table, cast):
+    buffer = compiled(lib, cast(r"(A)\1[b-c]"), translate=table)
+    assert lib.re_match(buffer, cast("aAC"), 3, 0) == 3
+
+
+def test_sizes_that_glibc_defines(lib):
+    buffer = compiled(lib, "b")
+    assert [lib.re_search(buffer, "ab", 2, start, 9) for start in (-1, 0, 3)] == [-1, 1, -1]
+    assert [lib.re_search(buffer, "ab", size, 0, 9) for size in (-1, 1)] == [-1, -1]
+    assert lib.re_search_2(buffer, "a", -1, "b", 1, 0, 2, None, 2) == -2
+    assert lib.re_match_2(buffer, None, 0, "b", 1, 0, None, 1) == 1
+    assert lib.re_compile_fastmap(buffer) == 0
+
+
+def test_what_glibc_would_read_past(lib):
+    buffer = compiled(lib, "b")
+    for call, words in [
+        (lambda: lib.re_search(buffer, "ab", 3, 0, 3), "size 3 reaches past"),
+        (lambda: lib.re_match_2(buffer, "a", 1, "b", 1, 0, None, 3), "size 3 reaches past"),
+        (lambda: lib.re_compile_pattern("ab", 3, buffer), "length 3 is outside"),
+        (lambda: setattr(buffer, "translate", b"ab"), "each of the 256"),
+        (lambda: lib.re_match(lib.re_pattern_buffer(), "a", 1, 0), "holds no pattern"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            call()
