@@ -94,6 +94,7 @@ def documented_bug(case, answer, theirs):
         "anchor in a repetition": Assertion in map(type, repeated),
         "escaped letter, folded": (folds or table) and re.search(r"\\[a-zA-Z]", pattern),
         "anchor beside a newline": "newline_anchor" in fields and Assertion in map(type, nodes),
+        r"\B after a repetition": re.search(r"(?s)[*+?}].*\\B", pattern),
         "groups": only_in_groups,
     }
     return next((name for name, applies in signs.items() if applies), None)

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import argparse
-import shlex
-import signal
-import sys
+import json
 import textwrap
-import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from compat import ENGINE
 from compat._cli import display, streams
+from compat._cli.grep.blocks import read_lines
 from compat._conform import cases, export
 from compat._conform.cases import Clause
 from compat._conform.export import Report
-from compat._conform.protocol import INTERFACES
+from compat._conform.protocol import ALIASES, INTERFACES
 from compat._conform.run import (
     DIFFERED,
     FAILED,
@@ -27,27 +25,33 @@ from compat._conform.run import (
     SKIPPED,
     STATUSES,
     describe,
+    is_surprise,
     report_an_error,
     run_clause,
     tally,
 )
-from compat._conform.target import Target, worker_command
+from compat._conform.target import Target, unwinding_on_signals, users_command, worker_command
 
 _STDOUT = "-"
 _STATEMENT_WIDTH = 56
-_ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
-]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--interface", choices=INTERFACES, help="default: all of them")
+    add(
+        "--interface", choices=[*INTERFACES, *ALIASES], help="default: all that have built-in cases"
+    )
     add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
     add("--s", type=Path, dest="spec", help=argparse.SUPPRESS)  # unambiguous when released
-    add("--strict", action="store_true", help="fail where a case would only differ")
+    add(
+        "--strict",
+        action="store_true",
+        help="also fail the cases that are only our reading of a text",
+    )
+    about = "the ids or globs of cases that are known to fail, one a line"
+    add("--expect-failures", type=Path, metavar="FILE", help=about)
     add("--json", nargs="?", const=_STDOUT, metavar="FILE", help="default: standard output")
     add("--junit", nargs="?", const=_STDOUT, metavar="FILE", help="the same, as JUnit XML")
     add("--timeout", type=_seconds, default=2.0, metavar="S", help="for each call; default: 2")
@@ -64,14 +68,20 @@ def run(options: argparse.Namespace) -> int:
         None,
     )
     if other is not None and not (options.interface or options.spec):
-        raise ValueError("say which interface the target has: --interface susv2, v8 or awklib")
+        raise ValueError(
+            "say which interface the target has: --interface susv2, v8, posix or awklib"
+        )
     if options.json == options.junit == _STDOUT:
         raise ValueError("--json and --junit cannot share standard output; give one a FILE")
+    options.interface = ALIASES.get(options.interface, options.interface)
     clauses = _select(options)
+    known = _known_failures(options.expect_failures)
     report = Report(other or f"compat ({ENGINE} engine)", [], options.strict, [])
-    with _unwinding_on_signals():
+    with unwinding_on_signals():
         for interface in dict.fromkeys(clause.interface for clause in clauses):
-            _test(options, interface, clauses, report)
+            _test(options, [one for one in clauses if one.interface == interface], report)
+    for _, results in report.outcomes:
+        results[:] = [one._replace(is_expected=_is_listed(one.case.id, known)) for one in results]
 
     with suppress(streams.ReaderGone), streams.checked_output():  # The verdict stands unread.
         if _STDOUT not in (options.json, options.junit):
@@ -83,13 +93,24 @@ def run(options: argparse.Namespace) -> int:
     counts = tally(report.outcomes)
     if not counts[PASSED] and not counts[FAILED]:
         display.complain("no case passed, so the run shows nothing")
-    return 0 if counts[PASSED] and not counts[FAILED] else 1
+        return 1
+    return int(any(is_surprise(result) for _, results in report.outcomes for result in results))
 
 
-def _test(
-    options: argparse.Namespace, interface: str, clauses: list[Clause], report: Report
-) -> None:
-    with closing(Target(_command(options, interface), interface, options.timeout)) as target:
+def _known_failures(path: Path | None) -> list[str]:
+    lines = map(
+        str.strip, (line.decode("utf-8", "replace") for line in read_lines(path)) if path else []
+    )
+    return [line.partition(" #")[0].strip() for line in lines if not line.startswith("#")]
+
+
+def _is_listed(case_id: str, globs: Sequence[str]) -> bool:
+    return case_id in globs or any(fnmatchcase(case_id, glob) for glob in globs)
+
+
+def _test(options: argparse.Namespace, clauses: list[Clause], report: Report) -> None:
+    command, interface = _command(options, clauses[0].ours), clauses[0].interface
+    with closing(Target(command, interface, options.timeout)) as target:
         facts = target.describe_itself()
         if options.command is None:
             report.files.extend(filter(None, [facts["file"]]))
@@ -98,23 +119,7 @@ def _test(
                     f"{options.library} has no regerror of its own, so an error reaches libc's "
                     "POSIX regerror, which aborts; build it with regerror.c"
                 )
-        for clause in clauses:
-            if clause.interface == interface:
-                report.outcomes.append(run_clause(clause, target, options.strict))
-
-
-@contextmanager
-def _unwinding_on_signals() -> Iterator[None]:
-    """The target is in a session of its own, so it ends only if we live to end it."""
-    can_handle = threading.current_thread() is threading.main_thread()
-    fatal = [n for n in _ENDING_SIGNALS if can_handle and signal.getsignal(n) is signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+        report.outcomes.extend(run_clause(clause, target, options.strict) for clause in clauses)
 
 
 def _seconds(text: str) -> float:
@@ -130,7 +135,8 @@ def _select(options: argparse.Namespace) -> list[Clause]:
     if options.spec:
         clauses = cases.load(options.spec)
     else:
-        clauses = [clause for name in INTERFACES for clause in cases.built_in(name)]
+        names = [options.interface] if options.interface else cases.BUILT_IN
+        clauses = [one for name in names for one in cases.built_in(name)]
     clauses = [clause for clause in clauses if options.interface in (None, clause.interface)]
     if options.clause:
         for wanted in options.clause:
@@ -154,18 +160,14 @@ def _keep_cases(clause: Clause, globs: Sequence[str]) -> Clause:
     return clause._replace(cases=tuple(kept))
 
 
-def _command(options: argparse.Namespace, interface: str) -> str | list[str]:
-    command: str | None = options.command
-    if command is not None:
-        if not command.strip():
-            raise ValueError("the command is empty")
-        # On Windows a program splits its own command line, and a backslash is part of a path.
-        return command if sys.platform == "win32" else shlex.split(command)
+def _command(options: argparse.Namespace, ours: cases.Ours) -> str | list[str]:
+    if options.command is not None:
+        return users_command(options.command)
     if options.library is not None:
         return worker_command("library", options.library)
-    if options.module is not None:
+    if options.module not in (None, ours.module) or (options.module and not ours.options):
         return worker_command("module", options.module)
-    return worker_command("compat", f"compat.{interface}")
+    return worker_command("compat", json.dumps(ours))
 
 
 def _print_report(report: Report, names_files: bool) -> None:
@@ -184,13 +186,18 @@ def _print_report(report: Report, names_files: bool) -> None:
     results = [result for outcome in outcomes for result in outcome.results]
     for status in DIFFERED, FAILED:
         for result in results:
-            if result.status == status:
+            if result.status == status and not result.is_expected:
                 why = result.case.interpretation
                 title = f"{status.upper()} {result.case.id}" + (why and f" (our reading: {why})")
                 print("\n" + display.printable(title))
                 print(textwrap.indent("\n".join(map(display.printable, describe(result))), "    "))
     print()
-    for reason, count in Counter(one.came for one in results if one.status == SKIPPED).items():
+    for result in results:
+        if result.is_expected and result.status == PASSED:
+            print(f"PASSED, but was expected to fail: {display.printable(result.case.id)}")
+    if expected := sum(one.is_expected and one.status == FAILED for one in results):
+        print(f"{expected} failed as expected")
+    for reason, count in Counter(one.got for one in results if one.status == SKIPPED).items():
         print(f"{count} skipped: {display.printable(reason)}")
     for file in report.files if names_files else ():
         print(f"tested {display.printable(file)}")

@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 import sys
 import textwrap
+import time
 import unicodedata
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from compat._base.errors import RegexpError
 
 PROGRAM = "regexp-compat"
 TROUBLE = 2  # the exit status for misuse and for errors, as in grep
 _LINE_WIDTH = 96
+_QUIET_SECONDS = 0.5  # before the first word of progress, and between the others
 
 
 def complain(message: str) -> None:
@@ -22,6 +24,28 @@ def complain(message: str) -> None:
     with suppress(OSError):
         if sys.stderr:
             print(f"{PROGRAM}: {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line on the terminal, if there is one and the work is long. It is gone at the end."""
+    due, width = time.monotonic() + _QUIET_SECONDS, 0
+
+    def show(state: str) -> None:
+        nonlocal due, width
+        if time.monotonic() >= due and sys.stderr and sys.stderr.isatty():
+            due, width = time.monotonic() + _QUIET_SECONDS, max(width, len(state))
+            print(f"\r{state:{width}}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def paragraph(label: str, text: str) -> str:

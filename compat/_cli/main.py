@@ -11,7 +11,8 @@ from typing import NoReturn
 import compat
 from compat._cli import display, streams
 
-_COMMANDS = ("scan", "grep", "explain", "translate", "conform")  # each is a module here
+# Each is a module here.
+_COMMANDS = ("scan", "compare", "grep", "explain", "translate", "conform")
 _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 

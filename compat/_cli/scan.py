@@ -1,21 +1,16 @@
-"""Tell which regular expression library a C program used, and what to import in its place."""
+"""Read a C program, and suggest which regular expression library it used and what to import."""
 
 from __future__ import annotations
 
 import argparse
 import json
-import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 from compat._cli import display, scan_report
 from compat._scan import files
+from compat._scan.codebase import Codebase
 from compat._scan.findings import Findings
-from compat._scan.program import Program
 from compat._scan.source import Source
-
-_QUIET_SECONDS = 0.5  # before the first word of progress, and between the others
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,10 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    with _progress() as show:
-        program, passed = _read(options.operands, show)
-        show(f"looking through {len(program.sources):,} files")
-        report = scan_report.as_data(Findings(program), len(program.sources), passed)
+    with display.progress() as show:
+        codebase, passed = _read(options.operands, show)
+        show(f"looking through {len(codebase.sources):,} files")
+        report = scan_report.as_data(Findings(codebase), len(codebase.sources), passed)
     for file in passed:
         if file.is_trouble:
             display.complain(f"{display.printable(file.name)}: {file.reason}")
@@ -35,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     return display.TROUBLE if any(file.is_trouble for file in passed) else 0
 
 
-def _read(paths: Sequence[str], show: Callable[[str], None]) -> tuple[Program, list[files.Passed]]:
+def _read(paths: Sequence[str], show: Callable[[str], None]) -> tuple[Codebase, list[files.Passed]]:
     sources: list[Source] = []
     makefiles, passed = [], []
     for file in files.read_all(paths):
@@ -45,23 +40,8 @@ def _read(paths: Sequence[str], show: Callable[[str], None]) -> tuple[Program, l
             makefiles.append(file.text)
         else:
             show(f"reading file {len(sources) + 1:,}")
-            sources.append(Source(file.name, file.text))
-    return Program(sources, makefiles), passed
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str], None]]:
-    """A line on the terminal, if there is one and the work is long. It is gone at the end."""
-    due, width = time.monotonic() + _QUIET_SECONDS, 0
-
-    def show(state: str) -> None:
-        nonlocal due, width
-        if time.monotonic() >= due and sys.stderr and sys.stderr.isatty():
-            due, width = time.monotonic() + _QUIET_SECONDS, max(width, len(state))
-            print(f"\r{state:{width}}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        if width:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+            try:
+                sources.append(Source(file.name, file.path, file.text))
+            except MemoryError:
+                passed.append(files.Passed(file.name, "too large for the memory", is_trouble=True))
+    return Codebase(sources, makefiles), passed

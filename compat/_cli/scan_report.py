@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from compat._cli import display
 from compat._cli.advice import refusals, traps
+from compat._scan.bundled import Copy
 from compat._scan.files import Passed
 from compat._scan.findings import (
     PLATFORMS,
@@ -15,9 +17,10 @@ from compat._scan.findings import (
     Advice,
     Findings,
     condition_of,
+    parser_of,
     platforms_that_agree,
 )
-from compat._scan.literals import Literal
+from compat._scan.literals import Pattern
 from compat._scan.source import Source
 from compat._syntax.languages import PARSERS
 from compat._syntax.options import PLAIN, Options
@@ -29,14 +32,11 @@ _PLACES_SHOWN = 4
 _ROWS_SHOWN = 8
 _WIDTH = 100
 _MOST_JUDGED = 2000  # distinct patterns, and characters in each
-_ELSEWHERE = {
-    "posix": "Try the patterns with `regexp-compat explain`, and rewrite them for re",
-    "gnu": "Without re_set_syntax, its language is close to that of `explain`'s glibc row",
-}
+_WITH_VARIABLES = ("compat.sysv", "compat.regexpr", "compat.libgen", "compat.awklib")
 
 
 def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Data:
-    easiest = findings.easiest()
+    easiest = next((one for one in findings.advice if one.is_usable), None)
     return {
         "format": _FORMAT,
         "files_read": files_read,
@@ -49,18 +49,10 @@ def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Da
             }
             for call in findings.calls
         ],
-        "bundled": [
-            {
-                "file": library.source.name,
-                "family": library.family.name,
-                "module": library.module,
-                "options": library.options if library.module else {},
-                "description": library.family.title,
-                "alterations": library.alterations,
-                "unsupported": library.unsupported,
-            }
-            for library in findings.libraries
+        "unsure": [
+            {**_place(site.source, site.start), "name": site.name} for site in findings.unsure
         ],
+        "bundled": [*map(_copy, findings.copies)],
         "advice": [*map(_advice, findings.advice)],
         "branches": [
             {
@@ -92,9 +84,24 @@ def _place(source: Source, offset: int) -> Data:
     return {"file": source.name, "line": source.line_of(offset)}
 
 
+def _copy(copy: Copy) -> Data:
+    paths = ["./" * source.path.startswith("-") + source.path for source in copy.sources()]
+    can_compare = bool(copy.interfaces) and copy.interfaces != ["awklib"]
+    return {
+        "file": copy.source.name,
+        "family": copy.family.name,
+        "module": copy.family.module,
+        "options": copy.options,
+        "description": copy.family.title,
+        "alterations": copy.notes,
+        "unsupported": [],
+        "compare": shlex.join([display.PROGRAM, "compare", *paths]) if can_compare else None,
+    }
+
+
 def _advice(advice: Advice) -> Data:
     module, line = advice.module, None
-    if module in ("compat.sysv", "compat.libgen", "compat.awklib"):  # They have variables.
+    if module in _WITH_VARIABLES or (module and advice.interface in ("posix", "gnu")):
         line = f"from compat import {module.removeprefix('compat.')}"
     elif module:
         line = f"from {module} import {', '.join(sorted(advice.functions))}"
@@ -114,7 +121,7 @@ def _patterns(findings: Findings) -> list[Data]:
     patterns = {}
     for literal in findings.literals:
         interface, text = literal.call.interface, literal.value.text
-        key = interface, literal.value
+        key = interface, literal.value, _dialect(literal, advice[interface])
         if key not in judged and len(judged) < _MOST_JUDGED and len(text) < _MOST_JUDGED:
             judged[key] = _judge(literal, advice[interface])
         place = _place(literal.site.source, literal.site.start)
@@ -128,7 +135,7 @@ def _patterns(findings: Findings) -> list[Data]:
     return [*patterns.values()]
 
 
-def _judge(literal: Literal, advice: Advice) -> Data:
+def _judge(literal: Pattern, advice: Advice) -> Data:
     text, dropped = literal.value
     found = [
         f"C has no escape {one}, so the library saw {one[1:]}." for one in dict.fromkeys(dropped)
@@ -140,8 +147,7 @@ def _judge(literal: Literal, advice: Advice) -> Data:
             differs = "newlines"
         found += _traps_between_platforms(text, on_a_line)
         return {"traps": found, "platforms_differ": differs}
-    if advice.module and text:
-        name = advice.module.removeprefix("compat.")
+    if text and (name := _dialect(literal, advice)):
         wanted = {key: value for key, value in advice.options.items() if key != "notbol"}
         parser, options = PARSERS[name], Options(**wanted)  # type: ignore[arg-type]
         if refusal := refusals.explain(parser, text, options):
@@ -151,29 +157,45 @@ def _judge(literal: Literal, advice: Advice) -> Data:
     return {"traps": found}
 
 
+def _dialect(literal: Pattern, advice: Advice) -> str | None:
+    """The language that the pattern is in, if the source shows it."""
+    name, site = (advice.module or "").removeprefix("compat."), literal.call.site
+    if name == "glibc" and advice.interface != "posix":
+        return None  # re_set_syntax decides.
+    if advice.interface != "posix" or not site.arguments:
+        return name or None
+    flags = site.source.code[slice(*site.arguments[-1])].replace("|", " ").split()
+    if not all(flag == "0" or flag.startswith("REG_") for flag in flags):
+        return None
+    basic = "glibc-basic" if name == "glibc" else name
+    return name and (f"{name}-extended" if "REG_EXTENDED" in flags else basic)
+
+
 def _traps_between_platforms(text: str, groups: list[list[str]]) -> Iterator[str]:
     if groups[1:]:
         yield f"The platforms read it differently: {' | '.join(map(', '.join, groups))}."
-    parsers = [PARSERS[name] for name in PLATFORMS]
+    parsers = [*map(parser_of, PLATFORMS)]
     for trap in traps.find(text):
         if all(trap.misleads_re(parser, PLAIN) for parser in parsers) or groups[1:]:
-            yield trap.across_dialects([*PLATFORMS])
+            yield trap.across_dialects(dict(zip(PLATFORMS, parsers, strict=True)))
 
 
 def as_text(report: Data) -> str:
     sections = {
-        "Calls": _calls,
-        "Bundled": _bundled,
-        "Branches": _branches,
         "Use": _use,
+        "Bundled": _bundled,
+        "Calls": _calls,
+        "Unsure": _unsure,
+        "Branches": _branches,
         "Patterns": _pattern_rows,
         "Error handlers": _handlers,
         "Not read": _not_read,
     }
-    count = report["files_read"]
-    lines = [f"Read {count:,} C file{'s' * (count != 1)}."]
-    if not report["calls"]:
+    lines = [f"Read {display.counted(report['files_read'], 'C file')}."]
+    if not any(report[key] for key in ("calls", "unsure", "bundled", "not_read")):
         lines[0] += " Found no call of a regular expression library that scan knows."
+    elif not report["calls"]:
+        lines[0] += " There is nothing to recommend yet: see below."
     for title, rows_of in sections.items():
         if rows := [*rows_of(report)]:
             lines += "", title, *map(_wrapped, rows)
@@ -182,6 +204,8 @@ def as_text(report: Data) -> str:
 
 def _wrapped(row: str) -> str:
     indent = " " * (2 + len(row) - len(row.lstrip(" ")))
+    if row.lstrip().startswith(f"{display.PROGRAM} compare ") or "; unpack it" in row:
+        return indent + display.printable(row.lstrip())  # A command stays whole, to be pasted.
     text = display.printable(row.lstrip(" ")[:1000])
     return textwrap.fill(
         text,
@@ -209,15 +233,22 @@ def _calls(report: Data) -> Iterator[str]:
             yield f"{title} ({functions}): {places}"
 
 
+def _unsure(report: Data) -> Iterator[str]:
+    if report["unsure"]:
+        yield "Look at these yourself. Each may be a use of a library, as through a pointer."
+    yield from _some([f"  {_where(one)}  {one['name']}" for one in report["unsure"]])
+
+
 def _bundled(report: Data) -> Iterator[str]:
-    rows = []
-    for library in report["bundled"]:
-        changes = [*library["alterations"]]
-        if library["unsupported"]:
-            changes.append(f"beyond our modules, it has {'; '.join(library['unsupported'])}")
-        state = ": " + "; ".join(changes) if changes else ", unaltered" * bool(library["module"])
-        rows.append(f"{library['file']} is {library['description']}{state}")
-    return iter(_some(rows))
+    for copy in report["bundled"][:_ROWS_SHOWN]:
+        yield "; ".join([f"{copy['file']} is {copy['description']}", *copy["alterations"]])
+        if copy["compare"]:
+            yield "  A copy may have been altered. This builds and runs it, to see which module fits:"
+            yield f"    {copy['compare']}"
+        else:
+            yield "  `regexp-compat compare` can test it through a few lines of C. See its --help."
+    if more := report["bundled"][_ROWS_SHOWN:]:
+        yield f"and {len(more):,} more, which --json lists"
 
 
 def _branches(report: Data) -> Iterator[str]:
@@ -234,7 +265,9 @@ def _branches(report: Data) -> Iterator[str]:
 
 
 def _use(report: Data) -> Iterator[str]:
-    for advice in report["advice"]:
+    """Where #if chooses among interfaces, only the first is spelled out."""
+    is_a_choice = report["branches"] and all(one["condition"] for one in report["branches"])
+    for advice in report["advice"][: 1 if is_a_choice else None]:
         title, evidence = TITLES[advice["interface"]], advice["evidence"]
         if advice["import"]:
             yield advice["import"]
@@ -247,13 +280,18 @@ def _use(report: Data) -> Iterator[str]:
             yield f"  {_would_notice(report)}"
         else:
             yield f"For {title}, nothing is recommended: {evidence}."
-            yield from (f"  {_ELSEWHERE[one]}." for one in _ELSEWHERE if one == advice["interface"])
+    if is_a_choice and (others := report["advice"][1:]):
+        modules = (
+            f"{TITLES[one['interface']]}: "
+            + (one["module"] or ("by platform" if one["platform_decides"] else "no module"))
+            for one in others
+        )
+        yield f"For a build with another branch, {'; '.join(dict.fromkeys(modules))}."
 
 
 def _calls_with(options: Data) -> Iterator[str]:
     if given := [f"{name}={value}" for name, value in options.items() if name != "notbol"]:
-        where = ", with icase only where the C ignores case" * ("icase" in options)
-        yield f"regcomp(exp, {', '.join(given)}){where}"
+        yield f"regcomp(exp, {', '.join(given)})"
     if "notbol" in options:
         yield "regexec(prog, string, start, notbol=True), where the C says that ^ cannot hold"
 
@@ -263,16 +301,21 @@ def _would_notice(report: Data) -> str:
         one.get("platforms_differ") for one in report["patterns"] if one["interface"] == "re_comp"
     ]
     later = sum(call["interface"] == "re_comp" for call in report["run_time_patterns"])
-    sentences = ["Patterns that come at run time can notice the choice."] * bool(later)
+    sentences = ["The choice can change the meaning of patterns that come at run time."] * bool(
+        later
+    )
     if differing := own.count("always"):
         sentences.insert(
-            0, f"Of its own {len(own)} pattern(s), {differing} would notice: see below."
+            0, f"The choice changes the meaning of {differing} of this program's patterns."
         )
     elif "newlines" in own:
-        sentences.insert(0, "Its own patterns would notice only in a subject that holds a newline.")
+        sentences.insert(
+            0,
+            "For this program's patterns, the choice matters only in a subject that holds a newline.",
+        )
     elif own:
-        sentences.insert(0, "Its own patterns would not notice.")
-    return " ".join(sentences) or "No pattern of its own was found."
+        sentences.insert(0, "The choice does not change the meaning of this program's patterns.")
+    return " ".join(sentences) or "No pattern was found in the program."
 
 
 def _pattern_rows(report: Data) -> Iterator[str]:

@@ -30,7 +30,6 @@ class Compiled(NamedTuple):
     options: Options
     groups: int
     end: int  # where the parser stopped
-    has_backrefs: bool
     settler: Any  # finds POSIX's groups, or is None if the searcher's are right
 
 
@@ -53,7 +52,7 @@ class Dialect:
             searcher = backend.Searcher(program, None if suits_both else type(pattern), SETTINGS)
             keys: list[object] = [key]
             shared = searcher, options.nsubexp, [searcher, None, None], keys, pattern, self, options
-            facts = parser.groups, parser.pos, bool(parser.referenced), settler
+            facts = parser.groups, parser.pos, settler
             compiled = tuple.__new__(Compiled, shared + facts)
             self._cache.add(is_bytes, keys, compiled, len(program.code) + len(pattern))
         return compiled
@@ -65,12 +64,14 @@ dialect_of = cache(Dialect)  # Every module, and every private copy of one, shar
 def build(parser: Parser) -> tuple[Program, object]:
     """The program, and any settler of its groups."""
     try:
-        root, captured = parser.parse(), parser.captures()
+        root, options = parser.parse(), parser.options
         if parser.LONGEST and parser.REPORTS_GROUPS:
             from compat._engine.groups.plan import plan  # `import compat` has no need of it.
 
-            return plan(root, captured, parser.referenced, parser.LONGEST_PARTS)
-        return compile_tree(root, captured, parser.LONGEST, parser.options.word), None
+            return plan(root, parser)
+        return compile_tree(
+            root, parser.captures(), parser.LONGEST, options.word, folds=options.icase
+        ), None
     except RegexpError as error:
         refusal = error
     except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.

@@ -54,9 +54,8 @@ class regex_t(Regex):
         if self.not_bol or self.not_eol:
             self._quick = None
 
-    def _table(self, compiled: Compiled) -> bytes:
-        own, folding = table_of(self.translate), super()._table(compiled)
-        return own.translate(folding or None) or folding
+    def _table(self) -> bytes:
+        return table_of(self.translate)
 
     def __reduce__(self) -> tuple[object, ...]:
         options = self._compiled.options if self._compiled else Options()

@@ -16,7 +16,6 @@ from compat._engine.python import chars
 from compat._syntax import tree
 
 _SHORT_TEXT = Limits().short_text
-_UPPER_CASE = bytes(range(256)).upper()
 
 
 class regmatch_t:
@@ -105,19 +104,19 @@ class Regex:
         self._compiled, self._no_sub = compiled, no_sub
         self._latest: tuple[object, object, Subject] | None = None
         self._quick: tuple[backend.Searcher, int] | None = None
-        if compiled and not self._table(compiled):
+        if compiled and not self._table():
             fills = -1 if no_sub else 1 if compiled.settler else sys.maxsize
             self._quick = compiled.searcher, fills
 
-    def _table(self, compiled: Compiled) -> bytes:
-        """What a subject must go through, if anything. Sets can ignore case; a reference cannot."""
-        return _UPPER_CASE if compiled.options.icase and compiled.has_backrefs else b""
+    def _table(self) -> bytes:
+        """What a subject must go through, if anything."""
+        return b""
 
     def _subject(self, string: String, start: int, end: int | None = None) -> Subject:
         """The string from `start` to `end`, NULs and all, or without `end` up to its first."""
         if (compiled := self._compiled) is None:
             raise ValueError("the regex_t holds no pattern: none has compiled, or it was freed")
-        table = self._table(compiled)
+        table = self._table()
         if end is None and not table:
             return Subject(compiled, string)
         length = strings.length_of(string, "string")

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-
-class Unsupported(Exception):
-    """The implementation cannot show what the call asks for."""
+from compat._conform.probing import Prober, ProtocolProber, Trial
+from compat._conform.protocol import Unsupported
 
 
 class Fatal(Exception):
@@ -20,8 +19,19 @@ class Adapter:
         """The answer to hello: the `file` under test, and whether it has `no_regerror`."""
         return {}
 
+    def close(self) -> None:
+        """Undo what was done to the implementation, for one that is in the user's own process."""
+
     def flush(self) -> None:
         """Push out what the implementation has printed."""
+
+    def do_observe(self, interface: str, trials: list[Any]) -> list[Any]:
+        """Many calls for the price of one, which `compare` asks only of our own worker."""
+        prober = self.prober(interface)
+        return [prober.observe(Trial(*trial)) for trial in trials]
+
+    def prober(self, interface: str) -> Prober:
+        return ProtocolProber(interface, self.perform)
 
     def perform(self, call: str, args: list[Any]) -> Any:
         method = getattr(self, f"do_{call}", None)

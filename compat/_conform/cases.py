@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from compat._clib.state import LIBRARIES
 from compat._conform import protocol
-from compat._conform.protocol import ANY_STRING, INTERFACES, Call
+from compat._conform.protocol import ALIASES, ANY_SPANS, ANY_STRING, INTERFACES, Step
 
 FORMAT = 1
+BUILT_IN = ("susv2", "v8", "awklib", "posix")
+_OUR_MODULES = {"step": "compat.sysv", "regcmp": "compat.libgen"}  # if not of the same name
 
 _CLAUSE_KEYS = {"id", "where", "statement", "untestable", "cases"}
-_SHORTHAND_KEYS = {"pattern", "match", "miss", "spans", "refused"}
+_SHORTHAND_KEYS = {"pattern", "match", "miss", "flags", "spans", "refused"}
 _ENTRY_KEYS = {"name", "interpretation", "fresh", "calls", *_SHORTHAND_KEYS}
 
 _T = TypeVar("_T")
@@ -21,9 +24,16 @@ _T = TypeVar("_T")
 
 class Case(NamedTuple):
     id: str
-    calls: tuple[Call, ...]
+    calls: tuple[Step, ...]
     interpretation: str  # why the text does not settle it; empty for a required case
     fresh: bool  # needs a process that has made no call yet
+
+
+class Ours(NamedTuple):
+    """The module of ours that a case file is meant for, with the options that it needs."""
+
+    module: str
+    options: dict[str, int]
 
 
 class Clause(NamedTuple):
@@ -33,9 +43,14 @@ class Clause(NamedTuple):
     statement: str
     untestable: str  # the reason, if it has no cases
     cases: tuple[Case, ...]
+    ours: Ours
 
 
 def built_in(interface: str) -> list[Clause]:
+    if (interface := ALIASES.get(interface, interface)) not in BUILT_IN:
+        raise ValueError(
+            f"there are built-in cases only for {', '.join(BUILT_IN)}, not {interface}"
+        )
     package = Path(__file__).parents[1]
     installed = package / "_spec"
     folder = installed if installed.is_dir() else package.parent / "spec"
@@ -50,16 +65,26 @@ def load(path: Path) -> list[Clause]:
         if version != FORMAT:
             raise ValueError(f"cannot read format {version}; upgrade regexp-compat")
         interface = _field(document, "interface", str)
-        if interface not in INTERFACES:
+        if (interface := ALIASES.get(interface, interface)) not in INTERFACES:
             raise ValueError(f"the interface must be one of {', '.join(INTERFACES)}")
-        clauses = [_clause(interface, item) for item in _field(document, "clauses", list)]
+        ours = _ours(interface, document)
+        clauses = [_clause(interface, ours, item) for item in _field(document, "clauses", list)]
         _check_distinct([clause.id for clause in clauses])
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: {error}") from None
     return clauses
 
 
-def _clause(interface: str, item: dict[str, Any]) -> Clause:
+def _ours(interface: str, document: dict[str, Any]) -> Ours:
+    module = _field(document, "module", str, _OUR_MODULES.get(interface, f"compat.{interface}"))
+    if module not in [f"compat.{name}" for name in LIBRARIES]:
+        raise ValueError(f"'module' must be one of compat's, not {module!r}")
+    options = _field(document, "options", dict, {})
+    _check_keys(options, {"icase", "nsubexp", "star_only", "syntax"})
+    return Ours(module, {name: _field(options, name, int) for name in options})
+
+
+def _clause(interface: str, ours: Ours, item: dict[str, Any]) -> Clause:
     clause_id = _field(item, "id", str)
     try:
         _check_keys(item, _CLAUSE_KEYS)
@@ -72,7 +97,7 @@ def _clause(interface: str, item: dict[str, Any]) -> Clause:
         where, statement = _field(item, "where", str, ""), _field(item, "statement", str)
     except ValueError as error:
         raise ValueError(f"clause {clause_id}: {error}") from None
-    return Clause(interface, clause_id, where, statement, untestable, cases)
+    return Clause(interface, clause_id, where, statement, untestable, cases, ours)
 
 
 def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
@@ -96,19 +121,24 @@ def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
     ]
 
 
-def _call(item: object) -> Call:
+def _call(item: object) -> Step:
     match item:
         case [str(name), list(args), expected]:
-            return Call(name, args, expected)
+            return Step(name, args, expected)
     raise ValueError(f"a call is [name, [arguments], result], not {json.dumps(item)}")
 
 
-def _expand(interface: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Call]]]:
+def _expand(interface: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Step]]]:
     """The calls for each subject of a pattern, which is a case of its own."""
     pattern = _field(entry, "pattern", str)
-    if _field(entry, "refused", bool, False):
-        yield "", [_compile(interface, pattern, accepted=False)]
-    compiled = _compile(interface, pattern, accepted=True)
+    flags = _field(entry, "flags", list, [])
+    if flags and interface != "posix":
+        raise ValueError("only posix has 'flags'")
+    if interface == "posix" and isinstance(code := entry.get("refused"), str):
+        yield "", [Step("regcomp", ["prog", pattern, flags], code)]
+    elif _field(entry, "refused", bool, False):
+        yield "", [compiling(interface, pattern, flags, accepted=False)]
+    compiled = compiling(interface, pattern, flags, accepted=True)
     for key, found in ("match", True), ("miss", False):
         for number, subject in enumerate(_field(entry, key, list, []), 1):
             if not isinstance(subject, str):
@@ -118,29 +148,39 @@ def _expand(interface: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[C
         yield f"/spans-{number}", [compiled, *_locate(interface, pattern, subject, spans)]
 
 
-def _compile(interface: str, pattern: str, accepted: bool) -> Call:
+def compiling(interface: str, pattern: str, flags: list[str], accepted: bool) -> Step:
     if interface == "susv2":
-        return Call("re_comp", [pattern], None if accepted else ANY_STRING)
-    if interface == "v8":
-        return Call("regcomp", ["prog", pattern], accepted)
-    return Call("makepat", [pattern], accepted)
+        return Step("re_comp", [pattern], None if accepted else ANY_STRING)
+    if interface == "posix":
+        return Step("regcomp", ["prog", pattern, flags], None if accepted else ANY_STRING)
+    if interface == "awklib":
+        return Step("makepat", [pattern], accepted)
+    return Step(protocol.NEEDS[interface][0], ["prog", pattern], accepted)
 
 
-def _search(interface: str, pattern: str, subject: str, found: bool) -> Call:
+def _search(interface: str, pattern: str, subject: str, found: bool) -> Step:
     if interface == "susv2":
-        return Call("re_exec", [subject], int(found))
+        return Step("re_exec", [subject], int(found))
     if interface == "v8":
-        return Call("regexec", ["prog", subject], int(found))
-    return Call("match", [subject, pattern], ANY_STRING if found else None)
+        return Step("regexec", ["prog", subject], int(found))
+    if interface == "posix":
+        return Step("regexec", ["prog", subject, 0, []], [] if found else None)
+    if interface == "awklib":
+        return Step("match", [subject, pattern], ANY_STRING if found else None)
+    return Step(protocol.NEEDS[interface][1], ["prog", subject], ANY_SPANS if found else None)
 
 
-def _locate(interface: str, pattern: str, subject: str, spans: object) -> list[Call]:
+def _locate(interface: str, pattern: str, subject: str, spans: object) -> list[Step]:
     search = _search(interface, pattern, subject, found=True)
     match interface, spans:
         case "v8", [[int(), int()], *groups]:
-            return [search, Call("spans", ["prog", 1 + len(groups)], spans)]
+            return [search, Step("spans", ["prog", 1 + len(groups)], spans)]
+        case "posix", [[int(), int()], *groups]:
+            return [Step("regexec", ["prog", subject, 1 + len(groups), []], spans)]
+        case ("step", [[int(), int()], *_]) | ("regcmp", [[int(), int()]]):
+            return [search._replace(expected=spans)]
         case "awklib", [[int(start), int(end)]]:
-            length = Call("global", ["RLENGTH"], end - start)
+            length = Step("global", ["RLENGTH"], end - start)
             return [search._replace(expected=subject[start:]), length]
     raise ValueError(f"{interface} cannot report the spans {json.dumps(spans)}")
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from compat._conform.run import (
-    DIFFERED,
-    FAILED,
     PASSED,
     SKIPPED,
     ClauseResult,
     Result,
     describe,
+    is_surprise,
     tally,
 )
 
@@ -32,7 +31,7 @@ def as_json(report: Report) -> str:
     target, files, strict, outcomes = report
     clauses = [
         {
-            **outcome.clause._asdict(),
+            **{key: value for key, value in outcome.clause._asdict().items() if key != "ours"},
             **tally([outcome]),
             "cases": [*map(_case_as_json, outcome.results)],
         }
@@ -45,11 +44,13 @@ def as_json(report: Report) -> str:
 def _case_as_json(result: Result) -> dict[str, object]:
     case = result.case
     fields = {"id": case.id, "required": not case.interpretation, "status": result.status}
+    if result.is_expected:
+        fields["expected_to_fail"] = True
     if result.calls:
         calls = [[name, args] for name, args, _ in result.calls]
-        outcome = {"expected": result.calls[-1].expected, "got": result.came}
+        outcome = {"expected": result.calls[-1].expected, "got": result.got}
         return {**fields, "calls": calls, **outcome, "output": result.output}
-    return {**fields, "reason": result.came} if result.status == SKIPPED else {**fields}
+    return {**fields, "reason": result.got} if result.status == SKIPPED else {**fields}
 
 
 def as_junit(report: Report) -> str:
@@ -74,21 +75,23 @@ def _suite(outcome: ClauseResult, files: list[str]) -> ElementTree.Element:
         ElementTree.SubElement(properties, "property", name="tested", value=", ".join(files))
     for result in outcome.results:
         case = ElementTree.SubElement(suite, "testcase", classname=name, name=result.case.id)
-        if result.status != PASSED:
-            tag = "failure" if result.status == FAILED else "skipped"
-            detail = ElementTree.SubElement(case, tag, message=f"{result.status}: {result.came}")
+        if tag := _junit_tag(result):
+            message = f"{result.status}: {result.got or 'but it was expected to fail'}"
+            detail = ElementTree.SubElement(case, tag, message=message)
             detail.text = "\n".join(map(_xml_safe, describe(result)))
     return suite
 
 
 def _counts(outcomes: Sequence[ClauseResult]) -> dict[str, str]:
-    counts = tally(outcomes)
-    return {
-        "tests": str(sum(counts.values())),
-        "failures": str(counts[FAILED]),
-        "errors": "0",
-        "skipped": str(counts[SKIPPED] + counts[DIFFERED]),
-    }
+    tags = [_junit_tag(result) for outcome in outcomes for result in outcome.results]
+    failures, skipped = str(tags.count("failure")), str(tags.count("skipped"))
+    return {"tests": str(len(tags)), "failures": failures, "errors": "0", "skipped": skipped}
+
+
+def _junit_tag(result: Result) -> str | None:
+    if is_surprise(result):
+        return "failure"
+    return None if result.status == PASSED else "skipped"
 
 
 def _xml_safe(text: str) -> str:

@@ -8,15 +8,23 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 VERSION = 1
+UNTOUCHED = -2  # what each item of pmatch holds before a call of regexec
 
 # Expectations that more than one answer meets.
 ANY_RESULT = {"any": "result"}
 ANY_STRING = {"any": "string"}
 ANY_MESSAGES = {"any": "messages"}
+ANY_SPANS = {"any": "spans"}
 ANY_EXIT = {"any": "exit"}
 
 
-class Call(NamedTuple):
+class Unsupported(Exception):
+    """The implementation cannot show what the call asks for."""
+
+
+class Step(NamedTuple):
+    """One call of a case."""
+
     name: str
     args: list[Any]
     expected: Any
@@ -56,6 +64,18 @@ _FIELDS = _Type(
 )
 
 
+def _or_null(other: _Type) -> _Type:
+    return _Type(
+        f"{other.description}, or null", lambda value: value is None or other.admits(value)
+    )
+
+
+def _flags(*names: str) -> _Type:
+    return _Type(
+        f"a list of {', '.join(names)}", lambda value: _is_strings(value) and {*value} <= {*names}
+    )
+
+
 def _one_of(*numbers: int) -> _Type:
     return _Type(" or ".join(map(str, numbers)), lambda value: value in numbers)
 
@@ -65,6 +85,7 @@ _CALLS: dict[str, dict[str, tuple[_Type, ...]]] = {
     "susv2": {
         "re_comp": (_STRING, _STRING),
         "re_exec": (_STRING, _one_of(1, 0, -1)),
+        "re_subs": (_STRING, _STRING),
     },
     "v8": {
         "regcomp": (_NAME, _STRING, _TRUTH),
@@ -74,6 +95,22 @@ _CALLS: dict[str, dict[str, tuple[_Type, ...]]] = {
         "regerror": (_MESSAGES,),
         "regcomp_unhandled": (_STRING, _TRUTH),
         "global": (_NAME, _ANYTHING),
+    },
+    "step": {
+        "compile": (_NAME, _NAME, _TRUTH),
+        "step": (_PROG, _NAME, _or_null(_SPANS)),
+        "advance": (_PROG, _NAME, _LIMIT),
+    },
+    "regcmp": {
+        "regcmp": (_NAME, _NAME, _TRUTH),
+        "regex": (_PROG, _NAME, _or_null(_SPANS)),
+        "returned": (_PROG, _MESSAGES),
+    },
+    "posix": {
+        "regcomp": (_NAME, _NAME, _flags("EXTENDED", "ICASE", "NEWLINE", "NOSUB"), _STRING),
+        "regexec": (_PROG, _NAME, _NUMBER, _flags("NOTBOL", "NOTEOL"), _or_null(_SPANS)),
+        "re_nsub": (_PROG, _NUMBER),
+        "regerror": (_NAME, _STRING),
     },
     "awklib": {
         "global": (_NAME, _ANYTHING),
@@ -95,9 +132,36 @@ _HELLO = {"hello": (_NAME, _NUMBER, _ANYTHING)}
 _GLOBALS = ("NSUBEXP", "RSTART", "RLENGTH", "NF", "FS", "FS_PAT", "FIELDS", "EOF")
 
 INTERFACES = tuple(_CALLS)
+ALIASES = {"re_comp": "susv2", "regexp": "v8"}  # as scan and compare call them
+# The functions by which a module or a library shows that it has an interface.
+NEEDS = {
+    "susv2": ("re_comp", "re_exec"),
+    "v8": ("regcomp", "regexec"),
+    "step": ("compile", "step"),
+    "regcmp": ("regcmp", "regex"),
+    "posix": ("regcomp", "regexec", "regfree"),
+    "awklib": ("makepat", "match"),
+}
+# Every library numbers POSIX's errors in this order, from 1.
+POSIX_ERRORS = (
+    "NOMATCH", "BADPAT", "ECOLLATE", "ECTYPE", "EESCAPE", "ESUBREG", "EBRACK", "EPAREN", "EBRACE",
+    "BADBR", "ERANGE", "ESPACE", "BADRPT",
+)  # fmt: skip
 
 
-def check(interface: str, calls: list[Call]) -> None:
+def interfaces_shown(has: Callable[[str], bool]) -> list[str]:
+    found = [interface for interface, needs in NEEDS.items() if all(map(has, needs))]
+    return [one for one in found if one != "v8" or "posix" not in found or has("regsub")]
+
+
+def trimmed(spans: list[Any]) -> list[Any]:
+    """Without the unset ones at the end."""
+    while spans and spans[-1] is None:
+        spans.pop()
+    return spans
+
+
+def check(interface: str, calls: list[Step]) -> None:
     """Raise ValueError unless a target of the interface could make the calls and meet them."""
     known = {**_HELLO, **_CALLS[interface]}
     progs: set[str | None] = {None}
@@ -107,30 +171,33 @@ def check(interface: str, calls: list[Call]) -> None:
         *parameters, result = known[call.name]
         _check_arguments(call, parameters, progs)
         _check_expected(call, result)
-        if call.name == "regcomp":
+        if call.name in ("regcomp", "compile", "regcmp"):
             progs.add(call.args[0])
         elif call.name == "global":
             _check_global(call.args[0])
 
 
-def _check_arguments(call: Call, parameters: list[_Type], progs: set[str | None]) -> None:
+def _check_arguments(call: Step, parameters: list[_Type], progs: set[str | None]) -> None:
     if len(call.args) != len(parameters):
         raise ValueError(f"{call.name} takes {len(parameters)} argument(s), not {len(call.args)}")
     for argument, parameter in zip(call.args, parameters, strict=True):
         if not parameter.admits(argument):
             raise ValueError(f"{call.name} takes {parameter.description}, not {_brief(argument)}")
         if parameter is _PROG and argument not in progs:
-            raise ValueError(f"{call.name} names the prog {argument!r} before any regcomp does")
+            raise ValueError(
+                f"{call.name} names the prog {argument!r} before any regcomp or the like does"
+            )
 
 
-def _check_expected(call: Call, result: _Type) -> None:
+def _check_expected(call: Step, result: _Type) -> None:
     expected = call.expected
     if expected in (ANY_RESULT, ANY_EXIT):
         return
-    sample = "" if expected == ANY_STRING else [""] if expected == ANY_MESSAGES else expected
+    samples: list[tuple[Any, Any]] = [(ANY_STRING, ""), (ANY_MESSAGES, [""]), (ANY_SPANS, [[0, 0]])]
+    sample = next((sample for wildcard, sample in samples if wildcard == expected), expected)
     if isinstance(sample, dict) or not result.admits(sample):
         raise ValueError(f"{call.name} gives {result.description}, never {_brief(expected)}")
-    if result is _SPANS and len(expected) != call.args[1]:
+    if result is _SPANS and expected != ANY_SPANS and len(expected) != call.args[1]:
         raise ValueError(f"spans gives the {call.args[1]} pair(s) asked for, not {len(expected)}")
 
 

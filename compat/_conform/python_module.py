@@ -4,24 +4,56 @@ from __future__ import annotations
 
 import importlib
 import io
+import json
 import os
 import sys
 import warnings
+from functools import partial
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any
 
-from compat._conform.adapter import Adapter, Fatal, Unsupported
+from compat._clib.state import LIBRARIES, private_copy
+from compat._conform.adapter import Adapter, Fatal
 from compat._conform.ending import is_refusal
+from compat._conform.protocol import (
+    NEEDS,
+    POSIX_ERRORS,
+    UNTOUCHED,
+    Unsupported,
+    interfaces_shown,
+    trimmed,
+)
+from compat._syntax.options import RETURNS
 
 
-def load_ours(name: str, interface: str) -> Adapter:
-    return ADAPTERS[interface](importlib.import_module(name))
+def load_ours(named: str, interface: str) -> Adapter:
+    """`named` is JSON, with the module and its options."""
+    name, options = json.loads(named)
+    return adapt(importlib.import_module(name), interface, options)
 
 
-def load(name: str, interface: str) -> Adapter:
+def is_ours(module: object) -> bool:
+    return getattr(module, "__name__", None) in ["compat", *(f"compat.{one}" for one in LIBRARIES)]
+
+
+def adapt(module: Any, interface: str | None, options: dict[str, int]) -> Adapter:
+    """A module of ours gets the options, in a private copy."""
+    if missing := [name for name in NEEDS.get(interface or "", ()) if not hasattr(module, name)]:
+        where = getattr(module, "__file__", None) or getattr(module, "__name__", module)
+        raise ValueError(f"{where} lacks {' and '.join(missing)}, which {interface} needs")
+    if options and is_ours(module):
+        module = private_copy(module)
+        if "syntax" in options and hasattr(module, "re_set_syntax"):
+            module.re_set_syntax(options["syntax"])
+        elif interface == "v8":
+            module.regcomp = partial(module.regcomp, **options)
+    return ADAPTERS.get(interface or "", _Module)(module)
+
+
+def load(name: str, interface: str | None) -> Adapter:
     """The user's module, by its path or by its name."""
     path = Path(name)
     is_path = path.name != name or name.startswith(".") or path.suffix == ".py"
@@ -31,11 +63,7 @@ def load(name: str, interface: str) -> Adapter:
         module = _import_file(path.absolute()) if is_path else _import_by_name(name)
     except Exception as error:
         raise ValueError(f"cannot import {name}: {type(error).__name__}: {error}") from error
-    adapter = ADAPTERS[interface]
-    if missing := [function for function in adapter.NEEDS if not hasattr(module, function)]:
-        where = getattr(module, "__file__", None) or name
-        raise ValueError(f"{where} lacks {' and '.join(missing)}, which {interface} needs")
-    return adapter(module)
+    return adapt(module, interface, {})
 
 
 def _import_by_name(name: str) -> ModuleType:
@@ -69,13 +97,12 @@ def _make_way(package: str, origin: str) -> None:
 
 
 class _Module(Adapter):
-    NEEDS: ClassVar[tuple[str, ...]]
-
     def __init__(self, module: Any) -> None:
         self.module = module
 
     def describe(self) -> dict[str, Any]:
-        return {"file": getattr(self.module, "__file__", None)}
+        shown = interfaces_shown(partial(hasattr, self.module))
+        return {"file": getattr(self.module, "__file__", None), "interfaces": shown}
 
     def optional(self, name: str) -> Any:
         if not hasattr(self.module, name):
@@ -87,25 +114,28 @@ class _Module(Adapter):
 
 
 class _ReComp(_Module):
-    NEEDS = ("re_comp", "re_exec")
-
     def do_re_comp(self, pattern: str | None) -> Any:
         return self.module.re_comp(pattern)
 
     def do_re_exec(self, string: str) -> Any:
         return self.module.re_exec(string)
 
+    def do_re_subs(self, source: str) -> Any:
+        return self.optional("re_subs")(source)
+
 
 class _Regexp(_Module):
-    NEEDS = ("regcomp", "regexec")
-
     def __init__(self, module: Any) -> None:
         super().__init__(module)
         self._progs: dict[str | None, Any] = {None: None}
         self._messages: list[str] = []
         self._has_hook = hasattr(module, "set_regerror")
         if self._has_hook:
-            module.set_regerror(self._messages.append)
+            self._handler_before = module.set_regerror(self._messages.append)
+
+    def close(self) -> None:
+        if self._has_hook:
+            self.module.set_regerror(self._handler_before)
 
     def perform(self, call: str, args: list[Any]) -> Any:
         if call != "regerror":
@@ -113,19 +143,19 @@ class _Regexp(_Module):
         return super().perform(call, args)
 
     def do_regcomp(self, name: str, pattern: str | None) -> bool:
-        self._progs[name] = self._or_failure(None, self.module.regcomp, pattern)
+        self._progs[name] = _or_failure(None, self.module.regcomp, pattern)
         return self._progs[name] is not None
 
-    def do_regexec(self, name: str | None, string: str | None) -> Any:
-        return self._or_failure(0, self.module.regexec, self._progs[name], string)
+    def do_regexec(self, name: str | None, string: str | None, notbol: bool = False) -> Any:
+        regexec = partial(self.module.regexec, notbol=True) if notbol else self.module.regexec
+        return _or_failure(0, regexec, self._progs[name], string)
 
     def do_regsub(self, name: str | None, source: str | None) -> Any:
-        return self._or_failure(None, self.optional("regsub"), self._progs[name], source)
+        return _or_failure(None, self.optional("regsub"), self._progs[name], source)
 
     def do_spans(self, name: str, count: int) -> list[list[int] | None]:
         prog = self._progs[name]
-        spans = [[prog.startp[group], prog.endp[group]] for group in range(count)]
-        return [None if span == [None, None] else span for span in spans]
+        return _spans([*prog.startp, *[None] * count][:count], [*prog.endp, *[None] * count])
 
     def do_regerror(self) -> list[str]:
         self.optional("set_regerror")
@@ -144,27 +174,82 @@ class _Regexp(_Module):
             if self._has_hook:
                 self.module.set_regerror(self._messages.append)
 
-    def _or_failure(self, failure: Any, function: Any, *args: Any) -> Any:
-        try:
-            return function(*args)
-        except Exception as error:
-            if is_refusal(type(error)):
-                return failure
-            raise
+
+class _Step(_Module):
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._progs: dict[str, Any] = {}
+
+    def do_compile(self, name: str, pattern: str) -> bool:
+        self._progs[name] = _or_failure(None, self.module.compile, pattern)
+        return self._progs[name] is not None
+
+    def do_step(self, name: str, string: str) -> list[Any] | None:
+        module = self.module
+        if not module.step(string, self._progs[name]):
+            return None
+        starts, ends = getattr(module, "braslist", []), getattr(module, "braelist", [])
+        return trimmed(_spans([module.loc1, *starts], [module.loc2, *ends]))
+
+    def do_advance(self, name: str, string: str) -> Any:
+        return self.module.loc2 if self.optional("advance")(string, self._progs[name]) else None
+
+
+class _Regcmp(_Module):
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._progs: dict[str, Any] = {}
+
+    def do_regcmp(self, name: str, pattern: str) -> bool:
+        self._progs[name] = _or_failure(None, _quietly, self.module.regcmp, pattern)
+        return self._progs[name] is not None
+
+    def do_regex(self, name: str, string: str) -> list[list[int]] | None:
+        end = self.module.regex(self._progs[name], string)
+        return None if end is None else [[self.module.loc1, end]]
+
+    def do_returned(self, name: str) -> list[str]:
+        return [self._progs[name].group(n) or "" for n in range(RETURNS)]
+
+
+class _Posix(_Module):
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._progs: dict[str, Any] = {}
+
+    def do_regcomp(self, name: str, pattern: str, flags: list[str]) -> str | None:
+        preg = self._progs[name] = self.module.regex_t()
+        code = self.module.regcomp(preg, pattern, self._sum_of(flags))
+        known = (one for one in POSIX_ERRORS if getattr(self.module, f"REG_{one}", 0) == code)
+        return next(known, f"error {code}") if code else None
+
+    def do_regexec(self, name: str, string: str, count: int, flags: list[str]) -> list[Any] | None:
+        pmatch = [self.module.regmatch_t() for _ in range(count)]
+        for match in pmatch:
+            match.rm_so = match.rm_eo = UNTOUCHED
+        if self.module.regexec(self._progs[name], string, count, pmatch, self._sum_of(flags)):
+            return None
+        return [None if one.rm_so == one.rm_eo == -1 else [one.rm_so, one.rm_eo] for one in pmatch]
+
+    def do_re_nsub(self, name: str) -> Any:
+        return self._progs[name].re_nsub
+
+    def do_regerror(self, code: str) -> Any:
+        return self.optional("regerror")(self._sum_of([code]))
+
+    def _sum_of(self, names: list[str]) -> int:
+        return sum(self.optional(f"REG_{name}") for name in names)
 
 
 class _Awklib(_Module):
-    NEEDS = ("makepat", "match")
-
     def __init__(self, module: Any) -> None:
         super().__init__(module)
         self._file = io.StringIO()
-        warnings.simplefilter("ignore", RuntimeWarning)  # Some patterns are bad on purpose.
 
     def perform(self, call: str, args: list[Any]) -> Any:
         if hasattr(self, f"do_{call}"):
-            return super().perform(call, args)
-        return self.optional(call)(*args)
+            return _quietly(super().perform, call, args)
+        return _quietly(self.optional(call), *args)
 
     def do_makepat(self, pattern: str) -> bool:
         return self.module.makepat(pattern) is not None
@@ -196,4 +281,26 @@ class _Awklib(_Module):
         return self.optional("getline")(self._file, nchar)
 
 
-ADAPTERS: dict[str, type[_Module]] = {"susv2": _ReComp, "v8": _Regexp, "awklib": _Awklib}
+def _or_failure(failure: Any, function: Any, *args: Any) -> Any:
+    try:
+        return function(*args)
+    except Exception as error:
+        if is_refusal(type(error)):
+            return failure
+        raise
+
+
+def _quietly(function: Any, *args: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # Some patterns are bad on purpose.
+        return function(*args)
+
+
+def _spans(starts: list[Any], ends: list[Any]) -> list[Any]:
+    return [None if span == (None, None) else [*span] for span in zip(starts, ends, strict=False)]
+
+
+ADAPTERS: dict[str, type[_Module]] = {
+    "susv2": _ReComp, "v8": _Regexp, "step": _Step, "regcmp": _Regcmp, "posix": _Posix,
+    "awklib": _Awklib,
+}  # fmt: skip

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from compat._conform.cases import Case, Clause
-from compat._conform.protocol import ANY_EXIT, ANY_MESSAGES, ANY_RESULT, ANY_STRING, Call
-from compat._conform.target import Reply, Target
+from compat._conform.protocol import ANY_EXIT, ANY_MESSAGES, ANY_RESULT, ANY_SPANS, ANY_STRING, Step
+from compat._conform.target import Caller, Reply
 
 # An interpretation that the target does not share differs, unless the run is strict.
 STATUSES = PASSED, FAILED, DIFFERED, SKIPPED = "passed", "failed", "differed", "skipped"
@@ -18,6 +18,7 @@ _EXPECTATIONS = [
     (ANY_RESULT, "any result"),
     (ANY_STRING, "a string"),
     (ANY_MESSAGES, "at least one message"),
+    (ANY_SPANS, "a match"),
     (ANY_EXIT, "an exit with a failing status and a message"),
 ]
 _LINES_SHOWN = 40  # of what a target wrote
@@ -26,9 +27,10 @@ _LINES_SHOWN = 40  # of what a target wrote
 class Result(NamedTuple):
     case: Case
     status: str
-    calls: tuple[Call, ...] = ()  # those made, up to the one that went wrong
-    came: str = ""  # what that call gave, or why the case was skipped
+    calls: tuple[Step, ...] = ()  # those made, up to the one that went wrong
+    got: str = ""  # what that call gave, or why the case was skipped
     output: str = ""  # what the target wrote during those calls
+    is_expected: bool = False  # to fail
 
 
 class ClauseResult(NamedTuple):
@@ -36,11 +38,11 @@ class ClauseResult(NamedTuple):
     results: list[Result]
 
 
-def run_clause(clause: Clause, target: Target, strict: bool) -> ClauseResult:
+def run_clause(clause: Clause, target: Caller, strict: bool) -> ClauseResult:
     return ClauseResult(clause, [run_case(case, target, strict) for case in clause.cases])
 
 
-def run_case(case: Case, target: Target, strict: bool = False) -> Result:
+def run_case(case: Case, target: Caller, strict: bool = False) -> Result:
     if case.fresh:
         target.close()
     outputs: list[str] = []
@@ -51,20 +53,24 @@ def run_case(case: Case, target: Target, strict: bool = False) -> Result:
         else:
             reply = _ask(target, call, is_last=count == len(case.calls))
         if reply.kind == "unsupported":
-            return Result(case, SKIPPED, came=reply.value)
+            return Result(case, SKIPPED, got=reply.value)
         outputs += filter(None, [reply.output])
         if not _meets(call, reply):
             status = DIFFERED if case.interpretation and not strict else FAILED
-            came = json.dumps(reply.value) if reply.kind == "result" else reply.value
-            return Result(case, status, case.calls[:count], came, "\n".join(outputs))
+            got = json.dumps(reply.value) if reply.kind == "result" else reply.value
+            return Result(case, status, case.calls[:count], got, "\n".join(outputs))
         if reply.kind == "complaint":
             complaint = reply
     return Result(case, PASSED)
 
 
-def report_an_error(target: Target) -> Reply:
+def report_an_error(target: Caller) -> Reply:
     """Make a target of V8's interface call its regerror."""
     return target.call("regcomp", ["probe", "("])
+
+
+def is_surprise(result: Result) -> bool:
+    return result.status == (PASSED if result.is_expected else FAILED)
 
 
 def tally(clauses: Iterable[ClauseResult]) -> dict[str, int]:
@@ -75,10 +81,10 @@ def tally(clauses: Iterable[ClauseResult]) -> dict[str, int]:
 def describe(result: Result) -> list[str]:
     """The calls of a case that went wrong, with what was expected and what came."""
     if not result.calls:
-        return [result.came]
+        return [result.got]
     lines = [f"{name}({json.dumps(args)[1:-1]})" for name, args, _ in result.calls]
-    lines += f"expected: {_in_words(result.calls[-1].expected)}", f"got:      {result.came}"
-    if not result.came.endswith(result.output):
+    lines += f"expected: {_in_words(result.calls[-1].expected)}", f"got:      {result.got}"
+    if not result.got.endswith(result.output):
         written = result.output.splitlines()
         if len(written) > _LINES_SHOWN:
             written[_LINES_SHOWN // 2 : -_LINES_SHOWN // 2] = ["..."]
@@ -86,7 +92,7 @@ def describe(result: Result) -> list[str]:
     return lines
 
 
-def _ask(target: Target, call: Call, is_last: bool) -> Reply:
+def _ask(target: Caller, call: Step, is_last: bool) -> Reply:
     reply = target.call(call.name, call.args)
     hidden = reply.kind == "unsupported" and call == ("regerror", [], []) and is_last
     # If regerror ends the process, then the calls that returned did not reach it.
@@ -95,7 +101,7 @@ def _ask(target: Target, call: Call, is_last: bool) -> Reply:
     return reply
 
 
-def _after_complaint(call: Call, complaint: Reply) -> Reply:
+def _after_complaint(call: Step, complaint: Reply) -> Reply:
     """The process has gone, and all that is left of it is the message."""
     if call.name != "regerror":
         return Reply("unsupported", "regerror exits, and cannot be replaced from here")
@@ -106,7 +112,7 @@ def _after_complaint(call: Call, complaint: Reply) -> Reply:
     return Reply("result", [line])
 
 
-def _meets(call: Call, reply: Reply) -> bool:
+def _meets(call: Step, reply: Reply) -> bool:
     expected, value = call.expected, reply.value
     if reply.kind == "complaint":
         return expected == ANY_EXIT or _expects_an_error(call)
@@ -114,15 +120,15 @@ def _meets(call: Call, reply: Reply) -> bool:
         return False
     if expected == ANY_STRING:
         return isinstance(value, str)
-    if expected == ANY_MESSAGES:
+    if expected in (ANY_MESSAGES, ANY_SPANS):
         return isinstance(value, list) and bool(value)
     return expected in (ANY_RESULT, value)
 
 
-def _expects_an_error(call: Call) -> bool:
+def _expects_an_error(call: Step) -> bool:
     """V8's functions return from an error only if regerror lets them, and C's own does not."""
     is_null_call = call.name in ("regexec", "regsub") and None in call.args
-    return (call.name == "regcomp" or is_null_call) and call.expected in (False, None)
+    return (call.name in ("regcomp", "compile") or is_null_call) and call.expected in (False, None)
 
 
 def _in_words(expected: Any) -> str:

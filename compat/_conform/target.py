@@ -5,22 +5,26 @@ from __future__ import annotations
 import json
 import math
 import os
+import shlex
 import signal
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from subprocess import PIPE, Popen
-from typing import IO, Any, Literal, NamedTuple, cast
+from typing import IO, Any, Literal, NamedTuple, Protocol, cast
 
 from compat._conform import ending, protocol
 
 _START_SECONDS = 10.0
 _WATCH_SECONDS = 0.05
-_LONGEST_LINE = 1 << 20
+_LONGEST_LINE = 1 << 24
 _OUTPUT_KEPT = 1 << 14  # bytes, from each end of what one call writes
+_ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
 _FLUSH_HINT = "; does it flush its output after each reply?"
 
 # The worker must import this very package, wherever the current folder is.
@@ -41,14 +45,44 @@ class Reply(NamedTuple):
     output: str = ""  # what the process wrote on standard error during the call
 
 
-def worker_command(adapter: Literal["compat", "module", "library"], name: str) -> list[str]:
+class Caller(Protocol):
+    """Whatever can make the protocol's calls."""
+
+    def call(self, name: str, args: list[Any]) -> Reply: ...
+
+    def close(self) -> None:
+        """Make the next call the first of its process."""
+
+
+def worker_command(adapter: Literal["compat", "module", "library", "glue"], name: str) -> list[str]:
     return [sys.executable, "-c", _BOOTSTRAP, adapter, name, *map(os.path.abspath, sys.path)]
+
+
+def users_command(command: str) -> str | list[str]:
+    if not command.strip():
+        raise ValueError("the command is empty")
+    # On Windows a program splits its own command line, and a backslash is part of a path.
+    return command if sys.platform == "win32" else shlex.split(command)
+
+
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """A target is in a session of its own, so it ends only if we live to end it."""
+    can_handle = threading.current_thread() is threading.main_thread()
+    fatal = [n for n in _ENDING_SIGNALS if can_handle and signal.getsignal(n) is signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class Target:
     """An implementation of one interface. Its process starts on demand, and again if it ends."""
 
-    def __init__(self, command: str | Sequence[str], interface: str, timeout: float) -> None:
+    def __init__(self, command: str | Sequence[str], interface: str | None, timeout: float) -> None:
         self._command = command
         self._interface = interface
         self._timeout = timeout
@@ -60,13 +94,13 @@ class Target:
         greeting = self._greeting or self._start()
         return greeting.value if isinstance(greeting.value, dict) else {}
 
-    def call(self, name: str, args: list[Any]) -> Reply:
+    def call(self, name: str, args: list[Any], patience: float = 1) -> Reply:
         """Raises OSError or ValueError only if the target cannot be started at all."""
         if self._process is None or self._process.stopped.is_set():
             reply = self._start()
             if reply is not self._greeting:
                 return Reply("error", f"cannot restart: {reply.value}", reply.output)
-        return cast(_Process, self._process).ask(name, args, self._timeout)
+        return cast(_Process, self._process).ask(name, args, patience * self._timeout)
 
     def close(self) -> None:
         if self._process and not self._process.stopped.is_set():

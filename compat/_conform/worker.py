@@ -8,18 +8,23 @@ import sys
 import traceback
 from typing import Any
 
-from compat._conform import c_library, python_module
-from compat._conform.adapter import Adapter, Fatal, Unsupported
+from compat._conform import c_library, glued, python_module
+from compat._conform.adapter import Adapter, Fatal
+from compat._conform.protocol import Unsupported
 
 _LOADERS = {
     "compat": python_module.load_ours,
     "module": python_module.load,
     "library": c_library.load,
+    "glue": glued.load,
 }
 
 
 def serve(kind: str, name: str) -> None:
-    """Answer requests until the input ends. The first one, hello, names the interface."""
+    """Answer requests until the input ends. The first one, hello, names the interface.
+
+    If it names none, the answer says which ones the implementation has.
+    """
     # The implementation may print or read, which must not disturb the protocol.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

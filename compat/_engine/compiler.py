@@ -43,6 +43,7 @@ def compile_tree(
     longest: bool,
     word: Ranges = WORD_CHARS,
     forgotten: Set[int] = frozenset(),
+    folds: bool = False,
 ) -> Program:
     """Compile a tree. Only the `captured` groups are recorded, each in the pair that it maps to.
 
@@ -53,8 +54,8 @@ def compile_tree(
     code = tuple(emitter.code)
     slots = 2 * max(captured.values()) + 2 if captured else 2
     live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
-    fields = code, tuple(emitter.sets), word, entry, slots, live, echo, longest
-    return tuple.__new__(Program, (*fields, emitter.has_empty_turns, *analysis.study(root)))
+    fields = code, tuple(emitter.sets), word, entry, slots, live, (0, 0) if folds else echo, longest
+    return tuple.__new__(Program, (*fields, emitter.has_empty_turns, folds, *analysis.study(root)))
 
 
 class _Emitter:

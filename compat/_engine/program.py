@@ -61,6 +61,7 @@ class Program(NamedTuple):
     # A turn of some loop can take nothing and yet set a group, so the answer depends on every
     # matcher's ending that loop at the same point: when it first repeats a state.
     has_empty_turns: bool
+    folds: bool  # a back-reference takes ASCII letters in either case
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple
     landmark: Landmark | None

@@ -7,33 +7,32 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from compat._scan import lexer
+from compat._scan.codebase import Codebase
 from compat._scan.families import Family
-from compat._scan.program import Program
 from compat._scan.source import Function, Macro, Source
 
-_WORD = re.compile(r"[A-Za-z_]\w*")
-_LABEL = re.compile(r"\bcase\s*('_+')")
+_WORD = re.compile(r"\b[A-Za-z_]\w*")
 _SYNTAX = set("[^$.*\\")
 _THIN = 200  # characters of code in a function that only passes its arguments on
-_LEVELS = 6  # of callers between a library's heart and its entry
+_LEVELS = 6  # of callers between a library's parser or matcher and its entry
 
 
 class Anatomy:
-    def __init__(self, program: Program, source: Source) -> None:
-        self.program = program
+    def __init__(self, codebase: Codebase, source: Source) -> None:
+        self.codebase = codebase
         self.source = source
         definitions: list[Macro | Function] = [*source.macros, *source.functions]
         self._by_name: dict[str, list[Macro | Function]] = {}
         self._uses: dict[str, set[str]] = {}
         for definition in definitions:
             self._by_name.setdefault(definition.name, []).append(definition)
-            words = _WORD.findall(source.code, *definition.body)
+            words = (word[0] for word in _WORD.finditer(source.code, *definition.body))
             self._uses.setdefault(definition.name, set()).update(words)
 
     @cached_property
     def parser(self) -> Function | None:
         """The function that tests for the most of a pattern's special characters."""
-        scores = {one.start: len(_SYNTAX & self.characters([one])) for one in self.source.functions}
+        scores = {one.start: len(_SYNTAX & self._characters(one)) for one in self.source.functions}
         best = max(self.source.functions, key=lambda one: scores[one.start], default=None)
         return best if best and scores[best.start] >= 3 else None
 
@@ -48,14 +47,16 @@ class Anatomy:
     def entries(self, family: Family) -> dict[str, str]:
         """The functions that a program calls, each with its name in the stock library."""
         entries = {name: name for name in family.functions if name in self._by_name}
+        if family.interface in ("gnu", "posix") and entries:
+            return entries
         compiling, searching, _ = family.functions
-        for role, heart, other in (
+        for role, core, other in (
             (compiling, self.parser, self.matcher),
             (searching, self.matcher, self.parser),
         ):
-            if role and heart:
+            if role and core:
                 reached = self.reached_from([role]) if role in entries else None
-                names = self._ways_into(heart, other)
+                names = self._ways_into(core, other)
                 entries |= {name: role for name in names if reached is None or name in reached}
         return entries | {name: name for name in family.functions if name in entries}
 
@@ -74,31 +75,14 @@ class Anatomy:
     def code_of(self, definitions: Iterable[Macro | Function]) -> str:
         return " ".join(" ".join(self.source.code[slice(*one.body)].split()) for one in definitions)
 
-    def characters(self, definitions: Iterable[Macro | Function]) -> set[str]:
-        """The character constants in them, less those under an #ifdef that nothing turns on."""
-        return {
-            lexer.unescape(literal)[0]
-            for definition in definitions
-            for offset, literal in self.source.literals(*definition.body)
-            if literal.startswith("'") and not self._is_switched_off(offset, definition)
-        }
+    def _characters(self, function: Function) -> set[str]:
+        literals = self.source.literals(*function.body)
+        return {lexer.unescape(literal)[0] for _, literal in literals if literal.startswith("'")}
 
-    def labels(self, function: Function) -> set[str]:
-        """The characters that it has a `case` for."""
-        labels = _LABEL.finditer(self.source.code, *function.body)
-        return {lexer.unescape(self.source.text[slice(*label.span(1))])[0] for label in labels}
-
-    def _is_switched_off(self, offset: int, definition: Macro | Function) -> bool:
-        condition = self.source.condition_at(offset)
-        if condition is None or condition is self.source.condition_at(definition.body[0]):
-            return False
-        switch = re.fullmatch(r"(!?)defined ?\((\w+)\)", condition.test)
-        return bool(switch and self.program.is_defined(switch[2]) == bool(switch[1]))
-
-    def _ways_into(self, heart: Function, other: Function | None) -> set[str]:
-        """The nearest public functions above `heart`, and their thin wrappers."""
-        inner = {heart.name, *(self.reached_from([heart.name]) & self._callers_of_all(heart.name))}
-        level = {heart.name} if len(inner) == 1 else self._callers(inner) - inner
+    def _ways_into(self, core: Function, other: Function | None) -> set[str]:
+        """The nearest public functions above `core`, and their thin wrappers."""
+        inner = {core.name, *(self.reached_from([core.name]) & self._callers_of_all(core.name))}
+        level = {core.name} if len(inner) == 1 else self._callers(inner) - inner
         shunned = self._callers_of_all(other.name) if other else set()
         for _ in range(_LEVELS):
             above = self._callers(level) - level - inner - shunned - {"main"}
@@ -111,7 +95,7 @@ class Anatomy:
 
     def _public(self, names: set[str]) -> set[str]:
         functions = (one for one in self.definitions(names) if isinstance(one, Function))
-        return {function.name for function in functions if not function.is_static}
+        return {function.name for function in functions if not self.codebase.is_static(function)}
 
     def _callers(self, names: set[str]) -> set[str]:
         return {name for name, uses in self._uses.items() if not uses.isdisjoint(names)}

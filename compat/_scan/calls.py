@@ -1,15 +1,19 @@
-"""Find the calls of each interface, and tell the interfaces apart by their arguments."""
+"""Account for each use of a library's name, and tell the interfaces apart by their arguments.
+
+A use is a call, a declaration, part of a bundled library, the program's own, or else unsure.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+import re
+from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from compat._scan import families
-from compat._scan.bundled import Library
-from compat._scan.program import Program, is_header
-from compat._scan.source import Function, Macro, Site, Source
+from compat._scan.bundled import COMPILERS, PARTNERS, Copy
+from compat._scan.codebase import Codebase, is_header
+from compat._scan.source import Site, Source
 
 _ANY = range(1, 100)
 
@@ -20,172 +24,130 @@ class _Form(NamedTuple):
     pattern: int | None = None  # which of them is the pattern
 
 
+def _alike(names: str, *forms: _Form) -> dict[str, list[_Form]]:
+    return {name: [*forms] for name in names.split()}
+
+
 _FORMS: dict[str, list[_Form]] = {
     "re_comp": [_Form("re_comp", [1], 0)],
-    "re_exec": [_Form("re_comp", [1])],
+    **_alike("re_exec re_modw", _Form("re_comp", [1])),
     "re_subs": [_Form("re_comp", [2])],
-    "re_modw": [_Form("re_comp", [1])],
-    "regcomp": [_Form("regexp", [1], 0), _Form("posix", [3], 1)],
-    "regexec": [_Form("regexp", [2, 3]), _Form("posix", [5])],
+    "regcomp": [_Form("plan9", [1], 0), _Form("regexp", [1], 0), _Form("posix", [3], 1)],
+    "regexec": [_Form("plan9", [4]), _Form("regexp", [2, 3]), _Form("posix", [5])],
     "regexec2": [_Form("regexp", [3])],
-    "regsub": [_Form("regexp", [3])],
+    "regsub": [_Form("plan9", [4, 5]), _Form("regexp", [3])],
     "regerror": [_Form("posix", [4])],
     "regfree": [_Form("posix", [1])],
-    "compile": [_Form("step", [3, 4], 0)],
-    "step": [_Form("step", [2])],
-    "advance": [_Form("step", [2])],
+    "compile": [_Form("regexpr", [3], 0), _Form("step", [3, 4], 0)],
+    **_alike("step advance", _Form("regexpr", [2]), _Form("step", [2])),
     "regcmp": [_Form("regcmp", _ANY, 0)],
     "regex": [_Form("regcmp", _ANY[1:])],
     "re_compile_pattern": [_Form("gnu", [3], 0)],
-    "re_compile_fastmap": [_Form("gnu", [1])],
-    "re_set_syntax": [_Form("gnu", [1])],
-    "re_search": [_Form("gnu", [6])],
-    "re_search_2": [_Form("gnu", [9])],
+    **_alike("re_compile_fastmap re_set_syntax", _Form("gnu", [1])),
+    **_alike("re_search re_search_2 re_match_2", _Form("gnu", [6, 8, 9])),
     "re_match": [_Form("gnu", [5]), _Form("awklib", [2])],
-    "re_match_2": [_Form("gnu", [8])],
     "awk_init": [_Form("awklib", [0])],
-    "makepat": [_Form("awklib", [2], 0)],
-    "setfs": [_Form("awklib", [1], 0)],
+    **_alike("makepat setfs", _Form("awklib", [1, 2], 0)),
     "match": [_Form("awklib", [2], 1)],
     "split": [_Form("awklib", [3], 2)],
-    **{name: [_Form("awklib", [3], 0)] for name in ("sub", "gsub")},
-    **{name: [_Form("awklib", [3])] for name in ("re_sub", "re_gsub", "re_split", "getline")},
+    **_alike("sub gsub", _Form("awklib", [3], 0)),
+    **_alike("re_sub re_gsub re_split getline", _Form("awklib", [3])),
+    "TclRegComp": [_Form("tcl", [1], 0)],
+    "TclRegExec": [_Form("tcl", [3])],
+    **_alike("regcomplit regcompnl regcomp9 regexec9 rregexec rregsub", _Form("plan9", _ANY)),
+    **_alike("pcre_compile pcre_compile2 pcre2_compile", _Form("pcre", _ANY, 0)),
+    **_alike("pcre_exec pcre_study pcre2_match pcre2_substitute", _Form("pcre", _ANY)),
 }
-# A program that defines one of these has a library, or wraps one.
-_COMPILERS = "re_comp", "regcomp", "regcmp", "re_compile_pattern"
-_PARTNERS = {"re_exec": "re_comp", "regexec": "regcomp", "regex": "regcmp", "regsub": "regcomp"}
+_PLAN9 = re.compile(r"\bRe(?:prog|sub)\b")
 
 
-class Call(NamedTuple):
+class LibraryCall(NamedTuple):
     site: Site
     stock_name: str
     interface: str
     pattern: int | None
-    library: Library | None  # the bundled one that defines it
 
 
 class Usage:
-    """The calls of a program. `libraries` grows by any that only its definitions give away."""
+    def __init__(self, codebase: Codebase, copies: list[Copy]) -> None:
+        self._codebase = codebase
+        self._in_source = {copy.source: copy for copy in copies}
+        self._entries = {name: copy for copy in reversed(copies) for name in copy.entries}
+        self._is_own = cache(self._is_the_programs_own)
+        self._counts_taken = cache(self._counts_taken_by)
+        self._unlikely = self._interfaces_without_a_sign(copies)
+        self.calls: list[LibraryCall] = []
+        self.unsure: list[Site] = []
+        names = [name for name, forms in _FORMS.items() if self._likely(forms) or name in COMPILERS]
+        self._meant = {name: name for name in (*names, *self._entries)}
+        for name in (pending := [*self._meant]):  # It grows by each alias.
+            aliases = [one for one in codebase.aliases.get(name, ()) if one not in self._meant]
+            self._meant |= dict.fromkeys(aliases, self._meant[name])
+            pending += aliases
+        for source in codebase.sources:
+            holder = self._in_source.get(source)
+            for site in source.uses_of(self._meant.keys()):
+                if not (holder and holder.holds(source, site.start)):
+                    self._place(site, self._meant[site.name])
 
-    def __init__(self, program: Program, libraries: list[Library]) -> None:
-        self._program = program
-        self._libraries = libraries
-        self._in_source = {library.source: library for library in libraries}
-        self._own: dict[str, set[Source | None]] = {}
-        self.wrappers: list[Function] = []  # which stand in for one interface by calling another
-        for name in _COMPILERS:
-            self._judge_definitions(name)
-        self._entries = {name: one for one in reversed(libraries) for name in one.entries}
-        found = [call for name in {**_FORMS, **self._entries} for call in self._calls_of(name)]
-        order = {source: index for index, source in enumerate(program.sources)}
-        self.calls = sorted(found, key=lambda call: (order[call.site.source], call.site.start))
+    def _place(self, site: Site, name: str) -> None:
+        copy, source = self._entries.get(name), site.source
+        if site.is_alias or (not copy and self._is_own(name, source)):
+            return
+        stock = copy.entries[name] if copy else name
+        if site.arguments is not None and (form := self._form(stock, len(site.arguments), name)):
+            self.calls.append(LibraryCall(site, stock, form.interface, form.pattern))
+        elif stock != "regerror" and not (
+            site.arguments is not None and len(site.arguments) in self._counts_taken(name)
+        ):
+            self.unsure.append(site)
 
-    def _judge_definitions(self, name: str) -> None:
-        in_each_file = {
-            function.source: function for function in self._program.functions_named(name)
+    def _form(self, stock: str, count: int, name: str) -> _Form | None:
+        """An altered copy can take any arguments. But under an #if, its name can be POSIX's too."""
+        forms, copy = _FORMS.get(stock, []), self._entries.get(name)
+        usual = next((form for form in self._likely(forms) if count in form.counts), None)
+        if not copy or (usual and name == stock and count not in self._counts_taken(name)):
+            return usual
+        return next((form for form in forms if form.interface in copy.interfaces), usual)
+
+    def _likely(self, forms: list[_Form]) -> list[_Form]:
+        return [form for form in forms if form.interface not in self._unlikely]
+
+    def _interfaces_without_a_sign(self, copies: list[Copy]) -> set[str]:
+        """Of those whose names are everyday words, or another library's."""
+        codebase = self._codebase
+        includes, mentions, sources = codebase.includes, codebase.mentions, codebase.sources
+        signs = {
+            # System V's header has the name of Spencer's, but needs macros from its user.
+            "step": (codebase.is_defined("INIT") and codebase.is_defined("GETC"))
+            or ("regexp.h" in includes and not mentions("regcomp")),
+            "regexpr": "regexpr.h" in includes,
+            "awklib": "awklib.h" in includes or (mentions("awk_init") and mentions("makepat")),
+            "regcmp": any("regcmp" in one.code or "__loc1" in one.code for one in sources),
+            "plan9": "regexp9.h" in includes or any(_PLAN9.search(one.code) for one in sources),
         }
-        for source, function in in_each_file.items():
-            if source in self._in_source:
-                library = self._in_source[source]
-                if library.family.name == "other":
-                    library.entries |= _entries_in(source, name)
-            elif any(map(source.applied.__contains__, {*_COMPILERS, "compile"} - {name})):
-                self.wrappers.append(function)
-            elif "'['" in source.text or "'*'" in source.text:
-                library = Library(source, families.OTHER, _entries_in(source, name))
-                self._libraries.append(self._in_source.setdefault(source, library))
+        bundled = {copy.family.interface for copy in copies if copy.family is not families.OTHER}
+        return {interface for interface, sign in signs.items() if not sign} - bundled
 
-    def _calls_of(self, name: str) -> Iterator[Call]:
-        library = self._entries.get(name)
-        stock = library.entries[name] if library else name
-        aliases = [one for one in self._program.aliases.get(name, ()) if one not in _FORMS]
-        taken = {len(function.parameters) for function in self._program.functions_named(name)}
-        for spelling in dict.fromkeys([name, *aliases]):
-            for site in self._program.calls_of(spelling):
-                holder = self._in_source.get(site.source)
-                if holder and holder.holds(site.source, site.start):
-                    continue
-                count = len(site.arguments)
-                is_foreign = name == stock and count not in taken
-                form = _form_of(stock, count, library, is_foreign)
-                owner = library if library and form and library.offers(form.interface) else None
-                if form and (owner or self._is_the_systems(site, name, form.interface)):
-                    yield Call(site, stock, form.interface, form.pattern, owner)
-
-    def _is_the_systems(self, site: Site, name: str, interface: str) -> bool:
-        """Whether a call with the right name and arguments is not of something else."""
-        program, source = self._program, site.source
-        enclosing = source.definition_at(site.start)
-        if enclosing and site.name in (enclosing.parameters or ()):
-            return False
-        if interface == "posix" and name in self._entries:
-            return True
-        if self._is_the_programs_own(name, source) or self._is_a_macro(name, source):
-            return False
-        if interface == "step":
-            return self._has_step
-        if interface == "awklib":
-            return self._has_awklib or (program.applies("awk_init") and program.applies("makepat"))
-        if name == "regex":
-            return program.applies("regcmp") or "__loc1" in source.code
-        return name != "regfree" or program.applies("regcomp")
+    def _counts_taken_by(self, name: str) -> set[int]:
+        return {len(function.parameters) for function in self._codebase.functions_named(name)}
 
     def _is_the_programs_own(self, name: str, source: Source) -> bool:
-        if name not in self._own:
-            self._own[name] = self._sources_that_define(name)
-        return not self._own[name].isdisjoint([source, None])
-
-    def _sources_that_define(self, name: str) -> set[Source | None]:
-        """Those in which the name is the program's own. None stands for all."""
-        if name == "regsub" and self._program.applies("regcomp"):
-            return set()  # The library keeps it in a file apart.
-        partner = _PARTNERS.get(name, name)
-        standing_in = {one.source for one in self.wrappers if one.name == partner}
-        return {
-            one.source if one.is_static and not is_header(one.source) else None
-            for one in self._program.functions_named(name)
-            if one.source not in standing_in and not self._has_stock_function(one)
-        }
-
-    def _has_stock_function(self, function: Function) -> bool:
-        library = self._in_source.get(function.source)
-        if library is None or not library.holds(function.source, function.body[0]):
+        """A definition of a library's own function is a stand-in for where the system lacks it."""
+        codebase = self._codebase
+        macros = codebase.macros_named(name, source)
+        if any(
+            one.parameters is not None and not one.source.condition_at(one.start) for one in macros
+        ):
+            return True
+        partner = PARTNERS.get(name, "regcomp" if name.startswith("reg") else "re_compile_pattern")
+        is_everyday = not name.startswith(("reg", "re_")) or name == "regex"
+        if name in COMPILERS or (
+            codebase.mentions(partner) and (name in PARTNERS or not is_everyday)
+        ):
             return False
-        return any(library.offers(form.interface) for form in _FORMS[function.name])
-
-    def _is_a_macro(self, name: str, source: Source) -> bool:
-        """Under an #if, a macro is the stand-in for where the system lacks the function."""
-        macros: list[Macro] = self._program.macros_named(name, source)
         return any(
-            macro.parameters is not None and not macro.source.condition_at(macro.start)
-            for macro in macros
+            one.source is source or is_header(one.source) or not codebase.is_static(one)
+            for one in codebase.functions_named(name)
+            if not one.source.condition_at(one.start) or is_everyday
         )
-
-    @cached_property
-    def _has_step(self) -> bool:
-        """System V's header has the name of Spencer's, but needs macros from its user."""
-        program = self._program
-        has_macros = program.is_defined("INIT") and program.is_defined("GETC")
-        has_header = "regexp.h" in program.includes and not program.applies("regcomp")
-        return has_macros or has_header or "regexpr.h" in program.includes
-
-    @cached_property
-    def _has_awklib(self) -> bool:
-        headers = {name.lower() for name in self._program.includes}
-        return "awklib.h" in headers or any(
-            one.family is families.AWKLIB for one in self._libraries
-        )
-
-
-def _form_of(stock: str, count: int, library: Library | None, is_foreign: bool) -> _Form | None:
-    """An altered copy can take any arguments. But under an #if, its name can be POSIX's too."""
-    forms = _FORMS.get(stock, [])
-    usual = next((form for form in forms if count in form.counts), None)
-    if not library or not library.family.syntax or not count or (usual and is_foreign):
-        return usual
-    return next((form for form in forms if form.interface == library.family.interface), None)
-
-
-def _entries_in(source: Source, compiler: str) -> dict[str, str]:
-    names = {compiler, *(name for name, partner in _PARTNERS.items() if partner == compiler)}
-    return {function.name: function.name for function in source.functions if function.name in names}

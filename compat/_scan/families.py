@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-_DIGITS = "0123456789"
 _ED = "CBRA CKET CCHR CDOT CDOL CBACK CCL NCCL braslist braelist"
 
 
@@ -17,7 +16,6 @@ class Family(NamedTuple):
     names: frozenset[str]  # of its opcodes, variables and inner functions
     messages: tuple[str, ...]  # or parts of them, in lower case
     signs_needed: int
-    syntax: str = ""  # the characters that its parser tests for
 
     def signs_in(self, names: set[str], strings: str) -> int:
         return len(self.names & names) + sum(message in strings for message in self.messages)
@@ -43,7 +41,17 @@ SPENCER = Family(
         *("corrupted pointers", "corrupted program", "internal foulup"),
     ),
     4,
-    "^$.[]()|?+*\\-",
+)
+BSD44 = SPENCER._replace(title="4.4BSD's version of Spencer's regexp(3)", module="compat.bsd44")
+POSIX = Family(
+    "posix",
+    "Henry Spencer's POSIX library",
+    "compat.posix",
+    "posix",
+    ("regcomp", "regexec", ""),
+    _words("p_ere p_ere_exp p_bre p_simp_re p_b_term p_b_cclass findmust pluscount dofwd"),
+    (),
+    5,
 )
 YIGIT = Family(
     "yigit",
@@ -57,7 +65,6 @@ YIGIT = Family(
         *("undetermined reference", "bad dfa", "bad nfa"),
     ),
     4,
-    "^$.[]()<>+*\\-" + _DIGITS,
 )
 SYSV = Family(
     "sysv",
@@ -68,7 +75,6 @@ SYSV = Family(
     _words("RNGE getrnge CCEOF nodelim PEEKC UNGETC circf locs loc1 loc2"),
     (),
     6,
-    "^$.[]()*\\-{},n\n" + _DIGITS,
 )
 BSD43 = Family(
     "bsd43",
@@ -79,17 +85,17 @@ BSD43 = Family(
     _words("re_comp re_exec comerr retoolong"),
     ("no previous regular expression", "regular expression too long", "too many \\(\\) pairs"),
     3,
-    "^$.[]()*\\-" + _DIGITS,
 )
 GNU = Family(
     "gnu",
     "GNU's regex.c",
-    None,
+    "compat.glibc",
     "gnu",
     ("re_compile_pattern", "re_search", ""),
     _words(
         "re_compile_pattern re_compile_fastmap re_search_2 re_match_2 on_failure_jump exactn "
-        "charset_not anychar start_memory stop_memory maybe_finalize_jump re_set_syntax"
+        "charset_not anychar start_memory stop_memory maybe_finalize_jump re_set_syntax "
+        "re_compile_internal parse_dup_op peek_token_bracket"
     ),
     (),
     5,
@@ -109,4 +115,4 @@ FROM_ED = Family(
 )
 OTHER = FROM_ED._replace(title="a library that we do not know", names=frozenset())
 
-KNOWN = SPENCER, YIGIT, GNU, AWKLIB, SYSV, BSD43, FROM_ED
+KNOWN = SPENCER, POSIX, YIGIT, GNU, AWKLIB, SYSV, BSD43, FROM_ED

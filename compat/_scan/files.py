@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import errno
 import os
 import re
@@ -10,22 +9,31 @@ import stat
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-# The endings are those of a template for configure, and of a file that was split for posting.
-_SOURCE = re.compile(r"(?i).*\.([chylmi]|cc|[ch]pp|cxx|hh|inc|yy|ll|xs|pc)(\.in|\.a[a-z])?", re.S)
-_MAKEFILE = re.compile(r"(?i)(gnu|i)?makefile.*|.*\.mk", re.DOTALL)
-_HISTORY = {".git", ".hg", ".svn", "CVS", "RCS", "SCCS"}
-_SAMPLE = 4096
-_STRAY_NULS = 8  # A sample with more of them is binary.
+from compat._base.encodings import guess_encoding
+from compat._scan import packing
+
+# After the ending can come that of a template, of a file that was split, or of a CD-ROM's version.
+_SOURCE = re.compile(
+    r"(?is).*\.([chylmi]|cc|cp|[chity]pp|[chity]xx|[ch]\+\+|hh|hp|ii|in[cl]|tcc|mm|yy|ll|lex|xs|pc)"
+    r"([._]?in|\.(a[a-z]|sh|cmake|dist|template))?(;\d+)?"
+)
+_MAKEFILE = re.compile(r"(?is)(gnu|i)?makefile.*|.*\.ma?k(;\d+)?")
+_HISTORY = {".git", ".hg", ".svn", "CVS"}
+_SAMPLE = 1 << 14
+_CONTROL = re.compile("[\1-\6\16-\31\34-\37]")
+_END_OF_TEXT = re.compile(r"\x1a(?<![^\s;}/\0]\x1a)")  # Ctrl-Z, unless it is inside a literal
+_TRIGRAPHS = dict(zip("=(/)'<!>-", "#[\\]^{|}~", strict=True))
 
 
 class File(NamedTuple):
     name: str
+    path: str
     text: str
     is_makefile: bool
 
 
 class Passed(NamedTuple):
-    """A file that was not read. It is trouble unless it can have held no source."""
+    """A file that was not read. It is trouble if the system would not let us."""
 
     name: str
     reason: str
@@ -43,10 +51,12 @@ def read_all(paths: Sequence[str]) -> Iterator[File | Passed]:
             try:
                 if isinstance(path, OSError):
                     raise path
-                if found := _read(path, name, seen):
-                    yield found
+                yield from _read(path, name, seen, is_named=path == top)
+            except MemoryError:
+                yield Passed(name, "too large for the memory", is_trouble=True)
             except OSError as error:
-                is_trouble = error.errno != errno.ELOOP or path == top
+                is_other = not isinstance(path, OSError) and not _is_wanted(name)
+                is_trouble = path == top or not (is_other or error.errno == errno.ELOOP)
                 yield Passed(name, error.strerror or str(error), is_trouble)
 
 
@@ -62,42 +72,61 @@ def _walk(top: str) -> Iterator[str | OSError]:
         folders = [entry for entry in entries if entry.is_dir(follow_symlinks=False)]
         pending += (folder.path for folder in reversed(folders) if folder.name not in _HISTORY)
         for entry in entries:
-            is_wanted = _SOURCE.fullmatch(entry.name) or _MAKEFILE.fullmatch(entry.name)
-            if is_wanted and entry.is_symlink():
-                links.append(entry.path)  # Last, so that a file is known by its own name.
-            elif is_wanted and not entry.is_dir():
+            if entry.is_symlink():
+                links += [entry.path] * (_is_wanted(entry.name) or os.path.isfile(entry.path))
+            elif not entry.is_dir():
                 yield entry.path
-    yield from links
+    yield from links  # Last, so that a file is known by its own name.
 
 
-def _read(path: str, name: str, seen: set[tuple[int, int]]) -> File | Passed | None:
-    status = os.stat(path)
+def _is_wanted(base: str) -> bool:
+    return bool(_SOURCE.fullmatch(base) or _MAKEFILE.fullmatch(base))
+
+
+def _read(
+    path: str, name: str, seen: set[tuple[int, int]], is_named: bool
+) -> Iterator[File | Passed]:
+    status, base = os.stat(path), os.path.basename(path)
+    is_wanted = is_named or _is_wanted(base)
     if not stat.S_ISREG(status.st_mode):
-        return Passed(name, "not a regular file", is_trouble=False)
-    if status.st_ino and (status.st_dev, status.st_ino) in seen:
-        return None
-    seen.add((status.st_dev, status.st_ino))
+        yield from [Passed(name, "not a regular file", is_trouble=False)] * is_wanted
+        return
+    working_copy = re.sub(r"(?:RCS[/\\])?([^/\\]*),v$|SCCS[/\\]s\.([^/\\]*)$", r"\1\2", path)
+    is_history = not is_named and working_copy != path and os.path.exists(working_copy)
+    if is_history or (status.st_ino and (status.st_dev, status.st_ino) in seen):
+        return
     with open(path, "rb") as file:
-        text = _decode(file.read())
-    if text.count("\0", 0, _SAMPLE) > min(_STRAY_NULS, len(text) // 100):
-        return Passed(name, "binary", is_trouble=False)
-    text = text.replace("\r\n", "\n")
-    base = os.path.basename(path)
+        how = packing.how_to_unpack(path, head := file.read(_SAMPLE))
+        if not (how or is_wanted):
+            return
+        seen.add((status.st_dev, status.st_ino))
+        text = "" if how else _decode(head + file.read())
+    text, *after_the_end = _END_OF_TEXT.split(text, maxsplit=1)
+    if how or len(_CONTROL.findall(text, 0, _SAMPLE)) > 8 + min(len(text), _SAMPLE) // 50:
+        yield Passed(name, how or "binary", is_trouble=False)
+        return
+    if any(re.search(r"re_?(?:g?comp|g?exec|gcmp|search)", rest) for rest in after_the_end):
+        yield Passed(name, "what follows its Ctrl-Z, where DOS saw no more", is_trouble=False)
     is_makefile = bool(_MAKEFILE.fullmatch(base)) and not _SOURCE.fullmatch(base)
-    return File(name, text if "\n" in text else text.replace("\r", "\n"), is_makefile)
+    yield File(name, path, _as_compilers_read(text), is_makefile)
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    # Without a mark, UTF-16 shows in C source as a NUL beside nearly every character.
-    for encoding, high, low in ("utf-16-le", 1, 0), ("utf-16-be", 0, 1):
-        highs = data[high:_SAMPLE:2]
-        if 0 not in data[low:_SAMPLE:2] and highs.count(0) > 0.8 * len(highs):
-            return data.decode(encoding, "replace")
+    encoding = guess_encoding(data[:_SAMPLE])
     try:
-        return data.decode("utf-8-sig")
+        return data.decode(encoding, "strict" if encoding == "utf-8" else "replace").lstrip(
+            "\ufeff"
+        )
     except UnicodeDecodeError:
         return data.decode("latin-1")
+
+
+def _as_compilers_read(text: str) -> str:
+    text = text.replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if re.search(
+        r"(?m)\?\?(?:[<>/]$|=[ \t]*(?:if|def|inc))|\)\s?\?\?<", text
+    ):  # not just "what??!"
+        text = re.sub(r"\?\?([-=(/)'<!>])", lambda found: _TRIGRAPHS[found[1]], text)
+    return re.sub(
+        r"\\\n(?<=\w\\\n)(\w+)", "\\1\\\\\n", text
+    )  # A name that was split is whole again.

@@ -11,9 +11,9 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from compat._scan import lexer
-from compat._scan.calls import Call
+from compat._scan.calls import LibraryCall
+from compat._scan.codebase import Codebase
 from compat._scan.lexer import Span
-from compat._scan.program import Program
 from compat._scan.source import Function, Macro, Site, Source
 
 _CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
@@ -22,7 +22,7 @@ _NULL = re.compile(r"\s*(?:\([\w\s*]*\))?[\s(]*(?:0L?|NULL|nullptr|NULLCP|NIL)[\
 _INITIALISED = re.compile(r'\bchar\s*(?:\*\s*(?:const\s+)?(\w+)|(\w+)\s*\[\s*\])\s*=\s*(?=["\w])')
 _EXTERN = re.compile(r"\bextern\s+(?:const\s+)?char\b([^;]{0,400})")
 _CHANGES = (
-    re.compile(r"\b(\w+)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
+    re.compile(r"\b([A-Za-z_]\w*)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
     re.compile(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)"),
     re.compile(r"&\s*(\w+)"),
 )
@@ -36,29 +36,29 @@ class Value(NamedTuple):
     dropped: tuple[str, ...]  # escapes that are not C's, and so lost their backslash
 
 
-class Literal(NamedTuple):
+class Pattern(NamedTuple):
     site: Site
-    call: Call  # the one that it reaches, perhaps through functions of the program's
+    call: LibraryCall  # the one that it reaches, perhaps through functions of the program's
     value: Value
 
 
-class Literals:
-    def __init__(self, program: Program, calls: Sequence[Call]) -> None:
-        self._program = program
+class Patterns:
+    def __init__(self, codebase: Codebase, calls: Sequence[LibraryCall]) -> None:
+        self._codebase = codebase
         self._constants: dict[Source, dict[str, Span]] = {}
         self._values_of: dict[tuple[Source, str, int], list[Value]] = {}
         self._followed: set[tuple[str, int, str]] = set()
-        self.found: list[Literal] = []
-        self.unknown: list[Call] = []  # those that get some pattern only at run time
+        self.found: list[Pattern] = []
+        self.unknown: list[LibraryCall] = []  # those that get some pattern only at run time
         for call in calls:
             if call.pattern is not None and not self._follow(call.site, call.pattern, call, 0):
                 self.unknown.append(call)
 
-    def _follow(self, site: Site, index: int, call: Call, depth: int) -> bool:
+    def _follow(self, site: Site, index: int, call: LibraryCall, depth: int) -> bool:
         """Note what an argument can be. Return whether that is all that it can be."""
-        source, spans = site.source, site.arguments[index : index + 1]
+        source, spans = site.source, (site.arguments or [])[index : index + 1]
         if call.stock_name == "regcmp" and site is call.site:
-            spans = [one for one in site.arguments if not _is_null(source, one)]
+            spans = [one for one in site.arguments or () if not _is_null(source, one)]
         if not spans or _is_null(source, spans[0]):
             return True
         enclosing = source.definition_at(site.start)
@@ -68,23 +68,25 @@ class Literals:
             return self._follow_callers(enclosing.name, parameters.index(words[0]), call, depth)
         values = _joined([self._values(source, span, 0) for span in spans])
         self.found += (
-            Literal(site, call, value._replace(text=value.text.partition("\0")[0]))
+            Pattern(site, call, value._replace(text=value.text.partition("\0")[0]))
             for value in values
         )
         return bool(values)
 
-    def _follow_callers(self, name: str, index: int, call: Call, depth: int) -> bool:
+    def _follow_callers(self, name: str, index: int, call: LibraryCall, depth: int) -> bool:
         key = name, index, call.interface
         if key in self._followed or depth == _DEEPEST or name == "main":
             return key in self._followed
         self._followed.add(key)
-        sites = [site for site in self._program.calls_of(name) if self._reaches(site, call, depth)]
+        sites = [site for site in self._codebase.calls_of(name) if self._reaches(site, call, depth)]
         return all([self._follow(site, index, call, depth + 1) for site in sites] or [False])
 
-    def _reaches(self, site: Site, call: Call, depth: int) -> bool:
+    def _reaches(self, site: Site, call: LibraryCall, depth: int) -> bool:
         """A static function of the same name in another file is another function."""
         enclosing = call.site.source.definition_at(call.site.start)
-        is_static = depth == 0 and isinstance(enclosing, Function) and enclosing.is_static
+        is_static = (
+            depth == 0 and isinstance(enclosing, Function) and self._codebase.is_static(enclosing)
+        )
         return not is_static or site.source is call.site.source
 
     def _values(self, source: Source, span: Span, depth: int) -> list[Value]:
@@ -120,7 +122,7 @@ class Literals:
 
     def _macros_at(self, source: Source, name: str, offset: int) -> list[Macro]:
         """The file's latest definition hides the others, unless #if chooses among them."""
-        macros = self._program.macros_named(name, source)
+        macros = self._codebase.macros_named(name, source)
         if macros and macros[0].source is source:
             before = bisect(macros, offset, key=lambda macro: macro.start)
             if before and not source.condition_at(macros[before - 1].start):
@@ -142,15 +144,15 @@ class Literals:
 
     @cached_property
     def _changes_of_externs(self) -> Counter[str]:
-        sources = self._program.sources
+        sources = self._codebase.sources
         declarations = (found for source in sources for found in _EXTERN.findall(source.code))
         shared = {name for found in declarations for name in re.findall(r"\w+", found)}
         return Counter(name for source in sources for name in _changes(source) if name in shared)
 
 
-def _changes(source: Source) -> list[str]:
+def _changes(source: Source) -> Iterator[str]:
     """The name of a variable, for each place that could set it."""
-    return [name for change in _CHANGES for name in change.findall(source.code)]
+    return (found[1] for change in _CHANGES for found in change.finditer(source.code))
 
 
 def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:

@@ -1,10 +1,12 @@
-"""One C file: its macros, its functions, and the places where a name precedes a parenthesis."""
+"""One C file: its macros, its functions, and the uses of a name."""
 
 from __future__ import annotations
 
+import heapq
 import re
+from array import array
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
@@ -14,20 +16,23 @@ from compat._scan import lexer
 from compat._scan.lexer import Condition, Span
 
 # It opens with a set and not with \b, so that re can skip the blanks, which are most of the text.
-_APPLIED = re.compile(r"([A-Za-z_](?<!\w.)\w*)\b\s*\(")
+_BEFORE_PARENTHESIS = re.compile(r"([A-Za-z_](?<!\w.)\w*)\b\s*\(")
 _MACRO = re.compile(r"[ \t]*(\w+)(?:\(([^()]*)\))?")
 _PUNCTUATION = re.compile(r"[(),;{}]")
-_HEADER = re.compile(r"\b(\w+)\s*\(((?:[^(){};]|\([^(){};]*\))*)\)(?=\s*(\w|$))")
-_INCLUDED = re.compile(r'([^\s"<>/]+)[">]')
-_BODY_OR_DECLARATION = re.compile(r"\s*[{\w]")
-_SCOPE = re.compile(r'("|\bnamespace\s*\w*)\s*$')  # extern "C", which holds functions
-_NAME = re.compile(r"[A-Za-z_]\w*")
-_TYPE = r"\b(?:char|int|void|long|short|unsigned|const|extern|static|struct|register|regexp)\b"
-_PARAMETER = re.compile(rf"{_TYPE}|\w+[\s*]+\w+\s*(\[\w*\])?$|\w+\s*\*+$|\.\.\.")
+_HEADER = re.compile(r"\b(\w+)\s*\(((?:[^(){};]|\([^(){};]*\))*)\)")
+_INCLUDED = re.compile(r'([^\s"<>/\\]+)[">]')
+_SCOPE = re.compile(r'("|\bnamespace\s*[\w:]*)\s*$')  # extern "C", which holds functions
+_NAME = re.compile(r"[A-Za-z_](?<!\w.)\w*")
+_TYPE = r"\b(?:char|int|void|long|short|unsigned|const|extern|static|struct|register)\b"
+_PARAMETER = re.compile(rf"\s*(?:{_TYPE}|\w+[\s*&]+\w+\s*(\[\w*\])?\s*$|\w+\s*[*&]+\s*$|\.\.\.)")
+_AFTER_A_WORD = re.compile(r"\b(?!(?:return|else|do|case|throw|sizeof)\b)[A-Za-z_]\w*[\s*&]*$")
 _AFTER_A_TYPE = re.compile(rf"{_TYPE}[\s*]*$")
+_OPENING = re.compile(r"\s*\(")
+_PROTOTYPE = re.compile(r"\s+\w+\s*\(")  # as in `re_comp P((char *))`
 _NOT_NAMES = {"if", "for", "while", "switch", "return", "sizeof", "defined", "__attribute__"}
-_NEAR = 40  # characters on either side that can make something a declaration
-_LONGEST_ARGUMENT = 400  # that is looked at for the same
+_NOT_NAMES |= {"noexcept", "throw", "decltype", "__declspec"}
+_NEAR = 80  # characters before something that can make it a declaration
+_LONGEST_PARAMETER = 200
 _LONGEST_HEADER = 1500
 
 
@@ -45,24 +50,26 @@ class Function(NamedTuple):
     parameters: list[str]
     start: int  # of its name
     body: Span
-    is_static: bool
+    prefix: set[str]  # the words before its name
 
 
 class Site(NamedTuple):
-    """A call."""
+    """A use of a name that does not declare it."""
 
     source: Source
     name: str
     start: int
-    arguments: list[Span]
+    arguments: list[Span] | None  # if it is plainly a call
+    is_alias: bool = False  # It is the whole body of a macro.
 
 
 _Definition = TypeVar("_Definition", Macro, Function)
 
 
 class Source:
-    def __init__(self, name: str, text: str) -> None:
+    def __init__(self, name: str, path: str, text: str) -> None:
         self.name = name
+        self.path = path
         self.text = text
         masked = lexer.mask(text, is_lex=name.lower().endswith((".l", ".ll")))
         self.directives = [*lexer.directives(masked)]
@@ -91,28 +98,34 @@ class Source:
             yield found.start(), self.text[found.start() : found.end()]
 
     def calls_of(self, name: str) -> Iterator[Site]:
-        """Not a declaration, a definition, or a member of a struct."""
-        for start, opening in self.applied.get(name, ()):
-            if not (marks := self._marks_after(opening)):
+        sites = (self._use_at(name, start) for start in self.before_parentheses.get(name, ()))
+        return (site for site in sites if site and site.arguments is not None)
+
+    def uses_of(self, names: Set[str]) -> Iterator[Site]:
+        """All but declarations, and the uses of a variable that has one of the names."""
+        variables = set()
+        for found in _NAME.finditer(self.code):
+            if (name := found[0]) not in names:
                 continue
-            first = self.code[opening + 1 : min(marks[0], opening + _LONGEST_ARGUMENT)].strip()
-            if not _PARAMETER.match(first) and self._is_in_an_expression(start, marks[-1]):
-                arguments = [(left + 1, right) for left, right in pairwise([opening, *marks])]
-                yield Site(self, name, start, arguments if first else [])
+            site, enclosing = self._use_at(name, found.start()), self.definition_at(found.start())
+            if site is None and not _PROTOTYPE.match(self.code, found.end()):
+                variables.update([name] * (not _OPENING.match(self.code, found.end())))
+            is_parameter = enclosing and name in (enclosing.parameters or ())
+            if site and not is_parameter and (site.arguments is not None or name not in variables):
+                yield site
 
     @cached_property
-    def applied(self) -> dict[str, list[Span]]:
-        """For each name that a parenthesis follows, the places of both."""
-        places: dict[str, list[Span]] = {}
-        for found in _APPLIED.finditer(self.code):
-            places.setdefault(found[1], []).append((found.start(), found.end() - 1))
+    def before_parentheses(self) -> dict[str, list[int]]:
+        """The places of each name that a parenthesis follows."""
+        places: dict[str, list[int]] = {}
+        for found in _BEFORE_PARENTHESIS.finditer(self.code):
+            places.setdefault(found[1], []).append(found.start())
         return places
 
     @cached_property
     def functions(self) -> list[Function]:
-        bodies = self._outermost_braces()
-        floors = [0, *(end for _, end in bodies)]
-        return [*filter(None, map(self._function_with, bodies, floors))]
+        floors = [0, *(end for _, end in self._bodies)]
+        return [*filter(None, map(self._function_with, self._bodies, floors))]
 
     def _read_directives(self, masked: str) -> Iterator[Span]:
         """Note the macros and the headers, and give what the compiler will not see."""
@@ -125,29 +138,57 @@ class Source:
                 body, end = (head.end(), end), head.end()
                 self.macros.append(Macro(self, head[1], parameters, head.start(1), body))
             elif is_live and line.name == "include":
-                self.includes.update(_INCLUDED.findall(self.text[line.rest : line.end][:200]))
+                self.includes.update(
+                    _INCLUDED.findall(self.text[line.rest : line.end][:200].lower())
+                )
             is_live = not (line.condition and line.condition.is_dead)
             yield line.start, end if is_live else next_start
 
-    def _is_in_an_expression(self, start: int, closing: int) -> bool:
-        macro = _holding(self.macros, start)
+    def _use_at(self, name: str, start: int) -> Site | None:
+        macro, end = _holding(self.macros, start), start + len(name)
         code, floor = (self.code, macro.body[0]) if macro else (self._outside_macros, 0)
         before = code[max(start - _NEAR, floor) : start].rstrip()
-        if before.endswith((".", "->", "::")) or _AFTER_A_TYPE.search(before):
-            return False
-        # A header outside any body can have other headers, under #else, between it and its own.
-        function = None if macro else _holding(self.functions, start)
-        is_in_a_body = bool(macro or (function and start > function.body[0]))
-        return is_in_a_body or not _BODY_OR_DECLARATION.match(code, closing + 1)
+        is_typed = bool(_AFTER_A_WORD.search(before))
+        opening = _OPENING.match(code, end, macro.body[1] if macro else len(code))
+        if not opening or not (marks := self._marks_after(opening.end() - 1)):
+            is_bare = macro and macro.parameters is None and not before
+            is_alias = bool(macro and is_bare and not code[end : macro.body[1]].strip())
+            is_listed = before.endswith(("*", ",")) and bool(_PROTOTYPE.match(code, end))
+            return (
+                None
+                if not opening and (is_typed or is_listed)
+                else Site(self, name, start, None, is_alias)
+            )
+        if re.search(r"(?:\.|->|\w::)$", before):  # A member may be a pointer to the function.
+            return Site(self, name, start, None)
+        arguments = [(left + 1, right) for left, right in pairwise([opening.end() - 1, *marks])]
+        first = code[opening.end() : marks[0]].strip()[:_LONGEST_PARAMETER]
+        is_listed = before.endswith(("*", ","))
+        if _AFTER_A_TYPE.search(before) or (
+            (is_typed or is_listed) and (not first or _PARAMETER.match(first))
+        ):
+            return None
+        index = bisect(self._bodies, (start, start))
+        if not (macro or (index and start < self._bodies[index - 1][1])):
+            if name in self._defined or (not first and not before.endswith("=")):
+                return None  # A header can have others, under #else, between it and its body.
+            if is_typed:
+                return Site(self, name, start, None)
+        return Site(self, name, start, arguments if first else [])
 
-    def _outermost_braces(self) -> list[Span]:
-        """Each branch of an #if starts at the same depth, since only one of them is compiled."""
+    @cached_property
+    def _defined(self) -> set[str]:
+        return {function.name for function in self.functions}
+
+    @cached_property
+    def _bodies(self) -> list[Span]:
+        """The outermost braces. Each branch of an #if starts at one depth, as only one counts."""
         code = self._outside_macros
-        braces = [(found.start(), found[0]) for found in re.finditer("[{}]", code)]
+        braces = ((found.start(), found[0]) for found in re.finditer("[{}]", code))
         ends: dict[int, int] = {}
         depths: list[int] = []
         depth = start = 0
-        for offset, mark in sorted([*braces, *((one.start, one.name) for one in self.directives)]):
+        for offset, mark in heapq.merge(braces, ((one.start, one.name) for one in self.directives)):
             if mark == "{":
                 start = start if depth else offset
                 depth += bool(depth) or not _SCOPE.search(code, max(offset - _NEAR, 0), offset)
@@ -169,14 +210,17 @@ class Source:
         floor = max(floor, body[0] - _LONGEST_HEADER)
         head = self._outside_macros[floor : body[0]]
         for found in reversed([*_HEADER.finditer(head)]):
-            declared = [_NAME.findall(one.partition("[")[0]) for one in found[2].split(",")]
-            is_last = not head[found.end() :].strip().removeprefix("const")
-            is_k_and_r = all(len(names) == 1 for names in declared)
-            if found[1] not in _NOT_NAMES and (is_last or is_k_and_r):
+            name, start, listed = found[1], found.start(), found[2].split(",")
+            prefix = [*_NAME.finditer(head, head.rfind(";", 0, start) + 1, start)]
+            if found[2].startswith("(") and prefix and name not in _NOT_NAMES:  # `name ARGS((a))`
+                name, start = prefix[-1][0], prefix[-1].start()
+            declared = [_NAME.findall(one.partition("[")[0]) for one in listed]
+            rest = head[found.end() :]
+            is_k_and_r = all(len(names) == 1 for names in declared) and re.match(r"\s*\w", rest)
+            if name not in _NOT_NAMES and (is_k_and_r or not re.search("[;=]", rest)):
                 parameters = [names[-1] for names in declared if names and names != ["void"]]
-                prefix = head[: found.start()].rpartition(";")[2]
-                is_static = bool(re.search(r"\b(static|STATIC|private|PRIVATE)\b", prefix))
-                return Function(self, found[1], parameters, floor + found.start(), body, is_static)
+                words = {word[0] for word in prefix}
+                return Function(self, name, parameters, floor + start, body, words)
         return None
 
     def _marks_after(self, opening: int) -> list[int] | None:
@@ -196,8 +240,8 @@ class Source:
         return self._commas[opening]
 
     @cached_property
-    def _line_starts(self) -> list[int]:
-        return [found.end() for found in re.finditer("\n", self.text)]
+    def _line_starts(self) -> Sequence[int]:
+        return array("q", (found.end() for found in re.finditer("\n", self.text)))
 
 
 _start = attrgetter("start")

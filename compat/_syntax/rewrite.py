@@ -36,7 +36,7 @@ def each(node: Node, change: Callable[[Node], Node]) -> Node:
 
 
 def fold_case(root: Node) -> Node:
-    """Let ASCII letters match in either case. A back-reference still wants the very same text."""
+    """Let ASCII letters match in either case. For back-references, the program must `fold` too."""
     return each(root, _fold)
 
 

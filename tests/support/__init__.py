@@ -40,7 +40,7 @@ def objects_of(backend):
 
 def prog_on(backend, its_searcher, nsubexp=11):
     """What regcomp would return, on either backend."""
-    compiled = Compiled(its_searcher, nsubexp, [], [], "", None, PLAIN, 0, 0, False, None)
+    compiled = Compiled(its_searcher, nsubexp, [], [], "", None, PLAIN, 0, 0, None)
     return objects_of(backend).Spans(compiled)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from compat._cli import display
@@ -119,12 +119,12 @@ class Trap(NamedTuple):
         meaning = self.meaning_in(parser, options)
         return f"{self._name} is {meaning} in {parser.NAME}, but {self.spelling.in_re} in re."
 
-    def across_dialects(self, names: Iterable[str] = PARSERS) -> str:
+    def across_dialects(self, parsers: Mapping[str, type[Parser]] = PARSERS) -> str:
         if not self.spelling.probe:
             return self._sentence(self.spelling.in_re)
         readers: dict[str, list[str]] = {}
-        for name in names:
-            readers.setdefault(self.meaning_in(PARSERS[name]), []).append(name)
+        for name, parser in parsers.items():
+            readers.setdefault(self.meaning_in(parser), []).append(name)
         readers.setdefault(self.spelling.in_re, []).append("re")
         *rarer, (usual, _) = sorted(readers.items(), key=lambda item: len(item[1]))
         clauses = [f"{meaning} in {display.listing(some)}" for meaning, some in rarer]

@@ -10,16 +10,11 @@ import select
 from collections.abc import Iterable, Iterator
 from io import RawIOBase
 from itertools import chain
+from os import PathLike
+
+from compat._base.encodings import MARKS, guess_encoding
 
 _CHUNK = 1 << 18
-# UTF-32's marks come first, since one of them opens with one of UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 def raw_blocks(stream: RawIOBase) -> Iterator[bytes]:
@@ -36,6 +31,13 @@ def text_blocks(stream: RawIOBase, encoding: str | None) -> Iterator[bytes]:
                 block = block.replace(b"\r", b"\n")
         if block:
             yield _ended(block.replace(b"\r\n", b"\n") if b"\r" in block else block)
+
+
+def read_lines(path: str | PathLike[str]) -> list[bytes]:
+    """Those of a file, or for `-` of standard input, that are not blank."""
+    is_stdin = str(path) == "-"
+    with open(0 if is_stdin else path, "rb", buffering=0, closefd=not is_stdin) as stream:
+        return [line for line in b"".join(text_blocks(stream, None)).split(b"\n") if line]
 
 
 def _ended(block: bytes) -> bytes:
@@ -66,9 +68,9 @@ def _as_utf_8(chunks: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
     head = b""
     for chunk in chunks:
         head += chunk
-        if not any(mark.startswith(head) for mark in _MARKS):
+        if not any(mark.startswith(head) for mark in MARKS):
             break
-    guess = _guess_encoding(head)
+    guess = guess_encoding(head)
     encoding = codecs.lookup(encoding or guess).name
     if encoding in ("utf-16", "utf-32"):  # Python's codecs of these names insist on a mark.
         encoding = guess if guess.startswith(encoding) else f"{encoding}-le"
@@ -76,17 +78,3 @@ def _as_utf_8(chunks: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
         return chain([head], chunks)
     texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
     return (text.encode("utf-8", "replace") for text in texts)
-
-
-def _guess_encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    if 0 in head:
-        # UTF-16 accounts for the NULs: as halves of most characters, or at least of the newlines.
-        for encoding in "utf-16-le", "utf-16-be":
-            text = head.decode(encoding, "ignore")
-            mostly_narrow = 2 * len(text.encode("latin-1", "ignore")) > len(text)
-            if "\0" not in text and (mostly_narrow or 0 < text.count("\n") == head.count(b"\n")):
-                return encoding
-    return "utf-8"

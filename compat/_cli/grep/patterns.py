@@ -29,12 +29,11 @@ class Patterns:
         # The empty pattern selects every line, whatever the dialect makes of it.
         roots = [parser(one, options).parse() if one else tree.sequence([]) for one in sources]
         self._roots = [*map(rewrite.within_lines, roots)]
-        self._parser = parser
+        self._reader = parser("", options)
         self._takes_longest = parser.LONGEST or not parser.REPORTS_SPAN
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_blind_to_encoding, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
-        self._lowers = icase and self._has_backrefs  # Folding the tree does not reach those.
         self._searcher = self._searcher_of(self._roots, longest=False)
 
     def select(
@@ -57,21 +56,20 @@ class Patterns:
     def parts(self, line: bytes) -> Iterator[bytes]:
         """The line in parts, of which every second one is a match that is not empty."""
         subject = self._subject(line)
-        shown = _decode(line) if isinstance(subject, str) else line
         done = pos = 0
         while pos < len(subject) and (span := self._next_match(subject, pos)):
             start, end = span
             if start < end:
-                yield from map(_encode, (shown[done:start], shown[start:end]))
+                yield from map(_encode, (subject[done:start], subject[start:end]))
                 done = end
             pos = max(end, start + 1)
-        yield _encode(shown[done:])
+        yield _encode(subject[done:])
 
     def _select_singly(
         self, block: bytes, invert: bool, give_up: Callable[[int], None]
     ) -> Selection:
         lines = block.split(b"\n")[:-1]
-        is_plain = block.isascii() and not self._lowers
+        is_plain = block.isascii()
         matches, numbers = self._searcher.matches, []
         for number, subject in enumerate(lines if is_plain else map(self._subject, lines)):
             try:
@@ -82,7 +80,6 @@ class Patterns:
         return Selection([lines[number] for number in numbers], [*numbers, len(lines)])
 
     def _subject(self, line: bytes) -> str | bytes:
-        line = line.lower() if self._lowers else line
         return _decode(line) if self._is_text and not line.isascii() else line
 
     def _next_match(self, subject: str | bytes, pos: int) -> tuple[int, int] | None:
@@ -101,7 +98,7 @@ class Patterns:
             has_choice = any(isinstance(node, (Repeat, Alternation)) for node in tree.walk(root))
             is_longest = not _references(root) and (self._takes_longest or not has_choice)
             (shared if is_longest else alone).append(root)
-        searchers = [self._searcher_of([root], self._parser.LONGEST) for root in alone]
+        searchers = [self._searcher_of([root], self._reader.LONGEST) for root in alone]
         return [*searchers, self._searcher_of(shared, longest=True)] if shared else searchers
 
     def _searcher_of(self, roots: list[Node], longest: bool) -> backend.Searcher:
@@ -109,9 +106,10 @@ class Patterns:
         branches = [branch for root in roots for branch in tree.branches_of(root)]
         root = Alternation(branches) if branches[1:] else branches[0] if branches else tree.NOTHING
         referenced = _references(root)
-        forgotten = referenced if self._parser.LONGEST_PARTS else set()
+        forgotten = referenced if self._reader.LONGEST_PARTS else set()
         captured = {number: number for number in referenced}
-        program = compile_tree(root, captured, longest, self._parser("").options.word, forgotten)
+        options = self._reader.options
+        program = compile_tree(root, captured, longest, options.word, forgotten, options.icase)
         return backend.Searcher(program, None, SETTINGS)
 
 

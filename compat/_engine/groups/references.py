@@ -42,14 +42,15 @@ _State: TypeAlias = tuple[_Goal | None, Slots]
 
 
 class Referee:
-    def __init__(self, root: Node, study: Study) -> None:
+    def __init__(self, root: Node, study: Study, folds: bool = False) -> None:
         self._root = root
+        self._folds = folds
         self._study = study
 
     def settle(self, text: str, before: int, after: int) -> list[int]:
         """The slots of a match that is the whole text, between the two contexts."""
         limits = current_limits()
-        ways = _Ways(self._study, text, chars.Scope(before, after))
+        ways = _Ways(self._study, text, chars.Scope(before, after), self._folds)
         slots = (0, len(text), *[UNSET] * 2 * self._study.facts(self._root).groups)
         choices: list[Iterator[_State]] = [iter([(_Goal(self._root, 0, len(text), None), slots)])]
         steps = limits.steps + limits.steps_per_char * _GOAL_STEPS * len(text)
@@ -69,8 +70,8 @@ class Referee:
 class _Ways:
     """The ways to pursue a goal in one text, best first."""
 
-    def __init__(self, study: Study, text: str, scope: chars.Scope) -> None:
-        self._facts, self._text, self._scope = study.facts, text, scope
+    def __init__(self, study: Study, text: str, scope: chars.Scope, folds: bool) -> None:
+        self._facts, self._text, self._scope, self._folds = study.facts, text, scope, folds
 
     def of(self, goal: _Goal, slots: Slots) -> Iterator[_State]:
         node, start, end, then, done = goal
@@ -116,7 +117,7 @@ class _Ways:
         if type(node) is Backref:
             first, last = slots[2 * node.number : 2 * node.number + 2]
             shortest = longest = last - first
-            holds = first != UNSET and text.startswith(text[first:last], start)
+            holds = first != UNSET and chars.repeats(text, first, start, longest, self._folds)
         elif type(node) is Assertion:
             contexts = chars.contexts_for(tree.WORD_CHARS)
             holds = bool(contexts.holds(node.table, text, start, self._scope))

@@ -257,6 +257,8 @@ class _Exploration:
         stop = pos + length
         if not length or stop > self._end:
             return not length, stop, steps
+        if self._plan.program.folds:
+            return chars.repeats(text, source, pos, length, True), stop, steps - length // 4
         # A look at the first character, and at what follows, can save a long comparison.
         opcode, operand, _ = self._plan.first_test[following]
         if (
@@ -265,7 +267,7 @@ class _Exploration:
             or (opcode == ASSERT and not self._plan.holds(operand, text, stop, self._scope))
         ):
             return False, stop, steps
-        return _repeats(text, source, pos, length), stop, steps - length // 64
+        return chars.repeats(text, source, pos, length, False), stop, steps - length // 64
 
     def _exceeded(self, steps_left: int) -> Exception:
         if self._is_trial or not self._plan.program.live:
@@ -273,10 +275,3 @@ class _Exploration:
         if steps_left < 0 and not self._scope.is_complete:
             return Undecided(needs_all=True)  # Each character that is not read yet earns steps.
         return self._limits.exceeded(of_steps=steps_left < 0)
-
-
-def _repeats(text: str, source: int, pos: int, length: int) -> bool:
-    """Whether the text from `source` stands again at `pos`."""
-    while length > PIECE and text.startswith(text[source : source + PIECE], pos):
-        source, pos, length = source + PIECE, pos + PIECE, length - PIECE
-    return length <= PIECE and text.startswith(text[source : source + length], pos)

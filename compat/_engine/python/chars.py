@@ -9,9 +9,12 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, cast
 
+from compat._base.strings import PIECE
 from compat._engine.program import ASSERT, CHAR, SAVE, SET, SPLIT, Needle, Program
 from compat._syntax import tree
 from compat._syntax.tree import BIT_OF, Range, Ranges
+
+_SMALL = bytes(range(128)).lower()
 
 Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
 
@@ -83,6 +86,16 @@ def predecessors(program: Program) -> list[list[int]]:
         if opcode == SPLIT:
             sources[operand].append(pc)
     return sources
+
+
+def repeats(text: str, source: int, pos: int, length: int, folds: bool) -> bool:
+    """Whether the text from `source` stands again at `pos`."""
+    for done in range(0, length, PIECE):
+        size = min(PIECE, length - done)
+        one, other = (text[start + done : start + done + size] for start in (source, pos))
+        if one != other and not (folds and one.translate(_SMALL) == other.translate(_SMALL)):
+            return False
+    return True
 
 
 def edges_of(ranges: Ranges) -> list[int]:

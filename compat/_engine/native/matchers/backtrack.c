@@ -252,6 +252,23 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
     return FOUND;
 }
 
+/* It leaves in `*length` how many characters were alike. */
+static Outcome
+compare_folded(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
+{
+    for (Py_ssize_t done = 0; done < *length; done++) {
+        Py_UCS4 one = peek(&search->text, left + done), other = peek(&search->text, right + done);
+        if (one != other && (one > 127 || other > 127 || Py_TOLOWER(one) != Py_TOLOWER(other))) {
+            *length = done;
+            return NOT_FOUND;
+        }
+        if (spend(&search->work_left, 2) < 0) {
+            return FAILED;
+        }
+    }
+    return FOUND;
+}
+
 SPECIALIZED Outcome
 take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
 {
@@ -264,6 +281,12 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
     if (length > path->end - pos) {
         path->pos = path->end; /* With more text it might have matched. */
         return NOT_FOUND;
+    }
+    if (UNLIKELY(path->program->folds)) {
+        Outcome outcome = compare_folded(self->search, source, pos, &length);
+        path->pos += length;
+        path->steps -= length / 4;
+        return outcome;
     }
     /* A look at the first character, and at what follows, can save a long comparison. */
     if (char_at(data, width, source) != char_at(data, width, pos) ||

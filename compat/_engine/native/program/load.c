@@ -236,8 +236,8 @@ int
 program_load(Program *program, PyObject *source)
 {
     enum {
-        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS, ANCHORED,
-        LITERAL, LANDMARK, FIELDS
+        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS, FOLDS,
+        ANCHORED, LITERAL, LANDMARK, FIELDS
     };
     if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
@@ -245,6 +245,7 @@ program_load(Program *program, PyObject *source)
     PyObject **fields = PySequence_Fast_ITEMS(source);
     program->longest = fields[LONGEST] == Py_True;
     program->has_empty_turns = fields[EMPTY_TURNS] == Py_True;
+    program->folds = fields[FOLDS] == Py_True;
     program->anchored = fields[ANCHORED] == Py_True;
     if (read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
         (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||

@@ -57,7 +57,7 @@ typedef struct {
     uint32_t echoed, echo;
     uint32_t rows;                        /* joins that are remembered by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
-    bool longest, has_empty_turns, anchored, has_backrefs, has_assertions, has_splits;
+    bool longest, has_empty_turns, folds, anchored, has_backrefs, has_assertions, has_splits;
     LiteralChar *literal;
     Py_ssize_t literal_length;
     Landmark landmark;

@@ -5,14 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from pathlib import PurePath
 
 from compat._scan.source import Function, Macro, Site, Source
 
 _MOST_HEADERS = 50  # that are searched for one macro
+_STATIC = {"static", "STATIC", "private", "PRIVATE"}
 _MOST_STEPS = 5  # from a macro to its number
 
 
-class Program:
+class Codebase:
     def __init__(self, sources: Sequence[Source], makefiles: Sequence[str]) -> None:
         self.sources = sources
         self.flags = dict(flag for text in makefiles for flag in _flags(text))  # with any value
@@ -39,41 +42,55 @@ class Program:
             if found := re.fullmatch("(0[xX][0-9a-fA-F]{1,6}|0[0-7]{0,6}|[1-9][0-9]{0,6})U?", name):
                 return int(found[1], 8 if re.match("0[0-7]", name) else 0)
             bodies = (one.source.code[slice(*one.body)] for one in self.macros_named(name, source))
-            name = self.flags.get(f"-D{name}") or next(bodies, "").strip(" \t()")
+            constant = re.compile(rf"\b{re.escape(name)}\s*=\s*(\w+)\s*[;,}}]")
+            codes = (one.code for one in (source, *filter(is_header, self.sources)))
+            values = (found[1] for found in map(constant.search, codes) if found)
+            name = self.flags.get(f"-D{name}") or next(chain(bodies, values), "").strip(" \t()")
+            if not name:
+                break
         return None
 
     def functions_named(self, name: str) -> Iterator[Function]:
-        for source in self._mentions.get(name, ()):
+        for source in self._mentioning.get(name, ()):
             if source not in self._functions:
                 self._functions[source] = {}
                 for function in source.functions:
                     self._functions[source].setdefault(function.name, []).append(function)
             yield from self._functions[source].get(name, ())
 
+    def is_static(self, function: Function) -> bool:
+        return not function.prefix.isdisjoint([*_STATIC, *self.aliases.get("static", ())])
+
+    def nearest(self, sources: Sequence[Source], to: Source) -> Source | None:
+        """The one that shares the most folders with `to`."""
+        folders = set(PurePath(to.path).parents)
+        ranks = {one: (one is to, len(folders & {*PurePath(one.path).parents})) for one in sources}
+        return max(ranks, key=ranks.__getitem__, default=None)
+
     def calls_of(self, name: str) -> Iterator[Site]:
-        for source in self._mentions.get(name, ()):
+        for source in self._mentioning.get(name, ()):
             yield from source.calls_of(name)
 
-    def applies(self, name: str) -> bool:
+    def mentions(self, name: str) -> bool:
         """Whether anything calls, declares or defines it."""
-        return name in self._mentions
+        return name in self._mentioning
 
     @cached_property
-    def aliases(self) -> dict[str, list[str]]:
+    def aliases(self) -> dict[str, dict[str, None]]:
         """For each name, the macros that are simply another name for it."""
-        aliases: dict[str, list[str]] = {}
+        aliases: dict[str, dict[str, None]] = {}
         for source in self.sources:
             for macro in source.macros:
                 body = source.code[slice(*macro.body)].strip()
                 if macro.parameters is None and body.isidentifier():
-                    aliases.setdefault(body, []).append(macro.name)
+                    aliases.setdefault(body, {})[macro.name] = None
         return aliases
 
     @cached_property
-    def _mentions(self) -> dict[str, list[Source]]:
+    def _mentioning(self) -> dict[str, list[Source]]:
         mentions: dict[str, list[Source]] = {}
         for source in self.sources:
-            for name in source.applied:
+            for name in source.before_parentheses:
                 mentions.setdefault(name, []).append(source)
         return mentions
 
@@ -96,11 +113,17 @@ class Program:
 
 
 def is_header(source: Source) -> bool:
-    return bool(re.search(r"(?i)\.(h|hh|hpp)(\.in)?$", source.name))
+    return bool(re.search(r"(?i)\.(h[^./]*|inl|[it]pp|tcc)([._]in)?\.?(;\d+)?$", source.name))
 
 
 def _base(source: Source) -> str:
-    return source.name.replace("\\", "/").rpartition("/")[2]
+    return (
+        source.name.replace("\\", "/")
+        .rpartition("/")[2]
+        .partition(";")[0]
+        .lower()
+        .removesuffix(".in")
+    )
 
 
 def _flags(makefile: str) -> list[tuple[str, str]]:

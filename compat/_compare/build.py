@@ -1,0 +1,271 @@
+"""Build C files into a library that the worker can load, all within one temporary folder."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from compat._compare import standins
+from compat._compare.glue import MARK, Glue, has_further_argument
+from compat._scan import bundled, files
+from compat._scan.bundled import Copy
+from compat._scan.codebase import Codebase, is_header
+from compat._scan.source import Source
+
+INTERFACES = ("re_comp", "regexp", "step", "regcmp", "posix")
+
+_MOST_ROUNDS = 24
+_MOST_HEADERS = 200
+_ERRORS_SHOWN = 6
+_INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)[">].*')
+_FLAGS = ["-O0", "-fPIC", "-fno-builtin", "-fwrapv", "-fcommon", "-U_FORTIFY_SOURCE"]
+# What compilers now take for errors was everyday C.
+_C_FLAGS = [
+    *("-x", "c", "-std=gnu11", "-fgnu89-inline", "-Wno-implicit-int", "-Wno-int-conversion"),
+    *("-Wimplicit-function-declaration", "-Wno-error=implicit-function-declaration"),
+    *("-Wno-incompatible-pointer-types", "-Wno-return-type", "-Wno-return-mismatch"),
+]
+_CPP_FLAGS = ["-x", "c++", "-std=gnu++11", "-fpermissive"]
+_PRELUDE = """\
+#ifdef __cplusplus
+#define COMPARE_API extern "C"
+#else
+#define COMPARE_API
+#endif
+COMPARE_API void compare_stop(int);
+#define COMPARE_CFLAGS (!!(flags & 1) * REG_EXTENDED | !!(flags & 2) * REG_ICASE | !!(flags & 4) * REG_NEWLINE)
+#define COMPARE_EFLAGS (!!(flags & 8) * REG_NOTBOL | !!(flags & 16) * REG_NOTEOL)
+#define COMPARE_FURTHER !!(flags & 32)
+#define COMPARE_ADVANCE !!(flags & 64)
+"""
+
+
+class Built(NamedTuple):
+    library: str
+    interface: str
+    has_further_argument: bool
+    stand_ins: list[str]  # the names that the build supplied or left out
+    glue: str
+
+
+class BuildFailed(ValueError):
+    def __init__(self, message: str, glue: str | None) -> None:
+        super().__init__(message)
+        self.glue = glue  # for the user to edit, unless it was theirs
+
+
+def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
+    codebase = _read(paths)
+    given = codebase.sources[: len(paths)]
+    own = next((one for one in given if "compare_compile" in one.before_parentheses), None)
+    if own:
+        named = re.search(r'#\s*define\s+COMPARE_INTERFACE\s+"(\w+)"', own.text)
+        if (interface := interface or (named and named[1])) not in INTERFACES:
+            raise ValueError(
+                f'{own.name} needs --interface, or a line such as #define COMPARE_INTERFACE "regexp"'
+            )
+        builder = _Builder(codebase, own, [one for one in given if one is not own], folder)
+        if errors := builder.attempt(own.text):
+            raise BuildFailed(_summary(errors), None)
+        return builder.built(str(interface), own.text, [])
+
+    copy, interface = _choose(codebase, given, interface)
+    glue = Glue(interface or "regexp", copy, [*paths])
+    if copy is None:
+        raise BuildFailed("found no library that compare knows in those files", glue.text())
+    builder = _Builder(
+        codebase, copy.source, [one for one in given if one is not copy.source], folder
+    )
+    for _ in range(_MOST_ROUNDS):
+        errors = builder.attempt(glue.text())
+        if not standins.declare_allocators(glue, builder.warnings):
+            if not errors:
+                names = [*glue.left_out, *(name for name, line in glue.stand_ins.items() if line)]
+                return builder.built(glue.interface, glue.text(), names)
+            if not standins.learn(glue, codebase, errors):
+                break
+    raise BuildFailed(_summary(errors), glue.text())
+
+
+def _read(paths: Sequence[str]) -> Codebase:
+    """The files, and then what they include from their own folders."""
+    if folders := [path for path in paths if os.path.isdir(path)]:
+        raise ValueError(
+            f"{folders[0]} is a folder. `regexp-compat scan` will say which files to give"
+        )
+    if len({*map(os.path.realpath, paths)}) < len(paths):
+        raise ValueError("a file is given twice")
+    sources, pending = [], [*paths]
+    for path in pending:  # It grows.
+        file = next(files.read_all([path]))
+        if isinstance(file, files.Passed):
+            if path in paths:
+                raise ValueError(f"{path}: {file.reason}")
+            continue
+        sources.append(Source(file.name, path, file.text))
+        for name in _INCLUDE.findall(file.text):
+            places = (os.path.join(os.path.dirname(one), name) for one in (path, *paths))
+            found = next(filter(os.path.isfile, places), None)
+            is_new = found and not any(os.path.samefile(found, one) for one in pending)
+            pending += (
+                [os.path.normpath(found)]
+                if found and is_new and len(pending) < _MOST_HEADERS
+                else []
+            )
+    return Codebase(sources, [])
+
+
+def _choose(
+    codebase: Codebase, given: Sequence[Source], wanted: str | None
+) -> tuple[Copy | None, str | None]:
+    copies = bundled.find(codebase)
+    known = {copy.source for copy in copies}
+    copies += (bundled.by_definitions(codebase, one) for one in given if one not in known)
+    offered: dict[str, Copy] = {}
+    for copy in copies:
+        for interface in copy.interfaces:
+            offered.setdefault({"gnu": "re_comp"}.get(interface, interface), copy)
+    choices = [one for one in offered if one in INTERFACES]
+    if wanted and choices and wanted not in choices:
+        raise ValueError(f"those files have the interface {' and '.join(choices)}, not {wanted}")
+    if not wanted and len({offered[one].source for one in choices}) > 1:
+        raise ValueError(
+            f"those files hold several libraries; choose with --interface {' or '.join(choices)}"
+        )
+    interface = wanted or next(iter(choices), None)
+    return offered.get(interface or ""), interface
+
+
+def _summary(errors: str) -> str:
+    lines = [
+        line for line in errors.splitlines() if re.search("error|undefined|multiple def", line)
+    ]
+    return "\n  ".join(["the build failed:", *(lines or errors.splitlines())[:_ERRORS_SHOWN]])
+
+
+class _Builder:
+    def __init__(
+        self, codebase: Codebase, main: Source, others: list[Source], folder: Path
+    ) -> None:
+        self._codebase, self._main, self._folder = codebase, main, folder
+        included = {name for source in codebase.sources for name in source.includes}
+        self._others = [
+            one for one in others
+            if not is_header(one) and os.path.basename(one.path).lower() not in included
+        ]  # fmt: skip
+        is_cpp = any(
+            re.search(r"\.(C|cc|cp|c\+\+|[cC](pp|PP|xx|XX))$", one.path)
+            and not re.fullmatch(r"[^a-z]*\.C", os.path.basename(one.path))
+            for one in codebase.sources
+        )
+        named = os.environ.get("CXX") if is_cpp else None
+        self._compiler = shlex.split(named or os.environ.get("CC") or "cc")
+        if not self._compiler or not shutil.which(self._compiler[0]):
+            raise ValueError(
+                f"there is no C compiler {' '.join(self._compiler)!r}. Install one, or set CC"
+            )
+        self._language = _CPP_FLAGS if is_cpp else _C_FLAGS
+        self._libraries = ["-lstdc++" if sys.platform != "darwin" else "-lc++"] * is_cpp
+        self._linked: list[str] = []
+        self.warnings = ""
+
+    def built(self, interface: str, glue: str, names: list[str]) -> Built:
+        names = [*names, *(line[line.index("(") + 1 : -1] for line in self._linked)]
+        library = str(self._folder / "target.so")
+        return Built(library, interface, has_further_argument(glue), [*dict.fromkeys(names)], glue)
+
+    def attempt(self, glue: str) -> str:
+        """Build with this glue. Return the errors, or nothing."""
+        units = self._write(glue)
+        runtime = Path(__file__).with_name("runtime.c.in").read_text()
+        strictly = [] if sys.platform in ("darwin", "win32") else ["-Wl,-z,defs"]
+        places = dict.fromkeys(
+            os.path.dirname(os.path.abspath(one.path)) for one in self._codebase.sources
+        )
+        # A folder of the program's may hold a stdio.h of its own, so only quotes look there first.
+        includes = [word for place in places for word in ("-iquote", place, "-idirafter", place)]
+        flags = [*_FLAGS, *includes, *shlex.split(os.environ.get("CFLAGS", ""))]
+        self._linked = []
+        for _ in range(2):
+            (self._folder / "runtime.c").write_text(
+                runtime.replace("/* MORE STAND-INS */", "\n".join(self._linked))
+            )
+            sources = [str(self._folder / name) for name in (*units, "runtime.c")]
+            output = [
+                "-x",
+                "none",
+                "-shared",
+                *strictly,
+                *self._libraries,
+                "-o",
+                str(self._folder / "target.so"),
+            ]
+            failed, self.warnings = self._run(
+                [*self._compiler, *self._language, *flags, *sources, *output]
+            )
+            if not failed or not (lines := [*standins.for_linker(self._codebase, self.warnings)]):
+                break
+            self._linked += lines
+        return (self.warnings or "the compiler failed without a word") if failed else ""
+
+    def _write(self, glue: str) -> list[str]:
+        named = re.search(r'#\s*define\s+COMPARE_LEAVES_OUT\s+"([^"]*)"', glue)
+        left_out = {os.path.basename(name) for name in (named[1].split() if named else ())}
+        head = glue.partition(MARK)[0] if MARK in glue else ""
+        is_users = glue is self._main.text
+        texts = [self._expanded(glue, self._main.path if is_users else "glue.c", left_out, ())]
+        for other in self._others:
+            texts.append(
+                self._expanded(head, "glue.c", left_out, ())
+                + self._expanded(other.text, other.path, left_out, ())
+            )
+        names = [f"unit{number}.c" for number in range(len(texts))]
+        for name, text in zip(names, texts, strict=True):
+            encoding = "latin-1" if max(text, default="") <= "\xff" else "utf-8"
+            (self._folder / name).write_text(_PRELUDE + text, encoding, "replace")
+        return names
+
+    def _expanded(self, text: str, path: str, left_out: set[str], within: tuple[str, ...]) -> str:
+        """The text with the program's own files in place, as `scan` reads them.
+
+        So a header can be left out at any depth, and the compiler meets no CR or Ctrl-Z.
+        """
+
+        def place(line: int) -> str:
+            return '\n#line {} "{}"\n'.format(line, path.replace("\\", "/").replace('"', "'"))
+
+        def replace(include: re.Match[str]) -> str:
+            base = os.path.basename(include[1])
+            found = [one for one in self._codebase.sources if os.path.basename(one.path) == base]
+            is_systems = base.removesuffix(".h") in ("stdio", "stdlib", "string", "ctype")
+            if base in left_out or (found and found[0].path in within):
+                return ""
+            if not found or is_systems:
+                return f"#include <{base}>" if is_systems else include[0]
+            inner = self._expanded(found[0].text, found[0].path, left_out, (*within, found[0].path))
+            return inner + place(text.count("\n", 0, include.start()) + 2).rstrip("\n")
+
+        return place(1) + _INCLUDE.sub(replace, text) + "\n"
+
+    def _run(self, command: list[str]) -> tuple[bool, str]:
+        environment = os.environ | {"LC_ALL": "C", "TMPDIR": str(self._folder)}
+        with subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+            env=environment, start_new_session=True,
+        ) as compiler:  # fmt: skip
+            try:
+                output = compiler.communicate()[0]
+            finally:
+                if compiler.poll() is None and sys.platform != "win32":
+                    with suppress(OSError):
+                        os.killpg(compiler.pid, signal.SIGKILL)
+        return compiler.returncode != 0, output.decode(errors="replace")

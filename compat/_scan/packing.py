@@ -1,0 +1,34 @@
+"""Know a packed file by its first bytes or its name, and say how to unpack it."""
+
+import re
+import shlex
+
+_SHELL_ARCHIVE = (
+    rb"(?ms)(?=.*?(?i:shell archive|\bshar\b|unpack|unbundle|cut here|s/\^\S//))"
+    rb".*?^[ \t]*(?:sed|cat)\b[^\n]{0,200}<<"
+)
+# What it is, how it opens, how its name ends, and the command.
+_PACKINGS = (
+    ("a tar archive", rb"(?s).{257}ustar", r"\.(tar(\.\w+)?|t[agx]z|tbz2?)", "tar -xf {}"),
+    ("compressed", rb"\x1f[\x8b\x9d\x1e\xa0]", "", "gzip -dc < {} > {unpacked}"),
+    ("compressed", rb"BZh[1-9]1AY", "", "bzip2 -dc < {} > {unpacked}"),
+    ("compressed", rb"\xfd7zXZ\0", "", "xz -dc < {} > {unpacked}"),
+    ("a zip archive", rb"PK\x03\x04", "", "unzip {}"),
+    ("an archive", rb"07070[127]|7z\xbc\xaf|Rar!|..-lh.-", r"\.(cpio|iso|cab)", "bsdtar -xf {}"),
+    ("an archive", rb"ZOO \d", r"\.(arc|arj|zoo)", "unar {}"),
+    ("an RCS file", rb"head\s+[\d.]*;\s+(?:branch|access)", ",v", "co {}"),
+    ("an SCCS file", rb"\x01h\d{5}\n", "", "sccs get {}"),
+    ("a shell archive", _SHELL_ARCHIVE, r"\.shar", "unshar {}"),
+    ("uuencoded", rb"(?ms).*?^begin [0-7]{3,4} [^\n]+\nM[ -`]{60}", r"\.uue?", "uudecode {}"),
+)
+
+
+def how_to_unpack(path: str, head: bytes) -> str | None:
+    for what, opening, ending, command in _PACKINGS:
+        if re.match(opening, head) or (ending and re.search(f"(?i){ending}$", path)):
+            stem = re.sub(r"(?i)\.(gz|z|bz2|xz)$", "", path)
+            unpacked = stem if stem != path else re.sub(r"(\.\w+)?$", r".unpacked\1", path, count=1)
+            quoted = (shlex.quote("./" * one.startswith("-") + one) for one in (path, unpacked))
+            warning = " (which runs it, so read it first)" * command.startswith("unshar")
+            return f"{what}; unpack it{warning} with: {command.format(next(quoted), unpacked=next(quoted))}"
+    return None

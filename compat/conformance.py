@@ -1,0 +1,94 @@
+"""The conformance suite, for your own tests: each case can check a module in this process.
+
+@pytest.mark.parametrize("case", conformance.cases("susv2"), ids=lambda case: case.id)
+def test_conformance(case):
+    case.check(my_module)
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import os
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+from unittest import SkipTest
+
+from compat._clib.state import isolated, private_copy
+from compat._conform import cases as _cases
+from compat._conform import python_module, run
+from compat._conform.adapter import Fatal
+from compat._conform.protocol import ALIASES, INTERFACES, Unsupported
+from compat._conform.target import Reply
+
+__all__ = ["Case", "cases"]
+
+
+class Case:
+    """A few calls, with the answers that they must give."""
+
+    def __init__(self, clause: _cases.Clause, case: _cases.Case) -> None:
+        self.id = case.id
+        self._clause, self._case = clause, case
+
+    def __repr__(self) -> str:
+        return f"<Case {self.id}>"
+
+    def check(self, module: object, *, strict: bool = False) -> None:
+        """Raise AssertionError if the module answers otherwise, or SkipTest if it cannot answer.
+
+        A case that is only our reading of a text can fail only if `strict`.
+        """
+        __tracebackhide__ = True  # for pytest
+        with isolated(), closing(_InProcess(module, self._clause)) as target:
+            if self._case.fresh:
+                target.renew()
+            result = run.run_case(self._case._replace(fresh=False), target, strict)
+        if result.status == run.SKIPPED:
+            raise SkipTest(result.got)
+        if result.status == run.FAILED:
+            raise AssertionError("\n".join([self.id, *run.describe(result)])) from target.error
+
+
+def cases(source: str | os.PathLike[str]) -> list[Case]:
+    """The built-in cases of an interface, such as "susv2", or those of the case file at a path."""
+    is_name = isinstance(source, str) and (source in INTERFACES or source in ALIASES)
+    clauses = _cases.built_in(str(source)) if is_name else _cases.load(Path(source))
+    return [Case(clause, case) for clause in clauses for case in clause.cases]
+
+
+class _InProcess:
+    def __init__(self, module: Any, clause: _cases.Clause) -> None:
+        self._module, self._clause = module, clause
+        self._adapter = python_module.adapt(module, clause.interface, clause.ours.options)
+        self.error: BaseException | None = None
+
+    def renew(self) -> None:
+        """In place of a new process, run the module's code again."""
+        spec = getattr(self._module, "__spec__", None)
+        if python_module.is_ours(self._module):
+            module = private_copy(self._module)
+        elif spec and spec.loader:
+            spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+        else:
+            raise SkipTest("the case needs a module that has made no call yet")
+        self.close()
+        self._adapter = python_module.adapt(
+            module, self._clause.interface, self._clause.ours.options
+        )
+
+    def call(self, name: str, args: list[Any]) -> Reply:
+        try:
+            result = self._adapter.perform(name, args)
+        except Unsupported as reason:
+            return Reply("unsupported", str(reason))
+        except (Fatal, SystemExit) as ending:
+            return Reply("complaint", f"exited: {ending}", str(ending) or "exit")
+        except Exception as error:
+            self.error = error
+            return Reply("error", f"raised {type(error).__name__}: {error}")
+        return Reply("result", json.loads(json.dumps(result, default=repr)))
+
+    def close(self) -> None:
+        self._adapter.close()
