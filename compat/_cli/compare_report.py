@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from compat._cli import display
-from compat._compare.fits import BITS, SYNTAXES, Difference, Fit, Further
+from compat._compare.deliberate import Difference
+from compat._compare.fits import BITS, SYNTAXES, Fit, Further
 from compat._compare.survey import Question, Survey
 from compat._conform.probing import TEMPLATE
 
@@ -66,7 +67,7 @@ def _fit(fit: Fit) -> Data:
 
 
 def _example(difference: Difference) -> Data:
-    (pattern, subjects, flags), aspect, target, ours = difference
+    (pattern, subjects, flags), aspect, target, ours, _ = difference
     shown = {"pattern": pattern, "subject": subjects[0] if subjects else None}
     return shown | {"target": target, "ours": ours, "aspect": aspect, "flags": [*flags]}
 
@@ -170,7 +171,7 @@ def _case(example: Data) -> str:
 
 
 def _outcome(example: Data) -> str:
-    aspect, target, ours = example["aspect"], example["target"], example["ours"]
+    aspect, target, ours = str(example["aspect"]), example["target"], example["ours"]
     if aspect == "taken":
         return (
             "the target takes it, and ours refuses it"

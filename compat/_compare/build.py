@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 from compat._compare import standins
 from compat._compare.glue import MARK, Glue, has_further_argument
-from compat._scan import bundled, files
+from compat._compare.splice import Splicer, read_with_includes
+from compat._scan import bundled
 from compat._scan.bundled import Copy
 from compat._scan.codebase import Codebase, is_header
 from compat._scan.source import Source
@@ -24,9 +25,8 @@ from compat._scan.source import Source
 INTERFACES = ("re_comp", "regexp", "step", "regcmp", "posix")
 
 _MOST_ROUNDS = 24
-_MOST_HEADERS = 200
 _ERRORS_SHOWN = 6
-_INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)[">].*')
+_CPP_NAME = re.compile(r"(?i:\.(cc|cp|c\+\+|cpp|cxx))$|[a-z].*\.C$")  # REGEXP.C is only from DOS.
 _FLAGS = ["-O0", "-fPIC", "-fno-builtin", "-fwrapv", "-fcommon", "-U_FORTIFY_SOURCE"]
 # What compilers now take for errors was everyday C.
 _C_FLAGS = [
@@ -64,12 +64,12 @@ class BuildFailed(ValueError):
 
 
 def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
-    codebase = _read(paths)
+    codebase = read_with_includes(paths)
     given = codebase.sources[: len(paths)]
     own = next((one for one in given if "compare_compile" in one.before_parentheses), None)
     if own:
         named = re.search(r'#\s*define\s+COMPARE_INTERFACE\s+"(\w+)"', own.text)
-        if (interface := interface or (named and named[1])) not in INTERFACES:
+        if (interface := interface or (named[1] if named else None)) not in INTERFACES:
             raise ValueError(
                 f'{own.name} needs --interface, or a line such as #define COMPARE_INTERFACE "regexp"'
             )
@@ -96,34 +96,6 @@ def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
     raise BuildFailed(_summary(errors), glue.text())
 
 
-def _read(paths: Sequence[str]) -> Codebase:
-    """The files, and then what they include from their own folders."""
-    if folders := [path for path in paths if os.path.isdir(path)]:
-        raise ValueError(
-            f"{folders[0]} is a folder. `regexp-compat scan` will say which files to give"
-        )
-    if len({*map(os.path.realpath, paths)}) < len(paths):
-        raise ValueError("a file is given twice")
-    sources, pending = [], [*paths]
-    for path in pending:  # It grows.
-        file = next(files.read_all([path]))
-        if isinstance(file, files.Passed):
-            if path in paths:
-                raise ValueError(f"{path}: {file.reason}")
-            continue
-        sources.append(Source(file.name, path, file.text))
-        for name in _INCLUDE.findall(file.text):
-            places = (os.path.join(os.path.dirname(one), name) for one in (path, *paths))
-            found = next(filter(os.path.isfile, places), None)
-            is_new = found and not any(os.path.samefile(found, one) for one in pending)
-            pending += (
-                [os.path.normpath(found)]
-                if found and is_new and len(pending) < _MOST_HEADERS
-                else []
-            )
-    return Codebase(sources, [])
-
-
 def _choose(
     codebase: Codebase, given: Sequence[Source], wanted: str | None
 ) -> tuple[Copy | None, str | None]:
@@ -147,7 +119,7 @@ def _choose(
 
 def _summary(errors: str) -> str:
     lines = [
-        line for line in errors.splitlines() if re.search("error|undefined|multiple def", line)
+        line for line in errors.splitlines() if re.search(" error: |undefined |multiple def", line)
     ]
     return "\n  ".join(["the build failed:", *(lines or errors.splitlines())[:_ERRORS_SHOWN]])
 
@@ -162,11 +134,7 @@ class _Builder:
             one for one in others
             if not is_header(one) and os.path.basename(one.path).lower() not in included
         ]  # fmt: skip
-        is_cpp = any(
-            re.search(r"\.(C|cc|cp|c\+\+|[cC](pp|PP|xx|XX))$", one.path)
-            and not re.fullmatch(r"[^a-z]*\.C", os.path.basename(one.path))
-            for one in codebase.sources
-        )
+        is_cpp = any(_CPP_NAME.search(os.path.basename(one.path)) for one in codebase.sources)
         named = os.environ.get("CXX") if is_cpp else None
         self._compiler = shlex.split(named or os.environ.get("CC") or "cc")
         if not self._compiler or not shutil.which(self._compiler[0]):
@@ -218,43 +186,17 @@ class _Builder:
         return (self.warnings or "the compiler failed without a word") if failed else ""
 
     def _write(self, glue: str) -> list[str]:
-        named = re.search(r'#\s*define\s+COMPARE_LEAVES_OUT\s+"([^"]*)"', glue)
-        left_out = {os.path.basename(name) for name in (named[1].split() if named else ())}
-        head = glue.partition(MARK)[0] if MARK in glue else ""
-        is_users = glue is self._main.text
-        texts = [self._expanded(glue, self._main.path if is_users else "glue.c", left_out, ())]
-        for other in self._others:
-            texts.append(
-                self._expanded(head, "glue.c", left_out, ())
-                + self._expanded(other.text, other.path, left_out, ())
-            )
+        splicer = Splicer(self._codebase, glue)
+        head = splicer.splice(glue.partition(MARK)[0], "glue.c") if MARK in glue else ""
+        texts = [
+            splicer.splice(glue, self._main.path if glue is self._main.text else "glue.c"),
+            *(head + splicer.splice(other.text, other.path) for other in self._others),
+        ]
         names = [f"unit{number}.c" for number in range(len(texts))]
         for name, text in zip(names, texts, strict=True):
-            encoding = "latin-1" if max(text, default="") <= "\xff" else "utf-8"
+            encoding = "latin-1" if max(text) <= "\xff" else "utf-8"
             (self._folder / name).write_text(_PRELUDE + text, encoding, "replace")
         return names
-
-    def _expanded(self, text: str, path: str, left_out: set[str], within: tuple[str, ...]) -> str:
-        """The text with the program's own files in place, as `scan` reads them.
-
-        So a header can be left out at any depth, and the compiler meets no CR or Ctrl-Z.
-        """
-
-        def place(line: int) -> str:
-            return '\n#line {} "{}"\n'.format(line, path.replace("\\", "/").replace('"', "'"))
-
-        def replace(include: re.Match[str]) -> str:
-            base = os.path.basename(include[1])
-            found = [one for one in self._codebase.sources if os.path.basename(one.path) == base]
-            is_systems = base.removesuffix(".h") in ("stdio", "stdlib", "string", "ctype")
-            if base in left_out or (found and found[0].path in within):
-                return ""
-            if not found or is_systems:
-                return f"#include <{base}>" if is_systems else include[0]
-            inner = self._expanded(found[0].text, found[0].path, left_out, (*within, found[0].path))
-            return inner + place(text.count("\n", 0, include.start()) + 2).rstrip("\n")
-
-        return place(1) + _INCLUDE.sub(replace, text) + "\n"
 
     def _run(self, command: list[str]) -> tuple[bool, str]:
         environment = os.environ | {"LC_ALL": "C", "TMPDIR": str(self._folder)}

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 
 from compat._compare.asking import Asker
-from compat._compare.fits import Difference, Fit
+from compat._compare.deliberate import Difference
+from compat._compare.fits import Fit
 from compat._conform.probing import Trial
 
 _MOST_SHRUNK = 40

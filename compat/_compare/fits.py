@@ -6,12 +6,13 @@ import importlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from compat._base.errors import MatchLimitError
 from compat._clib.state import private_copy
 from compat._compare import deliberate, trials
 from compat._compare.asking import Asker, Record
+from compat._compare.deliberate import Difference
 from compat._conform import python_module
 from compat._conform.probing import FURTHER, Answer, Prober, Trial
 from compat._conform.protocol import ALIASES
@@ -26,20 +27,15 @@ MODULES = {
     "regcmp": ("libgen",),
     "posix": ("posix", "glibc"),
 }
-SYNTAXES = {name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_SYNTAX_")}
+SYNTAXES: dict[str, int] = {
+    name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_SYNTAX_")
+}
 _IDLE_BITS = ("RE_DEBUG", "RE_NO_SUB", "RE_NO_POSIX_BACKTRACKING", "RE_DOT_NOT_NULL")
 BITS = {
     name: value
     for name, value in vars(gnu_bits).items()
     if name.startswith("RE_") and name not in (*SYNTAXES, *_IDLE_BITS)
 }
-
-
-class Difference(NamedTuple):
-    trial: Trial  # with the one subject, or with none if only one side takes the pattern
-    aspect: str
-    target: Any
-    ours: Any
 
 
 class Further(NamedTuple):
@@ -63,7 +59,7 @@ class Fit:
     interface: str
     name: str
     options: dict[str, int]
-    further: Further = Further()
+    further: Further
     differences: list[Difference] = field(default_factory=list)
     excused: Counter[str] = field(default_factory=Counter)  # by their reasons
     lacking: set[str] = field(default_factory=set)  # aspects that only the target has
@@ -84,7 +80,7 @@ class Fit:
         return self
 
     def excuse(self, difference: Difference) -> str | None:
-        return deliberate.reason(self.interface, self.name, self.options, *difference)
+        return deliberate.reason(self.interface, self.name, difference)
 
     def differences_in(self, record: Record) -> Iterator[Difference]:
         trial, theirs = record
@@ -106,7 +102,7 @@ class Fit:
                 aspect = next((one for one in seen if seen[one] != our.get(one, seen[one])), None)
                 if aspect:
                     yield Difference(
-                        trial._replace(subjects=[subject]), aspect, seen[aspect], our[aspect]
+                        trial._replace(subjects=[subject]), aspect, seen[aspect], our[aspect], seen
                     )
 
     def _observe(self, trial: Trial) -> Answer:

@@ -33,18 +33,23 @@ def as_case_file(fit: Fit, records: Sequence[Record], source: str) -> str:
 def _keepable(fit: Fit, records: Sequence[Record]) -> Iterator[Record]:
     for record in records:
         trial, answer = record
-        excused = [one.trial.subjects for one in fit.differences_in(record) if fit.excuse(one)]
-        if [] in excused or (fit.further.option and fit.further.is_on(trial)):
+        excused = {
+            (*one.trial.subjects,): one.aspect
+            for one in fit.differences_in(record)
+            if fit.excuse(one)
+        }
+        if () in excused or (fit.further.option and fit.further.is_on(trial)):
             continue
-        kept = [
-            pair
-            for pair in zip(trial.subjects, answer or (), strict=False)
-            if [pair[0]] not in excused
-        ]
-        yield (
-            trial._replace(subjects=[one for one, _ in kept]),
-            answer and [seen for _, seen in kept],
-        )
+        kept = {
+            subject: {
+                aspect: value
+                for aspect, value in seen.items()
+                if aspect not in (*fit.lacking, excused.get((subject,)))
+            }
+            for subject, seen in zip(trial.subjects, answer or (), strict=False)
+            if excused.get((subject,)) not in ("found", "spans")
+        }
+        yield trial._replace(subjects=[*kept]), answer and [*kept.values()]
 
 
 def _steps(fit: Fit, record: Record) -> Iterator[Step]:
@@ -55,5 +60,4 @@ def _steps(fit: Fit, record: Record) -> Iterator[Step]:
         yield cases.compiling(interface, EARLIER, cflags, accepted=True)
     yield cases.compiling(interface, pattern, cflags, accepted=answer is not None)
     for subject, seen in zip(subjects, answer or (), strict=False):
-        shown = {aspect: value for aspect, value in seen.items() if aspect not in fit.lacking}
-        yield from steps_for(interface, subject, flags, shown)
+        yield from steps_for(interface, subject, flags, seen)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from compat._compare.glue import Glue
-from compat._scan.codebase import Codebase
+from compat._scan.codebase import Codebase, is_header
 
 _ALLOCATOR = re.compile(r"(?i)^(?!.*re_?alloc).*alloc|^(?:new|getmem|newobj)$")
 _HANDLER = re.compile(r"(?i)err|fail|fatal|panic|die|abort|exit|msg|warn")
@@ -21,8 +22,9 @@ _UNKNOWN = re.compile(
     rf"unknown type name {_QUOTED}|{_QUOTED} (?:undeclared|does not name a type|was not declared)|undeclared identifier {_QUOTED}"
 )
 _IMPLICIT = re.compile(rf"(?:implicit declaration of|undeclared) function {_QUOTED}")
-_MISSING = re.compile(r"fatal error: '?([^':\n]+)(?:: No such file|' file not found)")
+_MISSING = re.compile(r"fatal error: '?([^':\s]+)(?:: No such file|' file not found)")
 _UNDEFINED = re.compile(r"undefined (?:reference to [`']|symbol: )(\w+)|\"_(\w+)\", referenced")
+_LIBRARYS_OWN = re.compile("startp|re_pattern_buffer|regmatch_t|braslist")  # marks its header
 _USUAL = {
     **dict.fromkeys(["STATIC", "PRIVATE", "private", "LOCAL"], "static"),
     **dict.fromkeys(["PUBLIC", "public", "export", "GLOBAL", "FAR", "REGISTER", "REG"], ""),
@@ -79,9 +81,8 @@ def _leave_out_faulty(glue: Glue, codebase: Codebase, errors: str) -> None:
     """The program's own headers are for another system, and the library needs little of them."""
     faulty = {os.path.basename(path) for path in re.findall(r"(?m)^(.+?):\d+:.* error: ", errors)}
     for source in codebase.sources:
-        is_the_librarys = re.search("startp|re_pattern_buffer|regmatch_t|braslist", source.code)
         name = os.path.basename(source.path)
-        if name in faulty and name.lower().endswith(".h") and not is_the_librarys:
+        if name in faulty and name.lower().endswith(".h") and not _LIBRARYS_OWN.search(source.code):
             glue.left_out += {name} - {*glue.left_out}
 
 
@@ -93,7 +94,9 @@ def _define_unknown(glue: Glue, codebase: Codebase, errors: str) -> None:
             glue.stand_ins.setdefault(name, f"#define {name}(parameters) parameters")
     unknown = ["".join(groups) for groups in _UNKNOWN.findall(errors)]
     for name in [*unknown, *(word for word in re.findall(r"\w+", failing) if word in _USUAL)]:
-        if name not in glue.stand_ins and (line := _definition(codebase, name)):
+        is_a_type = re.search(rf"unknown type name '{name}'", errors) and name.endswith("_t")
+        guess = f"typedef long {name};" if is_a_type else None
+        if name not in glue.stand_ins and (line := _definition(codebase, name) or guess):
             glue.stand_ins[name] = line
 
 
@@ -101,6 +104,9 @@ def _definition(codebase: Codebase, name: str) -> str | None:
     """The program's own, from a header that was left out. Or else the usual one, if there is one."""
     if name in _USUAL:
         return f"#define {name} {_USUAL[name]}".rstrip()
+    for source in filter(is_header, codebase.sources):
+        if _LIBRARYS_OWN.search(source.code) and re.search(rf"}}\s*{name}\s*;", source.code):
+            return f'#include "{Path(source.path).absolute().as_posix()}"'
     for macro in codebase.macros_named(name)[:1]:
         return f"#define {macro.source.text[macro.start : macro.body[1]]}"
     for source in codebase.sources:

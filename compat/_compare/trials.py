@@ -6,6 +6,7 @@ Everything comes from one seed, so that a run repeats.
 from __future__ import annotations
 
 import random
+import re
 import string
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
@@ -36,6 +37,7 @@ _SETS = [
 ]  # fmt: skip
 _COUNTS = ["0", "1", "2", "1,", "0,1", "1,2", "2,3", "2,1", ",2", ""]
 _RANDOM_PATTERNS = 2400
+_LONGEST_SUBJECT = 12  # for a pattern on which an original could take exponential time
 _POSIX_FLAGS = [
     (),
     ("ICASE",),
@@ -55,6 +57,8 @@ def generated(parsers: Sequence[type[Parser]], languages: Sequence[tuple[str, ..
     patterns = dict.fromkeys([*_systematic(), *(_random(rng) for _ in range(_RANDOM_PATTERNS))])
     for number, pattern in enumerate(patterns):
         subjects = subjects_for(pattern, parsers, rng, 9)
+        if len(re.findall("[*+{]", pattern)) > 1:
+            subjects = [*dict.fromkeys(subject[:_LONGEST_SUBJECT] for subject in subjects)]
         if len(pattern) <= 4 and "\\" in pattern[:2] and pattern.strip("[\\]").isalnum():
             subjects = [*dict.fromkeys([*subjects, *_TELLING, "a a", "aa"])]
         for flags in languages if len(pattern) <= 3 else [languages[number % len(languages)]]:

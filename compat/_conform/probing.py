@@ -19,7 +19,8 @@ Answer: TypeAlias = list[Seen] | None
 FURTHER = "FURTHER"  # the flag for a copy's further argument: pass 1, not 0
 EFLAGS = ("NOTBOL", "NOTEOL")
 TEMPLATE = r"<&|\0|\1|\2|\9|\&|\\|\x>"
-EARLIER = "zq"  # the pattern before, where the empty one may stand for that
+# The empty pattern may stand for the one before, and some re_comps keep other traces of it too.
+EARLIER = "[z]q"
 
 
 class Trial(NamedTuple):
@@ -29,8 +30,10 @@ class Trial(NamedTuple):
 
 
 class Prober(ABC):
+    _interface: str
+
     def observe(self, trial: Trial) -> Answer:
-        if not trial.pattern:
+        if not trial.pattern or self._interface == "susv2":
             self.compile(EARLIER, trial.flags)
         if not self.compile(trial.pattern, trial.flags):
             return None
