@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "C files are built with $CC and $CFLAGS in a temporary folder. If that fails, or if they "
         "hold a matcher of the program's own, compare prints a glue file to edit and pass back in. "
-        "It exits with 0 if the best fit showed no difference, 1 if it did, and 2 without a verdict."
+        "It exits with 0 if the best fit showed no difference, 1 if it did, and 2 for no verdict."
     )
     add = parser.add_argument
     add("operands", metavar="FILE", nargs="*", default=[], help="the library's C or C++ files")
@@ -155,9 +155,8 @@ def _interface(options: argparse.Namespace, shown: list[str] | None) -> str | No
     """The one that the options and the target leave, or None if they leave several."""
     left = [options.interface] if options.interface else shown or [*MODULES]
     if options.dialect and not (left := [one for one in left if one in _DIALECTS[options.dialect]]):
-        raise ValueError(
-            f"{options.dialect} is for the interface {' or '.join(_DIALECTS[options.dialect])}, which is not the target's"
-        )
+        its_own = " or ".join(_DIALECTS[options.dialect])
+        raise ValueError(f"{options.dialect} has the interface {its_own}, and the target another")
     return left[0] if len(left) == 1 else None
 
 

@@ -18,7 +18,13 @@ _FORMAT = 1
 _CRASHES_SHOWN = 3
 _EXAMPLES_SHOWN = 12
 _FUNCTIONS = {"re_comp": "re_comp, re_exec", "regexp": "regcomp, regexec, regsub"}
-_MEANINGS = {"notbol": "keeps ^ from matching at the start", "icase": "ignores case"}
+_MEANINGS = {
+    Further("notbol", 1): "keeps ^ from matching when it is not 0, or not the start of the string",
+    Further("notbol", 0): "keeps ^ from matching when it is 0",
+    Further("icase", 1): "ignores case when it is not 0",
+    Further("icase", 0): "ignores case when it is 0",
+    Further(): "changed neither what ^ matches nor whether case counts",
+}
 
 
 def as_data(question: Question, survey: Survey, target: str, stand_ins: list[str]) -> Data:
@@ -28,22 +34,16 @@ def as_data(question: Question, survey: Survey, target: str, stand_ins: list[str
         "target": target,
         "own_data": question.is_about_own_data,
         "stand_ins": stand_ins,
-        "further_argument": _further(survey.further) if question.has_further_argument else None,
+        "further_argument": _MEANINGS[survey.further] if question.has_further_argument else None,
         "calls": survey.calls + len(survey.crashes),
         "crashed": len(survey.crashes),
+        "not_asked": survey.not_asked,
         "crashes": [
             {"pattern": pattern, "subject": subject, "how": how}
             for pattern, subject, how in survey.crashes[:_CRASHES_SHOWN]
         ],
         "fits": [*map(_fit, survey.fits)],
     }
-
-
-def _further(further: Further) -> str:
-    if not further.option:
-        return "changed neither what ^ matches nor whether case counts"
-    value = "not 0, or not the start of the string" if further.when else "0"
-    return f"{_MEANINGS[further.option]} when it is {value.partition(',')[0] if further.option == 'icase' else value}"
 
 
 def _fit(fit: Fit) -> Data:
@@ -86,6 +86,8 @@ def _lines(report: Data) -> Iterator[str]:
     if report["crashed"]:
         yield f"It crashed or hung on {report['crashed']:,} more, which count for no module:"
         yield from (f"  {_case(one)}: {one['how'][:100]}" for one in report["crashes"])
+    if skipped := report["not_asked"]:
+        yield f"So {display.counted(skipped, 'pattern')} that can loop on nothing went unasked."
     if not report["fits"]:
         return
     rows = [
@@ -103,7 +105,8 @@ def _lines(report: Data) -> Iterator[str]:
             f"  {_case(one)}: {_outcome(one)}" for one in best["examples"][:_EXAMPLES_SHOWN]
         )
         if report["own_data"] and best["patterns"] > _EXAMPLES_SHOWN:
-            yield f"  and in {display.counted(best['patterns'] - _EXAMPLES_SHOWN, 'more pattern')}: see --json"
+            more = display.counted(best["patterns"] - _EXAMPLES_SHOWN, "more pattern")
+            yield f"  and in {more}: see --json"
     yield ""
     yield from _verdict(report, best, answered)
 
@@ -118,7 +121,8 @@ def _verdict(report: Data, best: Data, answered: str) -> Iterator[str]:
     else:
         if not report["own_data"]:
             yield "To see whether your own patterns are affected, run this again with --patterns."
-        yield f"{best['module']} comes nearest, but differed in {best['differences']:,} of {answered}{where}."
+        share = f"{best['differences']:,} of {answered}"
+        yield f"{best['module']} comes nearest, but differed in {share}{where}."
     options = dict(best["options"])
     calls = (
         [f"glibc.re_set_syntax({_syntax(options.pop('syntax'))})"] if "syntax" in options else []

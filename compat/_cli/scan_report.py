@@ -243,7 +243,7 @@ def _bundled(report: Data) -> Iterator[str]:
     for copy in report["bundled"][:_ROWS_SHOWN]:
         yield "; ".join([f"{copy['file']} is {copy['description']}", *copy["alterations"]])
         if copy["compare"]:
-            yield "  A copy may have been altered. This builds and runs it, to see which module fits:"
+            yield "  A copy may have been altered. This builds and runs it, to see what fits:"
             yield f"    {copy['compare']}"
         else:
             yield "  `regexp-compat compare` can test it through a few lines of C. See its --help."
@@ -267,9 +267,13 @@ def _branches(report: Data) -> Iterator[str]:
 def _use(report: Data) -> Iterator[str]:
     """Where #if chooses among interfaces, only the first is spelled out."""
     is_a_choice = report["branches"] and all(one["condition"] for one in report["branches"])
+    imported = set()  # whole modules, which serve every interface that they have
     for advice in report["advice"][: 1 if is_a_choice else None]:
         title, evidence = TITLES[advice["interface"]], advice["evidence"]
+        if advice["module"] in imported:
+            continue
         if advice["import"]:
+            imported.update([advice["module"]] * advice["import"].startswith("from compat import"))
             yield advice["import"]
             yield from (f"  {line}" for line in _calls_with(advice["options"]))
             yield f"  because {evidence}"
@@ -301,21 +305,14 @@ def _would_notice(report: Data) -> str:
         one.get("platforms_differ") for one in report["patterns"] if one["interface"] == "re_comp"
     ]
     later = sum(call["interface"] == "re_comp" for call in report["run_time_patterns"])
-    sentences = ["The choice can change the meaning of patterns that come at run time."] * bool(
-        later
-    )
     if differing := own.count("always"):
-        sentences.insert(
-            0, f"The choice changes the meaning of {differing} of this program's patterns."
-        )
+        verdict = f"The choice changes the meaning of {differing} of this program's patterns."
     elif "newlines" in own:
-        sentences.insert(
-            0,
-            "For this program's patterns, the choice matters only in a subject that holds a newline.",
-        )
-    elif own:
-        sentences.insert(0, "The choice does not change the meaning of this program's patterns.")
-    return " ".join(sentences) or "No pattern was found in the program."
+        verdict = "For this program's patterns, it matters only in a subject that holds a newline."
+    else:
+        verdict = "The choice does not change the meaning of this program's patterns." * bool(own)
+    caution = "The choice can change the meaning of patterns that come at run time." * bool(later)
+    return f"{verdict} {caution}".strip() or "No pattern was found in the program."
 
 
 def _pattern_rows(report: Data) -> Iterator[str]:

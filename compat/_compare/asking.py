@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from compat._compare.trials import can_loop_on_nothing
 from compat._conform.probing import Answer, ProtocolProber, Trial
 from compat._conform.protocol import Unsupported
 from compat._conform.target import Reply, Target
@@ -14,6 +15,7 @@ _BATCH_PATIENCE = 2  # times that for one call
 # Each crash costs a new process, and each hang a wait. Past these, the run stops where it is.
 _MOST_CRASHES = 150
 _MOST_HANGS = 5
+_MOST_LOOPS = 2  # hangs on patterns that can loop on nothing, before those are left out
 
 Record = tuple[Trial, Answer]
 
@@ -27,7 +29,8 @@ class Asker:
     def __init__(self, target: Target, interface: str, takes_batches: bool) -> None:
         self._target, self._interface, self._takes_batches = target, interface, takes_batches
         self._prober = ProtocolProber(interface, self._perform)
-        self._hangs = 0
+        self._hangs = self._loops = 0
+        self.skipped: set[str] = set()
         self.crashes: list[tuple[str, str | None, str]] = []  # the pattern, the subject, and how
 
     @property
@@ -43,16 +46,22 @@ class Asker:
             if self.has_given_up:
                 break
             show(done)
+            batch = [trial for trial in batch if not self._skips(trial)]
             try:
                 records += zip(batch, self._observe(batch), strict=True)
             except _Failed:
                 records += filter(None, map(self._ask_singly, batch))
         return records
 
+    def _skips(self, trial: Trial) -> bool:
+        if self._loops >= _MOST_LOOPS and can_loop_on_nothing(trial.pattern):
+            self.skipped.add(trial.pattern)
+        return trial.pattern in self.skipped
+
     def _ask_singly(self, trial: Trial) -> Record | None:
         subjects, answers, subject = [], [], None
         for subject in None, *trial.subjects:
-            if self.has_given_up:
+            if self.has_given_up or self._skips(trial):
                 return None
             try:
                 (answer,) = self._observe(
@@ -61,8 +70,7 @@ class Asker:
             except _Failed as failure:
                 if subject is None and failure.reply.kind == "complaint":
                     return trial, None  # Its error handler exits.
-                self.crashes.append((trial.pattern, subject, failure.reply.value))
-                self._hangs += failure.reply.kind == "hang"
+                self._note_crash(trial.pattern, subject, failure.reply)
                 if subject is None:
                     return None
                 if failure.reply.kind == "hang":
@@ -73,6 +81,13 @@ class Asker:
             subjects += [subject] * len(answer)
             answers += answer
         return trial._replace(subjects=[one for one in subjects if one is not None]), answers
+
+    def _note_crash(self, pattern: str, subject: str | None, reply: Reply) -> None:
+        self.crashes.append((pattern, subject, reply.value))
+        if reply.kind == "hang" and can_loop_on_nothing(pattern):
+            self._loops += 1
+        elif reply.kind == "hang":
+            self._hangs += 1
 
     def _observe(self, trials: list[Trial]) -> list[Answer]:
         try:

@@ -42,8 +42,9 @@ _PRELUDE = """\
 #define COMPARE_API
 #endif
 COMPARE_API void compare_stop(int);
-#define COMPARE_CFLAGS (!!(flags & 1) * REG_EXTENDED | !!(flags & 2) * REG_ICASE | !!(flags & 4) * REG_NEWLINE)
-#define COMPARE_EFLAGS (!!(flags & 8) * REG_NOTBOL | !!(flags & 16) * REG_NOTEOL)
+#define COMPARE_BIT(bit, flag) (flags & bit ? REG_##flag : 0)
+#define COMPARE_CFLAGS (COMPARE_BIT(1, EXTENDED) | COMPARE_BIT(2, ICASE) | COMPARE_BIT(4, NEWLINE))
+#define COMPARE_EFLAGS (COMPARE_BIT(8, NOTBOL) | COMPARE_BIT(16, NOTEOL))
 #define COMPARE_FURTHER !!(flags & 32)
 #define COMPARE_ADVANCE !!(flags & 64)
 """
@@ -70,9 +71,8 @@ def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
     if own:
         named = re.search(r'#\s*define\s+COMPARE_INTERFACE\s+"(\w+)"', own.text)
         if (interface := interface or (named[1] if named else None)) not in INTERFACES:
-            raise ValueError(
-                f'{own.name} needs --interface, or a line such as #define COMPARE_INTERFACE "regexp"'
-            )
+            line = '#define COMPARE_INTERFACE "regexp"'
+            raise ValueError(f"{own.name} needs --interface, or a line such as {line}")
         builder = _Builder(codebase, own, [one for one in given if one is not own], folder)
         if errors := builder.attempt(own.text):
             raise BuildFailed(_summary(errors), None)
@@ -104,8 +104,8 @@ def _choose(
     copies += (bundled.by_definitions(codebase, one) for one in given if one not in known)
     offered: dict[str, Copy] = {}
     for copy in copies:
-        for interface in copy.interfaces:
-            offered.setdefault({"gnu": "re_comp"}.get(interface, interface), copy)
+        for name in copy.interfaces:
+            offered.setdefault({"gnu": "re_comp"}.get(name, name), copy)
     choices = [one for one in offered if one in INTERFACES]
     if wanted and choices and wanted not in choices:
         raise ValueError(f"those files have the interface {' and '.join(choices)}, not {wanted}")

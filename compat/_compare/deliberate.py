@@ -62,6 +62,8 @@ def _refusals(module: str, nodes: list[Node], pattern: str) -> Iterator[str]:
     size = len(pattern) + 16 * sum(type(node) is CharSet for node in nodes)
     if module in _UNCHECKED and size > _SMALLEST_BUFFER:
         yield "refuses a pattern past its buffer"
+    if module in ("posix", "freebsd") and re.search(r"\[\^?[]-]-[^]]", pattern):
+        yield "refuses a range from a ] or a - that opens its set"
     if module == "posix" and any(type(node) is Repeat and node.most == 0 for node in nodes):
         yield "can take a count of 0 for an empty pattern"
 

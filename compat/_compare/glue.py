@@ -179,11 +179,11 @@ def _regexp(copy: Copy) -> dict[str, str]:
 def _step(copy: Copy) -> dict[str, str]:
     compiler = _entry(copy, "compile")
     eof = ["0"] * (not compiler or len(compiler.parameters) > 3)
+    compiling = _call(copy, "compile", "pattern", "compiled", "compiled + sizeof compiled", *eof)
     advance = _call(copy, "advance", "subject", "compiled") if _entry(copy, "advance") else "-1"
     return {
         "state": "static char compiled[1 << 14];\n",
-        "compile": "memset(compiled, 0, sizeof compiled);\n    "
-        f"return {_call(copy, 'compile', 'pattern', 'compiled', 'compiled + sizeof compiled', *eof)} != 0;",
+        "compile": f"memset(compiled, 0, sizeof compiled);\n    return {compiling} != 0;",
         "search": f"""int i, found;
     for (i = 0; i < 9; i++) braslist[i] = braelist[i] = 0;
     loc1 = subject;

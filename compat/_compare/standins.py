@@ -15,11 +15,13 @@ _HANDLER = re.compile(r"(?i)err|fail|fatal|panic|die|abort|exit|msg|warn")
 _IDLE = re.compile(r"(?i)free|lock|debug")
 _QUOTED = "['`](\\w+)'"
 _CLASH = re.compile(
-    rf"(?:conflicting types for|static declaration of|redefinition of|ambiguating new declaration of"
-    rf"|conflicting declaration of(?: C function)?) ['`](?:[^'(]*[ *])?(\w+)['(]|{_QUOTED} redeclared"
+    r"(?:conflicting types for|static declaration of|redefinition of"
+    r"|ambiguating new declaration of|conflicting declaration of(?: C function)?)"
+    rf" ['`](?:[^'(]*[ *])?(\w+)['(]|{_QUOTED} redeclared"
 )
 _UNKNOWN = re.compile(
-    rf"unknown type name {_QUOTED}|{_QUOTED} (?:undeclared|does not name a type|was not declared)|undeclared identifier {_QUOTED}"
+    rf"unknown type name {_QUOTED}|undeclared identifier {_QUOTED}"
+    rf"|{_QUOTED} (?:undeclared|does not name a type|was not declared)"
 )
 _IMPLICIT = re.compile(rf"(?:implicit declaration of|undeclared) function {_QUOTED}")
 _MISSING = re.compile(r"fatal error: '?([^':\s]+)(?:: No such file|' file not found)")
@@ -101,7 +103,7 @@ def _define_unknown(glue: Glue, codebase: Codebase, errors: str) -> None:
 
 
 def _definition(codebase: Codebase, name: str) -> str | None:
-    """The program's own, from a header that was left out. Or else the usual one, if there is one."""
+    """The usual one, or else the program's own, from a header that was left out."""
     if name in _USUAL:
         return f"#define {name} {_USUAL[name]}".rstrip()
     for source in filter(is_header, codebase.sources):

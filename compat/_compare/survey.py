@@ -51,11 +51,8 @@ class Survey:
             self.records = self._ask(own)
         else:
             self.records = self._ask(generated)
-        self.calls, self.crashes, self.was_cut_short = (
-            count_calls(self.records),
-            [*asker.crashes],
-            asker.has_given_up,
-        )
+        self.calls, self.crashes = count_calls(self.records), [*asker.crashes]
+        self.not_asked, self.was_cut_short = len(asker.skipped), asker.has_given_up
         self.fits = self._fits(generated) if self.has_verdict else []
 
     @property

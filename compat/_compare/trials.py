@@ -9,10 +9,13 @@ import random
 import re
 import string
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import product
 
 from compat._base.errors import RegexpError
 from compat._conform.probing import Trial
+from compat._syntax import tree
+from compat._syntax.languages import PARSERS
 from compat._syntax.parser import Parser
 from compat._syntax.tree import (
     Alternation,
@@ -88,16 +91,26 @@ def groups(count: int) -> Trial:
     return Trial("(a)" * count, ["a" * count])
 
 
+def can_loop_on_nothing(pattern: str) -> bool:
+    """As some dialect reads it. Many originals never come back from that."""
+    roots = _readings(pattern, [PARSERS["glibc"], PARSERS["glibc-extended"]])
+    repeats = (node for root in roots for node in tree.walk(root) if type(node) is Repeat)
+    is_doubled = re.search(r"[*+?]\\?[*+]", pattern)
+    return bool(is_doubled) or any(tree.can_be_empty(node.body) for node in repeats)
+
+
+def _readings(pattern: str, parsers: Iterable[type[Parser]]) -> Iterator[Node]:
+    for parser in parsers:
+        with suppress(RegexpError, RecursionError):
+            yield parser(pattern).parse()
+
+
 def subjects_for(
     pattern: str, parsers: Iterable[type[Parser]], rng: random.Random, count: int
 ) -> list[str]:
     """Texts that match it as some dialect reads it, and texts that nearly do."""
     matching = [pattern, pattern.replace("\\", "")]
-    for parser in parsers:
-        try:
-            root = parser(pattern).parse()
-        except (RegexpError, RecursionError):
-            continue
+    for root in _readings(pattern, parsers):
         matching += (_example(root, rng, {})[:2000] for _ in range(count // 4))
     matching = [*dict.fromkeys(matching)]
     chosen = rng.sample(matching, min(len(matching), count * 2 // 3))

@@ -117,13 +117,7 @@ def is_header(source: Source) -> bool:
 
 
 def _base(source: Source) -> str:
-    return (
-        source.name.replace("\\", "/")
-        .rpartition("/")[2]
-        .partition(";")[0]
-        .lower()
-        .removesuffix(".in")
-    )
+    return re.split(r"[/\\]", source.name)[-1].partition(";")[0].lower().removesuffix(".in")
 
 
 def _flags(makefile: str) -> list[tuple[str, str]]:

@@ -22,6 +22,10 @@ _HISTORY = {".git", ".hg", ".svn", "CVS"}
 _SAMPLE = 1 << 14
 _CONTROL = re.compile("[\1-\6\16-\31\34-\37]")
 _END_OF_TEXT = re.compile(r"\x1a(?<![^\s;}/\0]\x1a)")  # Ctrl-Z, unless it is inside a literal
+_SPLIT_NAME = re.compile(r"\\\n(?<=\w\\\n)(\w+)")
+_SURELY_TRIGRAPHS = re.compile(
+    r"(?m)\?\?(?:[<>/]$|=[ \t]*(?:if|def|inc))|\)\s?\?\?<"
+)  # not what??!
 _TRIGRAPHS = dict(zip("=(/)'<!>-", "#[\\]^{|}~", strict=True))
 
 
@@ -113,20 +117,15 @@ def _read(
 
 def _decode(data: bytes) -> str:
     encoding = guess_encoding(data[:_SAMPLE])
+    errors = "strict" if encoding == "utf-8" else "replace"
     try:
-        return data.decode(encoding, "strict" if encoding == "utf-8" else "replace").lstrip(
-            "\ufeff"
-        )
+        return data.decode(encoding, errors).lstrip("\ufeff")
     except UnicodeDecodeError:
         return data.decode("latin-1")
 
 
 def _as_compilers_read(text: str) -> str:
     text = text.replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if re.search(
-        r"(?m)\?\?(?:[<>/]$|=[ \t]*(?:if|def|inc))|\)\s?\?\?<", text
-    ):  # not just "what??!"
+    if _SURELY_TRIGRAPHS.search(text):
         text = re.sub(r"\?\?([-=(/)'<!>])", lambda found: _TRIGRAPHS[found[1]], text)
-    return re.sub(
-        r"\\\n(?<=\w\\\n)(\w+)", "\\1\\\\\n", text
-    )  # A name that was split is whole again.
+    return _SPLIT_NAME.sub("\\1\\\\\n", text)  # Whole again, and the lines keep their numbers.

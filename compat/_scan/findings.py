@@ -119,7 +119,7 @@ class Findings:
             why = f"the tree calls {title}, though a build can use its own at {place} instead"
         if {"re_subs", "re_modw"} & set(names):
             module, why = "compat.yigit", "only Yigit's library has re_subs and re_modw"
-        elif interface in ("re_comp", "posix") and (sign := self._sign_of_gnu(interface)):
+        elif interface in ("re_comp", "posix", "gnu") and (sign := self._sign_of_gnu(interface)):
             module, why = "compat.glibc", sign
         elif interface == "re_comp":
             return Advice(interface, None, {}, names, why, platform_decides=True)
@@ -127,11 +127,8 @@ class Findings:
             why += ". For a program that was built on GNU/Linux, use compat.glibc"
         elif interface == "regexp" and "-lcompat" in self._codebase.flags:
             module, why = "compat.bsd44", "a makefile links with -lcompat"
-        counts = {
-            len(call.site.arguments or ())
-            for call in self.by_interface[interface]
-            if "xec" in call.stock_name
-        }
+        searches = (call for call in self.by_interface[interface] if "xec" in call.stock_name)
+        counts = {len(call.site.arguments or ()) for call in searches}
         if interface in ("regexp", "tcl") and 3 in counts:
             options = {"notbol": True}
             why += ", and a third argument to the search usually says where ^ holds"
@@ -165,14 +162,9 @@ class Findings:
             for function in self._codebase.functions_named(name):
                 if len(function.parameters) == 1:
                     yield Handler(function, _replacement_of_regerror(function))
-        for function in (
-            self._codebase.functions_named("re_fail")
-            if self._offering("re_comp") or "re_comp" in self.by_interface
-            else ()
-        ):
-            yield Handler(
-                function, "drop it: it reports a damaged program, which cannot happen here"
-            )
+        needless = "drop it: it reports a damaged program, which cannot happen here"
+        if self._offering("re_comp") or "re_comp" in self.by_interface:
+            yield from (Handler(one, needless) for one in self._codebase.functions_named("re_fail"))
 
 
 def condition_of(call: LibraryCall) -> str:
@@ -196,9 +188,8 @@ def platforms_that_agree(literal: Pattern, within_lines: bool) -> list[list[str]
             groups.setdefault("refused", []).append(name)
             continue
         referenced = {number: number for number in parser.referenced}
-        program = compile_tree(
-            rewrite.within_lines(root) if within_lines else root, referenced, False
-        )
+        root = rewrite.within_lines(root) if within_lines else root
+        program = compile_tree(root, referenced, longest=False)
         groups.setdefault((program.code, program.sets), []).append(name)
     return [*groups.values()]
 

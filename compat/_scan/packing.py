@@ -28,7 +28,7 @@ def how_to_unpack(path: str, head: bytes) -> str | None:
         if re.match(opening, head) or (ending and re.search(f"(?i){ending}$", path)):
             stem = re.sub(r"(?i)\.(gz|z|bz2|xz)$", "", path)
             unpacked = stem if stem != path else re.sub(r"(\.\w+)?$", r".unpacked\1", path, count=1)
-            quoted = (shlex.quote("./" * one.startswith("-") + one) for one in (path, unpacked))
+            safe = [shlex.quote("./" * one.startswith("-") + one) for one in (path, unpacked)]
             warning = " (which runs it, so read it first)" * command.startswith("unshar")
-            return f"{what}; unpack it{warning} with: {command.format(next(quoted), unpacked=next(quoted))}"
+            return f"{what}; unpack it{warning} with: {command.format(safe[0], unpacked=safe[1])}"
     return None

@@ -138,9 +138,8 @@ class Source:
                 body, end = (head.end(), end), head.end()
                 self.macros.append(Macro(self, head[1], parameters, head.start(1), body))
             elif is_live and line.name == "include":
-                self.includes.update(
-                    _INCLUDED.findall(self.text[line.rest : line.end][:200].lower())
-                )
+                named = self.text[line.rest : line.end][:200].lower()
+                self.includes.update(_INCLUDED.findall(named))
             is_live = not (line.condition and line.condition.is_dead)
             yield line.start, end if is_live else next_start
 
@@ -154,11 +153,8 @@ class Source:
             is_bare = macro and macro.parameters is None and not before
             is_alias = bool(macro and is_bare and not code[end : macro.body[1]].strip())
             is_listed = before.endswith(("*", ",")) and bool(_PROTOTYPE.match(code, end))
-            return (
-                None
-                if not opening and (is_typed or is_listed)
-                else Site(self, name, start, None, is_alias)
-            )
+            is_declared = not opening and (is_typed or is_listed)
+            return None if is_declared else Site(self, name, start, None, is_alias)
         if re.search(r"(?:\.|->|\w::)$", before):  # A member may be a pointer to the function.
             return Site(self, name, start, None)
         arguments = [(left + 1, right) for left, right in pairwise([opening.end() - 1, *marks])]

@@ -86,7 +86,7 @@ class _StandardParser(Parser):
         negated = self.accept("^")
         members = [tree.NEWLINE_CHAR] * (negated and self.options.newline)
         if self.pattern.startswith(("]", "-"), self.pos):
-            members.append((ord(self.take()),) * 2)
+            members.append(self._range(start))
         while not self.pattern.startswith(("]", "-]"), self.pos):
             members += self._members(start)
         members += [tree.between("-", "-")] * self.accept("-")

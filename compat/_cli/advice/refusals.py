@@ -61,6 +61,8 @@ def _refusal(parser: type[Parser], pattern: str, options: Options) -> tuple[_Adv
     try:
         reader.parse()
     except RegexpError as error:
+        if error._fault is Fault.NESTED and pattern.startswith("***"):
+            return _ADVICE[Fault.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
         if error._fault is not Fault.TOO_MANY_GROUPS:
             return _ADVICE[error._fault], error.pos or 0
         remedy = ", unless regcomp gets a larger nsubexp" * isinstance(reader, V8Parser)
