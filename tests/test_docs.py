@@ -77,7 +77,7 @@ def test_the_table_of_results():
                         "--interface", interface, "--module", module
                     )
                 assert reports[interface, module][status] == int(count), (interface, module, status)
-    assert len(reports) == 7
+    assert len(reports) == 9
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

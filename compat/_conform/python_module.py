@@ -44,6 +44,8 @@ def adapt(module: Any, interface: str | None, options: dict[str, int]) -> Adapte
     if missing := [name for name in NEEDS.get(interface or "", ()) if not hasattr(module, name)]:
         where = getattr(module, "__file__", None) or getattr(module, "__name__", module)
         raise ValueError(f"{where} lacks {' and '.join(missing)}, which {interface} needs")
+    if interface and interface not in interfaces_shown(partial(hasattr, module)):
+        raise ValueError("that regcomp is the POSIX one, not V8's: it has regfree and no regsub")
     if options and is_ours(module):
         module = private_copy(module)
         if "syntax" in options and hasattr(module, "re_set_syntax"):
