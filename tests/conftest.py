@@ -52,8 +52,7 @@ def backend(request):
     return BACKENDS[request.param]
 
 
-@pytest.fixture
-def restore_limits():
-    previous = compat.set_match_limits()
-    yield
-    compat.set_match_limits(*previous)
+@pytest.fixture(autouse=True)
+def _isolated():
+    with compat.isolated():
+        yield

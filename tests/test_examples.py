@@ -1,3 +1,4 @@
+import os
 import platform
 import shutil
 import subprocess
@@ -86,3 +87,13 @@ def test_ed_subst_with_a_bad_command(command, code):
 def test_qstring():
     child = run_python(EXAMPLES / "qstring.py", stdin=b'f("a b", x, "");\n"open\ng("c")\n')
     assert child.stdout == b'"a b"\n""\n"c"\n'
+
+
+@pytest.mark.plain_build
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("cc"), reason="needs <regex.h> and cc")
+@pytest.mark.parametrize("pattern", ["([a-z]+)=([[:digit:]]+)(px)?", "^.|b|bb=", "x*"])
+def test_fields_prints_what_its_c_does(tmp_path, pattern):
+    subprocess.run(["cc", "-o", tmp_path / "fields", EXAMPLES / "fields.c"], check=True)
+    text = b"a=1px bb=22\n\nxx=3\n"
+    printed = subprocess.check_output([tmp_path / "fields", pattern], input=text)
+    assert run_python(EXAMPLES / "fields.py", pattern, stdin=text).stdout == printed != b""

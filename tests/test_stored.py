@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import compat
-from compat import awklib, bsd44, libgen, sysv
+from compat import awklib, bsd44, glibc, libgen, posix, regexpr, sysv
 from compat._conform import cases
 from support import DATA, spans_of
 
@@ -23,6 +23,9 @@ SYSV_FORMAT_1 = b"ccompat.sysv\n_unpickle\n(I1\nV^a*/\nV/\nI4\ntR."
 LIBGEN_FORMAT_1 = (
     b"ccompat.libgen\n_unpickle\n(I1\nV(b+)$0c\n((I1\nI4\nt(I1\nI3\nt" + b"(NNt" * 9 + b"tVbbc\ntR."
 )
+POSIX_FORMAT_1 = b"ccompat.posix\n_unpickle\n(I1\nVa|b\nI3\ntR."
+GLIBC_FORMAT_1 = b"ccompat.glibc\n_unpickle\n(I1\nV^a|b\n(I242428\nI01\nI00\nc__builtin__\nbytes\n(tRtI00\n(NI0\nI1\nI0\nttR."
+REGEXPR_FORMAT_1 = b"ccompat.regexpr\n_unpickle\n(I1\nV\\u005c<a\ntR."
 
 
 def test_a_v8_pickle_of_format_1():
@@ -58,6 +61,20 @@ def test_a_sysv_pickle_of_format_1():
 def test_a_libgen_pickle_of_format_1():
     compiled = pickle.loads(LIBGEN_FORMAT_1)
     assert (compiled.group(0), libgen.regex(compiled, "bc")) == ("bb", 2)
+
+
+def test_a_posix_pickle_of_format_1():
+    preg = pickle.loads(POSIX_FORMAT_1)
+    assert [posix.regexec(preg, text) for text in ("B", "c")] == [0, posix.REG_NOMATCH]
+
+
+def test_a_glibc_pickle_of_format_1():
+    buffer = pickle.loads(GLIBC_FORMAT_1)
+    assert (buffer.not_bol, glibc.re_search(buffer, "aB", 2, 0, 2)) == (1, 1)
+
+
+def test_a_regexpr_pickle_of_format_1():
+    assert (regexpr.step("ba a", pickle.loads(REGEXPR_FORMAT_1)), regexpr.loc1) == (1, 3)
 
 
 def test_only_options_raise_the_format():

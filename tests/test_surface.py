@@ -25,14 +25,47 @@ REGEXP = """
     regexec(prog, string, start=0, *, notbol=False); regsub(prog, source, dest=None);
     regerror(msg); exit_regerror(msg); set_regerror(handler)
 """
+POSIX = """
+    MatchLimitError; regex_t; regmatch_t; regcomp(preg, pattern, cflags=0); regfree(preg);
+    regexec(preg, string, nmatch=0, pmatch=None, eflags=0, *, start=0); regerror(errcode, preg=None);
+    REG_BADBR REG_BADPAT REG_BADRPT REG_EBRACE REG_EBRACK REG_ECOLLATE REG_ECTYPE REG_EESCAPE
+    REG_EPAREN REG_ERANGE REG_ESPACE REG_ESUBREG REG_EXTENDED REG_ICASE REG_NEWLINE REG_NOMATCH
+    REG_NOSUB REG_NOTBOL REG_NOTEOL REG_STARTEND
+"""
+GNU = """
+    re_set_syntax(syntax); re_pattern_buffer; re_registers; re_compile_fastmap(buffer);
+    re_compile_pattern(pattern, length, buffer); re_match(buffer, string, size, start, regs=None);
+    re_search(buffer, string, size, start, range, regs=None);
+    re_search_2(buffer, string1, size1, string2, size2, start, range, regs, stop);
+    re_match_2(buffer, string1, size1, string2, size2, start, regs, stop);
+    REG_EEND REG_ERPAREN REG_ESIZE REG_NOERROR
+    RE_BACKSLASH_ESCAPE_IN_LISTS RE_BK_PLUS_QM RE_CARET_ANCHORS_HERE RE_CHAR_CLASSES
+    RE_CONTEXT_INDEP_ANCHORS RE_CONTEXT_INDEP_OPS RE_CONTEXT_INVALID_DUP RE_CONTEXT_INVALID_OPS
+    RE_DEBUG RE_DOT_NEWLINE RE_DOT_NOT_NULL RE_HAT_LISTS_NOT_NEWLINE RE_ICASE RE_INTERVALS
+    RE_INVALID_INTERVAL_ORD RE_LIMITED_OPS RE_NEWLINE_ALT RE_NO_BK_BRACES RE_NO_BK_PARENS
+    RE_NO_BK_REFS RE_NO_BK_VBAR RE_NO_EMPTY_RANGES RE_NO_GNU_OPS RE_NO_POSIX_BACKTRACKING RE_NO_SUB
+    RE_SYNTAX_AWK RE_SYNTAX_ED RE_SYNTAX_EGREP RE_SYNTAX_EMACS RE_SYNTAX_GNU_AWK RE_SYNTAX_GREP
+    RE_SYNTAX_POSIX_AWK RE_SYNTAX_POSIX_BASIC RE_SYNTAX_POSIX_EGREP RE_SYNTAX_POSIX_EXTENDED
+    RE_SYNTAX_POSIX_MINIMAL_BASIC RE_SYNTAX_POSIX_MINIMAL_EXTENDED RE_SYNTAX_SED
+    RE_UNMATCHED_RIGHT_PAREN_ORD
+"""
 RELEASED = {
     "compat": f"""
         {RE_COMP}; {REGEXP}; ENGINE; MatchLimitError; regdump(prog, file=None);
-        set_match_limits(steps=None, memory=None); translate(pattern, dialect='susv2')
+        set_match_limits(steps=None, memory=None); translate(pattern, dialect='susv2');
+        private_copy(module); isolated()
     """,
     "compat.susv2": f"{RE_COMP}; MatchLimitError",
     "compat.bsd43": f"{RE_COMP}; MatchLimitError",
-    "compat.glibc": f"{RE_COMP}; MatchLimitError",
+    "compat.glibc": f"{RE_COMP}; {POSIX}; {GNU}",
+    "compat.posix": f"{POSIX} REG_BASIC REG_EMPTY REG_INVARG REG_NOSPEC",
+    "compat.freebsd": RE_COMP,
+    "compat.regexpr": """
+        Expbuf; MatchLimitError; braelist; braslist; loc1; loc2; locs; nbra; regerrno;
+        compile(instring, expbuf=None); step(string, expbuf, start=0);
+        advance(string, expbuf, start=0)
+    """,
+    "compat.conformance": "Case; cases(source)",
     "compat.v8": f"{REGEXP}; regdump(prog, file=None)",
     "compat.bsd44": f"{RE_COMP}; {REGEXP}",
     "compat.yigit": """
@@ -65,7 +98,10 @@ FLAGS = {
     "translate": "-d --dialect --no-warnings",
     "conform": """
         --interface --clause --case --spec --strict --json --junit --timeout --module --library
-        --command
+        --command --expect-failures
+    """,
+    "compare": """
+        --interface -d --dialect --patterns --subjects --save --json --library --module --command
     """,
 }
 MODULES = [importlib.import_module(name) for name in RELEASED]
@@ -102,7 +138,7 @@ def test_names_and_parameters(module):
 def test_attributes(cast):
     prog = compat.regcomp(cast("a"))
     names = {"startp", "endp", "group", "regstart", "reganch", "regmust", "regmlen", "program"}
-    assert {name for name in dir(prog) if name[0] != "_"} == {*names, "pattern"}
+    assert {name for name in dir(prog) if name[0] != "_"} == {*names, "pattern", "groups", "span"}
     assert (prog.pattern, prog.group(n=0)) == (cast("a"), None)
     assert awklib.Substituted._fields == ("text", "count")
     assert susv2.Matcher().re_comp(string="a") is None
@@ -165,7 +201,7 @@ def test_each_function_runs_in_a_spawned_process():
 
 @pytest.mark.parametrize("api", [v8, bsd44])
 def test_posix_arguments_are_recognised(api):
-    with pytest.raises(TypeError, match=r"V8's regcomp.*not POSIX's"):
+    with pytest.raises(TypeError, match=r"V8's regcomp.*not POSIX's.*compat.posix"):
         api.regcomp("a", 0)
 
 

@@ -1,10 +1,14 @@
 import random
+import re
+from itertools import product
 
 import pytest
 
 from compat import RegexpError
 from compat._cli.advice import refusals
+from compat._engine import python
 from compat._syntax.languages import PARSERS
+from support import program, searcher
 
 
 @pytest.mark.parametrize(
@@ -18,6 +22,8 @@ from compat._syntax.languages import PARSERS
         ("sysv", r"\<a", r"\<"),
         ("v8", r"\d", r"\d"),
         ("v8", "a{2}", "{2}"),
+        ("glibc", r"[0-9]\+", r"\+"),
+        ("susv2", r"\(^a\)b", "^"),
     ],
 )
 def test_a_dead_spelling_gets_a_warning_and_nothing_else_changes(
@@ -81,3 +87,44 @@ def test_every_refusal_is_explained(dialect, effort):
             assert refusals.explain(parser, pattern), pattern
         else:
             assert refusals.explain(parser, pattern) is None, pattern
+
+
+@pytest.mark.parametrize("dialect", ["bsd43", "yigit", "sysv", "v8"])
+def test_only_a_library_with_nsubexp_is_told_of_it(dialect):
+    group = "(a)" if dialect == "v8" else r"\(a\)"
+    words = refusals.explain(PARSERS[dialect], group * 10)
+    assert ("only 9 groups" in words, "nsubexp" in words) == (True, dialect == "v8")
+
+
+def test_a_backslash_before_a_newline_is_not_at_the_end():
+    assert "a newline ends the pattern" in refusals.explain(PARSERS["sysv"], "a\\\nb")
+
+
+@pytest.mark.parametrize("dialect", PARSERS)
+def test_a_spelling_for_the_character_itself_matches_it(dialect):
+    parser, suggested = PARSERS[dialect], 0
+    for text in "***NOTE*** x", "*a", "+1", "?", "f(", "a)", "a[", "a]", "a\\", "a^b", r"a\(":
+        found = re.search("itself, write (.*)", refusals.explain(parser, text) or "")
+        if found:
+            suggested += 1
+            meant = text.replace(r"\(", "(") if parser("").CLOSE != ")" else text
+            assert searcher(python, program(dialect, found[1])).search(meant)[:2] == (0, len(meant))
+    assert suggested
+
+
+def test_a_spelling_without_empty_rounds_matches_the_same_strings(effort):
+    rng, suggested = random.Random(0), 0
+    subjects = ["".join(chars) for n in range(5) for chars in product("ab", repeat=n)]
+    for _ in range(600 * effort):
+        branches = rng.choices(["", "a", "b*", "a?b?", "^", "$", "ab"], k=2)
+        pattern = f"{rng.choice(['', 'a'])}({'|'.join(branches)}){rng.choice('*+')}b"
+        if found := re.search("strings match (.*)", refusals.explain(PARSERS["v8"], pattern) or ""):
+            suggested += 1
+            for text in subjects:
+                assert bool(re.fullmatch(pattern, text)) == bool(re.fullmatch(found[1], text))
+    assert suggested
+
+
+def test_a_usage_error_shows_no_control_code(command):
+    status, _, err = command("grep", "--\x1b[2J", "a")
+    assert (status, "[2J" in err, "\x1b" in err) == (2, True, False)

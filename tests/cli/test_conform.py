@@ -158,6 +158,13 @@ class TestLibraries:
         failed = [clause["id"] for clause in document["clauses"] if clause["failed"]]
         assert (status, failed) == (1, ["1.1", "1.4.negation", "2.3", "2.3.limit", "null-re"])
 
+    def test_glibc_on_posix(self, report):
+        _, document = report("--interface", "posix", "--library", "libc.so.6")
+        failed = {clause["id"] for clause in document["clauses"] if clause["failed"]}
+        assert (
+            {"9.1.subpatterns"} <= failed <= {"9.1.subpatterns", "9.2.newline", "9.4.9", "pmatch.3"}
+        )
+
     @pytest.mark.parametrize(
         ("interface", "library", "message"),
         [
@@ -209,7 +216,10 @@ class TestLibraries:
     [
         (["--module", "compat"], "--interface"),
         (["--interface", "v8", "--module", "no_such_module"], "cannot import no_such_module"),
-        (["--interface", "v8", "--module", "compat.glibc"], "lacks regcomp and regexec"),
+        (["--interface", "v8", "--module", "compat.bsd43"], "lacks regcomp and regexec"),
+        (["--interface", "v8", "--module", "compat.glibc"], "the POSIX one"),
+        (["--interface", "step"], "built-in cases only"),
+        (["--expect-failures", "missing.txt"], "missing.txt: No such file"),
         (["--interface", "v8", "--command", "no-such-program"], "no-such-program"),
         (["--interface", "v8", "--command", ""], "the command is empty"),
         (["--interface", "v8", "--command", shlex.join([sys.executable, "-c", ""])], "exited"),
@@ -224,3 +234,20 @@ class TestLibraries:
 def test_misuse(command, args, message):
     status, out, err = command("conform", *args)
     assert (status, out, message in err) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("listed", "status", "words"),
+    [
+        ("# known\n\nsusv2/1.1/plus/*  # + repeats\r\n", 1, "PASSED, but was expected to fail"),
+        ("susv2/1.1/plus/miss-1\n", 0, "1 failed as expected"),
+        ("*/miss-?", 0, "1 failed as expected"),
+        ("", 1, "FAILED susv2/1.1/plus/miss-1"),
+    ],
+)
+def test_expected_failures(command, tmp_path, listed, status, words):
+    (tmp_path / "known").write_bytes(listed.encode())
+    target = "--interface", "re_comp", "--module", "compat.glibc"
+    chosen = "--case", "*/1.1/plus/miss-1", "--case", "*/1.1/plus/match-1"
+    outcome = command("conform", *target, *chosen, "--expect-failures", "known")
+    assert (outcome.status, words in outcome.out) == (status, True)

@@ -4,6 +4,9 @@ import pytest
 
 from compat._cli import explain
 
+PLAIN_PLUS = "susv2, bsd43, sysv, regexpr, posix, glibc-basic"
+LONGEST = "awklib, posix-extended, glibc-extended"
+
 
 def rows(out):
     return [re.split("  +", line) for line in out.split("\n\n")[0].splitlines()[1:]]
@@ -13,8 +16,8 @@ def test_dialects_that_agree_share_a_row(command):
     status, out, _ = command("explain", "a+", "baa", "a+")
     assert status == 0
     assert rows(out) == [
-        ["susv2, bsd43, sysv", r"a\+", "no match", "'a+' at 0"],
-        ["glibc, yigit, libgen, v8, bsd44, awklib, Python re", "a+", "'aa' at 1", "'a' at 0"],
+        [PLAIN_PLUS, r"a\+", "no match", "'a+' at 0"],
+        [f"glibc, yigit, libgen, v8, bsd44, {LONGEST}, Python re", "a+", "'aa' at 1", "'a' at 0"],
     ]
 
 
@@ -26,19 +29,21 @@ def test_errors_are_rows(command):
     assert rows(command("explain", "(a", "a").out)[1:] == [
         ["libgen, awklib", "error: unmatched ("],
         ["v8, bsd44", "error: unmatched ()"],
+        ["posix-extended", "error: parentheses not balanced"],
+        ["glibc-extended", r"error: Unmatched ( or \("],
         ["Python re", "error: missing ), unterminated subpattern"],
     ]
 
 
 def test_the_longest_match_stands_apart(command):
-    assert ["awklib", "a|ab", "(longest match)", "'ab' at 0"] in rows(
+    assert [LONGEST, "a|ab", "(longest match)", "'ab' at 0"] in rows(
         command("explain", "a|ab", "ab").out
     )
 
 
 def test_the_null_re(command):
     assert rows(command("explain", "").out)[0] == [
-        "susv2, bsd43, yigit, sysv",
+        "susv2, bsd43, yigit, sysv, regexpr",
         "the previous pattern again",
     ]
 
@@ -51,15 +56,15 @@ def test_re_is_not_waited_for(command, monkeypatch):
 @pytest.mark.parametrize(
     ("pattern", "words"),
     [
-        ("[[:alpha:]]", "[:alpha:] is not a character class"),
+        ("[[:alpha:]]", "plain members of a set elsewhere"),
         (r"\d", "the letter d"),
         (r"a\+", "a plain +"),
         (r"\(ab\)*", "a plain * in bsd43"),
         ("(ab)*", "repeats a plain )"),
         ("a$", "before a final newline"),
         (r"[a\-z]", "A backslash in a set"),
-        ("a{2}", "{2} is an interval in libgen and re, and plain text elsewhere"),
-        (r"a\{2\}", "an interval in susv2 and sysv"),
+        ("a{2}", "{2} is an interval in libgen, posix-extended, glibc-extended and re"),
+        (r"a\{2\}", "an interval in susv2, sysv, regexpr, posix and glibc-basic"),
         ("a.*?", "lazy"),
     ],
 )

@@ -128,7 +128,6 @@ def test_misuse(grep, args):
     assert (status, args[-1] in err) == (2, True)
 
 
-@pytest.mark.usefixtures("restore_limits")
 def test_a_line_that_takes_too_much_work(grep):
     compat.set_match_limits(steps=1000)
     status, out, err = grep(r"^\(a*\)\(a*\)\(a*\)\1\2\3$", contents=b"a" * 301 + b"\naa\n")

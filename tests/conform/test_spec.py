@@ -1,5 +1,6 @@
 """The conformance cases, one test each, on compat."""
 
+import json
 from contextlib import ExitStack, closing
 
 import pytest
@@ -7,19 +8,19 @@ import pytest
 from compat._conform import cases, run
 from compat._conform.target import Target, worker_command
 
-CLAUSES = [clause for interface in cases.INTERFACES for clause in cases.built_in(interface)]
+CLAUSES = [clause for interface in cases.BUILT_IN for clause in cases.built_in(interface)]
 CASES = [case for clause in CLAUSES for case in clause.cases]
+SUSV2 = [case for case in CASES if case.id.startswith("susv2/")]
+
+
+def target_for(name):
+    return Target(worker_command("compat", json.dumps([f"compat.{name}", {}])), name, timeout=60)
 
 
 @pytest.fixture(scope="module")
 def targets():
     with ExitStack() as stack:
-        yield {
-            name: stack.enter_context(
-                closing(Target(worker_command("compat", f"compat.{name}"), name, timeout=60))
-            )
-            for name in cases.INTERFACES
-        }
+        yield {name: stack.enter_context(closing(target_for(name))) for name in cases.BUILT_IN}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
@@ -34,11 +35,11 @@ def test_every_testable_clause_has_a_case_and_a_source():
 
 def test_every_numbered_rule_of_susv2_has_a_required_case():
     rules = {"1.1", "1.2", "1.3", "1.4", "2.1", "2.2", "2.3", "2.4", "2.5", "2.6", "3.1", "3.2"}
-    assert rules <= {case.id.split("/")[1][:3] for case in CASES if not case.interpretation}
+    assert rules <= {case.id.split("/")[1][:3] for case in SUSV2 if not case.interpretation}
 
 
 def test_no_required_case_asks_what_susv2_leaves_open():
-    for case in CASES:
+    for case in SUSV2:
         for name, args, expected in () if case.interpretation else case.calls:
             if name == "re_comp":
                 assert expected == ({"any": "result"} if args == [None] else None), case.id

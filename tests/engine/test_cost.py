@@ -3,6 +3,7 @@
 import _thread
 import mmap
 import signal
+import threading
 import tracemalloc
 from collections import Counter
 from functools import partial
@@ -11,7 +12,10 @@ import pytest
 
 import compat
 import hard_cases
-from compat import awklib, libgen, susv2, sysv, yigit
+from compat import awklib, glibc, libgen, posix, regexpr, susv2, sysv, yigit
+from compat._clib import dialect as dialects
+from compat._clib.dialect import Dialect
+from compat._syntax.basic import Susv2Parser
 from support import run_python
 
 NATIVE = compat.ENGINE == "native"
@@ -60,13 +64,14 @@ assert ctypes.CDLL(None).mprotect(ctypes.c_void_p(address), 19 * readable, 0) ==
 re_comp(r"\(a\)\1")
 print(re_exec(buffer), regexec(regcomp("(a)a"), buffer))
 print(sysv.step(buffer, sysv.compile(r"\(a\)\1")))
+print(1 - sysv.advance(buffer, sysv.compile(r"\([a-z]\)\1;")))
 """
 
 
 @pytest.mark.skipif(not hasattr(mmap, "PROT_READ"), reason="needs mprotect")
-def test_an_early_match_leaves_the_rest_unread():
+def test_an_early_answer_leaves_the_rest_unread():
     child = run_python("-c", GUARDED)
-    assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 3), child.stderr
+    assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 4), child.stderr
 
 
 class SignalWhenDropped:
@@ -128,11 +133,57 @@ def test_the_states_of_all_patterns():
 
 @pytest.mark.parametrize(("count", "length", "most"), [(1200, 1, 512), (20, 40_000, 7)])
 def test_the_cache_of_patterns(count, length, most):
-    matcher, sizes = susv2.Matcher(), []
+    dialect, sizes = Dialect(Susv2Parser), []
     for number in range(count):
-        matcher.re_comp("a" * length + str(number))
-        sizes.append(sum(map(len, matcher._rules.dialect.caches)))
+        dialect.compile("a" * length + str(number))
+        sizes.append(sum(map(len, dialect.caches)))
     assert 1 < max(sizes[count // 2 :]) <= most
+
+
+@pytest.mark.parametrize(
+    ("compile_", "count", "most"),
+    [
+        (partial(compat.regcomp, icase=True), 400, 0),
+        (lambda pattern: libgen.regcmp(pattern, None), 400, 0),
+        (compat.regcomp, 520, 100),
+    ],
+    ids=["options", "regcmp", "a few more than fit"],
+)
+def test_patterns_in_turn_stay_cached(monkeypatch, compile_, count, most):
+    built, build = [], dialects.build
+    monkeypatch.setattr(dialects, "build", lambda parser: built.append(0) or build(parser))
+    for _ in range(60):  # Until the patterns of other tests have left.
+        built.clear()
+        for number in range(count):
+            compile_(f"turn{number}")
+    assert len(built) <= most
+
+
+@pytest.mark.parametrize("compile_", [partial(compat.regcomp, icase=True), libgen.regcmp])
+def test_the_cache_keeps_nothing_past_the_nul(compile_):
+    _, peak = peak_of(lambda: [bool(compile_(f"p{n}\0" + "x" * MIB)) for n in range(30)])
+    assert peak < 5 * MIB
+
+
+@pytest.mark.skipif(not NATIVE, reason="the interpreter switches threads in the Python engine")
+def test_another_thread_runs_during_a_long_search():
+    prog, subject = compat.regcomp("(a|b)*a.$"), "ab" * 15_000_000
+    is_searching, turns = False, []
+
+    def other():
+        while not done.wait(0.001):
+            turns.append(is_searching)
+
+    done, thread = threading.Event(), threading.Thread(target=other)
+    thread.start()
+    try:
+        is_searching = True
+        assert compat.regexec(prog, subject) == 1
+    finally:
+        is_searching = False
+        done.set()
+        thread.join()
+    assert sum(turns) > 2
 
 
 def test_the_default_limits_on_back_references():
@@ -140,18 +191,25 @@ def test_the_default_limits_on_back_references():
     assert issubclass(compat.MatchLimitError, RuntimeError)
 
 
-@pytest.mark.usefixtures("restore_limits")
 def test_each_character_of_the_subject_earns_steps():
     compat.set_match_limits(steps=100)
     assert susv2.re_comp(r"\(.\)\1*c\1") is None
     assert susv2.re_exec("ab" * 10_000 + "cc") == 0
 
 
-@pytest.mark.usefixtures("restore_limits")
 def test_the_limits_hold_in_every_library_with_back_references():
     compat.set_match_limits(steps=1000)
     pattern, subject = r"^\(a*\)\(a*\)\(a*\)\1\2\3$", "a" * 301
-    yigit.re_comp(pattern)
-    for call in lambda: yigit.re_exec(subject), lambda: sysv.step(subject, sysv.compile(pattern)):
+    preg, buffer = posix.regex_t(), glibc.regex_t()
+    assert not (
+        yigit.re_comp(pattern) or posix.regcomp(preg, pattern) or glibc.regcomp(buffer, pattern)
+    )
+    for call in (
+        lambda: yigit.re_exec(subject),
+        lambda: sysv.step(subject, sysv.compile(pattern)),
+        lambda: regexpr.step(subject, regexpr.compile(pattern)),
+        lambda: posix.regexec(preg, subject),
+        lambda: glibc.re_search(buffer, subject, 301, 0, 301),
+    ):
         with pytest.raises(compat.MatchLimitError):
             call()

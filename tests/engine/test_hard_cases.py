@@ -68,7 +68,6 @@ def test_the_largest_interval_that_is_promised():
     assert [susv2.re_exec("a" * n) for n in (255 * 255 - 1, 255 * 255)] == [0, 1]
 
 
-@pytest.mark.usefixtures("restore_limits")
 class TestMatchLimits:
     HOPELESS = r"^\(a*\)\(a*\)\(a*\)\(a*\)\(a*\)\1\2\3\4\5$"
 

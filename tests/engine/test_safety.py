@@ -37,7 +37,6 @@ def alarm():
 
 
 @needs_timers
-@pytest.mark.usefixtures("restore_limits")
 @pytest.mark.parametrize(
     ("pattern", "subject"),
     [

@@ -1,5 +1,7 @@
 """Which calls scan sees, what it advises, and which patterns it finds."""
 
+import random
+
 import pytest
 
 
@@ -13,11 +15,14 @@ def body(code):
         ("", 're_comp("p");', "re_comp", None),
         ("", 're_comp("p"); re_subs(a, b);', "re_comp", "compat.yigit"),
         ("", 'regcomp("p");', "regexp", "compat.v8"),
-        ("", 'regcomp(&r, "p", f(0, 1));', "posix", None),
+        ("", 'regcomp(&r, "p", f(0, 1));', "posix", "compat.posix"),
         ("", 'regcmp("p", (char *)0);', "regcmp", "compat.libgen"),
         ("#include <regexp.h>", "compile(\"p\", b, b + 9, '\\0');", "step", "compat.sysv"),
         ('#include "awklib.h"', 'match(s, "p");', "awklib", "compat.awklib"),
-        ("", 're_compile_pattern("p", 1, &b);', "gnu", None),
+        ("", 're_compile_pattern("p", 1, &b);', "gnu", "compat.glibc"),
+        ("#include <regexpr.h>", 'compile("p", 0, 0);', "regexpr", "compat.regexpr"),
+        ("", 'TclRegComp("p");', "tcl", "compat.v8"),
+        ("#include <regexp9.h>", 'regcomp("p");', "plan9", None),
     ],
 )
 def test_each_interface(scan, head, call, interface, module):
@@ -34,7 +39,7 @@ NO_CALLS = {
     "a K&R definition": "char *regex(a, b) char *a, *b; { return a; }\n" + body("regex(a, b);"),
     "comments": body('/* re_comp("a"); */ // regcomp("a"); \\\n re_exec(s);'),
     "strings": body("""puts("re_comp(\\"a\\")"); c = '"'; puts(R"(" re_comp(a) ")");"""),
-    "members": body("p->re_comp(a); q.regcomp(a); my_re_exec(s);"),
+    "longer names": body("my_re_exec(s); regcomp_all(p);"),
     "its own": "#include <regexp.h>\nstep(a, b) { }\n" + body("step(a, b); split(a, b, c);"),
     "common names": body("compile(a, b, c, d); step(a, b); match(a, b); regex(a, b);"),
     "a macro": "#define re_exec(s) strstr(s, word)\n" + body("re_exec(s);"),
@@ -46,6 +51,46 @@ NO_CALLS = {
 def test_what_only_looks_like_a_call(scan, name):
     assert scan(a__c=NO_CALLS[name])["calls"] == []
     assert "Found no call" in scan(as_json=False)
+
+
+def test_re_set_syntax_leaves_only_glibc(scan):
+    advice = scan(a__c=body("re_set_syntax(RE_SYNTAX_EGREP); re_comp(p);"))["advice"]
+    assert {(one["module"], one["platform_decides"]) for one in advice} == {("compat.glibc", False)}
+
+
+def test_a_fallback_hides_no_call(scan):
+    fallback = "#ifndef HAVE_REGCOMP\nint regcomp(regex_t *r, char *p, int f) { return 1; }\n#endif"
+    calls = scan(fallback__c=fallback, main__c=body("regcomp(&r, p, 0);"))["calls"]
+    assert [(one["file"], one["interface"]) for one in calls] == [("main.c", "posix")]
+
+
+CALLS = ["re_comp(P)", "re_exec(P)", "regcomp(P)", "regcomp(&r, P, 0)", "regcmp(P, 0)"]
+ARGUMENTS = ["p", "regexp", "size_t", "(char *)p", "p /*" + " long" * 400 + "*/", "\np\n", "s[0]"]
+CALLEES = ["{}", "({})", "(*{})", "{} /* why */ ", "{}\n", "p->{}", "(f = {}, f)"]
+STATEMENTS = ["{};", "return {} == 0;", "int n = {};", "if (!{}) f();", "CHECK({});", "(void){};"]
+FUNCTIONS = [
+    "int f(char *regexp) {{ {} }}",
+    "f(regexp) char *regexp; {{ {} }}",
+    "LOCAL int f P_((char *p)) {{ {} }}",
+    "int f(const char *p) noexcept {{ {} }}",
+    "auto T::f() const -> int {{ {} }}",
+    "BEGIN(f) {} END",
+    "#define A(p) {}\n#define B A\nf() {{ B(p); }}",
+]
+
+
+def test_no_disguise_hides_a_call(scan, effort):
+    rng, files = random.Random(0), {}
+    for number in range(400 * effort):
+        name, _, arguments = rng.choice(CALLS).partition("(")
+        call = f"{rng.choice(CALLEES).format(name)}({arguments.replace('P', rng.choice(ARGUMENTS))}"
+        function, statement = rng.choice(FUNCTIONS), rng.choice(STATEMENTS).format(call)
+        joint = "\\\n" if function.startswith("#") else "\n"
+        files[f"{number}.c"] = function.format(statement.replace("\n", joint))
+    report = scan(**files)
+    for place in report["calls"] + report["unsure"]:
+        files.pop(place["file"], None)
+    assert files == {}
 
 
 def test_a_makefile_that_links_with_libcompat(scan):
@@ -64,9 +109,9 @@ def test_branches(scan):
 @pytest.mark.parametrize(
     ("pattern", "differ", "words"),
     [
-        ("abc*", None, "would not notice"),
+        ("abc*", None, "does not change the meaning"),
         ("^[0-9]*$", "newlines", "only in a subject that holds a newline"),
-        ("a+", "always", "1 would notice"),
+        ("a+", "always", "changes the meaning of 1"),
     ],
 )
 def test_whether_the_platform_matters(scan, pattern, differ, words):

@@ -1,5 +1,6 @@
 """Trees as they have come down to us."""
 
+import gzip
 import os
 
 import pytest
@@ -55,13 +56,59 @@ def test_no_control_code_reaches_the_terminal(scan):
     assert text.replace("\n", "").isprintable()
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.c", 'f() { re_comp("a"); }\n' + "\0" * 500),
+        ("a.c", '// why\rf() { re_comp("a"); }\r\n'),
+        ("A.C;1", 'f() { re_comp("a"); }\r\n\x1a\x01\x02"{'),
+        ("a.c", '??=if 0\nre_comp("b");\n??=endif\nf() ??< re_comp("a"); ??>\n'),
+        ("a.h.in", 'f() { re_comp("a"); }'),
+        ("a.hxx", 'f() { re_comp("a"); }'),
+    ],
+)
+def test_old_files(scan, name, text):
+    report = scan(**{name: text})
+    assert ([one["pattern"] for one in report["patterns"]], report["not_read"]) == (["a"], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "command"),
+    [
+        ("a.c.gz", gzip.compress(SOURCE.encode()), "gzip -dc < "),
+        ("a.c", b"\x1f\x9d\x90" + SOURCE.encode(), "gzip -dc < "),
+        ("old", bytes(257) + b"ustar" + SOURCE.encode(), "tar -xf "),
+        ("A.ZIP", b"PK\3\4" + SOURCE.encode(), "unzip "),
+        ("a.c,v", "head\t1.1;\naccess;\n" + SOURCE, "co "),
+        ("part01", "# This is a shell archive\nsed 's/^X//' > a.c << END\n" + SOURCE, "unshar "),
+    ],
+    ids=["gzip", "compress", "tar", "zip", "RCS", "shar"],
+)
+def test_a_packed_file_is_named_and_never_read_as_c(scan, name, data, command):
+    report = scan(**{name: data})
+    (passed,) = report["not_read"]
+    assert (report["calls"], passed["file"], command in passed["reason"]) == ([], name, True)
+    assert "Found no call" not in scan(as_json=False)
+
+
 def test_an_empty_folder(scan):
     assert scan(as_json=False).startswith("Read 0 C files. Found no call")
 
 
 @pytest.mark.once
 @pytest.mark.parametrize(
-    "unit", ["re_comp(", "/* ", "'\"\\", "f(a) int a;", "{", "#if A\n", "regcomp(a) { '['; }\n"]
+    "unit",
+    [
+        "regex(a, b);",
+        '#ifdef A\n#define P "p"\n#endif\n',
+        "re_comp(",
+        "/* ",
+        "'\"\\",
+        "f(a) int a;",
+        "{",
+        "#if A\n",
+        "regcomp(a) { '['; }\n",
+    ],
 )
 def test_input_on_which_a_quadratic_reader_would_never_finish(scan, unit):
     report = scan(a__c='f() { re_comp("a"); }\n' + unit * 50_000)

@@ -27,7 +27,7 @@ def refusal(dialect, pattern):
 def test_deep_nesting_is_refused(dialect, depth):
     opening, closing = generate.GRAMMARS[dialect].parentheses
     message = refusal(dialect, opening * depth + "a" + closing * depth)
-    assert "too " in message.lower() or "overflow" in message
+    assert any(words in message.lower() for words in ("too ", "overflow", "out of memory"))
 
 
 def test_the_deepest_nesting_allowed():

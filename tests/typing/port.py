@@ -4,7 +4,20 @@ import mmap
 import re
 import sys
 
-from compat import Regexp, awklib, bsd44, libgen, regcomp, regexec, regsub, sysv, translate, yigit
+import compat
+from compat import (
+    Regexp,
+    awklib,
+    bsd44,
+    libgen,
+    posix,
+    regcomp,
+    regexec,
+    regsub,
+    sysv,
+    translate,
+    yigit,
+)
 
 
 def width(prog: Regexp[str], line: str) -> int:
@@ -51,3 +64,13 @@ def others(line: str) -> str:
     if (end := libgen.regex(compiled, line)) is not None:
         return line[libgen.loc1 + 1 : end] + compiled.group(0).upper()
     return re.sub(translate("a"), "", line) + translate(b"a").decode()
+
+
+def with_private_state(line: str) -> str:
+    lib = compat.private_copy(posix)
+    preg = lib.regex_t()
+    pmatch: list[posix.regmatch_t] = []
+    with compat.isolated():
+        if lib.regcomp(preg, "a", lib.REG_ICASE) == 0 and lib.regexec(preg, line, 1, pmatch) == 0:
+            return line[pmatch[0].rm_so : pmatch[0].rm_eo]
+    return lib.regerror(lib.REG_NOMATCH).upper()
