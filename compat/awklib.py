@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from typing import Any, Protocol, overload
+from typing import Any, Protocol
 
 from compat._base import strings
 from compat._base.errors import RegexpError, warn_of_bad_pattern
@@ -16,6 +16,7 @@ from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.awk import DIALECT, Pattern, Substituted, unpickle
 from compat._clib.backend import shortcut
 from compat._clib.edit import strccat, strcdel, strcins, strdel, strins
+from compat._clib.overloads import overload
 from compat._clib.templates import Templates
 from compat._engine import backend
 from compat._syntax.awk import replacement_parts

@@ -5,12 +5,13 @@ Read loc1 through the module, since an imported name goes stale.
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import Any
 
 from compat._base import strings as _strings
 from compat._base.errors import RegexpError, warn_of_bad_pattern
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import shortcut
+from compat._clib.overloads import overload
 from compat._clib.regcmp import DIALECT, Pattern, unpickle
 
 __all__ = ["Pattern", "__loc1", "loc1", "regcmp", "regex"]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import overload
 
 from compat._base import strings
 from compat._base.errors import MatchLimitError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import objects, shortcut
 from compat._clib.dialect import dialect_of
+from compat._clib.overloads import overload
 from compat._clib.re_comp import Rules, ShowsPattern
 from compat._clib.templates import Templates, check_destination, deliver
 from compat._syntax import tree

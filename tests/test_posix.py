@@ -58,7 +58,7 @@ def test_255_groups_and_no_more(lib):
 def test_a_regex_t_without_a_pattern(lib):
     freed, refused = compiled(lib, "a"), compiled(lib, "a")
     lib.regfree(freed)
-    assert lib.regcomp(refused, "[") == lib.REG_EBRACK
+    assert lib.regcomp(refused, "[a") == lib.REG_EBRACK
     for preg in lib.regex_t(), freed, refused:
         with pytest.raises(ValueError, match="holds no pattern"):
             lib.regexec(preg, "a")

@@ -288,6 +288,7 @@ def _use(report: Data) -> Iterator[str]:
         modules = (
             f"{TITLES[one['interface']]}: "
             + (one["module"] or ("by platform" if one["platform_decides"] else "no module"))
+            + ", or on GNU/Linux compat.glibc" * (one["module"] == "compat.posix")
             for one in others
         )
         yield f"For a build with another branch, {'; '.join(dict.fromkeys(modules))}."

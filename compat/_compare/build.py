@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -114,7 +115,10 @@ def _choose(
             f"those files hold several libraries; choose with --interface {' or '.join(choices)}"
         )
     interface = wanted or next(iter(choices), None)
-    return offered.get(interface or ""), interface
+    chosen = offered.get(interface or "")
+    if chosen and chosen.source not in given and len(given) == 1:
+        chosen = replace(chosen, source=given[0])  # It includes the library, on its own terms.
+    return chosen, interface
 
 
 def _summary(errors: str) -> str:
@@ -147,7 +151,9 @@ class _Builder:
         self.warnings = ""
 
     def built(self, interface: str, glue: str, names: list[str]) -> Built:
-        names = [*names, *(line[line.index("(") + 1 : -1] for line in self._linked)]
+        for line in self._linked:
+            kind, _, name = line.removesuffix(")").partition("(")
+            names = [*names, name + " = 0" * (kind == "VARIABLE")]
         library = str(self._folder / "target.so")
         return Built(library, interface, has_further_argument(glue), [*dict.fromkeys(names)], glue)
 

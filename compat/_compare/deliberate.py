@@ -15,6 +15,7 @@ from compat._conform.probing import Seen, Trial
 from compat._syntax import tree
 from compat._syntax.faults import Fault
 from compat._syntax.languages import PARSERS
+from compat._syntax.options import Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Node, Repeat
 
@@ -32,7 +33,7 @@ class Difference(NamedTuple):
     seen: Seen | None = None  # all that the target showed in that search
 
 
-def reason(interface: str, module: str, difference: Difference) -> str | None:
+def reason(interface: str, module: str, syntax: int, difference: Difference) -> str | None:
     """What the original does, if that could explain the difference."""
     spans = (difference.seen or {}).get("spans") or []
     length = sum(map(len, difference.trial.subjects))
@@ -42,7 +43,7 @@ def reason(interface: str, module: str, difference: Difference) -> str | None:
         return _regsub(difference)
     if module in ("v8", "bsd44"):
         return None
-    reader = _reader(interface, module, difference.trial)
+    reader = _reader(interface, module, syntax, difference.trial)
     try:
         root = reader.parse()
     except RegexpError as error:
@@ -89,7 +90,9 @@ def _regsub(difference: Difference) -> str | None:
     return "takes no backslash for a quote in regsub" if is_unquoted else None
 
 
-def _reader(interface: str, module: str, trial: Trial) -> Parser:
+def _reader(interface: str, module: str, syntax: int, trial: Trial) -> Parser:
+    if syntax:
+        return PARSERS[module](trial.pattern, Options(syntax=syntax))
     if module == "freebsd" or "EXTENDED" in trial.flags:
         module = "glibc-extended" if module == "glibc" else "posix-extended"
     elif interface == "posix" and module == "glibc":

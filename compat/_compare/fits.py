@@ -80,7 +80,9 @@ class Fit:
         return self
 
     def excuse(self, difference: Difference) -> str | None:
-        return deliberate.reason(self.interface, self.name, difference)
+        return deliberate.reason(
+            self.interface, self.name, self.options.get("syntax", 0), difference
+        )
 
     def differences_in(self, record: Record) -> Iterator[Difference]:
         trial, theirs = record
@@ -171,6 +173,7 @@ def syntax_for(sample: Sequence[Record]) -> int:
 def _cost(
     interface: str, name: str, options: dict[str, int], sample: Sequence[Record], further: Further
 ) -> int:
-    """The number of patterns that show a difference."""
+    """By the patterns that show a difference. A silent one is far worse than a refusal."""
     fit = Fit(interface, name, options, further).judge(sample)
-    return len({difference.trial.pattern for difference in fit.differences})
+    costs = {one.trial.pattern: 1 if one.aspect == "taken" else 20 for one in fit.differences}
+    return sum(costs.values())

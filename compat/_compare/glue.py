@@ -182,7 +182,7 @@ def _step(copy: Copy) -> dict[str, str]:
     compiling = _call(copy, "compile", "pattern", "compiled", "compiled + sizeof compiled", *eof)
     advance = _call(copy, "advance", "subject", "compiled") if _entry(copy, "advance") else "-1"
     return {
-        "state": "static char compiled[1 << 14];\n",
+        "state": "#undef compile\n" * (not eof) + "static char compiled[1 << 14];\n",
         "compile": f"memset(compiled, 0, sizeof compiled);\n    return {compiling} != 0;",
         "search": f"""int i, found;
     for (i = 0; i < 9; i++) braslist[i] = braelist[i] = 0;

@@ -99,7 +99,9 @@ def _family_of(source: Source) -> Family | None:
     strings = "\0".join(lexer.unescape(one)[0] for one in literals if one[0] == '"').lower()
     fitting = (one for one in families.KNOWN if one.signs_in(names, strings) >= one.signs_needed)
     is_from_ed = families.FROM_ED.signs_in(names, strings) >= 3
-    family = next((one for one in fitting if one is not families.BSD43 or is_from_ed), None)
+    # Their other signs are also in a file that only calls them.
+    needs_opcodes = families.BSD43, families.SYSV
+    family = next((one for one in fitting if is_from_ed or one not in needs_opcodes), None)
     return families.BSD44 if family is families.SPENCER and "WORDA" in names else family
 
 
@@ -108,12 +110,13 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
     copy = Copy(anatomy.codebase, source, family, anatomy.entries(family))
     copy.condition = source.condition_at(parser.start)
     copy.entries |= dict.fromkeys(_substituters(copy), family.functions[2])
-    if family is families.SYSV and "advance" in copy.entries:
+    if family is families.SYSV and copy.functions("advance"):
         copy.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
     if (searching := family.functions[1]) and searching not in copy.entries.values():
         copy.entries |= {one.name: searching for one in copy.functions(searching)}  # It was split.
-    if any(function.name == "main" for function in source.functions) and family.module:
-        copy.inside = anatomy.reached_from([*copy.entries, parser.name])
+    if family.module and any(map(_is_a_programs_main, source.functions)):
+        public = (one.name for one in source.functions if one.name.startswith("re_"))
+        copy.inside = anatomy.reached_from([*copy.entries, *public, parser.name])
     if family.interface == "regexp":
         _count_groups(copy)
     if renamed := sorted(name for name, stock in copy.entries.items() if name != stock):
@@ -125,6 +128,12 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
             if further := function.parameters[count:]:
                 copy.notes.append(f"{function.name} also takes `{', '.join(further)}`")
     return copy
+
+
+def _is_a_programs_main(function: Function) -> bool:
+    condition = function.name == "main" and function.source.condition_at(function.start)
+    is_for_testing = condition and re.search("(?i)test|debug", " ".join(condition.tests()))
+    return function.name == "main" and not is_for_testing
 
 
 def _substituters(copy: Copy) -> Iterator[str]:

@@ -95,18 +95,26 @@ class Usage:
         if site.is_alias or (not copy and self._is_own(name, source)):
             return
         stock = copy.entries[name] if copy else name
-        if site.arguments is not None and (form := self._form(stock, len(site.arguments), name)):
+        if site.arguments is not None and (form := self._form(stock, site, name)):
             self.calls.append(LibraryCall(site, stock, form.interface, form.pattern))
         elif stock != "regerror" and not (
             site.arguments is not None and len(site.arguments) in self._counts_taken(name)
         ):
             self.unsure.append(site)
 
-    def _form(self, stock: str, count: int, name: str) -> _Form | None:
+    def _form(self, stock: str, site: Site, name: str) -> _Form | None:
         """An altered copy can take any arguments. But under an #if, its name can be POSIX's too."""
         forms, copy = _FORMS.get(stock, []), self._entries.get(name)
+        count, includes = len(site.arguments or ()), site.source.includes
+        if "regexp.h" in includes and "regexpr.h" not in includes:
+            forms = [form for form in forms if form.interface != "regexpr"]
         usual = next((form for form in self._likely(forms) if count in form.counts), None)
-        if not copy or (usual and name == stock and count not in self._counts_taken(name)):
+        is_regexpr = usual and usual.interface == "regexpr"  # That can be built on a <regexp.h>.
+        if (
+            not copy
+            or is_regexpr
+            or (usual and name == stock and count not in self._counts_taken(name))
+        ):
             return usual
         return next((form for form in forms if form.interface in copy.interfaces), usual)
 
@@ -140,6 +148,9 @@ class Usage:
             one.parameters is not None and not one.source.condition_at(one.start) for one in macros
         ):
             return True
+        homes = (self._in_source.get(one.source) for one in codebase.functions_named(name))
+        if name == "regfree" and any(home and "posix" not in home.interfaces for home in homes):
+            return True
         partner = PARTNERS.get(name, "regcomp" if name.startswith("reg") else "re_compile_pattern")
         is_everyday = not name.startswith(("reg", "re_")) or name == "regex"
         if name in COMPILERS or (
@@ -149,5 +160,6 @@ class Usage:
         return any(
             one.source is source or is_header(one.source) or not codebase.is_static(one)
             for one in codebase.functions_named(name)
-            if not one.source.condition_at(one.start) or is_everyday
+            if not one.source.condition_at(one.start)
+            or (is_everyday and name not in ("compile", "step", "advance"))
         )

@@ -47,7 +47,7 @@ class Patterns:
         self._codebase = codebase
         self._constants: dict[Source, dict[str, Span]] = {}
         self._values_of: dict[tuple[Source, str, int], list[Value]] = {}
-        self._followed: set[tuple[str, int, str]] = set()
+        self._followed: dict[tuple[str, int, str], bool] = {}
         self.found: list[Pattern] = []
         self.unknown: list[LibraryCall] = []  # those that get some pattern only at run time
         for call in calls:
@@ -76,10 +76,12 @@ class Patterns:
     def _follow_callers(self, name: str, index: int, call: LibraryCall, depth: int) -> bool:
         key = name, index, call.interface
         if key in self._followed or depth == _DEEPEST or name == "main":
-            return key in self._followed
-        self._followed.add(key)
+            return self._followed.get(key, False)
+        self._followed[key] = True  # A function that calls itself adds nothing.
         sites = [site for site in self._codebase.calls_of(name) if self._reaches(site, call, depth)]
-        return all([self._follow(site, index, call, depth + 1) for site in sites] or [False])
+        are_known = [self._follow(site, index, call, depth + 1) for site in sites]
+        self._followed[key] = all(are_known or [False])
+        return self._followed[key]
 
     def _reaches(self, site: Site, call: LibraryCall, depth: int) -> bool:
         """A static function of the same name in another file is another function."""
