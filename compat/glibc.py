@@ -92,7 +92,8 @@ def re_set_syntax(syntax: int) -> int:
 def re_compile_pattern(pattern: String, length: int, buffer: regex_t) -> str | None:
     """Compile `length` characters of `pattern` into `buffer`. Return None, or the message."""
     check(buffer, regex_t, "buffer")
-    if not 0 <= (length := index(length)) <= (most := strings.length_of(pattern, "pattern")):
+    length, most = index(length), strings.length_of(pattern, "pattern")
+    if not 0 <= length <= most:
         raise ValueError(f"the length {length} is outside the pattern, of length {most}")
     text = strings.read_counted(pattern, 0, length, "pattern")
     options = (_syntax[0] or PLAIN)._replace(translate=gnu.table_of(buffer.translate))

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from support import ROOT, run_python
+from support import ROOT, python_command, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CONFORMANCE = ROOT / "docs" / "conformance.md"
@@ -56,7 +56,7 @@ def test_the_sample_case_file_passes_on_compat(tmp_path):
 
 @pytest.mark.once
 def test_the_sample_target_passes_the_suite():
-    command = shlex.join([sys.executable, "-c", *blocks(CONFORMANCE, "python")])
+    command = python_command("-c", *blocks(CONFORMANCE, "python"))
     report = conform("--interface", "susv2", "--command", command)
     assert (report["passed"] > 0, report["failed"], report["skipped"]) == (True, 0, 0)
 

@@ -155,8 +155,12 @@ def test_a_counted_string_can_hold_a_nul(lib, kind, padding):
 
 
 def test_a_nul_beside_its_stand_in_is_refused(lib):
-    with pytest.raises(ValueError, match=r"both NUL and U\+10FFFF"):
+    with pytest.raises(ValueError, match=r"U\+10FFFF cannot be"):
         lib.re_match(compiled(lib, "a"), "a\0\U0010ffff", 3, 0)
+    with pytest.raises(ValueError, match="or in its pattern"):
+        lib.re_match(compiled(lib, "\U0010ffff"), "a\0", 2, 0)
+    with pytest.raises(ValueError, match="the length -1 is outside"):
+        lib.re_compile_pattern("a", -1, lib.re_pattern_buffer())
 
 
 def test_a_mapped_file(lib):

@@ -2,6 +2,7 @@
 
 import pytest
 
+import compat
 from compat import glibc, posix
 from compat.posix import regmatch_t
 
@@ -86,3 +87,18 @@ def test_nospec():
     assert posix.regcomp(preg, "^a*[", posix.REG_NOSPEC) == 0
     assert [posix.regexec(preg, text) for text in ("x^a*[", "a[")] == [0, posix.REG_NOMATCH]
     assert posix.regcomp(preg, "a", posix.REG_NOSPEC | posix.REG_EXTENDED) == posix.REG_INVARG
+
+
+@both
+@pytest.mark.parametrize("start", [-1, 2, 2**63, 2**70])
+def test_a_start_outside_the_string(lib, start):
+    with pytest.raises(ValueError, match="start"):
+        lib.regexec(compiled(lib, "a"), "a", start=start)
+
+
+def test_groups_with_a_reference_do_not_try_each_way_to_divide_a_run():
+    preg, pmatch = posix.regex_t(), []
+    assert posix.regcomp(preg, r"\(a*\)*\1b") == 0
+    compat.set_match_limits(steps=1_000_000)
+    assert posix.regexec(preg, "a" * 30 + "b", 2, pmatch) == 0
+    assert pmatch == [regmatch_t(0, 31), regmatch_t(30, 30)]

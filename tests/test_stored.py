@@ -24,7 +24,10 @@ LIBGEN_FORMAT_1 = (
     b"ccompat.libgen\n_unpickle\n(I1\nV(b+)$0c\n((I1\nI4\nt(I1\nI3\nt" + b"(NNt" * 9 + b"tVbbc\ntR."
 )
 POSIX_FORMAT_1 = b"ccompat.posix\n_unpickle\n(I1\nVa|b\nI3\ntR."
-GLIBC_FORMAT_1 = b"ccompat.glibc\n_unpickle\n(I1\nV^a|b\n(I242428\nI01\nI00\nc__builtin__\nbytes\n(tRtI00\n(NI0\nI1\nI0\nttR."
+GLIBC_FORMAT_1 = (
+    b"ccompat.glibc\n_unpickle\n(I1\nV^a|b\n(I242428\nI01\nI00\n"
+    b"c__builtin__\nbytes\n(tRtI00\n(NI0\nI1\nI0\nttR."
+)
 REGEXPR_FORMAT_1 = b"ccompat.regexpr\n_unpickle\n(I1\nV\\u005c<a\ntR."
 
 

@@ -27,7 +27,8 @@ REGEXP = """
 """
 POSIX = """
     MatchLimitError; regex_t; regmatch_t; regcomp(preg, pattern, cflags=0); regfree(preg);
-    regexec(preg, string, nmatch=0, pmatch=None, eflags=0, *, start=0); regerror(errcode, preg=None);
+    regexec(preg, string, nmatch=0, pmatch=None, eflags=0, *, start=0);
+    regerror(errcode, preg=None);
     REG_BADBR REG_BADPAT REG_BADRPT REG_EBRACE REG_EBRACK REG_ECOLLATE REG_ECTYPE REG_EESCAPE
     REG_EPAREN REG_ERANGE REG_ESPACE REG_ESUBREG REG_EXTENDED REG_ICASE REG_NEWLINE REG_NOMATCH
     REG_NOSUB REG_NOTBOL REG_NOTEOL REG_STARTEND

@@ -141,8 +141,8 @@ def _verdict(report: Data, best: Data, answered: str) -> Iterator[str]:
 
 
 def _title(fit: Data) -> str:
-    options = {name: "..." if name == "syntax" else value for name, value in fit["options"].items()}
-    return ", ".join(filter(None, [fit["module"], _keywords(options)]))
+    options = "with re_set_syntax" if "syntax" in fit["options"] else _keywords(fit["options"])
+    return ", ".join(filter(None, [fit["module"], options]))
 
 
 def _keywords(options: Data) -> str:

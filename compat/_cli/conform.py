@@ -90,6 +90,10 @@ def run(options: argparse.Namespace) -> int:
             if path:
                 write = streams.write if path == _STDOUT else Path(path).write_bytes
                 write(render(report).encode())
+    ids = [result.case.id for _, results in report.outcomes for result in results]
+    for glob in filter(None, known) if not (options.clause or options.case) else ():
+        if not any(_is_listed(case_id, [glob]) for case_id in ids):
+            display.complain(f"warning: no case here is {glob}, which is expected to fail")
     counts = tally(report.outcomes)
     if not counts[PASSED] and not counts[FAILED]:
         display.complain("no case passed, so the run shows nothing")
@@ -165,7 +169,8 @@ def _command(options: argparse.Namespace, ours: cases.Ours) -> str | list[str]:
         return users_command(options.command)
     if options.library is not None:
         return worker_command("library", options.library)
-    if options.module not in (None, ours.module) or (options.module and not ours.options):
+    is_as_saved = options.module in (ours.module, "compat" if ours.module == "compat.v8" else None)
+    if options.module is not None and not (is_as_saved and ours.options):
         return worker_command("module", options.module)
     return worker_command("compat", json.dumps(ours))
 

@@ -324,7 +324,7 @@ def _pattern_rows(report: Data) -> Iterator[str]:
     for text, uses in [*distinct.items()][:_ROWS_SHOWN]:
         places = ", ".join(_some([*dict.fromkeys(map(_where, uses))], _PLACES_SHOWN))
         found = [*dict.fromkeys(trap for use in uses for trap in use["traps"])][:_PLACES_SHOWN]
-        yield f"{places}  {text[:200]}{'...' * bool(text[200:])}"
+        yield f"{places}  {text[:200] or '(the empty pattern)'}{'...' * bool(text[200:])}"
         yield from (f"  {trap}" for trap in found if trap not in said)
         said.update(found)
     if len(distinct) > _ROWS_SHOWN:

@@ -103,7 +103,7 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
         nmatch = 0 if preg._no_sub else _check_pmatch(nmatch, pmatch)
         first, end = _range(string, pmatch, start) if eflags & REG_STARTEND else (start, NO_END)
         subject = preg._subject(string, first, None if end == NO_END else end)
-        if code := refuse(eflags, first, end):
+        if code := refuse(eflags, min(first, NO_END), end):
             return code
         before = INSIDE if looks_behind and first > start else CUT if eflags & REG_NOTBOL else EDGE
         after = CUT if eflags & REG_NOTEOL else EDGE

@@ -143,10 +143,8 @@ def _prepare(
     if table:
         text = text.translate(table)
     if is_counted and "\0" in text:
-        if tree.NUL_STAND_IN in text or tree.NUL_STAND_IN in str(compiled.pattern):
-            raise ValueError(
-                "a counted string cannot be searched if it holds both NUL and U+10FFFF"
-            )
+        if tree.NUL_STAND_IN in text + (compiled.pattern if type(compiled.pattern) is str else ""):
+            raise ValueError("U+10FFFF cannot be in a counted string with a NUL, or in its pattern")
         variant = compiled.dialect.compile(compiled.pattern, compiled.options._replace(nul=True))
         return Subject(variant, text.replace("\0", tree.NUL_STAND_IN), start)
     return (

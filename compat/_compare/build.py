@@ -72,8 +72,10 @@ def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
     if own:
         named = re.search(r'#\s*define\s+COMPARE_INTERFACE\s+"(\w+)"', own.text)
         if (interface := interface or (named[1] if named else None)) not in INTERFACES:
-            line = '#define COMPARE_INTERFACE "regexp"'
-            raise ValueError(f"{own.name} needs --interface, or a line such as {line}")
+            raise ValueError(
+                f'{own.name} needs --interface NAME, or a line #define COMPARE_INTERFACE "NAME". '
+                f"The names are {', '.join(INTERFACES)}"
+            )
         builder = _Builder(codebase, own, [one for one in given if one is not own], folder)
         if errors := builder.attempt(own.text):
             raise BuildFailed(_summary(errors), None)
@@ -139,12 +141,11 @@ class _Builder:
             if not is_header(one) and os.path.basename(one.path).lower() not in included
         ]  # fmt: skip
         is_cpp = any(_CPP_NAME.search(os.path.basename(one.path)) for one in codebase.sources)
-        named = os.environ.get("CXX") if is_cpp else None
-        self._compiler = shlex.split(named or os.environ.get("CC") or "cc")
+        variable = "CXX" if is_cpp and os.environ.get("CXX") else "CC"
+        self._compiler = shlex.split(os.environ.get(variable) or "cc")
         if not self._compiler or not shutil.which(self._compiler[0]):
-            raise ValueError(
-                f"there is no C compiler {' '.join(self._compiler)!r}. Install one, or set CC"
-            )
+            named = " ".join(self._compiler)
+            raise ValueError(f"there is no C compiler {named!r}. Install one, or set {variable}")
         self._language = _CPP_FLAGS if is_cpp else _C_FLAGS
         self._libraries = ["-lstdc++" if sys.platform != "darwin" else "-lc++"] * is_cpp
         self._linked: list[str] = []

@@ -17,7 +17,7 @@ from compat._syntax.faults import Fault
 from compat._syntax.languages import PARSERS
 from compat._syntax.options import Options
 from compat._syntax.parser import Parser
-from compat._syntax.tree import Assertion, Backref, CharSet, Group, Node, Repeat
+from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Group, Node, Repeat
 
 _PAST_THE_END = "matches past the end of the string"
 _UNCHECKED = ("bsd43", "yigit", "sysv", "regexpr", "libgen")  # They trust the pattern, and `char`.
@@ -126,9 +126,11 @@ def _bugs(module: str, nodes: list[Node], difference: Difference) -> Iterator[st
         and Assertion in map(type, nodes)
     ):
         yield "can take a newline for the edge of a line without REG_NEWLINE"
-    if module in ("posix", "glibc") and _only_in_groups(difference):
+    is_in_groups = difference.aspect == "spans" and difference.target[:1] == difference.ours[:1]
+    if module in ("posix", "glibc") and is_in_groups and _upsets_groups(nodes, repeated):
         yield "departs from its own rule for groups"
 
 
-def _only_in_groups(difference: Difference) -> bool:
-    return difference.aspect == "spans" and difference.target[:1] == difference.ours[:1]
+def _upsets_groups(nodes: list[Node], repeated: list[Node]) -> bool:
+    branches = (one for node in nodes if type(node) is Alternation for one in node.branches)
+    return Group in map(type, repeated) or any(map(tree.can_be_empty, branches))

@@ -36,6 +36,8 @@ BITS = {
     for name, value in vars(gnu_bits).items()
     if name.startswith("RE_") and name not in (*SYNTAXES, *_IDLE_BITS)
 }
+# These hide what other bits would mend, so they are tried last.
+_MASKING = gnu_bits.RE_LIMITED_OPS | gnu_bits.RE_CONTEXT_INVALID_OPS
 
 
 class Further(NamedTuple):
@@ -135,7 +137,8 @@ def nsubexp_of(asker: Asker, further: Further) -> int:
     while low < high:
         middle = (low + high + 1) // 2
         records = asker.ask([further.plain(trials.groups(middle - 1))])
-        low, high = (middle, high) if records and records[0][1] is not None else (low, middle - 1)
+        is_taken = any(answer and answer[0]["found"] for _, answer in records)
+        low, high = (middle, high) if is_taken else (low, middle - 1)
     return low if low > 1 else NSUBEXP
 
 
@@ -162,11 +165,15 @@ def syntax_for(sample: Sequence[Record]) -> int:
         return costs[syntax]
 
     costs: dict[int, int] = {}
-    best, before = min(SYNTAXES.values(), key=cost), None
-    while best != before and cost(best):
-        before = best
-        for bit in BITS.values():
-            best = min(best, best ^ bit, key=cost)
+    best = min((syntax & ~_MASKING for syntax in SYNTAXES.values()), key=cost)
+    for bits in [bit for bit in BITS.values() if not bit & _MASKING], [*BITS.values()]:
+        before = None
+        while best != before and cost(best):
+            before = best
+            for bit in sorted(bits, key=lambda bit: cost(best ^ bit)):
+                best = min(best, best ^ bit, key=cost)
+    for bit in BITS.values() if best not in SYNTAXES.values() else ():
+        best = min(best & ~bit, best, key=cost)  # It may have done nothing.
     return best
 
 

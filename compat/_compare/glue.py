@@ -86,7 +86,8 @@ class Glue:
             "#define exit compare_stop /* Call this to refuse a pattern. */",
             *self.stand_ins.values(),
         ]
-        include = '#include "{}"'.format(os.path.abspath(main).replace("\\", "/"))
+        path = os.path.abspath(main).replace("\\", "/")
+        include = f"#include <{path}>" if '"' in path else f'#include "{path}"'
         return head + "\n".join(lines) + "\n" + self._calls(include)
 
     def _calls(self, include: str) -> str:
@@ -137,8 +138,11 @@ def _further(function: Function, usual: int, string: str) -> Iterator[str]:
     """Something to pass for each argument that the stock function does not take."""
     header = function.source.code[function.start : function.body[0]]
     for name in function.parameters[usual:]:
-        if re.search(rf"\*\s*(?:const\s+)?{name}\b", header):
+        pointer = rf"\*\s*(?:const\s+)?{name}\b"
+        if re.search(rf"(?i:char)[^;()]*{pointer}", header):
             yield f"{string} + strlen({string})" if "end" in name else f"{string} - COMPARE_FURTHER"
+        elif re.search(pointer, header):
+            yield "0"
         else:
             yield f"strlen({string})" if re.search("(?i)len|size", name) else "COMPARE_FURTHER"
 

@@ -15,7 +15,7 @@ from compat._scan.codebase import Codebase, is_header
 from compat._scan.source import Source
 
 _MOST_FILES = 200
-_INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)[">]')
+_INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]((?<=")[^"\n]+|[^>\n]+)[">]')
 _PRAGMA = re.compile(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+weak.*")  # They name another linker's aliases.
 _ALWAYS_THE_SYSTEMS = ("stdio.h", "stdlib.h", "string.h", "ctype.h")
 

@@ -90,7 +90,9 @@ class Survey:
         if interface == "re_comp" and not dialect and all(fit.differences for fit in found):
             self._show("searching GNU's syntax bits")
             if syntax := fits.syntax_for(sample):
-                found.append(self._judged("glibc", {"syntax": syntax}))
+                fitted = self._judged("glibc", {"syntax": syntax})
+                plain = next(fit for fit in found if fit.name == "glibc")
+                found += [fitted] * (len(fitted.differences) < len(plain.differences))
 
         def rank(fit: Fit) -> tuple[int, ...]:
             is_tied = question.is_about_own_data and not fit.differences

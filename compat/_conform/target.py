@@ -107,7 +107,11 @@ class Target:
             self._process.stop()
 
     def _start(self) -> Reply:
-        self._process = _Process(self._command)
+        try:
+            self._process = _Process(self._command)
+        except OSError as error:
+            error.filename = error.filename or self._command  # Windows leaves it out.
+            raise
         hello = [self._interface, protocol.VERSION]
         reply = self._process.ask("hello", hello, max(self._timeout, _START_SECONDS))
         if reply.kind in ("result", "unsupported"):

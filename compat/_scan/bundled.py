@@ -80,9 +80,8 @@ def find(codebase: Codebase) -> list[Copy]:
         wraps = called - {function.name for function in source.functions}  # another interface
         parses = "'['" in source.text or "'*'" in source.text
         if not known.family.module if known else parses and not wraps:
-            copies[source] = by_definitions(
-                codebase, source, known.family if known else families.OTHER
-            )
+            family = known.family if known else families.OTHER
+            copies[source] = by_definitions(codebase, source, family)
     return [*copies.values()]
 
 
@@ -102,6 +101,8 @@ def _family_of(source: Source) -> Family | None:
     # Their other signs are also in a file that only calls them.
     needs_opcodes = families.BSD43, families.SYSV
     family = next((one for one in fitting if is_from_ed or one not in needs_opcodes), None)
+    if family is families.FROM_ED and {"compile", "regerrno", "reglength"} <= names:
+        return families.REGEXPR
     return families.BSD44 if family is families.SPENCER and "WORDA" in names else family
 
 
@@ -110,7 +111,7 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
     copy = Copy(anatomy.codebase, source, family, anatomy.entries(family))
     copy.condition = source.condition_at(parser.start)
     copy.entries |= dict.fromkeys(_substituters(copy), family.functions[2])
-    if family is families.SYSV and copy.functions("advance"):
+    if family.interface == "step" and copy.functions("advance"):
         copy.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
     if (searching := family.functions[1]) and searching not in copy.entries.values():
         copy.entries |= {one.name: searching for one in copy.functions(searching)}  # It was split.
@@ -120,9 +121,8 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
     if family.interface == "regexp":
         _count_groups(copy)
     if renamed := sorted(name for name, stock in copy.entries.items() if name != stock):
-        copy.notes.append(
-            "it has " + ", ".join(f"{one} for {copy.entries[one]}" for one in renamed)
-        )
+        pairs = (f"{name} for {copy.entries[name]}" for name in renamed)
+        copy.notes.append(f"it has {', '.join(pairs)}")
     for stock, count in USUAL_COUNTS.items() if family.interface in ("regexp", "re_comp") else ():
         for function in copy.functions(stock)[:9] if stock in family.functions else ():
             if further := function.parameters[count:]:

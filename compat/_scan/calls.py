@@ -110,11 +110,8 @@ class Usage:
             forms = [form for form in forms if form.interface != "regexpr"]
         usual = next((form for form in self._likely(forms) if count in form.counts), None)
         is_regexpr = usual and usual.interface == "regexpr"  # That can be built on a <regexp.h>.
-        if (
-            not copy
-            or is_regexpr
-            or (usual and name == stock and count not in self._counts_taken(name))
-        ):
+        is_the_systems = usual and name == stock and count not in self._counts_taken(name)
+        if not copy or is_regexpr or is_the_systems:
             return usual
         return next((form for form in forms if form.interface in copy.interfaces), usual)
 
@@ -143,19 +140,16 @@ class Usage:
     def _is_the_programs_own(self, name: str, source: Source) -> bool:
         """A definition of a library's own function is a stand-in for where the system lacks it."""
         codebase = self._codebase
-        macros = codebase.macros_named(name, source)
-        if any(
-            one.parameters is not None and not one.source.condition_at(one.start) for one in macros
-        ):
+        macros = (one for one in codebase.macros_named(name, source) if one.parameters is not None)
+        if not all(one.source.condition_at(one.start) for one in macros):
             return True
         homes = (self._in_source.get(one.source) for one in codebase.functions_named(name))
         if name == "regfree" and any(home and "posix" not in home.interfaces for home in homes):
             return True
         partner = PARTNERS.get(name, "regcomp" if name.startswith("reg") else "re_compile_pattern")
         is_everyday = not name.startswith(("reg", "re_")) or name == "regex"
-        if name in COMPILERS or (
-            codebase.mentions(partner) and (name in PARTNERS or not is_everyday)
-        ):
+        is_paired = codebase.mentions(partner) and (name in PARTNERS or not is_everyday)
+        if name in COMPILERS or is_paired:
             return False
         return any(
             one.source is source or is_header(one.source) or not codebase.is_static(one)

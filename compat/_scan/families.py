@@ -76,6 +76,7 @@ SYSV = Family(
     (),
     6,
 )
+REGEXPR = SYSV._replace(title="Solaris's <regexpr.h>", module="compat.regexpr")
 BSD43 = Family(
     "bsd43",
     "the regex.c of 4.3BSD",

@@ -106,6 +106,10 @@ class Findings:
             evidence = f"{copy.source.name} is {copy.family.title}"
             if copy.condition:
                 evidence += f", where {' && '.join(copy.condition.tests())}"
+            if copy.family.module:
+                evidence += ", perhaps altered"
+            if copy.family.name == "gnu" and "re_set_syntax" in names:
+                evidence += ". An old copy's RE_SYNTAX_ names stand for other languages than ours"
             module = "compat.regexpr" if interface == "regexpr" else copy.family.module
             yield Advice(interface, module, copy.options, [*names], evidence)
         if all(copy.condition for copy in copies):

@@ -4,7 +4,8 @@ import re
 import shlex
 
 _SHELL_ARCHIVE = (
-    rb"(?ms)(?=.*?(?i:shell archive|\bshar\b|unpack|unbundle|cut here|s/\^\S//))"
+    rb"(?ms)(?=.*?(?i:^(#|:|echo)[^\n]{,80}\bshar\b"
+    rb"|shell archive|unpack|unbundle|cut here|s/\^\S//))"
     rb".*?^[ \t]*(?:sed|cat)\b[^\n]{0,200}<<"
 )
 # What it is, how it opens, how its name ends, and the command.

@@ -3,6 +3,7 @@ from typing import NamedTuple
 import pytest
 
 from compat._cli.main import main
+from support import with_newlines
 
 
 class Outcome(NamedTuple):
@@ -22,6 +23,8 @@ def command(capsysbinary, tmp_path, monkeypatch):
         except SystemExit as exit_:
             status = exit_.code
         streams = capsysbinary.readouterr()
+        if args[:1] != ("grep",):  # It writes the lines that it read, with their own ends.
+            streams = map(with_newlines, streams)
         return Outcome(status, *(stream.decode(errors="surrogateescape") for stream in streams))
 
     return run

@@ -139,14 +139,34 @@ def test_the_systems_library(compare, interface):
     assert (status, report["calls"] > 20_000) == (0, True)
 
 
-def test_the_options_of_an_altered_copy_are_found(compare, tmp_path):
+def test_the_options_of_an_altered_copy_are_found(command, compare, tmp_path):
     (tmp_path / "port.py").write_text(
         "from compat import v8\nfrom compat.v8 import regexec, regsub\n"
         "def regcomp(exp): return v8.regcomp(exp, icase=True, nsubexp=20, star_only=True)\n"
     )
-    status, report = compare("--module", "port", patterns="a+")
+    status, report = compare("--module", "port", "--save", "a.json", patterns="a+")
     options = {"icase": True, "nsubexp": 20, "star_only": True}
     assert (status, report["fits"][0]["options"]) == (0, options)
+    assert command("conform", "--spec", "a.json", "--module", "compat").status == 0
+
+
+def test_wrong_groups_are_not_taken_for_a_known_bug(compare, tmp_path):
+    (tmp_path / "port.py").write_text(
+        "from compat import posix\nfrom compat.posix import *\n"
+        "def regexec(preg, string, nmatch, pmatch, eflags):\n"
+        "    code = posix.regexec(preg, string, nmatch, pmatch, eflags)\n"
+        "    pmatch[1].rm_so = pmatch[1].rm_eo = -1\n"
+        "    return code\n"
+    )
+    args = "--module", "port", "-d", "posix-extended"
+    status, report = compare(*args, patterns="a(b)", subjects="ab")
+    assert (status, report["fits"][0]["examples"][0]["aspect"]) == (1, "spans")
+
+
+@needs_cc
+def test_a_folder_with_a_quote_in_its_name(compare, tmp_path):
+    (folder := tmp_path / 'a"b').mkdir()
+    assert compare(shutil.copy(SMALL, folder), "-d", "bsd43", patterns="a")[0] == 0
 
 
 def test_gnus_syntax_bits_are_searched(compare, tmp_path):

@@ -1,14 +1,12 @@
 import json
 import platform
-import shlex
 import shutil
 import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
 
-from support import DATA
+from support import DATA, python_command
 
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 
@@ -131,7 +129,7 @@ def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
     names = ["crash", "exit", "hang", "chatter", "fine"]
     entries = [{"name": name, "pattern": name, "match": [name]} for name in names]
     entries.append({"name": "other", "calls": [["hello", ["susv2", 1], None]]})
-    target = "--command", shlex.join([sys.executable, "target.py"])
+    target = "--command", python_command("target.py")
     files = "--json", "out.json", "--junit", "out.xml"
     status, out, _ = command(
         "conform", *write_spec(tmp_path, entries), *target, *files, "--timeout", 1
@@ -222,7 +220,7 @@ class TestLibraries:
         (["--expect-failures", "missing.txt"], "missing.txt: No such file"),
         (["--interface", "v8", "--command", "no-such-program"], "no-such-program"),
         (["--interface", "v8", "--command", ""], "the command is empty"),
-        (["--interface", "v8", "--command", shlex.join([sys.executable, "-c", ""])], "exited"),
+        (["--interface", "v8", "--command", python_command("-c", "")], "exited"),
         (["--clause", "9.9"], "no clause 9.9"),
         (["--case", "nothing"], "no case is selected"),
         (["--interface", "susv2", "--spec", DATA / "cases-format-1.json"], "no case is selected"),
@@ -251,3 +249,9 @@ def test_expected_failures(command, tmp_path, listed, status, words):
     chosen = "--case", "*/1.1/plus/miss-1", "--case", "*/1.1/plus/match-1"
     outcome = command("conform", *target, *chosen, "--expect-failures", "known")
     assert (outcome.status, words in outcome.out) == (status, True)
+
+
+def test_an_expected_failure_that_is_no_case(command, tmp_path):
+    (tmp_path / "known").write_text("susv2/typo\n")
+    status, _, err = command("conform", "--interface", "susv2", "--expect-failures", "known")
+    assert (status, "no case here is susv2/typo" in err) == (0, True)

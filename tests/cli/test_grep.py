@@ -139,6 +139,7 @@ def test_standard_input():
     assert (child.returncode, child.stdout, child.stderr) == (0, b"abab\nnono\n", b"")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has code pages, and ignores LC_ALL")
 def test_in_the_c_locale():
     environment = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
     child = run_python("-m", "compat", "grep", "[èé]$", stdin=TEXT.encode(), env=environment)

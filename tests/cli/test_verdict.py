@@ -3,7 +3,6 @@
 import json
 import os
 import select
-import shlex
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ import pytest
 import compat
 from compat._cli import conform
 from compat._conform import target
-from support import run_python
+from support import python_command, run_python
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a shell and signals")
 
@@ -26,7 +25,7 @@ PORT = "def re_comp(p): pass\ndef re_exec(s): return 0\n"
 def adapter(folder, on_a_call, at_start=""):
     lines = ["import os, signal, sys", at_start, "input()", "print('{\"result\": 0}', flush=True)"]
     (folder / "target.py").write_text("\n".join([*lines, "input()", on_a_call]))
-    return shlex.join([sys.executable, "target.py"])
+    return python_command("target.py")
 
 
 def say(text):
@@ -115,7 +114,7 @@ def test_a_bug_in_a_module_is_not_the_exit_of_regerror(command, tmp_path):
 
 def test_an_adapter_that_does_not_flush(command, monkeypatch):
     monkeypatch.setattr(target, "_START_SECONDS", 0.2)
-    program = shlex.join([sys.executable, "-c", "input(); input()"])
+    program = python_command("-c", "input(); input()")
     status, _, err = command("conform", *PLAIN, "--command", program, "--timeout", 0.2)
     assert (status, "flush" in err) == (2, True)
 

@@ -201,9 +201,8 @@ def test_the_limits_hold_in_every_library_with_back_references():
     compat.set_match_limits(steps=1000)
     pattern, subject = r"^\(a*\)\(a*\)\(a*\)\1\2\3$", "a" * 301
     preg, buffer = posix.regex_t(), glibc.regex_t()
-    assert not (
-        yigit.re_comp(pattern) or posix.regcomp(preg, pattern) or glibc.regcomp(buffer, pattern)
-    )
+    codes = yigit.re_comp(pattern), posix.regcomp(preg, pattern), glibc.regcomp(buffer, pattern)
+    assert codes == (None, 0, 0)
     for call in (
         lambda: yigit.re_exec(subject),
         lambda: sysv.step(subject, sysv.compile(pattern)),

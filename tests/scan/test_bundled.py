@@ -1,6 +1,95 @@
-"""Libraries that a program carries, and what was done to them."""
+"""Libraries that a program carries."""
+
+import pytest
 
 from support import DATA
 
 SPENCER = (DATA / "scan" / "spencer_like.c").read_text()
 YIGIT = (DATA / "scan" / "yigit_like.c").read_text()
+
+
+def altered(text, changes):
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "notes"),
+    [
+        ({}, {}, []),
+        ({"Not a working": "It has \\< and ignores case, NSUBEXP 20"}, {}, []),
+        ({"== *at": "== tolower(*at)"}, {}, []),
+        ({"NSUBEXP 10": "NSUBEXP (20)"}, {"nsubexp": 20}, ["NSUBEXP is 20"]),
+        ({"NSUBEXP 10": "NSUBEXP MOST\n#define MOST 0x20"}, {"nsubexp": 32}, ["NSUBEXP is 32"]),
+        ({"(prog, string)": "(prog, string, limit)"}, {}, ["regexec also takes `limit`"]),
+    ],
+)
+def test_only_what_reading_shows_is_noted(scan, tmp_path, changes, options, notes):
+    report = scan(lib__c=altered(SPENCER, changes), main__c="main() { regcomp(p); }")
+    (library,), (advice,) = report["bundled"], report["advice"]
+    assert (library["family"], library["alterations"]) == ("spencer", notes)
+    assert (advice["module"], advice["options"]) == ("compat.v8", options)
+    assert "perhaps altered" in advice["evidence"]
+    assert library["compare"].startswith("regexp-compat compare ")
+    assert str(tmp_path / "lib.c") in library["compare"]
+
+
+def test_a_copy_of_yigits(scan):
+    report = scan(lib__c=YIGIT, main__c="main() { re_comp(p); } re_fail(s, c) { exit(1); }")
+    (library,), (advice,) = report["bundled"], report["advice"]
+    assert (library["family"], advice["module"]) == ("yigit", "compat.yigit")
+    assert report["handlers"][0]["function"] == "re_fail"
+
+
+def test_renamed_functions(scan):
+    library = altered(SPENCER, {"regcomp": "TkCompile", "regexec": "TkRun"})
+    report = scan(lib__c=library, main__c='main() { TkRun(TkCompile("a"), s); }')
+    assert [(one["file"], one["function"], one["interface"]) for one in report["calls"]] == [
+        ("main.c", "TkRun", "regexp"),
+        ("main.c", "TkCompile", "regexp"),
+    ]
+    assert report["advice"][0]["import"] == "from compat.v8 import regcomp, regexec"
+    assert report["patterns"][0]["pattern"] == "a"
+
+
+def test_posix_under_the_name_of_a_bundled_copy(scan):
+    program = "main() {\n#if POSIX\nregcomp(&r, p, 0);\n#else\nregcomp(p);\n#endif\n}"
+    calls = scan(lib__c=SPENCER, main__c=program)["calls"]
+    assert [call["interface"] for call in calls] == ["posix", "regexp"]
+
+
+def test_a_library_in_the_programs_own_file(scan):
+    report = scan(all__c=SPENCER + "main() { regexec(regcomp(p), s); }")
+    assert (len(report["calls"]), report["bundled"][0]["module"]) == (2, "compat.v8")
+
+
+def test_a_librarys_own_test_is_no_call(scan):
+    test = "#ifdef DEBUG\nmain() { regexec(regcomp(p), s); }\n#endif\n"
+    assert scan(lib__c=SPENCER + test)["calls"] == []
+
+
+def test_a_caller_of_compile_is_no_copy_of_it(scan):
+    program = """
+        #define GETC() (*sp++)
+        #define PEEKC() (*sp)
+        #define UNGETC(c) (--sp)
+        #include <regexp.h>
+        f(c) {
+            if (c == '[' || c == '^' || c == '$') compile(p, buffer, end, '/');
+            circf = 0; locs = loc1 = loc2;
+        }
+    """
+    report = scan(ed__c=program)
+    assert (report["bundled"], report["advice"][0]["module"]) == ([], "compat.sysv")
+
+
+def test_a_name_and_a_comment_prove_nothing(scan):
+    assert scan(regexp__c="/* Henry Spencer's regcomp */ int f() { return '['; }")["bundled"] == []
+
+
+def test_a_library_that_we_do_not_know(scan):
+    report = scan(lib__c="re_comp(p) char *p; { return *p == '*'; }", a__c="f() { re_comp(p); }")
+    assert [(one["family"], one["module"]) for one in report["bundled"]] == [("other", None)]
+    assert "nothing is recommended" in scan(as_json=False)

@@ -91,6 +91,10 @@ def test_a_packed_file_is_named_and_never_read_as_c(scan, name, data, command):
     assert "Found no call" not in scan(as_json=False)
 
 
+def test_a_script_that_only_writes_a_file_is_no_archive(scan):
+    assert scan(Configure="#!/bin/sh\nshar=''\ncat >try.c <<EOF\n")["not_read"] == []
+
+
 def test_an_empty_folder(scan):
     assert scan(as_json=False).startswith("Read 0 C files. Found no call")
 

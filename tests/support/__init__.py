@@ -3,6 +3,8 @@
 import contextlib
 import importlib
 import json
+import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -70,4 +72,17 @@ def run_python(*args, stdin=b"", **options):
     with tempfile.TemporaryDirectory() as elsewhere:
         options = {"cwd": elsewhere, "timeout": 120, **options}
         command = [sys.executable, *map(str, args)]
-        return subprocess.run(command, input=stdin, capture_output=True, **options)
+        child = subprocess.run(command, input=stdin, capture_output=True, **options)
+    child.stdout, child.stderr = map(with_newlines, (child.stdout, child.stderr))
+    return child
+
+
+def with_newlines(output):
+    """Text ends its lines as the platform does."""
+    return output.replace(os.linesep.encode(), b"\n")
+
+
+def python_command(*args):
+    """For --command, which is split into words as the platform does."""
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return join([sys.executable, *args])

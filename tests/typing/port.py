@@ -67,7 +67,8 @@ def others(line: str) -> str:
 
 
 def with_private_state(line: str) -> str:
-    lib = compat.private_copy(posix)
+    lib = posix
+    lib = compat.private_copy(lib)
     preg = lib.regex_t()
     pmatch: list[posix.regmatch_t] = []
     with compat.isolated():

@@ -1,7 +1,7 @@
 """Settle the groups of a match that has back-references, by trying its divisions in POSIX's order.
 
 A goal is a part of the pattern with the span that it must match. The search is depth first, under
-the limits of `set_match_limits`.
+the limits of `set_match_limits`, and does not go twice from one turn of a repetition.
 """
 
 from __future__ import annotations
@@ -44,6 +44,7 @@ _State: TypeAlias = tuple[_Goal | None, Slots]
 class Referee:
     def __init__(self, root: Node, study: Study, folds: bool = False) -> None:
         self._root = root
+        self._read = {node.number for node in tree.walk(root) if type(node) is Backref}
         self._folds = folds
         self._study = study
 
@@ -54,6 +55,7 @@ class Referee:
         slots = (0, len(text), *[UNSET] * 2 * self._study.facts(self._root).groups)
         choices: list[Iterator[_State]] = [iter([(_Goal(self._root, 0, len(text), None), slots)])]
         steps = limits.steps + limits.steps_per_char * _GOAL_STEPS * len(text)
+        tried: set[object] = set()
         while choices:
             steps -= _GOAL_STEPS
             if steps < 0 or len(choices) * _GOAL_BYTES > limits.memory:
@@ -62,9 +64,19 @@ class Referee:
                 choices.pop()
             elif state[0] is None:
                 return [*state[1]]
-            else:
+            elif type(state[0].node) is not Repeat or self._is_new(state, tried, limits.memory):
                 choices.append(ways.of(state[0], state[1]))
         return [*slots]  # The buffer has changed since the search read it.
+
+    def _is_new(self, state: _State, tried: set[object], memory: int) -> bool:
+        """Whether a goal can be reached depends only on the groups that a reference reads."""
+        goal, slots = state
+        if (key := (goal, *(slots[2 * n : 2 * n + 2] for n in self._read))) in tried:
+            return False
+        if len(tried) * _GOAL_BYTES > memory:
+            tried.clear()
+        tried.add(key)
+        return True
 
 
 class _Ways:
@@ -97,9 +109,10 @@ class _Ways:
     def _turns(self, node: Repeat, goal: _Goal, slots: Slots) -> Iterator[_Goal | None]:
         _, start, end, then, done = goal
         is_needed, is_allowed = done < node.least, done != node.most
+        turns = done + 1 if node.most else min(done, node.least) + 1  # More make no difference.
         if is_allowed:
             for stop in self._ends(node.body, start, start + (not is_needed), end, slots):
-                yield _Goal(node.body, start, stop, _Goal(node, stop, end, then, done + 1))
+                yield _Goal(node.body, start, stop, _Goal(node, stop, end, then, turns))
         if start == end and not is_needed:
             # An empty turn is better than none. After others, it is a back-reference's last hope.
             empty = [_Goal(node.body, end, end, then)] * is_allowed
