@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import compat
+from compat import posix
 
 MB = 1_000_000
 
@@ -24,6 +25,13 @@ def _spans(pattern: str, subject: str) -> list[tuple[int | None, int | None]]:
     prog = compat.regcomp(pattern)
     compat.regexec(prog, subject)
     return [span for span in zip(prog.startp, prog.endp, strict=True) if span[0] is not None]
+
+
+def _posix_spans(pattern: str, subject: str) -> list[tuple[int, int]]:
+    preg, pmatch = posix.regex_t(), []
+    posix.regcomp(preg, pattern, posix.REG_EXTENDED)
+    posix.regexec(preg, subject, preg.re_nsub + 1, pmatch)
+    return [(match.rm_so, match.rm_eo) for match in pmatch]
 
 
 def _re_exec(pattern: str, subject: str) -> object:
@@ -44,6 +52,12 @@ def _long_group(n: int) -> Trial:
 
 def _long_ambiguous_group(n: int) -> Trial:
     return partial(_spans, "(a|b)*a.c", "ab" * (n // 2) + "c"), [(0, n + 1), (n - 3, n - 2)]
+
+
+def _posix_groups(n: int) -> Trial:
+    # The star leaves only the last b. Its turns are each ab, and then the a that is left.
+    call = partial(_posix_spans, "(a|ab|b|ba)*(b|ab)$", "ab" * (n // 2))
+    return call, [(0, n), (n - 2, n - 1), (n - 1, n)]
 
 
 def _exploding_dfa(n: int) -> Trial:
@@ -69,6 +83,7 @@ def _no_match(pattern: str, head: str, unit: str, tail: str) -> Callable[[int], 
 CASES = {
     "(a|b)*c with its group": HardCase(10 * MB, _long_group),
     "(a|b)*a.c with its group": HardCase(10 * MB, _long_ambiguous_group),
+    "(a|ab|b|ba)*(b|ab)$ by POSIX's rule": HardCase(10 * MB, _posix_groups),
     "[a-z]+[0-9] on a...": HardCase(10 * MB, _no_match("[a-z]+[0-9]", "", "a", "")),
     "a.*b.*c.*d on dabc...": HardCase(3 * MB, _no_match("a.*b.*c.*d", "d", "abc", "")),
     "^(a|aa)+$ on a...b": HardCase(MB, _no_match("^(a|aa)+$", "", "a", "b")),

@@ -39,6 +39,39 @@ def count_regex(compiled: libgen.Pattern, lines: list[str]) -> int:
     return found
 
 
+def count_posix(regexec: Any, preg: Any, lines: list[Any]) -> int:
+    found = 0
+    for line in lines:
+        if regexec(preg, line, 0, None, 0) == 0:
+            found += 1
+    return found
+
+
+def count_re_search(re_search: Any, buffer: Any, lines: list[Any]) -> int:
+    found = 0
+    for line in lines:
+        size = len(line)
+        if re_search(buffer, line, size, 0, size, None) >= 0:
+            found += 1
+    return found
+
+
+def pmatch_group(regexec: Any, preg: Any, pmatch: Any, lines: list[Any]) -> list[object]:
+    groups = []
+    for line in lines:
+        if regexec(preg, line, 2, pmatch, 0) == 0:
+            groups.append(line[pmatch[1].rm_so : pmatch[1].rm_eo])
+    return groups
+
+
+def their_group(compiled: Any, lines: list[str]) -> list[object]:
+    search, groups = compiled.search, []
+    for line in lines:
+        if found := search(line):
+            groups.append(found.group(1))
+    return groups
+
+
 def our_groups(prog: compat.Regexp, lines: list[str]) -> list[object]:
     regexec, groups = compat.regexec, []
     for line in lines:
@@ -70,7 +103,7 @@ def our_records(prog: compat.Regexp, lines: list[str]) -> list[object]:
     regexec, fields = compat.regexec, []
     for line in lines:
         if regexec(prog, line):
-            fields += prog.group(1), prog.group(3), prog.group(4)
+            fields += prog.group(1, 3, 4)
     return fields
 
 
@@ -78,7 +111,7 @@ def their_records(compiled: Any, lines: list[str]) -> list[object]:
     search, fields = compiled.search, []
     for line in lines:
         if found := search(line):
-            fields += found.group(1), found.group(3), found.group(4)
+            fields += found.group(1, 3, 4)
     return fields
 
 

@@ -17,12 +17,17 @@ from typing import Any, TypeAlias
 import compat
 import loops
 import workloads
-from compat import awklib, libgen, sysv, yigit
+from compat import awklib, glibc, libgen, posix, regexpr, sysv, yigit
 
 Race: TypeAlias = dict[str, Callable[[], object]]
 Races: TypeAlias = Iterator[tuple[str, Race]]
 
 NAMES: list[str] = []
+_REGEX_T_BYTES = 256  # more than glibc's struct takes
+
+
+class _Regmatch(ctypes.Structure):
+    _fields_ = (("rm_so", ctypes.c_int), ("rm_eo", ctypes.c_int))
 
 
 def race(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
@@ -114,12 +119,50 @@ class Field:
             )
 
     @race
+    def posix_yes_or_no(self) -> Races:
+        for dialect, pattern in workloads.YES_OR_NO:
+            cflags = posix.REG_EXTENDED * (dialect == "v8")
+            posix.regcomp(preg := posix.regex_t(), pattern, cflags)
+            ours = partial(loops.count_posix, posix.regexec, preg, self.lines)
+            runners = self._against(ours, dialect, pattern, _searches, self.lines)
+            if libc := self.libc:
+                theirs = self._regcomp_in_libc(pattern, cflags)
+                runners["glibc"] = partial(loops.count_posix, libc.regexec, theirs, self.byte_lines)
+            yield pattern, runners
+
+    @race
+    def posix_group(self) -> Races:
+        lines = [line.encode("ascii", "replace") for line in self.lines]
+        for pattern in map(str.encode, workloads.TWO_GROUPS):
+            posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
+            ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
+            runners = self._against(ours, "v8", pattern, loops.their_group, lines)
+            if libc := self.libc:
+                work = (
+                    self._regcomp_in_libc(pattern.decode(), posix.REG_EXTENDED),
+                    (_Regmatch * 2)(),
+                )
+                runners["glibc"] = partial(loops.pmatch_group, libc.regexec, *work, lines)
+            yield pattern.decode(), runners
+
+    @race
+    def re_search(self) -> Races:
+        for dialect, pattern in workloads.YES_OR_NO:
+            with compat.isolated():
+                glibc.re_set_syntax(
+                    glibc.RE_SYNTAX_EGREP if dialect == "v8" else glibc.RE_SYNTAX_ED
+                )
+                glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
+            ours = partial(loops.count_re_search, glibc.re_search, buffer, self.lines)
+            yield pattern, self._against(ours, dialect, pattern, _searches, self.lines)
+
+    @race
     def sysv(self) -> Races:
-        for step, theirs in (sysv.step, _searches), (sysv.advance, _matches):
-            for pattern in workloads.ED_PATTERNS:
-                ours = partial(loops.count_steps, step, sysv.compile(pattern), self.lines)
-                runners = self._against(ours, "sysv", pattern, theirs, self.lines)
-                yield f"{step.__name__} {pattern}", runners
+        return self._steps(sysv)
+
+    @race
+    def regexpr(self) -> Races:
+        return self._steps(regexpr)
 
     @race
     def libgen(self) -> Races:
@@ -185,6 +228,18 @@ class Field:
     @cached_property
     def _scripts(self) -> dict[str, str]:
         return {script: write(self.text) for script, write in workloads.SCRIPTS.items()}
+
+    def _steps(self, module: ModuleType) -> Races:
+        for step, theirs in (module.step, _searches), (module.advance, _matches):
+            for pattern in workloads.ED_PATTERNS:
+                ours = partial(loops.count_steps, step, module.compile(pattern), self.lines)
+                runners = self._against(ours, "sysv", pattern, theirs, self.lines)
+                yield f"{step.__name__} {pattern}", runners
+
+    def _regcomp_in_libc(self, pattern: str, cflags: int) -> object:
+        preg = ctypes.create_string_buffer(_REGEX_T_BYTES)
+        self.libc.regcomp(preg, pattern.encode(), cflags)
+        return preg
 
     def _walk(self, pattern: str | bytes, buffer: str | bytes) -> Race:
         ours = partial(loops.our_ends, compat.regcomp(pattern), buffer)

@@ -66,7 +66,8 @@ class BuildFailed(ValueError):
 
 
 def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
-    codebase = read_with_includes(paths)
+    flags = shlex.split(os.environ.get("CFLAGS", ""))
+    codebase = read_with_includes(paths, [flag[2:] for flag in flags if flag.startswith("-I")])
     given = codebase.sources[: len(paths)]
     own = next((one for one in given if "compare_compile" in one.before_parentheses), None)
     if own:

@@ -172,8 +172,8 @@ def syntax_for(sample: Sequence[Record]) -> int:
             before = best
             for bit in sorted(bits, key=lambda bit: cost(best ^ bit)):
                 best = min(best, best ^ bit, key=cost)
-    for bit in BITS.values() if best not in SYNTAXES.values() else ():
-        best = min(best & ~bit, best, key=cost)  # It may have done nothing.
+    for place in range(best.bit_length()) if best not in SYNTAXES.values() else ():
+        best = min(best & ~(1 << place), best, key=cost)  # That bit may have done nothing.
     return best
 
 

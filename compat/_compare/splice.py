@@ -20,8 +20,8 @@ _PRAGMA = re.compile(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+weak.*")  # They name anoth
 _ALWAYS_THE_SYSTEMS = ("stdio.h", "stdlib.h", "string.h", "ctype.h")
 
 
-def read_with_includes(paths: Sequence[str]) -> Codebase:
-    """The files, in order, and then what they include from their own folders."""
+def read_with_includes(paths: Sequence[str], folders: Sequence[str]) -> Codebase:
+    """The files, in order, and then what they include from their own folders or from `folders`."""
     if folder := next(filter(os.path.isdir, paths), None):
         raise ValueError(f"{folder} is a folder. `regexp-compat scan` will say which files to give")
     if len({*map(os.path.realpath, paths)}) < len(paths):
@@ -35,7 +35,8 @@ def read_with_includes(paths: Sequence[str]) -> Codebase:
             continue
         sources.append(Source(file.name, path, file.text))
         for name in _INCLUDE.findall(file.text):
-            places = (_in_any_case(os.path.dirname(one), name) for one in (path, *paths))
+            near = [*map(os.path.dirname, (path, *paths)), *folders]
+            places = (_in_any_case(folder, name) for folder in near)
             found = next(filter(os.path.isfile, places), None)
             if (
                 found

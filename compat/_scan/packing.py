@@ -5,7 +5,7 @@ import shlex
 
 _SHELL_ARCHIVE = (
     rb"(?ms)(?=.*?(?i:^(#|:|echo)[^\n]{,80}\bshar\b"
-    rb"|shell archive|unpack|unbundle|cut here|s/\^\S//))"
+    rb"|shell archive|unpack|unbundle|cut here|s/\^\S//[^\n]{,200}<<|<<[^\n]{,200}s/\^\S//))"
     rb".*?^[ \t]*(?:sed|cat)\b[^\n]{0,200}<<"
 )
 # What it is, how it opens, how its name ends, and the command.

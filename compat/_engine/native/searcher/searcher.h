@@ -79,6 +79,16 @@ call_end(Call *call)
 static inline Py_ssize_t
 offset_of(PyObject *number)
 {
+    /* Nearly all have one digit, and re_search reads four of them for each line. */
+#if PY_VERSION_HEX < 0x030C0000
+    if (number && PyLong_CheckExact(number) && (size_t)Py_SIZE(number) <= 1) {
+        return Py_SIZE(number) ? (Py_ssize_t)((PyLongObject *)number)->ob_digit[0] : 0;
+    }
+#else
+    if (number && PyLong_CheckExact(number) && PyUnstable_Long_IsCompact((PyLongObject *)number)) {
+        return PyUnstable_Long_CompactValue((PyLongObject *)number);
+    }
+#endif
     Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
     if (UNLIKELY(offset == -1)) {
         PyErr_Clear();

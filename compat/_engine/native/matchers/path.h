@@ -1,0 +1,349 @@
+/* One path of the backtracker: its state, what it may spend, and the step for each instruction.
+ * It is a header so that backtrack.c, which chooses the paths, can inline all of it.
+ *
+ * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Any other ends it all. */
+
+#ifndef COMPAT_PATH_H
+#define COMPAT_PATH_H
+
+#include "memo.h"
+
+#define STATE_STEPS 10 /* the charge for a visit to the memo, besides its slots */
+#define STEPS_BETWEEN_PAUSES (1 << 18)
+#define INLINE_CHOICES 64
+#define INLINE_WORDS 128
+
+/* Resume at `pc`, at each position from `highest` down to `lowest`.
+ * With RESTORE in `pc`, put `highest` back into that slot. */
+typedef struct {
+    Py_ssize_t highest, lowest;
+    uint32_t pc;
+} Choice;
+
+#define RESTORE (1u << 31)
+
+typedef struct {
+    Search *search;
+    const Program *program;
+    Py_ssize_t first, last; /* the starts that are left to try */
+    Py_ssize_t end;         /* No path goes beyond. */
+    Py_ssize_t horizon;     /* `end` if the string goes on there, and otherwise out of reach */
+    Py_ssize_t paid_from;   /* The characters from here on have yet to earn their steps. */
+    int64_t steps_left;
+    bool longest, is_trial;
+    uint64_t *marks; /* a row of bits for each join, or NULL if they would not fit */
+    size_t row_words;
+    Memo memo;
+    Choice *stack;
+    size_t capacity;
+    Py_ssize_t free_visits, unmarked_visits;
+    Choice inline_stack[INLINE_CHOICES];
+    uint64_t inline_marks[INLINE_WORDS];
+    Py_ssize_t best[MAX_SLOTS]; /* the longest match so far, unless its end is UNSET */
+} Backtracker;
+
+/* What every step reads or changes. It is a local variable, so that it can live in registers. */
+typedef struct {
+    const Program *program;
+    Text text;
+    Py_ssize_t end;
+    uint32_t pc;
+    Py_ssize_t start, pos;
+    Py_ssize_t steps; /* left until the next `settle_steps` */
+    size_t depth;
+    Py_ssize_t *slots;
+} Path;
+
+static Outcome
+exceed(Py_ssize_t limit, const char *unit)
+{
+    PyObject *errors = PyImport_ImportModule("compat._base.errors");
+    PyObject *type = errors ? PyObject_GetAttrString(errors, "MatchLimitError") : NULL;
+    if (type) {
+        PyErr_Format(type, "back-references took over %zd %s; see set_match_limits", limit, unit);
+    }
+    Py_XDECREF(type);
+    Py_XDECREF(errors);
+    return FAILED;
+}
+
+static Outcome
+grow_stack(Backtracker *self)
+{
+    const Limits *limits = self->search->limits;
+    bool has_backrefs = self->program->has_backrefs;
+    size_t room = (size_t)(has_backrefs ? limits->memory / 2 : limits->backtrack_bytes);
+    size_t capacity = Py_MIN(4 * self->capacity, room / sizeof(Choice));
+    if (capacity <= self->capacity) {
+        return has_backrefs && !self->is_trial ? exceed(limits->memory, "bytes") : OUT_OF_ROOM;
+    }
+    bool was_inline = self->stack == self->inline_stack;
+    Choice *stack = PyMem_Realloc(was_inline ? NULL : self->stack, capacity * sizeof(Choice));
+    if (!stack) {
+        PyErr_NoMemory();
+        return FAILED;
+    }
+    if (was_inline) {
+        memcpy(stack, self->inline_stack, sizeof self->inline_stack);
+    }
+    self->stack = stack;
+    self->capacity = capacity;
+    return FOUND;
+}
+
+SPECIALIZED Outcome
+push(Backtracker *self, Path *path, uint32_t pc, Py_ssize_t highest, Py_ssize_t lowest)
+{
+    Outcome outcome = UNLIKELY(path->depth == self->capacity) ? grow_stack(self) : FOUND;
+    if (outcome == FOUND) {
+        self->stack[path->depth++] = (Choice){highest, lowest, pc};
+    }
+    return outcome;
+}
+
+/* Charge for the steps taken, and return how many more to take before the next call. Or -1, with
+ * an exception set unless a trial has run out. */
+static Py_ssize_t
+settle_steps(Backtracker *self, Py_ssize_t overdraft)
+{
+    Search *search = self->search;
+    self->steps_left -= overdraft;
+    while (self->steps_left <= 0) {
+        if (self->is_trial) {
+            return -1;
+        }
+        Py_ssize_t pos = self->paid_from;
+        self->paid_from = run_end(search, &any_char, pos, chunk_end(pos, search->text.length));
+        if (self->paid_from <= pos) {
+            return self->paid_from < 0 ? -1 : exceed(search->limits->steps, "steps");
+        }
+        self->steps_left += (int64_t)Py_MIN(search->limits->steps_per_char, INT32_MAX) *
+                            (self->paid_from - pos);
+    }
+    Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
+    self->steps_left -= granted;
+    return let_others_run(&search->work_left) < 0 ? -1 : granted;
+}
+
+/* Every loop passes through a join or a failure, so the steps need checking only there. */
+SPECIALIZED bool
+has_steps(Backtracker *self, Path *path)
+{
+    return !UNLIKELY(path->steps < 0) || (path->steps = settle_steps(self, -path->steps)) >= 0;
+}
+
+/* Note a visit to a join, and go on only if it is the first. Sets `*row` if it left a mark. */
+SPECIALIZED Outcome
+visit(Backtracker *self, Path *path, uint64_t **row)
+{
+    int32_t index = path->program->code[path->pc].row;
+    bool by_marks = index >= 0 && self->marks;
+    Py_ssize_t *unrecorded = by_marks ? &self->unmarked_visits : &self->free_visits;
+    if (!has_steps(self, path)) {
+        return FAILED;
+    }
+    if (*unrecorded) {
+        --*unrecorded;
+        return FOUND;
+    }
+    if (!by_marks) {
+        path->steps -= STATE_STEPS + path->program->live_slot_count;
+        Outcome known = memo_add(&self->memo, self->search, path->pc, path->pos, path->slots);
+        return known == FAILED ? FAILED : known == FOUND ? NOT_FOUND : FOUND;
+    }
+    *row = self->marks + (size_t)index * self->row_words;
+    size_t offset = (size_t)(path->pos - self->first);
+    uint64_t *word = *row + offset / 64, before = *word;
+    *word |= (uint64_t)1 << offset % 64;
+    return *word == before ? NOT_FOUND : FOUND;
+}
+
+/* How many positions from bit `offset` on are unmarked, up to the end of its word. */
+static inline Py_ssize_t
+unmarked_from(const uint64_t *row, size_t offset)
+{
+    uint64_t marks = row[offset / 64] >> offset % 64;
+    return marks ? lowest_bit(marks) : 64 - (int)(offset % 64);
+}
+
+static inline void
+mark_from(uint64_t *row, size_t offset, Py_ssize_t count)
+{
+    row[offset / 64] |= UINT64_MAX >> (64 - count) << offset % 64;
+}
+
+/* Run as far as the set goes, but not into positions that an earlier run has covered. */
+static inline Py_ssize_t
+marked_run_end(Backtracker *self, uint64_t *row, const Set *set, Py_ssize_t pos)
+{
+    for (;;) {
+        size_t next = (size_t)(pos + 1 - self->first);
+        Py_ssize_t limit = pos + unmarked_from(row, next);
+        Py_ssize_t reached = run_end(self->search, set, pos, Py_MIN(self->end, limit));
+        if (reached <= pos) {
+            return reached;
+        }
+        mark_from(row, next, reached - pos);
+        bool filled_the_word = (next + (size_t)(reached - pos)) % 64 == 0;
+        if (!filled_the_word) {
+            return reached;
+        }
+        pos = reached;
+    }
+}
+
+/* Take all that the set allows, and keep the shorter runs as one choice. */
+SPECIALIZED Outcome
+take_run(Backtracker *self, Path *path, int width, const Set *set, uint64_t *row)
+{
+    Py_ssize_t from = path->pos;
+    if (!set_has(set, peek_in(&path->text, width, from))) {
+        return FOUND;
+    }
+    path->pos = row ? marked_run_end(self, row, set, from)
+                    : run_end(self->search, set, from, path->end);
+    if (path->pos <= from) {
+        return path->pos < 0 ? FAILED : FOUND;
+    }
+    path->steps -= (path->pos - from) / 4;
+    return push(self, path, path->pc, path->pos - 1, from);
+}
+
+/* Go to `preferred`, and keep the way on as a choice. One that would fail at once is dropped. */
+SPECIALIZED Outcome
+take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
+{
+    const Text *text = &path->text;
+    uint32_t other = path->pc;
+    if (!is_viable(path->program, preferred, text, width, path->pos)) {
+        return FOUND;
+    }
+    path->pc = preferred;
+    bool is_choice = is_viable(path->program, other, text, width, path->pos);
+    return is_choice ? push(self, path, other, path->pos, path->pos) : FOUND;
+}
+
+SPECIALIZED Outcome
+take_save(Backtracker *self, Path *path, uint32_t slot, Py_ssize_t value)
+{
+    Py_ssize_t before = path->slots[slot];
+    path->slots[slot] = value;
+    bool needs_undoing = path->depth && path->program->is_optional[slot];
+    return needs_undoing ? push(self, path, RESTORE | slot, before, 0) : FOUND;
+}
+
+/* Compare a block at a time, so that the steps charged follow the work done. */
+SPECIALIZED Outcome
+compare(Backtracker *self, Path *path, const char *left, const char *right, Py_ssize_t bytes)
+{
+    for (Py_ssize_t done = 0, block = 64; done < bytes; done += block, block *= 2) {
+        block = Py_MIN(Py_MIN(block, CHUNK), bytes - done);
+        path->steps -= block / 64;
+        if (memcmp(left + done, right + done, (size_t)block)) {
+            return NOT_FOUND;
+        }
+        if (block > 64 && spend(&self->search->work_left, block) < 0) {
+            return FAILED;
+        }
+    }
+    return FOUND;
+}
+
+/* It leaves in `*length` how many characters were alike. */
+static Outcome
+compare_folded(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
+{
+    for (Py_ssize_t done = 0; done < *length; done++) {
+        Py_UCS4 one = peek(&search->text, left + done), other = peek(&search->text, right + done);
+        if (one != other && (one > 127 || other > 127 || Py_TOLOWER(one) != Py_TOLOWER(other))) {
+            *length = done;
+            return NOT_FOUND;
+        }
+        if (spend(&search->work_left, 2) < 0) {
+            return FAILED;
+        }
+    }
+    return FOUND;
+}
+
+SPECIALIZED Outcome
+take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
+{
+    const Text *text = &path->text;
+    const char *data = text->data;
+    Py_ssize_t source = path->slots[slot], length = path->slots[slot + 1] - source, pos = path->pos;
+    if (source == UNSET || length <= 0) {
+        return source != UNSET && length == 0 ? FOUND : NOT_FOUND;
+    }
+    if (length > path->end - pos) {
+        path->pos = path->end; /* With more text it might have matched. */
+        return NOT_FOUND;
+    }
+    if (UNLIKELY(path->program->folds)) {
+        Outcome outcome = compare_folded(self->search, source, pos, &length);
+        path->pos += length;
+        path->steps -= length / 4;
+        return outcome;
+    }
+    /* A look at the first character, and at what follows, can save a long comparison. */
+    if (char_at(data, width, source) != char_at(data, width, pos) ||
+        !is_viable(path->program, path->pc, text, width, pos + length)) {
+        return NOT_FOUND;
+    }
+    path->pos += length;
+    if (length == 1) {
+        return FOUND;
+    }
+    return compare(self, path, data + source * width, data + pos * width, length * width);
+}
+
+/* Go on until the path matches or fails. */
+SPECIALIZED Outcome
+advance(Backtracker *self, Path *path, int width)
+{
+    const Program *program = path->program;
+    const Text *text = &path->text;
+    for (Outcome outcome = FOUND;;) {
+        const Instruction *instruction = &program->code[path->pc];
+        uint32_t operand = instruction->operand;
+        uint64_t *row = NULL;
+        path->steps--;
+        if (instruction->row != NOT_A_JOIN && (outcome = visit(self, path, &row)) != FOUND) {
+            return outcome;
+        }
+        path->pc = instruction->following;
+        switch (instruction->opcode) {
+        case MATCH:
+            return FOUND;
+        case CHAR:
+        case SET:
+            if (path->pos == path->end ||
+                !consumes(program, instruction, char_at(text->data, width, path->pos++))) {
+                return NOT_FOUND;
+            }
+            continue;
+        case ASSERT:
+            outcome = holds_at(program, operand, text, width, path->pos) ? FOUND : NOT_FOUND;
+            break;
+        case RUN:
+            outcome = take_run(self, path, width, &program->sets[operand], row);
+            break;
+        case SPLIT:
+            outcome = take_split(self, path, width, operand);
+            break;
+        case SAVE:
+            outcome = take_save(self, path, operand, path->pos);
+            break;
+        case FORGET:
+            outcome = take_save(self, path, operand, UNSET);
+            break;
+        default:
+            outcome = take_backref(self, path, width, operand);
+        }
+        if (outcome != FOUND) {
+            return outcome;
+        }
+    }
+}
+
+#endif
