@@ -55,7 +55,11 @@ static PyObject *
 new_pair(PyTypeObject *type, PyObject *text, Py_ssize_t count)
 {
     if (!TUPLES_ARE_PLAIN) {
-        return PyObject_CallFunction((PyObject *)type, "Nn", text, count);
+        /* Calling the type itself would run the __new__ of a named tuple, which is in Python. */
+        PyObject *arguments = Py_BuildValue("((Nn))", text, count);
+        PyObject *made = arguments ? PyTuple_Type.tp_new(type, arguments, NULL) : NULL;
+        Py_XDECREF(arguments);
+        return made;
     }
     PyObject *number = PyLong_FromSsize_t(count), *pair = number ? type->tp_alloc(type, 2) : NULL;
     if (!pair) {
