@@ -300,4 +300,4 @@ def _compile(module: ModuleType, pattern: str | bytes) -> Any:
 def _modern(dialect: str, pattern: str | bytes) -> str | bytes:
     translation = compat.translate(pattern, dialect)
     # RE2 has no \Z, and on a single line $ is the same.
-    return translation.replace(r"\Z", "$") if isinstance(translation, str) else translation
+    return translation.replace(*((r"\Z", "$") if isinstance(translation, str) else (rb"\Z", b"$")))

@@ -19,7 +19,7 @@ _READERS = {
     "regcmp": ("libgen", "glibc-extended"),
     "posix": ("glibc-basic", "glibc-extended"),
 }
-_SAMPLE = 700  # patterns, on which options are fitted
+_SAMPLE = 700  # patterns
 _FEWEST_CALLS = 2000  # of generated ones, for a verdict
 _EXAMPLES_OF_THE_BEST, _EXAMPLES_OF_OTHERS, _PATTERNS_NAMED = 10, 3, 100
 
@@ -39,21 +39,20 @@ class Question(NamedTuple):
 class Survey:
     def __init__(self, question: Question, asker: Asker, show: Callable[[str], None]) -> None:
         self._question, self._asker, self._show = question, asker, show
-        self._parsers = [PARSERS[name] for name in _READERS[question.interface]]
+        self._parsers = tuple(PARSERS[name] for name in _READERS[question.interface])
         self.further = (
             fits.meaning_of_further(asker) if question.has_further_argument else Further()
         )
-        generated = trials.generated(self._parsers, self._languages)
         if question.is_about_own_data:
             own = trials.of_the_user(
                 question.patterns, question.subjects, self._parsers, self._languages
             )
             self.records = self._ask(own)
         else:
-            self.records = self._ask(generated)
+            self.records = self._ask(self._generated())
         self.calls, self.crashes = count_calls(self.records), [*asker.crashes]
         self.not_asked, self.was_cut_short = len(asker.skipped), asker.has_given_up
-        self.fits = self._fits(generated) if self.has_verdict else []
+        self.fits = self._fits() if self.has_verdict else []
 
     @property
     def has_verdict(self) -> bool:
@@ -77,15 +76,22 @@ class Survey:
             wanted, lambda done: self._show(f"asking pattern {done:,} of {len(wanted):,}")
         )
 
-    def _fits(self, generated: list[Trial]) -> list[Fit]:
-        """The best first. Where the user's data cannot tell two apart, generated patterns do."""
-        interface, dialect, *_ = question = self._question
+    def _generated(self) -> Sequence[Trial]:
+        return trials.generated(self._parsers, (*self._languages,))
+
+    def _sample(self) -> list[Record]:
+        """The answers to some short patterns, on which options are fitted."""
         short = [
             trial._replace(subjects=trial.subjects[:12])
-            for trial in generated
+            for trial in self._generated()
             if len(trial.pattern) < 12
         ]
-        sample = [] if dialect else self._ask(short[:: len(short) // _SAMPLE])
+        return self._ask(short[:: len(short) // _SAMPLE])
+
+    def _fits(self) -> list[Fit]:
+        """The best first. Where the user's data cannot tell two apart, generated patterns do."""
+        interface, dialect, *_ = question = self._question
+        sample = [] if dialect else self._sample()
         found = [self._judged(name, options) for name, options in self._candidates(sample)]
         if interface == "re_comp" and not dialect and all(fit.differences for fit in found):
             self._show("searching GNU's syntax bits")

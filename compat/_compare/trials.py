@@ -10,6 +10,7 @@ import re
 import string
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import product
 
 from compat._base.errors import RegexpError
@@ -51,7 +52,10 @@ _POSIX_FLAGS = [
 ]
 
 
-def generated(parsers: Sequence[type[Parser]], languages: Sequence[tuple[str, ...]]) -> list[Trial]:
+@cache
+def generated(
+    parsers: tuple[type[Parser], ...], languages: tuple[tuple[str, ...], ...]
+) -> Sequence[Trial]:
     """`languages` has the flags for each one that the interface can be asked to read."""
     rng = random.Random(0)
     trials = [

@@ -40,6 +40,7 @@ def compare(command, tmp_path):
 
 
 @needs_cc
+@pytest.mark.with_native
 def test_a_library_comes_out_as_its_module_and_its_answers_are_saved(
     command, tmp_path, monkeypatch
 ):
@@ -56,6 +57,7 @@ def test_a_library_comes_out_as_its_module_and_its_answers_are_saved(
 
 
 @needs_cc
+@pytest.mark.with_native
 @pytest.mark.parametrize(
     ("alteration", "sign"),
     [
@@ -92,6 +94,7 @@ def test_the_verdict_on_ones_own_data(compare, monkeypatch):
 
 
 @needs_cc
+@pytest.mark.with_native
 @pytest.mark.parametrize(("subjects", "status"), [("a\ncrash\nb\nc\nd\n", 0), ("crash\n", 2)])
 def test_a_crash_costs_one_call(compare, monkeypatch, subjects, status):
     monkeypatch.setenv("CFLAGS", "-DCRASHES")
@@ -100,6 +103,7 @@ def test_a_crash_costs_one_call(compare, monkeypatch, subjects, status):
 
 
 @needs_cc
+@pytest.mark.with_native
 def test_stand_ins_for_what_a_program_supplied(compare, tmp_path):
     head = '#include "config.h"\nchar *re_comp _ANSI_ARGS_((const char *));\n'
     text = SMALL.read_text().replace(
@@ -111,6 +115,7 @@ def test_stand_ins_for_what_a_program_supplied(compare, tmp_path):
 
 
 @needs_cc
+@pytest.mark.with_native
 def test_glue_for_a_failed_build_can_be_passed_back(command, compare, tmp_path):
     (tmp_path / "old.c").write_text("#if !SITE\n#error say where\n#endif\n" + SMALL.read_text())
     status, glue, err = command("compare", "old.c")
@@ -120,6 +125,7 @@ def test_glue_for_a_failed_build_can_be_passed_back(command, compare, tmp_path):
 
 
 @needs_cc
+@pytest.mark.with_native
 def test_the_glue_in_the_docs(compare, tmp_path):
     glue = (ROOT / "docs" / "compare.md").read_text("utf-8").split("```c\n")[1].split("```")[0]
     (tmp_path / "glue.c").write_text(glue)
@@ -134,6 +140,7 @@ def test_the_glue_in_the_docs(compare, tmp_path):
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 @pytest.mark.parametrize("interface", ["re_comp", "posix"])
+@pytest.mark.with_native
 def test_the_systems_library(compare, interface):
     status, report = compare("--interface", interface, "--library", "libc.so.6", "-d", "glibc")
     assert (status, report["calls"] > 20_000) == (0, True)
@@ -164,11 +171,13 @@ def test_wrong_groups_are_not_taken_for_a_known_bug(compare, tmp_path):
 
 
 @needs_cc
+@pytest.mark.with_native
 def test_a_folder_with_a_quote_in_its_name(compare, tmp_path):
     (folder := tmp_path / 'a"b').mkdir()
     assert compare(shutil.copy(SMALL, folder), "-d", "bsd43", patterns="a")[0] == 0
 
 
+@pytest.mark.with_native
 def test_gnus_syntax_bits_are_searched(compare, tmp_path):
     (tmp_path / "port.py").write_text(
         "from compat.glibc import *\nre_set_syntax(RE_BK_PLUS_QM | RE_NO_BK_VBAR)\n"

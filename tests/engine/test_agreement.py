@@ -94,6 +94,7 @@ def check(dialect, pattern, subjects, options=PLAIN):
 
 
 @pytest.mark.once
+@pytest.mark.with_native
 @pytest.mark.parametrize("dialect", SMALL)
 def test_all_small_patterns_and_subjects(dialect, effort):
     tokens, alphabet = SMALL[dialect]

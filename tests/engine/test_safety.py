@@ -164,8 +164,9 @@ def calls(count):
         awklib.gsub("[0-9]", "&&", line)
 
 def patterns(numbers):
-    for number in numbers:
-        compat.regexec(compat.regcomp(f"(a|b)+{number}"), f"ab{number}")
+    for number in numbers:  # All have one shape, so it does not matter which the cache keeps.
+        word = chr(0x1000 + number % 512) + chr(0x2000 + number // 512)
+        compat.regexec(compat.regcomp(f"(a|b)+{word}"), f"ab{word}")
 
 def held():
     gc.collect()
@@ -181,7 +182,6 @@ print(held() - before)
 
 @pytest.mark.plain_build
 def test_calls_and_patterns_leak_nothing(effort):
-    # Whole rounds of the pattern cache, so that it ends as full as it began.
     counts = (100_000, 512 * 20) if NATIVE else (10_000, 512 * 4)
     child = run_python("-c", LEAK_SCRIPT, *(count * effort for count in counts))
     assert child.stderr == b""

@@ -100,6 +100,7 @@ def test_an_empty_folder(scan):
 
 
 @pytest.mark.once
+@pytest.mark.with_native
 @pytest.mark.parametrize(
     "unit",
     [
