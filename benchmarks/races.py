@@ -137,7 +137,7 @@ class Field:
             posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
             ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
             runners = self._against(ours, "v8", pattern, loops.their_group, lines)
-            if libc := self.libc:
+            if (libc := self.libc) and b"|$" not in pattern:  # There its groups are wrong.
                 work = (
                     self._regcomp_in_libc(pattern.decode(), posix.REG_EXTENDED),
                     (_Regmatch * 2)(),

@@ -112,7 +112,9 @@ class Spans(LastMatch, Generic[AnyString]):
         """
         if more:
             return tuple([self.group(one) for one in (n, *more)])
-        n, self._was_read = _group_number(n, self._nsubexp), True
+        if type(n) is not int or not 0 <= n < self._nsubexp:
+            n = _group_number(n, self._nsubexp)
+        self._was_read = True
         return _text(self._last if type(self._last) is tuple else self._found(), n)
 
     def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:

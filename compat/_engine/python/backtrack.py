@@ -112,6 +112,10 @@ class Backtracker:
 class _Exploration:
     """What the attempts of one search share: their limits, and the states that have failed."""
 
+    # Most searches end before they need these.
+    _marks = bytearray()
+    _states: set[tuple[int, ...]] | None = None
+
     def __init__(
         self, plan: Backtracker, text: str, first: int, end: int, scope: Scope, is_trial: bool
     ) -> None:
@@ -131,8 +135,6 @@ class _Exploration:
         else:
             raise OutOfRoom
         self._unmarked_visits = 0 if plan.program.has_empty_turns else limits.unmarked_visits
-        self._marks = bytearray()
-        self._states: set[tuple[int, ...]] = set()
 
     def attempt(self, start: int, longest: bool) -> Slots | None:
         """Try every path from a start. The usual instructions are spelled out, for speed."""
@@ -153,12 +155,14 @@ class _Exploration:
                     alive, steps = self._visit(pc, pos, slots, len(stack), steps)
             if not alive:
                 pass
-            elif opcode in (SAVE, FORGET):
+            elif opcode == SAVE:
                 if stack:  # The choices share the slots as they were.
                     slots = slots.copy()
-                slots[operand] = pos if opcode == SAVE else UNSET
+                slots[operand] = pos
             elif opcode == RUN:
-                if (stop := self._run_end(pc, pos)) > pos:
+                is_plain = end - pos < PIECE and not self._marks
+                stop = plan.runs[pc](text, pos, end).end() if is_plain else self._run_end(pc, pos)
+                if stop > pos:
                     steps -= (stop - pos) // 4
                     stack.append((following, stop - 1, pos, slots))
                     pos = stop
@@ -170,7 +174,8 @@ class _Exploration:
                 pos += 1
             elif opcode == MATCH:
                 if best is None or pos > best[1]:
-                    best = (start, pos, *slots[2:])
+                    slots[:2] = start, pos
+                    best = tuple(slots)
                 if pos < self.horizon and (pos == end or not longest):
                     return best
                 alive = False
@@ -179,6 +184,8 @@ class _Exploration:
                 following = operand
             elif opcode == ASSERT:
                 alive = plan.holds(operand, text, pos, self._scope)
+            elif opcode == FORGET:
+                slots = [*slots[:operand], UNSET, *slots[operand + 1 :]]
             else:
                 alive, pos, steps = self._backref(slots, operand, following, pos, steps)
 
@@ -211,9 +218,9 @@ class _Exploration:
             self._free_visits -= 1
             return True, steps
         state = pc, pos, *[slots[slot] for slot in self._plan.live[pc]]
+        if not self._states or len(self._states) * _STATE_BYTES > self._room:
+            self._states = set()
         is_first = state not in self._states
-        if len(self._states) * _STATE_BYTES > self._room:
-            self._states.clear()
         self._states.add(state)
         return is_first, steps - _STATE_STEPS - len(state)
 

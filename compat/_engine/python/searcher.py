@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import AnyStr
 
 from compat._base import strings
-from compat._base.strings import Kind, String
+from compat._base.strings import NO_END, Kind, String
 from compat._engine.program import INSIDE, UNSET, Program, Slots, Template
 from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
@@ -41,7 +40,7 @@ class Searcher:
                 return self._finder.exists_in_short(subject)
         elif (text := self._short_bytes(subject)) is not None:
             return self._required in text and self._finder.exists_in_short(text)
-        return self._in_windows(self._finder.exists, subject, 0, sys.maxsize, WHOLE) is not None
+        return self._in_windows(self._finder.exists, subject, 0, NO_END, WHOLE) is not None
 
     def search(
         self,
@@ -49,15 +48,15 @@ class Searcher:
         start: int = 0,
         before: int = EDGE,
         after: int = EDGE,
-        end: int = sys.maxsize,
-        last: int = sys.maxsize,
+        end: int = NO_END,
+        last: int = NO_END,
         /,
     ) -> Slots | None:
         """The slots of the match that lies from `start` to `end`, and starts by `last`.
 
         `before` and `after` are the contexts beyond those two edges, or INSIDE.
         """
-        if start or before or after or end < sys.maxsize or last < sys.maxsize:
+        if start or before or after or end < NO_END or last < NO_END:
             pass
         elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
@@ -176,7 +175,7 @@ class Searcher:
                     text, 0, scope if has_ended or size >= most else Scope(*scope[:3], False)
                 )
             except Undecided as undecided:
-                size = sys.maxsize if undecided.needs_all else _GROWTH * size
+                size = NO_END if undecided.needs_all else _GROWTH * size
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Successive matches by AWK's rule: an empty one may not touch the one before."""
