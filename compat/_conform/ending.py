@@ -5,10 +5,12 @@ from __future__ import annotations
 import builtins
 import re
 import signal
+import sys
 
 _SHELL_SIGNALS = range(129, 193)  # A shell exits with 128 and the signal that ended its child.
 _SHELL_FAILURES = (126, 127)  # It could not run the child at all.
 _WINDOWS_FAULTS = 0x80000000
+_WINDOWS_ABORT = 3
 
 # What shells, run-time libraries and checkers write when a program dies under them.
 _DEATH_NOTICE = re.compile(
@@ -28,6 +30,8 @@ def crash(status: int, output: str) -> str | None:
         return _signal_name(abs(status) % 128)
     if status in _SHELL_FAILURES or status >= _WINDOWS_FAULTS:
         return f"status {status}"
+    if status == _WINDOWS_ABORT and sys.platform == "win32":
+        return "aborted"
     if notice := _DEATH_NOTICE.search(output):
         return notice[0].strip(" :")
     for name in _PYTHON_EXCEPTION.findall(output.replace("\r\n", "\n"))[-1:]:

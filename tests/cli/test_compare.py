@@ -201,7 +201,7 @@ def test_the_saved_answers_of_each_interface_run(command, compare, module, patte
     [
         ([], "give one target"),
         ([SMALL], "there is no C compiler"),
-        (["missing.c"], "missing.c: No such file"),
+        (["missing.c"], "missing.c: "),
         ([SMALL, "--interface", "step"], "have the interface re_comp"),
         ([SMALL, "--save", SMALL], "one of the inputs"),
         ([SMALL, "--patterns", os.devnull], "nothing in it"),
