@@ -102,3 +102,10 @@ def test_groups_with_a_reference_do_not_try_each_way_to_divide_a_run():
     compat.set_match_limits(steps=1_000_000)
     assert posix.regexec(preg, "a" * 30 + "b", 2, pmatch) == 0
     assert pmatch == [regmatch_t(0, 31), regmatch_t(30, 30)]
+
+
+def test_a_reference_that_a_count_of_zero_drops():
+    preg, pmatch = posix.regex_t(), []
+    assert posix.regcomp(preg, r"\(\(a\)b\)\2\{0\}") == 0
+    assert posix.regexec(preg, "aba", 3, pmatch) == 0
+    assert pmatch == [regmatch_t(0, 2), regmatch_t(0, 2), regmatch_t(0, 1)]

@@ -65,7 +65,8 @@ class _Emitter:
         self._longest = longest
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
-        self.has_backrefs = self.has_empty_turns = False
+        # Only the backtracker can forget, so it is needed even if a count of 0 drops the reference.
+        self.has_backrefs, self.has_empty_turns = bool(forgotten), False
         self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
