@@ -106,6 +106,6 @@ def test_groups_with_a_reference_do_not_try_each_way_to_divide_a_run():
 
 def test_a_reference_that_a_count_of_zero_drops():
     preg, pmatch = posix.regex_t(), []
-    assert posix.regcomp(preg, r"\(\(a\)b\)\2\{0\}") == 0
-    assert posix.regexec(preg, "aba", 3, pmatch) == 0
-    assert pmatch == [regmatch_t(0, 2), regmatch_t(0, 2), regmatch_t(0, 1)]
+    assert posix.regcomp(preg, r"\(\(a\)*b\)*\2\{0\}") == 0
+    assert posix.regexec(preg, "abb", 3, pmatch) == 0
+    assert pmatch == [regmatch_t(0, 3), regmatch_t(2, 3), regmatch_t()]
