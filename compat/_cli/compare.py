@@ -83,13 +83,10 @@ def run(options: argparse.Namespace) -> int:
         command = _command(options, built)
         interface = built.interface if built else _interface_of(command, options)
         _interface(options, [interface])
-        target = resources.enter_context(
-            closing(Target(command, ALIASES.get(interface, interface), _SECONDS))
-        )
+        in_protocol = ALIASES.get(interface, interface)
+        target = resources.enter_context(closing(Target(command, in_protocol, _SECONDS)))
         target.describe_itself()
-        asker = Asker(
-            target, ALIASES.get(interface, interface), takes_batches=options.command is None
-        )
+        asker = Asker(target, in_protocol, takes_batches=options.command is None)
         question = Question(
             interface,
             options.dialect,

@@ -90,10 +90,8 @@ def run(options: argparse.Namespace) -> int:
             if path:
                 write = streams.write if path == _STDOUT else Path(path).write_bytes
                 write(render(report).encode())
-    ids = [result.case.id for _, results in report.outcomes for result in results]
-    for glob in filter(None, known) if not (options.clause or options.case) else ():
-        if not any(_is_listed(case_id, [glob]) for case_id in ids):
-            display.complain(f"warning: no case here is {glob}, which is expected to fail")
+    if not (options.clause or options.case):
+        _warn_of_unknown_cases(known, report)
     counts = tally(report.outcomes)
     if not counts[PASSED] and not counts[FAILED]:
         display.complain("no case passed, so the run shows nothing")
@@ -110,6 +108,13 @@ def _known_failures(path: Path | None) -> list[str]:
 
 def _is_listed(case_id: str, globs: Sequence[str]) -> bool:
     return case_id in globs or any(fnmatchcase(case_id, glob) for glob in globs)
+
+
+def _warn_of_unknown_cases(globs: Sequence[str], report: Report) -> None:
+    ids = [result.case.id for _, results in report.outcomes for result in results]
+    for glob in filter(None, globs):
+        if not any(_is_listed(case_id, [glob]) for case_id in ids):
+            display.complain(f"warning: no case here is {glob}, which is expected to fail")
 
 
 def _test(options: argparse.Namespace, clauses: list[Clause], report: Report) -> None:

@@ -11,7 +11,7 @@ from compat._base.strings import NO_END, MaybeNone, String
 from compat._clib.dialect import Compiled
 from compat._engine import backend
 from compat._engine.limits import Limits
-from compat._engine.program import INSIDE, UNSET, Slots
+from compat._engine.program import INSIDE, UNSET, Slots, shifted
 from compat._engine.python import chars
 from compat._syntax import tree
 
@@ -54,7 +54,7 @@ class Subject(NamedTuple):
         if not (base := self.base):
             return self.compiled.searcher.search(self.text, start, before, after, end, last)
         found = self._replace(base=0).find(start - base, before, after, end - base, last - base)
-        return found and _shifted(found, base)
+        return found and shifted(found, base)
 
     def groups(self, slots: Slots, start: int, before: int, after: int, end: int) -> Slots:
         """The slots of a match that `find` gave with these arguments, with its groups settled."""
@@ -70,11 +70,7 @@ class Subject(NamedTuple):
         text, following = around[has_before:][: stop - first], around[has_before + stop - first :]
         before = context_of(around[0]) if has_before else before
         after = context_of(following) if has_after and following.strip("\0") else after
-        return _shifted(self.compiled.settler.settle(text, before, after), slots[0])
-
-
-def _shifted(slots: Slots, by: int) -> Slots:
-    return tuple([slot if slot == UNSET else slot + by for slot in slots])
+        return shifted(self.compiled.settler.settle(text, before, after), slots[0])
 
 
 class Regex:
@@ -143,7 +139,8 @@ def _prepare(
     if table:
         text = text.translate(table)
     if is_counted and "\0" in text:
-        if tree.NUL_STAND_IN in text + (compiled.pattern if type(compiled.pattern) is str else ""):
+        source = compiled.pattern if isinstance(compiled.pattern, str) else ""
+        if tree.NUL_STAND_IN in text or tree.NUL_STAND_IN in source:
             raise ValueError("U+10FFFF cannot be in a counted string with a NUL, or in its pattern")
         variant = compiled.dialect.compile(compiled.pattern, compiled.options._replace(nul=True))
         return Subject(variant, text.replace("\0", tree.NUL_STAND_IN), start)

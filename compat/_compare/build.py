@@ -66,8 +66,8 @@ class BuildFailed(ValueError):
 
 
 def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
-    flags = shlex.split(os.environ.get("CFLAGS", ""))
-    codebase = read_with_includes(paths, [flag[2:] for flag in flags if flag.startswith("-I")])
+    folders = [flag[2:] for flag in _users_flags() if flag.startswith("-I")]
+    codebase = read_with_includes(paths, folders)
     given = codebase.sources[: len(paths)]
     own = next((one for one in given if "compare_compile" in one.before_parentheses), None)
     if own:
@@ -98,6 +98,10 @@ def build(paths: Sequence[str], interface: str | None, folder: Path) -> Built:
             if not standins.learn(glue, codebase, errors):
                 break
     raise BuildFailed(_summary(errors), glue.text())
+
+
+def _users_flags() -> list[str]:
+    return shlex.split(os.environ.get("CFLAGS", ""))
 
 
 def _choose(
@@ -169,7 +173,7 @@ class _Builder:
         )
         # A folder of the program's may hold a stdio.h of its own, so only quotes look there first.
         includes = [word for place in places for word in ("-iquote", place, "-idirafter", place)]
-        flags = [*_FLAGS, *includes, *shlex.split(os.environ.get("CFLAGS", ""))]
+        flags = [*_FLAGS, *includes, *_users_flags()]
         self._linked = []
         for _ in range(2):
             (self._folder / "runtime.c").write_text(

@@ -34,8 +34,8 @@ def read_with_includes(paths: Sequence[str], folders: Sequence[str]) -> Codebase
                 raise ValueError(f"{path}: {file.reason}")
             continue
         sources.append(Source(file.name, path, file.text))
+        near = [*map(os.path.dirname, (path, *paths)), *folders]
         for name in _INCLUDE.findall(file.text):
-            near = [*map(os.path.dirname, (path, *paths)), *folders]
             places = (_in_any_case(folder, name) for folder in near)
             found = next(filter(os.path.isfile, places), None)
             if (

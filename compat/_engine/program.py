@@ -72,3 +72,7 @@ class Template(NamedTuple):
 
     parts: tuple[str | int, ...]  # texts to copy, and the numbers of groups to insert
     only_for: Kind | None  # the kind of subject that it suits, or None for both
+
+
+def shifted(slots: Slots, by: int) -> Slots:
+    return tuple([slot if slot == UNSET else slot + by for slot in slots])

@@ -8,7 +8,7 @@ from typing import AnyStr
 
 from compat._base import strings
 from compat._base.strings import NO_END, Kind, String
-from compat._engine.program import INSIDE, UNSET, Program, Slots, Template
+from compat._engine.program import INSIDE, UNSET, Program, Slots, Template, shifted
 from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
 from compat._engine.python.boundaries import find_boundaries
@@ -69,7 +69,7 @@ class Searcher:
             before, after = self._beside(subject, start, before, after, end)
         scope = Scope(before, after, max(last - start, 0))
         slots = self._in_windows(self._finder.find, subject, start, max(end - start, 0), scope)
-        return slots and tuple([slot if slot == UNSET else slot + start for slot in slots])
+        return slots and shifted(slots, start)
 
     def boundaries(
         self, text: str, start: int, end: int, before: int, after: int, /
