@@ -6,7 +6,7 @@ the Eighth Edition of Unix. Modules such as `posix`, `glibc` and `sysv` stand fo
 """
 
 from compat._base.errors import MatchLimitError, RegexpError
-from compat._clib.state import isolated, private_copy
+from compat._clib.state import altered, isolated, private_copy
 from compat._engine import ENGINE, set_match_limits
 from compat._syntax.translate import translate
 from compat.susv2 import Matcher, re_comp, re_exec
@@ -22,7 +22,7 @@ from compat.v8 import (
     set_regerror,
 )
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "ENGINE",
@@ -31,6 +31,7 @@ __all__ = [
     "Matcher",
     "Regexp",
     "RegexpError",
+    "altered",
     "exit_regerror",
     "isolated",
     "private_copy",

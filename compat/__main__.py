@@ -2,6 +2,6 @@
 
 import sys
 
-from compat._cli.main import main
+from compat._tools.cli.main import main
 
 sys.exit(main())

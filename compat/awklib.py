@@ -13,7 +13,7 @@ from typing import Any, Protocol
 from compat._base import strings
 from compat._base.errors import RegexpError, warn_of_bad_pattern
 from compat._base.strings import Buffer, MaybeNone, String
-from compat._clib.awk import DIALECT, Pattern, Substituted, unpickle
+from compat._clib.awk import PATTERNS, Pattern, Substituted, unpickle
 from compat._clib.backend import shortcut
 from compat._clib.edit import strccat, strcdel, strcins, strdel, strins
 from compat._clib.overloads import overload
@@ -97,7 +97,7 @@ def makepat(re: String) -> Pattern | MaybeNone:
 def match(s: str, re: String) -> str | MaybeNone: ...
 @overload
 def match(s: Buffer, re: String) -> bytes | MaybeNone: ...
-@shortcut("match", DIALECT.caches, globals())
+@shortcut("match", PATTERNS.tables, globals())
 def match(s: String, re: String) -> str | bytes | None:
     """Return `s` from the first match onward, or None. Set RSTART and RLENGTH."""
     return _match(s, _searcher_for(re))
@@ -117,7 +117,7 @@ def re_match(s: String, pat: Pattern | None) -> str | bytes | None:
 def sub(re: String, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def sub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("sub", DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+@shortcut("sub", PATTERNS.tables, _REPLACEMENTS.tables, Substituted)
 def sub(re: String, replace: String, s: String) -> Substituted:
     """Replace the first match. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, False)
@@ -127,7 +127,7 @@ def sub(re: String, replace: String, s: String) -> Substituted:
 def re_sub(pat: Pattern | None, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def re_sub(pat: Pattern | None, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("sub", Pattern, _REPLACEMENTS.caches, Substituted)
+@shortcut("sub", Pattern, _REPLACEMENTS.tables, Substituted)
 def re_sub(pat: Pattern | None, replace: String, s: String) -> Substituted:
     """Like sub, with a pattern from makepat."""
     return _substitute(_searcher_of(pat), replace, s, False)
@@ -137,7 +137,7 @@ def re_sub(pat: Pattern | None, replace: String, s: String) -> Substituted:
 def gsub(re: String, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def gsub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("gsub", DIALECT.caches, _REPLACEMENTS.caches, Substituted)
+@shortcut("gsub", PATTERNS.tables, _REPLACEMENTS.tables, Substituted)
 def gsub(re: String, replace: String, s: String) -> Substituted:
     """Replace every match, in one pass. In `replace`, & stands for it. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, True)
@@ -147,7 +147,7 @@ def gsub(re: String, replace: String, s: String) -> Substituted:
 def re_gsub(pat: Pattern | None, replace: String, s: str) -> Substituted[str]: ...
 @overload
 def re_gsub(pat: Pattern | None, replace: String, s: Buffer) -> Substituted[bytes]: ...
-@shortcut("gsub", Pattern, _REPLACEMENTS.caches, Substituted)
+@shortcut("gsub", Pattern, _REPLACEMENTS.tables, Substituted)
 def re_gsub(pat: Pattern | None, replace: String, s: String) -> Substituted:
     """Like gsub, with a pattern from makepat."""
     return _substitute(_searcher_of(pat), replace, s, True)
@@ -157,7 +157,7 @@ def re_gsub(pat: Pattern | None, replace: String, s: String) -> Substituted:
 def split(s: str, a: list[str], fs: String) -> int: ...
 @overload
 def split(s: Buffer, a: list[bytes], fs: String) -> int: ...
-@shortcut("split", DIALECT.caches, globals())
+@shortcut("split", PATTERNS.tables, globals())
 def split(s: String, a: list[Any], fs: String) -> int:
     """Fill the list `a` with `s` and then its fields, without empty ones. Set and return NF."""
     return _split(s, a, _searcher_for(fs))
@@ -195,7 +195,7 @@ def _compile(re: String | None, stacklevel: int = 3) -> Pattern | None:
     try:
         if re is None:
             raise RegexpError("the null pointer")
-        return Pattern(DIALECT.compile(strings.up_to_nul(re, "pattern")))
+        return Pattern(PATTERNS.compile(strings.up_to_nul(re, "pattern")))
     except RegexpError as error:
         warn_of_bad_pattern(error, stacklevel)
         return None
@@ -203,7 +203,7 @@ def _compile(re: String | None, stacklevel: int = 3) -> Pattern | None:
 
 def _searcher_for(re: String) -> backend.Searcher | None:
     is_key = type(re) is str or type(re) is bytes
-    compiled = DIALECT.caches[type(re) is bytes].get(re) if is_key else None
+    compiled = PATTERNS.tables[type(re) is bytes].get(re) if is_key else None
     if compiled is None and (pat := _compile(re, stacklevel=4)):
         compiled = pat._compiled
     return None if compiled is None else compiled.searcher

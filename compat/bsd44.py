@@ -3,8 +3,9 @@
 from compat._base.errors import RegexpError
 from compat._clib.re_comp import BaseMatcher, Rules, functions
 from compat._clib.regcomp import RegexpLibrary, exit_regerror
-from compat._clib.regexp import BSD44, Regexp
-from compat._syntax.options import NSUBEXP
+from compat._clib.regexp import Regexp
+from compat._clib.state import alterations_in
+from compat._syntax.egrep import Bsd44Parser
 
 __all__ = [
     "NSUBEXP",
@@ -22,17 +23,19 @@ __all__ = [
 ]
 _STATE = ("_default", "_library")
 
+_library = RegexpLibrary(Bsd44Parser, alterations_in(globals()), __name__)
+NSUBEXP = _library.patterns.parser.NSUBEXP
+
 
 class Matcher(BaseMatcher):
     """re_comp and re_exec with a current pattern of their own."""
 
-    _rules = Rules(BSD44, nothing_to_keep=None)
+    _rules = Rules(_library.patterns, nothing_to_keep=None)
 
 
 _default = Matcher()
 re_comp, re_exec = functions(_default)
 
-_library = RegexpLibrary(BSD44, __name__)
 regcomp = _library.regcomp()
 regexec = _library.regexec()
 regsub = _library.regsub()

@@ -16,11 +16,12 @@ from typing import Any
 from unittest import SkipTest
 
 from compat._clib.state import isolated, private_copy
-from compat._conform import cases as _cases
-from compat._conform import python_module, run
-from compat._conform.adapter import Fatal
-from compat._conform.protocol import ALIASES, INTERFACES, Unsupported
-from compat._conform.target import Reply
+from compat._tools.conform import cases as _cases
+from compat._tools.conform import run
+from compat._tools.targets import python_module
+from compat._tools.targets.adapter import Adapter, Fatal
+from compat._tools.targets.protocol import SPELLINGS, Unsupported
+from compat._tools.targets.target import Reply
 
 __all__ = ["Case", "cases"]
 
@@ -53,7 +54,7 @@ class Case:
 
 def cases(source: str | os.PathLike[str]) -> list[Case]:
     """The built-in cases of an interface, such as "susv2", or those of the case file at a path."""
-    is_name = isinstance(source, str) and (source in INTERFACES or source in ALIASES)
+    is_name = isinstance(source, str) and source in SPELLINGS
     clauses = _cases.built_in(str(source)) if is_name else _cases.load(Path(source))
     return [Case(clause, case) for clause in clauses for case in clause.cases]
 
@@ -61,7 +62,7 @@ def cases(source: str | os.PathLike[str]) -> list[Case]:
 class _InProcess:
     def __init__(self, module: Any, clause: _cases.Clause) -> None:
         self._module, self._clause = module, clause
-        self._adapter = python_module.adapt(module, clause.interface, clause.ours.options)
+        self._adapter = self._adapt(module)
         self.error: BaseException | None = None
 
     def renew(self) -> None:
@@ -74,9 +75,10 @@ class _InProcess:
         else:
             raise SkipTest("the case needs a module that has made no call yet")
         self.close()
-        self._adapter = python_module.adapt(
-            module, self._clause.interface, self._clause.ours.options
-        )
+        self._adapter = self._adapt(module)
+
+    def _adapt(self, module: Any) -> Adapter:
+        return python_module.adapt(self._clause.ours.applied_to(module), self._clause.interface)
 
     def call(self, name: str, args: list[Any]) -> Reply:
         try:

@@ -13,7 +13,6 @@ from compat._base import strings
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import String
 from compat._clib import gnu, posix
-from compat._clib.dialect import dialect_of
 from compat._clib.gnu import (
     re_compile_fastmap,
     re_match,
@@ -23,6 +22,7 @@ from compat._clib.gnu import (
     re_search_2,
     regex_t,
 )
+from compat._clib.patterns import cache_of
 from compat._clib.posix import (
     REG_EXTENDED,
     REG_ICASE,
@@ -33,7 +33,9 @@ from compat._clib.posix import (
 )
 from compat._clib.re_comp import BaseMatcher, Rules, functions
 from compat._clib.regex_t import check, regmatch_t
-from compat._syntax.gnu import CODE_NAMES, ERRORS, GlibcParser
+from compat._clib.state import alterations_in
+from compat._syntax.faults import fault_of
+from compat._syntax.gnu import CODE_NAMES, ERRORS, GlibcParser, GnuParser
 from compat._syntax.gnu_bits import *
 from compat._syntax.options import PLAIN, Options
 
@@ -66,13 +68,14 @@ REG_EPAREN, REG_EBRACE, REG_BADBR, REG_ERANGE, REG_ESPACE, REG_BADRPT = range(8,
 REG_EEND, REG_ESIZE, REG_ERPAREN = range(14, 17)
 
 re_pattern_buffer = regex_t
+_patterns = cache_of(GnuParser, alterations_in(globals()))
 _syntax: list[Options | None] = [None]
 
 
 class Matcher(BaseMatcher):
     """re_comp and re_exec with a current pattern of their own. They obey re_set_syntax."""
 
-    _rules = Rules(dialect_of(GlibcParser), empty_keeps_pattern=False)
+    _rules = Rules(cache_of(GlibcParser, alterations_in(globals())), empty_keeps_pattern=False)
     _options = _syntax
 
 
@@ -99,7 +102,7 @@ def re_compile_pattern(pattern: String, length: int, buffer: regex_t) -> str | N
     options = (_syntax[0] or PLAIN)._replace(translate=gnu.table_of(buffer.translate))
     try:
         source = strings.as_kind(text, strings.kind_of(pattern))
-        buffer._compile(source, options, bool(options.syntax & RE_NO_SUB))
+        buffer._compile(_patterns, source, options, bool(options.syntax & RE_NO_SUB))
     except RegexpError as error:
         return error.msg
     return None
@@ -114,15 +117,16 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     options = Options(icase, newline=in_lines, syntax=syntax, newline_anchor=in_lines)
     regfree(preg)
     try:
-        preg._compile(source, options, bool(cflags & REG_NOSUB))
+        preg._compile(_patterns, source, options, bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[error._fault])
+        return [*ERRORS].index(CODE_NAMES[fault_of(error)])
     return 0
 
 
 def _refuse(eflags: int, start: int, end: int) -> int:
-    is_known = not eflags & ~(REG_NOTBOL | REG_NOTEOL | REG_STARTEND)
-    return REG_NOMATCH * (end < start) if is_known else REG_BADPAT
+    if eflags & ~(REG_NOTBOL | REG_NOTEOL | REG_STARTEND):
+        return REG_BADPAT
+    return REG_NOMATCH if end < start else 0
 
 
 regexec = posix.regexec_for(regex_t, _refuse, looks_behind=True)

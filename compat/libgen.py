@@ -12,7 +12,7 @@ from compat._base.errors import RegexpError, warn_of_bad_pattern
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import shortcut
 from compat._clib.overloads import overload
-from compat._clib.regcmp import DIALECT, Pattern, unpickle
+from compat._clib.regcmp import PATTERNS, Pattern, unpickle
 
 __all__ = ["Pattern", "__loc1", "loc1", "regcmp", "regex"]
 _STATE = ("loc1", "__loc1")
@@ -26,14 +26,14 @@ __loc1: int | MaybeNone = None
 def regcmp(*strings: str | None) -> Pattern[str] | MaybeNone: ...
 @overload
 def regcmp(*strings: Buffer | None) -> Pattern[bytes] | MaybeNone: ...
-@shortcut("compile", Pattern, DIALECT.caches)
+@shortcut("compile", Pattern, PATTERNS.tables)
 def regcmp(*strings: String | None) -> Any:
     """Compile the strings, joined. A bad pattern gives a warning and None.
 
     As in C, a None ends the list.
     """
     try:
-        return Pattern(DIALECT.compile(_join(strings)))
+        return Pattern(PATTERNS.compile(_join(strings)))
     except RegexpError as error:
         warn_of_bad_pattern(error, stacklevel=2)
         return None

@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from operator import index
 
+from compat._base import strings
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import String
 from compat._clib import posix
+from compat._clib.patterns import cache_of
 from compat._clib.posix import (
     REG_EXTENDED,
     REG_ICASE,
@@ -23,7 +25,9 @@ from compat._clib.posix import (
     regex_t,
 )
 from compat._clib.regex_t import check, regmatch_t
-from compat._syntax.posix import CODE_NAMES, ERRORS
+from compat._clib.state import alterations_in
+from compat._syntax.faults import fault_of
+from compat._syntax.posix import CODE_NAMES, ERRORS, PosixExtendedParser, PosixParser
 
 __all__ = [
     "REG_BADBR", "REG_BADPAT", "REG_BADRPT", "REG_BASIC", "REG_EBRACE", "REG_EBRACK",
@@ -34,6 +38,8 @@ __all__ = [
 ]  # fmt: skip
 _STATE = ()
 _unpickle = posix.unpickle
+_basic = cache_of(PosixParser, alterations_in(globals()))
+_extended = cache_of(PosixExtendedParser, alterations_in(globals()))
 
 REG_BASIC = 0
 REG_BADPAT, REG_ECOLLATE, REG_ECTYPE, REG_EESCAPE, REG_ESUBREG, REG_EBRACK = range(2, 8)
@@ -47,16 +53,21 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     if (cflags := index(cflags)) & REG_EXTENDED and cflags & REG_NOSPEC:
         regfree(preg)
         return REG_INVARG
+    source = strings.up_to_nul(pattern, "pattern")
+    patterns = _extended if cflags & REG_EXTENDED else _basic
+    regfree(preg)
     try:
-        preg._compile(pattern, cflags)
+        preg._hold(patterns.compile(source, posix.options_for(cflags)), bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[error._fault])
+        return [*ERRORS].index(CODE_NAMES[fault_of(error)])
     return 0
 
 
-regexec = posix.regexec_for(
-    regex_t, refuse=lambda _, start, end: REG_INVARG * (end < start), looks_behind=False
-)
+def _refuse(eflags: int, start: int, end: int) -> int:
+    return REG_INVARG if end < start else 0
+
+
+regexec = posix.regexec_for(regex_t, _refuse, looks_behind=False)
 
 
 def regerror(errcode: int, preg: regex_t | None = None) -> str:

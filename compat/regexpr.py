@@ -10,9 +10,11 @@ from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import MaybeNone, String
 from compat._clib import system_v
 from compat._clib.backend import shortcut
-from compat._clib.system_v import REGEXPR
+from compat._clib.patterns import cache_of
+from compat._clib.state import alterations_in
 from compat._clib.system_v import RegexprExpbuf as Expbuf
-from compat._syntax.options import NBRA
+from compat._syntax.sizes import NBRA
+from compat._syntax.sysv import RegexprParser
 
 __all__ = [
     "Expbuf",
@@ -30,6 +32,7 @@ __all__ = [
 ]
 _STATE = ("loc1", "loc2", "locs", "braslist", "braelist", "nbra", "regerrno")
 _unpickle = system_v.unpickle_regexpr
+_patterns = cache_of(RegexprParser, alterations_in(globals()))
 
 loc1: int | MaybeNone = None
 loc2: int | MaybeNone = None
@@ -40,7 +43,7 @@ nbra = 0
 regerrno = 0
 
 
-@shortcut("regexpr compile", Expbuf, globals(), REGEXPR.caches)
+@shortcut("regexpr compile", Expbuf, globals(), _patterns.tables)
 def compile(instring: String, expbuf: Expbuf | None = None) -> Expbuf | MaybeNone:
     """Compile `instring` and set nbra, or return None with the error's number in regerrno.
 
@@ -53,7 +56,7 @@ def compile(instring: String, expbuf: Expbuf | None = None) -> Expbuf | MaybeNon
     if expbuf is not None and not pattern:
         return expbuf
     try:
-        expbuf = Expbuf(REGEXPR.compile(pattern))
+        expbuf = Expbuf(_patterns.compile(pattern))
     except RegexpError as error:
         regerrno = error.code or 0
         return None

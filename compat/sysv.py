@@ -11,9 +11,13 @@ from compat._base.strings import MaybeNone, String
 from compat._clib import system_v
 from compat._clib.backend import shortcut
 from compat._clib.edit import character
-from compat._clib.system_v import SYSV, Expbuf
-from compat._syntax.faults import Fault
-from compat._syntax.options import NBRA, PLAIN, Options
+from compat._clib.patterns import cache_of
+from compat._clib.state import alterations_in
+from compat._clib.system_v import Expbuf
+from compat._syntax.faults import Fault, fault_of
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.sizes import NBRA
+from compat._syntax.sysv import SysvParser
 
 __all__ = [
     "Expbuf",
@@ -30,6 +34,7 @@ __all__ = [
 ]
 _STATE = ("loc1", "loc2", "locs", "braslist", "braelist")
 _unpickle = system_v.unpickle
+_patterns = cache_of(SysvParser, alterations_in(globals()))
 
 loc1: int | MaybeNone = None
 loc2: int | MaybeNone = None
@@ -38,7 +43,7 @@ braslist: list[int | MaybeNone] = [None] * NBRA
 braelist: list[int | MaybeNone] = [None] * NBRA
 
 
-@shortcut("compile", Expbuf, SYSV.caches)
+@shortcut("compile", Expbuf, _patterns.tables)
 def compile(
     instring: String, expbuf: Expbuf | None = None, eof: int | String | None = None
 ) -> Expbuf:
@@ -51,9 +56,9 @@ def compile(
     pattern = strings.up_to_nul(instring, "pattern")
     options = PLAIN if eof is None else Options(eof=character(eof, type(pattern), "eof"))
     try:
-        return Expbuf(SYSV.compile(pattern, options))
+        return Expbuf(_patterns.compile(pattern, options))
     except RegexpError as error:
-        if expbuf is None or error._fault is not Fault.EMPTY:
+        if expbuf is None or fault_of(error) is not Fault.EMPTY:
             raise
     first = strings.read(pattern[:1], "pattern").text
     expbuf.end = 0 if first == "\n" else len(first)

@@ -6,9 +6,10 @@ from typing import TextIO
 
 from compat._base.errors import RegexpError
 from compat._clib.regcomp import RegexpLibrary, exit_regerror
-from compat._clib.regexp import V8, Regexp, not_a_prog
+from compat._clib.regexp import Regexp, not_a_prog
+from compat._clib.state import alterations_in
 from compat._syntax import v8_layout
-from compat._syntax.options import NSUBEXP
+from compat._syntax.egrep import V8Parser
 
 __all__ = [
     "NSUBEXP",
@@ -24,7 +25,8 @@ __all__ = [
 ]
 _STATE = ("_library",)
 
-_library = RegexpLibrary(V8, __name__)
+_library = RegexpLibrary(V8Parser, alterations_in(globals()), __name__)
+NSUBEXP = _library.patterns.parser.NSUBEXP
 regcomp = _library.regcomp()
 regexec = _library.regexec()
 regsub = _library.regsub()

@@ -8,13 +8,15 @@ from compat._base import strings
 from compat._base.errors import MatchLimitError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import objects, shortcut
-from compat._clib.dialect import dialect_of
 from compat._clib.overloads import overload
+from compat._clib.patterns import cache_of
 from compat._clib.re_comp import Rules, ShowsPattern
-from compat._clib.templates import Templates, check_destination, deliver
+from compat._clib.state import alterations_in
+from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
 from compat._syntax import tree
-from compat._syntax.options import MAXTAG, PLAIN, Options
-from compat._syntax.yigit import YigitParser, template_parts
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.sizes import MAXTAG
+from compat._syntax.yigit import YigitParser
 
 __all__ = [
     "MatchLimitError",
@@ -28,8 +30,10 @@ __all__ = [
 ]
 _STATE = ("_default", "bopat", "eopat")
 
-_RULES = Rules(dialect_of(YigitParser))
-_TEMPLATES = Templates(template_parts, "template")
+_RULES = Rules(cache_of(YigitParser, alterations_in(globals())))
+_TEMPLATES = Templates(
+    TemplateSyntax(quotes=None).altered(alterations_in(globals())).parts, "template"
+)
 
 
 class Matcher(ShowsPattern, objects.TaggedPattern):
@@ -40,7 +44,7 @@ class Matcher(ShowsPattern, objects.TaggedPattern):
         self.eopat: list[int | MaybeNone] = [None] * MAXTAG
         self._options: list[Options | None] = [None]
         super().__init__(
-            _RULES.dialect.caches, _RULES.compile, self._options, self.bopat, self.eopat
+            _RULES.patterns.tables, _RULES.compile, self._options, self.bopat, self.eopat
         )
 
     @overload
@@ -60,11 +64,11 @@ class Matcher(ShowsPattern, objects.TaggedPattern):
     def re_modw(self, s: String | None) -> None:
         r"""Make the characters of `s` word characters for \< and \>. None or "" resets them."""
         added = "" if s is None else strings.read(s, "string").text
-        before = (self._options[0] or PLAIN).word if added else tree.WORD_CHARS
-        options = Options(word=tree.merge([*before, *map(tree.between, added, added)]))
+        before = (self._options[0] or PLAIN).more_word_chars if added else ()
+        options = Options(more_word_chars=tree.merge([*before, *map(tree.between, added, added)]))
         self._options[0] = None if options == PLAIN else options
         if current := self._compiled:
-            self._compiled = _RULES.dialect.compile(current.pattern, options)
+            self._compiled = _RULES.patterns.compile(current.pattern, options)
 
     def _keep(self) -> Callable[[], None]:
         compiled, options, found = self._compiled, self._options[0], self._found()
@@ -96,7 +100,7 @@ def re_exec(s: String | None) -> int:
 def re_subs(src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
 @overload
 def re_subs(src: Buffer, dst: bytearray | None = None) -> bytes | MaybeNone: ...
-@shortcut("re_subs", _default, _TEMPLATES.caches)
+@shortcut("re_subs", _default, _TEMPLATES.tables)
 def re_subs(src: String | None, dst: bytearray | None = None) -> str | bytes | None:
     r"""Return `src` with & and \0 to \9 filled in from the latest match.
 

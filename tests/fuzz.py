@@ -16,7 +16,7 @@ with atheris.instrument_imports(include=["compat"]):
     from compat._engine.limits import Limits
     from compat._engine.program import Template
     from compat._syntax.languages import PARSERS
-    from compat._syntax.options import LOCS_AT_START, PLAIN, Options
+    from compat._syntax.options import PLAIN, Options
 
 # A byte from 128 up stands for one of these, which random bytes would seldom spell.
 PHRASES = [

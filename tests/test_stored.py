@@ -6,7 +6,7 @@ import pytest
 
 import compat
 from compat import awklib, bsd44, glibc, libgen, posix, regexpr, sysv
-from compat._conform import cases
+from compat._tools.conform import cases
 from support import DATA, spans_of
 
 V8_FORMAT_1 = (

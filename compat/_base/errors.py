@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from typing import Any
 
 _SHOWN = 60  # characters of a long pattern, on either side of the fault
 
@@ -15,7 +14,6 @@ class RegexpError(ValueError):
     """
 
     __module__ = "compat"
-    _fault: Any = None  # the `Fault`, if a parser raised it
 
     def __init__(
         self,
@@ -66,4 +64,6 @@ def _excerpt(pattern: str | bytes, pos: int) -> str:
     start, stop = max(pos - _SHOWN, 0), pos + _SHOWN
     if len(pattern) <= 4 * _SHOWN:
         return repr(pattern)
-    return f"{'...' * (start > 0)}{pattern[start:stop]!r}{'...' * (stop < len(pattern))}"
+    before = "..." if start > 0 else ""
+    after = "..." if stop < len(pattern) else ""
+    return f"{before}{pattern[start:stop]!r}{after}"

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import namedtuple
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
-from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone
 from compat._clib import stored
 from compat._clib.backend import objects
-from compat._clib.dialect import dialect_of
+from compat._clib.patterns import cache_of
 from compat._syntax.awk import AwkParser
 
-DIALECT = dialect_of(AwkParser)
+PATTERNS = cache_of(AwkParser)
 _PICKLE_FORMAT = 1
 
 
@@ -33,12 +32,12 @@ class Pattern(objects.Handle):
         return unpickle, (_PICKLE_FORMAT, self.pattern)
 
 
-@stored.known_as("compat.awklib")
-def unpickle(version: int, *fields: Any) -> Pattern:
+@stored.unpickler("compat.awklib", "pattern")
+def unpickle(version: int, fields: tuple[Any, ...]) -> Pattern | None:
     match version, fields:
         case 1, (source,):
-            return Pattern(DIALECT.compile(strings.up_to_nul(source, "pattern")))
-    raise stored.unreadable("pattern", version)
+            return Pattern(stored.compile_again(AwkParser, (source, {}, {})))
+    return None
 
 
 if TYPE_CHECKING:

@@ -10,15 +10,14 @@ from compat._base import strings
 from compat._base.strings import String
 from compat._clib import stored
 from compat._clib.backend import named_in, shortcut
-from compat._clib.dialect import Compiled, dialect_of
+from compat._clib.patterns import Compiled, PatternCache
 from compat._clib.regex_t import Regex, check
 from compat._engine.program import INSIDE, UNSET, Slots
 from compat._syntax.gnu import GnuParser
 from compat._syntax.options import Options
 from compat._syntax.tree import CUT, EDGE
 
-DIALECT = dialect_of(GnuParser)
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2
 _FIELDS = ("translate", "newline_anchor", "not_bol", "not_eol")  # for the caller to set
 _NO_MATCH, _BAD_SIZE = -1, -2
 _WINDOW_GROWTH = 8
@@ -42,12 +41,14 @@ class regex_t(Regex):
         super().__setattr__(name, value)
         if name in _FIELDS and (compiled := self._compiled):
             options = compiled.options._replace(newline_anchor=bool(self.newline_anchor))
-            self._hold(DIALECT.compile(compiled.pattern, options), self._no_sub)
+            self._hold(compiled.cache.compile(compiled.pattern, options), self._no_sub)
 
-    def _compile(self, pattern: str | bytes, options: Options, no_sub: bool) -> None:
+    def _compile(
+        self, patterns: PatternCache, pattern: str | bytes, options: Options, no_sub: bool
+    ) -> None:
         self._hold(None, False)
         vars(self).update(newline_anchor=int(options.newline_anchor), not_bol=0, not_eol=0)
-        self._hold(DIALECT.compile(pattern, options), no_sub)
+        self._hold(patterns.compile(pattern, options), no_sub)
 
     def _hold(self, compiled: Compiled | None, no_sub: bool) -> None:
         super()._hold(compiled, no_sub)
@@ -58,29 +59,31 @@ class regex_t(Regex):
         return table_of(self.translate)
 
     def __reduce__(self) -> tuple[object, ...]:
-        options = self._compiled.options if self._compiled else Options()
-        read_as = options.syntax, options.icase, options.newline, options.translate
-        fields = table_of(self.translate) or None, *(getattr(self, name) for name in _FIELDS[1:])
-        return unpickle, (_PICKLE_FORMAT, self.pattern, read_as, self._no_sub, fields)
+        recipe = self._compiled and stored.recipe_of(self._compiled)
+        fields = {name: getattr(self, name) for name in _FIELDS}
+        fields["translate"] = table_of(self.translate) or None
+        return unpickle, (_PICKLE_FORMAT, recipe, self._no_sub, fields)
 
 
-@stored.known_as("compat.glibc")
-def unpickle(version: int, *stored_fields: Any) -> regex_t:
+@stored.unpickler("compat.glibc", "regex_t")
+def unpickle(version: int, stored_fields: tuple[Any, ...]) -> regex_t | None:
+    recipe: stored.Recipe | None
     match version, stored_fields:
-        case 1, (
-            str() | bytes() | None as pattern,
-            (syntax, icase, newline, table),
-            no_sub,
-            fields,
-        ):
-            buffer = regex_t()
-            if pattern is not None:
-                options = Options(icase, newline=newline, syntax=syntax, translate=table)
-                buffer._compile(pattern, options, no_sub)
-            for name, value in zip(_FIELDS, fields, strict=True):
-                setattr(buffer, name, value)
-            return buffer
-    raise stored.unreadable("regex_t", version)
+        case 1, (pattern, (syntax, icase, newline, table), no_sub, values):
+            options = {"syntax": syntax, "icase": icase, "newline": newline, "translate": table}
+            recipe = None if pattern is None else (pattern, options, {})
+            names = "translate", "newline_anchor", "not_bol", "not_eol"
+            fields = dict(zip(names, values, strict=True))
+        case 2, (recipe, no_sub, fields):
+            pass
+        case _:
+            return None
+    buffer = regex_t()
+    for name, value in fields.items():
+        setattr(buffer, name, value)
+    buffer._hold(recipe and stored.compile_again(GnuParser, recipe), no_sub)
+    buffer.newline_anchor = fields["newline_anchor"]
+    return buffer
 
 
 def table_of(translate: Sequence[int] | str | None) -> bytes:

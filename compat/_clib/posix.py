@@ -10,7 +10,6 @@ from compat._base import strings
 from compat._base.strings import NO_END, String
 from compat._clib import stored
 from compat._clib.backend import named_in, shortcut
-from compat._clib.dialect import Compiled, dialect_of
 from compat._clib.regex_t import Regex, check, regmatch_t
 from compat._engine.program import INSIDE, UNSET, Slots
 from compat._syntax.options import Options
@@ -23,7 +22,7 @@ REG_NOTBOL, REG_NOTEOL, REG_STARTEND = 1, 2, 4
 REG_NOMATCH = 1
 
 REG_NOSUB, REG_NEWLINE, REG_NOSPEC = 4, 8, 16  # 4.4BSD's
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2
 
 _Kind = TypeVar("_Kind", bound=Regex, contravariant=True)
 # From the flags and the range of a search, to the code for refusing it, or 0.
@@ -34,37 +33,41 @@ class regex_t(Regex):
     """A compiled pattern, once regcomp has filled it. Threads can share one."""
 
     __module__ = "compat.posix"
-    __slots__ = ("_cflags",)
-
-    def _compile(self, pattern: String, cflags: int) -> None:
-        source = strings.up_to_nul(pattern, "pattern")
-        self._hold(None, False)
-        self._cflags = cflags
-        self._hold(_compile(source, cflags), bool(cflags & REG_NOSUB))
+    __slots__ = ()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return unpickle, (_PICKLE_FORMAT, self.pattern, self._cflags if self._compiled else 0)
+        if (compiled := self._compiled) is None:
+            return unpickle, (_PICKLE_FORMAT, None, 0)
+        cflags = REG_NOSUB if self._no_sub else 0
+        if issubclass(compiled.cache.parser, PosixExtendedParser):
+            cflags |= REG_EXTENDED
+        return unpickle, (_PICKLE_FORMAT, stored.recipe_of(compiled), cflags)
 
 
-def _compile(pattern: str | bytes, cflags: int) -> Compiled:
-    options = Options(
+def options_for(cflags: int) -> Options:
+    return Options(
         icase=bool(cflags & REG_ICASE),
         newline=bool(cflags & REG_NEWLINE),
         nospec=bool(cflags & REG_NOSPEC),
     )
-    parser = PosixExtendedParser if cflags & REG_EXTENDED else PosixParser
-    return dialect_of(parser).compile(pattern, options)
 
 
-@stored.known_as("compat.posix")
-def unpickle(version: int, *fields: Any) -> regex_t:
+@stored.unpickler("compat.posix", "regex_t")
+def unpickle(version: int, fields: tuple[Any, ...]) -> regex_t | None:
+    recipe: stored.Recipe
     match version, fields:
-        case 1, (str() | bytes() | None as pattern, int(cflags)):
-            preg = regex_t()
-            if pattern is not None:
-                preg._compile(pattern, cflags)
-            return preg
-    raise stored.unreadable("regex_t", version)
+        case 1 | 2, (None, int()):
+            return regex_t()
+        case 1, (pattern, int(cflags)):
+            recipe = pattern, options_for(cflags).keywords(), {}
+        case 2, (recipe, int(cflags)):
+            pass
+        case _:
+            return None
+    parser = PosixExtendedParser if cflags & REG_EXTENDED else PosixParser
+    preg = regex_t()
+    preg._hold(stored.compile_again(parser, recipe), bool(cflags & REG_NOSUB))
+    return preg
 
 
 class Regexec(Protocol[_Kind]):

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, overload
 from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone, String
 from compat._clib.cache import Caches
-from compat._clib.dialect import Compiled
+from compat._clib.patterns import Compiled
 from compat._engine import backend
 from compat._engine.limits import Limits
 from compat._engine.program import INSIDE, UNSET, Slots, Template
-from compat._syntax.options import MAXTAG, RETURNS, Options
+from compat._syntax.options import Options
+from compat._syntax.sizes import MAXTAG, RETURNS
 from compat._syntax.tree import EDGE
 
 # The slots, a text that holds the match, and the offset in the subject at which that text begins.

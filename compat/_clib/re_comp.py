@@ -10,7 +10,7 @@ from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import MaybeNone, String
 from compat._clib.backend import named_in, objects, shortcut
-from compat._clib.dialect import Compiled, Dialect
+from compat._clib.patterns import Compiled, PatternCache
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import NO_PREVIOUS
 
@@ -18,7 +18,7 @@ from compat._syntax.parser import NO_PREVIOUS
 class Rules(NamedTuple):
     """How one library's re_comp takes its argument."""
 
-    dialect: Dialect
+    patterns: PatternCache
     empty_keeps_pattern: bool = True
     nothing_to_keep: str | None = NO_PREVIOUS
 
@@ -29,7 +29,7 @@ class Rules(NamedTuple):
         if pattern is None or (not pattern and self.empty_keeps_pattern):
             return current, None if current else self.nothing_to_keep
         try:
-            return self.dialect.compile(pattern, options or PLAIN), None
+            return self.patterns.compile(pattern, options or PLAIN), None
         except RegexpError as error:
             return None, error.msg
 
@@ -61,7 +61,7 @@ class BaseMatcher(ShowsPattern, objects.CurrentPattern):
     _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
 
     def __init__(self) -> None:
-        super().__init__(self._rules.dialect.caches, self._rules.compile, self._options)
+        super().__init__(self._rules.patterns.tables, self._rules.compile, self._options)
 
 
 class ReComp(Protocol):
@@ -74,7 +74,7 @@ class ReExec(Protocol):
 
 def functions(matcher: BaseMatcher) -> tuple[ReComp, ReExec]:
     """re_comp and re_exec on one current pattern, as functions of the matcher's module."""
-    texts, _ = matcher._rules.dialect.caches
+    texts, _ = matcher._rules.patterns.tables
     options = matcher._options
 
     @shortcut("re_comp", matcher)

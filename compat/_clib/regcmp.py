@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from typing import Any, cast
 
-from compat._base import strings
 from compat._base.strings import AnyString
 from compat._clib import stored
 from compat._clib.backend import objects
-from compat._clib.dialect import dialect_of
+from compat._clib.patterns import cache_of
 from compat._syntax.libgen import LibgenParser
-from compat._syntax.options import RETURNS
+from compat._syntax.sizes import RETURNS
 
-DIALECT = dialect_of(LibgenParser)
+PATTERNS = cache_of(LibgenParser)
 _PICKLE_FORMAT = 1
 
 
@@ -33,11 +32,11 @@ class Pattern(objects.Returns[AnyString]):
         return unpickle, (_PICKLE_FORMAT, self.pattern, *stored.match_of(self, 1 + RETURNS))
 
 
-@stored.known_as("compat.libgen")
-def unpickle(version: int, *fields: Any) -> Pattern:
+@stored.unpickler("compat.libgen", "pattern")
+def unpickle(version: int, fields: tuple[Any, ...]) -> Pattern | None:
     match version, fields:
-        case 1, (str() | bytes() as source, tuple(spans), matched):
-            re: Pattern = Pattern(DIALECT.compile(strings.up_to_nul(source, "pattern")))
+        case 1, (source, tuple(spans), matched):
+            re: Pattern = Pattern(stored.compile_again(LibgenParser, (source, {}, {})))
             stored.restore(re, 1 + RETURNS, spans, matched)
             return re
-    raise stored.unreadable("pattern", version)
+    return None

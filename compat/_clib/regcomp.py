@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial, wraps
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from operator import index
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar, cast
 
 from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import String
 from compat._clib.backend import named_in, shortcut
-from compat._clib.dialect import Dialect
-from compat._clib.regexp import Regexp, not_a_prog, options_of
-from compat._clib.templates import Templates, check_destination, deliver
-from compat._syntax.options import NSUBEXP, PLAIN
+from compat._clib.patterns import PatternCache, cache_of
+from compat._clib.regexp import Regexp, not_a_prog
+from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
+from compat._syntax.alterations import Alterations
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import Parser
 
 if TYPE_CHECKING:
     from compat._clib import signatures
 
 Handler: TypeAlias = Callable[[str], object]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _NOT_POSIX = (
     "regcomp() takes 1 positional argument: this is V8's regcomp(exp), not POSIX's "
@@ -40,36 +44,44 @@ def exit_regerror(msg: str) -> NoReturn:
     sys.exit(1)
 
 
-def _pointing_to_posix(regcomp: Callable[..., Any]) -> Callable[..., Any]:
+def _pointing_to_posix(regcomp: _Function) -> _Function:
+    """The same function, with a better error for a call that has POSIX's arguments."""
+
     @wraps(regcomp)
     def checked(*args: Any, **options: Any) -> Any:
         if len(args) > 1:
             raise TypeError(_NOT_POSIX)
         return regcomp(*args, **options)
 
-    return checked
+    return cast(_Function, checked)
 
 
 class RegexpLibrary:
     """One regexp(3) library, whose only state is its error handler. It makes its functions."""
 
-    def __init__(self, dialect: Dialect, module: str) -> None:
-        self._dialect = dialect
+    def __init__(self, parser: type[Parser], alterations: Alterations, module: str) -> None:
+        self._parser, self._alterations = parser, alterations
+        self.patterns = cache_of(parser, alterations)
+        self._by_nsubexp = {self.patterns.parser.NSUBEXP: self.patterns}
+        self._templates = Templates(TemplateSyntax("&\\").altered(alterations).parts, "template")
         self._named = named_in(module)
         self._handler: Handler = raise_regerror
+
+    def _patterns_for(self, nsubexp: int) -> PatternCache:
+        if nsubexp not in self._by_nsubexp:
+            alterations = self._alterations.updated({"nsubexp": nsubexp})
+            self._by_nsubexp[nsubexp] = cache_of(self._parser, alterations)
+        return self._by_nsubexp[nsubexp]
 
     def _keep(self) -> Callable[[], None]:
         return partial(setattr, self, "_handler", self._handler)
 
     def regcomp(self) -> signatures.Regcomp:
-        @shortcut("compile", Regexp, self._dialect.caches)
-        @self._named
-        @_pointing_to_posix
         def regcomp(
             exp: String | None,
             *,
             icase: bool = False,
-            nsubexp: int = NSUBEXP,
+            nsubexp: int = self.patterns.parser.NSUBEXP,
             star_only: bool = False,
         ) -> Any:
             """Compile a pattern. By default a bad one raises RegexpError.
@@ -78,12 +90,14 @@ class RegexpLibrary:
             `icase` ignores the case of ASCII letters, `nsubexp` is the length of startp and endp,
             and `star_only` makes + and ? ordinary.
             """
-            is_plain = nsubexp is NSUBEXP and not icase and not star_only
-            options = PLAIN if is_plain else options_of(icase, nsubexp, star_only)
+            patterns = self._patterns_for(index(nsubexp))
+            options = PLAIN
+            if icase or star_only:
+                options = Options(icase=bool(icase), star_only=bool(star_only))
             message = "NULL argument"
             try:
                 if exp is not None:
-                    return Regexp(self._dialect.compile(strings.up_to_nul(exp, "pattern"), options))
+                    return Regexp(patterns.compile(strings.up_to_nul(exp, "pattern"), options))
             except RegexpError as error:
                 if self._handler is raise_regerror:
                     raise  # This one knows the pattern and the place.
@@ -91,7 +105,8 @@ class RegexpLibrary:
             self._handler(message)
             return None
 
-        return regcomp
+        in_python = self._named(_pointing_to_posix(regcomp))
+        return shortcut("compile", Regexp, self.patterns.tables)(in_python)
 
     def regexec(self) -> signatures.Regexec:
         @shortcut("regexec", Regexp)
@@ -113,7 +128,7 @@ class RegexpLibrary:
         return regexec
 
     def regsub(self) -> signatures.Regsub:
-        @shortcut("regsub", Regexp, _TEMPLATES.caches)
+        @shortcut("regsub", Regexp, self._templates.tables)
         @self._named
         def regsub(
             prog: Regexp | None, source: String | None, dest: bytearray | None = None
@@ -128,7 +143,7 @@ class RegexpLibrary:
             if not isinstance(prog, Regexp):
                 raise not_a_prog(prog)
             check_destination(dest, "dest")
-            template = _TEMPLATES.get(source)
+            template = self._templates.get(source)
             result = prog._expand(template)
             if result is None:  # Without a match, every group is empty.
                 text = "".join(part for part in template.parts if isinstance(part, str))
@@ -156,17 +171,3 @@ class RegexpLibrary:
             return previous
 
         return regerror, set_regerror
-
-
-def _template_parts(source: str) -> Iterator[str | int]:
-    chars = iter(source)
-    for char in chars:
-        if char != "\\":
-            yield 0 if char == "&" else char
-        elif "0" <= (escaped := next(chars, "")) <= "9":
-            yield int(escaped)
-        else:
-            yield escaped if escaped in ("&", "\\") else char + escaped
-
-
-_TEMPLATES = Templates(_template_parts, "template")

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from compat._base import strings
 from compat._base.errors import check_type
 from compat._base.strings import NO_END, MaybeNone, String
-from compat._clib.dialect import Compiled
-from compat._engine import backend
+from compat._clib.patterns import Compiled, build
+from compat._engine import SETTINGS, backend
 from compat._engine.limits import Limits
 from compat._engine.program import INSIDE, UNSET, Slots, shifted
 from compat._engine.python import chars
-from compat._syntax import tree
+from compat._syntax import rewrite, tree
 
 _SHORT_TEXT = Limits().short_text
 
@@ -58,7 +58,7 @@ class Subject(NamedTuple):
 
     def groups(self, slots: Slots, start: int, before: int, after: int, end: int) -> Slots:
         """The slots of a match that `find` gave with these arguments, with its groups settled."""
-        if self.compiled.settler is None:
+        if self.compiled.divider is None:
             return slots
         first, stop = slots[0] - self.base, slots[1] - self.base
         has_before, has_after = (
@@ -70,7 +70,7 @@ class Subject(NamedTuple):
         text, following = around[has_before:][: stop - first], around[has_before + stop - first :]
         before = context_of(around[0]) if has_before else before
         after = context_of(following) if has_after and following.strip("\0") else after
-        return shifted(self.compiled.settler.settle(text, before, after), slots[0])
+        return shifted(self.compiled.divider.divide(text, before, after), slots[0])
 
 
 class Regex:
@@ -101,7 +101,7 @@ class Regex:
         self._latest: tuple[object, object, Subject] | None = None
         self._quick: tuple[backend.Searcher, int] | None = None
         if compiled and not self._table():
-            fills = -1 if no_sub else 1 if compiled.settler else sys.maxsize
+            fills = -1 if no_sub else 1 if compiled.divider else sys.maxsize
             self._quick = compiled.searcher, fills
 
     def _table(self) -> bytes:
@@ -142,7 +142,11 @@ def _prepare(
         source = compiled.pattern if isinstance(compiled.pattern, str) else ""
         if tree.NUL_STAND_IN in text or tree.NUL_STAND_IN in source:
             raise ValueError("U+10FFFF cannot be in a counted string with a NUL, or in its pattern")
-        variant = compiled.dialect.compile(compiled.pattern, compiled.options._replace(nul=True))
+        reader = compiled.reader()
+        program, divider = build(reader, rewrite.admit_nul)
+        variant = compiled._replace(
+            searcher=backend.Searcher(program, None, SETTINGS), divider=divider
+        )
         return Subject(variant, text.replace("\0", tree.NUL_STAND_IN), start)
     return (
         Subject(compiled, strings.as_kind(text, kind), start)

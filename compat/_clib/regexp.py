@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from functools import cached_property
-from operator import index
 from typing import Any, cast
 
 from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone
 from compat._clib import stored
 from compat._clib.backend import objects
-from compat._clib.dialect import dialect_of
 from compat._syntax import v8_layout
 from compat._syntax.egrep import Bsd44Parser, V8Parser
-from compat._syntax.options import MOST_SUBEXPS, PLAIN, Options
+from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import Node
 
-V8, BSD44 = dialect_of(V8Parser), dialect_of(Bsd44Parser)
+_PICKLE_FORMAT = 3
+_PARSERS = {parser.NAME: parser for parser in (V8Parser, Bsd44Parser)}
 
 
 class Regexp(objects.Spans[AnyString]):
@@ -58,9 +57,7 @@ class Regexp(objects.Spans[AnyString]):
     @cached_property
     def _tree(self) -> Node:
         """As it was written, which is how the copies that ignored case laid it out."""
-        compiled = self._compiled
-        parser = compiled.dialect.parser(compiled.pattern, compiled.options._replace(icase=False))
-        return cast(Node, parser.parse())
+        return self._compiled.reader().whole()
 
     @cached_property
     def _hints(self) -> v8_layout.Hints:
@@ -70,41 +67,37 @@ class Regexp(objects.Spans[AnyString]):
         return cast(AnyString, strings.as_kind(text, type(self._compiled.pattern)))
 
     def __repr__(self) -> str:
-        compiled = self._compiled
-        changed = zip(Options._fields, compiled.options, PLAIN, strict=True)
-        notes = [f", {name}={value}" for name, value, default in changed if value != default]
+        pattern, options, alterations = stored.recipe_of(self._compiled)
+        notes = [f", {name}={value!r}" for name, value in (options | alterations).items()]
         if (start := self.startp[0]) is not None:
             notes.append(f", last match {start}:{self.endp[0]}")
-        return f"<Regexp {compiled.dialect.parser.NAME} {compiled.pattern!r}{''.join(notes)}>"
+        return f"<Regexp {self._compiled.cache.parser.NAME} {pattern!r}{''.join(notes)}>"
 
     def __reduce__(self) -> tuple[object, ...]:
         compiled = self._compiled
-        options, name = compiled.options, compiled.dialect.parser.NAME
-        fields = name, compiled.pattern, *stored.match_of(self, options.nsubexp)
-        if options == PLAIN:
-            return _unpickle, (1, *fields)
-        return _unpickle, (2, *fields, options.icase, options.nsubexp, options.star_only)
-
-
-def options_of(icase: object, nsubexp: int, star_only: object) -> Options:
-    nsubexp = index(nsubexp)
-    if not 1 <= nsubexp <= MOST_SUBEXPS:
-        raise ValueError(f"nsubexp must be from 1 to {MOST_SUBEXPS}, not {nsubexp}")
-    return Options(icase=bool(icase), nsubexp=nsubexp, star_only=bool(star_only))
+        name, match = compiled.cache.parser.NAME, stored.match_of(self, compiled.nsubexp)
+        return _unpickle, (_PICKLE_FORMAT, name, stored.recipe_of(compiled), *match)
 
 
 def not_a_prog(prog: object) -> TypeError:
     return TypeError(f"prog must be a Regexp from regcomp, not {type(prog).__name__}")
 
 
-@stored.known_as("compat._regexp")
-def _unpickle(version: int, *fields: Any) -> Regexp:
-    """Format 2 is format 1 with the options after it."""
-    if (version, len(fields)) not in ((1, 4), (2, 7)) or fields[0] not in ("v8", "bsd44"):
-        raise stored.unreadable("Regexp", version)
-    name, pattern, spans, matched, *given = fields
-    options = options_of(*given) if given else PLAIN
-    dialect = V8 if name == "v8" else BSD44
-    prog: Regexp = Regexp(dialect.compile(strings.up_to_nul(pattern, "pattern"), options))
-    stored.restore(prog, options.nsubexp, spans, matched)
+@stored.unpickler("compat._regexp", "Regexp")
+def _unpickle(version: int, fields: tuple[Any, ...]) -> Regexp | None:
+    recipe: stored.Recipe
+    match version, fields:
+        case 1, (name, pattern, spans, matched):
+            recipe = pattern, {}, {}
+        case 2, (name, pattern, spans, matched, icase, nsubexp, star_only):
+            size = {} if nsubexp == NSUBEXP else {"nsubexp": nsubexp}
+            recipe = pattern, {"icase": icase, "star_only": star_only}, size
+        case 3, (name, recipe, spans, matched):
+            pass
+        case _:
+            return None
+    if name not in _PARSERS:
+        return None
+    prog: Regexp = Regexp(stored.compile_again(_PARSERS[name], recipe))
+    stored.restore(prog, prog._compiled.nsubexp, spans, matched)
     return prog

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from compat._clib.backend import objects
+from compat._clib.patterns import Compiled, cache_of
 from compat._engine.program import UNSET
+from compat._syntax.alterations import UNALTERED
+from compat._syntax.options import Options
+from compat._syntax.parser import Parser
 
+# A pattern, with its options and its module's alterations as keywords.
+Recipe: TypeAlias = tuple[str | bytes, dict[str, Any], dict[str, Any]]
 Span = tuple[int | None, int | None]
 _Named = TypeVar("_Named", bound=Callable[..., Any])
+_Stored = TypeVar("_Stored")
 
 
-def known_as(module: str, name: str = "_unpickle") -> Callable[[_Named], _Named]:
+def known_as(module: str, name: str) -> Callable[[_Named], _Named]:
     """Give a function or a class the name under which pickles hold it, and a module keeps it."""
 
     def decorate(named: _Named) -> _Named:
@@ -22,8 +29,36 @@ def known_as(module: str, name: str = "_unpickle") -> Callable[[_Named], _Named]
     return decorate
 
 
-def unreadable(what: str, version: object) -> ValueError:
-    return ValueError(f"cannot read a pickled {what} of format {version}; upgrade regexp-compat")
+def unpickler(
+    module: str, what: str
+) -> Callable[[Callable[[int, tuple[Any, ...]], _Stored | None]], Callable[..., _Stored]]:
+    """Make the module's `_unpickle` of a function that gives None for an unknown format."""
+
+    def decorate(read: Callable[[int, tuple[Any, ...]], _Stored | None]) -> Callable[..., _Stored]:
+        @known_as(module, "_unpickle")
+        def unpickle(version: int, *fields: Any) -> _Stored:
+            if (restored := read(version, fields)) is None:
+                raise ValueError(
+                    f"cannot read a pickled {what} of format {version}; upgrade regexp-compat"
+                )
+            return restored
+
+        return unpickle
+
+    return decorate
+
+
+def recipe_of(compiled: Compiled) -> Recipe:
+    alterations = compiled.cache.parser.ALTERATIONS
+    return compiled.pattern, compiled.options.keywords(), alterations.keywords()
+
+
+def compile_again(parser: type[Parser], recipe: Recipe) -> Compiled:
+    pattern, options, alterations = recipe
+    if type(pattern) not in (str, bytes) or not options.keys() <= {*Options._fields}:
+        raise ValueError("the pickled pattern is damaged")
+    cache = cache_of(parser, UNALTERED.updated(alterations))
+    return cache.compile(pattern, Options(**options))
 
 
 def match_of(prog: objects.LastMatch, pairs: int) -> tuple[tuple[Span, ...], str | bytes | None]:

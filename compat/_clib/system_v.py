@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from operator import index
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 from compat._base import strings
 from compat._base.errors import check_type
 from compat._base.strings import MaybeNone, String
 from compat._clib import stored
 from compat._clib.backend import named_in, objects, shortcut
-from compat._clib.dialect import dialect_of
-from compat._syntax.options import LOCS_AT_START, LOCS_BEFORE_START, LOCS_UNSET, NBRA, Options
-from compat._syntax.sysv import RegexprParser, SysvParser
+from compat._clib.patterns import variant_of
+from compat._syntax.sizes import NBRA
+from compat._syntax.sysv import RegexprParser, SysvParser, with_locs
 from compat._syntax.tree import EDGE
 
-SYSV, REGEXPR = dialect_of(SysvParser), dialect_of(RegexprParser)
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2
+# Where `locs` is to a search. Each case has a searcher of its own, in `Compiled.variants`.
+_LOCS_UNSET, _LOCS_BEFORE_START, _LOCS_AT_START = range(3)
 
 
 class _Expression(objects.Handle):
@@ -40,8 +41,7 @@ class Expbuf(_Expression):
     @property
     def pattern(self) -> str | MaybeNone:
         """The pattern that was compiled, without the delimiter."""
-        compiled = self._compiled
-        return compiled.dialect.parser(compiled.pattern, compiled.options).without_delimiter()
+        return cast(SysvParser, self._compiled.reader()).without_delimiter()
 
     @property
     def circf(self) -> int:
@@ -57,24 +57,30 @@ class Expbuf(_Expression):
         return f"<Expbuf {self._source!r}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return unpickle, (_PICKLE_FORMAT, self._source, self._compiled.options.eof, self.end)
+        _, options, alterations = stored.recipe_of(self._compiled)
+        return unpickle, (_PICKLE_FORMAT, (self._source, options, alterations), self.end)
 
     @property
     def _source(self) -> str | bytes:
         """All that reading it again takes, with the newline or the eof that ended it."""
         pattern, end = self._compiled.pattern, self._compiled.end
         following = strings.read(pattern[end : end + 1], "pattern").text
-        return pattern[: end + (following == "\n")]
+        return pattern[: end + 1] if following == "\n" else pattern[:end]
 
 
-@stored.known_as("compat.sysv")
-def unpickle(version: int, *fields: Any) -> Expbuf:
+@stored.unpickler("compat.sysv", "Expbuf")
+def unpickle(version: int, fields: tuple[Any, ...]) -> Expbuf | None:
+    recipe: stored.Recipe
     match version, fields:
-        case 1, (str() | bytes() as source, str(eof), int(end)):
-            expbuf = Expbuf(SYSV.compile(strings.up_to_nul(source, "pattern"), Options(eof=eof)))
-            expbuf.end = end
-            return expbuf
-    raise stored.unreadable("Expbuf", version)
+        case 1, (source, str(eof), int(end)):
+            recipe = source, {"eof": eof}, {}
+        case 2, (recipe, int(end)):
+            pass
+        case _:
+            return None
+    expbuf = Expbuf(stored.compile_again(SysvParser, recipe))
+    expbuf.end = end
+    return expbuf
 
 
 class RegexprExpbuf(_Expression):
@@ -84,18 +90,20 @@ class RegexprExpbuf(_Expression):
         return f"regexpr.compile({self.pattern!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return unpickle_regexpr, (_PICKLE_FORMAT, self.pattern)
+        return unpickle_regexpr, (_PICKLE_FORMAT, stored.recipe_of(self._compiled))
 
 
 stored.known_as("compat.regexpr", "Expbuf")(RegexprExpbuf)
 
 
-@stored.known_as("compat.regexpr")
-def unpickle_regexpr(version: int, *fields: Any) -> RegexprExpbuf:
+@stored.unpickler("compat.regexpr", "Expbuf")
+def unpickle_regexpr(version: int, fields: tuple[Any, ...]) -> RegexprExpbuf | None:
     match version, fields:
-        case 1, (str() | bytes() as source,):
-            return RegexprExpbuf(REGEXPR.compile(strings.up_to_nul(source, "pattern")))
-    raise stored.unreadable("Expbuf", version)
+        case 1, (source,):
+            return RegexprExpbuf(stored.compile_again(RegexprParser, (source, {}, {})))
+        case 2, (recipe,):
+            return RegexprExpbuf(stored.compile_again(RegexprParser, recipe))
+    return None
 
 
 _Kind = TypeVar("_Kind", bound=_Expression, contravariant=True)
@@ -134,8 +142,8 @@ def _search(
 ) -> int:
     compiled, locs = expbuf._compiled, _locs_at(variables["locs"], start)
     if (searcher := compiled.variants[locs]) is None:
-        variant = compiled.dialect.compile(compiled.pattern, compiled.options._replace(locs=locs))
-        searcher = compiled.variants[locs] = variant.searcher
+        change = partial(with_locs, is_at_start=locs == _LOCS_AT_START)
+        searcher = compiled.variants[locs] = variant_of(compiled, change)
     if anchored:
         slots = searcher.search(string, start, EDGE, EDGE, strings.NO_END, max(start, 0))
     else:
@@ -153,9 +161,9 @@ def _search(
 
 def _locs_at(locs: Any, start: int) -> int:
     if locs is None:
-        return LOCS_UNSET
+        return _LOCS_UNSET
     if not hasattr(locs, "__index__"):
         raise TypeError(f"locs must be an offset or None, not {type(locs).__name__}")
     if (offset := index(locs)) > start >= 0:
         raise ValueError(f"locs is {offset}, past the start at {start}; set it to None or to start")
-    return LOCS_AT_START if offset == start else LOCS_BEFORE_START
+    return _LOCS_AT_START if offset == start else _LOCS_BEFORE_START

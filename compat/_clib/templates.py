@@ -1,17 +1,52 @@
-"""The cache of templates, for regsub, re_subs and AWKLIB's replacements."""
+"""The reading and the cache of templates, for regsub, re_subs and AWKLIB's replacements."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 from compat._base import strings
 from compat._base.strings import String
 from compat._clib.cache import Cache
 from compat._engine.program import Template
+from compat._syntax.alterations import TEMPLATE_KEYWORDS, Alterations
 
 _CACHED_TEMPLATES = 128
 _CACHED_SIZE = 128_000  # characters
+
+
+class TemplateSyntax(NamedTuple):
+    """How regsub and re_subs read their source."""
+
+    quotes: str | None  # the characters that a backslash makes plain, or None for all
+    match: str = "&"
+    group: str = "\\"  # each of these, before a digit, stands for that group
+
+    def altered(self, alterations: Alterations) -> TemplateSyntax:
+        changes = {
+            name.removeprefix("template_"): value
+            for name, value in alterations.keywords().items()
+            if name in TEMPLATE_KEYWORDS
+        }
+        return self._replace(**changes)
+
+    def parts(self, source: str) -> Iterator[str | int]:
+        pos = 0
+        while pos < len(source):
+            char, following = source[pos], source[pos + 1 : pos + 2]
+            if self.match and source.startswith(self.match, pos):
+                yield 0
+                pos += len(self.match)
+            elif char in self.group and "0" <= following <= "9":
+                yield int(following)
+                pos += 2
+            elif char == "\\" and (self.quotes is None or following in [*self.quotes]):
+                yield following
+                pos += 2
+            else:
+                yield char
+                pos += 1
 
 
 class Templates:
@@ -19,13 +54,13 @@ class Templates:
 
     def __init__(self, read: Callable[[str], Iterable[str | int]], role: str) -> None:
         self._cache = Cache(_CACHED_TEMPLATES, _CACHED_SIZE)
-        self.caches = self._cache.tables
+        self.tables = self._cache.tables
         self._read = read
         self._role = role
 
     def get(self, source: String) -> Template:
         source = strings.up_to_nul(source, self._role)
-        template: Template | None = self.caches[type(source) is bytes].get(source)
+        template: Template | None = self.tables[type(source) is bytes].get(source)
         if template is None:
             template = self._parse(strings.read(source, self._role))
             if len(source) <= _CACHED_SIZE:

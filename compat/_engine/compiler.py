@@ -6,8 +6,6 @@ follows it when it is made, and no jumps are needed.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
-
 from compat._engine import analysis, trie
 from compat._engine.program import (
     ASSERT,
@@ -24,32 +22,22 @@ from compat._engine.program import (
 )
 from compat._syntax import tree
 from compat._syntax.tree import (
-    WORD_CHARS,
     Alternation,
     Assertion,
     CharSet,
     Concat,
     Group,
     Literal,
+    Matching,
     Node,
     Ranges,
     Repeat,
 )
 
 
-def compile_tree(
-    root: Node,
-    captured: Mapping[int, int],
-    longest: bool,
-    word: Ranges = WORD_CHARS,
-    forgotten: Set[int] = frozenset(),
-    folds: bool = False,
-) -> Program:
-    """Compile a tree. Only the `captured` groups are recorded, each in the pair that it maps to.
-
-    Each of the `forgotten` groups loses its text whenever a group around it begins again.
-    """
-    emitter = _Emitter(captured, forgotten, longest)
+def compile_tree(root: Node, matching: Matching) -> Program:
+    captured, _, longest, _, word, folds = matching
+    emitter = _Emitter(matching)
     entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
     slots = 2 * max(captured.values()) + 2 if captured else 2
@@ -59,14 +47,15 @@ def compile_tree(
 
 
 class _Emitter:
-    def __init__(self, captured: Mapping[int, int], forgotten: Set[int], longest: bool) -> None:
-        self.captured = captured
-        self._forgotten = forgotten
-        self._longest = longest
+    def __init__(self, matching: Matching) -> None:
+        self.captured = matching.captured
+        # By POSIX's rule, a group loses its text whenever a group around it begins again.
+        self._forgotten = matching.referenced if matching.longest_parts else ()
+        self._shows_empty_turns = matching.longest or not matching.referenced
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
         # Only the backtracker can forget, so it is needed even if a count of 0 drops the reference.
-        self.has_backrefs, self.has_empty_turns = bool(forgotten), False
+        self.has_backrefs, self.has_empty_turns = bool(self._forgotten), False
         self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
@@ -143,7 +132,7 @@ class _Emitter:
                 # Entering at the body saves a copy of it, which would double at each level.
                 entry = again
                 required -= 1
-            if self._longest and self.captured and tree.can_be_empty(body):
+            if self._shows_empty_turns and self.captured and tree.can_be_empty(body):
                 self.has_empty_turns = True
                 if entry == loop:  # As (x+)?, so that a first turn that is empty still counts.
                     code.append(code[loop])

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 
 from compat._syntax import tree
 from compat._syntax.faults import Fault
+from compat._syntax.language import Language, bare
 from compat._syntax.parser import Bounds, Parser
-from compat._syntax.tree import CharSet, Concat, Literal, Node, Range, Repeat
+from compat._syntax.tree import Concat, Literal, Node, Range, Repeat
 
 _CONTROLS = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r"}
 _OCTAL = re.compile("[0-7]{1,3}")
@@ -38,12 +39,8 @@ class AwkParser(Parser):
     """The listing refused without a word, so the messages are ours."""
 
     NAME = "awklib"
+    LANGUAGE = Language(bare("^$.[()|?+*") | {"]": Fault.STRAY_BRACKET})
     LONGEST = True
-
-    SPECIAL = "^$.[]()|?+*\\"
-    CLOSURES = ("*", "+", "?")
-    BARS = ("|",)
-    CLOSE = ")"
 
     MESSAGES = Parser.MESSAGES | {
         Fault.UNMATCHED_OPEN: "unmatched (",
@@ -66,25 +63,15 @@ class AwkParser(Parser):
             raise self.error(Fault.LONE_CARET, self.pos - 1)
         return node
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char not in self.SPECIAL:
-            return self.ordinary_run()
-        if char == ".":
-            return tree.ANY
-        if char == "$":
-            return tree.TEXT_END
-        if char == "(":
-            return self.group(self.pos - 1)
-        if char == "[":
-            return self._class()
-        if char == "\\":
-            char = self._escape()
-            # No subject holds a NUL, so \0 is the empty set.
-            return Literal(char) if char != "\0" else tree.NOTHING
-        if char == "^" and first:
-            return tree.TEXT_START
-        faults = {"^": Fault.LATE_CARET, "]": Fault.STRAY_BRACKET}
-        raise self.error(faults.get(char, Fault.FOLLOWS_NOTHING), self.pos - 1)
+    def caret_anchors(self, start: int, first: bool) -> bool:
+        if not first:
+            raise self.error(Fault.LATE_CARET, start)
+        return True
+
+    def plain(self, start: int) -> Node:
+        char, self.pos = _unescape(self.pattern, start + 1)
+        # No subject holds a NUL, so \0 is the empty set.
+        return Literal(char) if char != "\0" else tree.NOTHING
 
     def message(self, fault: Fault, pos: int) -> str:
         if fault is Fault.FOLLOWS_NOTHING:
@@ -96,9 +83,7 @@ class AwkParser(Parser):
             raise self.error(Fault.NESTED, self.pos)
         return None if operand is tree.TEXT_START else super().closure(operand)
 
-    def _class(self) -> CharSet:
-        start = self.pos - 1
-        negated = self.accept("^")
+    def members(self, start: int) -> list[Range]:
         members: list[Range] = []
         while not self.accept("]"):
             if members and not self.pattern.startswith("-]", self.pos) and self.accept("-"):
@@ -106,18 +91,16 @@ class AwkParser(Parser):
                 low, high = members[-1]
                 members[-1] = low, max(high, self._member(start))
             else:
-                members.append((self._member(start),) * 2)
+                code = self._member(start)
+                members.append((code, code))
         if not members:
             raise self.error(Fault.EMPTY_SET, start)
-        return tree.char_set(members, negated)
+        return members
 
     def _member(self, start: int) -> int:
         if self.pos == len(self.pattern):
             raise self.error(Fault.UNMATCHED_BRACKET, start)
-        char = self.take()
-        return ord(self._escape() if char == "\\" else char)
-
-    def _escape(self) -> str:
-        self.escaped()
-        char, self.pos = _unescape(self.pattern, self.pos - 1)
-        return char
+        char = self.take_spelling()
+        if char.startswith("\\"):
+            char, self.pos = _unescape(self.pattern, self.pos - 1)
+        return ord(char)

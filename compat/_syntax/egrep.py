@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
 from compat._syntax import tree, v8_layout
 from compat._syntax.faults import Fault
-from compat._syntax.options import PLAIN, Options
-from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser
-from compat._syntax.tree import Literal, Node, Repeat
+from compat._syntax.language import Language, bare
+from compat._syntax.options import Options
+from compat._syntax.parser import Bounds, Parser
+from compat._syntax.sizes import NSUBEXP
+from compat._syntax.tree import Node, Repeat
 
-_SYMBOLS: dict[str, Node] = {"^": tree.TEXT_START, "$": tree.TEXT_END, ".": tree.ANY}
 _STAR_ONLY_MESSAGES = {
     Fault.FOLLOWS_NOTHING: "* follows nothing",
     Fault.NESTED: "nested *",
@@ -22,13 +21,9 @@ class V8Parser(Parser):
     """Makes one Literal for each of the original's EXACTLY nodes, as `v8_layout` needs."""
 
     NAME = "v8"
+    LANGUAGE = Language(bare("^$.[()|?+*"))
     REPORTS_GROUPS = True
-
-    SPECIAL = "^$.[()|?+*\\"
-    CLOSURES: tuple[str, ...] = ("*", "+", "?")
-    BARS: tuple[str, ...] = ("|",)
-    CLOSE = ")"
-    ESCAPES: ClassVar[dict[str, Node]] = {}
+    MAX_GROUPS = NSUBEXP - 1
 
     MESSAGES = Parser.MESSAGES | {
         Fault.UNMATCHED_OPEN: "unmatched ()",
@@ -42,13 +37,14 @@ class V8Parser(Parser):
         Fault.COULD_BE_EMPTY: "*+ operand could be empty",
     }
 
-    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
-        super().__init__(source, options)
-        self.MAX_GROUPS = options.nsubexp - 1
-        if options.star_only:
-            self.SPECIAL = self.SPECIAL.replace("?+", "")
-            self.CLOSURES = ("*",)
-            self.MESSAGES = self.MESSAGES | _STAR_ONLY_MESSAGES
+    @classmethod
+    def language_for(cls, options: Options) -> Language:
+        return cls.LANGUAGE.without("+", "?") if options.star_only else cls.LANGUAGE
+
+    def message(self, fault: Fault, pos: int) -> str:
+        if self.options.star_only and fault in _STAR_ONLY_MESSAGES:
+            return _STAR_ONLY_MESSAGES[fault]
+        return super().message(fault, pos)
 
     def whole(self) -> Node:
         node = super().whole()
@@ -56,32 +52,18 @@ class V8Parser(Parser):
             raise self.error(Fault.TOO_BIG, 0)
         return node
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char not in self.SPECIAL:
-            return self.ordinary_run()
-        if char == "(":
-            return self.group(self.pos - 1)
-        if char == "[":
-            negated = self.accept("^")
-            return tree.char_set(self.bracket_list(), negated)
-        if char == "\\":
-            char = self.escaped()
-            return self.ESCAPES.get(char) or Literal(char)
-        if char in self.CLOSURES:
-            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 1)
-        return _SYMBOLS[char]
-
     def closure(self, operand: Node) -> Bounds | None:
+        start = self.pos
         if isinstance(operand, Repeat):
-            raise self.error(Fault.NESTED, self.pos)
-        if self.pattern[self.pos] != "?" and tree.can_be_empty(operand):
-            raise self.error(Fault.COULD_BE_EMPTY, self.pos)
-        return CLOSURE_BOUNDS[self.take()]
+            raise self.error(Fault.NESTED, start)
+        bounds = super().closure(operand)
+        if bounds and bounds[1] is None and tree.can_be_empty(operand):
+            raise self.error(Fault.COULD_BE_EMPTY, start)
+        return bounds
 
 
 class Bsd44Parser(V8Parser):
     NAME = "bsd44"
-
-    SPECIAL = V8Parser.SPECIAL + "\n"
-    BARS = ("|", "\n")
-    ESCAPES: ClassVar[dict[str, Node]] = {"<": tree.WORD_START, ">": tree.NO_WORD_NEXT}
+    LANGUAGE = V8Parser.LANGUAGE.adding(
+        {"\n": "|", "\\<": tree.WORD_START, "\\>": tree.NO_WORD_NEXT}
+    )

@@ -2,6 +2,8 @@
 
 from enum import Enum, auto
 
+from compat._base.errors import RegexpError
+
 
 class Fault(Enum):
     EMPTY = auto()
@@ -49,3 +51,19 @@ class Fault(Enum):
     TOO_MANY_RETURNS = auto()
     REPEATED_RETURN = auto()
     RETURN_IN_EMPTY_LOOP = auto()
+
+    # An altered module's spelling that has no meaning. It is last, since pickles hold the numbers.
+    REFUSED = auto()
+
+
+def refusal(fault: Fault, message: str, pattern: str | bytes, pos: int) -> RegexpError:
+    """The error carries its kind, which is ours to read and no part of the public class."""
+    error = RegexpError(message, pattern, pos)
+    vars(error)["_fault"] = fault
+    return error
+
+
+def fault_of(error: RegexpError) -> Fault:
+    """The kind of an error that a parser raised."""
+    fault: Fault = vars(error)["_fault"]
+    return fault

@@ -1,29 +1,28 @@
-"""The table of dialects, for whatever takes one by its name."""
+"""The parsers of the libraries in the catalog, for whatever takes a dialect by its name."""
 
-from compat._syntax.awk import AwkParser
-from compat._syntax.basic import Bsd43Parser, Susv2Parser
-from compat._syntax.egrep import Bsd44Parser, V8Parser
-from compat._syntax.gnu import GlibcBasicParser, GlibcExtendedParser, GlibcParser
-from compat._syntax.libgen import LibgenParser
+from importlib import import_module
+
+from compat._base.catalog import LIBRARIES, Library
 from compat._syntax.parser import Parser
-from compat._syntax.posix import PosixExtendedParser, PosixParser
-from compat._syntax.sysv import RegexprParser, SysvParser
-from compat._syntax.yigit import YigitParser
 
-_ROWS: tuple[type[Parser], ...] = (
-    Susv2Parser,
-    Bsd43Parser,
-    GlibcParser,
-    YigitParser,
-    SysvParser,
-    RegexprParser,
-    LibgenParser,
-    V8Parser,
-    Bsd44Parser,
-    AwkParser,
-    PosixParser,
-    PosixExtendedParser,
-    GlibcBasicParser,
-    GlibcExtendedParser,
-)
-PARSERS = {parser.NAME: parser for parser in _ROWS}
+
+def parsers_of(library: Library) -> list[type[Parser]]:
+    places = (name.split(".") for name in library.parsers)
+    return [getattr(import_module(f"compat._syntax.{module}"), name) for module, name in places]
+
+
+def _by_name() -> dict[str, type[Parser]]:
+    """Each library's main language, and then the others. A parser without a name is left out."""
+    rows = [parsers_of(library) for library in LIBRARIES.values()]
+    main = [parsers[0] for parsers in rows]
+    others = [parser for parsers in reversed(rows) for parser in parsers[1:]]
+    return {parser.NAME: parser for parser in (*main, *others) if "NAME" in vars(parser)}
+
+
+PARSERS = _by_name()
+ALTERABLE = {
+    parser.NAME: PARSERS[parser.NAME]
+    for library in LIBRARIES.values()
+    if library.can_be_altered
+    for parser in parsers_of(library)
+}

@@ -6,26 +6,24 @@ from collections.abc import Mapping
 
 from compat._syntax import tree
 from compat._syntax.faults import Fault
-from compat._syntax.options import PLAIN, RETURNS, Options
-from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser, count_of
-from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
+from compat._syntax.language import Language, bare
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import Bounds, Parser
+from compat._syntax.sizes import RETURNS
+from compat._syntax.tree import Assertion, Group, Node, Range, Repeat
 
 _NO_BOUND = 255  # the highest count, which the original also wrote for "any number"
 
 
 class LibgenParser(Parser):
     NAME = "libgen"
-
-    SPECIAL = ".[\\()*+{$"
-    CLOSURES = ("*", "+", "{")
-    CLOSE = ")"
+    LANGUAGE = Language(bare("^$.[()*+{"))
 
     MESSAGES = Parser.MESSAGES | {
         Fault.UNMATCHED_OPEN: "unmatched (",
         Fault.UNMATCHED_CLOSE: "unmatched )",
         Fault.UNMATCHED_BRACKET: "unmatched [",
         Fault.EMPTY: "empty pattern",
-        Fault.FOLLOWS_NOTHING: "a closure follows nothing",
         Fault.NESTED: "two closures in a row",
         Fault.BAD_RANGE: "a range must ascend",
         Fault.BAD_INTERVAL: "malformed { } interval",
@@ -50,39 +48,28 @@ class LibgenParser(Parser):
             raise self.error(Fault.EMPTY, 0)
         return super().whole()
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char == ".":
-            return tree.ANY
-        if char == "[":
-            return self._class()
-        if char == "(":
-            return self._group()
-        if char == "\\":
-            return Literal(self.escaped())
-        if char == "^" and self.pos == 1:
-            return tree.TEXT_START
-        if char == "$" and self.pos == len(self.pattern):
-            return tree.TEXT_END
-        if char in self.CLOSURES:
-            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 1)
-        return self.ordinary_run()
+    def caret_anchors(self, start: int, first: bool) -> bool:
+        return start == 0
 
-    def closure(self, operand: Node) -> Bounds:
+    def dollar_anchors(self) -> bool:
+        return self.pos == len(self.pattern)
+
+    def closure(self, operand: Node) -> Bounds | None:
         start = self.pos
         if isinstance(operand, (Assertion, Repeat)):
             fault = Fault.NESTED if isinstance(operand, Repeat) else Fault.FOLLOWS_NOTHING
             raise self.error(fault, start)
-        bounds = self._interval(start) if self.accept("{") else CLOSURE_BOUNDS[self.take()]
+        bounds = super().closure(operand)
         if isinstance(operand, Group) and max(self._returns, default=0) >= operand.number:
             if operand.number in self._returns:
                 raise self.error(Fault.REPEATED_RETURN, start)
             # The original never matched with such a loop, and what it returns has no meaning.
-            if bounds[1] is None and tree.can_be_empty(operand):
+            if bounds and bounds[1] is None and tree.can_be_empty(operand):
                 raise self.error(Fault.RETURN_IN_EMPTY_LOOP, start)
         return bounds
 
-    def _group(self) -> Group:
-        group = self.group(self.pos - 1)
+    def group(self, start: int) -> Group:
+        group = super().group(start)
         if self.accept("$"):
             digit = self.pattern[self.pos : self.pos + 1]
             if not "0" <= digit <= "9":
@@ -96,22 +83,12 @@ class LibgenParser(Parser):
             self._returns[group.number] = returned
         return group
 
-    def _interval(self, start: int) -> Bounds:
-        first = self.digits()
-        second = self.digits() if self.accept(",") else first
-        if not first or not self.accept("}"):
-            raise self.error(Fault.BAD_INTERVAL, start)
-        least, most = count_of(first), count_of(second) if second else _NO_BOUND
-        if max(least, most) > _NO_BOUND:
-            raise self.error(Fault.BIG_COUNT, start)
-        if least > most:
-            raise self.error(Fault.REVERSED_COUNTS, start)
+    def counts(self, first: str, second: str, start: int) -> Bounds:
+        least, most = super().counts(first, second, start)
         return least, None if most == _NO_BOUND else most
 
-    def _class(self) -> CharSet:
+    def members(self, start: int) -> list[Range]:
         """A range does not carry on from another: [a-c-e] holds a minus."""
-        start = self.pos - 1
-        negated = self.accept("^")
         close = self.pattern.find("]", self.pos + 1)
         if close < 0:
             raise self.error(Fault.UNMATCHED_BRACKET, start)
@@ -122,4 +99,4 @@ class LibgenParser(Parser):
                 raise self.error(Fault.BAD_RANGE, self.pos - 3)
             members.append(tree.between(first, last))
         self.pos += 1
-        return tree.char_set(members, negated)
+        return members

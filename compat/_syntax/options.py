@@ -1,39 +1,27 @@
-"""All that can change how a pattern is read, besides its text. A parser heeds what it knows."""
+"""What a caller can say about one pattern, besides its text. A parser heeds what it knows."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from compat._syntax.tree import WORD_CHARS, Ranges
-
-NSUBEXP = 10
-MOST_SUBEXPS = 100  # the highest `nsubexp`
-MAXTAG = 10  # what Yigit called NSUBEXP
-NBRA = 9  # System V's groups
-RETURNS = 10  # regcmp's $0 to $9
-MOST_POSIX_GROUPS = 255
-
-# What System V's `locs` is to a search. At its start, no closure can end there.
-LOCS_UNSET, LOCS_BEFORE_START, LOCS_AT_START = range(3)
+from compat._syntax.tree import Ranges
 
 
 class Options(NamedTuple):
     icase: bool = False
-    word: Ranges = WORD_CHARS  # what the word operators take for the characters of a word
-
-    # Spencer's library
-    nsubexp: int = NSUBEXP
-    star_only: bool = False
-
-    # System V's compile
-    eof: str = ""  # the character that ends the pattern
-    locs: int = LOCS_UNSET
+    more_word_chars: Ranges = ()  # from Yigit's re_modw
+    star_only: bool = False  # Spencer's library, with + and ? as ordinary characters
+    eof: str = ""  # the character that ends the pattern, for System V's compile
 
     # POSIX and GNU
     newline: bool = False  # REG_NEWLINE
     nospec: bool = False  # REG_NOSPEC
-    nul: bool = False  # `tree.NUL_STAND_IN` is in the subject for each NUL
     syntax: int = 0  # GNU's bits
     newline_anchor: bool = True
-    translate: bytes = b""
+    translate: bytes = b""  # the table that the pattern goes through
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        defaults = self._field_defaults
+        return {name: value for name, value in self._asdict().items() if value != defaults[name]}
 
 
 PLAIN = Options()

@@ -49,7 +49,7 @@ class Facts(NamedTuple):
         return self.shortest == self.longest
 
 
-class Study:
+class PathOrder:
     def __init__(self, root: Node, has_backrefs: bool) -> None:
         self._root = root
         self._has_backrefs = has_backrefs

@@ -4,25 +4,33 @@
     branch     = {piece}
     piece      = atom {closure}
 
-A dialect supplies its spellings, its messages and `atom`. A closure is a repetition operator.
+A closure is a repetition operator. A dialect supplies its `Language` and its messages, and
+overrides the small methods for what is its own, such as where ^ is an anchor.
 """
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import ClassVar, TypeAlias
 
 from compat._base.errors import RegexpError
-from compat._syntax import rewrite
-from compat._syntax.faults import Fault
+from compat._syntax import rewrite, tree
+from compat._syntax.alterations import UNALTERED, Alterations
+from compat._syntax.faults import Fault, refusal
+from compat._syntax.language import CLOSURES, DIGITS, Language, Meaning
 from compat._syntax.options import PLAIN, Options
+from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import (
     Alternation,
+    Assertion,
+    Backref,
     CharSet,
     Concat,
     Group,
     Literal,
+    Matching,
     Node,
     Range,
     Repeat,
@@ -42,6 +50,12 @@ _USUAL_MESSAGES = {
     Fault.TOO_MANY_GROUPS: "too many groups",
     Fault.TOO_BIG: "Regular expression too long",
     Fault.TOO_DEEP: "Regular expression nested too deeply",
+    Fault.BAD_REFERENCE: "reference to a group that is not closed",
+    Fault.FOLLOWS_NOTHING: "a closure follows nothing",
+    Fault.BAD_INTERVAL: "malformed interval",
+    Fault.REVERSED_COUNTS: "first count exceeds second in an interval",
+    Fault.BIG_COUNT: "count too large in an interval",
+    Fault.REFUSED: "unsupported operator",
 }
 
 
@@ -54,42 +68,57 @@ class Parser(ABC):
     """Reads one pattern. Raises RegexpError with the dialect's message and the place."""
 
     NAME: ClassVar[str]
+    LANGUAGE: ClassVar[Language]
+    MESSAGES: dict[Fault, str] = _USUAL_MESSAGES
+    ALTERATIONS: ClassVar[Alterations] = UNALTERED  # those that `altering` has applied
+
     REPORTS_SPAN: ClassVar[bool] = True  # or the library said only yes or no
     REPORTS_GROUPS: ClassVar[bool] = False
     LONGEST: ClassVar[bool] = False  # the longest match wins, not the first
     LONGEST_PARTS: ClassVar[bool] = False  # and so does the longest of each part, as POSIX has it
     HAS_NULL_RE: ClassVar[bool] = False  # the empty pattern stands for the one before it
+    HAS_STRAY_CLOSE: ClassVar[bool] = False  # outside a group, its closing is an atom
 
-    SPECIAL: str  # the characters that end a run of ordinary ones
-    CLOSURES: tuple[str, ...]  # what a repetition operator can begin with
-    BARS: tuple[str, ...] = ()
-    CLOSE: str
-    MAX_GROUPS = MAX_SIZE
-    MESSAGES: dict[Fault, str] = _USUAL_MESSAGES
+    NSUBEXP: ClassVar[int] = NSUBEXP  # the spans that regexp(3) shows
+    MAX_GROUPS: ClassVar[int] = MAX_SIZE
+    MAX_COUNT: ClassVar[int] = 255
+
+    @classmethod
+    def language_for(cls, options: Options) -> Language:
+        return cls.LANGUAGE
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         self.source = source
         self.options = options
+        # `special` has the characters that end a run of ordinary ones. The rest are spellings.
+        self.language, self.special, self.closures, self.bars, self.closes = _prepared(
+            type(self), options
+        )
+        self.branch_ends = self.closes + self.bars
         self.pattern = source if isinstance(source, str) else source.decode("latin-1")
+        self.written = self.pattern  # as it was, if a table has changed `pattern`
         self.pos = 0
         self.groups = 0
         self.closed: set[int] = set()  # the groups that a back-reference may name here
         self.referenced: set[int] = set()
-        self.branch_ends = (self.CLOSE, *self.BARS)
+        self.open_groups: list[int] = []  # those that enclose this place
         self._size = 0
-        self._open: list[int] = []  # the groups that enclose this place
         self._height = 0  # how deep the pieces read so far in this group are nested
-        self.deferred: RegexpError | None = None  # see `refuse_later`
+        self._deferred: RegexpError | None = None  # see `refuse_later`
 
     def parse(self) -> Node:
         if len(self.pattern) > MAX_SIZE:
             raise self.error(Fault.TOO_BIG, MAX_SIZE)
         root = self.whole()
-        if self.deferred:
-            raise self.deferred
-        if self.options.icase:
-            root = rewrite.fold_case(root)
-        return rewrite.admit_nul(root) if self.options.nul else root
+        if self._deferred:
+            raise self._deferred
+        return rewrite.fold_case(root) if self.language.icase else root
+
+    def matching(self) -> Matching:
+        """How the tree that was just parsed is to be matched."""
+        word, folds = self.language.word, self.language.icase
+        fields = self.captures(), self.referenced, self.LONGEST, self.LONGEST_PARTS, word, folds
+        return tuple.__new__(Matching, fields)  # That is quicker than the class's own way.
 
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""
@@ -104,15 +133,17 @@ class Parser(ABC):
 
     def expression(self) -> Node:
         branches = [self.branch()]
-        while self.pattern.startswith(self.BARS, self.pos):
-            self.pos += 2 if self.pattern[self.pos] == "\\" else 1
+        while self.pattern.startswith(self.bars, self.pos):
+            self.take_spelling()
             self._size += 1
             branches.append(self.branch())
         return branches[0] if len(branches) == 1 else Alternation(branches)
 
     def branch(self) -> Node:
         """Read pieces, keeping count of their size and of how deep they nest."""
-        pattern, ends, closures = self.pattern, self.branch_ends, self.CLOSURES
+        pattern, ends, closures = self.pattern, self.branch_ends, self.closures
+        if self.HAS_STRAY_CLOSE and not self.open_groups:
+            ends = self.bars
         pieces: list[Node] = []
         height = self._height
         while (start := self.pos) < len(pattern) and not pattern.startswith(ends, start):
@@ -134,75 +165,194 @@ class Parser(ABC):
         self._height = height
         return pieces[0] if len(pieces) == 1 else Concat(pieces)
 
-    @abstractmethod
     def atom(self, char: str, first: bool) -> Node:
         """Read the atom whose `char` was just taken. `first` says that it opens its branch."""
+        if char not in self.special:
+            return self.ordinary_run()
+        self.pos = start = self.pos - 1
+        meaning = self.language.operators.get(self.take_spelling())
+        if meaning is None:
+            return self.plain(start)
+        if isinstance(meaning, str):
+            return self.operator(meaning, start, first)
+        if isinstance(meaning, Fault):
+            raise self.error(meaning, start)
+        return self.assertion(meaning) if type(meaning) is Assertion else meaning
 
-    def closure(self, operand: Node) -> Bounds | None:
-        """Read the operator that is next, or return None if it is not one after `operand`."""
-        return CLOSURE_BOUNDS[self.take()]
+    def operator(self, operator: str, start: int, first: bool) -> Node:
+        if operator == "[":
+            return self.bracket(start)
+        if operator == "(":
+            return self.group(start)
+        if operator == ".":
+            return self.language.dot
+        if operator == "^" and self.caret_anchors(start, first):
+            return self.language.caret
+        if operator == "$" and self.dollar_anchors():
+            return self.language.dollar
+        if operator in CLOSURES:
+            return self.loose_closure(operator, start)
+        if operator in DIGITS:
+            number = int(operator)
+            self.check_reference(number, start)
+            self.referenced.add(number)
+            return Backref(number)
+        if operator in "wW":
+            return tree.char_set(self.word_class(), negated=operator == "W")
+        if operator == ")":
+            self.check_stray_close(start)
+        return self.plain(start)
+
+    def plain(self, start: int) -> Node:
+        """The spelling that was just taken from `start`, as the character that it ends with."""
+        return self.ordinary_run() if self.pos == start + 1 else Literal(self.pattern[self.pos - 1])
+
+    def ordinary_run(self) -> Literal:
+        """The character just taken, and the ordinary ones after it."""
+        pattern, special, start = self.pattern, self.special, self.pos - 1
+        end, length = self.pos, len(pattern)
+        while end < length and pattern[end] not in special:
+            end += 1
+        if end > self.pos and pattern.startswith(self.closures, end):
+            end -= 1  # A closure repeats the last character alone.
+        self.pos = end
+        return Literal(pattern[start:end])
 
     def group(self, start: int) -> Group:
         """Read the rest of the group that opens at `start`."""
         if self.groups == self.MAX_GROUPS:
             raise self.error(Fault.TOO_MANY_GROUPS, start)
-        if len(self._open) == MAX_DEPTH:
+        if len(self.open_groups) == MAX_DEPTH:
             raise self.error(Fault.TOO_DEEP, start)
         self.groups = number = self.groups + 1
-        self._open.append(number)
+        self.open_groups.append(number)
         body = self.expression()
-        self._open.pop()
+        self.open_groups.pop()
         self._nest()
-        if not self.accept(self.CLOSE):
+        if not self.pattern.startswith(self.closes, self.pos):
             raise self.error(Fault.UNMATCHED_OPEN, start)
+        self.take_spelling()
         if number <= 9:
             self.closed.add(number)
         return Group(number, body)
 
-    def ordinary_run(self) -> Literal:
-        """The character just taken, and the ordinary ones after it."""
-        pattern, special, start = self.pattern, self.SPECIAL, self.pos - 1
-        end, length = self.pos, len(pattern)
-        while end < length and pattern[end] not in special:
-            end += 1
-        if end > self.pos and pattern.startswith(self.CLOSURES, end):
-            end -= 1  # A closure repeats the last character alone.
-        self.pos = end
-        return Literal(pattern[start:end])
+    # What most dialects do, and some do otherwise
 
-    def bracket_list(self) -> list[Range]:
+    def caret_anchors(self, start: int, first: bool) -> bool:
+        return True
+
+    def dollar_anchors(self) -> bool:
+        return True
+
+    def assertion(self, node: Assertion) -> Node:
+        """One from the table, whose spelling was just taken."""
+        return node
+
+    def word_class(self) -> tree.Ranges:
+        return self.language.word
+
+    def check_reference(self, number: int, start: int) -> None:
+        if number not in self.closed:
+            raise self.error(Fault.BAD_REFERENCE, start)
+
+    def check_stray_close(self, start: int) -> None:
+        """Raise if it may not stand for itself."""
+        return
+
+    def loose_closure(self, operator: str, start: int) -> Node:
+        """What a closure is where it has nothing to repeat."""
+        raise self.error(Fault.FOLLOWS_NOTHING, start)
+
+    def closure(self, operand: Node) -> Bounds | None:
+        """Read the closure that is next, or return None if it is not one after `operand`."""
+        start = self.pos
+        spelling = self.take_spelling()
+        operator = str(self.language.operators[spelling])
+        if operator != "{":
+            return CLOSURE_BOUNDS[operator]
+        return self.interval(start, closing_of(spelling))
+
+    def interval(self, start: int, closing: str) -> Bounds | None:
+        """Read what follows its opening, which is at `start`."""
+        first = self.digits()
+        second = self.digits() if self.accept(",") else first
+        if not first or not self.accept(closing):
+            raise self.error(Fault.BAD_INTERVAL, start)
+        return self.counts(first, second, start)
+
+    def counts(self, first: str, second: str, start: int) -> Bounds:
+        """The bounds that an interval's digits give. Without a second count there is no limit."""
+        least, most = count_of(first), count_of(second) if second else None
+        if max(least, most or 0) > self.MAX_COUNT:
+            raise self.error(Fault.BIG_COUNT, start)
+        if most is not None and least > most:
+            raise self.error(Fault.REVERSED_COUNTS, start)
+        return least, most
+
+    def bracket(self, start: int) -> Node:
+        """Read the rest of the set that opens at `start`."""
+        negated = self.accept("^")
+        members = self.members(start)
+        if negated and not self.language.negated_sets_match_newline:
+            members.append(tree.NEWLINE_CHAR)
+        return tree.char_set(members, negated)
+
+    def members(self, start: int) -> list[Range]:
         """Read the members of a set and its `]`, as ed and egrep wrote them."""
-        pattern, first = self.pattern, self.pos
-        close = pattern.find("]", first + 1)  # A bracket in first place is a member.
-        end = len(pattern) if close < 0 else close
+        pattern = self.pattern
         members: list[Range] = []
-        pos = first
-        while pos < end:
-            if pattern[pos] == "-" and first < pos < end - 1:
+        code = 0
+        while (pos := self.pos) < len(pattern):
+            char = pattern[pos]
+            if char == "]" and members:  # In first place it is a member.
+                self.pos += 1
+                return members
+            if char == "-" and members and pattern[pos + 1 : pos + 2] not in ("", "]"):
                 # The range starts at the previous pattern character, so [a-c-e] is a to e.
-                low, high = ord(pattern[pos - 1]), ord(pattern[pos + 1])
-                if low > high:
-                    members.append(self.reversed_range(pos - 1))
+                self.pos += 1
+                previous, code = code, ord(self.member())
+                if previous > code:
+                    members.append(self.reversed_range(pos - 1, code))
                 else:
-                    members[-1] = members[-1][0], high
-                pos += 2
+                    members[-1] = members[-1][0], code
             else:
-                members.append((ord(pattern[pos]),) * 2)
-                pos += 1
-        if close < 0:
-            raise self.error(Fault.UNMATCHED_BRACKET, pattern.rindex("[", 0, first))
-        self.pos = close + 1
-        return members
+                code = ord(self.member())
+                members.append((code, code))
+        raise self.error(Fault.UNMATCHED_BRACKET, start)
 
-    def reversed_range(self, start: int) -> Range:
+    def reversed_range(self, start: int, last: int) -> Range:
         """What a range like c-a adds to its first character."""
         raise self.error(Fault.BAD_RANGE, start)
 
-    def escaped(self) -> str:
-        """The character after the backslash just taken."""
-        if self.pos == len(self.pattern):
-            raise self.error(Fault.TRAILING_BACKSLASH, self.pos - 1)
-        return self.take()
+    # Reading
+
+    def member(self) -> str:
+        """Take one character of a set."""
+        pattern, pos = self.pattern, self.pos
+        if pattern[pos] == "\\" and pos + 1 < len(pattern):
+            char = self.language.set_escapes.get(pattern[pos : pos + 2])
+            if char or self.language.backslash_quotes_in_sets:
+                self.pos = pos + 2
+                return char or pattern[pos + 1]
+        self.pos = pos + 1
+        return pattern[pos]
+
+    def take_spelling(self) -> str:
+        """Take a character, with any backslash before it."""
+        pos = self.pos
+        if (char := self.pattern[pos]) != "\\":
+            self.pos = pos + 1
+            return char
+        if pos + 1 == len(self.pattern):
+            self.pos = pos + 1
+            raise self.error(Fault.TRAILING_BACKSLASH, pos)
+        self.pos = pos + 2
+        return char + self.written[pos + 1]
+
+    def next_meaning(self) -> Meaning | None:
+        """That of the spelling that is next, which is not taken."""
+        ahead = self.pattern[self.pos : self.pos + 2]
+        return self.language.operators.get(ahead if ahead.startswith("\\") else ahead[:1])
 
     def digits(self) -> str:
         start = self.pos
@@ -220,17 +370,17 @@ class Parser(ABC):
             self.pos += len(text)
         return found
 
+    # Refusing
+
     def message(self, fault: Fault, pos: int) -> str:
         return self.MESSAGES[fault]
 
     def error(self, fault: Fault, pos: int) -> RegexpError:
-        error = RegexpError(self.message(fault, pos), self.source, pos)
-        error._fault = fault
-        return error
+        return refusal(fault, self.message(fault, pos), self.source, pos)
 
     def refuse_later(self, fault: Fault, pos: int) -> None:
         """Refuse what the original let through, unless it has a complaint of its own to make."""
-        self.deferred = self.deferred or self.error(fault, pos)
+        self._deferred = self._deferred or self.error(fault, pos)
 
     def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
         if type(node) is Repeat:
@@ -245,3 +395,26 @@ class Parser(ABC):
         self._height += 1
         if self._height > MAX_DEPTH:
             raise self.error(Fault.TOO_DEEP, self.pos - 1)
+
+
+def closing_of(opening: str) -> str:
+    """An interval ends as it began: with a backslash or without."""
+    return opening[:-1] + (">" if opening.endswith("<") else "}")
+
+
+_Spellings: TypeAlias = tuple[str, ...]
+
+
+@lru_cache(maxsize=256)
+def _prepared(
+    parser: type[Parser], options: Options
+) -> tuple[Language, str, _Spellings, _Spellings, _Spellings]:
+    """The language under the options, and what a parser looks for at every step."""
+    language = parser.language_for(options)
+    if options.icase:
+        language = language._replace(icase=True)
+    if options.more_word_chars:
+        language = language._replace(word=tree.merge(language.word + options.more_word_chars))
+    special = "".join({"\\", *(spelling[0] for spelling in language.operators)})
+    spellings_of = language.spellings_of
+    return language, special, spellings_of(*CLOSURES), spellings_of("|"), spellings_of(")")

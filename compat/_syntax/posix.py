@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from compat._syntax import locale, tree
 from compat._syntax.faults import Fault
-from compat._syntax.options import MOST_POSIX_GROUPS, PLAIN, Options
-from compat._syntax.parser import CLOSURE_BOUNDS, Bounds, Parser, count_of
-from compat._syntax.tree import Backref, Concat, Literal, Node, Range, Ranges, Repeat
-
-RE_DUP_MAX = 255
+from compat._syntax.language import DIGITS, Language, bare, escaped
+from compat._syntax.options import Options
+from compat._syntax.parser import Bounds, Parser
+from compat._syntax.sizes import MOST_POSIX_GROUPS
+from compat._syntax.tree import Concat, Literal, Node, Range, Ranges, Repeat
 
 # The name of each fault's REG_ code.
 CODE_NAMES = {
@@ -31,6 +31,7 @@ CODE_NAMES = {
     Fault.FOLLOWS_NOTHING: "BADRPT",
     Fault.NESTED: "BADRPT",
     Fault.EMPTY: "EMPTY",
+    Fault.REFUSED: "BADPAT",
 }
 # What regerror says, in the order of the codes' values.
 ERRORS = {
@@ -63,10 +64,16 @@ class _StandardParser(Parser):
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
 
-    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
-        super().__init__(source, options)
-        self._caret = tree.LINE_START if options.newline else tree.TEXT_START
-        self._dollar = tree.LINE_END if options.newline else tree.TEXT_END
+    @classmethod
+    def language_for(cls, options: Options) -> Language:
+        if not options.newline:
+            return cls.LANGUAGE
+        return cls.LANGUAGE._replace(
+            dot=tree.ANY_BUT_NEWLINE,
+            caret=tree.LINE_START,
+            dollar=tree.LINE_END,
+            negated_sets_match_newline=False,
+        )
 
     def whole(self) -> Node:
         if not self.pattern:
@@ -76,24 +83,24 @@ class _StandardParser(Parser):
             return Literal(self.pattern)
         return super().whole()
 
-    def _dot_or_set(self, char: str) -> Node:
-        if char == ".":
-            return tree.ANY_BUT_NEWLINE if self.options.newline else tree.ANY
+    def bracket(self, start: int) -> Node:
         for spelling, assertion in _WORD_EDGES.items():
             if self.accept(spelling):
                 return assertion
-        start = self.pos - 1
-        negated = self.accept("^")
-        members = [tree.NEWLINE_CHAR] * (negated and self.options.newline)
+        return super().bracket(start)
+
+    def members(self, start: int) -> list[Range]:
+        members = []
         if self.pattern.startswith(("]", "-"), self.pos):
             members.append(self._range(start))
         while not self.pattern.startswith(("]", "-]"), self.pos):
-            members += self._members(start)
-        members += [tree.between("-", "-")] * self.accept("-")
+            members += self._term(start)
+        if self.accept("-"):
+            members.append(tree.between("-", "-"))
         self.pos += 1
-        return tree.char_set(members, negated)
+        return members
 
-    def _members(self, start: int) -> Ranges:
+    def _term(self, start: int) -> Ranges:
         if self.pattern.startswith("-", self.pos):
             raise self.error(Fault.BAD_RANGE, self.pos)
         if self.accept("[:"):
@@ -101,7 +108,8 @@ class _StandardParser(Parser):
         if self.pattern.startswith(("[=-", "[=]"), self.pos):
             raise self.error(Fault.BAD_COLLATION, self.pos)
         if self.accept("[="):
-            return ((ord(self._named("=]", start)),) * 2,)
+            char = self._named("=]", start)
+            return (tree.between(char, char),)
         return (self._range(start),)
 
     def _class(self, start: int) -> Ranges:
@@ -126,7 +134,7 @@ class _StandardParser(Parser):
 
     def _range_end(self, start: int) -> str:
         self._need_more(start)
-        return self._named(".]", start) if self.accept("[.") else self.take()
+        return self._named(".]", start) if self.accept("[.") else self.member()
 
     def _named(self, closing: str, start: int) -> str:
         """The character of [.name.] or [=name=], whose opening has been read."""
@@ -142,105 +150,79 @@ class _StandardParser(Parser):
         if self.pos == len(self.pattern):
             raise self.error(Fault.UNMATCHED_BRACKET, start)
 
-    def _bounds(self, opening: str, closing: str) -> Bounds:
-        start = self.pos
-        if not self.accept(opening):
-            return CLOSURE_BOUNDS[self.take()]
+    def interval(self, start: int, closing: str) -> Bounds:
         first = self.digits()
         second = self.digits() if self.accept(",") else first
-        least, most = count_of(first), count_of(second) if second else None
         if not first:
             raise self.error(Fault.BAD_INTERVAL, start)
-        if max(least, most or 0) > RE_DUP_MAX:
-            raise self.error(Fault.BIG_COUNT, start)
-        if most is not None and least > most:
-            raise self.error(Fault.REVERSED_COUNTS, start)
+        bounds = self.counts(first, second, start)
         if not self.accept(closing):
             is_closed = self.pattern.find(closing, self.pos) >= 0
             raise self.error(Fault.BAD_INTERVAL if is_closed else Fault.NO_BRACE, start)
-        return least, most
+        return bounds
 
 
 class PosixParser(_StandardParser):
     NAME = "posix"
+    LANGUAGE = Language(bare("^$.[*") | escaped("(){" + DIGITS) | {"\\}": Fault.STRAY_BRACE})
 
-    SPECIAL = ".[\\*$"
-    CLOSURES = ("*", "\\{")
-    CLOSE = "\\)"
+    def caret_anchors(self, start: int, first: bool) -> bool:
+        return first
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char in ".[":
-            return self._dot_or_set(char)
-        if char == "\\":
-            return self._escape(self.escaped(), self.pos - 2)
-        if char == "^" and first:
-            return self._caret
-        if char == "$" and self.pattern[self.pos : self.pos + 2] in ("", self.CLOSE):
-            return self._dollar
-        return self.ordinary_run()
+    def dollar_anchors(self) -> bool:
+        return self.pos == len(self.pattern) or self.pattern.startswith(self.branch_ends, self.pos)
+
+    def loose_closure(self, operator: str, start: int) -> Node:
+        return super().loose_closure(operator, start) if operator == "{" else self.plain(start)
 
     def closure(self, operand: Node) -> Bounds | None:
         if type(operand) is Repeat:
             raise self.error(Fault.NESTED, self.pos)
-        return None if operand is self._caret else self._bounds("\\{", "\\}")
-
-    def _escape(self, char: str, start: int) -> Node:
-        if char == "(":
-            return self.group(start)
-        if char in "{}":
-            raise self.error(Fault.FOLLOWS_NOTHING if char == "{" else Fault.STRAY_BRACE, start)
-        if not "1" <= char <= "9":
-            return Literal(char)
-        if (number := int(char)) not in self.closed:
-            raise self.error(Fault.BAD_REFERENCE, start)
-        self.referenced.add(number)
-        return Backref(number)
+        return None if operand is self.language.caret else super().closure(operand)
 
 
 class PosixExtendedParser(_StandardParser):
     NAME = "posix-extended"
-
-    SPECIAL = "^$.[()|?+*{\\"
-    CLOSURES = ("*", "+", "?", *("{" + digit for digit in "0123456789"))
-    BARS = ("|",)
-    CLOSE = ")"
+    LANGUAGE = Language(bare("^$.[()|*+?{"))
+    HAS_STRAY_CLOSE = True
 
     def expression(self) -> Node:
-        if self._open and self.pattern[self.pos : self.pos + 1] in ("", self.CLOSE):
+        if self.open_groups and (self.pos == len(self.pattern) or self.next_meaning() == ")"):
             return Concat([])  # A group can be empty, though no alternative can.
         return super().expression()
 
     def branch(self) -> Node:
         start = self.pos
-        self.branch_ends = (self.CLOSE, *self.BARS) if self._open else self.BARS
         node = super().branch()
         if self.pos == start:
             raise self.error(Fault.EMPTY, start)
         return node
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char in ".[":
-            return self._dot_or_set(char)
-        if char == "(":
-            return self.group(self.pos - 1)
-        if char == "\\":
-            return Literal(self.escaped())
-        if char in "^$":
-            return self._caret if char == "^" else self._dollar
-        if self.pattern.startswith(self.CLOSURES, self.pos - 1):
-            raise self.error(Fault.FOLLOWS_NOTHING, self.pos - 1)
-        return self.ordinary_run()
+    def loose_closure(self, operator: str, start: int) -> Node:
+        if self._is_plain_brace(start):
+            return self.plain(start)
+        return super().loose_closure(operator, start)
 
-    def closure(self, operand: Node) -> Bounds:
-        if type(operand) is Repeat or operand is self._caret:
-            fault = Fault.NESTED if type(operand) is Repeat else Fault.FOLLOWS_NOTHING
-            raise self.error(fault, self.pos)
-        return self._bounds("{", "}")
+    def closure(self, operand: Node) -> Bounds | None:
+        if self._is_plain_brace(self.pos):
+            return None
+        if type(operand) is Repeat:
+            raise self.error(Fault.NESTED, self.pos)
+        if operand is self.language.caret:
+            raise self.error(Fault.FOLLOWS_NOTHING, self.pos)
+        return super().closure(operand)
+
+    def _is_plain_brace(self, pos: int) -> bool:
+        """A brace opens an interval only before a digit."""
+        return self.pattern[pos] == "{" and not "0" <= self.pattern[pos + 1 : pos + 2] <= "9"
 
 
 class FreebsdParser(PosixExtendedParser):
-    """The same language for re_comp, which says only yes or no."""
+    """The same language with word operators, for re_comp, which says only yes or no."""
 
+    LANGUAGE = PosixExtendedParser.LANGUAGE.adding(
+        {"\\<": tree.SURE_WORD_START, "\\>": tree.SURE_WORD_END}
+    )
     REPORTS_SPAN = REPORTS_GROUPS = LONGEST = LONGEST_PARTS = False
     HAS_NULL_RE = True
     MAX_GROUPS = Parser.MAX_GROUPS

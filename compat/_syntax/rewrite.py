@@ -58,26 +58,28 @@ def without_small_letters(members: Iterable[Range]) -> Iterator[Range]:
 
 def _fold(node: Node) -> Node:
     if type(node) is CharSet:
-        return _with_other_case(node.listed, node.negated) if node.listed else node
+        return _with_other_case(node)
     if type(node) is not Literal:
         return node
     pieces: list[Node] = []
     for are_letters, chars in groupby(node.text, lambda char: char.isascii() and char.isalpha()):
         if are_letters:
-            pieces += (_with_other_case((tree.between(char, char),), False) for char in chars)
+            pieces += (
+                _with_other_case(tree.char_set([tree.between(char, char)])) for char in chars
+            )
         else:
             pieces.append(Literal("".join(chars)))
     return tree.sequence(pieces)
 
 
-def _with_other_case(listed: tree.Ranges, negated: bool) -> CharSet:
+def _with_other_case(node: CharSet) -> CharSet:
     others = [
         (max(low, first) ^ _CASE_BIT, min(high, last) ^ _CASE_BIT)
-        for low, high in listed
+        for low, high in node.listed
         for first, last in (_UPPER, _LOWER)
         if max(low, first) <= min(high, last)
     ]
-    return tree.char_set([*listed, *others], negated)
+    return tree.char_set([*node.listed, *others], node.negated) if others else node
 
 
 def _confine(node: Node) -> Node:

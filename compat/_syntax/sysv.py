@@ -6,10 +6,11 @@ import re
 
 from compat._base.errors import RegexpError
 from compat._syntax import rewrite, tree
-from compat._syntax.basic import BasicParser
+from compat._syntax.basic import ED, BasicParser
 from compat._syntax.faults import Fault
-from compat._syntax.options import LOCS_AT_START, LOCS_UNSET, PLAIN, Options
-from compat._syntax.parser import CLOSURE_BOUNDS, MAX_SIZE, Bounds, count_of
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import MAX_SIZE, Bounds, closing_of, count_of
+from compat._syntax.sizes import NBRA
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
 
 _ERRORS = (
@@ -20,7 +21,7 @@ _ERRORS = (
     (
         36,
         "illegal or missing delimiter",
-        [Fault.NO_DELIMITER, Fault.TRAILING_BACKSLASH, Fault.ESCAPED_NEWLINE],
+        [Fault.NO_DELIMITER, Fault.TRAILING_BACKSLASH, Fault.ESCAPED_NEWLINE, Fault.REFUSED],
     ),
     (41, "no remembered search string", [Fault.EMPTY]),
     (42, "\\( \\) imbalance", [Fault.UNMATCHED_OPEN, Fault.UNMATCHED_CLOSE]),
@@ -34,28 +35,25 @@ _ERRORS = (
 _CODES = {fault: code for code, _, faults in _ERRORS for fault in faults}
 _MESSAGES = {fault: message for _, message, faults in _ERRORS for fault in faults}
 _RANGE_END = re.compile("-.", re.DOTALL)
+_SHARED = ED.adding({"\\{": "{", "\\n": Literal("\n")})
 
 
 class SysvParser(BasicParser):
     """Reads up to a delimiter."""
 
     NAME = "sysv"
+    LANGUAGE = _SHARED.adding({"\\\n": Fault.ESCAPED_NEWLINE})
     REPORTS_GROUPS = True
     HAS_NULL_RE = True
-
-    CLOSURES = ("*", "\\{")
-    DOT = tree.ANY
-    CARET = tree.TEXT_START
-    DOLLAR = tree.TEXT_END
-    MAX_GROUPS = 9
+    MAX_GROUPS = NBRA
     MAX_COUNT = 254
     ENDS_AT_NEWLINE = True
     MESSAGES = _MESSAGES
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         super().__init__(source, options)
-        self._delimiters = tuple("\n" * self.ENDS_AT_NEWLINE + options.eof)
-        self.SPECIAL += "".join(self._delimiters)
+        self._delimiters = ("\n", *options.eof) if self.ENDS_AT_NEWLINE else (*options.eof,)
+        self.special += "".join(self._delimiters)
         self.branch_ends += self._delimiters
 
     def parse(self) -> Node:
@@ -65,9 +63,8 @@ class SysvParser(BasicParser):
         self.pattern = self.pattern[:MAX_SIZE]
         try:
             root = super().parse()
-        except RegexpError as error:
-            is_cut = error._fault is Fault.UNMATCHED_BRACKET and "]" not in self.pattern[self.pos :]
-            if self.pos < MAX_SIZE and not is_cut:
+        except RegexpError:
+            if self.pos < MAX_SIZE:
                 raise
         else:
             if self.pos < MAX_SIZE:
@@ -86,8 +83,7 @@ class SysvParser(BasicParser):
         if self.pos == 0:
             raise self.error(Fault.EMPTY, 0)
         self.accept(self.options.eof)
-        is_resumed = self.options.locs == LOCS_AT_START
-        return rewrite.each(root, _not_ending_at_the_start) if is_resumed else root
+        return root
 
     def branch(self) -> Node:
         node = super().branch()
@@ -98,14 +94,12 @@ class SysvParser(BasicParser):
     def dollar_anchors(self) -> bool:
         return self._at_end()
 
-    def escape(self, char: str) -> Node:
-        start = self.pos - 2
-        if char == "\n" and self.ENDS_AT_NEWLINE:
-            raise self.error(Fault.ESCAPED_NEWLINE, start)
-        if char == "{" and self._open:  # It is first in its group.
-            self._interval(start)
+    def loose_closure(self, operator: str, start: int) -> Node:
+        if operator == "{" and self.open_groups:  # It is first in its group.
+            self.interval(start, closing_of(self.pattern[start : self.pos]))
             self.refuse_later(Fault.MISPLACED_INTERVAL, start)
-        return Literal("\n") if char == "n" else super().escape(char)
+            return Literal("{")
+        return self.plain(start)
 
     def check_reference(self, number: int, start: int) -> None:
         # The original counted the closed groups, whichever they were.
@@ -120,29 +114,29 @@ class SysvParser(BasicParser):
         can_count = isinstance(operand, (Literal, CharSet))
         while not isinstance(operand, Assertion) and not self._at_end():
             start = self.pos
-            if self.accept("\\{"):
-                bounds = self._interval(start)
+            if self.next_meaning() == "{":
+                bounds = super().closure(operand)
                 if not can_count:
                     self.refuse_later(Fault.MISPLACED_INTERVAL, start)
                     bounds = 1, 1
                 can_count = False
-            elif not isinstance(operand, Group) and self.accept("*"):
-                bounds = bounds or CLOSURE_BOUNDS["*"]
+            elif not isinstance(operand, Group) and self.pattern.startswith(self.closures, start):
+                star = super().closure(operand)
+                bounds = bounds or star
             else:
                 break
         return bounds
 
-    def bracket_list(self) -> list[Range]:
+    def members(self, start: int) -> list[Range]:
         first = self.pos
-        members = super().bracket_list()
+        members = super().members(start)
         listed = self.pattern[first] + _RANGE_END.sub("", self.pattern[first + 1 : self.pos])
         if "\n" in listed and self.ENDS_AT_NEWLINE:
-            raise self.error(Fault.UNMATCHED_BRACKET, self.pattern.rindex("[", 0, first))
+            raise self.error(Fault.UNMATCHED_BRACKET, start)
         return members
 
-    def reversed_range(self, start: int) -> Range:
-        last = self.pattern[start + 2]
-        return tree.between(last, last)
+    def reversed_range(self, start: int, last: int) -> Range:
+        return last, last
 
     def error(self, fault: Fault, pos: int) -> RegexpError:
         error = super().error(fault, pos)
@@ -152,23 +146,23 @@ class SysvParser(BasicParser):
     def _at_end(self) -> bool:
         return self.pos == len(self.pattern) or self.pattern.startswith(self._delimiters, self.pos)
 
-    def _interval(self, start: int) -> Bounds:
-        """Read what follows the opening of an interval."""
-        least = self._count(start)
+    def interval(self, start: int, closing: str) -> Bounds:
+        least = self._count(start, closing)
         most: int | None = least
         if self.accept(","):
-            most = None if self.pattern.startswith("\\", self.pos) else self._count(start)
+            is_open = self.pattern.startswith(closing[0], self.pos)
+            most = None if is_open else self._count(start, closing)
         if self.accept(","):
             raise self.error(Fault.THIRD_COUNT, start)
-        if not self.accept("\\}"):
+        if not self.accept(closing):
             raise self.error(Fault.NO_BRACE, start)
         if most is not None and least > most:
             raise self.error(Fault.REVERSED_COUNTS, start)
         return least, most
 
-    def _count(self, start: int) -> int:
+    def _count(self, start: int, closing: str) -> int:
         digits = self.digits()
-        if not digits or not self.pattern.startswith((",", "\\"), self.pos):
+        if not digits or not self.pattern.startswith((",", closing[0]), self.pos):
             raise self.error(Fault.BAD_INTERVAL, start)
         if (count := count_of(digits)) > self.MAX_COUNT:
             raise self.error(Fault.BIG_COUNT, start)
@@ -179,25 +173,30 @@ class RegexprParser(SysvParser):
     """The variant in Solaris's libgen, which has word operators and no delimiter."""
 
     NAME = "regexpr"
+    LANGUAGE = _SHARED.adding({"\\<": tree.START_OR_WORD_START, "\\>": tree.NO_WORD_NEXT})._replace(
+        word=tree.WIDE_WORD_CHARS
+    )
     MAX_COUNT = 255
     ENDS_AT_NEWLINE = False
 
-    def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
-        super().__init__(source, options._replace(word=tree.WIDE_WORD_CHARS))
-
-    def escape(self, char: str) -> Node:
-        if char == "<":
-            return tree.START_OR_WORD_START if self.options.locs == LOCS_UNSET else tree.WORD_START
-        return tree.NO_WORD_NEXT if char == ">" else super().escape(char)
-
-    def _interval(self, start: int) -> Bounds:
-        least, most = super()._interval(start)
+    def interval(self, start: int, closing: str) -> Bounds:
+        least, most = super().interval(start, closing)
         # The original wrote the highest count for "any number" too.
         has_no_bound = most == self.MAX_COUNT and "," in self.pattern[start : self.pos]
         return least, None if has_no_bound else most
 
 
-def _not_ending_at_the_start(node: Node) -> Node:
-    if isinstance(node, Repeat) and not isinstance(node.body, Backref):
-        return tree.sequence([node, tree.NOT_TEXT_START])
-    return node
+def with_locs(root: Node, is_at_start: bool) -> Node:
+    """The tree for a search that goes on after an earlier match, which ended at `locs`.
+
+    The string's start is then no word's, and no closure can end at `locs`.
+    """
+
+    def change(node: Node) -> Node:
+        if node is tree.START_OR_WORD_START:
+            return tree.WORD_START
+        if is_at_start and isinstance(node, Repeat) and not isinstance(node.body, Backref):
+            return tree.sequence([node, tree.NOT_TEXT_START])
+        return node
+
+    return rewrite.each(root, change)

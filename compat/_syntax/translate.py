@@ -73,7 +73,7 @@ def translate(pattern: String, dialect: str = "susv2") -> str | bytes:
     if not source and parser.HAS_NULL_RE:
         raise RegexpError(NO_PREVIOUS, source, 0)
     reader = parser(source)
-    text = render(root := reader.parse(), type(source), reader.options.word)
+    text = render(root := reader.parse(), type(source), reader.language.word)
     if difference := what_re_changes(reader, root):
         raise ValueError(f"cannot translate it: in re, {text} {difference}")
     return strings.as_kind(text, type(source))
@@ -81,12 +81,12 @@ def translate(pattern: String, dialect: str = "susv2") -> str | bytes:
 
 def what_re_changes(reader: Parser, root: Node) -> str:
     """How the answers of the rendered tree could differ from the library's, if they could."""
-    from compat._syntax.order import Study
+    from compat._syntax.order import PathOrder
 
-    study = Study(root, bool(reader.referenced))
-    if reader.LONGEST and not study.first_match_is_longest():
+    order = PathOrder(root, bool(reader.referenced))
+    if reader.LONGEST and not order.first_match_is_longest():
         return f"could match less than in {reader.NAME}, which takes the longest match"
-    if reader.LONGEST_PARTS and not study.first_path_has_the_groups():
+    if reader.LONGEST_PARTS and not order.first_path_has_the_groups():
         return f"could give other groups than in {reader.NAME}, which makes each the longest"
     return ""
 
@@ -146,8 +146,10 @@ class _Writer:
 
     def _set(self, node: CharSet) -> str:
         # No dialect has both of these dots, so the flag cannot change the other.
-        if node is tree.ANY or node is tree.ANY_BUT_NEWLINE:
-            self.flags.add("s" if node is tree.ANY else "")
+        if node in (tree.ANY, tree.ANY_BUT_NUL):
+            self.flags.add("s")
+            return "."
+        if node in (tree.ANY_BUT_NEWLINE, tree.ANY_BUT_NEWLINE_OR_NUL):
             return "."
         if shorthand := _SHORTHANDS.get(node.listed):
             self.flags.add("a")

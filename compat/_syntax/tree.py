@@ -6,8 +6,8 @@ classes, and the passes test them with `type(node) is`. Named tuples and `match`
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeAlias, final
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from typing import NamedTuple, TypeAlias, final
 
 LAST_CHAR = 0x10FFFF
 # To the matchers a NUL ends the text. In a counted string, this noncharacter takes its place.
@@ -190,7 +190,9 @@ NEWLINE_CHAR = between("\n", "\n")
 ANY = char_set((), negated=True)
 NOTHING = char_set(())
 NUL = char_set([NUL_CHAR])
+ANY_BUT_NUL = char_set([NUL_CHAR], negated=True)
 ANY_BUT_NEWLINE = char_set([NEWLINE_CHAR], negated=True)
+ANY_BUT_NEWLINE_OR_NUL = char_set([NEWLINE_CHAR, NUL_CHAR], negated=True)
 
 # All that an assertion can know about the character on either side of a position. CUT is an edge
 # of the text that is no edge of a line, as REG_NOTBOL and REG_NOTEOL say.
@@ -200,7 +202,7 @@ BIT_OF = [[len(CONTEXTS) * before + after for after in CONTEXTS] for before in C
 
 def holds_where(condition: Callable[[int, int], bool]) -> Assertion:
     pairs = ((before, after) for before in CONTEXTS for after in CONTEXTS)
-    return Assertion(sum(condition(*pair) << bit for bit, pair in enumerate(pairs)))
+    return Assertion(sum(1 << bit for bit, pair in enumerate(pairs) if condition(*pair)))
 
 
 TEXT_START = holds_where(lambda before, _: before == EDGE)
@@ -226,3 +228,14 @@ ANY_TEXT_END = holds_where(lambda _, after: after in (EDGE, CUT))
 # These two do not presume that a word ends where the text was cut.
 SURE_WORD_START = holds_where(lambda before, after: before not in (WORD, CUT) and after == WORD)
 SURE_WORD_END = holds_where(lambda before, after: before == WORD and after not in (WORD, CUT))
+
+
+class Matching(NamedTuple):
+    """How a tree is to be matched. With the tree, it is all that the engine is told."""
+
+    captured: Mapping[int, int] = {}  # the groups that anyone reads, each with its pair of slots
+    referenced: Set[int] = frozenset()  # those that a back-reference reads
+    longest: bool = False  # The longest match wins, and not the first.
+    longest_parts: bool = False  # So does the longest of each part, as POSIX has it.
+    word: Ranges = WORD_CHARS  # what an assertion takes for the characters of a word
+    folds: bool = False  # A back-reference takes ASCII letters in either case.

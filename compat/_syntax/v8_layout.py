@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compat._syntax import tree
-from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
+from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
 
 _MAGIC = 0o234
 _TOO_BIG = 32767
@@ -33,6 +33,7 @@ _OPCODES = {
     "WORDA": 12,
     "WORDZ": 13,
 }
+_NO_OPCODE = ""  # for what only an altered copy has
 _OPEN = 20  # plus the group's number. CLOSE follows at a distance of NSUBEXP.
 _ASSERTIONS = {
     tree.TEXT_START: "BOL",
@@ -114,8 +115,9 @@ def _leaf(node: Node) -> tuple[str, str]:
     if isinstance(node, Literal):
         return "EXACTLY", node.text
     if isinstance(node, Assertion):
-        return _ASSERTIONS[node], ""
-    assert isinstance(node, CharSet)
+        return _ASSERTIONS.get(node, _NO_OPCODE), ""
+    if not isinstance(node, CharSet):
+        return _NO_OPCODE, ""
     if not node.listed:
         return "ANY", ""
     return "ANYBUT" if node.negated else "ANYOF", "".join(map(_spelled_out, node.listed))
@@ -151,7 +153,15 @@ def _piece_size(node: Node) -> int:
     return _HEADER + (len(operand) + 1 if operand else 0)
 
 
+def _is_foreign(node: Node) -> bool:
+    if isinstance(node, Repeat):
+        return (node.least, node.most) not in ((0, None), (1, None), (0, 1))
+    return isinstance(node, (Assertion, Backref)) and node not in _ASSERTIONS
+
+
 def _cells(root: Node) -> Iterator[_Cell]:
+    if any(map(_is_foreign, tree.walk(root))):
+        raise ValueError("Spencer's program has no opcode for an operator of this pattern")
     yield from _choice(root, 1)
     yield _Cell(1 + _choice_size(root), "END", 0)
 

@@ -2,36 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from compat._syntax import tree
-from compat._syntax.basic import BasicParser
+from compat._syntax.basic import ED, BasicParser
 from compat._syntax.faults import Fault
-from compat._syntax.parser import CLOSURE_BOUNDS, Bounds
-from compat._syntax.tree import CharSet, Literal, Node, Range, Repeat
-
-
-def template_parts(source: str) -> Iterator[str | int]:
-    """The characters of a source for re_subs, with the numbers of the groups that it inserts."""
-    chars = iter(source)
-    for char in chars:
-        if char == "\\":
-            escaped = next(chars, "")
-            yield int(escaped) if "0" <= escaped <= "9" else escaped
-        else:
-            yield 0 if char == "&" else char
+from compat._syntax.parser import Bounds
+from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
 
 
 class YigitParser(BasicParser):
     NAME = "yigit"
+    LANGUAGE = ED.adding({"+": "+", "\\<": tree.WORD_START, "\\>": tree.WORD_END})
     REPORTS_GROUPS = True
     HAS_NULL_RE = True
-
-    SPECIAL = ".[\\*+$"
-    CLOSURES = ("*", "+")
-    DOT = tree.ANY
-    CARET = tree.TEXT_START
-    DOLLAR = tree.TEXT_END
     MAX_GROUPS = 9
 
     MESSAGES = BasicParser.MESSAGES | {
@@ -54,52 +36,47 @@ class YigitParser(BasicParser):
             return root
         return tree.sequence([tree.NOT_TEXT_END, root])  # The original tried no match there.
 
-    def atom(self, char: str, first: bool) -> Node:
-        if char in self.CLOSURES:
-            fault = Fault.FOLLOWS_NOTHING if self.pos == 1 else Fault.ILLEGAL_CLOSURE
-            raise self.error(fault, self.pos - 1)
-        return super().atom(char, first)
+    def loose_closure(self, operator: str, start: int) -> Node:
+        raise self.error(Fault.FOLLOWS_NOTHING if start == 0 else Fault.ILLEGAL_CLOSURE, start)
 
-    def closure(self, operand: Node) -> Bounds:
+    def closure(self, operand: Node) -> Bounds | None:
         if not isinstance(operand, (Literal, CharSet, Repeat)):
             raise self.error(Fault.ILLEGAL_CLOSURE, self.pos)
-        bounds = CLOSURE_BOUNDS[self.take()]
+        bounds = super().closure(operand)
         # A second closure changes nothing.
         return (operand.least, operand.most) if isinstance(operand, Repeat) else bounds
 
-    def escape(self, char: str) -> Node:
-        if char == "(" and self.groups < self.MAX_GROUPS:
-            self._refuse_if_next("\\)", Fault.EMPTY_GROUP)
-        elif char == "<":
-            self._refuse_if_next("\\>", Fault.EMPTY_WORD)
-            return tree.WORD_START
-        return tree.WORD_END if char == ">" else super().escape(char)
+    def group(self, start: int) -> Group:
+        if self.groups < self.MAX_GROUPS and self.next_meaning() == ")":
+            raise self.error(Fault.EMPTY_GROUP, self.pos)
+        return super().group(start)
+
+    def assertion(self, node: Assertion) -> Node:
+        if self.pattern.startswith("\\<\\>", self.pos - 2):
+            raise self.error(Fault.EMPTY_WORD, self.pos)
+        return node
 
     def check_reference(self, number: int, start: int) -> None:
-        if self._open[-1:] == [number]:
+        if self.open_groups[-1:] == [number]:
             raise self.error(Fault.OPEN_REFERENCE, start)
         if number > self.groups:
             raise self.error(Fault.BAD_REFERENCE, start)
         if number not in self.closed:
             self.refuse_later(Fault.OPEN_REFERENCE, start)
 
-    def bracket_list(self) -> list[Range]:
+    def members(self, start: int) -> list[Range]:
         """Both a minus and then a bracket can come first. A reversed range adds nothing."""
-        pattern, start = self.pattern, self.pattern.rindex("[", 0, self.pos)
+        pattern = self.pattern
         members = [tree.between(char, char) for char in "-]" if self.accept(char)]
+        code = members[-1][0] if members else 0
         while not self.accept("]"):
             if self.pos == len(pattern):
                 raise self.error(Fault.UNMATCHED_BRACKET, start)
-            char = self.take()
-            if char != "-" or pattern[self.pos : self.pos + 1] in ("", "]"):
-                members.append(tree.between(char, char))
-                continue
-            previous, last = tree.between(pattern[self.pos - 2], self.take())
-            if previous < last:
+            is_range = pattern[self.pos + 1 : self.pos + 2] not in ("", "]") and self.accept("-")
+            previous, code = code, ord(self.member())
+            if not is_range:
+                members.append((code, code))
+            elif previous < code:
                 low = members.pop()[0] if members[-1][1] == previous else previous + 1
-                members.append((low, last))
+                members.append((low, code))
         return members
-
-    def _refuse_if_next(self, text: str, fault: Fault) -> None:
-        if self.pattern.startswith(text, self.pos):
-            raise self.error(fault, self.pos)

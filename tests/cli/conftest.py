@@ -2,7 +2,7 @@ from typing import NamedTuple
 
 import pytest
 
-from compat._cli.main import main
+from compat._tools.cli.main import main
 from support import with_newlines
 
 

@@ -5,9 +5,9 @@ from itertools import product
 import pytest
 
 from compat import RegexpError
-from compat._cli.advice import refusals
 from compat._engine import python
 from compat._syntax.languages import PARSERS
+from compat._tools.cli.advice import refusals
 from support import program, searcher
 
 

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from compat._cli import explain
+from compat._tools.cli import explain
 
 PLAIN_PLUS = "susv2, bsd43, sysv, regexpr, posix, glibc-basic"
 LONGEST = "awklib, posix-extended, glibc-extended"

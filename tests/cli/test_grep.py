@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import compat
-from compat._cli.grep import blocks
+from compat._tools.cli.grep import blocks
 from support import run_python
 
 TEXT = "abab\ncafé\n\nééx\nnono\n"

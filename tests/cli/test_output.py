@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from compat._cli.main import main
+from compat._tools.cli.main import main
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a shell and terminals")
 OURS = [sys.executable, "-m", "compat"]

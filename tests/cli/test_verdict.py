@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 import pytest
 
 import compat
-from compat._cli import conform
-from compat._conform import target
+from compat._tools.cli import conform
+from compat._tools.conform import target
 from support import python_command, run_python
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a shell and signals")

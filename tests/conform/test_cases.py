@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from compat._conform import cases
+from compat._tools.conform import cases
 
 GOOD = {"name": "n", "pattern": "a", "match": ["a"]}
 

@@ -8,8 +8,8 @@ import pytest
 
 import compat
 from compat import awklib, susv2
-from compat._conform import cases, python_module, run, worker
-from compat._conform.target import Reply
+from compat._tools.conform import cases, python_module, run, worker
+from compat._tools.targets.target import Reply
 
 
 class InProcess:

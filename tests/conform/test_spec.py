@@ -5,8 +5,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from compat._conform import cases, run
-from compat._conform.target import Target, worker_command
+from compat._tools.conform import cases, run
+from compat._tools.targets.target import Target, worker_command
 
 CLAUSES = [clause for interface in cases.BUILT_IN for clause in cases.built_in(interface)]
 CASES = [case for clause in CLAUSES for case in clause.cases]

@@ -12,7 +12,7 @@ from compat._engine.limits import Limits
 from compat._engine.program import INSIDE, Template
 from compat._syntax import rewrite
 from compat._syntax.languages import PARSERS
-from compat._syntax.options import LOCS_AT_START, LOCS_BEFORE_START, PLAIN, Options
+from compat._syntax.options import PLAIN, Options
 from support import BACKENDS, generate, model, trimmed
 
 # The limits decide which matcher runs.

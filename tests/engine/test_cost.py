@@ -14,7 +14,7 @@ import compat
 import hard_cases
 from compat import awklib, glibc, libgen, posix, regexpr, susv2, sysv, yigit
 from compat._clib import dialect as dialects
-from compat._clib.dialect import Dialect
+from compat._clib.patterns import Dialect
 from compat._syntax.basic import Susv2Parser
 from support import run_python
 
@@ -136,7 +136,7 @@ def test_the_cache_of_patterns(count, length, most):
     dialect, sizes = Dialect(Susv2Parser), []
     for number in range(count):
         dialect.compile("a" * length + str(number))
-        sizes.append(sum(map(len, dialect.caches)))
+        sizes.append(sum(map(len, dialect.tables)))
     assert 1 < max(sizes[count // 2 :]) <= most
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import support
-from compat._clib.dialect import build
+from compat._clib.patterns import build
 from compat._engine.groups import dissect
 from compat._engine.groups.dissect import Dissector
 from compat._engine.groups.references import Referee

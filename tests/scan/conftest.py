@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from compat._cli.main import main
+from compat._tools.cli.main import main
 
 
 @pytest.fixture

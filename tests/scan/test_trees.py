@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from compat._cli.main import main
+from compat._tools.cli.main import main
 from support import DATA
 
 

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from compat._clib import python as python_objects
-from compat._clib.dialect import Compiled, build
+from compat._clib.patterns import Compiled, build
 from compat._engine import python
 from compat._engine.limits import Limits
 from compat._syntax.languages import PARSERS

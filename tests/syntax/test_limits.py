@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import compat
 from compat import bsd44, glibc, susv2
-from compat._clib.dialect import Dialect
+from compat._clib.patterns import Dialect
 from compat._syntax.languages import PARSERS
 from support import generate
 

@@ -12,20 +12,21 @@ from typing import TypeAlias
 from compat._engine import SETTINGS, backend
 from compat._engine.compiler import compile_tree
 from compat._engine.program import UNSET
-from compat._syntax.order import Study
-from compat._syntax.tree import Alternation, Concat, Group, Node, Repeat
+from compat._syntax.order import PathOrder
+from compat._syntax.tree import Alternation, Concat, Group, Matching, Node, Repeat
 
 _Part: TypeAlias = tuple[Node, int, int]  # with its span
 
 
 class Dissector:
-    def __init__(self, root: Node, study: Study) -> None:
+    def __init__(self, root: Node, order: PathOrder, matching: Matching) -> None:
         self._root = root
-        self._facts = study.facts
+        self._facts = order.facts
+        self.word = matching.word
         self._dividers: dict[Node, backend.Searcher] = {}  # made when first needed
         self._matchers: dict[Node, backend.Searcher] = {}
 
-    def settle(self, text: str, before: int, after: int) -> list[int]:
+    def divide(self, text: str, before: int, after: int) -> list[int]:
         """The slots of a match that is the whole text, between the two contexts."""
         slots = [0, len(text), *[UNSET] * 2 * self._facts(self._root).groups]
         pending: list[_Part] = [(self._root, 0, len(text))]
@@ -57,7 +58,7 @@ class Dissector:
 
     def _matcher(self, node: Node) -> backend.Searcher:
         if node not in self._matchers:
-            self._matchers[node] = _searcher(node, {})
+            self._matchers[node] = self._searcher(node, {})
         return self._matchers[node]
 
     def _divider(self, node: Concat | Repeat) -> backend.Searcher:
@@ -74,9 +75,9 @@ class Dissector:
                 pieces.append(Group(-number, piece) if number <= count else piece)
                 number += bool(self._facts(piece).groups)
             marked = Concat(pieces)
-        self._dividers[node] = _searcher(marked, {-n: n for n in range(1, count + 1)})
+        self._dividers[node] = self._searcher(marked, {-n: n for n in range(1, count + 1)})
         return self._dividers[node]
 
-
-def _searcher(root: Node, captured: Mapping[int, int]) -> backend.Searcher:
-    return backend.Searcher(compile_tree(root, captured, longest=False), None, SETTINGS)
+    def _searcher(self, root: Node, captured: Mapping[int, int]) -> backend.Searcher:
+        program = compile_tree(root, Matching(captured, word=self.word))
+        return backend.Searcher(program, None, SETTINGS)

@@ -13,7 +13,7 @@ from compat._engine import current_limits
 from compat._engine.program import UNSET, Slots
 from compat._engine.python import chars
 from compat._syntax import tree
-from compat._syntax.order import Study
+from compat._syntax.order import PathOrder
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -22,6 +22,7 @@ from compat._syntax.tree import (
     Concat,
     Group,
     Literal,
+    Matching,
     Node,
     Repeat,
 )
@@ -41,18 +42,19 @@ class _Goal(NamedTuple):
 _State: TypeAlias = tuple[_Goal | None, Slots]
 
 
-class Referee:
-    def __init__(self, root: Node, study: Study, folds: bool = False) -> None:
+class ReferenceDivider:
+    def __init__(self, root: Node, order: PathOrder, matching: Matching) -> None:
         self._root = root
         self._read = {node.number for node in tree.walk(root) if type(node) is Backref}
-        self._folds = folds
-        self._study = study
+        self._folds = matching.folds
+        self.word = matching.word
+        self._order = order
 
-    def settle(self, text: str, before: int, after: int) -> list[int]:
+    def divide(self, text: str, before: int, after: int) -> list[int]:
         """The slots of a match that is the whole text, between the two contexts."""
         limits = current_limits()
-        ways = _Ways(self._study, text, chars.Scope(before, after), self._folds)
-        slots = (0, len(text), *[UNSET] * 2 * self._study.facts(self._root).groups)
+        ways = _Ways(self._order, text, chars.Scope(before, after), self._folds)
+        slots = (0, len(text), *[UNSET] * 2 * self._order.facts(self._root).groups)
         choices: list[Iterator[_State]] = [iter([(_Goal(self._root, 0, len(text), None), slots)])]
         steps = limits.steps + limits.steps_per_char * _GOAL_STEPS * len(text)
         tried: set[object] = set()
@@ -82,8 +84,8 @@ class Referee:
 class _Ways:
     """The ways to pursue a goal in one text, best first."""
 
-    def __init__(self, study: Study, text: str, scope: chars.Scope, folds: bool) -> None:
-        self._facts, self._text, self._scope, self._folds = study.facts, text, scope, folds
+    def __init__(self, order: PathOrder, text: str, scope: chars.Scope, folds: bool) -> None:
+        self._facts, self._text, self._scope, self._folds = order.facts, text, scope, folds
 
     def of(self, goal: _Goal, slots: Slots) -> Iterator[_State]:
         node, start, end, then, done = goal

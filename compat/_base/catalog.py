@@ -1,0 +1,110 @@
+"""The table of interfaces and the table of libraries. Whatever needs a list of either reads these.
+
+They hold only names, so that reading them loads no library.
+"""
+
+from typing import NamedTuple
+
+
+class Interface(NamedTuple):
+    """A family of calls, which several libraries can share."""
+
+    name: str
+    title: str
+    module: str | None  # the library that defines it, if we have one
+    needs: tuple[str, ...] = ()  # the functions that show it: to compile, to search, and others
+    can_be_compared: bool = False
+    alias: str = ""  # its name in the ids of cases and in the protocol, if that is another
+
+    @property
+    def protocol_name(self) -> str:
+        return self.alias or self.name
+
+
+class Library(NamedTuple):
+    """The public module of this name."""
+
+    name: str
+    interfaces: tuple[str, ...]
+    parsers: tuple[str, ...]  # as `module.Class` in `_syntax`. The first is its main language's.
+    platforms: str = ""  # where it is the system's re_comp
+    has_variables: bool = False  # An imported name would go stale, so a port imports the module.
+    can_be_altered: bool = True
+
+    @property
+    def module(self) -> str:
+        return f"compat.{self.name}"
+
+    def import_line(self, interface: str, functions: list[str], whole: bool = False) -> str:
+        """What a port writes. With variables or many constants, it wants the whole module."""
+        if whole or self.has_variables or interface in ("posix", "gnu"):
+            return f"from compat import {self.name}"
+        return f"from {self.module} import {', '.join(functions)}"
+
+
+INTERFACES = {
+    interface.name: interface
+    for interface in (
+        Interface("regexp", "V8's regcomp", "v8", ("regcomp", "regexec"), True, alias="v8"),
+        Interface("tcl", "Tcl 7's TclRegComp", "v8"),
+        Interface("regcmp", "System V's regcmp", "libgen", ("regcmp", "regex"), True),
+        Interface("regexpr", "Solaris's <regexpr.h>", "regexpr"),
+        Interface("step", "System V's compile and step", "sysv", ("compile", "step"), True),
+        Interface("awklib", "AWKLIB", "awklib", ("makepat", "match")),
+        Interface("posix", "POSIX's regcomp", "posix", ("regcomp", "regexec", "regfree"), True),
+        Interface("gnu", "GNU's own functions", "glibc", ("re_compile_pattern", "re_search"), True),
+        Interface("re_comp", "re_comp", "susv2", ("re_comp", "re_exec"), True, alias="susv2"),
+        Interface("plan9", "Plan 9's regcomp", None),
+        Interface("pcre", "PCRE", None),
+    )
+}
+
+LIBRARIES = {
+    library.name: library
+    for library in (
+        Library("susv2", ("re_comp",), ("basic.Susv2Parser",), "the SUSv2 text"),
+        Library("bsd43", ("re_comp",), ("basic.Bsd43Parser",), "4.2BSD, 4.3BSD, SunOS, Solaris"),
+        Library(
+            "glibc",
+            ("re_comp", "posix", "gnu"),
+            ("gnu.GlibcParser", "gnu.GlibcBasicParser", "gnu.GlibcExtendedParser"),
+            "GNU/Linux",
+        ),
+        Library("yigit", ("re_comp",), ("yigit.YigitParser",)),
+        Library("sysv", ("step",), ("sysv.SysvParser",), has_variables=True),
+        Library("regexpr", ("step",), ("sysv.RegexprParser",), has_variables=True),
+        Library(
+            "libgen",
+            ("regcmp",),
+            ("libgen.LibgenParser",),
+            has_variables=True,
+            can_be_altered=False,
+        ),
+        Library("v8", ("regexp",), ("egrep.V8Parser",)),
+        Library("bsd44", ("regexp", "re_comp"), ("egrep.Bsd44Parser",), "NetBSD, 4.4BSD-Lite"),
+        Library(
+            "awklib", ("awklib",), ("awk.AwkParser",), has_variables=True, can_be_altered=False
+        ),
+        Library("posix", ("posix",), ("posix.PosixParser", "posix.PosixExtendedParser")),
+        Library("freebsd", ("re_comp",), ("posix.FreebsdParser",), "FreeBSD"),
+    )
+}
+
+
+def interface_named(spelling: str) -> Interface | None:
+    """By its name or its alias, as flags and files may have either."""
+    for interface in INTERFACES.values():
+        if spelling in (interface.name, interface.protocol_name):
+            return interface
+    return None
+
+
+def libraries_with(interface: str) -> list[Library]:
+    """The one that defines the interface comes first."""
+    found = [library for library in LIBRARIES.values() if interface in library.interfaces]
+    return sorted(found, key=lambda library: library.name != INTERFACES[interface].module)
+
+
+def library_of(module_name: object) -> Library | None:
+    """From a name such as "compat.v8"."""
+    return next((row for row in LIBRARIES.values() if row.module == module_name), None)

@@ -1,0 +1,101 @@
+"""The way from a pattern to its searcher, and the cache that makes it short."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from compat._base.errors import RegexpError
+from compat._clib.cache import Cache
+from compat._engine import SETTINGS, backend
+from compat._engine.plan import plan
+from compat._engine.program import Program
+from compat._syntax.alterations import UNALTERED, Alterations
+from compat._syntax.faults import Fault
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import Parser
+from compat._syntax.tree import Node
+
+_CACHED_PATTERNS = 512
+_CACHED_SIZE = 300_000  # instructions and pattern characters
+
+
+class Compiled(NamedTuple):
+    """What every user of one pattern shares. The extension reads the first five fields."""
+
+    searcher: backend.Searcher
+    nsubexp: int
+    variants: list[backend.Searcher | None]  # for System V, by where `locs` is
+    keys: list[object]  # under which the cache holds it
+    pattern: str | bytes
+    cache: PatternCache
+    options: Options
+    groups: int
+    end: int  # where the parser stopped
+    divider: Any  # finds the groups, or is None if the searcher's are right
+
+    def reader(self) -> Parser:
+        """A parser that is ready to read the pattern again."""
+        return self.cache.parser(self.pattern, self.options)
+
+
+class PatternCache:
+    """Compiles the patterns of one dialect, and remembers them."""
+
+    def __init__(self, parser: type[Parser]) -> None:
+        self.parser = parser
+        self._cache = Cache(_CACHED_PATTERNS, _CACHED_SIZE)
+        # The key is the pattern, or a tuple that opens with it and holds any options.
+        self.tables = self._cache.tables
+
+    def compile(self, pattern: str | bytes, options: Options = PLAIN) -> Compiled:
+        """Compile a pattern, or take it from the cache."""
+        is_bytes = type(pattern) is bytes
+        key = pattern if options is PLAIN or options == PLAIN else (pattern, options)
+        compiled: Compiled | None = self.tables[is_bytes].get(key)
+        if compiled is None:
+            reader = self.parser(pattern, options)
+            program, divider = build(reader)
+            searcher = _searcher_for(program, reader)
+            keys: list[object] = [key]
+            for_the_extension = searcher, reader.NSUBEXP, [searcher, None, None], keys, pattern
+            others = self, options, reader.groups, reader.pos, divider
+            compiled = tuple.__new__(Compiled, for_the_extension + others)
+            self._cache.add(is_bytes, keys, compiled, len(program.code) + len(pattern))
+        return compiled
+
+
+_caches: WeakValueDictionary[type[Parser], PatternCache] = WeakValueDictionary()
+
+
+def cache_of(parser: type[Parser], alterations: Alterations = UNALTERED) -> PatternCache:
+    """Every module that reads this dialect shares one, for as long as any of them keeps it."""
+    if alterations != UNALTERED:
+        from compat._syntax.altering import altered_parser  # `import compat` has no need of it.
+
+        parser = altered_parser(parser, alterations)
+    return _caches.get(parser) or _caches.setdefault(parser, PatternCache(parser))
+
+
+def variant_of(compiled: Compiled, change: Callable[[Node], Node]) -> backend.Searcher:
+    """A searcher for the same pattern, with a change to its tree."""
+    reader = compiled.reader()
+    return _searcher_for(build(reader, change)[0], reader)
+
+
+def build(reader: Parser, change: Callable[[Node], Node] | None = None) -> tuple[Program, object]:
+    """The program, and any divider of its matches."""
+    try:
+        root = reader.parse()
+        return plan(change(root) if change else root, reader.matching())
+    except RegexpError as error:
+        refusal = error
+    except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
+        refusal = reader.error(Fault.TOO_DEEP, 0)
+    raise refusal.with_traceback(None)  # The parser's frames would tell its user nothing.
+
+
+def _searcher_for(program: Program, reader: Parser) -> backend.Searcher:
+    suits_both_kinds = reader.source[: reader.pos].isascii()
+    return backend.Searcher(program, None if suits_both_kinds else type(reader.source), SETTINGS)

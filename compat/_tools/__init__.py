@@ -1,0 +1,1 @@
+"""The `regexp-compat` command, and all that only it needs. No library imports anything here."""

@@ -1,0 +1,92 @@
+"""Ask a parser what a spelling means, by having it read a small pattern that ends with it."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from compat._base.errors import RegexpError
+from compat._syntax import tree
+from compat._syntax.parser import CLOSURE_BOUNDS, Parser
+from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Group, Node, Repeat
+
+# In a probe, these stand for an ordinary character, and for a group as the dialect spells it.
+ATOM, GROUP = "@", "%"
+
+ALTERNATIVES = "a choice of alternatives"
+ANCHOR = "an anchor"
+BACK_REFERENCE = "a back-reference"
+CLASS = "a class of characters"
+CONTROL = "a control character"
+ESCAPE = "an escape"
+A_GROUP = "a group"
+INTERVAL = "an interval"
+MEMBER = "a member of the set"
+REPEATED_GROUP = "a repeated group"
+REPETITION = "a repetition"
+SET_NAME = "a name for what the set holds"
+WORD_OPERATOR = "a word operator"
+
+_PLAIN_OPENINGS = ("the letter ", "the digit ", "a plain ", "plain ", MEMBER)
+_ASSERTIONS = {
+    tree.TEXT_START: ANCHOR,
+    tree.ANY_TEXT_START: ANCHOR,
+    tree.ANY_TEXT_END: ANCHOR,
+    tree.TEXT_END: "the very end of the string",
+    tree.LINE_END: "the end of any line",
+}
+
+
+@lru_cache(maxsize=1024)
+def ask(parser: type[Parser], probe: str) -> str:
+    """In words, what the dialect makes of the end of the probe."""
+    close = parser("").closes[0]
+    group = f"{close[:-1]}({ATOM}{close}"
+    reader = parser(probe.replace(GROUP, group))
+    try:
+        root = reader.parse()
+    except RegexpError:
+        return "an error"
+    if reader.pos < len(reader.pattern):
+        return "the end of the pattern"
+    if sign := next((sign for sign in "^$" if sign in probe[:-1]), ""):  # It is inside a group.
+        is_anchor = any(isinstance(node, Assertion) for node in tree.walk(root))
+        return ANCHOR if is_anchor else f"a plain {sign}"
+    if probe.startswith("[["):
+        return SET_NAME if isinstance(root, CharSet) else "plain members of a set"
+    if isinstance(root, Alternation):
+        return f"{ALTERNATIVES}, of which the longest wins" if parser.LONGEST else ALTERNATIVES
+    return _describe(tree.pieces_of(root)[-1], _text_of(root))
+
+
+def is_plain(meaning: str) -> bool:
+    """Whether the spelling does nothing but stand for some of its own characters."""
+    return meaning.startswith(_PLAIN_OPENINGS)
+
+
+def _describe(last: Node, text: str) -> str:
+    match last:
+        case Repeat(body=Group()):
+            return REPEATED_GROUP
+        case Repeat(least=least, most=most):
+            if text.endswith(")"):
+                return "a star that repeats a plain )"
+            return REPETITION if (least, most) in CLOSURE_BOUNDS.values() else INTERVAL
+        case Group():
+            return A_GROUP
+        case Backref():
+            return BACK_REFERENCE
+        case Assertion():
+            return _ASSERTIONS.get(last, WORD_OPERATOR)
+        case CharSet(listed=listed):
+            return MEMBER if tree.between("\\", "\\") in listed else CLASS if listed[1:] else ESCAPE
+    if len(text) != 1:
+        return "plain text"
+    if text.isalnum():
+        return f"the {'digit' if text.isdigit() else 'letter'} {text}"
+    return f"a plain {text}" if text.isprintable() else CONTROL
+
+
+def _text_of(root: Node) -> str:
+    """The characters that the probe's last spelling put into the tree."""
+    leaves = (node.body if isinstance(node, Repeat) else node for node in tree.pieces_of(root))
+    return "".join(getattr(leaf, "text", "") for leaf in leaves).replace(ATOM, "")

@@ -1,0 +1,216 @@
+"""Say in plain words why a dialect refuses a pattern, and find a spelling that it takes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+from compat._base.errors import RegexpError
+from compat._syntax import tree
+from compat._syntax.egrep import V8Parser
+from compat._syntax.faults import Fault, fault_of
+from compat._syntax.languages import PARSERS
+from compat._syntax.locale import CLASSES
+from compat._syntax.parser import Parser
+from compat._syntax.tree import Assertion, CharSet, Literal
+from compat._tools.cli import display
+
+_MOST_REPAIRS = 8
+_ATOM = r"\[\^?\]?[^]]*\]|\\.|."
+
+# From the parser, the pattern and the place of the fault, to another pattern or None.
+_Repair: TypeAlias = Callable[[type[Parser], str, int], str | None]
+
+
+class _Advice(NamedTuple):
+    why: str
+    repair: _Repair | None = None
+    gives: str = "For the character itself, write {}"
+
+
+def explain_all(pattern: str) -> Iterator[str]:
+    """One explanation for all the dialects that share it."""
+    refusers: dict[str, list[str]] = {}
+    for name, parser in PARSERS.items():
+        if (pattern or not parser.HAS_NULL_RE) and (words := explain(parser, pattern)):
+            refusers.setdefault(words, []).append(name)
+    return (f"In {display.listing(names)}, {words}" for words, names in refusers.items())
+
+
+def explain(parser: type[Parser], pattern: str) -> str | None:
+    if not (refusal := _refusal(parser, pattern)):
+        return None
+    advice = refusal[0]
+    for _ in range(_MOST_REPAIRS):
+        (_, repair, gives), pos = refusal
+        repaired = None
+        with suppress(RegexpError):  # A part of the pattern can have faults of its own.
+            repaired = repair(parser, pattern, pos) if repair and gives == advice.gives else None
+        if not repaired:
+            break
+        if not (refusal := _refusal(parser, pattern := repaired)):
+            return f"{advice.why}. {advice.gives.format(repaired)}"
+    return f"{advice.why}."
+
+
+def _refusal(parser: type[Parser], pattern: str) -> tuple[_Advice, int] | None:
+    reader = parser(pattern)
+    try:
+        reader.parse()
+    except RegexpError as error:
+        if fault_of(error) is Fault.NESTED and pattern.startswith("***"):
+            return _ADVICE[Fault.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
+        if fault_of(error) is not Fault.TOO_MANY_GROUPS:
+            return _ADVICE[fault_of(error)], error.pos or 0
+        remedy = ", unless regcomp gets a larger nsubexp" if isinstance(reader, V8Parser) else ""
+        return _Advice(f"there can be only {reader.MAX_GROUPS} groups{remedy}"), 0
+    return None
+
+
+def _make_all_plain(parser: type[Parser], pattern: str, pos: int) -> str:
+    """Someone who meant one * as itself, as in ***NOTE***, meant the others so too."""
+    if pattern[pos] == "\\":
+        return _make_plain(parser, pattern, pos)
+    tokens = re.findall(_ATOM, pattern, re.DOTALL)
+    return "".join("\\" + token if token == pattern[pos] else token for token in tokens)
+
+
+def _make_plain(_: type[Parser], pattern: str, pos: int) -> str:
+    """Give the character a backslash, or take away the one that makes it an operator."""
+    is_escape = pattern[pos] == "\\" and pos + 1 < len(pattern)
+    return pattern[:pos] + (pattern[pos + 1 :] if is_escape else "\\" + pattern[pos:])
+
+
+def _merge_closures(_: type[Parser], pattern: str, pos: int) -> str | None:
+    first, second = pattern[pos - 1], pattern[pos]
+    if first not in "*+?" or second not in "*+?":
+        return None
+    one = first if second in (first, "?") else "*"  # A ? was meant to be lazy.
+    return pattern[: pos - 1] + one + pattern[pos + 1 :]
+
+
+def _mend_range(_: type[Parser], pattern: str, pos: int) -> str | None:
+    if pattern[pos : pos + 1] == "-" and pattern[pos + 1 : pos + 2] != "-":
+        pos -= 1
+    found = re.compile(r"(.)-(.)([^]]*)\]", re.DOTALL).match(pattern, pos)
+    if not found:
+        return None
+    first, last, rest = found.groups()
+    is_reversed = (first + last).isalnum() and first > last
+    members = f"{last}-{first}{rest}" if is_reversed else f"{first}{last}{rest}-"
+    return f"{pattern[:pos]}{members}]{pattern[found.end() :]}"
+
+
+def _mend_counts(_: type[Parser], pattern: str, pos: int) -> str | None:
+    found = re.compile(r"(\\?[{<])([0-9]{0,3}),([0-9]{1,3})").match(pattern, pos)
+    if not found:
+        return None
+    low, high = sorted([int(found[2] or 0), int(found[3])])
+    return f"{pattern[:pos]}{found[1]}{low},{high}{pattern[found.end() :]}"
+
+
+def _anchor_after_group(_: type[Parser], pattern: str, pos: int) -> str | None:
+    return f"{pattern[:pos]}{{1}}$" if pos + 1 == len(pattern) else None
+
+
+def _without_empty_rounds(parser: type[Parser], pattern: str, pos: int) -> str | None:
+    """A round that takes nothing adds nothing to a star, so the ways to take nothing can go."""
+    *before, operand = _split(pattern[:pos], None)
+    branches = _split(operand[1:-1], "|") if operand.startswith("(") else [operand]
+    solid: list[str] = []
+    is_free = False  # Some branch matches nothing anywhere.
+    for branch in branches:
+        root = parser(branch).parse()
+        nodes = [*tree.walk(root)]
+        if not tree.can_be_empty(root):
+            solid.append(branch)
+        elif not any(isinstance(node, Assertion) for node in nodes):
+            is_free = True
+            solid += (piece for piece in _split(branch, None) if piece not in "*+?")
+        elif any(isinstance(node, (Literal, CharSet)) for node in nodes):
+            return None
+    once = operand if pattern[pos] == "+" and not is_free else ""
+    rounds = f"({'|'.join(solid)})*" if solid else ""
+    return "".join(before) + once + rounds + pattern[pos + 1 :]
+
+
+def _split(text: str, separator: str | None) -> list[str]:
+    """Outside all parentheses, into atoms and operators, or else at the separator."""
+    items: list[str] = []
+    opened: list[int] = []
+    for token in re.findall(_ATOM, text, re.DOTALL):
+        if token == "(":
+            opened.append(len(items))
+        items.append(token)
+        if token == ")" and opened:
+            start = opened.pop()
+            items[start:] = ["".join(items[start:])]
+    if separator is None:
+        return items
+    return "".join("\0" if item == separator else item for item in items).split("\0")
+
+
+_MENDED = "You may have meant {}"
+_INTERVAL = _Advice("an interval is one count, or two with a comma between", _mend_counts, _MENDED)
+_OPEN_SET = _Advice("a [ is never closed, and a ] that comes first is a member", _make_plain)
+
+_ADVICE = {
+    Fault.UNMATCHED_OPEN: _Advice("a parenthesis of a group has no partner", _make_plain),
+    Fault.UNMATCHED_CLOSE: _Advice("a parenthesis of a group has no partner", _make_plain),
+    Fault.UNMATCHED_BRACKET: _OPEN_SET,
+    Fault.LAST_BRACKET: _OPEN_SET,
+    Fault.STRAY_BRACKET: _Advice("a ] must close a set", _make_plain),
+    Fault.TRAILING_BACKSLASH: _Advice("a backslash at the end has nothing to quote", _make_plain),
+    Fault.ESCAPED_NEWLINE: _Advice("a newline ends the pattern even after a backslash; write \\n"),
+    Fault.NO_DELIMITER: _Advice("the pattern must end with its delimiter"),
+    Fault.STRAY_BRACE: _Advice("a \\} must close an interval", _make_plain),
+    Fault.BAD_CLASS: _Advice(f"a class is one of [:{':], [:'.join(CLASSES)}:]"),
+    Fault.FOLLOWS_NOTHING: _Advice(
+        "a repetition needs something before it to repeat", _make_all_plain
+    ),
+    Fault.ILLEGAL_CLOSURE: _Advice("only one character or set can be repeated", _make_all_plain),
+    Fault.MISPLACED_INTERVAL: _Advice("an interval can follow only one character or set"),
+    Fault.NESTED: _Advice(
+        "one repetition cannot follow another, and none is lazy",
+        _merge_closures,
+        "With one repetition it is {}",
+    ),
+    Fault.COULD_BE_EMPTY: _Advice(
+        "* and + cannot repeat what could match no characters, as an anchor, an empty alternative "
+        "or another * does, because the original would have looped for ever",
+        _without_empty_rounds,
+        "The same strings match {}",
+    ),
+    Fault.BAD_RANGE: _Advice(
+        "a range must run from a lower character to a higher, and a plain - comes first or last",
+        _mend_range,
+        _MENDED,
+    ),
+    Fault.BAD_COLLATION: _Advice("[. .] and [= =] stand for exactly one character"),
+    Fault.EMPTY_SET: _Advice("a set needs a member, and a ] among them needs a backslash"),
+    Fault.BAD_INTERVAL: _INTERVAL,
+    Fault.THIRD_COUNT: _INTERVAL,
+    Fault.NO_BRACE: _INTERVAL,
+    Fault.REVERSED_COUNTS: _Advice("the lower count comes first", _mend_counts, _MENDED),
+    Fault.BIG_COUNT: _Advice("a count is too high, so write several intervals in a row"),
+    Fault.BAD_REFERENCE: _Advice("a back-reference can name only a group that has already closed"),
+    Fault.OPEN_REFERENCE: _Advice("a back-reference cannot name a group that it is inside"),
+    Fault.EMPTY: _Advice("a pattern, a group or an alternative cannot be empty"),
+    Fault.EMPTY_GROUP: _Advice("a group cannot be empty"),
+    Fault.EMPTY_WORD: _Advice("a word cannot end where it starts"),
+    Fault.LONE_CARET: _Advice("a ^ needs something after it in its alternative"),
+    Fault.LATE_CARET: _Advice("a ^ can only open an alternative", _make_plain),
+    Fault.NO_DIGIT: _Advice(
+        "$ after a group needs a digit, even at the end", _anchor_after_group, _MENDED
+    ),
+    Fault.TOO_MANY_RETURNS: _Advice("only ten groups can be handed back"),
+    Fault.REPEATED_RETURN: _Advice(
+        "a group that is handed back cannot be repeated; put another around it"
+    ),
+    Fault.RETURN_IN_EMPTY_LOOP: _Advice("a repeated group that holds a $n must take a character"),
+    Fault.TOO_BIG: _Advice("the pattern is too large, or nested too deeply; split it into several"),
+    Fault.TOO_DEEP: _Advice("the pattern is nested too deeply"),
+    Fault.REFUSED: _Advice("this copy of the library refuses that spelling"),
+}

@@ -1,0 +1,111 @@
+"""How the commands show errors, patterns and tables."""
+
+from __future__ import annotations
+
+import os
+import sys
+import textwrap
+import time
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from compat._base.errors import RegexpError
+
+PROGRAM = "regexp-compat"
+TROUBLE = 2  # the exit status for misuse and for errors, as in grep
+_LINE_WIDTH = 96
+_QUIET_SECONDS = 0.5  # before the first word of progress, and between the others
+_QUIET_SECONDS_IN_LOGS = 5
+
+
+def complain(message: str) -> None:
+    """Write on standard error, if there is one. The message may quote what we were given."""
+    text = "\n".join(map(printable, message.split("\n")))
+    with suppress(OSError):
+        if sys.stderr:
+            print(f"{PROGRAM}: {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(also_in_logs: bool = False) -> Iterator[Callable[[str], None]]:
+    """A line on the terminal, if the work is long. It is gone at the end.
+
+    Where standard error is no terminal, `also_in_logs` has a line written now and then.
+    """
+    is_terminal = bool(sys.stderr and sys.stderr.isatty())
+    pause = _QUIET_SECONDS if is_terminal else _QUIET_SECONDS_IN_LOGS
+    due, width = time.monotonic() + pause, 0
+
+    def show(state: str) -> None:
+        nonlocal due, width
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + pause
+        if is_terminal:
+            width = max(width, len(state))
+            print(f"\r{state:{width}}", end="", file=sys.stderr, flush=True)
+        elif also_in_logs:
+            complain(state)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def paragraph(label: str, text: str) -> str:
+    """Wrap a remark, but never inside a pattern that it quotes."""
+    return textwrap.fill(
+        f"{label}: {printable(text)}",
+        _LINE_WIDTH,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def listing(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def with_caret(error: RegexpError) -> str:
+    """The message, and the pattern with a caret under the place."""
+    if not error.pattern or error.pos is None:
+        return error.msg
+    pattern, before = (
+        printable(os.fsdecode(text)) for text in (error.pattern, error.pattern[: error.pos])
+    )
+    return f"{error.msg}\n  {pattern}\n  {' ' * _width(before)}^"
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Align the columns. A row may stop early, and its last cell may then overhang."""
+    full = max(map(len, rows))
+    aligned = [row if len(row) == full else row[:-1] for row in rows]
+    widths = [max(_width(row[i]) for row in aligned if i < len(row)) for i in range(full)]
+    return "\n".join(
+        "  ".join(cell + " " * (widths[i] - _width(cell)) for i, cell in enumerate(row)).rstrip()
+        for row in rows
+    )
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal."""
+    spacing = (char for char in text if not unicodedata.combining(char))
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)

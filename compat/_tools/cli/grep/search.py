@@ -1,0 +1,176 @@
+"""Search files and folders, and keep what decides the exit status."""
+
+from __future__ import annotations
+
+import argparse
+import errno
+import os
+import re
+import stat
+import sys
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from io import RawIOBase
+
+from compat._base.errors import MatchLimitError
+from compat._tools.cli import display, streams
+from compat._tools.cli.grep import blocks
+from compat._tools.cli.grep.output import Output
+from compat._tools.cli.grep.patterns import Patterns
+
+STDIN = "-"
+_GAVE_UP = "gave up: the back-references take too much work"
+_NOT_IN_TEXT = rb"[\x00-\x06\x0e-\x1a\x1c-\x1f]"  # control bytes that no text file has
+
+
+class _Unreadable(Exception):
+    """A file cannot be read. Unlike a failure to write, that does not end the run."""
+
+
+def open_operand(path: str) -> RawIOBase:
+    if path == STDIN and sys.stdin is None:
+        raise OSError(errno.EBADF, "standard input is closed")
+    return open(0 if path == STDIN else path, "rb", buffering=0, closefd=path != STDIN)
+
+
+def blocks_of(stream: RawIOBase, options: argparse.Namespace) -> Iterator[bytes]:
+    return (
+        blocks.raw_blocks(stream) if options.bytes else blocks.text_blocks(stream, options.encoding)
+    )
+
+
+class Search:
+    def __init__(self, options: argparse.Namespace, patterns: Patterns, is_ascii: bool) -> None:
+        self.selected_any = self.troubled = False
+        self._options = options
+        self._patterns = patterns
+        self._output = Output(options, patterns)
+        # An ASCII pattern selects the same lines in any 8-bit encoding.
+        self._encoding_matters = not is_ascii and not options.bytes
+        self._prints_lines = not (options.quiet or options.files_with_matches or options.count)
+        self._guards_terminal = streams.is_terminal() and not options.text
+        self._output_file = streams.output_file() if self._prints_lines else None
+
+    def run(self, operands: list[str]) -> None:
+        options = self._options
+        for operand in operands or ["" if options.recursive else STDIN]:
+            is_folder = operand != STDIN and (not operands or os.path.isdir(operand))
+            descends = options.recursive and is_folder
+            labelled = descends or len(operands) > 1
+            for path in self._walk(operand) if descends else [operand]:
+                name = "(standard input)" if path == STDIN and not descends else path
+                shown = labelled if options.with_filename is None else options.with_filename
+                label = self._output.label(name) if shown else b""
+                self._search(os.path.join(".", path) if descends else path, name, label)
+                if options.quiet and self.selected_any:
+                    return
+
+    def _walk(self, top: str) -> Iterator[str]:
+        """The regular files below, in the order of their folders. No link is followed."""
+        pending = [(top, True)]
+        while pending:
+            path, is_folder = pending.pop()
+            if not is_folder:
+                yield path
+                continue
+            try:
+                with os.scandir(path or ".") as entries:
+                    pending += reversed(
+                        [
+                            (os.path.join(path, entry.name), entry.is_dir())
+                            for entry in entries
+                            if not entry.is_symlink() and (entry.is_dir() or entry.is_file())
+                        ]
+                    )
+            except OSError as error:
+                self._report(f"{path}: {error.strerror}")
+
+    def _search(self, path: str, name: str, label: bytes) -> None:
+        try:
+            with closing(self._read(path, name)) as source:
+                count = self._select(source, name, label)
+        except _Unreadable as error:
+            self._report(f"{name}: {error}")
+            return
+        self.selected_any |= count > 0
+        if self._options.quiet:
+            return
+        if self._options.files_with_matches:
+            if count:
+                self._output.name(name)
+        elif self._options.count:
+            self._output.count(label, count)
+
+    def _read(self, path: str, name: str) -> Generator[bytes, None, None]:
+        may_warn = self._encoding_matters
+        try:
+            with open_operand(path) as stream:
+                if self._is_the_output(stream):
+                    raise _Unreadable("input file is also the output")
+                for block in blocks_of(stream, self._options):
+                    may_warn = may_warn and check_encoding(block, name)
+                    yield block
+        except OSError as error:
+            raise _Unreadable(error.strerror) from error
+
+    def _is_the_output(self, stream: RawIOBase) -> bool:
+        output = self._output_file
+        if output is None or not stat.S_ISREG(output.st_mode):
+            return False
+        return os.path.samestat(output, os.fstat(stream.fileno()))
+
+    def _select(self, source: Iterator[bytes], name: str, label: bytes) -> int:
+        """Return how many lines are selected, or at least one if that is all that matters."""
+        options, first = self._options, 1
+        numbered = options.line_number and self._prints_lines
+        count, is_binary = 0, False
+
+        def give_up(index: int) -> None:
+            self._report(f"{name}:{first + index}: {_GAVE_UP}")
+
+        for block in source:
+            lines, indexes = self._patterns.select(block, options.invert_match, numbered, give_up)
+            count += len(lines)
+            if count and (options.quiet or options.files_with_matches):
+                break
+            if self._guards_terminal and self._prints_lines:
+                is_binary = (
+                    is_binary or 0 in block or bool(re.search(_NOT_IN_TEXT, b"".join(lines)))
+                )
+                if is_binary and lines:
+                    streams.write(os.fsencode(f"Binary file {display.printable(name)} matches\n"))
+                    break
+            if lines and self._prints_lines:
+                try:
+                    self._output.lines(label, lines, (first + index for index in indexes[:-1]))
+                except MatchLimitError:
+                    self._print_singly(
+                        name, label, lines, [first + index for index in indexes[:-1]]
+                    )
+            first += indexes[-1] if indexes else 0
+        return count
+
+    def _print_singly(
+        self, name: str, label: bytes, lines: list[bytes], numbers: list[int]
+    ) -> None:
+        """Finding all the matches of a line can take too much work, though the first did not."""
+        for line, number in zip(lines, numbers, strict=True):
+            try:
+                self._output.lines(label, [line], [number])
+            except MatchLimitError:
+                self._report(f"{name}:{number}: {_GAVE_UP}")
+
+    def _report(self, message: str) -> None:
+        display.complain(message)
+        self.troubled = True
+
+
+def check_encoding(block: bytes, name: str) -> bool:
+    """Whether it is UTF-8. If it is not, say so."""
+    try:
+        block.decode()
+    except UnicodeDecodeError:
+        advice = "name its encoding, as in --encoding latin-1"
+        display.complain(f"{name}: not UTF-8, so lines may be missed; {advice}")
+        return False
+    return True

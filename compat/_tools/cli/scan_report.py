@@ -1,0 +1,351 @@
+"""What scan found, as the data of its JSON, and that data as one screen of text."""
+
+from __future__ import annotations
+
+import shlex
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from compat._base.catalog import INTERFACES, library_of
+from compat._syntax.alterations import UNALTERED
+from compat._syntax.altering import altered_parser
+from compat._syntax.languages import PARSERS
+from compat._tools.cli import display
+from compat._tools.cli.advice import refusals, traps
+from compat._tools.scan.bundled import Copy
+from compat._tools.scan.files import Passed
+from compat._tools.scan.findings import (
+    PLATFORMS,
+    Advice,
+    Findings,
+    condition_of,
+    parser_of,
+    platforms_that_agree,
+)
+from compat._tools.scan.literals import Pattern
+from compat._tools.scan.packing import as_operand
+from compat._tools.scan.source import Source
+
+Data: TypeAlias = dict[str, Any]
+
+_FORMAT = 1
+_PLACES_SHOWN = 4
+_ROWS_SHOWN = 8
+_WIDTH = 100
+_MOST_JUDGED = 2000  # distinct patterns, and characters in each
+
+
+def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Data:
+    return {
+        "format": _FORMAT,
+        "files_read": files_read,
+        "calls": [
+            {
+                **_place(call.site.source, call.site.start),
+                "function": call.site.name,
+                "interface": call.interface,
+                "condition": condition_of(call) or None,
+            }
+            for call in findings.calls
+        ],
+        "unsure": [
+            {**_place(site.source, site.start), "name": site.name} for site in findings.unsure
+        ],
+        "bundled": [_copy(copy, findings) for copy in findings.copies],
+        "advice": [_advice(advice, findings) for advice in findings.advice],
+        "warnings": findings.warnings,
+        "branches": [
+            {
+                "interface": branch.interface,
+                "condition": branch.condition or None,
+                "calls": len(branch.calls),
+                "easiest": False,
+            }
+            for branch in findings.branches
+        ],
+        "patterns": _patterns(findings),
+        "run_time_patterns": [
+            {**_place(call.site.source, call.site.start), "interface": call.interface}
+            for call in findings.run_time_patterns
+        ],
+        "handlers": [
+            {
+                **_place(function.source, function.start),
+                "function": function.name,
+                "replacement": how,
+            }
+            for function, how in findings.handlers
+        ],
+        "not_read": [{"file": file.name, "reason": file.reason} for file in passed],
+    }
+
+
+def _place(source: Source, offset: int) -> Data:
+    return {"file": source.name, "line": source.line_of(offset)}
+
+
+def _command_for(copy: Copy, findings: Findings) -> str:
+    words = [display.PROGRAM, "compare", *(as_operand(source.path) for source in copy.sources())]
+    if interface := findings.interface_to_compare(copy):
+        words += "--interface", interface
+    if copy.condition:
+        words += (f"-D{macro}" for macro in copy.condition.macros_needed())
+    return shlex.join(words)
+
+
+def _copy(copy: Copy, findings: Findings) -> Data:
+    return {
+        "file": copy.source.name,
+        "family": copy.family.name,
+        "module": copy.family.module,
+        "options": copy.options,
+        "description": copy.family.title,
+        "alterations": copy.notes,
+        "unsupported": [],
+        "compare": _command_for(copy, findings) if copy.can_be_compared else None,
+    }
+
+
+def _advice(advice: Advice, findings: Findings) -> Data:
+    library = library_of(advice.module)
+    branches = (branch for branch in findings.branches if branch.interface == advice.interface)
+    conditions = [branch.condition for branch in branches]
+    return {
+        "interface": advice.interface,
+        "conditions": conditions if all(conditions) else [],
+        "module": advice.module,
+        "import": library and library.import_line(advice.interface, sorted(advice.functions)),
+        "options": advice.options,
+        "evidence": advice.evidence,
+        "platform_decides": advice.platform_decides,
+    }
+
+
+def _patterns(findings: Findings) -> list[Data]:
+    advice = {item.interface: item for item in reversed(findings.advice)}
+    judged: dict[object, Data] = {}
+    patterns = {}
+    for literal in findings.literals:
+        interface, text = literal.call.interface, literal.value.text
+        key = interface, literal.value, _dialect(literal, advice[interface])
+        if key not in judged and len(judged) < _MOST_JUDGED and len(text) < _MOST_JUDGED:
+            judged[key] = _judge(literal, advice[interface])
+        place = _place(literal.site.source, literal.site.start)
+        verdict = judged.get(key, {"traps": ["It was not examined: there is too much."]})
+        patterns[(*place.values(), key)] = {
+            **place,
+            "pattern": text,
+            "interface": interface,
+            **verdict,
+        }
+    return [*patterns.values()]
+
+
+def _judge(literal: Pattern, advice: Advice) -> Data:
+    text, dropped = literal.value
+    found = [
+        f"C has no escape {escape}, so the library saw {escape[1:]}."
+        for escape in dict.fromkeys(dropped)
+    ]
+    if advice.platform_decides:
+        on_a_line = platforms_that_agree(literal, within_lines=True)
+        differs = "always" if on_a_line[1:] else None
+        if not differs and platforms_that_agree(literal, within_lines=False)[1:]:
+            differs = "newlines"
+        found += _traps_between_platforms(text, on_a_line)
+        return {"traps": found, "platforms_differ": differs}
+    if text and (name := _dialect(literal, advice)):
+        size = UNALTERED.updated({"nsubexp": advice.options.get("nsubexp")})
+        parser = altered_parser(PARSERS[name], size)
+        if refusal := refusals.explain(parser, text):
+            found.append(f"It is refused: {refusal}")
+        misleading = (trap for trap in traps.find(text) if trap.misleads_re(parser))
+        found += (trap.beside_re(parser) for trap in misleading)
+    return {"traps": found}
+
+
+def _dialect(literal: Pattern, advice: Advice) -> str | None:
+    """The language that the pattern is in, if the source shows it."""
+    name, site = (advice.module or "").removeprefix("compat."), literal.call.site
+    if name == "glibc" and advice.interface != "posix":
+        return None  # re_set_syntax decides.
+    if advice.interface != "posix" or not site.arguments:
+        return name or None
+    flags = site.source.code[slice(*site.arguments[-1])].replace("|", " ").split()
+    if not all(flag == "0" or flag.startswith("REG_") for flag in flags):
+        return None
+    basic = "glibc-basic" if name == "glibc" else name
+    return name and (f"{name}-extended" if "REG_EXTENDED" in flags else basic)
+
+
+def _traps_between_platforms(text: str, groups: list[list[str]]) -> Iterator[str]:
+    if groups[1:]:
+        yield f"The platforms read it differently: {' | '.join(map(', '.join, groups))}."
+    parsers = [*map(parser_of, PLATFORMS)]
+    for trap in traps.find(text):
+        if all(trap.misleads_re(parser) for parser in parsers) or groups[1:]:
+            yield trap.across_dialects(dict(zip(PLATFORMS, parsers, strict=True)))
+
+
+def as_text(report: Data) -> str:
+    sections = {
+        "Use": _use,
+        "Warnings": lambda report: iter(report["warnings"]),
+        "Bundled": _bundled,
+        "Calls": _calls,
+        "Unsure": _unsure,
+        "Branches": _branches,
+        "Patterns": _pattern_rows,
+        "Error handlers": _handlers,
+        "Not read": _not_read,
+    }
+    lines = [f"Read {display.counted(report['files_read'], 'C file')}."]
+    if not any(report[key] for key in ("calls", "unsure", "bundled", "not_read")):
+        lines[0] += " Found no call of a regular expression library that scan knows."
+    elif not report["calls"]:
+        lines[0] += " There is nothing to recommend yet: see below."
+    for title, rows_of in sections.items():
+        if rows := [*rows_of(report)]:
+            lines += "", title, *map(_wrapped, rows)
+    return "\n".join(lines)
+
+
+def _wrapped(row: str) -> str:
+    indent = " " * (2 + len(row) - len(row.lstrip(" ")))
+    if row.lstrip().startswith(f"{display.PROGRAM} compare ") or "; unpack it" in row:
+        return indent + display.printable(row.lstrip())  # A command stays whole, to be pasted.
+    text = display.printable(row.lstrip(" ")[:1000])
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _some(rows: list[str], most: int = _ROWS_SHOWN) -> list[str]:
+    return rows if len(rows) <= most else [*rows[:most], f"and {len(rows) - most:,} more"]
+
+
+def _where(item: Data) -> str:
+    return f"{item['file']}:{item['line']}"
+
+
+def _calls(report: Data) -> Iterator[str]:
+    for interface, row in INTERFACES.items():
+        if calls := [call for call in report["calls"] if call["interface"] == interface]:
+            functions = ", ".join(_some([*dict.fromkeys(call["function"] for call in calls)]))
+            places = ", ".join(_some([*map(_where, calls)], _PLACES_SHOWN))
+            yield f"{row.title} ({functions}): {places}"
+
+
+def _unsure(report: Data) -> Iterator[str]:
+    if report["unsure"]:
+        yield "Look at these yourself. Each may be a use of a library, as through a pointer."
+    yield from _some([f"  {_where(use)}  {use['name']}" for use in report["unsure"]])
+
+
+def _bundled(report: Data) -> Iterator[str]:
+    for copy in report["bundled"][:_ROWS_SHOWN]:
+        yield "; ".join([f"{copy['file']} is {copy['description']}", *copy["alterations"]])
+        if copy["compare"]:
+            yield "  A copy may have been altered. This builds and runs it, to see what fits:"
+            yield f"    {copy['compare']}"
+        else:
+            yield "  `regexp-compat compare` can test it through a few lines of C. See its --help."
+    if more := report["bundled"][_ROWS_SHOWN:]:
+        yield f"and {len(more):,} more, which --json lists"
+
+
+def _branches(report: Data) -> Iterator[str]:
+    conditions: dict[str, list[str]] = {}
+    for branch in report["branches"]:
+        conditions.setdefault(branch["interface"], []).append(branch["condition"] or "always")
+    for interface, found in conditions.items():
+        yield f"{INTERFACES[interface].title}: {'; '.join(_some(found, _PLACES_SHOWN))}"
+    if conditions:
+        yield "Port the branch that your users had: their stored patterns are in its language."
+
+
+def _use(report: Data) -> Iterator[str]:
+    """Each interface that is called gets its import, and no branch of an #if is preferred."""
+    for advice in report["advice"]:
+        lines = [*_import_for(advice, report)]
+        if conditions := advice["conditions"]:
+            yield f"Where {'; or '.join(_some(conditions, _PLACES_SHOWN))}:"
+            lines = [f"  {line}" for line in lines]
+        yield from lines
+
+
+def _import_for(advice: Data, report: Data) -> Iterator[str]:
+    evidence = advice["evidence"]
+    if advice["import"]:
+        yield advice["import"]
+        yield from (f"  {line}" for line in _calls_with(advice["options"]))
+        yield f"  because {evidence}"
+    elif advice["platform_decides"]:
+        yield f"For re_comp the platform decides, because {evidence}:"
+        for library in PLATFORMS.values():
+            line = library.import_line("re_comp", ["re_comp", "re_exec"])
+            yield f"  {line}  # {library.platforms}"
+        yield f"  {_would_notice(report)}"
+    else:
+        yield f"For {INTERFACES[advice['interface']].title}, nothing is recommended: {evidence}."
+
+
+def _calls_with(options: Data) -> Iterator[str]:
+    if given := [f"{name}={value}" for name, value in options.items() if name != "notbol"]:
+        yield f"regcomp(exp, {', '.join(given)})"
+    if "notbol" in options:
+        yield "regexec(prog, string, start, notbol=True), where the C says that ^ cannot hold"
+
+
+def _would_notice(report: Data) -> str:
+    patterns = (pattern for pattern in report["patterns"] if pattern["interface"] == "re_comp")
+    own = [pattern.get("platforms_differ") for pattern in patterns]
+    sentences = []
+    if differing := own.count("always"):
+        sentences.append(
+            f"The choice changes the meaning of {differing} of this program's patterns."
+        )
+    elif "newlines" in own:
+        sentences.append(
+            "For this program's patterns, it matters only in a subject that holds a newline."
+        )
+    elif own:
+        sentences.append("The choice does not change the meaning of this program's patterns.")
+    if any(call["interface"] == "re_comp" for call in report["run_time_patterns"]):
+        sentences.append("The choice can change the meaning of patterns that come at run time.")
+    return " ".join(sentences) or "No pattern was found in the program."
+
+
+def _pattern_rows(report: Data) -> Iterator[str]:
+    distinct: dict[str, list[Data]] = {}
+    for pattern in report["patterns"]:
+        distinct.setdefault(pattern["pattern"], []).append(pattern)
+    said: set[str] = set()
+    for text, uses in [*distinct.items()][:_ROWS_SHOWN]:
+        places = ", ".join(_some([*dict.fromkeys(map(_where, uses))], _PLACES_SHOWN))
+        found = [*dict.fromkeys(trap for use in uses for trap in use["traps"])][:_PLACES_SHOWN]
+        yield f"{places}  {text[:200] or '(the empty pattern)'}{'...' if text[200:] else ''}"
+        yield from (f"  {trap}" for trap in found if trap not in said)
+        said.update(found)
+    if len(distinct) > _ROWS_SHOWN:
+        yield f"and {len(distinct) - _ROWS_SHOWN:,} more, which --json lists"
+    if later := [*map(_where, report["run_time_patterns"])]:
+        yield f"known only at run time: {', '.join(_some(later, _PLACES_SHOWN))}"
+        yield "  Try your users' patterns with `regexp-compat explain`."
+
+
+def _handlers(report: Data) -> Iterator[str]:
+    rows = [
+        f"{row['function']} at {_where(row)}: {row['replacement']}" for row in report["handlers"]
+    ]
+    return iter(_some(rows))
+
+
+def _not_read(report: Data) -> Iterator[str]:
+    return iter(_some([f"{row['file']}: {row['reason']}" for row in report["not_read"]]))

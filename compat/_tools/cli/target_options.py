@@ -1,0 +1,34 @@
+"""The options with which `conform` and `compare` are given an implementation to test."""
+
+from __future__ import annotations
+
+import argparse
+
+from compat._tools.targets.target import users_command, worker_command
+
+_KINDS = {
+    "library": ("PATH", "a C shared library"),
+    "module": ("NAME", "a Python module with compat's signatures, or its path"),
+    "command": ("CMD", "a program that speaks the JSON-lines protocol"),
+}
+
+
+def add_to(parser: argparse.ArgumentParser, title: str) -> None:
+    group = parser.add_argument_group(title).add_mutually_exclusive_group()
+    for kind, (metavar, about) in _KINDS.items():
+        group.add_argument(f"--{kind}", metavar=metavar, help=about)
+
+
+def name_in(options: argparse.Namespace) -> str | None:
+    """What the user called the target, if they gave one."""
+    names = (getattr(options, kind) for kind in _KINDS)
+    return next((name for name in names if name is not None), None)
+
+
+def command_in(options: argparse.Namespace, loader: str) -> str | list[str]:
+    """What starts the target. `loader` is as for `worker_command`."""
+    if options.command is not None:
+        return users_command(options.command)
+    if options.library is not None:
+        return worker_command("library", options.library, loader)
+    return worker_command("module", options.module, loader)

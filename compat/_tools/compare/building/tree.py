@@ -1,0 +1,95 @@
+"""Look in the rest of a program's tree for a header, or for a file that may define a name."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+_MOST_LEVELS = 4  # of folders above the given files
+_MOST_FILES = 30_000
+_LARGEST_FILE = 4 << 20
+_SOURCE = re.compile(r"(?i).*\.(c|cc|cp|cpp|cxx|c\+\+)")
+_HEADER = re.compile(r"(?i).*\.(h|hh|hpp|hxx|ih)")
+_PART_OF_A_PROGRAM = re.compile(
+    r"(?i)(gnu|i)?makefile.*|configure.*|cmakelists.txt|include|.*\.[ch]"
+)
+
+
+class Tree:
+    def __init__(self, given: Sequence[str]) -> None:
+        self._start = Path(given[0]).absolute().parent
+
+    def header(self, name: str, includer: str) -> str | None:
+        """The nearest file whose path ends with the name."""
+        parts = [part for part in name.lower().replace("\\", "/").split("/") if part not in ".."]
+        found = self._by_name.get(parts[-1], []) if parts else []
+        fitting = [p for p in found if [*map(str.lower, p.parts[-len(parts) :])] == parts]
+        folder = Path(includer).absolute().parent
+        nearest = min(fitting, key=lambda path: _distance(folder, path), default=None)
+        return str(nearest) if nearest else None
+
+    def sources_with(self, pattern: str) -> Iterator[str]:
+        """The C files in whose text `pattern` is found, the nearest first."""
+        return self._files_with(_SOURCE, pattern)
+
+    def headers_with(self, pattern: str) -> Iterator[str]:
+        return self._files_with(_HEADER, pattern)
+
+    def _files_with(self, kind: re.Pattern[str], pattern: str) -> Iterator[str]:
+        search = re.compile(pattern.encode(), re.MULTILINE).search
+        for path in self._files:
+            with suppress(OSError):
+                is_wanted = kind.fullmatch(path.name) and path.stat().st_size < _LARGEST_FILE
+                if is_wanted and path.is_file() and search(path.read_bytes()):
+                    yield str(path)
+
+    @cached_property
+    def _files(self) -> list[Path]:
+        paths = islice(self._walk(), _MOST_FILES)
+        return sorted(paths, key=lambda path: _distance(self._start, path))
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Path]]:
+        by_name: dict[str, list[Path]] = {}
+        for path in self._files:
+            by_name.setdefault(path.name.lower(), []).append(path)
+        return by_name
+
+    def _walk(self) -> Iterator[Path]:
+        root = self._root()
+        for folder, folders, names in os.walk(root):
+            folders[:] = [] if _is_shared(root) else sorted(f for f in folders if f[0] != ".")
+            yield from (Path(folder, name) for name in sorted(names))
+
+    def _root(self) -> Path:
+        """Climb for as long as the folder above looks like part of the same program."""
+        root = self._start
+        for _ in range(_MOST_LEVELS):
+            if (root / ".git").exists() or _is_shared(root) or _is_shared(root.parent):
+                break
+            names = []
+            with suppress(OSError):
+                names = os.listdir(root.parent)
+            is_a_part = root.name in ("src", "lib", "source")
+            if not (is_a_part or any(map(_PART_OF_A_PROGRAM.fullmatch, names))):
+                break
+            root = root.parent
+        return root
+
+
+def _is_shared(folder: Path) -> bool:
+    """Such a folder holds other programs too."""
+    shared = folder.parent, Path(os.path.expanduser("~")), Path(tempfile.gettempdir())
+    return folder in shared
+
+
+def _distance(folder: Path, path: Path) -> tuple[int, int]:
+    """The steps up from the folder, and then those down to the file."""
+    steps = Path(os.path.relpath(path, folder)).parts
+    return steps.count(".."), len(steps)

@@ -1,0 +1,329 @@
+"""What to ask: every feature of every dialect, alone and under a closure, and then random patterns.
+
+The questions are the same in every run, so that `genuine` can hold an original's answers to them.
+"""
+
+from __future__ import annotations
+
+import random
+import re
+import string
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
+from typing import TypeAlias
+
+from compat._base.catalog import libraries_with
+from compat._syntax.languages import PARSERS, parsers_of
+from compat._syntax.locale import CLASSES
+from compat._syntax.parser import Parser
+from compat._tools.compare.probing import Trial
+from compat._tools.compare.subjects import ODD_CHARS, TELLING_CHARS, subjects_for, tokens_of
+
+Flags: TypeAlias = tuple[str, ...]
+# A pattern, with the subjects that it needs besides those that are made from it.
+_Question: TypeAlias = tuple[str, Sequence[str]]
+
+EVERY_CHAR = [*map(chr, range(1, 256))]
+_CHARS = string.ascii_letters + string.digits + string.punctuation + " " + ODD_CHARS
+SPELLINGS = [*(char for char in _CHARS if char != "\\"), *("\\" + char for char in _CHARS)]
+GROUPED = "(a)(b)"  # the pattern on which templates are tried, in one spelling or the other
+
+_OPERATORS = [*".*+?^$|()[]{}<>\n", *("\\" + char for char in ".*+?^$|()[]{}<>\\\n")]
+_CLOSURES = ["*", "+", "?", "\\+", "\\?", "{2}", "\\{2\\}"]
+_ASSERTIONS = ["^", "$", *("\\" + char for char in "<>bB`'AZzmMyY"), "[[:<:]]", "[[:>:]]"]
+_SETS = [
+    "[ab]", "[^a]", "[a-c]", "[^a-c]", "[A-Z]", "[Z-a]", "[]a]", "[^]a]", "[a-]", "[-a]", "[^-a]",
+    "[--a]", "[]-a]", "[a-a]", "[c-a]", "[a-c-e]", "[a^]", "[\\]", "[\\]]", "[a\\-c]", "[.]", "[[]",
+    "[]", "[^]", "[a", "[a-", "[!a]", "[~a]", "[^\n]", "[\xe0-\xef]", "[a-\xe9]", "[ -~]", "[^ -~]",
+    "[a-cx-z0-9]", "[\\t-\\r]", "[^\\n]", "[[:foo:]]", "[[:word:]]", "[[:ascii:]]", "[:alpha:]",
+    "[^[:space:]]", "[x[:digit:]_]", "[[.a.]]", "[[.-.]]", "[[.space.]]", "[[.a.]-c]", "[[=a=]]",
+]  # fmt: skip
+_LONG_ESCAPES = [
+    "\\x41", "\\x4", "\\x0a", "\\x{41}", "\\060", "\\101", "\\012", "\\11", "\\o101", "\\d065",
+    "\\u0041", "\\cA", "\\^A", "\\Q.\\E", "\\p{L}", "\\sw", "\\s-", "\\_.", "%a", "%d", "%(a%)",
+]  # fmt: skip
+_MODERN = ["(?:a)", "(?i)a", "(?=a)", "(?!b)a", "(?#a)b", "(?<=a)b", "\\(?:a\\)", "\\%(a\\)"]
+_COUNTS = ["0", "1", "2", "1,", "0,1", "1,2", "2,3", "3", "0,", "2,", "0,0", "3,3", "2,1", ",2", ""]
+# These are written as egrep would, and are asked with a backslash before each of ()|{} too.
+_DIVISIONS = {
+    "a|ab": "ab", "ab|a": "ab", "b|ab": "ab", "a|b|c|abc": "abc", "x(a|ab|abc)": "xabc",
+    "(a|ab)(c|bcd)": "abcd", "(a|ab)(bc|c)": "abc", "(a|ab)(c|bcd)(d*)": "abcd", "(a*)(a*)": "aaa",
+    "(a*)(ab)*": "aabab", "(a)|(b)": "b", "((a)|b)*": "ab", "(a|b)*": "ab", "(a|b)+c": "abc",
+    "(a)*b": "b", "(a)(b)?c": "ac", "((a)(b))": "ab", "(a(b(c)))": "abc", "(a*)b": "b",
+    "(.)*": "abc", "(ab){2}": "abab", "(a|b){2}": "ab", "(.*)b(.*)": "abcbd", "a*(ab)?": "aab",
+    "^(.*)(/|$)": "a/", "(a$)|(a)": "a", "(\\<a\\>)|([a-z]+)": "a", "(^a|b)+": "abb",
+}  # fmt: skip
+_RANDOM_PATTERNS = 2000
+_LONGEST_SUBJECT = 12  # for a pattern on which a library could take exponential time
+_POSIX_FLAGS = [("ICASE",), ("NEWLINE",), ("NOTBOL",), ("NOTEOL",), ("NEWLINE", "NOTBOL", "NOTEOL")]
+
+
+def languages_of(interface: str, dialect: str | None = None) -> list[Flags]:
+    """The flags for each language that the interface can be asked to read."""
+    if interface != "posix" or dialect == "glibc-basic":
+        return [()]
+    return [("EXTENDED",)] if dialect and dialect.endswith("-extended") else [(), ("EXTENDED",)]
+
+
+def with_backslashes(pattern: str) -> str:
+    """The spelling of ed, for one of egrep."""
+    return "".join("\\" + token if token in "()|{}" else token for token in tokens_of(pattern))
+
+
+@cache
+def systematic(interface: str) -> Sequence[Trial]:
+    """Those that go through the features. Alterations are learned from these alone."""
+    wanted: dict[str, list[str]] = {}
+    for pattern, subjects in _features():
+        wanted.setdefault(pattern, []).extend(subjects)
+    trials = [_trial(interface, pattern, subjects, 5) for pattern, subjects in wanted.items()]
+    if interface in ("regexp", "re_comp"):
+        trials += _templates()
+    if interface == "posix":
+        trials += _under_flags()
+        trials += [trial._replace(flags=("EXTENDED", *trial.flags)) for trial in trials]
+    return trials
+
+
+@cache
+def at_random(interface: str) -> Sequence[Trial]:
+    """Those that combine the features."""
+    rng, known = random.Random(0), {trial.pattern for trial in systematic(interface)}
+    trials = []
+    for _ in range(_RANDOM_PATTERNS):
+        slash = rng.choice(["", "\\"])
+        closures = rng.choice([["*"], ["*", "+"], ["*", "*", "+", "?", "{}"]])
+        pattern, flags = _expression(rng, slash, closures, depth=2), rng.choice(_POSIX_FLAGS)
+        if pattern not in known:
+            known.add(pattern)
+            trials.append(_trial(interface, pattern, (), 9))
+            if interface == "posix":
+                language = () if slash else ("EXTENDED",)
+                trials[-1] = trials[-1]._replace(flags=language + rng.choice([(), (), flags]))
+    return trials
+
+
+def generated(interface: str, dialect: str | None = None) -> list[Trial]:
+    languages = languages_of(interface, dialect)
+    trials = *systematic(interface), *at_random(interface)
+    return [trial for trial in trials if _language_of(trial) in languages]
+
+
+def on_patterns(
+    interface: str, dialect: str | None, patterns: Sequence[str], subjects: list[str] | None
+) -> Iterator[Trial]:
+    """Each of the user's patterns on each of their subjects, or else on some made from it."""
+    for pattern, flags in product(patterns, languages_of(interface, dialect)):
+        yield Trial(pattern, subjects or subjects_for(pattern, _readers(interface), 60), flags)
+
+
+def _language_of(trial: Trial) -> Flags:
+    return ("EXTENDED",) if "EXTENDED" in trial.flags else ()
+
+
+@cache
+def _readers(interface: str) -> list[type[Parser]]:
+    """An altered copy may read a pattern as any of these does."""
+    own = parsers_of(libraries_with(interface)[0])[0]
+    return [own, PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended"]]
+
+
+def _trial(interface: str, pattern: str, needed: Sequence[str], count: int) -> Trial:
+    made = subjects_for(pattern, _readers(interface), count)
+    if len(re.findall("[*+{]", pattern)) > 1:
+        made = [subject[:_LONGEST_SUBJECT] for subject in made]
+    return Trial(pattern, [*dict.fromkeys([*needed, *made])])
+
+
+def _features() -> Iterator[_Question]:
+    yield "", ["zq", "z"]
+    yield from _characters()
+    yield from _spellings()
+    yield from _sets()
+    yield from _assertions()
+    yield from _closures()
+    for question in *_groups(), *_references():
+        yield question
+        yield with_backslashes(question[0]), question[1]
+
+
+def _characters() -> Iterator[_Question]:
+    for pattern in ".", "a", "K", "[^a]", "[a-z]", *("\\" + char for char in "wWsSdD"):
+        yield pattern, EVERY_CHAR
+    for name in CLASSES:
+        yield f"[[:{name}:]]", EVERY_CHAR
+    for pattern in "^z", "\\<z", "\\bz":
+        yield pattern, [char + "z" for char in EVERY_CHAR]
+    for pattern in "z$", "z\\>", "^z.*$":
+        yield pattern, ["z" + char for char in EVERY_CHAR]
+    for code in range(1, 256):
+        likes = (chr(other) for other in (code, code ^ 0x20, code ^ 0x80) if other)
+        yield f"q{chr(code)}z", [f"q{char}z" for char in likes] + ["qz"]
+
+
+def _spellings() -> Iterator[_Question]:
+    for spelling in SPELLINGS:
+        char = spelling[-1]
+        is_plain_word = spelling.isalnum()
+        others = [char.swapcase()] if is_plain_word else TELLING_CHARS
+        others = [other for other in others if len(other) == 1 and other <= "\xff"]
+        yield spelling, [char, *others]
+        yield f"[{spelling}]", [char, "\\", *others]
+        if not is_plain_word:
+            yield f"a{spelling}", ["a", "aa", "a ", "b", "a" + char]
+            yield f"{spelling}a", ["a", "aa", " a", char + "a"]
+            yield f"a{spelling}b", ["a", "b", "ab", "aab", "a b", f"a{char}b"]
+            yield f"^a{spelling}*b$", [f"a{char * count}b" for count in range(3)]
+    for first, second in product(_OPERATORS, repeat=2):
+        yield f"a{first}{second}" if (len(first) + ord(second[-1])) % 2 else f"{first}{second}a", ()
+    for escape in _LONG_ESCAPES:
+        for pattern in escape, f"[{escape}]", f"^{escape}*$":
+            yield pattern, [*"A0a.\n\t\1\\", escape[1:]]
+    yield from ((pattern, ["a", "A", "ab", "b"]) for pattern in _MODERN)
+
+
+def _sets() -> Iterator[_Question]:
+    for members in _SETS:
+        yield members, [*"abcdeABZ09 _-]^[\\.:\n\t\xe9"]
+        yield f"^{members}*$", ["ab", "\n", "b\nb"]
+        yield f"a{members}", ()
+    for name in CLASSES:
+        yield f"^[^[:{name}:]]*$", TELLING_CHARS
+
+
+def _assertions() -> Iterator[_Question]:
+    sides = ["", "a", " ", "\n"]
+    for assertion, before, after in product(_ASSERTIONS, sides, sides):
+        yield before + assertion + after, [before + after, f"x{before}{after}x"]
+    lines = [
+        "a\n",
+        "a\r\n",
+        "a\n\n",
+        "\na",
+        "\r\na",
+        "b\na\nb",
+        "a\r",
+        "\n",
+        "b\n",
+        "b\n\nb",
+        " a ",
+    ]
+    yield from ((pattern, lines) for pattern in ("^a", "a$", "^a$", "^$", "^.*$", "^^a", "a$$"))
+    words = ["a", "a a", "_a_", "1a1", "aa", "-a-"]
+    yield from ((pattern, words) for pattern in ("\\<a\\>", "\\ba\\b", "\\Ba\\B", "\\<\\>"))
+    for assertion, closure in product(_ASSERTIONS[:8], _CLOSURES[:3]):
+        yield from ((f"{assertion}{closure}a", words), (f"a{closure}{assertion}", words))
+
+
+def _closures() -> Iterator[_Question]:
+    operands = {"a": "a", ".": "b", "[ab]": "b", "[^x]": "b", "\\.": ".", "\\w": "b", "(ab)": "ab"}
+    operands["\\(ab\\)"] = "ab"
+    for (operand, text), closure in product(operands.items(), _CLOSURES):
+        texts = [text * count for count in range(5)]
+        yield f"^{operand}{closure}$", [*texts, f"{text}\n{text}", text + text.upper()]
+        yield f"x{operand}{closure}", [f"x{middle}y" for middle in texts]
+        yield f"^{operand}{closure}{text}{text}$", texts  # The closure must give some back.
+    for closure, second in product(_CLOSURES, "*+?"):
+        yield f"xa{closure}{second}", ["x", "xa", "xaaa", "xa" + second]
+    for counts, slash in product(
+        [*_COUNTS, "10", "9,12", "02", "1,2,3", "a", " 1", "-"], ("", "\\")
+    ):
+        lengths = (0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13)
+        yield f"^a{slash}{{{counts}{slash}}}$", ["a" * length for length in lengths]
+        yield f"x[ab]{slash}{{{counts}{slash}}}", ["x", "xa", "xabab"]
+    for counts, slash in product(("254", "255", "256", "1,255"), ("", "\\")):
+        yield f"^a{slash}{{{counts}{slash}}}$", ["a" * length for length in range(253, 258)]
+    yield from ((pattern, ["a", "aa", "aaa"]) for pattern in ("^a\\<2\\>$", "^a\\{2}$", "^a\\{2"))
+    yield from ((pattern, ["abab", "a\nb", "ba"]) for pattern in (".*", ".*a", "a.*b", "a*b*a"))
+
+
+def _groups() -> Iterator[_Question]:
+    for count in range(1, 13):
+        text = string.ascii_lowercase[:count]
+        yield "".join(f"({char})" for char in text), [text]
+        yield "(" * count + "a" + ")" * count, ["a"]
+    for inner in "", "a", "^a", "a$", "*a", "a*", "a|", "|a", "a|ab", "^a|b$", "a|*b", "a$|^b":
+        yield inner, ()
+        for after, before in product(("", "*", "+", "?", "b", "\\1", "$0", "{2}"), ("", "b")):
+            yield f"{before}({inner}){after}", ()
+    for pattern, subject in _DIVISIONS.items():
+        yield from ((pattern, [subject]), (f"^{pattern}$", [subject]))
+    yield "".join(f"({char})${n}" for n, char in enumerate("abcdefghij")), ["abcdefghij"]
+
+
+def _references() -> Iterator[_Question]:
+    letters = "abcdefghi"
+    groups = "".join(f"({char})" for char in letters)
+    for number in range(1, 10):
+        yield f"^{groups}\\{number}$", [letters + char for char in f"{letters}{number}"]
+    yield f"^{groups}(j)\\10$", [letters + end for end in ("jj", "ja0")]
+    for closure in "", *_CLOSURES[:5], "{2}":
+        yield f"^(a)\\1{closure}$", ["a" * count for count in range(1, 6)]
+        yield f"^(ab)\\1{closure}c", ["ab" * count + "c" for count in range(1, 5)] + ["abac"]
+    yield "^(ab)\\1*ab$", ["ab" * count for count in range(1, 5)]
+    yield "^(.)\\1$", ["aa", "aA", "Aa", "ab", "\n\n", "\xe9\xe9", "\xe9i", "..", ".a"]
+    text = letters + "j"
+    changed = (text[:at] + "z" + text[at + 1 :] for at in range(len(text)))
+    yield "^(.*)-\\1$", [f"{text}-{again}" for again in (text, text[:-1], text + "k", *changed)]
+    for pattern in "^(b*)\\1a$", "^(b*)a\\1$", "^(b*)-\\1-$", "^(a*)\\1$", "(a*)a\\1b":
+        yield pattern, ["a", "ba", "bba", "bab", "--", "b-b-", "aa", "aaa", "aaaa", "aaab"]
+    for pattern in "(a)(b)\\2\\1", "((a)b)\\2\\1", "(a|b)\\1", "(a)|b\\1", "(a)*b\\1", "(a\\1)":
+        yield pattern, ["abba", "abaab", "bb", "ab", "b", "aba", "aa"]
+    yield "^([ab])*-\\1$", ["ab-a", "ab-b", "-"]
+
+
+def _templates() -> Iterator[Trial]:
+    templates = ["", "a\\", "\\\\1", "\\\\&", "&&", "\\1\\1", "\\10", "$&", "\\u\\1", "\\U\\1\\E"]
+    for char in _CHARS:
+        templates += f"<{char}>", f"<\\{char}>", f"<{char}1>"
+    templates += (f"<{mark}{digit}>" for mark in "$%" for digit in "0239")
+    nine = "".join(f"({char})" for char in "abcdefghi")
+    for spell in str, with_backslashes:
+        yield from (Trial(spell(GROUPED), ["xaby"], (), text) for text in dict.fromkeys(templates))
+        yield Trial(spell(nine), ["abcdefghi"], (), "".join(f"\\{n}" for n in range(9, -1, -1)))
+        yield Trial(spell("(.*)"), ["a&\\1\\", "A\n\xe9", "$1"])
+
+
+def _under_flags() -> Iterator[Trial]:
+    lines = ["a", "\n", "a\n", "\na", "b\na\nb", "a\nb", "", "A", "aA", "a a"]
+    patterns = [
+        "^",
+        "$",
+        "^a",
+        "a$",
+        "^$",
+        ".",
+        "a.b",
+        "[^b]",
+        "a[^x]b",
+        "a\n",
+        "\n^a",
+        "a$\n",
+        ".*",
+    ]
+    patterns += "\\<a", "a\\>", "[[:<:]]a", "a[[:>:]]", "\\`a", "a\\'", "\\W", "[[:space:]]", "^b*"
+    patterns += "\\(a\\)\\1", "(a)\\1", "\\(^a\\)", "(^a|b)", "[^A]", "[A-C]", "\\A"
+    for pattern, flags in product(patterns, _POSIX_FLAGS):
+        yield Trial(pattern, lines, flags)
+    for pattern in "[a-z]", "[^a-z]", "[[:upper:]]", "[[:lower:]]", "\xe9", "[[]", "@":
+        yield Trial(pattern, EVERY_CHAR, ("ICASE",))
+    yield from (Trial(char, [char, char.swapcase()], ("ICASE",)) for char in string.ascii_letters)
+
+
+def _expression(rng: random.Random, slash: str, closures: list[str], depth: int) -> str:
+    pieces = []
+    for _ in range(rng.randint(1, 2 + depth)):
+        roll = rng.random()
+        if depth and roll < 0.25:
+            pieces.append(f"{slash}({_expression(rng, slash, closures, depth - 1)}{slash})")
+        elif roll < 0.33 and pieces:
+            pieces.append(rng.choice([slash + "|", r"\1", r"\<", r"\>", "^", "$", "$0"]))
+            continue
+        else:
+            rare = rng.choice([*ODD_CHARS, *("\\" + char for char in "tndwsb.")])
+            pieces.append(rng.choice([*"aaabbbcA. ", "ab", *_SETS[:4], rare]))
+        if rng.random() < 0.35:
+            interval = f"{slash}{{{rng.choice(_COUNTS[:7])}{slash}}}"
+            pieces.append(rng.choice(closures).replace("{}", interval))
+    return rng.choice(["^", "", "", "", ""]) + "".join(pieces) + rng.choice(["$", "", "", "", ""])

@@ -1,0 +1,105 @@
+"""Make subjects that tell on a pattern: some that match it, and some that nearly do."""
+
+from __future__ import annotations
+
+import random
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from compat._base.errors import RegexpError
+from compat._syntax import tree
+from compat._syntax.languages import PARSERS
+from compat._syntax.parser import Parser
+from compat._syntax.tree import (
+    Alternation,
+    Backref,
+    CharSet,
+    Concat,
+    Group,
+    Literal,
+    Node,
+    Repeat,
+)
+
+ODD_CHARS = "\n\t\r\b\f\x01\x7f\x80\xc9\xe9\xff"
+TELLING_CHARS = [*"aAbzZ019_ -", *ODD_CHARS]  # one or two of each class that a library may have
+_LONGEST_EXAMPLE = 2000
+
+
+def tokens_of(pattern: str) -> list[str]:
+    """Its characters, each with any backslash before it."""
+    return re.findall(r"(?s)\\.|.", pattern)
+
+
+def can_loop_on_nothing(pattern: str) -> bool:
+    """As some dialect reads it. Many libraries never come back from that."""
+    roots = _readings(
+        pattern, [PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended"]]
+    )
+    repeats = (node for root in roots for node in tree.walk(root) if type(node) is Repeat)
+    is_doubled = re.search(r"[*+?]\\?[*+]", pattern)
+    return bool(is_doubled) or any(tree.can_be_empty(node.body) for node in repeats)
+
+
+def subjects_for(pattern: str, parsers: Iterable[type[Parser]], count: int) -> list[str]:
+    """About `count` of them, by each parser's reading. They depend on nothing but the arguments."""
+    rng = random.Random(pattern)
+    matching = [pattern, pattern.replace("\\", "")]
+    for root in _readings(pattern, parsers):
+        matching += (_example(root, rng, {})[:_LONGEST_EXAMPLE] for _ in range(count // 4))
+    matching = [*dict.fromkeys(matching)]
+    chosen = rng.sample(matching, min(len(matching), count * 2 // 3))
+    near = [_nearly(rng.choice(matching), rng) for _ in range(count - len(chosen) + 2)]
+    return [*dict.fromkeys([*chosen, *near, ""])]
+
+
+def _readings(pattern: str, parsers: Iterable[type[Parser]]) -> Iterator[Node]:
+    for parser in parsers:
+        with suppress(RegexpError, RecursionError):
+            yield parser(pattern).parse()
+
+
+def _example(node: Node, rng: random.Random, texts: dict[int, str]) -> str:
+    """A text that the node matches, anchors aside."""
+    if type(node) is Literal:
+        return node.text
+    if type(node) is CharSet:
+        return _member(node, rng)
+    if type(node) is Group:
+        texts[node.number] = _example(node.body, rng, texts)
+        return texts[node.number]
+    if type(node) is Repeat:
+        count = node.least + rng.choice([0, 1, 1, 2, 3])
+        count = count if node.most is None else min(count, node.most)
+        return "".join(_example(node.body, rng, texts) for _ in range(count))
+    if type(node) is Concat:
+        return "".join(_example(piece, rng, texts) for piece in node.pieces)
+    if type(node) is Alternation:
+        return _example(rng.choice(node.branches), rng, texts)
+    return texts.get(node.number, "") if type(node) is Backref else ""
+
+
+def _member(node: CharSet, rng: random.Random) -> str:
+    ranges = [(max(low, 1), min(high, 255)) for low, high in node.ranges if low <= 255 and high]
+    if not ranges:
+        return "a"
+    anywhere = chr(rng.randint(*rng.choice(ranges)))
+    telling = [c for c in TELLING_CHARS if any(low <= ord(c) <= high for low, high in ranges)]
+    return rng.choice([anywhere, *telling[:3] * 4, *telling]) if len(telling) > 6 else anywhere
+
+
+def _nearly(text: str, rng: random.Random) -> str:
+    at, other = rng.randint(0, len(text)), rng.choice([*"aab \n\n_", rng.choice(TELLING_CHARS)])
+    return rng.choice(
+        [
+            text[:at] + text[at + 1 :],
+            text[:at] + other + text[at:],
+            text[:at] + other + text[at + 1 :],
+            text.encode("latin-1").swapcase().decode("latin-1"),
+            other + text,
+            text + other,
+            f"b{other}{text}{other}b",
+            text + text,
+        ]
+    )

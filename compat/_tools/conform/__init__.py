@@ -1,0 +1,4 @@
+"""The conformance suite.
+
+`cases` reads the data, `run` judges a target by it, and `export` writes the results.
+"""

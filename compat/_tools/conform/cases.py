@@ -1,0 +1,215 @@
+"""Read case files. docs/conformance.md describes the format."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from compat._base.catalog import LIBRARIES, library_of
+from compat._clib.state import altered
+from compat._syntax.alterations import UNALTERED
+from compat._tools.targets import protocol
+from compat._tools.targets.protocol import ANY_SPANS, ANY_STRING, TESTABLE, Step
+from compat._tools.targets.python_module import Ours
+
+FORMAT, FORMAT_WITH_ALTERATIONS = 1, 2
+BUILT_IN = ("susv2", "v8", "awklib", "posix")  # the names of their files
+
+_CLAUSE_KEYS = {"id", "where", "statement", "untestable", "cases"}
+_SHORTHAND_KEYS = {"pattern", "match", "miss", "flags", "spans", "refused"}
+_ENTRY_KEYS = {"name", "interpretation", "fresh", "calls", *_SHORTHAND_KEYS}
+
+_T = TypeVar("_T")
+
+
+class Case(NamedTuple):
+    id: str
+    calls: tuple[Step, ...]
+    interpretation: str  # why the text does not settle it; empty for a required case
+    fresh: bool  # needs a process that has made no call yet
+
+
+class Clause(NamedTuple):
+    interface: str
+    id: str
+    where: str
+    statement: str
+    untestable: str  # the reason, if it has no cases
+    cases: tuple[Case, ...]
+    ours: Ours  # the module of ours that the file is meant for
+
+    @property
+    def interface_as_shown(self) -> str:
+        return TESTABLE[self.interface].protocol_name
+
+
+def built_in(spelling: str) -> list[Clause]:
+    if (interface := TESTABLE[protocol.testable(spelling)].protocol_name) not in BUILT_IN:
+        raise ValueError(
+            f"there are built-in cases only for {', '.join(BUILT_IN)}, not {interface}"
+        )
+    package = Path(__file__).parents[1]
+    installed = package / "_spec"
+    folder = installed if installed.is_dir() else package.parent / "spec"
+    return load(folder / f"{interface}.json")
+
+
+def load(path: Path) -> list[Clause]:
+    """The clauses of a case file. ValueError says what is wrong with it, and where."""
+    try:
+        document = json.loads(path.read_bytes())
+        version = _field(document, "format", int)
+        if version not in (FORMAT, FORMAT_WITH_ALTERATIONS):
+            raise ValueError(f"cannot read format {version}; upgrade regexp-compat")
+        interface = protocol.testable(_field(document, "interface", str))
+        ours = _ours(interface, document)
+        clauses = [_clause(interface, ours, item) for item in _field(document, "clauses", list)]
+        _check_distinct([clause.id for clause in clauses])
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    return clauses
+
+
+def _ours(interface: str, document: dict[str, Any]) -> Ours:
+    module = _field(document, "module", str, LIBRARIES[str(TESTABLE[interface].module)].module)
+    if library_of(module) is None:
+        raise ValueError(f"'module' must be one of compat's, not {module!r}")
+    options = _field(document, "options", dict, {})
+    _check_keys(options, {"icase", "nsubexp", "star_only", "syntax"})
+    alterations = _field(document, "alterations", dict, {})
+    try:
+        if alterations:
+            altered(import_module(module), **UNALTERED.updated(alterations).keywords())
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"in 'alterations': {error}") from None
+    return Ours(module, {name: _field(options, name, int) for name in options}, alterations)
+
+
+def _clause(interface: str, ours: Ours, item: dict[str, Any]) -> Clause:
+    clause_id = _field(item, "id", str)
+    try:
+        _check_keys(item, _CLAUSE_KEYS)
+        entries = _field(item, "cases", list, [])
+        _check_distinct([_field(entry, "name", str) for entry in entries])
+        cases = tuple(case for entry in entries for case in _cases(interface, clause_id, entry))
+        untestable = _field(item, "untestable", str, "")
+        if bool(cases) == bool(untestable):
+            raise ValueError("give either 'cases' or the reason that it is 'untestable'")
+        where, statement = _field(item, "where", str, ""), _field(item, "statement", str)
+    except ValueError as error:
+        raise ValueError(f"clause {clause_id}: {error}") from None
+    return Clause(interface, clause_id, where, statement, untestable, cases, ours)
+
+
+def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
+    try:
+        _check_keys(entry, _ENTRY_KEYS - _SHORTHAND_KEYS if "calls" in entry else _ENTRY_KEYS)
+        if "calls" in entry:
+            sequences = {"": [*map(_call, _field(entry, "calls", list))]}
+        else:
+            sequences = dict(_expand(interface, entry))
+        if not any(sequences.values()):
+            raise ValueError("it expects nothing")
+        for calls in sequences.values():
+            protocol.check(interface, calls)
+        interpretation = _field(entry, "interpretation", str, "")
+        fresh = _field(entry, "fresh", bool, False)
+    except ValueError as error:
+        raise ValueError(f"case {entry['name']}: {error}") from None
+    name = f"{TESTABLE[interface].protocol_name}/{clause_id}/{entry['name']}"
+    return [
+        Case(name + suffix, (*calls,), interpretation, fresh) for suffix, calls in sequences.items()
+    ]
+
+
+def _call(item: object) -> Step:
+    match item:
+        case [str(name), list(args), expected]:
+            return Step(name, args, expected)
+    raise ValueError(f"a call is [name, [arguments], result], not {json.dumps(item)}")
+
+
+def _expand(interface: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Step]]]:
+    """The calls for each subject of a pattern, which is a case of its own."""
+    pattern = _field(entry, "pattern", str)
+    flags = _field(entry, "flags", list, [])
+    if flags and interface != "posix":
+        raise ValueError("only posix has 'flags'")
+    if interface == "posix" and isinstance(code := entry.get("refused"), str):
+        yield "", [Step("regcomp", ["prog", pattern, flags], code)]
+    elif _field(entry, "refused", bool, False):
+        yield "", [compiling(interface, pattern, flags, accepted=False)]
+    compiled = compiling(interface, pattern, flags, accepted=True)
+    for key, found in ("match", True), ("miss", False):
+        for number, subject in enumerate(_field(entry, key, list, []), 1):
+            if not isinstance(subject, str):
+                raise ValueError(f"{key!r} must hold strings")
+            yield f"/{key}-{number}", [compiled, searching(interface, pattern, subject, found)]
+    for number, (subject, spans) in enumerate(_field(entry, "spans", dict, {}).items(), 1):
+        yield f"/spans-{number}", [compiled, *_locate(interface, pattern, subject, spans)]
+
+
+def compiling(interface: str, pattern: str, flags: list[str], accepted: bool) -> Step:
+    if interface == "re_comp":
+        return Step("re_comp", [pattern], None if accepted else ANY_STRING)
+    if interface == "posix":
+        return Step("regcomp", ["prog", pattern, flags], None if accepted else ANY_STRING)
+    if interface == "gnu":
+        return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
+    if interface == "awklib":
+        return Step("makepat", [pattern], accepted)
+    return Step(TESTABLE[interface].needs[0], ["prog", pattern], accepted)
+
+
+def searching(interface: str, pattern: str, subject: str, found: bool) -> Step:
+    if interface == "re_comp":
+        return Step("re_exec", [subject], int(found))
+    if interface == "regexp":
+        return Step("regexec", ["prog", subject], int(found))
+    if interface == "posix":
+        return Step("regexec", ["prog", subject, 0, []], [] if found else None)
+    if interface == "awklib":
+        return Step("match", [subject, pattern], ANY_STRING if found else None)
+    return Step(TESTABLE[interface].needs[1], ["prog", subject], ANY_SPANS if found else None)
+
+
+def _locate(interface: str, pattern: str, subject: str, spans: object) -> list[Step]:
+    search = searching(interface, pattern, subject, found=True)
+    match interface, spans:
+        case "regexp", [[int(), int()], *groups]:
+            return [search, Step("spans", ["prog", 1 + len(groups)], spans)]
+        case "posix", [[int(), int()], *groups]:
+            return [Step("regexec", ["prog", subject, 1 + len(groups), []], spans)]
+        case ("step" | "gnu", [[int(), int()], *_]) | ("regcmp", [[int(), int()]]):
+            return [search._replace(expected=spans)]
+        case "awklib", [[int(start), int(end)]]:
+            length = Step("global", ["RLENGTH"], end - start)
+            return [search._replace(expected=subject[start:]), length]
+    raise ValueError(
+        f"{TESTABLE[interface].protocol_name} cannot report the spans {json.dumps(spans)}"
+    )
+
+
+def _field(item: object, key: str, kind: type[_T], default: _T | None = None) -> _T:
+    if not isinstance(item, dict):
+        raise ValueError(f"expected an object with {key!r}, not {json.dumps(item):.60}")
+    value = item.get(key, default)
+    if not isinstance(value, kind):
+        raise ValueError(f"{key!r} must be given, as a {kind.__name__}")
+    return value
+
+
+def _check_keys(item: dict[str, Any], allowed: set[str]) -> None:
+    if unknown := item.keys() - allowed:
+        raise ValueError(f"unexpected key {min(unknown)!r}")
+
+
+def _check_distinct(names: list[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(f"{name!r} is used twice")
+        seen.add(name)

@@ -1,0 +1,200 @@
+"""Recognise a library that a program carries. What the copy does is for `compare` to measure."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from compat._base.catalog import INTERFACES
+from compat._syntax.sizes import MOST_SUBEXPS, NSUBEXP
+from compat._tools.scan import families, lexer
+from compat._tools.scan.anatomy import Anatomy
+from compat._tools.scan.codebase import Codebase, is_header
+from compat._tools.scan.families import Family
+from compat._tools.scan.source import Function, Source
+
+COMPILERS = {
+    "re_comp": "re_comp", "regcmp": "regcmp", "regcomp": "posix", "re_compile_pattern": "gnu",
+}  # fmt: skip
+PARTNERS = {"re_exec": "re_comp", "regexec": "regcomp", "regex": "regcmp", "regsub": "regcomp"}
+_USUAL_COUNTS = {"regcomp": 1, "regexec": 2, "re_comp": 1, "re_exec": 1}  # of parameters
+
+
+@dataclass
+class Copy:
+    codebase: Codebase
+    source: Source
+    family: Family
+    entries: dict[str, str] = field(default_factory=dict)  # from its names to the stock ones
+    inside: set[str] | None = None  # the functions that belong to it, if not the whole file
+    condition: lexer.Condition | None = None
+    options: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def interfaces(self) -> list[str]:
+        """Besides its own, a library can have others on top of it, as GNU's has."""
+        if self._has_posix_calls_alone():
+            return ["posix"]
+        found = [self.family.interface]
+        for function in self.source.functions:
+            if function.name in COMPILERS and function.name != self.family.functions[0]:
+                found.append(_interface_of(function))
+        if {"compile", "step"} <= {function.name for function in self.source.functions}:
+            found.append("step")
+        return [*dict.fromkeys(filter(None, found))]
+
+    @property
+    def can_be_compared(self) -> bool:
+        searching = self.family.functions[1]
+        if searching and searching not in self.entries.values() and self.family is not families.GNU:
+            return False
+        return any(INTERFACES[name].can_be_compared for name in self.interfaces)
+
+    def _has_posix_calls_alone(self) -> bool:
+        """The calls decide the interface, whatever the engine behind them descends from."""
+        counts = [
+            {len(f.parameters) for f in self.functions(name)} for name in ("regcomp", "regexec")
+        ]
+        return self.family.interface == "regexp" and 3 in counts[0] and 5 in counts[1]
+
+    def holds(self, source: Source, offset: int) -> bool:
+        if source is not self.source or self.inside is None:
+            return source is self.source
+        definition = source.definition_at(offset)
+        return definition is not None and definition.name in self.inside
+
+    def functions(self, stock: str) -> list[Function]:
+        """Those in that role: from its own file, or else from the nearest that has one."""
+        names = [name for name, role in self.entries.items() if role == stock] or [stock]
+        found = [function for name in names for function in self.codebase.functions_named(name)]
+        nearest = self.codebase.nearest([function.source for function in found], self.source)
+        return [function for function in found if function.source is nearest]
+
+    def sources(self) -> list[Source]:
+        """The files to build, with the header of its struct."""
+        roles = filter(None, self.family.functions if self.family.module else self.entries.values())
+        found = [self.source, *(part.source for role in roles for part in self.functions(role))]
+        found = [*map(self.codebase.whole_of, found)]
+        if self.family.interface == "regexp" and "NSUBEXP]" not in self.source.code:
+            headers = filter(is_header, self.codebase.sources)
+            structs = [header for header in headers if "startp" in header.code]
+            found += filter(None, [self.codebase.nearest(structs, self.source)])
+        return [*dict.fromkeys(found)]
+
+
+def find(codebase: Codebase) -> list[Copy]:
+    copies = {}
+    for source in codebase.sources:
+        # Every such library has to look for the bracket that opens a set.
+        if "'['" in source.text and (family := _family_of(source)):
+            anatomy = Anatomy(codebase, source)
+            if anatomy.parser:
+                copies[source] = _examine(anatomy, anatomy.parser, family)
+    for source in dict.fromkeys(f.source for n in COMPILERS for f in codebase.functions_named(n)):
+        if (known := copies.get(source)) is None:
+            if _is_more_than_a_wrapper(source):
+                copies[source] = _by_definitions(codebase, source, families.OTHER)
+        elif not known.family.module:
+            copies[source] = _by_definitions(codebase, source, known.family)
+    return [*copies.values()]
+
+
+def _interface_of(compiler: Function) -> str:
+    if compiler.name != "regcomp" or len(compiler.parameters) == 3:
+        return COMPILERS[compiler.name]
+    return "plan9" if "Reprog" in compiler.prefix else "regexp"
+
+
+def _is_more_than_a_wrapper(source: Source) -> bool:
+    """It reads patterns itself, and does not hand them to another interface."""
+    called = {*COMPILERS, "compile"} & source.before_parentheses.keys()
+    wraps = called - {function.name for function in source.functions}
+    return not wraps and ("'['" in source.text or "'*'" in source.text)
+
+
+def _by_definitions(codebase: Codebase, source: Source, family: Family) -> Copy:
+    """A library that only the names of its functions give away."""
+    defined = {function.name for function in source.functions} & {*COMPILERS, *PARTNERS}
+    return Copy(codebase, source, family, {name: name for name in sorted(defined)})
+
+
+def _family_of(source: Source) -> Family | None:
+    names = {word[0] for word in re.finditer(r"\b[A-Za-z_]\w*", source.code)}
+    names |= {macro.name for macro in source.macros}
+    literals = (literal for _, literal in source.literals(0, len(source.code)))
+    strings = "\0".join(lexer.unescape(text)[0] for text in literals if text[0] == '"').lower()
+    fitting = (row for row in families.KNOWN if row.signs_in(names, strings) >= row.signs_needed)
+    is_from_ed = families.FROM_ED.signs_in(names, strings) >= 3
+    # Their other signs are also in a file that only calls them.
+    needs_opcodes = families.BSD43, families.SYSV
+    family = next((row for row in fitting if is_from_ed or row not in needs_opcodes), None)
+    if family is families.FROM_ED and {"compile", "regerrno", "reglength"} <= names:
+        return families.REGEXPR
+    return families.BSD44 if family is families.SPENCER and "WORDA" in names else family
+
+
+def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
+    source = anatomy.source
+    copy = Copy(anatomy.codebase, source, family, anatomy.entries(family))
+    copy.condition = source.condition_at(parser.start)
+    copy.entries |= dict.fromkeys(_substituters(copy), family.functions[2])
+    if family.interface == "step" and copy.functions("advance"):
+        copy.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
+    if (searching := family.functions[1]) and searching not in copy.entries.values():
+        copy.entries |= {
+            part.name: searching for part in copy.functions(searching)
+        }  # It was split.
+    if family.module and any(map(_is_a_programs_main, source.functions)):
+        public = (function.name for function in source.functions if function.name.startswith("re_"))
+        copy.inside = anatomy.reached_from([*copy.entries, *public, parser.name])
+    if family.interface == "regexp":
+        _count_groups(copy)
+    if renamed := sorted(name for name, stock in copy.entries.items() if name != stock):
+        pairs = (f"{name} for {copy.entries[name]}" for name in renamed)
+        copy.notes.append(f"it has {', '.join(pairs)}")
+    if family.interface in ("regexp", "re_comp") and family.interface in copy.interfaces:
+        copy.notes += dict.fromkeys(_further_arguments(copy))
+    return copy
+
+
+def _further_arguments(copy: Copy) -> Iterator[str]:
+    for stock in copy.family.functions[:2]:
+        for function in copy.functions(stock):
+            if further := function.parameters[_USUAL_COUNTS[stock] :]:
+                yield f"{function.name} also takes `{', '.join(further)}`"
+
+
+def _is_a_programs_main(function: Function) -> bool:
+    condition = function.name == "main" and function.source.condition_at(function.start)
+    is_for_testing = condition and re.search("(?i)test|debug", " ".join(condition.tests()))
+    return function.name == "main" and not is_for_testing
+
+
+def _substituters(copy: Copy) -> Iterator[str]:
+    """regsub often has a file of its own."""
+    if not copy.family.functions[2]:
+        return
+    sources, sign, count = [copy.source], "", 2
+    if copy.family.interface == "regexp":
+        sources, sign, count = [*copy.codebase.sources], "endp", 3
+    for source in sources:
+        if "'&'" in source.text and sign in source.code:
+            for function in source.functions:
+                body = slice(*function.body)
+                has_signs = "'&'" in source.text[body] and sign in source.code[body]
+                if has_signs and len(function.parameters) == count:
+                    yield function.name
+
+
+def _count_groups(copy: Copy) -> None:
+    source, names = copy.source, ["NSUBEXP"]
+    for offset, literal in source.literals(0, len(source.code)):
+        if "too many (" in literal.lower():
+            names += re.findall(r">=\s*(\w+)\s*\)", source.code[max(offset - 200, 0) : offset])[-1:]
+    numbers = (copy.codebase.number_named(name, source) for name in reversed(names))
+    if (count := next(filter(None, numbers), NSUBEXP)) != NSUBEXP:
+        copy.notes.append(f"NSUBEXP is {count}")
+        copy.options["nsubexp"] = min(count, MOST_SUBEXPS)

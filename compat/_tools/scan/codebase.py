@@ -1,0 +1,143 @@
+"""All the files of a tree, and what can be asked of them together."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from pathlib import PurePath
+
+from compat._tools.scan.source import Function, Macro, Site, Source
+
+_MOST_HEADERS = 50  # that are searched for one macro
+_STATIC = {"static", "STATIC", "private", "PRIVATE"}
+_MOST_STEPS = 5  # from a macro to its number
+
+
+class Codebase:
+    def __init__(self, sources: Sequence[Source], makefiles: Sequence[str]) -> None:
+        self.sources = sources
+        self.flags = dict(flag for text in makefiles for flag in _flags(text))  # with any value
+        self.includes = {name for source in sources for name in source.includes}
+        self._functions: dict[Source, dict[str, list[Function]]] = {}
+
+    def macros_named(self, name: str, source: Source | None = None) -> list[Macro]:
+        """Those that a file sees: its own, or else those of its headers, or else of any header."""
+        by_file = self._macros.get(name, {})
+        if source is None:
+            return [macro for macros in by_file.values() for macro in macros]
+        if source in by_file:
+            return by_file[source]
+        headers = self._header_macros.get(name, [])[:_MOST_HEADERS]
+        included = [macro for macro in headers if _base(macro.source) in source.includes]
+        return included or headers
+
+    def is_defined(self, name: str) -> bool:
+        return name in self._macros or f"-D{name}" in self.flags
+
+    def number_named(self, name: str, source: Source) -> int | None:
+        """The value of a small integer, or of a macro that leads to one."""
+        for _ in range(_MOST_STEPS):
+            if found := re.fullmatch("(0[xX][0-9a-fA-F]{1,6}|0[0-7]{0,6}|[1-9][0-9]{0,6})U?", name):
+                return int(found[1], 8 if re.match("0[0-7]", name) else 0)
+            bodies = (
+                macro.source.code[slice(*macro.body)] for macro in self.macros_named(name, source)
+            )
+            constant = re.compile(rf"\b{re.escape(name)}\s*=\s*(\w+)\s*[;,}}]")
+            codes = (file.code for file in (source, *filter(is_header, self.sources)))
+            values = (found[1] for found in map(constant.search, codes) if found)
+            name = self.flags.get(f"-D{name}") or next(chain(bodies, values), "").strip(" \t()")
+            if not name:
+                break
+        return None
+
+    def functions_named(self, name: str) -> Iterator[Function]:
+        for source in self._mentioning.get(name, ()):
+            if source not in self._functions:
+                self._functions[source] = {}
+                for function in source.functions:
+                    self._functions[source].setdefault(function.name, []).append(function)
+            yield from self._functions[source].get(name, ())
+
+    def is_static(self, function: Function) -> bool:
+        return not function.prefix.isdisjoint([*_STATIC, *self.aliases.get("static", ())])
+
+    def nearest(self, sources: Sequence[Source], to: Source) -> Source | None:
+        """The one that shares the most folders with `to`."""
+        folders = set(PurePath(to.path).parents)
+        ranks = {
+            file: (file is to, len(folders & {*PurePath(file.path).parents})) for file in sources
+        }
+        return max(ranks, key=ranks.__getitem__, default=None)
+
+    def whole_of(self, part: Source) -> Source:
+        """The C file that includes this one, or else this one."""
+        if is_header(part) or _base(part) not in self.includes:
+            return part
+        wholes = [s for s in self.sources if _base(part) in s.includes and s is not part]
+        return self.nearest([s for s in wholes if _folder(s) == _folder(part)], part) or part
+
+    def names_ending(self, ending: str) -> list[str]:
+        """Of those that anything calls, declares or defines."""
+        return [name for name in self._mentioning if name.endswith(ending)]
+
+    def calls_of(self, name: str) -> Iterator[Site]:
+        for source in self._mentioning.get(name, ()):
+            yield from source.calls_of(name)
+
+    def mentions(self, name: str) -> bool:
+        """Whether anything calls, declares or defines it."""
+        return name in self._mentioning
+
+    @cached_property
+    def aliases(self) -> dict[str, dict[str, None]]:
+        """For each name, the macros that are simply another name for it."""
+        aliases: dict[str, dict[str, None]] = {}
+        for source in self.sources:
+            for macro in source.macros:
+                body = source.code[slice(*macro.body)].strip()
+                if macro.parameters is None and body.isidentifier():
+                    aliases.setdefault(body, {})[macro.name] = None
+        return aliases
+
+    @cached_property
+    def _mentioning(self) -> dict[str, list[Source]]:
+        mentions: dict[str, list[Source]] = {}
+        for source in self.sources:
+            for name in source.before_parentheses:
+                mentions.setdefault(name, []).append(source)
+        return mentions
+
+    @cached_property
+    def _macros(self) -> dict[str, dict[Source, list[Macro]]]:
+        macros: dict[str, dict[Source, list[Macro]]] = {}
+        for source in self.sources:
+            for macro in source.macros:
+                macros.setdefault(macro.name, {}).setdefault(source, []).append(macro)
+        return macros
+
+    @cached_property
+    def _header_macros(self) -> dict[str, list[Macro]]:
+        macros: dict[str, list[Macro]] = {}
+        for source in self.sources:
+            if is_header(source) or _base(source) in self.includes:
+                for macro in source.macros:
+                    macros.setdefault(macro.name, []).append(macro)
+        return macros
+
+
+def is_header(source: Source) -> bool:
+    return bool(re.search(r"(?i)\.(h[^./]*|inl|[it]pp|tcc)([._]in)?\.?(;\d+)?$", source.name))
+
+
+def _base(source: Source) -> str:
+    return re.split(r"[/\\]", source.name)[-1].partition(";")[0].lower().removesuffix(".in")
+
+
+def _folder(source: Source) -> PurePath:
+    return PurePath(source.path).parent
+
+
+def _flags(makefile: str) -> list[tuple[str, str]]:
+    return re.findall(r"(?<![\w-])(-[Dl]\w+)(?:=(\w+))?", re.sub("#.*", "", makefile))

@@ -1,0 +1,177 @@
+"""Work out the patterns that are literals, as the compiler hands them to the library."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice, product
+from typing import NamedTuple
+
+from compat._tools.scan import lexer
+from compat._tools.scan.calls import LibraryCall
+from compat._tools.scan.codebase import Codebase
+from compat._tools.scan.lexer import Span
+from compat._tools.scan.source import Function, Macro, Site, Source
+
+_CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
+_TOKEN = re.compile(rf"{_CAST}|{lexer.LITERAL.pattern}|\w+|\S")
+_NULL = re.compile(r"\s*(?:\([\w\s*]*\))?[\s(]*(?:0L?|NULL|nullptr|NULLCP|NIL)[\s)]*")
+_INITIALISED = re.compile(r'\bchar\s*(?:\*\s*(?:const\s+)?(\w+)|(\w+)\s*\[\s*\])\s*=\s*(?=["\w])')
+_EXTERN = re.compile(r"\bextern\s+(?:const\s+)?char\b([^;]{0,400})")
+_CHANGES = (
+    re.compile(r"\b([A-Za-z_]\w*)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
+    re.compile(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)"),
+    re.compile(r"&\s*(\w+)"),
+)
+_DEEPEST = 4  # macros in macros, and functions that pass a pattern on
+_MOST_VALUES = 4  # of one expression, where #if or ?: chooses
+_MOST_TOKENS = 200
+
+
+class Value(NamedTuple):
+    text: str
+    dropped: tuple[str, ...]  # escapes that are not C's, and so lost their backslash
+
+
+class Pattern(NamedTuple):
+    site: Site
+    call: LibraryCall  # the one that it reaches, perhaps through functions of the program's
+    value: Value
+
+
+class Patterns:
+    def __init__(self, codebase: Codebase, calls: Sequence[LibraryCall]) -> None:
+        self._codebase = codebase
+        self._constants: dict[Source, dict[str, Span]] = {}
+        self._values_of: dict[tuple[Source, str, int], list[Value]] = {}
+        self._followed: dict[tuple[str, int, str], bool] = {}
+        self.found: list[Pattern] = []
+        self.unknown: list[LibraryCall] = []  # those that get some pattern only at run time
+        for call in calls:
+            if call.pattern is not None and not self._follow(call.site, call.pattern, call, 0):
+                self.unknown.append(call)
+
+    def _follow(self, site: Site, index: int, call: LibraryCall, depth: int) -> bool:
+        """Note what an argument can be. Return whether that is all that it can be."""
+        source, spans = site.source, (site.arguments or [])[index : index + 1]
+        if call.stock_name == "regcmp" and site is call.site:
+            spans = [span for span in site.arguments or () if not _is_null(source, span)]
+        if not spans or _is_null(source, spans[0]):
+            return True
+        enclosing = source.definition_at(site.start)
+        parameters = (enclosing and enclosing.parameters) or []
+        words = [token[0] for token in islice(_tokens(source, spans[0]), 4) if token[0] not in "()"]
+        if enclosing and len(spans) == len(words) == 1 and words[0] in parameters:
+            if isinstance(enclosing, Function) and enclosing.is_a_method:
+                return False  # Another class can have a method of that name.
+            return self._follow_callers(enclosing.name, parameters.index(words[0]), call, depth)
+        values = _joined([self._values(source, span, 0) for span in spans])
+        self.found += (
+            Pattern(site, call, value._replace(text=value.text.partition("\0")[0]))
+            for value in values
+        )
+        return bool(values)
+
+    def _follow_callers(self, name: str, index: int, call: LibraryCall, depth: int) -> bool:
+        key = name, index, call.interface
+        if key in self._followed or depth == _DEEPEST or name == "main":
+            return self._followed.get(key, False)
+        self._followed[key] = True  # A function that calls itself adds nothing.
+        sites = [site for site in self._codebase.calls_of(name) if self._reaches(site, call, depth)]
+        are_known = [self._follow(site, index, call, depth + 1) for site in sites]
+        self._followed[key] = all(are_known or [False])
+        return self._followed[key]
+
+    def _reaches(self, site: Site, call: LibraryCall, depth: int) -> bool:
+        """A static function of the same name in another file is another function."""
+        enclosing = call.site.source.definition_at(call.site.start)
+        is_static = (
+            depth == 0 and isinstance(enclosing, Function) and self._codebase.is_static(enclosing)
+        )
+        return not is_static or site.source is call.site.source
+
+    def _values(self, source: Source, span: Span, depth: int) -> list[Value]:
+        """What an expression of strings, macros and ?: can be. It is empty if we cannot tell."""
+        tokens = [*islice(_tokens(source, span), _MOST_TOKENS + 1)]
+        if len(tokens) > _MOST_TOKENS:
+            return []
+        marks = [token[0] for token in tokens]
+        if marks.count("?") == marks.count(":") == 1 and marks.index("?") < marks.index(":"):
+            question, colon = (tokens[marks.index(mark)] for mark in "?:")
+            arms = (question.end(), colon.start()), (colon.end(), span[1])
+            return [value for arm in arms for value in self._values(source, arm, depth)]
+        parts = []
+        for token in tokens:
+            if token[0].startswith('"'):
+                text, dropped = lexer.unescape(source.text[token.start() : token.end()])
+                parts.append([Value(text, tuple(dropped))])
+            elif token[0] not in "()":
+                parts.append(self._named(source, token[0], token.start(), depth))
+        return _joined(parts) if parts else []
+
+    def _named(self, source: Source, name: str, offset: int, depth: int) -> list[Value]:
+        macros = self._macros_at(source, name, offset)
+        key = source, name, macros[0].start if macros else -1
+        if key not in self._values_of and depth < _DEEPEST:
+            self._values_of[key] = []  # A macro can name itself.
+            bodies = [(macro.source, macro.body) for macro in macros if macro.parameters is None]
+            if not macros and (constant := self._constants_of(source).get(name)):
+                bodies = [(source, constant)]
+            values = [value for body in bodies for value in self._values(*body, depth + 1)]
+            self._values_of[key] = [*dict.fromkeys(values)]
+        return self._values_of.get(key, [])
+
+    def _macros_at(self, source: Source, name: str, offset: int) -> list[Macro]:
+        """The file's latest definition hides the others, unless #if chooses among them."""
+        macros = self._codebase.macros_named(name, source)
+        if macros and macros[0].source is source:
+            before = bisect(macros, offset, key=lambda macro: macro.start)
+            if before and not source.condition_at(macros[before - 1].start):
+                return [macros[before - 1]]
+        return macros[:_MOST_VALUES]
+
+    def _constants_of(self, source: Source) -> dict[str, Span]:
+        """Variables that start as a string, and that nothing assigns to or copies into."""
+        if source not in self._constants:
+            code, counts = source.code, Counter(_changes(source))
+            self._constants[source] = {
+                name: (found.end(), ends.start())
+                for found in _INITIALISED.finditer(code)
+                if counts[name := found[1] or found[2]] == 1
+                and self._changes_of_externs[name] <= 1
+                and (ends := re.compile("[,;]").search(code, found.end(), found.end() + 2000))
+            }
+        return self._constants[source]
+
+    @cached_property
+    def _changes_of_externs(self) -> Counter[str]:
+        sources = self._codebase.sources
+        declarations = (found for source in sources for found in _EXTERN.findall(source.code))
+        shared = {name for found in declarations for name in re.findall(r"\w+", found)}
+        return Counter(name for source in sources for name in _changes(source) if name in shared)
+
+
+def _changes(source: Source) -> Iterator[str]:
+    """The name of a variable, for each place that could set it."""
+    return (found[1] for change in _CHANGES for found in change.finditer(source.code))
+
+
+def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:
+    """Without casts to a pointer."""
+    tokens = _TOKEN.finditer(source.code, *span)
+    return (token for token in tokens if token[0] == "(" or not token[0].startswith("("))
+
+
+def _is_null(source: Source, span: Span) -> bool:
+    return span[1] - span[0] < 200 and bool(_NULL.fullmatch(source.code, *span))
+
+
+def _joined(parts: list[list[Value]]) -> list[Value]:
+    choices = islice(product(*parts), _MOST_VALUES)
+    return [
+        Value("".join(part.text for part in choice), sum((part.dropped for part in choice), ()))
+        for choice in choices
+    ]
