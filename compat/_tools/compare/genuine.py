@@ -7,6 +7,7 @@ originals/ says which program answered, and tests/record_original.py writes it.
 from __future__ import annotations
 
 import json
+import math
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -31,15 +32,13 @@ class Original:
 
     def __init__(self, documents: list[dict[str, Any]]) -> None:
         self._answers: dict[Call, list[tuple[Any, str]]] = {}
-        self.limits: dict[str, int] = {}
+        self._limits: list[dict[str, int]] = [document["limits"] for document in documents]
         self.unsafe: set[tuple[str, str]] = set()  # the pattern and the flags
         for document in documents:
             for bug, rows in document["bugs"].items():
                 for pattern, flags, template, subject, answer in rows:
                     call = pattern, flags, template, subject
                     self._answers.setdefault(call, []).append((answer, bug))
-            for name, limit in document["limits"].items():
-                self.limits[name] = min(limit, self.limits.get(name, limit))
             self.unsafe.update((pattern, flags) for pattern, flags in document["unsafe"])
         self.troubled_patterns = {call[0] for call in (*self._answers, *self.unsafe)}
 
@@ -53,6 +52,14 @@ class Original:
             elif answer == recorded:
                 return bug
         return None
+
+    def limit_like(self, name: str, size: int) -> int | None:
+        """The limit of a release that has this very size, or else the loosest. None for none."""
+        sizes = [limits.get(name, math.inf) for limits in self._limits]
+        if size in sizes:
+            return size
+        loosest = max(sizes, default=math.inf)
+        return None if loosest == math.inf else int(loosest)
 
     def is_unsafe(self, trial: Trial) -> bool:
         """Whether it crashes or hangs on the pattern, or answers by the chance of its memory."""

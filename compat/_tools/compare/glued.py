@@ -51,7 +51,7 @@ class Glued(Prober):
         if found <= 0:
             return found, []
         spans = (self._offsets[at : at + 2] for at in range(0, 2 * NSUBEXP, 2))
-        return found, trimmed([None if -1 in span else span for span in spans])
+        return 1, trimmed([None if -1 in span else span for span in spans])
 
     def _filled_in(self, template: str) -> Seen:
         sources = [str(n) for n in range(RETURNS)] if self.interface == "regcmp" else [template]

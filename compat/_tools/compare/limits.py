@@ -89,7 +89,7 @@ def measure(asker: Asker, harness: Harness, judge: Judge, flags: Flags) -> Itera
             else:
                 works = size
         if beyond:
-            yield Limit(name, works, judge.original.limits.get(name), beyond)
+            yield Limit(name, works, judge.original.limit_like(name, works), beyond)
 
 
 def _difference_in(trial: Trial, asker: Asker, judge: Judge) -> Difference | None:

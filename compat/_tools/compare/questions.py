@@ -55,7 +55,6 @@ _DIVISIONS = {
     "^(.*)(/|$)": "a/", "(a$)|(a)": "a", "(\\<a\\>)|([a-z]+)": "a", "(^a|b)+": "abb",
 }  # fmt: skip
 _RANDOM_PATTERNS = 2000
-_LONGEST_SUBJECT = 12  # for a pattern on which a library could take exponential time
 _POSIX_FLAGS = [("ICASE",), ("NEWLINE",), ("NOTBOL",), ("NOTEOL",), ("NEWLINE", "NOTBOL", "NOTEOL")]
 
 
@@ -131,8 +130,9 @@ def _readers(interface: str) -> list[type[Parser]]:
 
 def _trial(interface: str, pattern: str, needed: Sequence[str], count: int) -> Trial:
     made = subjects_for(pattern, _readers(interface), count)
-    if len(re.findall("[*+{]", pattern)) > 1:
-        made = [subject[:_LONGEST_SUBJECT] for subject in made]
+    if (closures := len(re.findall("[*+{]", pattern))) > 1:
+        # A library could take exponential time.
+        made = [subject[: 12 if closures < 4 else 8] for subject in made]
     return Trial(pattern, [*dict.fromkeys([*needed, *made])])
 
 
