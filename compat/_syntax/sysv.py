@@ -182,8 +182,7 @@ class RegexprParser(SysvParser):
     def interval(self, start: int, closing: str) -> Bounds:
         least, most = super().interval(start, closing)
         # The original wrote the highest count for "any number" too.
-        has_no_bound = most == self.MAX_COUNT and "," in self.pattern[start : self.pos]
-        return least, None if has_no_bound else most
+        return least, None if most == self.MAX_COUNT else most
 
 
 def with_locs(root: Node, is_at_start: bool) -> Node:
