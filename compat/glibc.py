@@ -14,6 +14,9 @@ from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import String
 from compat._clib import gnu, posix
 from compat._clib.gnu import (
+    REGS_FIXED,
+    REGS_REALLOCATE,
+    REGS_UNALLOCATED,
     re_compile_fastmap,
     re_match,
     re_match_2,
@@ -35,21 +38,23 @@ from compat._clib.re_comp import BaseMatcher, Rules, functions
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
 from compat._syntax.faults import fault_of
-from compat._syntax.gnu import CODE_NAMES, ERRORS, GlibcParser, GnuParser
+from compat._syntax.gnu import CODE_NAMES, ERRORS, RE_DUP_MAX, GlibcParser, GnuParser
 from compat._syntax.gnu_bits import *
 from compat._syntax.options import PLAIN, Options
 
 __all__ = [
+    "REGS_FIXED", "REGS_REALLOCATE", "REGS_UNALLOCATED",
     "REG_BADBR", "REG_BADPAT", "REG_BADRPT", "REG_EBRACE", "REG_EBRACK", "REG_ECOLLATE",
     "REG_ECTYPE", "REG_EEND", "REG_EESCAPE", "REG_EPAREN", "REG_ERANGE", "REG_ERPAREN", "REG_ESIZE",
     "REG_ESPACE", "REG_ESUBREG", "REG_EXTENDED", "REG_ICASE", "REG_NEWLINE", "REG_NOERROR",
     "REG_NOMATCH", "REG_NOSUB", "REG_NOTBOL", "REG_NOTEOL", "REG_STARTEND",
     "RE_BACKSLASH_ESCAPE_IN_LISTS", "RE_BK_PLUS_QM", "RE_CARET_ANCHORS_HERE", "RE_CHAR_CLASSES",
     "RE_CONTEXT_INDEP_ANCHORS", "RE_CONTEXT_INDEP_OPS", "RE_CONTEXT_INVALID_DUP",
-    "RE_CONTEXT_INVALID_OPS", "RE_DEBUG", "RE_DOT_NEWLINE", "RE_DOT_NOT_NULL",
+    "RE_CONTEXT_INVALID_OPS", "RE_DEBUG", "RE_DOT_NEWLINE", "RE_DOT_NOT_NULL", "RE_DUP_MAX",
     "RE_HAT_LISTS_NOT_NEWLINE", "RE_ICASE", "RE_INTERVALS", "RE_INVALID_INTERVAL_ORD",
     "RE_LIMITED_OPS", "RE_NEWLINE_ALT", "RE_NO_BK_BRACES", "RE_NO_BK_PARENS", "RE_NO_BK_REFS",
     "RE_NO_BK_VBAR", "RE_NO_EMPTY_RANGES", "RE_NO_GNU_OPS", "RE_NO_POSIX_BACKTRACKING", "RE_NO_SUB",
+    "RE_NREGS",
     "RE_SYNTAX_AWK", "RE_SYNTAX_ED", "RE_SYNTAX_EGREP", "RE_SYNTAX_EMACS", "RE_SYNTAX_GNU_AWK",
     "RE_SYNTAX_GREP", "RE_SYNTAX_POSIX_AWK", "RE_SYNTAX_POSIX_BASIC", "RE_SYNTAX_POSIX_EGREP",
     "RE_SYNTAX_POSIX_EXTENDED", "RE_SYNTAX_POSIX_MINIMAL_BASIC", "RE_SYNTAX_POSIX_MINIMAL_EXTENDED",
@@ -63,6 +68,7 @@ _unpickle = gnu.unpickle
 
 REG_NEWLINE, REG_NOSUB = 4, 8
 REG_NOERROR = 0
+RE_NREGS = 30  # the size of older releases' registers
 REG_BADPAT, REG_ECOLLATE, REG_ECTYPE, REG_EESCAPE, REG_ESUBREG, REG_EBRACK = range(2, 8)
 REG_EPAREN, REG_EBRACE, REG_BADBR, REG_ERANGE, REG_ESPACE, REG_BADRPT = range(8, 14)
 REG_EEND, REG_ESIZE, REG_ERPAREN = range(14, 17)
@@ -99,7 +105,8 @@ def re_compile_pattern(pattern: String, length: int, buffer: regex_t) -> str | N
     if not 0 <= length <= most:
         raise ValueError(f"the length {length} is outside the pattern, of length {most}")
     text = strings.read_counted(pattern, 0, length, "pattern")
-    options = (_syntax[0] or PLAIN)._replace(translate=gnu.table_of(buffer.translate))
+    table = gnu.table_of(buffer.translate)
+    options = (_syntax[0] or PLAIN)._replace(translate=table, subject_table=table)
     try:
         source = strings.as_kind(text, strings.kind_of(pattern))
         buffer._compile(_patterns, source, options, bool(options.syntax & RE_NO_SUB))

@@ -17,7 +17,12 @@ PACKAGE = Path(compat.__file__).parent
 
 def pytest_addoption(parser):
     parser.addoption("--engine", choices=["native", "python"], help="the engine to insist on")
-    parser.addoption("--effort", type=int, default=1, help="multiplies the seeded random cases. Above 1, the exhaustive tests run too")
+    parser.addoption(
+        "--effort",
+        type=int,
+        default=1,
+        help="multiplies the seeded random cases. Above 1, the exhaustive tests run too",
+    )
 
 
 def pytest_configure(config):

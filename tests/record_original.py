@@ -19,7 +19,6 @@ from compat._tools.cli import compare
 from compat._tools.compare import limits, questions
 from compat._tools.compare.fits import Candidate, Judge
 from compat._tools.compare.genuine import Original, call_of
-from compat._tools.compare.subjects import can_loop_on_nothing
 
 HIGH = "[\x80-\xff]"
 PAST_THE_END = "The C matches past the end of the string. compat stops there."
@@ -54,7 +53,9 @@ def heading(difference, seen, judge):
     (subject,) = subjects
     if any(span and span[1] > len(subject) for span in seen.get("spans") or ()):
         return PAST_THE_END
-    longer = judge.answer(difference.trial.on(*(subject + tail for tail in ("\1", "\1\1", "\1" * 3))))
+    longer = judge.answer(
+        difference.trial.on(*(subject + tail for tail in ("\1", "\1\1", "\1" * 3)))
+    )
     if "[" in pattern and "spans" not in seen and any(row["found"] == 1 for row in longer):
         return PAST_THE_END
     if "ICASE" in flags and re.search(r"\\[a-z]", pattern):
@@ -106,7 +107,9 @@ def main():
             continue
         seen = dict(zip(trial.subjects, answers[number][1] or (), strict=False))
         for difference in judge.differences_in(answers[number]):
-            answer = seen[difference.trial.subjects[0]] if difference.is_silent else difference.target
+            answer = (
+                seen[difference.trial.subjects[0]] if difference.is_silent else difference.target
+            )
             row = [*call_of(difference.trial), answer]
             bugs.setdefault(heading(difference, answer, judge), []).append(row)
     sizes |= {name: int(size) for name, size in (limit.split("=") for limit in options.limit)}
@@ -115,9 +118,13 @@ def main():
         return "[\n" + ",\n".join(json.dumps(item, separators=(",", ":")) for item in items) + "\n]"
 
     listed = ",\n".join(f"{json.dumps(bug)}: {rows(items)}" for bug, items in bugs.items())
-    head = json.dumps({"source": options.source, "questions": fingerprint(interface), "limits": sizes})
+    head = json.dumps(
+        {"source": options.source, "questions": fingerprint(interface), "limits": sizes}
+    )
     options.out.write_text(f'{head[:-1]},\n"unsafe": {rows(unsafe)},\n"bugs": {{\n{listed}\n}}}}\n')
-    print(options.out.name, {bug[:50]: len(items) for bug, items in bugs.items()}, len(unsafe), sizes)
+    print(
+        options.out.name, {bug[:50]: len(items) for bug, items in bugs.items()}, len(unsafe), sizes
+    )
 
 
 if __name__ == "__main__":

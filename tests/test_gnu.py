@@ -12,7 +12,7 @@ from compat import glibc
 from compat._syntax import tree
 from compat._syntax.gnu import GnuParser
 from compat._syntax.options import Options
-from compat._syntax.tree import Assertion, Backref, Repeat
+from compat._syntax.tree import Alternation, Assertion, Backref, Group, Repeat
 from support import generate, live_glibc
 
 SYNTAXES = [getattr(glibc, name) for name in glibc.__all__ if name.startswith("RE_SYNTAX_")]
@@ -79,6 +79,10 @@ def ours(lib, syntax, table, fields, pattern, *searches):
     return answers
 
 
+def _has_empty_branch(nodes):
+    return any(tree.can_be_empty(node) for node in nodes if type(node) is Alternation)
+
+
 def documented_bug(case, answer, theirs):
     """Which of those in docs/glibc.md can explain a difference, if any."""
     syntax, table, fields, pattern, *_ = case
@@ -95,7 +99,8 @@ def documented_bug(case, answer, theirs):
         "escaped letter, folded": (folds or table) and re.search(r"\\[a-zA-Z]", pattern),
         "anchor beside a newline": "newline_anchor" in fields and Assertion in map(type, nodes),
         r"\B after a repetition": re.search(r"(?s)[*+?}].*\\B", pattern),
-        "groups": only_in_groups,
+        "groups, with a repeated group": only_in_groups and Group in map(type, repeated),
+        "groups, with an empty alternative": only_in_groups and _has_empty_branch(nodes),
     }
     return next((name for name, applies in signs.items() if applies), None)
 
@@ -154,11 +159,76 @@ def test_a_counted_string_can_hold_a_nul(lib, kind, padding):
         assert lib.re_search(compiled(lib, pattern, syntax), text, size, 0, size) == found
 
 
-def test_a_nul_beside_its_stand_in_is_refused(lib):
-    with pytest.raises(ValueError, match=r"U\+10FFFF cannot be"):
-        lib.re_match(compiled(lib, "a"), "a\0\U0010ffff", 3, 0)
-    with pytest.raises(ValueError, match="or in its pattern"):
-        lib.re_match(compiled(lib, "\U0010ffff"), "a\0", 2, 0)
+def test_a_nul_is_not_taken_for_another_character(lib):
+    assert lib.re_search(compiled(lib, "\U0010ffff"), "a\0\U0010ffff", 3, 0, 3) == 2
+    assert lib.re_search(compiled(lib, "\0"), "a\U0010ffff\0", 3, 0, 3) == 2
+
+
+@pytest.mark.parametrize(
+    ("pattern", "subject", "starts", "ends"),
+    [
+        ("^(.*)(/|$)", "a/", [0, 0, 1], [2, 1, 2]),
+        (r"(\<if\>)|([a-z]+)", "if", [0, -1, 0], [2, -1, 2]),
+        (r"(a$)|(a\>)", "a", [0, 0, -1], [1, 1, -1]),
+        (r"(a)(\1$|\1(b?))", "aa", [0, 0, 1, 2], [2, 1, 2, 2]),
+    ],
+)
+def test_a_path_that_ends_without_an_assertion_comes_first(lib, pattern, subject, starts, ends):
+    """These are the answers of glibc 2.36."""
+    regs, size = lib.re_registers(), len(subject)
+    for _ in range(2):  # The second call can take the shortcut.
+        assert lib.re_search(compiled(lib, pattern), subject, size, 0, size, regs) == 0
+        assert (regs.start[:-1], regs.end[:-1]) == (starts, ends)
+
+
+def test_no_sub_leaves_the_registers_and_pmatch_alone(lib):
+    buffer, regs, pmatch = compiled(lib, "(b)", no_sub=1), lib.re_registers(), []
+    assert (lib.re_search(buffer, "ab", 2, 0, 2, regs), regs.start) == (1, [])
+    assert (lib.regexec(buffer, "ab", 2, pmatch), pmatch) == (0, [])
+    assert lib.re_compile_pattern("(b)", 3, buffer) is None  # As in C, this sets it anew.
+    assert (buffer.no_sub, lib.re_match(buffer, "b", 1, 0, regs), regs.end) == (0, 1, [1, 1, -1])
+    assert (lib.regcomp(buffer, "b", lib.REG_NOSUB), buffer.no_sub) == (0, 1)
+
+
+@pytest.mark.parametrize(("count", "ends"), [(2, [2, 1, 7, 7, 7]), (4, [2, 1, 2, -1, 7])])
+def test_fixed_registers_keep_their_number(lib, count, ends):
+    buffer, regs = compiled(lib, "(a)(b)", regs_allocated=lib.REGS_FIXED), lib.re_registers()
+    regs.start, regs.end, regs.num_regs = [7] * 5, [7] * 5, count
+    assert (lib.re_match(buffer, "ab", 2, 0, regs), regs.num_regs, regs.end) == (2, count, ends)
+    regs.num_regs = 6
+    with pytest.raises(ValueError, match="num_regs is 6"):
+        lib.re_match(buffer, "ab", 2, 0, regs)
+    with pytest.raises(ValueError, match="one of the REGS_ constants"):
+        buffer.regs_allocated = 3
+
+
+def test_the_first_search_allocates_the_registers(lib):
+    buffer = compiled(lib, "a")
+    assert buffer.regs_allocated == lib.REGS_UNALLOCATED == 0
+    assert lib.re_match(buffer, "a", 1, 0, lib.re_registers()) == 1
+    assert buffer.regs_allocated == lib.REGS_REALLOCATE == 1
+    assert (lib.REGS_FIXED, lib.RE_NREGS, lib.RE_DUP_MAX) == (2, 30, 0x7FFF)
+
+
+def test_a_table_can_be_set_or_changed_after_compiling(lib):
+    buffer, table = compiled(lib, "a"), [*range(256)]
+    buffer.translate = table
+    assert lib.re_match(buffer, "b", 1, 0) == -1
+    table[ord("b")] = ord("a")
+    assert (lib.re_match(buffer, "b", 1, 0), lib.regexec(buffer, "b")) == (1, 0)
+
+
+def test_each_number_can_be_an_index(lib):
+    class Two:
+        def __index__(self):
+            return 2
+
+    two = Two()
+    assert lib.re_search_2(compiled(lib, "$"), "ab", two, "cd", two, two, two, None, two) == 4
+    assert lib.re_match_2(compiled(lib, "c?"), "ab", two, "cd", two, two, None, two) == 0
+
+
+def test_a_negative_length(lib):
     with pytest.raises(ValueError, match="the length -1 is outside"):
         lib.re_compile_pattern("a", -1, lib.re_pattern_buffer())
 

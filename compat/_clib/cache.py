@@ -5,8 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from compat._base.chance import random_below
+
 # One for str and one for bytes, since comparing the two warns under `python -b`.
 Caches: TypeAlias = tuple[dict[object, Any], dict[object, Any]]
+_ENTRY_BYTES = 1000  # its keys, its tuples and its place in the table
 
 
 class Cache:
@@ -16,26 +19,25 @@ class Cache:
     still finds most of them. Dropping the oldest would make it miss every time.
     """
 
-    def __init__(self, most_entries: int, most_size: int) -> None:
+    def __init__(self, most_bytes: int) -> None:
         self.tables: Caches = ({}, {})
-        self._most_entries, self._most_size = most_entries, most_size
+        self._most_bytes = most_bytes
         self._entries: list[tuple[dict[object, Any], list[object], int]] = []
         self._size = 0
-        self._random = 1
 
     def add(self, is_bytes: bool, keys: list[object], value: object, size: int) -> None:
         """Store a value under the first key. Whoever adds another must append it to `keys`."""
         entries, table = self._entries, self.tables[is_bytes]
+        size += _ENTRY_BYTES
         self._size += size
-        while entries and (len(entries) >= self._most_entries or self._size > self._most_size):
+        while entries and self._size > self._most_bytes:
             with suppress(IndexError):  # Another thread has dropped it.
                 self._drop_one()
         table[keys[0]] = value
         entries.append((table, keys, size))
 
     def _drop_one(self) -> None:
-        self._random = self._random * 48271 % 0x7FFFFFFF  # Importing `random` would take longer.
-        table, keys, size = self._entries.pop(self._random % (len(self._entries) or 1))
+        table, keys, size = self._entries.pop(random_below(len(self._entries)))
         self._size -= size
         while keys:
             table.pop(keys.pop(), None)

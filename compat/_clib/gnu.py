@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import index
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 from compat._base import strings
 from compat._base.strings import String
@@ -18,7 +18,9 @@ from compat._syntax.options import Options
 from compat._syntax.tree import CUT, EDGE
 
 _PICKLE_FORMAT = 2
-_FIELDS = ("translate", "newline_anchor", "not_bol", "not_eol")  # for the caller to set
+REGS_UNALLOCATED, REGS_REALLOCATE, REGS_FIXED = range(3)
+# Those that a caller can set, and that bear on an answer.
+_FIELDS = ("translate", "newline_anchor", "not_bol", "not_eol", "no_sub", "regs_allocated")
 _NO_MATCH, _BAD_SIZE = -1, -2
 _WINDOW_GROWTH = 8
 
@@ -29,40 +31,69 @@ class regex_t(Regex):
     """A compiled pattern, once regcomp or re_compile_pattern has filled it."""
 
     __module__ = "compat.glibc"
+    __slots__ = ("__dict__", "__weakref__", "_native_view_for_gnu")
 
     translate: Sequence[int] | str | None = None  # 256 codes: what each character is taken for
     newline_anchor: int = 0
     not_bol: int = 0
     not_eol: int = 0
+    no_sub: int = 0
+    regs_allocated: int = REGS_UNALLOCATED
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "translate":
             table_of(value)
+        if name == "regs_allocated" and value not in (
+            REGS_UNALLOCATED,
+            REGS_REALLOCATE,
+            REGS_FIXED,
+        ):
+            raise ValueError(f"regs_allocated must be one of the REGS_ constants, not {value!r}")
         super().__setattr__(name, value)
-        if name in _FIELDS and (compiled := self._compiled):
-            options = compiled.options._replace(newline_anchor=bool(self.newline_anchor))
-            self._hold(compiled.cache.compile(compiled.pattern, options), self._no_sub)
+        if name in _FIELDS and self._compiled:
+            self._take_up_fields(self._compiled)
 
     def _compile(
         self, patterns: PatternCache, pattern: str | bytes, options: Options, no_sub: bool
     ) -> None:
         self._hold(None, False)
         vars(self).update(newline_anchor=int(options.newline_anchor), not_bol=0, not_eol=0)
+        vars(self).update(no_sub=int(no_sub), regs_allocated=REGS_UNALLOCATED)
         self._hold(patterns.compile(pattern, options), no_sub)
+
+    def _take_up_fields(self, compiled: Compiled) -> Compiled:
+        """Two of them are compiled into the pattern."""
+        options = compiled.options._replace(
+            newline_anchor=bool(self.newline_anchor), subject_table=table_of(self.translate)
+        )
+        if options != compiled.options:
+            compiled = compiled.cache.compile(compiled.pattern, options)
+        self._hold(compiled, bool(self.no_sub))
+        return compiled
 
     def _hold(self, compiled: Compiled | None, no_sub: bool) -> None:
         super()._hold(compiled, no_sub)
-        if self.not_bol or self.not_eol:
-            self._quick = None
+        self._native_view_for_gnu = self._native_view
+        if self._table_can_change or self.not_bol or self.not_eol:
+            self._native_view = self._native_view_for_gnu = None
+        elif compiled and not no_sub and self.regs_allocated != REGS_REALLOCATE:
+            self._native_view_for_gnu = compiled.searcher, 0
 
-    def _table(self) -> bytes:
-        return table_of(self.translate)
+    def _current(self) -> Compiled:
+        compiled = super()._current()
+        if self._table_can_change and table_of(self.translate) != compiled.options.subject_table:
+            return self._take_up_fields(compiled)
+        return compiled
+
+    @property
+    def _table_can_change(self) -> bool:
+        return not isinstance(self.translate, (type(None), bytes, str, tuple, range))
 
     def __reduce__(self) -> tuple[object, ...]:
         recipe = self._compiled and stored.recipe_of(self._compiled)
         fields = {name: getattr(self, name) for name in _FIELDS}
         fields["translate"] = table_of(self.translate) or None
-        return unpickle, (_PICKLE_FORMAT, recipe, self._no_sub, fields)
+        return unpickle, (_PICKLE_FORMAT, recipe, fields)
 
 
 @stored.unpickler("compat.glibc", "regex_t")
@@ -73,16 +104,16 @@ def unpickle(version: int, stored_fields: tuple[Any, ...]) -> regex_t | None:
             options = {"syntax": syntax, "icase": icase, "newline": newline, "translate": table}
             recipe = None if pattern is None else (pattern, options, {})
             names = "translate", "newline_anchor", "not_bol", "not_eol"
-            fields = dict(zip(names, values, strict=True))
-        case 2, (recipe, no_sub, fields):
+            fields = dict(zip(names, values, strict=True), no_sub=int(no_sub))
+        case 2, (recipe, fields):
             pass
         case _:
             return None
     buffer = regex_t()
     for name, value in fields.items():
         setattr(buffer, name, value)
-    buffer._hold(recipe and stored.compile_again(GnuParser, recipe), no_sub)
-    buffer.newline_anchor = fields["newline_anchor"]
+    if recipe:
+        buffer._take_up_fields(stored.compile_again(GnuParser, recipe))
     return buffer
 
 
@@ -114,7 +145,7 @@ class re_registers:
         return f"<re_registers start={self.start} end={self.end}>"
 
 
-@shortcut("re_search", regex_t, vars(Regex)["_quick"], re_registers)
+@shortcut("re_search", regex_t, vars(regex_t)["_native_view_for_gnu"], re_registers)
 @_public
 def re_search(
     buffer: regex_t,
@@ -128,17 +159,17 @@ def re_search(
 
     It is the one nearest to `start`, so a negative range searches backwards.
     """
-    slots = _search(buffer, string, _size_of(string, size), size, start, range, regs)
+    slots = _search(buffer, _whole(string, size), size, start, range, regs)
     return slots[0] if slots else _NO_MATCH
 
 
-@shortcut("re_match", regex_t, vars(Regex)["_quick"], re_registers)
+@shortcut("re_match", regex_t, vars(regex_t)["_native_view_for_gnu"], re_registers)
 @_public
 def re_match(
     buffer: regex_t, string: String, size: int, start: int, regs: re_registers | None = None
 ) -> int:
     """Return the length of the match that begins at `start`, or -1."""
-    slots = _search(buffer, string, _size_of(string, size), size, start, 0, regs)
+    slots = _search(buffer, _whole(string, size), size, start, 0, regs)
     return slots[1] - slots[0] if slots else _NO_MATCH
 
 
@@ -157,8 +188,8 @@ def re_search_2(
     """Like re_search, on two strings as if they were one. No match goes beyond `stop`."""
     if min(index(size1), index(size2), index(stop)) < 0:
         return _BAD_SIZE
-    string = _joined(string1, size1, string2, size2)
-    slots = _search(buffer, string, size1 + size2, _size_of(string, stop), start, range, regs)
+    text = _joined(string1, size1, string2, size2)
+    slots = _search(buffer, text, stop, start, range, regs)
     return slots[0] if slots else _NO_MATCH
 
 
@@ -176,8 +207,8 @@ def re_match_2(
     """Like re_match, on two strings as if they were one. No match goes beyond `stop`."""
     if min(index(size1), index(size2), index(stop)) < 0:
         return _BAD_SIZE
-    string = _joined(string1, size1, string2, size2)
-    slots = _search(buffer, string, size1 + size2, _size_of(string, stop), start, 0, regs)
+    text = _joined(string1, size1, string2, size2)
+    slots = _search(buffer, text, stop, start, 0, regs)
     return slots[1] - slots[0] if slots else _NO_MATCH
 
 
@@ -194,40 +225,51 @@ def _size_of(string: String, size: int) -> int:
     return size
 
 
-def _joined(string1: Any, size1: int, string2: Any, size2: int) -> String:
-    """A string of no size may be None. If the other is whole, it needs no copy."""
-    given = (string1, size1), (string2, size2)
-    parts = [(string, size) for string, size in given if size and _size_of(string, size)]
-    kinds = {strings.kind_of(string) for string, _ in parts or given if string is not None}
-    if parts and len(kinds) > 1:
-        raise TypeError("the two strings must both be str, or both be bytes-like")
-    if len(parts) == 1 and parts[0][1] == strings.length_of(parts[0][0], "string"):
-        return cast(String, parts[0][0])
-    text = "".join(strings.read_counted(string, 0, size, "string") for string, size in parts)
-    return strings.as_kind(text, bytes if bytes in kinds else str)
+class _Text(NamedTuple):
+    """One counted string, or two as `Searcher.search` takes them."""
+
+    string: String
+    size: int
+    seam: int = 0
+    sequel: String | None = None
+
+
+def _whole(string: String, size: int) -> _Text:
+    return _Text(string, _size_of(string, size))
+
+
+def _joined(string1: Any, size1: int, string2: Any, size2: int) -> _Text:
+    """A string of no size may be None."""
+    size1, size2 = index(size1), index(size2)
+    if size1 and size2:
+        size = _size_of(string1, size1) + _size_of(string2, size2)
+        if strings.kind_of(string1) is not strings.kind_of(string2):
+            raise TypeError("the two strings must both be str, or both be bytes-like")
+        return _Text(string1, size, size1, string2)
+    if size1 or size2:
+        return _whole(string1 if size1 else string2, size1 or size2)
+    kinds = [strings.kind_of(string) for string in (string1, string2) if string is not None]
+    return _Text(b"" if bytes in kinds else "", 0)
 
 
 def _search(
-    buffer: regex_t,
-    string: String,
-    size: int,
-    stop: int,
-    start: int,
-    reach: int,
-    regs: re_registers | None,
+    buffer: regex_t, text: _Text, stop: int, start: int, reach: int, regs: re_registers | None
 ) -> Slots | None:
+    string, size, seam, sequel = text
+    start, stop = index(start), index(stop)
+    if stop > size:
+        raise ValueError(f"the size {stop} reaches past the string, of length {size}")
     check(buffer, regex_t, "buffer")
     if regs is not None and not isinstance(regs, re_registers):
         raise TypeError(f"regs must be an re_registers or None, not {type(regs).__name__}")
-    start, stop = index(start), index(stop)
     other = min(max(start + index(reach), 0), size)
-    is_inside = 0 <= start <= size
-    subject = buffer._subject(string, min(start, other) if is_inside else 0, max(size, 0))
+    search = buffer._current().searcher.search
     opening, closing = CUT if buffer.not_bol else EDGE, CUT if buffer.not_eol else EDGE
+    wants_groups = regs is not None and not buffer.no_sub
 
     def find_within(first: int, last: int, end: int) -> Slots | None:
         before, after = INSIDE if first else opening, INSIDE if end < size else closing
-        return subject.find(first, before, after, end, last)
+        return search(string, first, before, after, end, last, wants_groups, seam, sequel)
 
     def find(first: int, last: int) -> Slots | None:
         slots = find_within(first, last, stop) if first <= stop else None
@@ -235,14 +277,26 @@ def _search(
         empty = (find_within(pos, pos, pos) for pos in range(max(first, stop + 1), last + 1))
         return slots or next(filter(None, empty), None)
 
-    if not is_inside:
+    if not 0 <= start <= size:
         return None
     slots = find(start, other) if start <= other else _find_last(find, other, start)
-    if slots and regs is not None and not buffer._no_sub:
-        regs.num_regs = max(len(slots) // 2 + 1, len(regs.start))
-        unused = [UNSET] * (regs.num_regs - len(slots) // 2)
-        regs.start[:], regs.end[:] = [*slots[::2], *unused], [*slots[1::2], *unused]
+    if slots and regs is not None and wants_groups:
+        _fill(buffer, regs, slots)
     return slots
+
+
+def _fill(buffer: regex_t, regs: re_registers, slots: Slots) -> None:
+    """Unless their number is fixed, there is one more than the pattern needs, and never fewer."""
+    if buffer.regs_allocated == REGS_FIXED:
+        count = index(regs.num_regs)
+    else:
+        count = regs.num_regs = max(len(slots) // 2 + 1, len(regs.start))
+    if count > min(len(regs.start), len(regs.end)) and buffer.regs_allocated == REGS_FIXED:
+        raise ValueError(f"num_regs is {count}, so with REGS_FIXED start and end need that length")
+    for offsets, found in (regs.start, slots[::2]), (regs.end, slots[1::2]):
+        offsets[: max(count, 0)] = [*found, *[UNSET] * count][: max(count, 0)]
+    if buffer.regs_allocated == REGS_UNALLOCATED:
+        buffer.regs_allocated = REGS_REALLOCATE
 
 
 def _find_last(find: Callable[[int, int], Slots | None], floor: int, last: int) -> Slots | None:

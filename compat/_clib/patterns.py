@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakValueDictionary
 
 from compat._base.errors import RegexpError
@@ -17,8 +17,10 @@ from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Node
 
-_CACHED_PATTERNS = 512
-_CACHED_SIZE = 300_000  # instructions and pattern characters
+if TYPE_CHECKING:
+    from compat._engine.references import ReferenceDivider
+
+_CACHE_BYTES = 128 << 20
 
 
 class Compiled(NamedTuple):
@@ -33,7 +35,7 @@ class Compiled(NamedTuple):
     options: Options
     groups: int
     end: int  # where the parser stopped
-    divider: Any  # finds the groups, or is None if the searcher's are right
+    divider: ReferenceDivider | None  # finds the groups, or is None if the searcher's are right
 
     def reader(self) -> Parser:
         """A parser that is ready to read the pattern again."""
@@ -45,7 +47,7 @@ class PatternCache:
 
     def __init__(self, parser: type[Parser]) -> None:
         self.parser = parser
-        self._cache = Cache(_CACHED_PATTERNS, _CACHED_SIZE)
+        self._cache = Cache(_CACHE_BYTES)
         # The key is the pattern, or a tuple that opens with it and holds any options.
         self.tables = self._cache.tables
 
@@ -62,7 +64,9 @@ class PatternCache:
             for_the_extension = searcher, reader.NSUBEXP, [searcher, None, None], keys, pattern
             others = self, options, reader.groups, reader.pos, divider
             compiled = tuple.__new__(Compiled, for_the_extension + others)
-            self._cache.add(is_bytes, keys, compiled, len(program.code) + len(pattern))
+            # A divider keeps the tree, and makes searchers for its parts.
+            size = searcher.__sizeof__() + pattern.__sizeof__()
+            self._cache.add(is_bytes, keys, compiled, 3 * size if divider else size)
         return compiled
 
 
@@ -84,7 +88,9 @@ def variant_of(compiled: Compiled, change: Callable[[Node], Node]) -> backend.Se
     return _searcher_for(build(reader, change)[0], reader)
 
 
-def build(reader: Parser, change: Callable[[Node], Node] | None = None) -> tuple[Program, object]:
+def build(
+    reader: Parser, change: Callable[[Node], Node] | None = None
+) -> tuple[Program, ReferenceDivider | None]:
     """The program, and any divider of its matches."""
     try:
         root = reader.parse()

@@ -11,7 +11,7 @@ from compat._base.strings import NO_END, String
 from compat._clib import stored
 from compat._clib.backend import named_in, shortcut
 from compat._clib.regex_t import Regex, check, regmatch_t
-from compat._engine.program import INSIDE, UNSET, Slots
+from compat._engine.program import INSIDE, UNSET, Slots, shifted
 from compat._syntax.options import Options
 from compat._syntax.posix import PosixExtendedParser, PosixParser
 from compat._syntax.tree import CUT, EDGE
@@ -23,6 +23,7 @@ REG_NOMATCH = 1
 
 REG_NOSUB, REG_NEWLINE, REG_NOSPEC = 4, 8, 16  # 4.4BSD's
 _PICKLE_FORMAT = 2
+_MOST_APPENDED = 1 << 20  # to pmatch
 
 _Kind = TypeVar("_Kind", bound=Regex, contravariant=True)
 # From the flags and the range of a search, to the code for refusing it, or 0.
@@ -105,15 +106,25 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
         nmatch, eflags, start = index(nmatch), index(eflags), index(start)
         nmatch = 0 if preg._no_sub else _check_pmatch(nmatch, pmatch)
         first, end = _range(string, pmatch, start) if eflags & REG_STARTEND else (start, NO_END)
-        subject = preg._subject(string, first, None if end == NO_END else end)
+        compiled = preg._current()
         if code := refuse(eflags, min(first, NO_END), end):
             return code
-        before = INSIDE if looks_behind and first > start else CUT if eflags & REG_NOTBOL else EDGE
+        before = CUT if eflags & REG_NOTBOL else EDGE
+        if looks_behind and first > start:
+            before = INSIDE
         after = CUT if eflags & REG_NOTEOL else EDGE
-        if (slots := subject.find(first, before, after, end)) is None:
+        slots = compiled.searcher.search(string, first, before, after, end, NO_END, nmatch > 1)
+        if slots is None:
             return REG_NOMATCH
+        if nmatch > 1 and compiled.divider:
+            # It needs the match, and a character on either side if the search could see one.
+            base = slots[0] - 1 if slots[0] > first or before == INSIDE else first
+            text = strings.read_counted(string, base, min(slots[1] + 1, end), "string")
+            if end == NO_END:
+                text = text.removesuffix("\0")
+            span = slots[0] - base, slots[1] - base
+            slots = shifted(compiled.divider.divide(text, *span, before, after), base)
         if nmatch and pmatch is not None:
-            slots = subject.groups(slots, first, before, after, end) if nmatch > 1 else slots
             _fill(pmatch, nmatch, slots)
         return 0
 
@@ -121,7 +132,12 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
 
 
 # What the extension reads and writes.
-_SLOTS = vars(Regex)["_quick"], regmatch_t, vars(regmatch_t)["rm_so"], vars(regmatch_t)["rm_eo"]
+_SLOTS = (
+    vars(Regex)["_native_view"],
+    regmatch_t,
+    vars(regmatch_t)["rm_so"],
+    vars(regmatch_t)["rm_eo"],
+)
 
 
 def _check_pmatch(nmatch: int, pmatch: object) -> int:
@@ -131,6 +147,8 @@ def _check_pmatch(nmatch: int, pmatch: object) -> int:
         raise TypeError(
             f"with an nmatch of {nmatch}, pmatch must be a list, not {type(pmatch).__name__}"
         )
+    if isinstance(pmatch, list) and nmatch > max(len(pmatch), _MOST_APPENDED):
+        raise ValueError(f"an nmatch of {nmatch} is far more than any pattern has groups")
     return nmatch
 
 

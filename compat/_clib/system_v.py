@@ -145,7 +145,7 @@ def _search(
         change = partial(with_locs, is_at_start=locs == _LOCS_AT_START)
         searcher = compiled.variants[locs] = variant_of(compiled, change)
     if anchored:
-        slots = searcher.search(string, start, EDGE, EDGE, strings.NO_END, max(start, 0))
+        slots = searcher.search(string, start, EDGE, EDGE, strings.NO_END, start)
     else:
         slots = searcher.search(string, start)
     if slots is None:

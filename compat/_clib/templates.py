@@ -12,8 +12,8 @@ from compat._clib.cache import Cache
 from compat._engine.program import Template
 from compat._syntax.alterations import TEMPLATE_KEYWORDS, Alterations
 
-_CACHED_TEMPLATES = 128
-_CACHED_SIZE = 128_000  # characters
+_CACHE_BYTES = 4 << 20
+_CHAR_BYTES = 16  # at most, in the source and its parts
 
 
 class TemplateSyntax(NamedTuple):
@@ -53,7 +53,7 @@ class Templates:
     """`read` gives the characters of a source, and the numbers of the groups that it inserts."""
 
     def __init__(self, read: Callable[[str], Iterable[str | int]], role: str) -> None:
-        self._cache = Cache(_CACHED_TEMPLATES, _CACHED_SIZE)
+        self._cache = Cache(_CACHE_BYTES)
         self.tables = self._cache.tables
         self._read = read
         self._role = role
@@ -63,8 +63,8 @@ class Templates:
         template: Template | None = self.tables[type(source) is bytes].get(source)
         if template is None:
             template = self._parse(strings.read(source, self._role))
-            if len(source) <= _CACHED_SIZE:
-                self._cache.add(type(source) is bytes, [source], template, len(source))
+            if (size := _CHAR_BYTES * len(source)) <= _CACHE_BYTES:
+                self._cache.add(type(source) is bytes, [source], template, size)
         return template
 
     def _parse(self, source: strings.CString) -> Template:

@@ -1,4 +1,4 @@
-"""Find what lets a search skip text: an anchor, a plain literal, or a landmark.
+"""Find what lets a search skip text: an anchor, a plain literal, a landmark, or a required text.
 
 The estimates of how common a character is affect only speed, never an answer.
 """
@@ -11,8 +11,9 @@ from math import inf, prod
 from operator import add
 from typing import TypeAlias
 
-from compat._engine.program import Landmark
+from compat._engine.program import Landmark, Required
 from compat._syntax import tree
+from compat._syntax.rewrite import SMALL_LETTERS
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -28,6 +29,7 @@ from compat._syntax.tree import (
 
 _MAX_NEEDLES = 32
 _MAX_NEEDLE_LENGTH = 64
+_MAX_REQUIRED_LENGTH = 24
 _PROBES = 3
 # Shares of the positions in a text at which a needle is expected.
 _TOO_COMMON = 0.2  # skipping costs more than it saves
@@ -62,23 +64,48 @@ _Candidate: TypeAlias = tuple[float, list[_Draft], list[Node]]
 
 _NO_CANDIDATE: _Candidate = (inf, [], [])
 _LINE_STARTS = Landmark((("\n",),), (0,), (), True)
+_NOTHING_REQUIRED = Required()
+# Each letter, by the set of its two cases.
+_LETTERS: dict[Ranges, str] = {
+    (tree.between(char.upper(), char.upper()), tree.between(char, char)): char
+    for char in "abcdefghijklmnopqrstuvwxyz"
+}
 
 
-def study(root: Node) -> tuple[bool, str, Landmark | None]:
-    """The `anchored`, `literal` and `landmark` fields of the tree's program."""
+def study(root: Node, newlines: Ranges) -> tuple[bool, str, Landmark | None, Required]:
+    """The `anchored`, `literal`, `landmark` and `required` fields of the tree's program."""
     items = _flatten(root, [])
     if _opens_with(items, tree.ANY_TEXT_START):
         # A landmark may lie far away, while the match fails within a few characters.
-        return True, "", None
+        return True, "", None, _required(items)
     share, drafts, before = _rarest(items)
-    if share > _RARER_THAN_LINES and _opens_with(items, tree.LINE_START):
-        return False, "", _LINE_STARTS
+    opens_lines = newlines == (tree.NEWLINE_CHAR,) and _opens_with(items, tree.LINE_START)
+    if share > _RARER_THAN_LINES and opens_lines:
+        return False, "", _LINE_STARTS, _required(items)
     literal = _literal(items)
     if share > _TOO_COMMON and not literal:
-        return False, "", None
+        return False, "", None, _NOTHING_REQUIRED
     lead = _lead(before) if before else ()
     fields = tuple(map(tuple, drafts)), _probes(drafts), lead, False
-    return False, literal, tuple.__new__(Landmark, fields)
+    required = _NOTHING_REQUIRED if literal else _required(items)
+    return False, literal, tuple.__new__(Landmark, fields), required
+
+
+def _required(items: list[Node]) -> Required:
+    """The end of the longest plain stretch. Rules in one file tend to open alike, and to differ
+    later, so a tie goes to the later one."""
+    best, text, any_case = _NOTHING_REQUIRED, "", False
+    for item in (*items, None):
+        if type(item) is Literal:
+            text += item.text
+        elif type(item) is CharSet and item.ranges in _LETTERS:
+            text, any_case = text + _LETTERS[item.ranges], True
+        elif text and type(item) is not Assertion:
+            if len(text) >= len(best.text):
+                best = Required(text, any_case)
+            text, any_case = "", False
+    text = best.text[-_MAX_REQUIRED_LENGTH:]
+    return Required(text.translate(SMALL_LETTERS) if best.any_case else text, best.any_case)
 
 
 def _flatten(node: Node, items: list[Node]) -> list[Node]:
@@ -180,12 +207,15 @@ def _probes(drafts: list[_Draft]) -> tuple[int, ...]:
 @lru_cache(maxsize=512)
 def _share(chars: str | Ranges) -> float:
     if isinstance(chars, str) and not chars.isascii():
-        shares = (one for low, high, one in _SHARES_IN_THEIR_SCRIPTS if low <= ord(chars) <= high)
-        return next(shares, _SHARE_BEYOND_ASCII)
+        for low, high, share in _SHARES_IN_THEIR_SCRIPTS:
+            if low <= ord(chars) <= high:
+                return share
+        return _SHARE_BEYOND_ASCII
     share = 0.0
     for low, high in [tree.between(chars, chars)] if isinstance(chars, str) else chars:
         share += _SHARE_BELOW[min(high + 1, 128)] - _SHARE_BELOW[min(low, 128)]
-        share += _SHARE_BEYOND_ASCII * (high > 127)
+        if high > 127:
+            share += _SHARE_BEYOND_ASCII
     return min(share, 1.0)
 
 

@@ -11,13 +11,20 @@ from compat._engine.program import (
     ASSERT,
     BACKREF,
     CHAR,
+    CHOICE,
     FORGET,
+    GROUP,
+    LOOP,
     MATCH,
+    PLAIN,
     RUN,
     SAVE,
+    SEQUENCE,
     SET,
     SPLIT,
+    TURNS,
     Instruction,
+    Part,
     Program,
 )
 from compat._syntax import tree
@@ -36,14 +43,27 @@ from compat._syntax.tree import (
 
 
 def compile_tree(root: Node, matching: Matching) -> Program:
-    captured, _, longest, _, word, folds = matching
-    emitter = _Emitter(matching)
+    is_divided = matching.longest_parts and not matching.referenced
+    emitter = _PartsEmitter(matching) if is_divided else _Emitter(matching)
     entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
-    slots = 2 * max(captured.values()) + 2 if captured else 2
-    live, echo = (_live_slots(code), _echo(code, entry)) if emitter.has_backrefs else ((), (0, 0))
-    fields = code, tuple(emitter.sets), word, entry, slots, live, (0, 0) if folds else echo, longest
-    return tuple.__new__(Program, (*fields, emitter.has_empty_turns, folds, *analysis.study(root)))
+    live = _live_slots(code) if emitter.has_backrefs else ()
+    return Program(
+        code,
+        tuple(emitter.sets),
+        matching.word,
+        matching.newlines,
+        entry,
+        2 * max(matching.captured.values(), default=0) + 2,
+        live,
+        _echo(code, entry) if live and not matching.folding else (0, 0),
+        matching.longest,
+        emitter.has_empty_turns,
+        matching.folding,
+        matching.shuns_last_assertion,
+        emitter.parts[0] if is_divided else None,
+        *analysis.study(root, matching.newlines),
+    )
 
 
 class _Emitter:
@@ -56,6 +76,7 @@ class _Emitter:
         self.sets: dict[Ranges, int] = {}
         # Only the backtracker can forget, so it is needed even if a count of 0 drops the reference.
         self.has_backrefs, self.has_empty_turns = bool(self._forgotten), False
+        self.parts: list[Part] = []
         self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
@@ -86,7 +107,7 @@ class _Emitter:
         elif type(node) is Assertion:
             code.append((ASSERT, node.table, following))
         elif type(node) is Alternation:
-            if len(node.branches) > trie.FEW_BRANCHES and not self._in_trie:
+            if len(node.branches) > trie.FEW_BRANCHES and self._may_factor(node):
                 return self._as_trie(node, following)
             entry = self.emit(node.branches[-1], following)
             for branch in node.branches[-2::-1]:
@@ -103,6 +124,9 @@ class _Emitter:
                 self.code.append((FORGET, 2 * self.captured[node.number], entry))
                 entry = len(self.code) - 1
         return entry
+
+    def _may_factor(self, node: Alternation) -> bool:
+        return not self._in_trie
 
     def _as_trie(self, node: Alternation, following: int) -> int:
         self._in_trie = True  # Tries inside tries could nest too deep for Python's stack.
@@ -147,6 +171,31 @@ class _Emitter:
         return self.sets.setdefault(ranges, len(self.sets))
 
 
+class _PartsEmitter(_Emitter):
+    """Also notes where each node's code lies. `parts` has those of the node at hand, last first."""
+
+    def emit(self, node: Node, following: int) -> int:
+        floor, siblings, self.parts = len(self.code), self.parts, []
+        entry = super().emit(node, following)
+        children, self.parts = tuple(reversed(self.parts)), siblings
+        group = next((child.group for child in children if child.group), 0)
+        if type(node) is Group:
+            part = Part(GROUP, entry, floor, node.number, 1, children)
+        elif not group:
+            part = Part(PLAIN, entry, floor, 0, 0, ())
+        elif type(node) is Repeat:
+            part = Part(TURNS if node.most else LOOP, entry, floor, group, node.least, children)
+        elif type(node) is Concat:
+            part = Part(SEQUENCE, entry, floor, group, len(children), children)
+        else:
+            part = Part(CHOICE, entry, floor, group, 1, children)
+        siblings.append(part)
+        return entry
+
+    def _may_factor(self, node: Alternation) -> bool:
+        return super()._may_factor(node) and not tree.has_groups(node)
+
+
 def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
     live = [0] * len(code)
     while True:
@@ -174,7 +223,8 @@ def _echo(code: tuple[Instruction, ...], entry: int) -> tuple[int, int]:
     while opcode in (CHAR, SET, SAVE, ASSERT):
         if opcode == SAVE:
             saved[operand] = offset
-        offset += opcode in (CHAR, SET)
+        elif opcode != ASSERT:
+            offset += 1
         opcode, operand, following = code[following]
     if opcode == BACKREF and saved.get(operand, 0) < saved.get(operand + 1, 0):
         return saved[operand], offset

@@ -14,7 +14,7 @@ class Limits(NamedTuple):
 
     # The rest choose between matchers that give the same answers.
     dfa_bytes: int = 2 << 20  # one DFA's states; a full cache is emptied
-    all_dfas_bytes: int = 32 << 20  # those of all patterns together
+    all_dfas_bytes: int = 32 << 20  # those of all patterns; past it, some go at random
     backtrack_bytes: int = 8 << 20  # marks, and again the stack; then the Pike VM takes over
     short_text: int = 512  # up to this length, reading the whole subject costs next to nothing
     # Most backtracking ends before remembering states would pay, so the first few go unrecorded.

@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from compat._engine.compiler import compile_tree
 from compat._engine.program import Program
 from compat._syntax.tree import Matching, Node
 
+if TYPE_CHECKING:
+    from compat._engine.references import ReferenceDivider
 
-def plan(root: Node, matching: Matching) -> tuple[Program, object]:
-    """The program, and a divider if the first path to the match's end may not have its groups."""
+
+def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | None]:
+    """The program, and a divider if back-references keep it from finding POSIX's groups."""
     if not matching.longest:
+        if matching.shuns_last_assertion:
+            matching = matching._replace(shuns_last_assertion=False)
         return compile_tree(root, matching), None
 
     # `import compat` has no need of these.
-    from compat._engine.groups.dissect import Dissector
-    from compat._engine.groups.references import ReferenceDivider
-    from compat._syntax.order import PathOrder
+    from compat._engine.references import ReferenceDivider
+    from compat._syntax.order import PathOrder, last_assertion_matters
 
     order = PathOrder(root, bool(matching.referenced))
-    if order.first_match_is_longest():
-        matching = matching._replace(longest=False)
-    if not matching.longest_parts or order.first_path_has_the_groups():
-        return compile_tree(root, matching._replace(longest_parts=False)), None
-    divider = ReferenceDivider if matching.referenced else Dissector
-    referenced = {number: number for number in matching.referenced}
-    return compile_tree(root, matching._replace(captured=referenced)), divider(
-        root, order, matching
+    shuns = bool(
+        matching.shuns_last_assertion and matching.captured and last_assertion_matters(root)
     )
+    matching = matching._replace(
+        longest=shuns or not order.first_match_is_longest(),
+        longest_parts=matching.longest_parts and not order.first_path_has_the_groups(),
+        shuns_last_assertion=shuns,
+    )
+    if not (matching.longest_parts and matching.referenced):
+        return compile_tree(root, matching), None
+    referenced = {number: number for number in matching.referenced}
+    program = compile_tree(root, matching._replace(captured=referenced))
+    return program, ReferenceDivider(root, order, matching)

@@ -16,7 +16,7 @@ An instruction is `(opcode, operand, following)`.
 `following` is always lower than the instruction's own index, so only SPLIT can close a loop.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from compat._base.strings import Kind
 from compat._syntax.tree import CONTEXTS, Ranges
@@ -30,6 +30,8 @@ Needle: TypeAlias = tuple[str | Ranges, ...]  # a character or a set for each of
 UNSET = -1
 # In the place of a context: the search covers part of a string, so look at what lies beside it.
 INSIDE = len(CONTEXTS)
+# The context after an edge at which no assertion holds, since it points past every table's bits.
+NO_ASSERTIONS = 32
 
 
 class Landmark(NamedTuple):
@@ -46,10 +48,41 @@ class Landmark(NamedTuple):
     before_line: bool
 
 
+class Required(NamedTuple):
+    """A short text that every match holds, so that a line without it needs no matcher."""
+
+    text: str = ""
+    any_case: bool = False  # It is in small letters, which stand for their capitals too.
+
+
+PLAIN, GROUP, SEQUENCE, TURNS, LOOP, CHOICE = range(6)
+
+
+class Part(NamedTuple):
+    """The instructions of one node of the tree, for dividing a match by POSIX's rule.
+
+    kind       its children
+    PLAIN      none, since it holds no group
+    GROUP      its body
+    SEQUENCE   its pieces
+    TURNS      a copy of a repetition's body for each turn
+    LOOP       the same, but the last copy serves any number of turns
+    CHOICE     its branches
+    """
+
+    kind: int
+    entry: int
+    floor: int  # A path has left the part once it comes to an instruction below this.
+    group: int  # the first that it holds, or 0
+    least: int  # how many children a path must go through, unless it takes none
+    children: tuple[Any, ...]  # of Part
+
+
 class Program(NamedTuple):
     code: tuple[Instruction, ...]
     sets: tuple[Ranges, ...]
-    word: Ranges  # what an assertion takes for the characters of a word
+    word: Ranges  # This and the next are as in `Matching`.
+    newlines: Ranges
     entry: int
     slots: int
     # For each instruction, as bits, the slots that a back-reference may still read.
@@ -61,10 +94,13 @@ class Program(NamedTuple):
     # A turn of some loop can take nothing and yet set a group, so the answer depends on every
     # matcher's ending that loop at the same point: when it first repeats a state.
     has_empty_turns: bool
-    folds: bool  # a back-reference takes ASCII letters in either case
+    folding: bytes  # This and the next are as in `Matching`.
+    shuns_last_assertion: bool
+    whole: Part | None  # if the groups come from dividing the match, and not from its first path
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple
     landmark: Landmark | None
+    required: Required
 
 
 class Template(NamedTuple):

@@ -11,7 +11,7 @@ from compat._syntax.language import CLOSURES, DIGITS, Language, Meaning, bare, e
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds, Parser, count_of
 from compat._syntax.sizes import MOST_POSIX_GROUPS
-from compat._syntax.tree import Assertion, Concat, Node, Range, Ranges
+from compat._syntax.tree import Assertion, Concat, Matching, Node, Range, Ranges
 
 RE_DUP_MAX = 32767
 
@@ -101,10 +101,10 @@ class _Element(NamedTuple):
 
 
 class GnuParser(Parser):
-    """For re_compile_pattern. A subject must go through `options.translate` as the pattern does."""
+    """For re_compile_pattern."""
 
     NAME = "glibc"
-    REPORTS_GROUPS = LONGEST = HAS_STRAY_CLOSE = True
+    REPORTS_GROUPS = LONGEST = SHUNS_LAST_ASSERTION = HAS_STRAY_CLOSE = True
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
     SYNTAX: ClassVar[int | None] = None  # if not that of the options
@@ -136,6 +136,20 @@ class GnuParser(Parser):
             self.pattern = self.pattern.translate(options.translate)
         self._closed_in_branches: set[int] = set()
         self._plain_brace = -1  # where a { turned out to open no interval
+
+    def parse(self) -> Node:
+        root, table = super().parse(), self.options.subject_table
+        return rewrite.through_table(root, table) if table else root
+
+    def matching(self) -> Matching:
+        matching = super().matching()
+        if not (table := self.options.subject_table):
+            return matching
+        return matching._replace(
+            word=rewrite.sources_of(matching.word, table),
+            newlines=rewrite.sources_of(matching.newlines, table),
+            folding=table.translate(matching.folding or None),
+        )
 
     # A group in one alternative cannot be named from the next, only from after them all.
 

@@ -17,6 +17,7 @@ class Options(NamedTuple):
     syntax: int = 0  # GNU's bits
     newline_anchor: bool = True
     translate: bytes = b""  # the table that the pattern goes through
+    subject_table: bytes = b""  # The caller can set another for the subjects, after compiling.
 
     def keywords(self) -> dict[str, Any]:
         """Those that are not at their defaults."""

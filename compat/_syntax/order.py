@@ -6,6 +6,7 @@ answers err on the safe side, which costs only speed.
 
 from __future__ import annotations
 
+from collections.abc import Set
 from enum import IntEnum
 from itertools import combinations
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from compat._syntax import tree
 from compat._syntax.tree import (
     Alternation,
     Assertion,
+    Backref,
     CharSet,
     Concat,
     Group,
@@ -47,6 +49,9 @@ class Facts(NamedTuple):
     @property
     def is_fixed(self) -> bool:
         return self.shortest == self.longest
+
+    def can_take(self, char: str) -> bool:
+        return bool(self.chars >> min(ord(char), _WIDE) & 1)
 
 
 class PathOrder:
@@ -162,12 +167,60 @@ class PathOrder:
     def _repetition(self, node: Repeat, following: int) -> _Order:
         body = self.facts(node.body)
         is_loop = node.most != 1
-        turn = self._order(node.body, following | body.opening * is_loop)
+        turn = self._order(node.body, following | body.opening if is_loop else following)
         if not body.shortest or (is_loop and (turn >= _Order.ANY or _skips_a_group(node.body))):
             return _Order.WRONG
         if node.least == node.most or not body.opening & following:
             return max(turn, _Order.ANY) if is_loop and turn else turn
         return _Order.FURTHEST_FIRST if not turn else max(turn, _Order.ANY) if is_loop else turn
+
+
+class _Ending(NamedTuple):
+    """A kind of path through a part."""
+
+    has_char: bool
+    has_last_assertion: bool  # one after its last character
+
+
+_NO_STEP = frozenset([_Ending(False, False)])
+
+
+def last_assertion_matters(root: Node) -> bool:
+    """Whether two paths to one end could differ in having an assertion after their last character."""
+    endings = _endings(root)
+    return len(endings) > len({ending.has_char for ending in endings})
+
+
+def _endings(node: Node) -> Set[_Ending]:
+    if type(node) is Group:
+        return _endings(node.body)
+    if type(node) is Alternation:
+        return {ending for branch in node.branches for ending in _endings(branch)}
+    if type(node) is Repeat:
+        once = _endings(node.body)
+        several = once if node.most == 1 else once | _in_turn(once, once)
+        return several if node.least else several | _NO_STEP
+    if type(node) is Concat:
+        endings: Set[_Ending] = _NO_STEP
+        for piece in reversed(node.pieces):
+            if all(ending.has_char for ending in endings):
+                break
+            endings = _in_turn(_endings(piece), endings)
+        return endings
+    if type(node) is Assertion:
+        return {_Ending(False, True)}
+    plain = {_Ending(True, False)}
+    return plain | _NO_STEP if type(node) is Backref else plain
+
+
+def _in_turn(firsts: Set[_Ending], seconds: Set[_Ending]) -> Set[_Ending]:
+    return {
+        second
+        if second.has_char
+        else _Ending(first.has_char, first.has_last_assertion or second.has_last_assertion)
+        for first in firsts
+        for second in seconds
+    }
 
 
 def _skips_a_group(body: Node) -> bool:

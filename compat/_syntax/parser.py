@@ -76,6 +76,7 @@ class Parser(ABC):
     REPORTS_GROUPS: ClassVar[bool] = False
     LONGEST: ClassVar[bool] = False  # the longest match wins, not the first
     LONGEST_PARTS: ClassVar[bool] = False  # and so does the longest of each part, as POSIX has it
+    SHUNS_LAST_ASSERTION: ClassVar[bool] = False  # See `Matching`.
     HAS_NULL_RE: ClassVar[bool] = False  # the empty pattern stands for the one before it
     HAS_STRAY_CLOSE: ClassVar[bool] = False  # outside a group, its closing is an atom
 
@@ -116,9 +117,15 @@ class Parser(ABC):
 
     def matching(self) -> Matching:
         """How the tree that was just parsed is to be matched."""
-        word, folds = self.language.word, self.language.icase
-        fields = self.captures(), self.referenced, self.LONGEST, self.LONGEST_PARTS, word, folds
-        return tuple.__new__(Matching, fields)  # That is quicker than the class's own way.
+        return Matching(
+            self.captures(),
+            self.referenced,
+            self.LONGEST,
+            self.LONGEST_PARTS,
+            self.SHUNS_LAST_ASSERTION,
+            self.language.word,
+            folding=rewrite.SMALL_LETTERS if self.language.icase else b"",
+        )
 
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import groupby
 
 from compat._syntax import tree
@@ -15,11 +16,13 @@ from compat._syntax.tree import (
     Literal,
     Node,
     Range,
+    Ranges,
     Repeat,
 )
 
 _UPPER, _LOWER = tree.between("A", "Z"), tree.between("a", "z")
 _CASE_BIT = 0x20
+SMALL_LETTERS = bytes(range(256)).lower()
 
 
 def each(node: Node, change: Callable[[Node], Node]) -> Node:
@@ -36,7 +39,7 @@ def each(node: Node, change: Callable[[Node], Node]) -> Node:
 
 
 def fold_case(root: Node) -> Node:
-    """Let ASCII letters match in either case. For back-references, the program must `fold` too."""
+    """Let ASCII letters match in either case. Back-references also need SMALL_LETTERS."""
     return each(root, _fold)
 
 
@@ -45,9 +48,32 @@ def within_lines(root: Node) -> Node:
     return each(root, _confine)
 
 
-def admit_nul(root: Node) -> Node:
-    """Let each set take NUL_STAND_IN just if, as it was written, it takes a NUL."""
-    return each(root, _stand_in_for_nul)
+def through_table(root: Node, table: bytes) -> Node:
+    """Match a text as the tree does once each character of the text has gone through the table."""
+
+    def change(node: Node) -> Node:
+        if type(node) is CharSet:
+            return tree.char_set(sources_of(node.ranges, table))
+        if type(node) is not Literal:
+            return node
+        pieces: list[Node] = []
+        sets = (sources_of((tree.between(char, char),), table) for char in node.text)
+        for are_single, run in groupby(sets, _is_one_character):
+            if are_single:
+                pieces.append(Literal("".join(chr(ranges[0][0]) for ranges in run)))
+            else:
+                pieces += map(tree.char_set, run)
+        return tree.sequence(pieces)
+
+    return each(root, change)
+
+
+@lru_cache(maxsize=1024)
+def sources_of(ranges: Ranges, table: bytes) -> Ranges:
+    """The characters that the table turns into one of these. It leaves wide ones as they are."""
+    codes = {code for low, high in ranges for code in range(low, min(high + 1, len(table)))}
+    narrow = [(source, source) for source, code in enumerate(table) if code in codes]
+    return tree.merge([*narrow, *((max(low, len(table)), high) for low, high in ranges)])
 
 
 def without_small_letters(members: Iterable[Range]) -> Iterator[Range]:
@@ -98,11 +124,5 @@ def _newline_as_edge(context: int) -> int:
     return tree.EDGE if context == tree.NEWLINE else context
 
 
-def _stand_in_for_nul(node: Node) -> Node:
-    if type(node) is not CharSet:
-        return node
-    stand_in = ord(tree.NUL_STAND_IN)
-    listed = [(low, min(high, stand_in - 1)) for low, high in node.listed]
-    if any(low == 0 for low, _ in listed):
-        listed.append((stand_in, stand_in))
-    return tree.char_set(listed, node.negated)
+def _is_one_character(ranges: Ranges) -> bool:
+    return len(ranges) == 1 and 0 < ranges[0][0] == ranges[0][1]

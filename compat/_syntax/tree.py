@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple, TypeAlias, final
 
 LAST_CHAR = 0x10FFFF
-# To the matchers a NUL ends the text. In a counted string, this noncharacter takes its place.
-NUL_STAND_IN = chr(LAST_CHAR)
 
 Range: TypeAlias = tuple[int, int]  # code points, both ends included
 Ranges: TypeAlias = tuple[Range, ...]
@@ -27,7 +25,7 @@ class Literal:
 
 @final
 class CharSet:
-    """Any one character of `ranges`, which are sorted, disjoint and never hold NUL.
+    """Any one character of `ranges`, which are sorted and disjoint.
 
     `listed` and `negated` keep the set as it was written, for regdump and translate.
     """
@@ -149,12 +147,12 @@ def can_be_empty(node: Node) -> bool:
 
 
 def merge(ranges: Iterable[Range]) -> Ranges:
-    """Sort and join ranges. NUL and reversed ranges drop out."""
+    """Sort and join ranges. Reversed ones drop out."""
     merged: list[Range] = []
-    covered = 0
+    covered = -1
     for low, high in sorted(ranges):
         if high > covered and low <= high:
-            start = merged.pop()[0] if merged and low <= covered + 1 else low or 1
+            start = merged.pop()[0] if merged and low <= covered + 1 else low
             merged.append((start, high))
             covered = high
     return tuple(merged)
@@ -162,10 +160,10 @@ def merge(ranges: Iterable[Range]) -> Ranges:
 
 def char_set(listed: Iterable[Range], negated: bool = False) -> CharSet:
     listed = tuple(listed)
-    ranges = listed if len(listed) == 1 and 0 < listed[0][0] <= listed[0][1] else merge(listed)
+    ranges = listed if len(listed) == 1 and listed[0][0] <= listed[0][1] else merge(listed)
     if negated:
         gaps = []
-        start = 1
+        start = 0
         for low, high in ranges:
             if start < low:
                 gaps.append((start, low - 1))
@@ -189,7 +187,7 @@ NEWLINE_CHAR = between("\n", "\n")
 
 ANY = char_set((), negated=True)
 NOTHING = char_set(())
-NUL = char_set([NUL_CHAR])
+NUL = char_set([NUL_CHAR])  # Only a counted string has one, and no Literal does.
 ANY_BUT_NUL = char_set([NUL_CHAR], negated=True)
 ANY_BUT_NEWLINE = char_set([NEWLINE_CHAR], negated=True)
 ANY_BUT_NEWLINE_OR_NUL = char_set([NEWLINE_CHAR, NUL_CHAR], negated=True)
@@ -237,5 +235,8 @@ class Matching(NamedTuple):
     referenced: Set[int] = frozenset()  # those that a back-reference reads
     longest: bool = False  # The longest match wins, and not the first.
     longest_parts: bool = False  # So does the longest of each part, as POSIX has it.
+    # Of the paths to that end, glibc prefers one with no assertion after its last character.
+    shuns_last_assertion: bool = False
     word: Ranges = WORD_CHARS  # what an assertion takes for the characters of a word
-    folds: bool = False  # A back-reference takes ASCII letters in either case.
+    newlines: Ranges = (NEWLINE_CHAR,)  # and for the end of a line
+    folding: bytes = b""  # any table of 256 codes through which a back-reference compares

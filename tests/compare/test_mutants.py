@@ -122,7 +122,9 @@ def test_the_library_itself_shows_no_difference(compare, interface):
 @pytest.mark.parametrize(
     ("interface", "mutation"),
     [
-        pytest.param(name, mutation, marks=() if QUICK[name] == mutation else pytest.mark.exhaustive)
+        pytest.param(
+            name, mutation, marks=() if QUICK[name] == mutation else pytest.mark.exhaustive
+        )
         for name, mutations in MUTANTS.items()
         for mutation in mutations
     ],

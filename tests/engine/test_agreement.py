@@ -2,17 +2,21 @@
 
 import random
 import re
+from functools import partial
 from itertools import product
 
 import pytest
 
 import support
+from compat._clib.patterns import build
 from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
-from compat._engine.program import INSIDE, Template
+from compat._engine.program import INSIDE, Required, Template
 from compat._syntax import rewrite
 from compat._syntax.languages import PARSERS
 from compat._syntax.options import PLAIN, Options
+from compat._syntax.sysv import with_locs
+from compat._syntax.tree import Matching
 from support import BACKENDS, generate, model, trimmed
 
 # The limits decide which matcher runs.
@@ -77,13 +81,15 @@ def answer(parser, searcher, prog, subject):
     return found, slots and slots[0]
 
 
-def check(dialect, pattern, subjects, options=PLAIN):
+def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
     parser = PARSERS[dialect](pattern, options)
-    root = parser.parse()
+    root = change(parser.parse())
     expected = [expected_answer(parser, root, subject) for subject in subjects]
-    program = support.program(dialect, pattern, options)
+    program = build(PARSERS[dialect](pattern, options), change)[0]
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
-    plans.append(("no skipping", Limits(), program._replace(landmark=None, literal="")))
+    plans.append(
+        ("no skipping", Limits(), program._replace(landmark=None, literal="", required=Required()))
+    )
     for name, backend in BACKENDS.items():
         for route, limits, variant in plans:
             searcher = support.searcher(backend, variant, limits)
@@ -117,8 +123,6 @@ def test_random_patterns(dialect, effort):
     [
         ("bsd44", Options(icase=True)),
         ("v8", Options(star_only=True)),
-        ("sysv", Options(locs=LOCS_AT_START)),
-        ("regexpr", Options(locs=LOCS_BEFORE_START)),
     ],
 )
 def test_random_patterns_with_options(dialect, options, effort):
@@ -128,6 +132,26 @@ def test_random_patterns_with_options(dialect, options, effort):
         subjects = [generate.random_subject(rng).replace("b", rng.choice("bB+")) for _ in range(6)]
         if generate.parse(dialect, pattern, options):
             check(dialect, pattern, subjects, options)
+
+
+@pytest.mark.parametrize(("dialect", "is_at_start"), [("sysv", True), ("regexpr", False)])
+def test_random_patterns_with_locs(dialect, is_at_start, effort):
+    rng, change = random.Random(dialect), partial(with_locs, is_at_start=is_at_start)
+    for _ in range(50 * effort):
+        subjects = [generate.random_subject(rng) for _ in range(6)]
+        check(dialect, generate.random_pattern(rng, dialect), subjects, change=change)
+
+
+@pytest.mark.parametrize("icase", [False, True])
+@pytest.mark.parametrize("filler", ["x", "k", "\u016b"], ids=ascii)
+def test_the_required_text_at_every_offset(backend, filler, icase):
+    program = support.program("v8", "^[^ ]* kernel: panic", Options(icase=icase))
+    searcher = support.searcher(backend, program)
+    for before, after in product(range(70), (0, 1, 40)):
+        line = f"{filler * before} kernel: panic{filler * after}"
+        changed = line.upper(), line.replace("el", "e"), line.replace(":", "\x1a"), "\0" + line
+        answers = [searcher.matches(text) for text in (line, *changed)]
+        assert answers == [True, icase, False, False, False]
 
 
 @pytest.mark.parametrize("alphabet", ["ab", "abc\u0430\u4e00\U00010000"], ids=ascii)
@@ -209,7 +233,7 @@ def test_a_tree_within_lines_finds_what_each_line_alone_holds(backend, dialect, 
     for _ in range(40 * effort):
         parser = PARSERS[dialect](generate.random_pattern(rng, dialect))
         root = parser.parse()
-        program = compile_tree(rewrite.within_lines(root), parser.captures(), False)
+        program = compile_tree(rewrite.within_lines(root), Matching(parser.captures()))
         block = "".join(generate.random_subject(rng) for _ in range(12)) + rng.choice(["\n", "€\n"])
         lines = block.split("\n")[:-1]
         numbers = [number for number, line in enumerate(lines) if model.first_match(root, line)]

@@ -1,20 +1,25 @@
 """What docs/limits.md says of reading, memory and pauses, checked by counting and not by timing."""
 
 import _thread
+import gc
 import mmap
 import signal
 import threading
 import tracemalloc
 from collections import Counter
 from functools import partial
+from itertools import pairwise
 
 import pytest
 
 import compat
 import hard_cases
+import support
 from compat import awklib, glibc, libgen, posix, regexpr, susv2, sysv, yigit
-from compat._clib import dialect as dialects
-from compat._clib.patterns import Dialect
+from compat._clib import patterns
+from compat._clib.patterns import PatternCache
+from compat._engine.limits import Limits
+from compat._engine.python import dfa
 from compat._syntax.basic import Susv2Parser
 from support import run_python
 
@@ -55,7 +60,7 @@ def test_nothing_past_the_nul_is_copied(name):
 
 GUARDED = r"""
 import ctypes, mmap, sys
-from compat import regcomp, regexec, sysv, re_comp, re_exec
+from compat import glibc, regcomp, regexec, sysv, re_comp, re_exec
 readable = 1 << 20
 buffer = mmap.mmap(-1, 20 * readable)
 buffer.write(b"a" * len(buffer))
@@ -65,13 +70,18 @@ re_comp(r"\(a\)\1")
 print(re_exec(buffer), regexec(regcomp("(a)a"), buffer))
 print(sysv.step(buffer, sysv.compile(r"\(a\)\1")))
 print(1 - sysv.advance(buffer, sysv.compile(r"\([a-z]\)\1;")))
+gnu, size = glibc.regex_t(), len(buffer)
+gnu.translate = bytes(range(256)).upper()
+glibc.re_compile_pattern("A", 1, gnu)
+print(glibc.re_match(gnu, buffer, size, 9))
+print(glibc.re_search_2(gnu, buffer, size, buffer, size, 1, size, None, 2 * size))
 """
 
 
 @pytest.mark.skipif(not hasattr(mmap, "PROT_READ"), reason="needs mprotect")
 def test_an_early_answer_leaves_the_rest_unread():
     child = run_python("-c", GUARDED)
-    assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 4), child.stderr
+    assert (child.returncode, child.stdout.split()) == (0, [b"1"] * 6), child.stderr
 
 
 class SignalWhenDropped:
@@ -131,32 +141,156 @@ def test_the_states_of_all_patterns():
     assert 8 * MIB < peak <= (32 + 2) * MIB
 
 
-@pytest.mark.parametrize(("count", "length", "most"), [(1200, 1, 512), (20, 40_000, 7)])
-def test_the_cache_of_patterns(count, length, most):
-    dialect, sizes = Dialect(Susv2Parser), []
-    for number in range(count):
-        dialect.compile("a" * length + str(number))
-        sizes.append(sum(map(len, dialect.tables)))
-    assert 1 < max(sizes[count // 2 :]) <= most
+def held_by(call):
+    """The result, and the memory that is still in use after the call."""
+    tracemalloc.start()
+    try:
+        result = call()
+        gc.collect()
+        return result, tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(("count", "length"), [(1500, 1), (300, 200), (20, 10_000)])
+def test_the_cache_of_patterns_keeps_to_its_memory(monkeypatch, count, length):
+    monkeypatch.setattr(patterns, "_CACHE_BYTES", 2 * MIB)
+    cache = PatternCache(Susv2Parser)
+    _, held = held_by(lambda: all(cache.compile("a" * length + str(n)) for n in range(count)))
+    assert MIB // 4 < held < 2.1 * MIB
+
+
+@pytest.fixture
+def builds(monkeypatch):
+    """It gains an item for each pattern that is really compiled."""
+    built, build = [], patterns.build
+    monkeypatch.setattr(patterns, "build", lambda parser: built.append(0) or build(parser))
+    return built
 
 
 @pytest.mark.parametrize(
-    ("compile_", "count", "most"),
-    [
-        (partial(compat.regcomp, icase=True), 400, 0),
-        (lambda pattern: libgen.regcmp(pattern, None), 400, 0),
-        (compat.regcomp, 520, 100),
-    ],
-    ids=["options", "regcmp", "a few more than fit"],
+    "compile_", [partial(compat.regcomp, icase=True), lambda text: libgen.regcmp(text, None)]
 )
-def test_patterns_in_turn_stay_cached(monkeypatch, compile_, count, most):
-    built, build = [], dialects.build
-    monkeypatch.setattr(dialects, "build", lambda parser: built.append(0) or build(parser))
-    for _ in range(60):  # Until the patterns of other tests have left.
-        built.clear()
-        for number in range(count):
+def test_patterns_in_turn_stay_cached(builds, compile_):
+    for _ in range(2):
+        builds.clear()
+        for number in range(600):
             compile_(f"turn{number}")
-    assert len(built) <= most
+    assert builds == []
+
+
+@pytest.mark.once
+def test_five_thousand_rules_stay_cached(builds):
+    cache = PatternCache(Susv2Parser)
+    rule = r"^[A-Z][a-z]\{2\} [ :0-9]\{11\} [._a-z0-9-]* sshd\[[0-9]*\]: " + "word " * 20
+    for number in [*range(5000)] * 2:
+        cache.compile(f"{rule}{number}$")
+    assert len(builds) == 5000
+
+
+def test_a_few_more_than_fit_cost_a_few_compilations(monkeypatch, builds):
+    monkeypatch.setattr(patterns, "_CACHE_BYTES", MIB)
+    cache = PatternCache(Susv2Parser)
+    for number in range(1000, 2000):
+        cache.compile(f"turn{number}")
+    count = len(cache.tables[0]) * 21 // 20
+    for _ in range(40):  # Until the first ones have left.
+        builds.clear()
+        for number in range(3000, 3000 + count):
+            cache.compile(f"turn{number}")
+    assert 0 < len(builds) < count // 4
+
+
+def test_full_dfas_are_dropped_a_few_at_a_time(backend):
+    limit = 400_000
+    dfa._Account.keep_within(0)
+    programs = [support.program("v8", f"^[a-z]*[{n}]+x?[yz]") for n in range(1000, 1600)]
+    searchers = [support.searcher(backend, p, Limits(all_dfas_bytes=limit)) for p in programs]
+    held = []
+    tracemalloc.start()
+    try:
+        for searcher in searchers:
+            searcher.matches("abcdefg1x")
+            held.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        tracemalloc.stop()
+    falls = [before - after for before, after in pairwise(held)]
+    growth = held[-1] - held[-101]
+    assert max(falls) < limit // 4
+    assert growth < held[100] - held[0]  # So the limit was reached.
+
+
+def test_a_rule_that_lacks_its_text_needs_no_dfa(backend):
+    rule = support.program("v8", r"^[A-Z][a-z]+ [ :0-9]+ [a-z]+ sshd\[[0-9]+\]: Accepted key")
+    searcher, line = support.searcher(backend, rule), "Dec 24 12:00:00 host sshd[1]: Accepted "
+    (missing, held), (found, then_held) = (
+        held_by(partial(searcher.matches, line + word)) for word in ("none", "key")
+    )
+    assert (missing, held < 500, found, then_held > 2000) == (False, True, True, True)
+
+
+def gnu_buffer(pattern, table=None):
+    buffer = glibc.regex_t()
+    buffer.translate = table
+    assert glibc.re_compile_pattern(pattern, len(pattern), buffer) is None
+    return buffer
+
+
+class Subclass(bytes):
+    pass
+
+
+@pytest.mark.parametrize("table", [None, bytes(range(256)).lower(), [*range(256)]], ids=type)
+@pytest.mark.parametrize("kind", [bytes, Subclass, bytearray, memoryview])
+def test_gnus_calls_copy_no_subject_and_keep_none(kind, table):
+    size = 8 * MIB
+    text, buffer, regs = (
+        kind(b"\0ab " * (size // 4)),
+        gnu_buffer(rb"\(ab\)", table),
+        glibc.re_registers(),
+    )
+    answers, peak = peak_of(
+        lambda: [
+            glibc.re_search(buffer, text, size, 2, size, regs),
+            glibc.re_match(buffer, text, size, 5, regs),
+            glibc.re_search(buffer, text, size, size, -size),
+            glibc.re_search_2(
+                buffer, text, size - 2, text, size, size - 3, size, regs, 2 * size - 2
+            ),
+            glibc.re_match_2(buffer, text, size, text, size, 1, None, 2 * size),
+        ]
+    )
+    assert (answers, peak < MIB) == ([5, 2, size - 3, size - 1, 2], True)
+
+
+@pytest.mark.once
+def test_posixs_groups_compile_nothing_more():
+    pattern = "(a|aa)(a?)((b{255}){25})?((c{255}){25})?((d{255}){25})?"
+    for _ in range(20):
+        pattern = f"({pattern})c?"
+    preg, pmatch = posix.regex_t(), []
+    assert posix.regcomp(preg, pattern, posix.REG_EXTENDED) == posix.regexec(preg, "aa") == 0
+    code, held = held_by(lambda: posix.regexec(preg, "aa", 23, pmatch))
+    assert (code, held < MIB) == (0, True)
+    assert [(match.rm_so, match.rm_eo) for match in pmatch[20:]] == [(0, 2), (0, 2), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "tail", "last_group"),
+    [
+        (r"\(a*\)*\(b\)\2", "bb", (1000, 1001)),
+        (r"\(a*\)*\(b\)\1", "b", (1000, 1001)),
+        (r"\(\(a*\)*\)b\(c\)\3", "bcc", (0, 1000)),
+        (r"\(.*\)*\(b\)\2", "bb", (1000, 1001)),
+    ],
+)
+def test_groups_beside_a_back_reference_take_few_steps(pattern, tail, last_group):
+    preg, pmatch, subject = posix.regex_t(), [], "a" * 1000 + tail
+    assert posix.regcomp(preg, pattern) == 0
+    compat.set_match_limits(steps=3_000_000)
+    assert posix.regexec(preg, subject, 3, pmatch) == 0
+    assert (pmatch[2].rm_so, pmatch[2].rm_eo) == last_group
 
 
 @pytest.mark.parametrize("compile_", [partial(compat.regcomp, icase=True), libgen.regcmp])

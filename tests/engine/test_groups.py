@@ -1,19 +1,21 @@
 """The longest match and its groups, on every route of both backends, against plain models."""
 
 import random
+from itertools import product
 
 import pytest
 
 import support
 from compat._clib.patterns import build
-from compat._engine.groups import dissect
-from compat._engine.groups.dissect import Dissector
-from compat._engine.groups.references import Referee
+from compat._engine import references
+from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
 from compat._engine.program import INSIDE
 from compat._syntax import tree
+from compat._syntax.gnu import GnuParser
 from compat._syntax.languages import PARSERS
-from compat._syntax.order import Study
+from compat._syntax.options import Options
+from compat._syntax.order import PathOrder
 from support import BACKENDS, generate, model, posix_model
 
 ROUTES = [
@@ -31,29 +33,24 @@ def as_groups(slots):
 def check_posix(dialect, pattern, subjects, monkeypatch):
     """The planned way, and each general one, whether or not the pattern needs it."""
     parser = PARSERS[dialect](pattern)
-    root = PARSERS[dialect](pattern).parse()
-    program, planned = build(parser)
-    study = Study(root, bool(parser.referenced))
+    root = parser.parse()
+    program, planned = build(PARSERS[dialect](pattern))
+    programs = [program] if parser.referenced else [program, compile_tree(root, parser.matching())]
     expected = [posix_model.match(root, subject) for subject in subjects]
     for backend in BACKENDS.values():
-        monkeypatch.setattr(dissect, "backend", backend)
-        monkeypatch.setattr(dissect, "SETTINGS", backend.Settings(Limits()))
-        settlers = [Referee(root, study), *[Dissector(root, study)] * (not parser.referenced)]
-        searchers = [support.searcher(backend, program, limits) for limits in ROUTES]
+        monkeypatch.setattr(references, "backend", backend)
+        monkeypatch.setattr(references, "SETTINGS", backend.Settings(Limits()))
+        order = PathOrder(root, bool(parser.referenced))
+        divider = references.ReferenceDivider(root, order, parser.matching())
+        searchers = [support.searcher(backend, *route) for route in product(programs, ROUTES)]
         for subject, right in zip(subjects, expected, strict=True):
             for searcher in searchers:
                 found = as_groups(searcher.search(subject))
                 assert (found and found[0]) == (right and right[0]), (pattern, subject)
                 assert planned or found == right, (pattern, subject)
-            for settler in settlers if right else ():
-                assert settled(settler, subject, *right[0]) == right, (pattern, subject, settler)
-
-
-def settled(settler, subject, start, end):
-    kinds = {"": tree.EDGE, "\n": tree.NEWLINE, " ": tree.OTHER}
-    edges = (kinds.get(char, tree.WORD) for char in (subject[:start][-1:], subject[end:][:1]))
-    slots = settler.settle(subject[start:end], *edges)
-    return as_groups([slot + start * (slot >= 0) for slot in slots])
+            if right:
+                slots = divider.divide(subject, *right[0], tree.EDGE, tree.EDGE)
+                assert as_groups(slots) == right, (pattern, subject)
 
 
 @pytest.mark.once
@@ -87,7 +84,8 @@ def test_glibc_on_random_patterns(dialect, effort):
         pattern = generate.random_pattern(rng, dialect)
         root, program = generate.parse(dialect, pattern), support.program(dialect, pattern)
         searchers = [
-            support.searcher(one, program, how) for one in BACKENDS.values() for how in ROUTES
+            support.searcher(backend, program, limits)
+            for backend, limits in product(BACKENDS.values(), ROUTES)
         ]
         for subject in (generate.random_subject(rng) for _ in range(8)):
             found, *others = (as_groups(searcher.search(subject)) for searcher in searchers)
@@ -104,12 +102,13 @@ def test_the_edges_and_the_last_start_are_inputs_of_a_search(dialect, effort):
         pattern = generate.random_pattern(rng, dialect)
         root, program = generate.parse(dialect, pattern), support.program(dialect, pattern)
         searchers = [
-            support.searcher(one, program, how) for one in BACKENDS.values() for how in ROUTES
+            support.searcher(backend, program, limits)
+            for backend, limits in product(BACKENDS.values(), ROUTES)
         ]
         for subject in (generate.random_subject(rng)[:6] for _ in range(6)):
             start, last, end = sorted(rng.choices(range(len(subject) + 1), k=3))
-            before = rng.choice([tree.EDGE, tree.CUT, *[INSIDE] * bool(start)])
-            after = rng.choice([tree.EDGE, tree.CUT, *[INSIDE] * (end < len(subject))])
+            before = rng.choice([tree.EDGE, tree.CUT, INSIDE if start else tree.EDGE])
+            after = rng.choice([tree.EDGE, tree.CUT, INSIDE if end < len(subject) else tree.EDGE])
             left = {tree.EDGE: "", tree.CUT: model.CUT, INSIDE: subject[:start][-1:]}[before]
             right = {tree.EDGE: "", tree.CUT: model.CUT, INSIDE: subject[end:][:1]}[after]
             text, shift = left + subject[start:end] + right, start - len(left)
@@ -123,6 +122,59 @@ def test_the_edges_and_the_last_start_are_inputs_of_a_search(dialect, effort):
             for searcher in searchers:
                 found = searcher.search(subject, start, before, after, end, last)
                 assert (found and found[:2]) == expected, (pattern, subject, start, last, end)
+
+
+@pytest.mark.parametrize(
+    "pattern", ["(a|ab|b)*(b*)(c|bc)?", "((a|ab)(b?)){2,9}(.*)", "(.*)(ab|abc)(.*)"]
+)
+def test_a_division_of_a_long_span_is_the_same_on_every_route(pattern):
+    """The model is too slow here, and has vouched for the Python backend on short ones."""
+    rng, program = random.Random(pattern), support.program("posix-extended", pattern)
+    for length in 60, 64, 65, 130, 700:
+        subject = "".join(rng.choices(["a", "ab", "b", "abc"], [9, 9, 9, 0.1], k=length))
+        routes = product(BACKENDS.values(), ROUTES)
+        found = {support.searcher(side, program, how).search(subject) for side, how in routes}
+        assert len(found) == 1, subject
+
+
+@pytest.mark.parametrize("dialect", ["glibc-basic", "glibc-extended", "posix-extended"])
+@pytest.mark.parametrize("filler", ["", "\1" * 40, "\u0100" * 20], ids=len)
+def test_a_counted_nul_and_a_seam_change_nothing(dialect, filler, effort):
+    """To these patterns, a NUL is what any other control character is."""
+    rng = random.Random(dialect)
+    for _ in range(40 * effort):
+        pattern = generate.random_pattern(rng, dialect)
+        if dialect != "posix-extended":  # In glibc's, a dot is the exception.
+            pattern = pattern.replace(".", "[^x]")
+        program = support.program(dialect, pattern)
+        subject = generate.random_subject(rng).replace("c", "\1") + filler
+        subject += generate.random_subject(rng).replace("c", "\1")
+        counted, seam = subject.replace("\1", "\0"), rng.randint(0, len(subject))
+        start, end = sorted(
+            rng.choice([(0, len(subject)), rng.choices(range(len(subject) + 1), k=2)])
+        )
+        scope = start, INSIDE, INSIDE, end, end, True
+        expected = support.searcher(BACKENDS["python"], program).search(subject, *scope)
+        for backend, limits in product(BACKENDS.values(), ROUTES):
+            search = support.searcher(backend, program, limits).search
+            assert search(counted, *scope) == expected, (pattern, subject)
+            joined = search(counted[:seam] + "junk", *scope, seam, counted[seam:])
+            assert joined == expected, (pattern, subject, seam)
+
+
+def test_a_table_in_the_pattern_is_a_table_on_the_subject(backend, effort):
+    rng = random.Random(0)
+    for _ in range(200 * effort):
+        table = bytes.maketrans(b"abc \n\0", bytes(rng.choices(b"abc \n\0", k=6)))
+        pattern = generate.random_pattern(rng, "glibc")
+        plain, with_table = (
+            support.searcher(backend, build(GnuParser(pattern, Options(subject_table=held)))[0])
+            for held in (b"", table)
+        )
+        for subject in (generate.random_subject(rng) + "\0" for _ in range(6)):
+            scope = 0, tree.EDGE, tree.EDGE, len(subject)
+            expected = plain.search(subject.translate(table), *scope)
+            assert with_table.search(subject, *scope) == expected, (pattern, table, subject)
 
 
 def ends(dialect, root, text, pos):

@@ -8,9 +8,21 @@ import pytest
 
 import compat
 import support
-from compat import awklib, libgen, sysv, yigit
+from compat import awklib, glibc, libgen, posix, sysv, yigit
 from compat._engine.limits import Limits
-from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, SAVE, SET, SPLIT, Template
+from compat._engine.program import (
+    ASSERT,
+    BACKREF,
+    CHAR,
+    GROUP,
+    LOOP,
+    MATCH,
+    PLAIN,
+    SAVE,
+    SET,
+    SPLIT,
+    Template,
+)
 from support import BACKENDS, generate
 
 native, python = BACKENDS.get("native"), support.python_objects
@@ -66,15 +78,33 @@ def test_the_calls_for_each_record_make_no_python_frame():
             ),
         ]
 
+    assert frames_of(calls) == ["calls"]
+    assert calls() == [None, 1, None, 1, "B", "B", None, 1, "<b>", 1, 0, 2, "bc", ("--", 2), 1]
+
+
+@pytest.mark.skipif(compat.ENGINE != "native", reason="the Python engine is forced")
+def test_registers_and_posixs_groups_make_no_python_frame():
+    buffer, regs, preg, pmatch = glibc.regex_t(), glibc.re_registers(), posix.regex_t(), []
+    buffer.translate = bytes(range(256)).lower()
+    glibc.re_compile_pattern(r"\(b\)", 5, buffer)
+    posix.regcomp(preg, "(a|ab)(c|bcd)?.*", posix.REG_EXTENDED)
+
+    def calls():
+        return glibc.re_search(buffer, "\0B", 2, 0, 2, regs), posix.regexec(preg, "abcd", 2, pmatch)
+
+    assert frames_of(calls) == ["calls"]
+    assert (regs.start, regs.end, pmatch[1].rm_eo) == ([1, 1, -1], [2, 2, -1], 2)
+
+
+def frames_of(calls):
     calls(), calls()  # The first may fill a cache.
     frames = []
     sys.setprofile(lambda frame, event, _: event == "call" and frames.append(frame.f_code.co_name))
     try:
-        results = calls()
+        calls()
     finally:
         sys.setprofile(None)
-    assert frames == ["calls"]
-    assert results == [None, 1, None, 1, "B", "B", None, 1, "<b>", 1, 0, 2, "bc", ("--", 2), 1]
+    return frames
 
 
 @pytest.mark.parametrize(
@@ -96,10 +126,14 @@ def test_the_calls_for_each_record_make_no_python_frame():
         {"entry": -1},
         {"slots": 514},
         {"slots": 3},
-        {"code": ((MATCH, 0, 0), (ASSERT, 1, 0)), "word": ((0, 9),)},
+        {"code": ((MATCH, 0, 0), (ASSERT, 1, 0)), "word": ((9, 0),)},
         {"live": (0,)},
         {"echo": (2, 1)},
         {"literal": "\0"},
+        {"required": ("a" * 25, False)},
+        {"whole": (GROUP, 1, 1, 1, 1, ())},
+        {"whole": (LOOP, 1, 1, 0, 1, ((PLAIN, 0, 1, 0, 0, ()),))},
+        {"live": (0, 0), "folding": b"ab"},
         {"landmark": ((), (0,), (), False)},
         {"landmark": (((((97, 97),),),), (1,), (), False)},
     ],
@@ -122,7 +156,7 @@ def test_a_damaged_program_is_refused_or_stays_in_bounds(effort):
     rng = random.Random(0)
     searches = 0
     for _ in range(3000 * effort):
-        dialect = rng.choice(["v8", "glibc", "awklib"])
+        dialect = rng.choice(["v8", "glibc", "awklib", "posix-extended", "glibc-extended"])
         program = compile_pattern(generate.random_pattern(rng, dialect), dialect)
         if rng.random() < 0.5:
             program = program._replace(code=damage(rng, program.code))
@@ -130,7 +164,9 @@ def test_a_damaged_program_is_refused_or_stays_in_bounds(effort):
             program = damage(rng, program)
         subject = generate.random_subject(rng) * 5
         try:
-            searcher = support.searcher(native, program, Limits(steps=10_000))
+            searcher = support.searcher(
+                native, program, Limits(steps=10_000, backtrack_bytes=rng.choice([0, 1 << 20]))
+            )
             slots = searcher.search(subject)
             searcher.replace(subject, Template(("<", 0, ">"), None), True)
             searcher.lines(subject, True)

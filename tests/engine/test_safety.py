@@ -66,8 +66,9 @@ def test_a_signal_handler_that_uses_the_same_pattern(alarm):
 
 
 @needs_timers
-def test_a_signal_handler_that_drops_the_pattern_in_use(alarm):
+def test_a_signal_handler_that_drops_the_pattern_in_use(alarm, monkeypatch):
     matcher = bsd44.Matcher()
+    monkeypatch.setattr(matcher._rules.patterns._cache, "_most_bytes", 1)
     subject = noise(500_000 if NATIVE else 20_000) + "a" * 17 + "c"
 
     def replace_and_flush_the_cache(*_):
@@ -151,6 +152,10 @@ LEAK_SCRIPT = r"""
 import gc, sys
 import compat
 from compat import awklib
+from compat._engine.limits import Limits
+
+compat.v8._library.patterns._cache._most_bytes = 1 << 20
+compat._engine.SETTINGS.configure(Limits(all_dfas_bytes=1 << 18))
 
 def calls(count):
     prog = compat.regcomp("([a-z]+) ([0-9]+)")

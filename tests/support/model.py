@@ -16,6 +16,7 @@ from compat._syntax.tree import (
 
 WORD = set(string.ascii_letters + string.digits + "_")
 CUT = "\0"  # stands beside a text for REG_NOTBOL or REG_NOTEOL, and no set takes it
+BARRED = "\uffff"  # No assertion holds before this.
 
 # Each takes the characters before and after the position, which are "" at the edges.
 ASSERTIONS = {
@@ -52,7 +53,8 @@ def ways(node, text, pos, groups):
             if char and any(low <= ord(char) <= high for low, high in listed) != negated:
                 yield pos + 1, groups
         case Assertion():
-            if ASSERTIONS[node](text[:pos][-1:], text[pos : pos + 1]):
+            before, after = text[:pos][-1:], text[pos : pos + 1]
+            if after != BARRED and ASSERTIONS[node](before, after):
                 yield pos, groups
         case Backref(number=number):
             if number in groups:
@@ -111,10 +113,15 @@ def longest_match(root, text, floor=0):
 
 def first_path_to_the_longest(root, text, floor=0):
     """glibc's rule. Like `first_match`, it gives the span of each group that took part."""
-    if span := longest_match(root, text, floor):
-        paths = ways(root, text, span[0], {})
-        return {0: span, **next(groups for end, groups in paths if end == span[1])}
-    return None
+    if not (span := longest_match(root, text, floor)):
+        return None
+    paths = [groups for end, groups in ways(root, text, span[0], {}) if end == span[1]]
+    without_last_assertion = [
+        groups
+        for end, groups in ways(root, text[: span[1]] + BARRED, span[0], {})
+        if end == span[1]
+    ]
+    return {0: span, **(without_last_assertion or paths)[0]}
 
 
 def successive_matches(root, text):

@@ -21,7 +21,7 @@ rest_from_match(const Shortcut *self, Call *call)
 {
     Search *search = &call->search;
     Py_ssize_t slots[MAX_SLOTS];
-    Outcome outcome = search_find(search, 0, false, slots);
+    Outcome outcome = search_find(search, 0, SPAN_ONLY, slots);
     Py_ssize_t start = outcome == FOUND ? slots[0] : 0, end = outcome == FOUND ? slots[1] : 0;
     if (outcome == FAILED || set_variable(self, RSTART, start) < 0 ||
         set_variable(self, RLENGTH, end - start) < 0) {

@@ -49,10 +49,10 @@ is_caches(PyObject *object)
            PyDict_CheckExact(PyTuple_GET_ITEM(object, 1));
 }
 
-/* As in _syntax/options.py. */
+/* As in _syntax/sizes.py. */
 enum { MAXTAG = 10, NBRA = 9, RETURNS = 10 };
 
-/* The first fields of a dialect.Compiled. */
+/* The first fields of a patterns.Compiled. */
 enum { SEARCHER, NSUBEXP, VARIANTS, KEYS, PATTERN, COMPILED_FIELDS };
 
 /* The searcher of a Compiled, borrowed. NULL, without an error, for anything else. */

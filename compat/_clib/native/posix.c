@@ -1,30 +1,27 @@
 /* The shortcuts for POSIX's regexec, and GNU's re_search and re_match.
  *
  * regex_t and regmatch_t are Python's classes, whose slots are reached through their descriptors.
- * Where Python must finish a match, it searches again. Most calls are misses, which end here. */
+ * Where Python must finish a match, as for POSIX's groups with back-references, it searches again. */
 
 #include "clib.h"
 
-enum { REGEX_TYPE, QUICK, MATCH_TYPE, RM_SO, RM_EO };
-enum { REG_NOTBOL = 1, REG_NOTEOL = 2, NO_SUB = -1 };
+enum { REGEX_TYPE, NATIVE_VIEW, MATCH_TYPE, RM_SO, RM_EO, REGISTERS_TYPE = MATCH_TYPE };
+enum { REG_NOTBOL = 1, REG_NOTEOL = 2, NO_SPANS = -1 };
 
-/* Counted strings of up to this length are checked for a NUL on every call. */
-#define CHECKED_LENGTH 4096
-
-/* A new reference to the searcher of a regex_t, and how much of pmatch it can fill. Or NULL. */
+/* A new reference to the searcher of a regex_t, and how many spans it can fill in. Or NULL. */
 static inline Searcher *
-quick_searcher(const Shortcut *self, PyObject *preg, Py_ssize_t *fills)
+searcher_in(const Shortcut *self, PyObject *preg, Py_ssize_t *fills)
 {
-    PyObject *slot = need(self, QUICK), *type = need(self, REGEX_TYPE);
-    PyObject *quick =
+    PyObject *slot = need(self, NATIVE_VIEW), *type = need(self, REGEX_TYPE);
+    PyObject *view =
         Py_IS_TYPE(preg, (PyTypeObject *)type) ? Py_TYPE(slot)->tp_descr_get(slot, preg, type) : NULL;
     Searcher *searcher = NULL;
-    if (quick && PyTuple_CheckExact(quick) && PyTuple_GET_SIZE(quick) == 2 &&
-        Py_IS_TYPE(PyTuple_GET_ITEM(quick, 0), &SearcherType)) {
-        searcher = (Searcher *)Py_NewRef(PyTuple_GET_ITEM(quick, 0));
-        *fills = offset_of(PyTuple_GET_ITEM(quick, 1));
+    if (view && PyTuple_CheckExact(view) && PyTuple_GET_SIZE(view) == 2 &&
+        Py_IS_TYPE(PyTuple_GET_ITEM(view, 0), &SearcherType)) {
+        searcher = (Searcher *)Py_NewRef(PyTuple_GET_ITEM(view, 0));
+        *fills = offset_of(PyTuple_GET_ITEM(view, 1));
     }
-    Py_XDECREF(quick);
+    Py_XDECREF(view);
     return searcher;
 }
 
@@ -80,14 +77,15 @@ SHORTCUT(shortcut_posix_regexec)
         (nmatch = plain_number(bound[NMATCH])) < 0 ||
         (nmatch && !(bound[PMATCH] && PyList_CheckExact(bound[PMATCH]))) ||
         (eflags = plain_number(bound[EFLAGS])) & ~(REG_NOTBOL | REG_NOTEOL) ||
-        !is_plain_start(bound[START]) || !(searcher = quick_searcher(self, bound[PREG], &fills))) {
+        !is_plain_start(bound[START]) || !(searcher = searcher_in(self, bound[PREG], &fills))) {
         return hand_over(module, args, count, keywords);
     }
     Scope scope = scope_from(bound[START], eflags & REG_NOTBOL ? CUT : EDGE);
     scope.after = eflags & REG_NOTEOL ? CUT : EDGE;
-    nmatch = fills == NO_SUB ? 0 : nmatch;
+    nmatch = fills == NO_SPANS ? 0 : nmatch;
     bool can_fill = nmatch && nmatch <= fills;
-    Outcome outcome = searcher_find(searcher, bound[STRING], &scope, can_fill ? slots : NULL);
+    int hints = nmatch == 1 ? SPAN_ONLY : 0;
+    Outcome outcome = searcher_find(searcher, bound[STRING], &scope, hints, can_fill ? slots : NULL);
     Py_ssize_t pairs = searcher->program.slots / 2;
     Py_DECREF(searcher);
     if (outcome == FOUND && nmatch &&
@@ -97,16 +95,54 @@ SHORTCUT(shortcut_posix_regexec)
     return outcome == FAILED ? NULL : Py_NewRef(zero_and_one[outcome != FOUND]);
 }
 
-/* Whether `size` is the length of a short, plain string without a NUL. */
-static inline bool
-is_c_string(PyObject *string, Py_ssize_t size)
+/* The length of a string that cannot run code when it is read, or else something negative. */
+static inline Py_ssize_t
+known_length(PyObject *string)
 {
-    bool is_str = PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string);
-    if (size > CHECKED_LENGTH || !(is_str || PyBytes_CheckExact(string))) {
-        return false;
+    if (PyUnicode_CheckExact(string)) {
+        return PyUnicode_IS_COMPACT(string) ? PyUnicode_GET_LENGTH(string) : -1;
     }
-    Text text = is_str ? text_of_str(string) : text_of_bytes(string);
-    return size == text.length && scan_past_set(&any_char, &text, 0, size) == size;
+    return PyBytes_CheckExact(string) || PyByteArray_CheckExact(string) ? Py_SIZE(string) : -1;
+}
+
+/* Overwrite one side of registers that have served before, and so have their length. */
+static inline Outcome
+fill_side(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t pairs)
+{
+    for (Py_ssize_t i = 0; i < length; i++) {
+        /* Dropping anything but an int could run code that changes the list. */
+        if (!PyLong_CheckExact(PyList_GET_ITEM(list, i))) {
+            return NOT_FOUND;
+        }
+        PyObject *offset = PyLong_FromSsize_t(i < pairs ? slots[2 * i] : UNSET);
+        if (!offset) {
+            return FAILED;
+        }
+        Py_SETREF(PySequence_Fast_ITEMS(list)[i], offset);
+    }
+    return FOUND;
+}
+
+/* NOT_FOUND means that they are not ones that can be filled here. */
+static inline Outcome
+fill_registers(const Shortcut *self, PyObject *regs, const Py_ssize_t *slots, Py_ssize_t pairs)
+{
+    enum { STARTS, ENDS, NUM_REGS, FIELDS };
+    PyObject *fields[FIELDS] = {NULL};
+    bool has_all = true;
+    for (int i = 0; i < FIELDS && has_all; i++) {
+        has_all = (fields[i] = PyObject_GetAttr(regs, self->names[i])) != NULL;
+    }
+    Py_ssize_t length = has_all ? plain_number(fields[NUM_REGS]) : 0;
+    Outcome outcome = length > pairs ? FOUND : NOT_FOUND;
+    for (int side = STARTS; side <= ENDS && outcome == FOUND; side++) {
+        bool fits = PyList_CheckExact(fields[side]) && PyList_GET_SIZE(fields[side]) == length;
+        outcome = fits ? fill_side(fields[side], length, slots + side, pairs) : NOT_FOUND;
+    }
+    for (int i = 0; i < FIELDS; i++) {
+        Py_XDECREF(fields[i]);
+    }
+    return outcome;
 }
 
 /* re_match has the arguments of re_search, but for the range. */
@@ -120,24 +156,32 @@ search_or_match(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
     if (keywords || count < required || count > required + 1 ||
         (size = plain_number(args[SIZE])) < 0 || (start = plain_number(args[START])) < 0 ||
         start > size || (range = has_range ? plain_number(args[RANGE]) : 0) < 0 ||
-        !is_c_string(args[STRING], size)) {
+        size > known_length(args[STRING])) {
         return hand_over(module, args, count, keywords);
     }
     const Shortcut *self = shortcut_of(module);
     bool has_regs = count > required && args[required] != Py_None;
-    if ((has_regs && !Py_IS_TYPE(args[required], (PyTypeObject *)need(self, 2))) ||
-        !(searcher = quick_searcher(self, args[BUFFER], &fills))) {
+    if ((has_regs && !Py_IS_TYPE(args[required], (PyTypeObject *)need(self, REGISTERS_TYPE))) ||
+        !(searcher = searcher_in(self, args[BUFFER], &fills))) {
         return hand_over(module, args, count, keywords);
     }
     Scope scope = scope_from(args[START], start ? INSIDE : EDGE);
+    scope.end = size;
     scope.last = start + Py_MIN(range, size - start);
-    Outcome outcome = searcher_find(searcher, args[STRING], &scope, has_regs ? NULL : slots);
+    has_regs = has_regs && fills != NO_SPANS;
+    Outcome outcome = searcher_find(searcher, args[STRING], &scope, has_regs ? 0 : SPAN_ONLY, slots);
+    Py_ssize_t pairs = searcher->program.slots / 2;
     Py_DECREF(searcher);
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : PyLong_FromLong(-1);
     }
-    return has_regs ? hand_over(module, args, count, keywords)
-                    : PyLong_FromSsize_t(has_range ? slots[0] : slots[1] - slots[0]);
+    if (has_regs) {
+        outcome = fills ? fill_registers(self, args[required], slots, pairs) : NOT_FOUND;
+    }
+    if (outcome != FOUND) {
+        return outcome == FAILED ? NULL : hand_over(module, args, count, keywords);
+    }
+    return PyLong_FromSsize_t(has_range ? slots[0] : slots[1] - slots[0]);
 }
 
 SHORTCUT(shortcut_re_search)

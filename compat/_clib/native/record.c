@@ -38,7 +38,7 @@ search_and_keep(Record *record, Call *call, const Scope *scope, bool may_defer)
     Py_ssize_t slots[MAX_SLOTS], end, base = 0;
     /* Records come in runs, so the last answer is a fair guess at this one. */
     Outcome outcome = defer ? search_any(&call->search, 0, &end)
-                            : call_find(call, scope, record->text != NULL, slots);
+                            : call_find(call, scope, record->text ? LIKELY : 0, slots);
     if (outcome != FOUND) {
         return outcome;
     }
@@ -57,7 +57,7 @@ record_search(Record *record, Searcher *searcher, PyObject *string, const Scope 
 {
     Py_ssize_t needle = UNSET;
     Outcome outcome = NOT_FOUND;
-    if (scope->start || !is_ruled_out(searcher, string, &needle)) {
+    if (scope->start || !is_ruled_out(searcher, string, false, &needle)) {
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, string) == 0) {
@@ -83,7 +83,7 @@ record_find_deferred(Record *record, Searcher *searcher)
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, text) == 0) {
-            outcome = call_find(&call, &whole_string, true, slots);
+            outcome = call_find(&call, &whole_string, LIKELY, slots);
             call_end(&call);
         }
         if (outcome == NOT_FOUND) {

@@ -38,8 +38,8 @@ static const Kind kinds[] = {
     {"gsub", shortcut_gsub, "pcu", {0}},
     {"split", shortcut_split, "pv", {"NF"}},
     {"posix regexec", shortcut_posix_regexec, "ysyss", {0}},
-    {"re_search", shortcut_re_search, "ysy", {0}},
-    {"re_match", shortcut_re_match, "ysy", {0}},
+    {"re_search", shortcut_re_search, "ysy", {"start", "end", "num_regs"}},
+    {"re_match", shortcut_re_match, "ysy", {"start", "end", "num_regs"}},
 };
 
 static bool

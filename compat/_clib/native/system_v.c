@@ -62,7 +62,7 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
         return hand_over(module, args, count, keywords);
     }
     Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program.slots - 2;
-    Outcome outcome = searcher_find(searcher, bound[0], &scope, slots);
+    Outcome outcome = searcher_find(searcher, bound[0], &scope, 0, slots);
     if (outcome != FOUND) {
         return outcome_object(outcome);
     }

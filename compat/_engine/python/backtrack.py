@@ -56,7 +56,7 @@ class Backtracker:
 
     def __init__(self, program: Program, settings: Settings) -> None:
         self.program, self.settings = program, settings
-        self.holds = chars.contexts_for(program.word).holds
+        self.holds = chars.contexts_for(program).holds
         self.sets = [chars.edges_of(ranges) for ranges in program.sets]
         self.runs: dict[int, chars.Run] = {}
         ways_in = Counter([program.entry])
@@ -264,8 +264,8 @@ class _Exploration:
         stop = pos + length
         if not length or stop > self._end:
             return not length, stop, steps
-        if self._plan.program.folds:
-            return chars.repeats(text, source, pos, length, True), stop, steps - length // 4
+        if folding := self._plan.program.folding:
+            return chars.repeats(text, source, pos, length, folding), stop, steps - length // 4
         # A look at the first character, and at what follows, can save a long comparison.
         opcode, operand, _ = self._plan.first_test[following]
         if (
@@ -274,7 +274,7 @@ class _Exploration:
             or (opcode == ASSERT and not self._plan.holds(operand, text, stop, self._scope))
         ):
             return False, stop, steps
-        return chars.repeats(text, source, pos, length, False), stop, steps - length // 64
+        return chars.repeats(text, source, pos, length, b""), stop, steps - length // 64
 
     def _exceeded(self, steps_left: int) -> Exception:
         if self._is_trial or not self._plan.program.live:

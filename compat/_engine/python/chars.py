@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 import sys
 from bisect import bisect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, cast
 
 from compat._base.strings import PIECE
 from compat._engine.program import ASSERT, CHAR, SAVE, SET, SPLIT, Needle, Program
 from compat._syntax import tree
-from compat._syntax.tree import BIT_OF, Range, Ranges
+from compat._syntax.tree import Range, Ranges
 
-_SMALL = bytes(range(128)).lower()
+_CONTEXT_COUNT = len(tree.CONTEXTS)
+END = -1  # the code of what lies beyond the text, which nothing matches
 
 Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
 
@@ -26,6 +27,7 @@ class Scope(NamedTuple):
     after: int = tree.EDGE
     last: int = sys.maxsize  # No match starts beyond this position.
     is_complete: bool = True  # or the text is a window on a longer one, and `after` is unknown
+    wants_groups: bool = True
 
 
 WHOLE = Scope()
@@ -34,13 +36,13 @@ WHOLE = Scope()
 class Contexts(dict[str, int]):
     """What each character is to an assertion."""
 
-    def __init__(self, word: Ranges) -> None:
-        super().__init__({"\n": tree.NEWLINE})
+    def __init__(self, word: Ranges, newlines: Ranges) -> None:
         # Only the smaller of the two kinds is listed.
         is_wide = sum(high - low for low, high in word) > tree.LAST_CHAR // 2
         self._rest, listed = (tree.WORD, tree.OTHER) if is_wide else (tree.OTHER, tree.WORD)
-        ranges = tree.char_set([*word, tree.NEWLINE_CHAR], negated=True).ranges if is_wide else word
-        self.update((chr(code), listed) for low, high in ranges for code in range(low, high + 1))
+        ranges = tree.char_set(word, negated=True).ranges if is_wide else word
+        super().__init__(dict.fromkeys(each_of(ranges), listed))
+        self.update(dict.fromkeys(each_of(newlines), tree.NEWLINE))
 
     def of(self, char: str) -> int:
         return self.get(char, self._rest)
@@ -56,10 +58,18 @@ class Contexts(dict[str, int]):
         # The two are spelled out, since the backtracker comes here for every anchor.
         before = self.get(text[pos - 1], self._rest) if pos else scope.before
         after = self.get(text[pos], self._rest) if pos < len(text) else scope.after
-        return table >> BIT_OF[before][after] & 1
+        return table >> (_CONTEXT_COUNT * before + after) & 1
 
 
-contexts_for = lru_cache(maxsize=16)(Contexts)
+_contexts = lru_cache(maxsize=16)(Contexts)
+
+
+def contexts_for(program: Program) -> Contexts:
+    return _contexts(program.word, program.newlines)
+
+
+def each_of(ranges: Ranges) -> Iterator[str]:
+    return (chr(code) for low, high in ranges for code in range(low, high + 1))
 
 
 def opening_bounds(program: Program) -> list[Range]:
@@ -74,7 +84,7 @@ def opening_bounds(program: Program) -> list[Range]:
             (low, high), (other_low, other_high) = bounds[operand], bounds[following]
             bounds.append((min(low, other_low), max(high, other_high)))
         else:
-            bounds.append(bounds[following] if opcode in (SAVE, ASSERT) else (0, tree.LAST_CHAR))
+            bounds.append(bounds[following] if opcode in (SAVE, ASSERT) else (END, tree.LAST_CHAR))
     return bounds
 
 
@@ -88,12 +98,12 @@ def predecessors(program: Program) -> list[list[int]]:
     return sources
 
 
-def repeats(text: str, source: int, pos: int, length: int, folds: bool) -> bool:
+def repeats(text: str, source: int, pos: int, length: int, folding: bytes) -> bool:
     """Whether the text from `source` stands again at `pos`."""
     for done in range(0, length, PIECE):
         size = min(PIECE, length - done)
-        one, other = (text[start + done : start + done + size] for start in (source, pos))
-        if one != other and not (folds and one.translate(_SMALL) == other.translate(_SMALL)):
+        first, again = (text[start + done : start + done + size] for start in (source, pos))
+        if first != again and (not folding or first.translate(folding) != again.translate(folding)):
             return False
     return True
 
@@ -110,15 +120,15 @@ def contains(edges: list[int], code: int) -> int:
 @lru_cache(maxsize=256)
 def run_of(ranges: Ranges) -> Run:
     """Matches any number of characters of one set, which takes no backtracking."""
-    return cast(Run, re.compile(f"(?:{_one_of(ranges)})*", re.DOTALL).match)
+    return cast(Run, re.compile(f"(?:{_any_char_of(ranges)})*", re.DOTALL).match)
 
 
 def any_of(needles: Iterable[Needle]) -> re.Pattern[str]:
     """Finds a needle. With no repetition in them, each position costs at most their size."""
-    return re.compile("|".join("".join(map(_one_of, needle)) for needle in needles), re.DOTALL)
+    return re.compile("|".join("".join(map(_any_char_of, needle)) for needle in needles), re.DOTALL)
 
 
-def _one_of(ranges: str | Ranges) -> str:
+def _any_char_of(ranges: str | Ranges) -> str:
     if isinstance(ranges, str):
         return re.escape(ranges)
     if not ranges:
@@ -129,4 +139,6 @@ def _one_of(ranges: str | Ranges) -> str:
     members = "".join(
         f"\\U{low:08x}" if low == high else f"\\U{low:08x}-\\U{high:08x}" for low, high in ranges
     )
-    return f"[{'^' * negated}{members}]" if members else "."
+    if not members:
+        return "."
+    return f"[^{members}]" if negated else f"[{members}]"

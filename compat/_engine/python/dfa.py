@@ -10,18 +10,20 @@ any text: the DFA can then rule a match out, but not in.
 
 from __future__ import annotations
 
+import weakref
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import ClassVar
-from weakref import WeakValueDictionary
 
+from compat._base.chance import random_below
 from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SET, SPLIT, Program
 from compat._engine.python import chars
-from compat._engine.python.chars import WHOLE, Scope
+from compat._engine.python.chars import END, WHOLE, Scope
 from compat._engine.python.settings import Settings
 from compat._syntax.tree import BIT_OF, CONTEXTS, EDGE
 
-# What a walk feeds for the edge of the text, by its context.
-ENDS = [f"\0{context}" for context in CONTEXTS]
+# What a walk feeds for the edge of the text, by its context. No character is one of these.
+ENDS = [f"end {context}" for context in CONTEXTS]
 _END = ENDS[EDGE]
 
 # Rough sizes in bytes, to hold the caches to their limits.
@@ -46,36 +48,60 @@ class State:
         return State(self.threads, self.behind, False, False)
 
 
-class Dfa(ABC):
-    _all: ClassVar[WeakValueDictionary[int, Dfa]] = WeakValueDictionary()
-    _all_bytes: ClassVar[int] = 0  # added since all the caches were last emptied
+class _Account:
+    """The memory of one DFA's states. It outlives the DFA, until its turn comes to be dropped."""
 
+    open: ClassVar[list[_Account]] = []
+    total: ClassVar[int] = 0
+
+    def __init__(self, dfa: Dfa) -> None:
+        self._dfa = weakref.ref(dfa)
+        self.bytes = 0
+        _Account.open.append(self)
+
+    def add(self, size: int) -> None:
+        self.bytes += size
+        _Account.total += size
+
+    @classmethod
+    def keep_within(cls, limit: int) -> None:
+        """Drop at random, so that a program which goes round too many patterns still keeps most."""
+        with suppress(IndexError):  # Another thread has dropped the last.
+            while cls.total > limit:
+                account = cls.open.pop(random_below(len(cls.open)))
+                account.add(-account.bytes)
+                if dfa := account._dfa():
+                    dfa.empty()
+                    dfa.account = None
+
+
+class Dfa(ABC):
     def __init__(self, program: Program, settings: Settings, first_thread: int | None) -> None:
-        self.contexts = chars.contexts_for(program.word)
+        self.contexts = chars.contexts_for(program)
         self._settings = settings
         self._program = program
         self._sets = [chars.edges_of(ranges) for ranges in program.sets]
         self._has_assertions = any(opcode == ASSERT for opcode, _, _ in program.code)
         self._states: dict[tuple[tuple[int, ...], int, bool, bool], State] = {}
-        self._bytes = 0
+        self.account: _Account | None = None
         threads = () if first_thread is None else (first_thread,)
         # Outside the cache, so that they are always at hand.
         self.starts = [State(threads, behind, not threads, False) for behind in CONTEXTS]
-        Dfa._all[id(self)] = self
 
     def add_transition(self, state: State, char: str) -> State:
-        code = ord(char[0])
-        ahead = self.contexts.of(char) if code else ENDS.index(char)
+        if len(char) == 1:
+            code, ahead = ord(char), self.contexts.of(char)
+        else:
+            code, ahead = END, ENDS.index(char)
         threads, seeking, matched = self._advance(state, code, ahead)
         key = tuple(threads), ahead if self._has_assertions else EDGE, seeking, matched
-        self._make_room()
+        account = self._make_room()
         target = self._states.get(key)
         added = _TRANSITION_BYTES
         if target is None:
             target = self._states[key] = State(*key)
             added += _STATE_BYTES + _THREAD_BYTES * len(threads)
-        self._bytes += added
-        Dfa._all_bytes += added
+        account.add(added)
         state.next[char] = target
         return target
 
@@ -86,19 +112,19 @@ class Dfa(ABC):
     def _consumes(self, opcode: int, operand: int, code: int) -> int:
         if opcode == CHAR:
             return operand == code
-        return code if opcode == BACKREF else chars.contains(self._sets[operand], code)
+        return code != END if opcode == BACKREF else chars.contains(self._sets[operand], code)
 
-    def _make_room(self) -> None:
-        if Dfa._all_bytes > self._settings.limits.all_dfas_bytes:
-            Dfa._all_bytes = 0
-            for reference in Dfa._all.valuerefs():
-                if dfa := reference():
-                    dfa._empty()
-        elif self._bytes > self._settings.limits.dfa_bytes:
-            self._empty()
+    def _make_room(self) -> _Account:
+        limits = self._settings.limits
+        _Account.keep_within(limits.all_dfas_bytes)
+        account = self.account = self.account or _Account(self)
+        if account.bytes > limits.dfa_bytes:
+            account.add(-account.bytes)
+            self.empty()
+        return account
 
-    def _empty(self) -> None:
-        states, self._states, self._bytes = self._states, {}, 0
+    def empty(self) -> None:
+        states, self._states = self._states, {}
         # States point to each other in cycles, which would wait for the garbage collector.
         for state in [*states.values(), *self.starts]:
             state.next.clear()
@@ -154,7 +180,7 @@ class ForwardDfa(Dfa):
                     break  # What is still on the stack ranks below this match.
             elif opcode != ASSERT or operand >> context & 1:
                 stack.append(following)
-        return threads, state.seeking and not matched and code != 0, matched
+        return threads, state.seeking and not matched and code != END, matched
 
 
 class ReverseDfa(Dfa):

@@ -2,7 +2,7 @@
 
 The landmark skips text, and the forward DFA says whether there is a match and where it ends. The
 reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
-too long. With back-references, the backtracker has the last word.
+too long. POSIX's may need a division of the match. With back-references, the backtracker has the last word.
 
 A search of a window on a longer text may raise Undecided.
 """
@@ -12,11 +12,12 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cached_property
 
-from compat._engine.program import UNSET, Program, Slots
+from compat._engine.program import NO_ASSERTIONS, UNSET, Program, Slots
 from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.dfa import ENDS, Dfa, ForwardDfa, ReverseDfa, State
+from compat._engine.python.division import Division
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import Skipper
 
@@ -48,7 +49,9 @@ class Finder:
         start = skipper.first_start(text) if skipper else 0
         if start < 0:
             return None
-        if program.slots > 2 and not program.live:
+        if program.slots > 2 and not (
+            program.live or program.whole or program.shuns_last_assertion
+        ):
             # Often the first possible start is a real one, and the DFAs would only confirm it.
             try:
                 slots = self._backtracker.search(text, start, start, len(text), WHOLE)
@@ -67,7 +70,22 @@ class Finder:
     def find(self, text: str, pos: int, scope: Scope) -> Slots | None:
         program = self._program
         if program.live:
-            return self._find_with_backrefs(text, pos, scope, any_match=False)
+            slots = self._find_with_backrefs(text, pos, scope, any_match=False)
+        else:
+            slots = self._find_span(text, pos, scope)
+        if slots is None or program.slots == 2 or not scope.wants_groups:
+            return slots and slots[:2]
+        start, end = slots[:2]
+        if program.whole:
+            return Division(program, text, scope).divide(program.whole, start, end)
+        if program.shuns_last_assertion:
+            cut = Scope(scope.before, NO_ASSERTIONS)
+            if (preferred := self._first_path(text[:end], start, end, cut)) and preferred[1] == end:
+                return preferred
+        return slots if program.live else self._first_path(text, start, end, scope)
+
+    def _find_span(self, text: str, pos: int, scope: Scope) -> Slots | None:
+        program = self._program
         found = self._find_end(text, pos, scope, any_match=False)
         if found is None:
             return None
@@ -77,12 +95,13 @@ class Finder:
             start = self._reverse.find_start(text, start, end, scope)
         if program.longest and not program.literal:
             end = self._walk(self._longest, text, start, scope, False)
-        if program.slots == 2:
-            return start, end
+        return start, end
+
+    def _first_path(self, text: str, start: int, end: int, scope: Scope) -> Slots | None:
         try:
             return self._backtracker.search(text, start, start, end, scope)
         except OutOfRoom:
-            return pike.find_groups(program, text, start, end, scope)
+            return pike.find_groups(self._program, text, start, end, scope)
 
     def _find_with_backrefs(
         self, text: str, pos: int, scope: Scope, any_match: bool

@@ -10,15 +10,17 @@ from compat._engine.program import CHAR, MATCH, RUN, SAVE, SET, SPLIT, UNSET, Pr
 from compat._engine.python import chars
 
 
-def find_groups(program: Program, text: str, start: int, end: int, scope: chars.Scope) -> Slots:
-    """The slots of the first path of a match that is known to run from `start` to `end`."""
+def find_groups(
+    program: Program, text: str, start: int, end: int, scope: chars.Scope
+) -> Slots | None:
+    """The slots of the first path that runs from `start` to `end`."""
     instructions = program.code
     sets = [chars.edges_of(ranges) for ranges in program.sets]
-    holds = chars.contexts_for(program.word).holds
+    holds = chars.contexts_for(program).holds
     visited_at = [-1] * len(instructions)
     threads = [(program.entry, (start, end) + (UNSET,) * (program.slots - 2))]
     for pos in range(start, end + 1):
-        code = ord(text[pos]) if pos < end else 0
+        code = ord(text[pos]) if pos < end else chars.END
         stack, threads = threads[::-1], []
         while stack:
             pc, slots = stack.pop()
@@ -44,4 +46,4 @@ def find_groups(program: Program, text: str, start: int, end: int, scope: chars.
                 elif not holds(operand, text, pos, scope):
                     break
                 pc = following
-    raise AssertionError("the DFA reported a match that the Pike VM cannot find")
+    return None

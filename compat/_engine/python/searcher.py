@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import AnyStr
+from functools import cached_property, partial
+from typing import AnyStr, TypeAlias
 
 from compat._base import strings
 from compat._base.strings import NO_END, Kind, String
 from compat._engine.program import INSIDE, UNSET, Program, Slots, Template, shifted
 from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
-from compat._engine.python.boundaries import find_boundaries
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.finder import Finder
 from compat._engine.python.settings import Settings
-from compat._engine.python.skip import required_text
-from compat._syntax.tree import EDGE
+from compat._syntax.tree import EDGE, OTHER
 
 _GROWTH = 4
+_BASE_BYTES, _INSTRUCTION_BYTES = 2000, 100
+
+# From a start and a size, to that part of a string and whether the string ends with it.
+_Read: TypeAlias = Callable[[int, int], tuple[str, bool]]
 
 
 class Searcher:
@@ -28,8 +30,14 @@ class Searcher:
         self._program = program
         self._only_for = only_for
         self._settings = settings
-        self._required = required_text(program)
+        required, any_case = program.required
+        self._required = "" if any_case else program.literal or required
         self._plain_kind = None if only_for is bytes else str
+
+    def __sizeof__(self) -> int:
+        """An estimate, with the tables that its matchers will make but without DFA states."""
+        ranges = sum(map(len, self._program.sets))
+        return _BASE_BYTES + _INSTRUCTION_BYTES * (len(self._program.code) + ranges)
 
     def matches(self, subject: String, /) -> bool:
         # Most subjects are lines, and the test for one is spelled out to save them a call.
@@ -40,7 +48,9 @@ class Searcher:
                 return self._finder.exists_in_short(subject)
         elif (text := self._short_bytes(subject)) is not None:
             return self._required in text and self._finder.exists_in_short(text)
-        return self._in_windows(self._finder.exists, subject, 0, NO_END, WHOLE) is not None
+        self._check_kind(subject)
+        read = partial(strings.read_part, subject, role="string")
+        return self._in_windows(self._finder.exists, read, 0, NO_END, WHOLE) is not None
 
     def search(
         self,
@@ -50,13 +60,18 @@ class Searcher:
         after: int = EDGE,
         end: int = NO_END,
         last: int = NO_END,
+        wants_groups: bool = True,
+        seam: int = 0,
+        sequel: String | None = None,
         /,
     ) -> Slots | None:
         """The slots of the match that lies from `start` to `end`, and starts by `last`.
 
-        `before` and `after` are the contexts beyond those two edges, or INSIDE.
+        `before` and `after` are the contexts beyond those two edges, or INSIDE. With an `end` the
+        string is counted, so a NUL is a character like any other. With a `sequel`, the string is
+        `seam` characters of `subject` and then those of `sequel`.
         """
-        if start or before or after or end < NO_END or last < NO_END:
+        if start or before or after or end < NO_END or last < NO_END or not wants_groups:
             pass
         elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
@@ -65,17 +80,16 @@ class Searcher:
                 return self._finder.find_in_short(subject)
         elif (text := self._short_bytes(subject)) is not None:
             return self._finder.find_in_short(text) if self._required in text else None
+        self._check_kind(subject)
+        if end < NO_END:
+            read = partial(_read_counted, subject, seam, sequel)
+        else:
+            read = partial(strings.read_part, subject, role="string")
         if INSIDE in (before, after):
-            before, after = self._beside(subject, start, before, after, end)
-        scope = Scope(before, after, max(last - start, 0))
-        slots = self._in_windows(self._finder.find, subject, start, max(end - start, 0), scope)
+            before, after = self._beside(read, start, before, after, end)
+        scope = Scope(before, after, max(last - start, 0), True, wants_groups)
+        slots = self._in_windows(self._finder.find, read, start, max(end - start, 0), scope)
         return slots and shifted(slots, start)
-
-    def boundaries(
-        self, text: str, start: int, end: int, before: int, after: int, /
-    ) -> Slots | None:
-        """See the module `boundaries`. The contexts are those of the edges of the whole text."""
-        return find_boundaries(self._program, text, start, end, Scope(before, after))
 
     def split(self, subject: String, fields: list[str | bytes], /) -> None:
         """Fill `fields` with the whole string, and then the texts between the matches.
@@ -136,25 +150,32 @@ class Searcher:
         strings.check_kind(self._only_for, whole.kind, "pattern")
         return whole
 
+    def _check_kind(self, subject: String) -> None:
+        if self._only_for:
+            strings.length_of(subject, "string")  # A wrong type comes before a wrong kind.
+            strings.check_kind(self._only_for, strings.kind_of(subject), "pattern")
+
     def _beside(
-        self, subject: String, start: int, before: int, after: int, end: int
+        self, read: _Read, start: int, before: int, after: int, end: int
     ) -> tuple[int, int]:
         """Look INSIDE. Where the string has no character there, it counts as an ordinary one."""
-        context_of = chars.contexts_for(self._program.word).of
-        length = strings.length_of(subject, "string")
-        first, following = (
-            strings.read_counted(subject, pos, pos + 1, "string") if 0 <= pos < length else ""
-            for pos in (start - 1, end)
-        )
-        return (
-            context_of(first) if before == INSIDE else before,
-            context_of(following) if after == INSIDE else after,
-        )
+        contexts = chars.contexts_for(self._program)
+
+        def context_at(pos: int) -> int:
+            char = read(pos, 1)[0] if 0 <= pos < NO_END else ""
+            return contexts.of(char) if char else OTHER
+
+        read(start, 0)  # It checks `start`.
+        if before == INSIDE:
+            before = context_at(start - 1)
+        if after == INSIDE:
+            after = context_at(max(start, end))
+        return before, after
 
     def _in_windows(
         self,
         find: Callable[[str, int, Scope], Slots | None],
-        subject: String,
+        read: _Read,
         start: int,
         most: int,
         scope: Scope,
@@ -165,15 +186,11 @@ class Searcher:
         a large buffer takes time in proportion to how far it had to look.
         """
         size = self._settings.short_text + 1
-        if self._only_for:
-            strings.read_part(subject, 0, 0, "string")  # A wrong type comes before a wrong kind.
-            strings.check_kind(self._only_for, strings.kind_of(subject), "pattern")
         while True:
-            text, has_ended = strings.read_part(subject, start, min(size, most), "string")
+            text, has_ended = read(start, min(size, most))
+            is_complete = has_ended or size >= most
             try:
-                return find(
-                    text, 0, scope if has_ended or size >= most else Scope(*scope[:3], False)
-                )
+                return find(text, 0, scope if is_complete else scope._replace(is_complete=False))
             except Undecided as undecided:
                 size = NO_END if undecided.needs_all else _GROWTH * size
 
@@ -187,3 +204,15 @@ class Searcher:
                 yield start, end
             previous_end = end
             pos = max(end, start + 1)
+
+
+def _read_counted(
+    subject: String, seam: int, sequel: String | None, start: int, size: int
+) -> tuple[str, bool]:
+    stop, length = start + size, strings.length_of(subject, "string")
+    if sequel is None:
+        return strings.read_counted(subject, start, stop, "string"), stop >= length
+    strings.check_start(start, length := seam + strings.length_of(sequel, "string"))
+    first = strings.read_counted(subject, min(start, seam), min(stop, seam), "string")
+    second = strings.read_counted(sequel, max(start - seam, 0), max(stop - seam, 0), "string")
+    return first + second, stop >= length

@@ -6,39 +6,23 @@ This runs at the speed of `str.find` or `re`, and comes before every other match
 from __future__ import annotations
 
 from compat._base.strings import PIECE
-from compat._engine.program import ASSERT, CHAR, SAVE, Landmark, Program
+from compat._engine.program import Landmark, Program
 from compat._engine.python import chars
 
 _MAX_LEAD = 256  # A larger lead set would seldom stop the walk back.
 
 
-def required_text(program: Program) -> str:
-    """Plain text that every match holds: how it opens if anchored, or else part of the needle."""
-    if program.anchored:
-        codes = []
-        opcode, operand, following = program.code[program.entry]
-        while opcode in (CHAR, SAVE, ASSERT):
-            if opcode == CHAR:
-                codes.append(operand)
-            opcode, operand, following = program.code[following]
-        return "".join(map(chr, codes))
-    landmark = program.landmark
-    if program.literal or not landmark or landmark.before_line or len(landmark.needles) > 1:
-        return program.literal
-    marked = [part if isinstance(part, str) else "\0" for part in landmark.needles[0]]
-    return max("".join(marked).split("\0"), key=len)
-
-
 class Skipper:
     def __init__(self, program: Program, landmark: Landmark) -> None:
         self.before_line = landmark.before_line
-        self._plain = "\n" if self.before_line else required_text(program)
-        self._length = max(len(self._plain), len(landmark.needles[0]))
-        is_plain = len(self._plain) == self._length
+        needle, *others = landmark.needles
+        plain = "".join(part for part in needle if isinstance(part, str))
+        self._plain = program.literal or plain
+        self._length = len(program.literal or needle)
+        is_plain = not others and len(self._plain) == self._length
         self._needles = None if is_plain else chars.any_of(landmark.needles)
-        spans = [range(low, high + 1) for low, high in landmark.lead]
-        small = sum(map(len, spans)) <= _MAX_LEAD
-        self._lead = "".join(chr(code) for span in spans for code in span) if small else None
+        is_small = sum(high + 1 - low for low, high in landmark.lead) <= _MAX_LEAD
+        self._lead = "".join(chars.each_of(landmark.lead)) if is_small else None
 
     def first_start(self, text: str) -> int:
         """The first possible start in a short text, or -1."""

@@ -45,7 +45,9 @@ class Anatomy:
         parsing = self.reached_from([self.parser.name]) if self.parser else set()
         others = [function for function in self.source.functions if function.name not in parsing]
         recursive = [function for function in others if function.name in self._uses[function.name]]
-        return max(recursive, key=lambda function: self.code_of([function]).count("case"), default=None)
+        return max(
+            recursive, key=lambda function: self.code_of([function]).count("case"), default=None
+        )
 
     def entries(self, family: Family) -> dict[str, str]:
         """The functions that a program calls, each with its name in the stock library."""

@@ -6,46 +6,9 @@
  * position, or in the memo where a back-reference may still read the captures. With bits alone,
  * time is at most program size x span length. */
 
-#include "path.h"
+#include "choices.h"
 
 #define WINDOW_GROWTH 8
-
-/* The highest position that passes the first test from `pc`, or else `floor`. */
-SPECIALIZED Py_ssize_t
-last_viable(const Path *path, int width, uint32_t pc, Py_ssize_t pos, Py_ssize_t floor)
-{
-    const Program *program = path->program;
-    const Text *text = &path->text;
-    const Instruction *test = &program->code[program->code[pc].first_test];
-    if (test->opcode == CHAR) {
-        /* Above the floor it is a shorter run than the longest, and so inside the text. */
-        while (pos > floor && char_at(text->data, width, pos) != test->operand) {
-            pos--;
-        }
-    }
-    while (pos > floor && !is_viable(program, pc, text, width, pos)) {
-        pos--;
-    }
-    return pos;
-}
-
-/* Take up the latest choice. NOT_FOUND means that it only had something to undo. */
-SPECIALIZED Outcome
-resume(Backtracker *self, Path *path, int width)
-{
-    Choice *choice = &self->stack[--path->depth];
-    if (choice->pc & RESTORE) {
-        path->slots[choice->pc & ~RESTORE] = choice->highest;
-        return NOT_FOUND;
-    }
-    Py_ssize_t floor = Py_MAX(choice->lowest, choice->highest - CHUNK);
-    path->pc = choice->pc;
-    path->pos = last_viable(path, width, choice->pc, choice->highest, floor);
-    path->steps -= (choice->highest - path->pos) / 4;
-    path->depth += path->pos > choice->lowest;
-    choice->highest = path->pos - 1;
-    return FOUND;
-}
 
 /* The first start below `stop` that is worth an attempt, or else `stop`. */
 SPECIALIZED Py_ssize_t
@@ -108,9 +71,7 @@ keep_if_longer(Backtracker *self, const Py_ssize_t *slots, Py_ssize_t end)
 SPECIALIZED Outcome
 explore(Backtracker *self, int width, Py_ssize_t *slots)
 {
-    Path path = {self->program, self->search->text, self->end, 0, self->first - 1, 0, 0, 0, slots};
-    path.steps = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
-    self->steps_left -= path.steps;
+    Path path = first_path(self, slots);
     Outcome outcome = NOT_FOUND;
     while (outcome == NOT_FOUND) {
         if (!has_steps(self, &path)) {
@@ -130,7 +91,7 @@ explore(Backtracker *self, int width, Py_ssize_t *slots)
         else if (resume(self, &path, width) == NOT_FOUND) {
             continue;
         }
-        outcome = advance(self, &path, width);
+        outcome = advance(self, &path, width, 0);
         if (UNLIKELY(path.pos >= self->horizon) && (outcome == FOUND || outcome == NOT_FOUND)) {
             outcome = UNDECIDED;
         }
@@ -145,72 +106,19 @@ explore(Backtracker *self, int width, Py_ssize_t *slots)
     return outcome;
 }
 
-/* FOUND means that exploring can begin. With back-references it can do without marks. */
-static inline Outcome
-clear_marks(Backtracker *self)
-{
-    const Program *program = self->program;
-    self->row_words = (size_t)(self->end - self->first + 1) / 64 + 1;
-    self->marks = NULL;
-    if (!program->rows) {
-        return FOUND;
-    }
-    double bytes = (double)program->rows * (double)(Py_ssize_t)self->row_words * 8;
-    if (bytes > (double)self->search->limits->backtrack_bytes) {
-        return program->has_backrefs ? FOUND : OUT_OF_ROOM;
-    }
-    size_t words = program->rows * self->row_words;
-    self->marks =
-        words <= INLINE_WORDS ? memset(self->inline_marks, 0, 8 * words) : PyMem_Calloc(words, 8);
-    if (!self->marks) {
-        PyErr_NoMemory();
-        return FAILED;
-    }
-    return FOUND;
-}
-
 static inline Outcome
 explore_window(Backtracker *self, Py_ssize_t *slots)
 {
-    Outcome outcome = clear_marks(self);
+    Outcome outcome = open_window(self, 0);
     if (outcome != FOUND) {
         return outcome;
     }
-    self->memo.keys = NULL;
-    self->memo.capacity = self->memo.count = 0;
-    self->stack = self->inline_stack;
-    self->capacity = INLINE_CHOICES;
-    self->unmarked_visits =
-        self->program->has_empty_turns ? 0 : self->search->limits->unmarked_visits;
     self->best[1] = UNSET;
     unset_groups(self->program, slots);
     int width = self->search->text.width;
     outcome = width == 1 ? explore(self, 1, slots) : explore(self, width, slots);
-    if (self->stack != self->inline_stack) {
-        PyMem_Free(self->stack);
-    }
-    if (self->marks && self->marks != self->inline_marks) {
-        PyMem_Free(self->marks);
-    }
-    if (self->memo.keys) {
-        PyMem_Free(self->memo.keys);
-    }
+    close_window(self);
     return outcome;
-}
-
-static inline void
-prepare(Backtracker *self, Search *search, Py_ssize_t first, int manner)
-{
-    const Limits *limits = search->limits;
-    self->search = search;
-    self->program = search->program;
-    self->first = self->last = self->paid_from = first;
-    self->horizon = PY_SSIZE_T_MAX;
-    self->steps_left = search->program->has_backrefs ? limits->steps : INT64_MAX;
-    self->longest = search->program->longest && !(manner & ANY_MATCH);
-    if ((self->is_trial = manner & TRIAL)) {
-        self->steps_left = (int64_t)Py_MIN(limits->steps_per_char, INT32_MAX) * limits->short_text;
-    }
 }
 
 Outcome

@@ -49,11 +49,17 @@ advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction
     const uint32_t *cells = dfa->cells, row_length = search->cache->row_length;
     size_t state = walk->state;
     for (Py_ssize_t pos = walk->pos; pos != stop; pos += direction) {
-        Py_UCS4 c = peek_in(&text, width, direction > 0 ? pos : pos - 1);
+        Py_ssize_t at = direction > 0 ? pos : pos - 1;
+        bool is_inside = (size_t)at < (size_t)text.length;
+        Py_UCS4 c = is_inside ? char_at(text.data, width, at) : 0;
         uint32_t class = class_of(classes, width, c);
         uint32_t next = width == 1 || class < row_length ? (cells + class)[state]
                                                          : far_target(dfa, (uint32_t)state, class);
         if (UNLIKELY(next >= DEAD)) {
+            if (!c && is_inside && text.is_counted) { /* Class 0 always leads here. */
+                c = COUNTED_NUL;
+                next = (cells + state)[ON_NUL];
+            }
             if (next == UNKNOWN) {
                 next = dfa_add_transition(search, walk->kind, (uint32_t)state, c);
                 if (next == UNKNOWN) {
@@ -87,8 +93,10 @@ advance(Search *search, Walk *walk, Py_ssize_t stop, int direction)
         return advance_in(search, walk, stop, 1, direction);
     case 2:
         return advance_in(search, walk, stop, 2, direction);
-    default:
+    case 4:
         return advance_in(search, walk, stop, 4, direction);
+    default:
+        return advance_in(search, walk, stop, JOINED, direction);
     }
 }
 

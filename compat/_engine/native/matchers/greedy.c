@@ -78,7 +78,8 @@ short_run_end(Search *search, const Set *set, Py_ssize_t pos)
     Py_ssize_t length = search->text.length, block = Py_MIN(pos, length - VECTOR_BYTES);
     uint64_t stops = non_members(set, vector_load((const char *)search->text.data + block));
     pos += lowest_bit((stops | (uint64_t)1 << VECTOR_BYTES) >> (pos - block));
-    bool may_go_on = pos == block + VECTOR_BYTES && pos < length;
+    bool may_go_on = (pos == block + VECTOR_BYTES && pos < length) ||
+                     (search->text.is_counted && peek_in(&search->text, 1, pos) == COUNTED_NUL);
     return UNLIKELY(may_go_on) ? run_end(search, set, pos, length) : pos;
 }
 

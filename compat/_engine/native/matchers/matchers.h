@@ -35,11 +35,13 @@ typedef struct {
     Py_ssize_t start, end;
 } Span;
 
-/* scan.c. The first two return the first position below `stop` that they stop at, or `stop`. */
+/* scan.c. The first two return the first position below `stop` that they stop at, or `stop`.
+ * The third returns the highest from `pos` down that holds `c`, or else `floor`. */
 void scan_init(void);
 Py_ssize_t scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos,
                            Py_ssize_t stop);
 Py_ssize_t scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop);
+Py_ssize_t scan_back_for(Py_UCS4 c, const Text *text, Py_ssize_t pos, Py_ssize_t floor);
 Py_ssize_t count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop);
 
 /* Where a run of the set from `pos` ends, or `end`. It is negative if a pause raised an error. */
@@ -58,6 +60,9 @@ run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
         pos = stop;
     }
 }
+
+/* required.c. It does not pause, so it is for short texts. */
+bool holds_required(const Required *required, const Text *text);
 
 /* skip.c. From `pos`, the first possible start of a match and the place of its needle. */
 Outcome skip_ahead(Search *search, Py_ssize_t pos, Span *ahead);
@@ -81,12 +86,26 @@ Outcome backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t 
 /* pike.c. The groups of the first path of the match whose span is in the first two slots. */
 Outcome pike_find_groups(Search *search, Py_ssize_t *slots);
 
-/* boundaries.c. Where the parts of the match with a known span begin and end. */
-Outcome find_boundaries(Search *search, Span span, Py_ssize_t *slots);
+/* division.c. POSIX's groups of the match whose span is in the first two slots. */
+Outcome divide(Search *search, Py_ssize_t *slots);
 
-/* search.c. `likely` is a guess that there is a match, which affects only speed. */
+/* Parts that follow one another over a span: the pieces of a sequence, or turns, or one branch. */
+typedef struct {
+    const Part *steps;
+    uint32_t count, least;
+    bool loops;
+    Span span;
+} Level;
+
+/* cohorts.c. Make each step in turn the longest. Each that holds a group leaves its span in the
+ * slots of its first group, and `*last` is the step that reached the end. */
+Outcome divide_in_step(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last);
+
+/* search.c. LIKELY is a guess that there is a match, which affects only speed. With SPAN_ONLY,
+ * no slots but the first two need be right. */
+enum { LIKELY = 1, SPAN_ONLY = 2 };
 Outcome search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end);
-Outcome search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots);
+Outcome search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots);
 
 static inline void
 unset_groups(const Program *program, Py_ssize_t *slots)

@@ -1,5 +1,5 @@
 /* One path of the backtracker: its state, what it may spend, and the step for each instruction.
- * It is a header so that backtrack.c, which chooses the paths, can inline all of it.
+ * It is a header so that backtrack.c and division.c, which choose the paths, can inline all of it.
  *
  * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Any other ends it all. */
 
@@ -251,11 +251,15 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
 
 /* It leaves in `*length` how many characters were alike. */
 static Outcome
-compare_folded(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
+compare_singly(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
 {
+    const uint8_t *folding = search->program->folding;
+    const Text *text = &search->text;
     for (Py_ssize_t done = 0; done < *length; done++) {
-        Py_UCS4 one = peek(&search->text, left + done), other = peek(&search->text, right + done);
-        if (one != other && (one > 127 || other > 127 || Py_TOLOWER(one) != Py_TOLOWER(other))) {
+        Py_UCS4 first = char_at(text->data, text->width, left + done);
+        Py_UCS4 again = char_at(text->data, text->width, right + done);
+        bool can_fold = folding && first < 256 && again < 256;
+        if (can_fold ? folding[first] != folding[again] : first != again) {
             *length = done;
             return NOT_FOUND;
         }
@@ -279,8 +283,8 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
         path->pos = path->end; /* With more text it might have matched. */
         return NOT_FOUND;
     }
-    if (UNLIKELY(path->program->folds)) {
-        Outcome outcome = compare_folded(self->search, source, pos, &length);
+    if (UNLIKELY(path->program->folding || width == JOINED)) {
+        Outcome outcome = compare_singly(self->search, source, pos, &length);
         path->pos += length;
         path->steps -= length / 4;
         return outcome;
@@ -297,13 +301,13 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
     return compare(self, path, data + source * width, data + pos * width, length * width);
 }
 
-/* Go on until the path matches or fails. */
+/* Go on until the path fails, or matches, or comes to an instruction below `floor`. */
 SPECIALIZED Outcome
-advance(Backtracker *self, Path *path, int width)
+advance(Backtracker *self, Path *path, int width, uint32_t floor)
 {
     const Program *program = path->program;
     const Text *text = &path->text;
-    for (Outcome outcome = FOUND;;) {
+    for (Outcome outcome = FOUND; path->pc >= floor;) {
         const Instruction *instruction = &program->code[path->pc];
         uint32_t operand = instruction->operand;
         uint64_t *row = NULL;
@@ -318,7 +322,7 @@ advance(Backtracker *self, Path *path, int width)
         case CHAR:
         case SET:
             if (path->pos == path->end ||
-                !consumes(program, instruction, char_at(text->data, width, path->pos++))) {
+                !consumes(program, instruction, peek_in(text, width, path->pos++))) {
                 return NOT_FOUND;
             }
             continue;
@@ -344,6 +348,7 @@ advance(Backtracker *self, Path *path, int width)
             return outcome;
         }
     }
+    return FOUND;
 }
 
 #endif

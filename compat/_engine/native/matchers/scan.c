@@ -9,7 +9,7 @@
 
 #define BLOCK VECTOR_BYTES
 
-/* Whether a scan stops here: at a candidate, or at the NUL that ends the string. */
+/* Whether a scan stops here: at a candidate, or at a NUL, which may end the string. */
 SPECIALIZED bool
 stops_at(const Landmark *landmark, const void *data, int width, Py_ssize_t pos)
 {
@@ -204,6 +204,21 @@ set_by_vectors(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop
     return FOR_EACH_WIDTH(first_stop, set, text, PAST_SET, pos, stop);
 }
 
+/* The text holds at least one block. */
+VECTOR_CODE static Py_ssize_t
+back_by_vectors(Py_UCS4 c, const char *data, Py_ssize_t pos, Py_ssize_t floor)
+{
+    for (; pos > floor; pos -= BLOCK) {
+        Py_ssize_t block = Py_MAX(pos - BLOCK + 1, 0);
+        uint32_t hits = vector_bits(vector_equal(1, vector_load(data + block), vector_of(1, c)));
+        hits &= UINT32_MAX >> (BLOCK - 1 - (pos - block));
+        if (hits) {
+            return Py_MAX(block + highest_bit(hits), floor);
+        }
+    }
+    return floor;
+}
+
 INLINED Py_ssize_t
 count_in_blocks(Py_ssize_t *pos, const char *data, int width, Py_ssize_t stop)
 {
@@ -235,7 +250,7 @@ Py_ssize_t
 scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
 #ifdef HAS_VECTORS
-    if (has_vectors && stop >= HALF) {
+    if (has_vectors && stop >= HALF && text->width != JOINED) {
         bool is_long = stop - pos > 4 * STRIDE_BYTES && landmark->length > 1;
         return is_long && landmark->lone_needle[0]
                    ? lone_needle_by_vectors(landmark, text, pos, stop)
@@ -246,15 +261,46 @@ scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_s
                             : needle_singly(landmark, text->data, text->width, pos, stop);
 }
 
-Py_ssize_t
-scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+/* It stops at every NUL. */
+static inline Py_ssize_t
+past_stored_members(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
 #ifdef HAS_VECTORS
-    if (has_vectors && stop >= HALF && (text->width == 1 || !set->splits_wide)) {
+    bool suits_vectors = text->width == 1 || (text->width != JOINED && !set->splits_wide);
+    if (has_vectors && stop >= HALF && suits_vectors) {
         return set_by_vectors(set, text, pos, stop);
     }
 #endif
     return set_singly(set, text, pos, stop);
+}
+
+Py_ssize_t
+scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+{
+    if (!text->is_counted || !set->has_nul) {
+        return past_stored_members(set, text, pos, stop);
+    }
+    while ((pos = past_stored_members(set, text, pos, stop)) < stop &&
+           peek(text, pos) == COUNTED_NUL) {
+        do {
+            pos++;
+        } while (pos < stop && peek(text, pos) == COUNTED_NUL);
+    }
+    return pos;
+}
+
+Py_ssize_t
+scan_back_for(Py_UCS4 c, const Text *text, Py_ssize_t pos, Py_ssize_t floor)
+{
+#ifdef HAS_VECTORS
+    if (has_vectors && text->width == 1 && c < 256 && text->length >= BLOCK) {
+        return back_by_vectors(c, text->data, pos, floor);
+    }
+#endif
+    while (pos > floor && char_at(text->data, text->width, pos) != c) {
+        pos--;
+    }
+    return pos;
 }
 
 Py_ssize_t
@@ -267,7 +313,9 @@ count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop)
     }
 #endif
     for (; pos < stop; pos++) {
-        count += char_at(text->data, text->width, pos) == '\n';
+        if (char_at(text->data, text->width, pos) == '\n') {
+            count++;
+        }
     }
     return count;
 }

@@ -2,8 +2,8 @@
  *
  * The landmark skips text, and the greedy path is tried at the first possible start. Failing that,
  * the forward DFA says whether there is a match and where it ends, and the reverse DFA finds its
- * start. Groups come from the backtracker, or from the Pike VM if the span is too long. With
- * back-references, the backtracker has the last word. */
+ * start. Groups come from the backtracker, or from the Pike VM if the span is too long. POSIX's
+ * may need a division of the match. With back-references, the backtracker has the last word. */
 
 #include "matchers.h"
 
@@ -68,9 +68,9 @@ find_span(Search *search, Py_ssize_t pos, Span *span)
 }
 
 static Outcome
-find_groups(Search *search, Span span, Py_ssize_t *slots)
+find_groups(Search *search, Span span, bool are_wanted, Py_ssize_t *slots)
 {
-    Outcome outcome = search->program->slots > 2 ? backtrack_span(search, span, slots) : FOUND;
+    Outcome outcome = are_wanted ? backtrack_span(search, span, slots) : FOUND;
     slots[0] = span.start;
     slots[1] = span.end;
     return outcome == OUT_OF_ROOM ? pike_find_groups(search, slots) : outcome;
@@ -96,10 +96,12 @@ search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
     return outcome;
 }
 
-Outcome
-search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
+/* The match, with the groups of the first path to its end if they are wanted. */
+SPECIALIZED Outcome
+find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
 {
     const Program *program = search->program;
+    bool wants_groups = program->slots > 2 && !(hints & SPAN_ONLY);
     Span span;
     Outcome outcome;
     if (program->has_backrefs) {
@@ -107,7 +109,7 @@ search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
     }
     if (program->literal && !is_bounded(search)) {
         outcome = find_literal(search, pos, &span);
-        return outcome == FOUND ? find_groups(search, span, slots) : outcome;
+        return outcome == FOUND ? find_groups(search, span, wants_groups, slots) : outcome;
     }
     if (!is_bounded(search) && (outcome = find_possible_start(search, &pos)) != FOUND) {
         return outcome;
@@ -117,11 +119,46 @@ search_find(Search *search, Py_ssize_t pos, bool likely, Py_ssize_t *slots)
         return outcome;
     }
     /* The DFA would only confirm what the backtracker has to find out anyway. */
-    if (likely && program->slots > 2 && program->size <= SMALL_PROGRAM &&
+    if (hints & LIKELY && wants_groups && program->size <= SMALL_PROGRAM &&
         search->text.length - pos <= search->limits->short_text &&
         (outcome = backtrack_from(search, pos, 0, slots)) != OUT_OF_ROOM) {
         return outcome;
     }
     outcome = find_span(search, pos, &span);
-    return outcome == FOUND ? find_groups(search, span, slots) : outcome;
+    return outcome == FOUND ? find_groups(search, span, wants_groups, slots) : outcome;
+}
+
+/* Change to the first path that has no assertion at the match's end, if there is such a path. */
+static Outcome
+shun_last_assertion(Search *search, Py_ssize_t *slots)
+{
+    Py_ssize_t others[MAX_SLOTS];
+    Text whole = search->text;
+    search->text.length = slots[1];
+    search->text.after = NO_ASSERTIONS;
+    Outcome outcome = backtrack_span(search, (Span){slots[0], slots[1]}, others);
+    if (outcome == OUT_OF_ROOM) {
+        others[0] = slots[0];
+        others[1] = slots[1];
+        outcome = pike_find_groups(search, others);
+    }
+    search->text = whole;
+    if (outcome == FOUND && others[1] == slots[1]) {
+        memcpy(slots, others, search->program->slots * sizeof *slots);
+    }
+    return outcome == FAILED ? FAILED : FOUND;
+}
+
+Outcome
+search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
+{
+    const Program *program = search->program;
+    Outcome outcome = find_match(search, pos, program->whole ? SPAN_ONLY : hints, slots);
+    if (outcome != FOUND || hints & SPAN_ONLY) {
+        return outcome;
+    }
+    if (program->whole) {
+        return divide(search, slots);
+    }
+    return program->shuns_last_assertion ? shun_last_assertion(search, slots) : FOUND;
 }

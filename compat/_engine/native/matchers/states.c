@@ -12,8 +12,24 @@
 #define CELLS_PER_FAR (sizeof(FarTransition) / sizeof(uint32_t))
 
 /* The GIL guards these. */
-static DfaCache *newest;
-static size_t all_bytes;
+static DfaCache **holders; /* of states */
+static size_t holder_count, holder_capacity, all_bytes;
+
+static int
+add_holder(DfaCache *cache)
+{
+    if (holder_count == holder_capacity) {
+        size_t capacity = 2 * holder_capacity + 64;
+        DfaCache **grown = PyMem_RawRealloc(holders, capacity * sizeof *holders);
+        if (!grown) {
+            return -1;
+        }
+        holders = grown;
+        holder_capacity = capacity;
+    }
+    holders[cache->place = holder_count++] = cache;
+    return 0;
+}
 
 static void
 drop_states(DfaCache *cache)
@@ -22,8 +38,32 @@ drop_states(DfaCache *cache)
         PyMem_Free(cache->dfas[kind].cells);
         cache->dfas[kind] = (Dfa){0};
     }
+    if (cache->bytes) {
+        DfaCache *moved = holders[--holder_count];
+        holders[moved->place = cache->place] = moved;
+    }
     all_bytes -= cache->bytes;
     cache->bytes = 0;
+}
+
+/* Drop at random, so that a program which goes round too many patterns still keeps most. */
+static void
+make_room(size_t added, size_t limit)
+{
+    static uint64_t chance = 1;
+    for (size_t passed = 0; all_bytes + added > limit && passed < holder_count;) {
+        if (!passed) {
+            chance = chance * 48271 % 0x7FFFFFFF;
+        }
+        DfaCache *cache = holders[(chance + passed) % holder_count];
+        if (cache->in_use) {
+            passed++;
+        }
+        else {
+            drop_states(cache);
+            passed = 0;
+        }
+    }
 }
 
 void
@@ -33,10 +73,6 @@ dfa_cache_free(DfaCache *cache)
         return;
     }
     drop_states(cache);
-    *(cache->newer ? &cache->newer->older : &newest) = cache->older;
-    if (cache->older) {
-        cache->older->newer = cache->newer;
-    }
     PyMem_Free(cache->first_source);
     PyMem_Free(cache);
 }
@@ -55,11 +91,7 @@ cache_new(const Program *program)
     const Classes *classes = &program->classes;
     cache->row_length = classes->count <= LONGEST_ROW ? classes->count : classes->of_byte[255] + 1u;
     cache->in_use = true;
-    cache->older = newest;
-    if (newest) {
-        newest->newer = cache;
-    }
-    return newest = cache;
+    return cache;
 }
 
 static int
@@ -72,7 +104,8 @@ need_cache(Search *search)
     return 0;
 }
 
-int
+/* Make `search->cache`, and its index of sources. */
+static int
 index_sources(Search *search)
 {
     if (need_cache(search) < 0 || search->cache->sources) {
@@ -133,15 +166,10 @@ grow(const Search *search, Dfa *dfa, size_t capacity)
 {
     size_t added =
         sizeof(uint32_t) * (all_cells(search, capacity) - all_cells(search, dfa->capacity));
-    if (all_bytes + added > (size_t)search->limits->all_dfas_bytes) {
-        for (DfaCache *other = newest; other; other = other->older) {
-            if (!other->in_use) {
-                drop_states(other);
-            }
-        }
-    }
+    make_room(added, (size_t)search->limits->all_dfas_bytes);
     uint32_t *cells = PyMem_New(uint32_t, all_cells(search, capacity));
-    if (!cells) {
+    if (!cells || (!search->cache->bytes && add_holder(search->cache) < 0)) {
+        PyMem_Free(cells);
         return -1;
     }
     PyMem_Free(dfa->cells);
@@ -210,6 +238,7 @@ intern(Search *search, Dfa *dfa, uint32_t count, uint32_t flags, bool *emptied)
     dfa->used += needed;
     uint32_t *cells = dfa->cells + state;
     uint32_t *bucket = bucket_of(dfa, hash);
+    cells[ON_NUL] = UNKNOWN;
     cells[NEXT_IN_BUCKET] = *bucket;
     cells[THREAD_COUNT] = count;
     cells[FLAGS] = flags;
@@ -381,7 +410,10 @@ dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c)
     }
     target |= step.matched ? MATCHED : 0;
     uint32_t class = class_of(&program->classes, 4, c);
-    if (!emptied && class < cache->row_length) {
+    if (!emptied && c == COUNTED_NUL) {
+        (dfa->cells + state)[ON_NUL] = target;
+    }
+    else if (!emptied && class < cache->row_length) {
         dfa->cells[state + class] = target;
     }
     else if (!emptied) {

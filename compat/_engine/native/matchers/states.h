@@ -10,8 +10,9 @@
 typedef enum { FIRST, FROM_START, REVERSE, DFA_KINDS } DfaKind;
 
 /* A state is an index into `cells`. Its row of transitions starts there, one for each class, and
- * its threads follow them. These three cells come just before it. */
-enum { NEXT_IN_BUCKET = -3, THREAD_COUNT = -2, FLAGS = -1, HEADER_CELLS = 3 };
+ * its threads follow them. These cells come just before it. The first is the transition for
+ * a counted NUL, which has no class. */
+enum { ON_NUL = -4, NEXT_IN_BUCKET = -3, THREAD_COUNT = -2, FLAGS = -1, HEADER_CELLS = 4 };
 
 /* FLAGS holds the context of the character last read, that of the edge towards which the walk
  * goes, and whether a new match may yet start. */
@@ -48,7 +49,7 @@ struct DfaCache {
     uint32_t *first_source, *sources;
     size_t bytes;
     bool in_use;
-    DfaCache *newer, *older; /* all caches, for the limit on their total */
+    size_t place; /* in the list of all the caches that hold states, if `bytes` is not 0 */
 };
 
 static inline FarTransition *
@@ -70,8 +71,6 @@ uint32_t dfa_add_start(Search *search, DfaKind kind, unsigned behind, unsigned e
 uint32_t dfa_stop_seeking(Search *search, uint32_t state);
 uint32_t dfa_add_transition(Search *search, DfaKind kind, uint32_t state, Py_UCS4 c);
 
-/* Make `search->cache`, and its index of sources. */
-int index_sources(Search *search);
 void dfa_cache_free(DfaCache *cache);
 
 #endif

@@ -31,7 +31,7 @@ add_edges_of(Classes *classes, const Set *set)
 static int
 collect_edges(Classes *classes, const Program *program)
 {
-    size_t most = program->word.edge_count;
+    size_t most = program->word.edge_count + program->newlines.edge_count;
     for (uint32_t pc = 0; pc < program->size; pc++) {
         most += program->code[pc].opcode == CHAR && program->code[pc].operand >= 255 ? 2 : 0;
     }
@@ -44,7 +44,7 @@ collect_edges(Classes *classes, const Program *program)
 
     add_edge(classes, 1);
     if (program->has_assertions) {
-        add_edges_of(classes, &any_in_line);
+        add_edges_of(classes, &program->newlines);
         add_edges_of(classes, &program->word);
     }
     for (uint32_t pc = 0; pc < program->size; pc++) {

@@ -4,6 +4,7 @@
 #include "program.h"
 
 #define MAX_SIZE (1 << 22)
+#define MAX_PART_DEPTH 400
 #define MOST_BITMAPS 8 /* for one program */
 
 static int
@@ -51,15 +52,16 @@ load_set(Set *set, PyObject *ranges)
     if (count < 0 || !(set->edges = allocate(2 * count, sizeof *set->edges))) {
         return -1;
     }
-    uint32_t low, high = 0;
+    uint32_t low, high, least = 0;
     for (Py_ssize_t i = 0; i < count; i++) {
         PyObject *range = PyTuple_GET_ITEM(ranges, i);
         if (tuple_length(range, 2, 2) < 0 ||
-            read_number(range, 0, high + 1, LAST_CHAR + 1, &low) < 0 ||
+            read_number(range, 0, least, LAST_CHAR + 1, &low) < 0 ||
             read_number(range, 1, low, LAST_CHAR + 1, &high) < 0) {
             return -1;
         }
         set_add(set, low, high);
+        least = high + 1;
     }
     set_finish(set);
     return 0;
@@ -117,6 +119,9 @@ load_probe(Landmark *landmark, int probe, uint8_t bucket, PyObject *chars)
     int status = load_set(&set, chars);
     for (uint32_t i = 0; status == 0 && i < set.edge_count; i += 2) {
         add_to_probe(landmark, probe, bucket, set.edges[i], set.edges[i + 1]);
+    }
+    if (set.has_nul) {
+        add_to_probe(landmark, probe, bucket, 0, 1);
     }
     PyMem_Free(set.edges);
     return status;
@@ -180,7 +185,111 @@ load_literal(Program *program, PyObject *literal)
         }
     }
     program->literal_length = length;
+    program->bytes += (size_t)length * sizeof *program->literal;
     return 0;
+}
+
+static int
+load_required(Required *required, PyObject *source)
+{
+    if (tuple_length(source, 2, 2) < 0) {
+        return -1;
+    }
+    PyObject *text = PyTuple_GET_ITEM(source, 0);
+    Py_ssize_t length = PyUnicode_Check(text) ? PyUnicode_GetLength(text) : -1;
+    if (length < 0 || length > MAX_REQUIRED) {
+        return refuse("the required text is no short str");
+    }
+    bool any_case = PyTuple_GET_ITEM(source, 1) == Py_True;
+    for (Py_ssize_t i = 0; i < length; i++) {
+        Py_UCS4 c = PyUnicode_ReadChar(text, i);
+        required->chars[i].code = c;
+        required->chars[i].case_bit = any_case && c >= 'a' && c <= 'z' ? 'a' - 'A' : 0;
+    }
+    /* The two ends, but for spaces, which are everywhere. */
+    uint32_t first = 0, last = length ? (uint32_t)length - 1 : 0;
+    while (first + 1 < last && required->chars[first].code == ' ') {
+        first++;
+    }
+    while (first + 1 < last && required->chars[last].code == ' ') {
+        last--;
+    }
+    required->probes[0] = first;
+    required->probes[1] = last;
+    required->length = (uint32_t)length;
+    return 0;
+}
+
+static int
+load_folding(Program *program, PyObject *table)
+{
+    if (!PyBytes_Check(table) || (PyBytes_GET_SIZE(table) && PyBytes_GET_SIZE(table) != 256)) {
+        return refuse("the folding is no table of 256 bytes");
+    }
+    if (PyBytes_GET_SIZE(table)) {
+        if (!(program->folding = allocate(256, 1))) {
+            return -1;
+        }
+        memcpy(program->folding, PyBytes_AS_STRING(table), 256);
+    }
+    return 0;
+}
+
+/* The code must be loaded. */
+static int
+load_part(Program *program, Part *part, PyObject *source, int depth)
+{
+    enum { KIND, ENTRY, FLOOR, FIRST_GROUP, LEAST, CHILDREN, FIELDS };
+    if (depth > MAX_PART_DEPTH) {
+        return refuse("the parts nest too deep");
+    }
+    if (tuple_length(source, FIELDS, FIELDS) < 0 ||
+        read_number(source, KIND, 0, PART_KINDS, &part->kind) < 0 ||
+        read_number(source, ENTRY, 0, program->size, &part->entry) < 0 ||
+        read_number(source, FLOOR, 1, program->size + 1, &part->floor) < 0 ||
+        read_number(source, FIRST_GROUP, 0, program->slots / 2, &part->group) < 0 ||
+        read_number(source, LEAST, 0, MAX_SIZE, &part->least) < 0) {
+        return -1;
+    }
+    if (part->kind == PLAIN) {
+        return 0;
+    }
+    PyObject *children = PyTuple_GET_ITEM(source, CHILDREN);
+    Py_ssize_t count = tuple_length(children, 1, MAX_SIZE);
+    if (count < 0 || !(part->children = allocate(count, sizeof *part))) {
+        return -1;
+    }
+    part->count = (uint32_t)count;
+    program->bytes += part->count * sizeof *part;
+    for (Py_ssize_t i = 0; i < count; i++) {
+        if (load_part(program, &part->children[i], PyTuple_GET_ITEM(children, i), depth + 1) < 0) {
+            return -1;
+        }
+    }
+    const Part *last = &part->children[count - 1];
+    return part->kind == LOOP && last->entry < last->floor ? refuse("a loop has no code") : 0;
+}
+
+static int
+load_whole(Program *program, PyObject *whole)
+{
+    if (whole == Py_None) {
+        return 0;
+    }
+    if (program->has_backrefs) {
+        return refuse("a match with back-references cannot be divided");
+    }
+    program->whole = allocate(1, sizeof *program->whole);
+    return program->whole ? load_part(program, program->whole, whole, 0) : -1;
+}
+
+static void
+free_children(Part *part)
+{
+    for (uint32_t i = 0; i < part->count; i++) {
+        free_children(&part->children[i]);
+    }
+    PyMem_Free(part->children);
 }
 
 static int
@@ -197,6 +306,7 @@ load_sets(Program *program, PyObject *sets)
             (set->splits_wide && bitmaps++ < MOST_BITMAPS && set_map(set) < 0)) {
             return -1;
         }
+        program->bytes += sizeof *set + set->edge_count * sizeof *set->edges + set->mapped / 8;
     }
     return 0;
 }
@@ -211,6 +321,7 @@ load_code(Program *program, PyObject *code, PyObject *live)
         return -1;
     }
     program->size = (uint32_t)Py_SIZE(code);
+    program->bytes += program->size * sizeof *program->code;
     program->has_backrefs = Py_SIZE(live) > 0;
     uint32_t live_slots = Py_MIN(program->slots, MAX_LIVE_SLOTS);
     for (uint32_t pc = 0; pc < program->size; pc++) {
@@ -236,8 +347,8 @@ int
 program_load(Program *program, PyObject *source)
 {
     enum {
-        CODE, SETS, WORD_CHARS, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS, FOLDS,
-        ANCHORED, LITERAL, LANDMARK, FIELDS
+        CODE, SETS, WORD_CHARS, NEWLINES, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS,
+        FOLDING, SHUNS_LAST_ASSERTION, WHOLE, ANCHORED, LITERAL, LANDMARK, REQUIRED, FIELDS
     };
     if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
@@ -245,7 +356,7 @@ program_load(Program *program, PyObject *source)
     PyObject **fields = PySequence_Fast_ITEMS(source);
     program->longest = fields[LONGEST] == Py_True;
     program->has_empty_turns = fields[EMPTY_TURNS] == Py_True;
-    program->folds = fields[FOLDS] == Py_True;
+    program->shuns_last_assertion = fields[SHUNS_LAST_ASSERTION] == Py_True;
     program->anchored = fields[ANCHORED] == Py_True;
     if (read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
         (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
@@ -254,7 +365,10 @@ program_load(Program *program, PyObject *source)
         read_number(source, ENTRY, 0, program->size, &program->entry) < 0 ||
         load_echo(program, fields[ECHO_AT]) < 0 ||
         (program->has_assertions && load_set(&program->word, fields[WORD_CHARS]) < 0) ||
-        load_literal(program, fields[LITERAL]) < 0 ||
+        (program->has_assertions && load_set(&program->newlines, fields[NEWLINES]) < 0) ||
+        (program->has_backrefs && load_folding(program, fields[FOLDING]) < 0) ||
+        load_whole(program, fields[WHOLE]) < 0 || load_literal(program, fields[LITERAL]) < 0 ||
+        load_required(&program->required, fields[REQUIRED]) < 0 ||
         (fields[LANDMARK] != Py_None && load_landmark(&program->landmark, fields[LANDMARK]) < 0)) {
         return -1;
     }
@@ -270,7 +384,13 @@ program_free(Program *program)
     }
     PyMem_Free(program->sets);
     PyMem_Free(program->code);
+    if (program->whole) {
+        free_children(program->whole);
+    }
+    PyMem_Free(program->whole);
+    PyMem_Free(program->folding);
     PyMem_Free(program->word.edges);
+    PyMem_Free(program->newlines.edges);
     PyMem_Free(program->never_first.edges);
     PyMem_Free(program->classes.wide_edges);
     PyMem_Free(program->classes.pages);

@@ -76,14 +76,14 @@ find_bounds(Program *program)
     for (uint32_t pc = 0; pc < program->size; pc++) {
         Instruction *here = &code[pc];
         const Instruction *next = &code[here->following];
-        uint32_t lowest = 0, highest = LAST_CHAR;
+        uint32_t lowest = 0, highest = COUNTED_NUL;
         if (here->opcode == CHAR) {
             lowest = highest = here->operand;
         }
         else if (here->opcode == SET && program->sets[here->operand].edge_count) {
             const Set *set = &program->sets[here->operand];
             lowest = set->edges[0];
-            highest = set->edges[set->edge_count - 1] - 1;
+            highest = set->has_nul ? COUNTED_NUL : set->edges[set->edge_count - 1] - 1;
         }
         else if (here->opcode == SAVE || here->opcode == ASSERT) {
             lowest = next->lowest;
@@ -154,6 +154,7 @@ find_never_first(Program *program)
         low = end;
     }
     set_finish(set);
+    program->bytes += 128 * sizeof *set->edges;
     return 0;
 }
 
@@ -165,7 +166,9 @@ find_borders(LiteralChar *literal, Py_ssize_t length)
         while (border && literal[border].code != literal[i].code) {
             border = literal[border - 1].border;
         }
-        border += literal[border].code == literal[i].code;
+        if (literal[border].code == literal[i].code) {
+            border++;
+        }
         literal[i].border = border;
     }
 }
@@ -177,9 +180,12 @@ program_prepare(Program *program)
     find_optional_slots(program);
     find_borders(program->literal, program->literal_length);
     find_bounds(program);
-    if (find_never_first(program) < 0 || classes_find(&program->classes, program) < 0) {
+    Classes *classes = &program->classes;
+    if (find_never_first(program) < 0 || classes_find(classes, program) < 0) {
         PyErr_NoMemory();
         return -1;
     }
+    program->bytes += classes->wide_edge_count * sizeof *classes->wide_edges +
+                      (classes->page_of[255] + 1u) * sizeof *classes->pages;
     return 0;
 }

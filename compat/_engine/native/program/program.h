@@ -39,7 +39,24 @@ typedef struct {
     uint32_t code, border;
 } LiteralChar;
 
-/* Characters of one class are alike to every instruction. Class 0 is NUL alone. */
+/* A short text that every match holds. Characters match where `c | case_bit` is their `code`. */
+#define MAX_REQUIRED 24
+typedef struct {
+    uint32_t length;
+    uint32_t probes[2]; /* the offsets at which to compare first */
+    struct {
+        uint32_t code : 24, case_bit : 8;
+    } chars[MAX_REQUIRED];
+} Required;
+
+enum { PLAIN, GROUP, SEQUENCE, TURNS, LOOP, CHOICE, PART_KINDS };
+
+typedef struct Part {
+    uint32_t kind, entry, floor, group, least, count;
+    struct Part *children;
+} Part;
+
+/* Characters of one class are alike to every instruction. Class 0 is the end of the text. */
 typedef struct {
     uint32_t count;
     uint8_t of_byte[256];
@@ -50,19 +67,25 @@ typedef struct {
     uint16_t (*pages)[256];
 } Classes;
 
+/* What rules most lines out comes first, so that a program which meets such a line is barely read. */
 typedef struct {
+    bool anchored;
+    Required required;
     Instruction *code;
     Set *sets;
     uint32_t size, set_count, entry, slots;
     uint32_t echoed, echo;
     uint32_t rows;                        /* joins that are remembered by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
-    bool longest, has_empty_turns, folds, anchored, has_backrefs, has_assertions, has_splits;
+    bool longest, has_empty_turns, shuns_last_assertion, has_backrefs, has_assertions, has_splits;
+    uint8_t *folding; /* 256 codes, or NULL */
+    Part *whole;      /* or NULL */
+    size_t bytes;     /* of what was allocated for it */
     LiteralChar *literal;
     Py_ssize_t literal_length;
     Landmark landmark;
     Classes classes;
-    Set word;
+    Set word, newlines;
     Set never_first; /* characters with which no match starts */
     /* The slots that a path may leave alone or set twice. The others need no undoing after a
      * failure, since whichever path goes on will set them again before they are read. */
@@ -89,15 +112,18 @@ class_of(const Classes *classes, int width, Py_UCS4 c)
     return classes->of_byte[255] + edges_up_to(classes->wide_edges, classes->wide_edge_count, c);
 }
 
-/* The context of a character, or for a NUL that of the edge. */
+/* The context of a character, or for the end of the text that of the edge. */
 static inline unsigned
 context_of(const Program *program, Py_UCS4 c, unsigned edge)
 {
-    return set_has(&program->word, c) ? WORD : c == 0 ? edge : c == '\n' ? NEWLINE : OTHER;
+    if (set_has(&program->word, c)) {
+        return WORD;
+    }
+    return c == 0 ? edge : set_has(&program->newlines, c) ? NEWLINE : OTHER;
 }
 
 static inline bool
-holds_between(uint32_t table, unsigned before, unsigned after)
+holds_between(uint64_t table, unsigned before, unsigned after)
 {
     return table >> (CONTEXTS * before + after) & 1;
 }

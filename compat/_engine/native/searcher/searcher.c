@@ -58,6 +58,21 @@ refuse_start(const Call *call, const Scope *scope)
     return -1;
 }
 
+/* Where it lies in one half, the part is a plain text, which is far quicker to search. */
+Text
+joined_part(Text halves[2], Py_ssize_t start, Py_ssize_t end)
+{
+    Py_ssize_t seam = halves[0].length;
+    if (end <= seam) {
+        return text_part(halves[0], start, end);
+    }
+    if (start >= seam) {
+        return text_part(halves[1], start - seam, end - seam);
+    }
+    halves[0] = text_part(halves[0], start, seam);
+    return (Text){halves, end - start, JOINED, EDGE, EDGE, true};
+}
+
 static PyObject *
 searcher_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
 {
@@ -108,61 +123,71 @@ slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
     return tuple;
 }
 
-static PyObject *
-slots_or_none(const Searcher *self, Outcome outcome, const Py_ssize_t *slots)
+static Outcome
+find_in_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequel,
+               const Scope *scope, int hints, Py_ssize_t *slots)
 {
-    if (outcome != FOUND) {
-        return outcome == FAILED ? NULL : Py_NewRef(Py_None);
+    Subject second;
+    Call call;
+    Outcome outcome = FAILED;
+    if (subject_open(&second, sequel) < 0) {
+        return FAILED;
     }
-    return slots_as_tuple(slots, self->program.slots);
+    if (call_begin(&call, self, string) == 0) {
+        Text *text = &call.search.text;
+        call.halves[0] = text_part(*text, 0, Py_MAX(Py_MIN(seam, text->length), 0));
+        call.halves[1] = subject_text(&second);
+        Py_ssize_t length = call.halves[0].length + call.halves[1].length;
+        *text = (Text){call.halves, length, JOINED, EDGE, EDGE, true};
+        outcome = call_find(&call, scope, hints, slots);
+        call_end(&call);
+    }
+    subject_close(&second);
+    return outcome;
 }
 
-static bool
-are_contexts(int before, int after, int highest)
+/* For PyArg_ParseTuple. An int too large for an offset lies beyond every string all the same. */
+static int
+read_clamped(PyObject *number, void *offset)
 {
-    if (before < 0 || before > highest || after < 0 || after > highest) {
-        PyErr_SetString(PyExc_ValueError, "there is no such context");
-        return false;
-    }
-    return true;
+    *(Py_ssize_t *)offset = PyNumber_AsSsize_t(number, NULL);
+    return !PyErr_Occurred();
 }
 
 static PyObject *
 search(PyObject *object, PyObject *args)
 {
     Searcher *self = (Searcher *)object;
-    PyObject *string;
-    Py_ssize_t slots[MAX_SLOTS];
+    PyObject *string, *sequel = Py_None;
+    Py_ssize_t slots[MAX_SLOTS], seam = 0;
     Scope scope = whole_string;
-    if (!PyArg_ParseTuple(args, "O|O!iinn:search", &string, &PyLong_Type, &scope.given,
-                          &scope.before, &scope.after, &scope.end, &scope.last) ||
-        !are_contexts(scope.before, scope.after, INSIDE)) {
+    int wants_groups = true;
+    if (!PyArg_ParseTuple(args, "O|O!iiO&O&pnO:search", &string, &PyLong_Type, &scope.given,
+                          &scope.before, &scope.after, read_clamped, &scope.end, read_clamped,
+                          &scope.last, &wants_groups, &seam, &sequel)) {
         return NULL;
     }
+    if ((unsigned)scope.before > INSIDE || (unsigned)scope.after > INSIDE) {
+        return PyErr_Format(PyExc_ValueError, "there is no such context");
+    }
     scope.start = offset_of(scope.given);
-    return slots_or_none(self, searcher_find(self, string, &scope, slots), slots);
+    int hints = wants_groups ? 0 : SPAN_ONLY;
+    Outcome outcome = sequel == Py_None
+                          ? searcher_find(self, string, &scope, hints, slots)
+                          : find_in_joined(self, string, seam, sequel, &scope, hints, slots);
+    if (outcome != FOUND) {
+        return outcome == FAILED ? NULL : Py_NewRef(Py_None);
+    }
+    return slots_as_tuple(slots, wants_groups ? self->program.slots : 2);
 }
 
 static PyObject *
-boundaries(PyObject *object, PyObject *args)
+size_in_bytes(PyObject *object, PyObject *Py_UNUSED(nothing))
 {
-    Searcher *self = (Searcher *)object;
-    PyObject *text;
-    Py_ssize_t slots[MAX_SLOTS];
-    Span span;
-    int before, after;
-    Call call;
-    if (!PyArg_ParseTuple(args, "Unnii:boundaries", &text, &span.start, &span.end, &before,
-                          &after) ||
-        !are_contexts(before, after, CUT) || call_begin(&call, self, text) < 0) {
-        return NULL;
-    }
-    call.search.text.before = (uint8_t)before;
-    call.search.text.after = (uint8_t)after;
-    bool is_inside = span.start >= 0 && span.end <= call.search.text.length;
-    Outcome outcome = is_inside ? find_boundaries(&call.search, span, slots) : NOT_FOUND;
-    call_end(&call);
-    return slots_or_none(self, outcome, slots);
+    const Program *program = &((Searcher *)object)->program;
+    /* A search will add working space, and an index for going backwards. */
+    size_t later = sizeof(DfaCache) + 6 * sizeof(uint32_t) * program->size;
+    return PyLong_FromSize_t(sizeof(Searcher) + program->bytes + later);
 }
 
 static PyObject *
@@ -199,7 +224,7 @@ lines(PyObject *self, PyObject *args)
 static PyMethodDef searcher_methods[] = {
     {"matches", matches, METH_O, NULL},
     {"search", search, METH_VARARGS, NULL},
-    {"boundaries", boundaries, METH_VARARGS, NULL},
+    {"__sizeof__", size_in_bytes, METH_NOARGS, NULL},
     {"split", split, METH_VARARGS, NULL},
     {"replace", replace, METH_VARARGS, NULL},
     {"lines", lines, METH_VARARGS, NULL},

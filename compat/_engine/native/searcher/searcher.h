@@ -29,6 +29,7 @@ typedef struct {
     Searcher *searcher;
     Subject subject;
     Search search;
+    Text halves[2]; /* of a text that is JOINED */
 } Call;
 
 static inline int
@@ -101,7 +102,7 @@ typedef struct {
     Py_ssize_t start;
     PyObject *given; /* the int that `start` came from, for an error; borrowed, and NULL for 0 */
     int before, after;
-    Py_ssize_t end, last;
+    Py_ssize_t end, last; /* With an end below PY_SSIZE_T_MAX, the string is counted. */
 } Scope;
 
 #define INSIDE CONTEXTS
@@ -116,6 +117,8 @@ extern const Scope whole_string;
 
 int refuse_start(const Call *call, const Scope *scope);
 
+Text joined_part(Text halves[2], Py_ssize_t start, Py_ssize_t end);
+
 /* Make the scope the whole text of the search. */
 static inline int
 call_narrow(Call *call, const Scope *scope)
@@ -126,63 +129,88 @@ call_narrow(Call *call, const Scope *scope)
     if (UNLIKELY((size_t)start > (size_t)text->length)) {
         return refuse_start(call, scope);
     }
+    bool is_counted = text->is_counted = scope->end < PY_SSIZE_T_MAX;
     unsigned before = (unsigned)scope->before, after = (unsigned)scope->after;
-    if (UNLIKELY(before == INSIDE || after == INSIDE)) {
-        before = before == INSIDE ? context_of(search->program, peek(text, start - 1), OTHER) : before;
-        after = after == INSIDE ? context_of(search->program, peek(text, end), OTHER) : after;
+    if (UNLIKELY(before == INSIDE)) {
+        before = context_of(search->program, peek(text, start - 1), OTHER);
     }
-    const char *data = (const char *)text->data + start * text->width;
-    *text = (Text){data, end - start, text->width, (uint8_t)before, (uint8_t)after};
+    if (UNLIKELY(after == INSIDE)) {
+        after = context_of(search->program, peek(text, end), OTHER);
+    }
+    Text part = UNLIKELY(text->width == JOINED) ? joined_part(call->halves, start, end)
+                                                : text_part(*text, start, end);
+    *text = (Text){part.data, part.length, part.width, (uint8_t)before, (uint8_t)after, is_counted};
     search->last = Py_MAX(scope->last, start) - start;
     return 0;
 }
 
 /* search_find within the scope, with slots that count from the subject's beginning. */
 static inline Outcome
-call_find(Call *call, const Scope *scope, bool likely, Py_ssize_t *slots)
+call_find(Call *call, const Scope *scope, int hints, Py_ssize_t *slots)
 {
     if (call_narrow(call, scope) < 0) {
         return FAILED;
     }
-    Outcome outcome = search_find(&call->search, 0, likely, slots);
-    uint32_t count = scope->start && outcome == FOUND ? call->search.program->slots : 0;
-    for (uint32_t slot = 0; slot < count; slot++) {
-        slots[slot] += slots[slot] == UNSET ? 0 : scope->start;
+    Outcome outcome = search_find(&call->search, 0, hints, slots);
+    if (scope->start && outcome == FOUND) {
+        uint32_t count = hints & SPAN_ONLY ? 2 : call->search.program->slots;
+        for (uint32_t slot = 0; slot < count; slot++) {
+            slots[slot] += slots[slot] == UNSET ? 0 : scope->start;
+        }
     }
     return outcome;
 }
 
-/* Most lines hold no needle, or open with the wrong character. In a plain string, finding that out
- * runs no other code, and so needs no Call.
+/* Whether the object is a string that the searcher takes, and that can be read as it stands. */
+static inline bool
+read_plainly(const Searcher *searcher, PyObject *string, Text *text)
+{
+    if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string)) {
+        *text = text_of_str(string);
+        return searcher->takes_str;
+    }
+    if (PyBytes_CheckExact(string)) {
+        *text = text_of_bytes(string);
+        return searcher->takes_bytes;
+    }
+    return false;
+}
+
+/* A line that has the landmark's needle most likely has a text as short as this too. */
+#define LONGEST_IMPLIED PROBES
+/* In short texts: how long a line may be read whole for its required text. */
+#define LONGEST_LINE 8
+
+/* Most lines hold no needle, or lack the required text, or open with the wrong character. In a plain
+ * string, finding that out runs no other code, and so needs no Call.
  * If there may be a match, `*needle` is what Search.first_needle should be. */
 static inline bool
-is_ruled_out(const Searcher *searcher, PyObject *string, Py_ssize_t *needle)
+is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssize_t *needle)
 {
-    const Landmark *landmark = &searcher->program.landmark;
+    const Program *program = &searcher->program;
+    const Landmark *landmark = &program->landmark;
+    Py_ssize_t short_text = searcher->settings->limits.short_text;
+    uint32_t implied = 1;
     Text text;
-    const bool anchored = searcher->program.anchored;
     *needle = UNSET;
-    if (!anchored && (!landmark->length || landmark->before_line)) {
+    if (!read_plainly(searcher, string, &text)) {
         return false;
     }
-    if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string) && searcher->takes_str) {
-        text = text_of_str(string);
+    if (program->anchored) {
+        if (set_has(&program->never_first, peek(&text, 0))) {
+            return true;
+        }
     }
-    else if (PyBytes_CheckExact(string) && searcher->takes_bytes) {
-        text = text_of_bytes(string);
+    else if (landmark->length && !landmark->before_line && text.length <= short_text) {
+        Py_ssize_t bound = text.length - landmark->length + 1;
+        *needle = scan_for_needle(landmark, &text, 0, bound);
+        if (*needle >= bound || (!is_counted && !peek(&text, *needle))) {
+            return true;
+        }
+        implied = LONGEST_IMPLIED;
     }
-    else {
-        return false;
-    }
-    if (anchored) {
-        return set_has(&searcher->program.never_first, peek(&text, 0));
-    }
-    if (text.length > searcher->settings->limits.short_text) {
-        return false;
-    }
-    Py_ssize_t bound = text.length - landmark->length + 1;
-    *needle = scan_for_needle(landmark, &text, 0, bound);
-    return *needle >= bound || !peek(&text, *needle);
+    return program->required.length > implied && text.length / LONGEST_LINE <= short_text &&
+           !holds_required(&program->required, &text);
 }
 
 static inline Outcome
@@ -190,7 +218,7 @@ searcher_matches(Searcher *searcher, PyObject *string)
 {
     Py_ssize_t needle, end;
     Call call;
-    if (is_ruled_out(searcher, string, &needle)) {
+    if (is_ruled_out(searcher, string, false, &needle)) {
         return NOT_FOUND;
     }
     if (call_begin(&call, searcher, string) < 0) {
@@ -204,18 +232,19 @@ searcher_matches(Searcher *searcher, PyObject *string)
 
 /* Without `slots`, it only says whether there is a match. */
 static inline Outcome
-searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, Py_ssize_t *slots)
+searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, int hints,
+              Py_ssize_t *slots)
 {
     Py_ssize_t needle = UNSET, end;
     Call call;
-    if (!scope->start && is_ruled_out(searcher, string, &needle)) {
+    if (!scope->start && is_ruled_out(searcher, string, scope->end < PY_SSIZE_T_MAX, &needle)) {
         return NOT_FOUND;
     }
     if (call_begin(&call, searcher, string) < 0) {
         return FAILED;
     }
     call.search.first_needle = scope->end < call.search.text.length ? UNSET : needle;
-    Outcome outcome = slots                           ? call_find(&call, scope, false, slots)
+    Outcome outcome = slots                           ? call_find(&call, scope, hints, slots)
                       : call_narrow(&call, scope) < 0 ? FAILED
                                                       : search_any(&call.search, 0, &end);
     call_end(&call);

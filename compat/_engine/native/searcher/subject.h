@@ -35,7 +35,8 @@ subject_text(const Subject *subject)
 {
     if (UNLIKELY(subject->has_view)) {
         /* An empty buffer's pointer may be null, on which even memchr is undefined. */
-        return (Text){subject->view.len ? subject->view.buf : "", subject->view.len, 1, EDGE, EDGE};
+        const void *data = subject->view.len ? subject->view.buf : "";
+        return (Text){data, subject->view.len, 1, EDGE, EDGE, false};
     }
     return subject->is_str ? text_of_str(subject->object) : text_of_bytes(subject->object);
 }

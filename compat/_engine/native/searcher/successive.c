@@ -37,7 +37,7 @@ matches_next(Matches *matches)
         if (spend(&search->work_left, MATCH_WORK) < 0) {
             return FAILED;
         }
-        Outcome outcome = search_find(search, matches->pos, false, slots);
+        Outcome outcome = search_find(search, matches->pos, SPAN_ONLY, slots);
         if (outcome != FOUND) {
             return outcome;
         }

@@ -7,6 +7,12 @@ Set any_char, any_in_line;
 void
 set_add(Set *set, uint32_t low, uint32_t high)
 {
+    if (low == 0) {
+        set->has_nul = true;
+        if (++low > high) {
+            return;
+        }
+    }
     set->edges[set->edge_count++] = low;
     set->edges[set->edge_count++] = high + 1;
     if (low < 256) {
@@ -58,10 +64,10 @@ sets_init(void)
         return;
     }
     any_char.edges = edges;
-    set_add(&any_char, 1, LAST_CHAR);
+    set_add(&any_char, 0, LAST_CHAR);
     set_finish(&any_char);
     any_in_line.edges = edges + 2;
-    set_add(&any_in_line, 1, '\n' - 1);
+    set_add(&any_in_line, 0, '\n' - 1);
     set_add(&any_in_line, '\n' + 1, LAST_CHAR);
     set_finish(&any_in_line);
 }

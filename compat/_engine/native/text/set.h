@@ -1,16 +1,15 @@
-/* A set of characters, which never holds NUL. */
+/* A set of characters. It never holds 0, the end of a text, but it can hold COUNTED_NUL. */
 
 #ifndef COMPAT_SET_H
 #define COMPAT_SET_H
 
 #include "text.h"
 
-#define LAST_CHAR 0x10FFFF
-
 typedef struct {
     uint8_t has[256];
     uint32_t *edges; /* the code points at which membership flips, in order */
     uint32_t edge_count;
+    bool has_nul;
 
     /* `set_finish` derives the rest. */
     uint8_t by_nibble[2][16]; /* `has` again: bit b >> 4 & 7 of [b >> 7][b & 15] is the byte b */
@@ -21,7 +20,7 @@ typedef struct {
     uint32_t mapped;
 } Set;
 
-/* Add the next range, in order. `edges` must have room. */
+/* Add the next range, in order. `edges` must have room. In a range, 0 is the counted NUL. */
 void set_add(Set *set, uint32_t low, uint32_t high);
 void set_finish(Set *set);
 /* Spend up to 8 KiB to save wide characters a search of the edges. */
@@ -52,6 +51,9 @@ set_has(const Set *set, Py_UCS4 c)
 {
     if (c < 256) {
         return set->has[c];
+    }
+    if (c == COUNTED_NUL) {
+        return set->has_nul;
     }
     return c < set->mapped ? set->bitmap[c / 8] >> c % 8 & 1
                            : edges_up_to(set->edges, set->edge_count, c) & 1;

@@ -4,6 +4,15 @@
 
 static PyObject *idle_code, *idle_globals;
 
+Py_UCS4
+joined_char_at(const Text halves[2], Py_ssize_t pos)
+{
+    if (pos < halves[0].length) {
+        return PyUnicode_READ(halves[0].width, halves[0].data, pos);
+    }
+    return PyUnicode_READ(halves[1].width, halves[1].data, pos - halves[0].length);
+}
+
 int
 pauses_init(void)
 {

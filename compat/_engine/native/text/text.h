@@ -26,22 +26,36 @@ typedef enum { FAILED = -1, NOT_FOUND, FOUND, OUT_OF_ROOM, UNDECIDED } Outcome;
 #define UNSET (-1)
 
 /* The contexts of an assertion, as in _syntax/tree.py. */
-enum { EDGE, NEWLINE, WORD, OTHER, CUT, CONTEXTS };
+enum { EDGE, NEWLINE, WORD, OTHER, CUT, CONTEXTS, NO_ASSERTIONS = 32 };
 
-/* The string ends at `length` or at a NUL, whichever comes first. Nothing looks for that NUL in
- * advance, since a call must cost only as much as the text that it needs. A buffer's contents can
- * change during a search, so no matcher's memory safety may rest on what another has seen. */
+#define LAST_CHAR 0x10FFFF
+/* To a matcher, 0 is the end of the text. So a NUL in a counted string is read as this. */
+#define COUNTED_NUL (LAST_CHAR + 1)
+
+/* Unless it is counted, the string ends at a NUL if that comes before `length`. Nothing looks for
+ * that NUL in advance, since a call must cost only as much as the text that it needs. A buffer's
+ * contents can change during a search, so no matcher's memory safety may rest on what another has
+ * seen. */
 typedef struct {
     const void *data;
     Py_ssize_t length;
-    int width;             /* bytes in a character: 1, 2 or 4 */
+    int width;             /* bytes in a character: 1, 2 or 4; or JOINED */
     uint8_t before, after; /* the contexts of its two edges */
+    bool is_counted;
 } Text;
 
+/* With this width, `data` points to two Texts, which stand for one. */
+#define JOINED 0
+Py_UCS4 joined_char_at(const Text halves[2], Py_ssize_t pos);
+
+/* As it is stored. */
 SPECIALIZED Py_UCS4
 char_at(const void *data, int width, Py_ssize_t pos)
 {
-    return PyUnicode_READ(width, data, pos);
+    if (width == 1) {
+        return ((const Py_UCS1 *)data)[pos];
+    }
+    return width == JOINED ? joined_char_at(data, pos) : PyUnicode_READ(width, data, pos);
 }
 
 /* The character at any position. Outside the text lie NULs. */
@@ -51,7 +65,8 @@ peek_in(const Text *text, int width, Py_ssize_t pos)
     if (UNLIKELY((size_t)pos >= (size_t)text->length)) {
         return 0;
     }
-    return char_at(text->data, width, pos);
+    Py_UCS4 c = char_at(text->data, width, pos);
+    return UNLIKELY(!c) && text->is_counted ? COUNTED_NUL : c;
 }
 
 static inline Py_UCS4
@@ -64,13 +79,22 @@ static inline Text
 text_of_str(PyObject *string)
 {
     int width = PyUnicode_KIND(string);
-    return (Text){PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), width, EDGE, EDGE};
+    return (Text){PyUnicode_DATA(string), PyUnicode_GET_LENGTH(string), width, EDGE, EDGE, false};
 }
 
 static inline Text
 text_of_bytes(PyObject *bytes)
 {
-    return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, EDGE, EDGE};
+    return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, EDGE, EDGE, false};
+}
+
+/* The characters from `start` to `end` of a text that is not JOINED. */
+static inline Text
+text_part(Text text, Py_ssize_t start, Py_ssize_t end)
+{
+    text.data = (const char *)text.data + start * text.width;
+    text.length = end - start;
+    return text;
 }
 
 static inline int
@@ -82,6 +106,20 @@ lowest_bit(uint64_t bits)
     int index = 0;
     while (!(bits >> index & 1)) {
         index++;
+    }
+    return index;
+#endif
+}
+
+static inline int
+highest_bit(uint64_t bits)
+{
+#if defined(__GNUC__)
+    return 63 - __builtin_clzll(bits);
+#else
+    int index = 63;
+    while (!(bits >> index & 1)) {
+        index--;
     }
     return index;
 #endif
