@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import compat
-from compat import posix
+from compat import glibc, posix
 
 MB = 1_000_000
 
@@ -36,6 +36,28 @@ def _posix_spans(pattern: str, subject: str) -> list[tuple[int, int]]:
 
 def _re_exec(pattern: str, subject: str) -> object:
     return compat.re_comp(pattern) or compat.re_exec(subject)
+
+
+def _search_with_a_table(pattern: str, subject: str) -> int:
+    buffer = glibc.regex_t()
+    buffer.translate = bytes(range(256)).upper()
+    glibc.re_compile_pattern(pattern, len(pattern), buffer)
+    return glibc.re_search(buffer, subject, len(subject), 0, len(subject))
+
+
+def _count_in_two_buffers(first: bytearray, second: bytearray) -> int:
+    buffer, regs, size = glibc.regex_t(), glibc.re_registers(), len(first) + len(second)
+    glibc.re_compile_pattern("[a-z]+", 6, buffer)
+    strings = first, len(first), second, len(second)
+    count = start = 0
+    while glibc.re_search_2(buffer, *strings, start, size - start, regs, size) >= 0:
+        count, start = count + 1, regs.end[0]
+    return count
+
+
+def _words_in_two_buffers(n: int) -> Trial:
+    half = bytearray(b"word\0" * (n // 10))
+    return partial(_count_in_two_buffers, half, half), 2 * (n // 10)
 
 
 def _count_words(buffer: bytes) -> int:
@@ -94,6 +116,7 @@ CASES = {
     "every word, with start": HardCase(
         MB, lambda n: (partial(_count_words, b"word " * (n // 5)), n // 5)
     ),
+    "every word, by re_search_2": HardCase(MB, _words_in_two_buffers),
 }
 
 
@@ -109,6 +132,8 @@ LONG_LOOPS = {
     "to a needle": _on_repeats(_spans, "Q[a-z]", "", lambda n: []),
     "a DFA, both ways": _on_repeats(_spans, "aa|[a-z]*aa", "aa", lambda n: [(0, n + 2)]),
     "a loop with a group": _on_repeats(_spans, "^(ab)*", "", lambda n: [(0, n), (n - 2, n)]),
+    "with a translate table": _on_repeats(_search_with_a_table, "[ab]*c$", "cc", lambda n: n + 1),
+    "dividing a match": _on_repeats(_posix_spans, "(a|ab|b)*", "", lambda n: [(0, n), (n - 2, n)]),
     "the starts of a back-reference": _on_repeats(_re_exec, r"\(.\)\1", "", lambda n: 0),
     "a run, back, and a comparison": _on_repeats(_re_exec, r"^\(.*\)\1$", "", lambda n: 1),
 }

@@ -56,6 +56,33 @@ def count_re_search(re_search: Any, buffer: Any, lines: list[Any]) -> int:
     return found
 
 
+def registers_group(re_search: Any, buffer: Any, regs: Any, lines: list[Any]) -> list[object]:
+    groups = []
+    for line in lines:
+        size = len(line)
+        if re_search(buffer, line, size, 0, size, regs) >= 0:
+            groups.append(line[regs.start[1] : regs.end[1]])
+    return groups
+
+
+def count_rules(regexec: Any, pregs: list[Any], lines: list[Any]) -> int:
+    found = 0
+    for line in lines:
+        for preg in pregs:
+            if regexec(preg, line, 0, None, 0) == 0:
+                found += 1
+    return found
+
+
+def their_rules(compiled: list[Any], lines: list[str]) -> int:
+    searches, found = [rule.search for rule in compiled], 0
+    for line in lines:
+        for search in searches:
+            if search(line):
+                found += 1
+    return found
+
+
 def pmatch_group(regexec: Any, preg: Any, pmatch: Any, lines: list[Any]) -> list[object]:
     groups = []
     for line in lines:

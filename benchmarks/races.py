@@ -5,17 +5,20 @@ A race maps the name of each library to a function that does the work and return
 
 import ctypes
 import importlib
+import itertools
 import locale
+import math
 import platform
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from types import ModuleType
 from typing import Any, TypeAlias
 
 import compat
 import loops
+import rules
 import workloads
 from compat import awklib, glibc, libgen, posix, regexpr, sysv, yigit
 
@@ -28,6 +31,13 @@ _REGEX_T_BYTES = 256  # more than glibc's struct takes
 
 class _Regmatch(ctypes.Structure):
     _fields_ = (("rm_so", ctypes.c_int), ("rm_eo", ctypes.c_int))
+
+
+class _Registers(ctypes.Structure):
+    _fields_ = (
+        ("num_regs", ctypes.c_uint),
+        *((name, ctypes.POINTER(ctypes.c_int)) for name in ("start", "end")),
+    )
 
 
 def race(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
@@ -121,7 +131,7 @@ class Field:
     @race
     def posix_yes_or_no(self) -> Races:
         for dialect, pattern in workloads.YES_OR_NO:
-            cflags = posix.REG_EXTENDED * (dialect == "v8")
+            cflags = posix.REG_EXTENDED if dialect == "v8" else 0
             posix.regcomp(preg := posix.regex_t(), pattern, cflags)
             ours = partial(loops.count_posix, posix.regexec, preg, self.lines)
             runners = self._against(ours, dialect, pattern, _searches, self.lines)
@@ -137,7 +147,7 @@ class Field:
             posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
             ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
             runners = self._against(ours, "v8", pattern, loops.their_group, lines)
-            if (libc := self.libc) and b"|$" not in pattern:  # There its groups are wrong.
+            if (libc := self.libc) and b"|$" not in pattern:  # There its groups are others.
                 work = (
                     self._regcomp_in_libc(pattern.decode(), posix.REG_EXTENDED),
                     (_Regmatch * 2)(),
@@ -155,6 +165,51 @@ class Field:
                 glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
             ours = partial(loops.count_re_search, glibc.re_search, buffer, self.lines)
             yield pattern, self._against(ours, dialect, pattern, _searches, self.lines)
+
+    @race
+    def registers(self) -> Races:
+        for pattern in workloads.TWO_GROUPS[:-1]:  # For the last, glibc's groups are not re's.
+            with compat.isolated():
+                glibc.re_set_syntax(glibc.RE_SYNTAX_EGREP)
+                glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
+            work = buffer, glibc.re_registers(), self.lines
+            ours = partial(loops.registers_group, glibc.re_search, *work)
+            runners = self._against(ours, "v8", pattern, loops.their_group, self.lines)
+            if libc := self.libc:
+                theirs = self._regcomp_in_libc(pattern, posix.REG_EXTENDED)
+                work = theirs, ctypes.pointer(regs := _Registers()), regs, self.byte_lines
+                runners["glibc"] = partial(self._registers_in_libc, libc.re_search, *work)
+            yield pattern, runners
+
+    @race
+    def posix_divisions(self) -> Races:
+        """The libraries' groups differ here, so each reads one and only the matches are counted."""
+        for pattern, layout in workloads.DIVISIONS.items():
+            lines = workloads.records(self.text, layout)
+            posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
+            ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
+            runners = {"compat": ours}
+            for name, module in self.modules.items():
+                runners[name] = partial(loops.their_group, _compile(module, pattern), lines)
+            if libc := self.libc:
+                work = self._regcomp_in_libc(pattern, posix.REG_EXTENDED), (_Regmatch * 2)()
+                encoded = [line.encode() for line in lines]
+                runners["glibc"] = partial(loops.pmatch_group, libc.regexec, *work, encoded)
+            yield pattern, {name: partial(_count_of, work) for name, work in runners.items()}
+
+    @race
+    def files_of_rules(self) -> Races:
+        scale = min(len(self.lines) / 20_000, 1)  # A small corpus gets small files.
+        log = rules.Log(self.text, math.ceil(1400 * scale))
+        lines = log.lines(math.ceil(1500 * scale))
+        yield "1,400 log rules, warm", self.on_rules(log.extended, lines[::10])
+        yield "the same, compiled and run once", self.on_new_rules(log.extended, lines)
+        yield "100 log rules, warm", self.on_rules(log.extended[:100], lines)
+        log = rules.Log(self.text, math.ceil(3000 * scale))
+        yield "re_comp for each of 3,000 in turn", self.in_re_comp(log.emacs, log.lines(50))
+        colours = rules.highlights(self.text, math.ceil(377 * scale))
+        source = [line for line in self.lines[-3000::10] if line.isascii()]
+        yield "377 rules of an editor, warm", self.on_rules(colours, source)
 
     @race
     def sysv(self) -> Races:
@@ -225,6 +280,71 @@ class Field:
             runners.pop("pcre2", None)  # Its split is quadratic, and takes minutes.
             yield pattern, runners
 
+    def on_rules(self, patterns: list[str], lines: list[str]) -> Race:
+        """Each rule, in glibc's extended language, meets each line."""
+        return {
+            name: partial(loop, compile_all(patterns), lines)
+            for name, (compile_all, loop) in self._for_rules().items()
+        }
+
+    def on_new_rules(self, patterns: list[str], lines: list[str]) -> Race:
+        def compile_and_run(compile_all: Any, loop: Any, numbers: Iterator[int]) -> object:
+            ending = f"(#{next(numbers)})?$"  # So that no cache has them.
+            return loop(compile_all(patterns, ending), lines)
+
+        for pattern in patterns:
+            _for_yes_or_no(pattern, "glibc-extended")  # Translating is no part of the race.
+        pairs = self._for_rules().items()
+        return {name: partial(compile_and_run, *pair, itertools.count()) for name, pair in pairs}
+
+    def in_re_comp(self, patterns: list[str], lines: list[str]) -> Race:
+        """The others have their patterns compiled. glibc's own re_comp would take minutes."""
+        runners = {
+            "compat": partial(
+                loops.re_comp_each_time, glibc.re_comp, glibc.re_exec, patterns, lines
+            )
+        }
+        for name, module in self.modules.items():
+            compiled = [_compile(module, _for_yes_or_no(pattern, "glibc")) for pattern in patterns]
+            runners[name] = partial(loops.their_rules, compiled, lines)
+        return runners
+
+    def _for_rules(self) -> dict[str, tuple[Any, Any]]:
+        """For each library: what compiles rules with an ending, and the loop that runs them."""
+        cflags = glibc.REG_EXTENDED | glibc.REG_NOSUB
+
+        def ours(patterns: list[str], ending: str = "") -> list[object]:
+            pregs = [glibc.regex_t() for _ in patterns]
+            for preg, pattern in zip(pregs, patterns, strict=True):
+                glibc.regcomp(preg, pattern + ending, cflags)
+            return pregs
+
+        def in_libc(patterns: list[str], ending: str = "") -> list[object]:
+            return [self._regcomp_in_libc(pattern + ending, cflags) for pattern in patterns]
+
+        def theirs(module: ModuleType, patterns: list[str], ending: str = "") -> list[object]:
+            modern = (_for_yes_or_no(pattern, "glibc-extended") + ending for pattern in patterns)
+            return [_compile(module, pattern) for pattern in modern]
+
+        def count_in_libc(pregs: list[object], lines: list[str]) -> int:
+            return loops.count_rules(self.libc.regexec, pregs, [line.encode() for line in lines])
+
+        libraries = {"compat": (ours, partial(loops.count_rules, glibc.regexec))}
+        for name, module in self.modules.items():
+            libraries[name] = partial(theirs, module), loops.their_rules
+        if self.libc:
+            libraries["glibc"] = in_libc, count_in_libc
+        return libraries
+
+    def _registers_in_libc(
+        self, re_search: Any, buffer: Any, pointer: Any, regs: Any, lines: Any
+    ) -> Any:
+        groups = []
+        for text, line in zip(self.lines, lines, strict=True):
+            if re_search(buffer, line, len(line), 0, len(line), pointer) >= 0:
+                groups.append(text[regs.start[1] : regs.end[1]])
+        return groups
+
     @cached_property
     def _scripts(self) -> dict[str, str]:
         return {script: write(self.text) for script, write in workloads.SCRIPTS.items()}
@@ -273,10 +393,23 @@ class Field:
         modern = [_modern(dialect, pattern) for pattern in patterns]
         searches = {name: module.search for name, module in self.modules.items()}
         theirs = {
-            name: partial(loops.search_each_time, one, modern, lines)
-            for name, one in searches.items()
+            name: partial(loops.search_each_time, search, modern, lines)
+            for name, search in searches.items()
         }
         return {"compat": ours, **theirs}
+
+
+def _count_of(work: Callable[[], Any]) -> int:
+    return len(work())
+
+
+@cache
+def _for_yes_or_no(pattern: str, dialect: str) -> str:
+    """In what all the peers read. The lines are ASCII, and hold no newline."""
+    translation = compat.translate(pattern, dialect, spans=False)
+    for exact, usual in (r"\Z", "$"), (r"\b(?=\w)", r"\b"), (r"\b(?<=\w)", r"\b"):
+        translation = translation.replace(exact, usual)
+    return re.sub(r"^\(\?[ams]+\)", "", translation)
 
 
 def _searches(compiled: Any, lines: list[str]) -> int:

@@ -69,7 +69,7 @@ def report(title: str, races: Races, repeats: int) -> None:
         for name, ratio in row.items():
             ratios[name].append(ratio)
         is_beaten = compat.ENGINE == "native" and seconds["compat"] > min(seconds.values())
-        beaten = "  not the fastest" * is_beaten
+        beaten = "  not the fastest" if is_beaten else ""
         shown = label.replace("\t", r"\t").replace("\n", r"\n")
         print(f"  {shown:<38.38}{seconds['re'] * 1e3:9.2f}{cells(row)}{beaten}", flush=True)
     means = {name: geometric_mean(values) for name, values in ratios.items() if values}

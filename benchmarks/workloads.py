@@ -65,7 +65,16 @@ RECORDS = {
     "^([^:]*):([^:]*):([0-9]+):([0-9]+):([^:]*):([^:]*):(.*)$": "W:x:N:N:W W:/home/W:/bin/W",
     "^" + " +".join(["([^ ]+)"] * 8) + " +(.*)$": "-rw-r--r-- N W  W   N W N N:N W.W",
     r'^([0-9.]+) ([^ ]+) \[([^]]*)\] "(GET|POST) ([^"]*)" ([0-9]+)': 'N.N.N W [N/W] "GET /W/W" N',
+    "^(.*);(.*);(.*);(.*)$": "W W;N;W W W;/W/W",
     "([a-z]+)=([0-9]+), *([a-z]+)=([0-9]+)": "W: W=N, W=N",
+}
+# A match of each can be divided in several ways, so POSIX's rule has work to do.
+DIVISIONS = {
+    '^("[^"]*"|[^,]*),("[^"]*"|[^,]*),(.*)$': '"W, W",W N,W W,N',
+    "^(.*)(ing|tion|s)?( +[a-z]*)*$": "W W W W W",
+    "(([a-z]+|[a-z]+[0-9]+)/?)+": "/W/WN/W/W",
+    "^([a-z]*|[a-z]*=[0-9]*)(=?[0-9]*;?)(.*)": "W=N;W W W",
+    "(-|--)([a-z]+|[a-z]+-[a-z]+)=?(.*)": "W -W-W=N W",
 }
 # Yigit's library and System V's read these alike.
 ED_PATTERNS = ["exception", "^ *def [a-z_]*(", "[A-Z][a-z]*Error", r"\([a-z_][a-z_]*\) = ", "[a-z]"]

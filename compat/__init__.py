@@ -8,7 +8,7 @@ the Eighth Edition of Unix. Modules such as `posix`, `glibc` and `sysv` stand fo
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._clib.state import altered, isolated, private_copy
 from compat._engine import ENGINE, set_match_limits
-from compat._syntax.translate import translate
+from compat._translate import translate
 from compat.susv2 import Matcher, re_comp, re_exec
 from compat.v8 import (
     NSUBEXP,

@@ -1,13 +1,15 @@
 """The answers that the original programs gave."""
 
 import io
+import random
+import re
 from contextlib import nullcontext
 
 import pytest
 
 import compat
 from compat import awklib, glibc, libgen, regexpr, sysv, yigit
-from support import library, recorded, spans_of, trimmed
+from support import generate, library, model, recorded, spans_of, trimmed
 
 
 @pytest.mark.parametrize("dialect", ["susv2", "bsd43", "glibc"])
@@ -143,9 +145,41 @@ def test_gnu_calls(cast):
 def test_freebsd_re_comp_reads_the_extended_language(cast):
     matcher = library("freebsd").Matcher()
     for row in recorded("posix"):
-        if row["flags"] == "E" and row["pattern"]:
+        if row["flags"] == "E" and row["pattern"] and not re.search(r"\\[<>]", row["pattern"]):
             code = getattr(library("posix"), f"REG_{row['error']}") if "error" in row else 0
             message = library("posix").regerror(code) if code else None
             assert matcher.re_comp(cast(row["pattern"])) == message, row
             for subject, letters, spans in row.get("runs", ()):
                 assert letters or matcher.re_exec(cast(subject)) == bool(spans), row
+
+
+def test_freebsds_word_edges_are_its_bracketed_ones(effort):
+    """Its regcomp.c emits the same opcode for both, and the model knows the bracketed ones."""
+    rng, matcher, with_edges = random.Random(0), library("freebsd").Matcher(), 0
+    for _ in range(300 * effort):
+        pattern = generate.random_pattern(rng, "posix-extended")
+        pattern = pattern.replace("c", "[[:<:]]")
+        respelled = re.sub(r"\[\[:([<>]):\]\]", r"\\\1", pattern)
+        with_edges += respelled != pattern
+        assert matcher.re_comp(respelled) is None
+        root = generate.parse("posix-extended", pattern)
+        for subject in (generate.random_subject(rng) for _ in range(6)):
+            assert matcher.re_exec(subject) == bool(model.first_match(root, subject)), respelled
+    assert with_edges > 100
+    assert (matcher.re_comp(r"\<cat\>"), matcher.re_exec("a cat"), matcher.re_exec("<cats>")) == (
+        None,
+        1,
+        0,
+    )
+
+
+def test_regexpr_takes_a_count_of_255_for_no_bound():
+    """OpenSolaris's <regexpr.h> gave these answers."""
+    regexpr = library("regexpr")
+    for counts, lengths in (
+        ("255", [255, 256, 257]),
+        ("254", [254]),
+        ("254,255", [254, 255, 256, 257]),
+    ):
+        expbuf = regexpr.compile(rf"^a\{{{counts}\}}$")
+        assert [n for n in range(253, 258) if regexpr.step("a" * n, expbuf)] == lengths

@@ -10,7 +10,7 @@ import pytest
 
 import compat
 from compat import awklib, bsd44, glibc, libgen, posix, regexpr, susv2, sysv, v8, yigit
-from compat._clib.state import LIBRARIES
+from compat._base.catalog import LIBRARIES
 from support import library
 
 

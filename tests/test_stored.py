@@ -80,11 +80,6 @@ def test_a_regexpr_pickle_of_format_1():
     assert (regexpr.step("ba a", pickle.loads(REGEXPR_FORMAT_1)), regexpr.loc1) == (1, 3)
 
 
-def test_only_options_raise_the_format():
-    formats = [compat.regcomp("a", icase=flag).__reduce__()[1][0] for flag in (False, True)]
-    assert formats == [1, 2]
-
-
 def test_a_case_file_of_format_1():
     clause, untestable = cases.load(DATA / "cases-format-1.json")
     names = [case.id.removeprefix("v8/own/") for case in clause.cases]

@@ -48,13 +48,22 @@ GNU = """
     RE_SYNTAX_AWK RE_SYNTAX_ED RE_SYNTAX_EGREP RE_SYNTAX_EMACS RE_SYNTAX_GNU_AWK RE_SYNTAX_GREP
     RE_SYNTAX_POSIX_AWK RE_SYNTAX_POSIX_BASIC RE_SYNTAX_POSIX_EGREP RE_SYNTAX_POSIX_EXTENDED
     RE_SYNTAX_POSIX_MINIMAL_BASIC RE_SYNTAX_POSIX_MINIMAL_EXTENDED RE_SYNTAX_SED
-    RE_UNMATCHED_RIGHT_PAREN_ORD
+    RE_UNMATCHED_RIGHT_PAREN_ORD RE_DUP_MAX RE_NREGS REGS_FIXED REGS_REALLOCATE REGS_UNALLOCATED
 """
+ALTERATIONS = ", ".join(
+    f"{name}=None"
+    for name in """
+        spellings edges word_chars backslash_quotes_in_sets set_escapes dot_matches_newline
+        negated_sets_match_newline line_anchors icase longest nsubexp template_match template_group
+        template_quotes dialect
+    """.split()  # noqa: SIM905
+)
 RELEASED = {
     "compat": f"""
         {RE_COMP}; {REGEXP}; ENGINE; MatchLimitError; regdump(prog, file=None);
-        set_match_limits(steps=None, memory=None); translate(pattern, dialect='susv2');
-        private_copy(module); isolated()
+        set_match_limits(steps=None, memory=None); private_copy(module); isolated();
+        translate(pattern, dialect='susv2', *, icase=False, newline=False, spans=True);
+        altered(module, *, {ALTERATIONS})
     """,
     "compat.susv2": f"{RE_COMP}; MatchLimitError",
     "compat.bsd43": f"{RE_COMP}; MatchLimitError",
@@ -95,14 +104,15 @@ FLAGS = {
         -l --files-with-matches -n --line-number -o --only-matching -q --quiet -r --recursive
         -v --invert-match -H --with-filename --no-filename --color --colour --encoding --bytes
     """,
-    "explain": "",
-    "translate": "-d --dialect --no-warnings",
+    "explain": "-d --dialect",
+    "translate": "-d --dialect --no-warnings -i --icase --newline --no-spans",
     "conform": """
         --interface --clause --case --spec --strict --json --junit --timeout --module --library
         --command --expect-failures
     """,
     "compare": """
         --interface -d --dialect --patterns --subjects --save --json --library --module --command
+        -I -D -U -z --null-data
     """,
 }
 MODULES = [importlib.import_module(name) for name in RELEASED]
@@ -217,4 +227,10 @@ def test_a_traceback_shows_the_pattern():
 def test_the_import_leaves_out_the_other_libraries():
     loaded = run_python("-c", "import compat, sys; print(*sys.modules)").stdout.decode().split()
     assert "compat.v8" in loaded
-    assert not [name for name in loaded if re.search("compat.*(yigit|sysv|libgen|_cli$)", name)]
+    assert not [name for name in loaded if re.search("compat.*(yigit|sysv|libgen|_tools)", name)]
+
+
+def test_no_library_loads_a_tool():
+    libraries = ", ".join(name for name in RELEASED if name != "compat.conformance")
+    loaded = run_python("-c", f"import sys, {libraries}; print(*sys.modules)").stdout.decode()
+    assert ("compat.glibc" in loaded, "compat._tools" in loaded) == (True, False)

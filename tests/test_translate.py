@@ -4,7 +4,8 @@ import re
 import pytest
 
 import compat
-from support import generate, library, recorded, spans_of, trimmed
+from compat import glibc, posix, regexpr, v8, yigit
+from support import POSIX_LIKE, generate, library, recorded, spans_of, trimmed
 
 DIALECTS = ["susv2", "bsd43", "glibc", "v8", "bsd44"]
 
@@ -103,3 +104,92 @@ def test_it_reads_as_a_person_would_write_it(dialect, pattern, translation):
 def test_what_cannot_be_translated(arguments, message):
     with pytest.raises(ValueError, match=message):
         compat.translate(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "is_taken"),
+    [
+        (r"\<(in|int)\>", True),
+        ("(in|int) ", True),
+        ("^x( y| yz)?$", True),
+        ("(a|ab)(c|bcd)?$", True),
+        ("in|int", False),
+        (r"\<(in|in t)\>", False),
+        ("^(.*)(/|$)", False),
+        (r"(\<if\>)|([a-z]+)", False),
+    ],
+)
+def test_it_refuses_just_where_the_longest_match_could_be_another(pattern, is_taken):
+    assert compat.translate(pattern, "glibc-extended", spans=False)
+    if is_taken:
+        assert compat.translate(pattern, "glibc-extended")
+    else:
+        with pytest.raises(ValueError, match="pass spans=False"):
+            compat.translate(pattern, "glibc-extended")
+
+
+@pytest.mark.parametrize("spans", [True, False])
+@pytest.mark.parametrize("dialect", POSIX_LIKE)
+def test_re_agrees_with_regexec_under_each_flag(dialect, spans, effort):
+    rng, api, taken = random.Random(dialect), library(dialect), 0
+    subjects = generate.all_strings("ab \n", 3)
+    for _ in range(300 * effort):
+        pattern, preg, pmatch = generate.random_pattern(rng, dialect), api.regex_t(), []
+        flags = {name: rng.random() < 0.4 for name in ("icase", "newline")}
+        names = [name for name, is_set in flags.items() if is_set]
+        names += ["extended"] if dialect.endswith("extended") else []
+        assert api.regcomp(preg, pattern, sum(getattr(api, f"REG_{n.upper()}") for n in names)) == 0
+        try:
+            translation = compat.translate(pattern, dialect, spans=spans, **flags)
+        except ValueError as error:
+            refusal = str(error)
+        else:
+            refusal = ""
+        if refusal:
+            assert spans or "forgets" in refusal
+            continue
+        taken += 1
+        for subject in (*subjects, *(generate.random_subject(rng) for _ in range(10))):
+            subject = subject.replace("b", rng.choice("bB"), 1)
+            is_found = api.regexec(preg, subject, 1 + preg.re_nsub, pmatch) == 0
+            ours = trimmed((at.rm_so, at.rm_eo) for at in pmatch) if is_found else None
+            theirs = re_spans(translation, subject)
+            assert theirs == ours if spans else bool(theirs) == is_found, (pattern, flags, subject)
+    assert taken > 100
+
+
+def test_icase_is_that_of_ascii_alone():
+    translation = compat.translate("k\xe9", "v8", icase=True)
+    answers = [bool(re.search(translation, text)) for text in ("K\xe9", "\u212a\xe9", "k\xc9")]
+    assert answers == [True, False, False]
+
+
+def test_a_module_is_a_dialect():
+    lib = compat.altered(v8, spellings={r"\d": "[0-9]", "+": r"\+"}, icase=True)
+    assert compat.translate(r"\d*+", lib) == r"(?ai)[0-9]*\+"
+    assert compat.translate(r"\(a\)", posix) == "(a)"
+    egrep = compat.private_copy(glibc)
+    egrep.re_set_syntax(glibc.RE_SYNTAX_EGREP)
+    assert compat.translate("(a|b)", egrep) == "(a|b)"
+    with pytest.raises(ValueError, match="two dialects"):
+        compat.translate("a", compat)
+
+
+def test_re_agrees_with_altered_edges_and_words(cast):
+    lib = compat.altered(
+        yigit, spellings={"|": "|"}, edges={r"\b": "^w ^$ w- -$"}, word_chars="[a\xe9]"
+    )
+    for pattern in r"\b", r"a\b", r"\b ", r"\<.", r".\>", r"b*|\<a":
+        translation = compat.translate(cast(pattern), lib)
+        assert lib.re_comp(cast(pattern)) is None
+        for subject in map(cast, generate.all_strings("ab \n\xe9", 3)):
+            expected = [[lib.bopat[0], lib.eopat[0]]] if lib.re_exec(subject) else None
+            assert re_spans(translation, subject) == expected, (pattern, subject)
+
+
+def test_re_agrees_with_the_wide_words_of_regexpr(cast):
+    for pattern in r"\<.", r".\>":
+        translation, expbuf = compat.translate(cast(pattern), "regexpr"), regexpr.compile(pattern)
+        for subject in map(cast, generate.all_strings("a \xe9", 3)):
+            expected = [[regexpr.loc1, regexpr.loc2]] if regexpr.step(subject, expbuf) else None
+            assert re_spans(translation, subject) == expected, (pattern, subject)

@@ -111,15 +111,12 @@ class GnuParser(Parser):
 
     @classmethod
     def syntax_for(cls, options: Options) -> int:
-        syntax = options.syntax if cls.SYNTAX is None else cls.SYNTAX
-        if options.newline:
-            return syntax & ~bits.RE_DOT_NEWLINE | bits.RE_HAT_LISTS_NOT_NEWLINE
-        return syntax
+        return options.syntax if cls.SYNTAX is None else cls.SYNTAX
 
     @classmethod
     def language_for(cls, options: Options) -> Language:
         syntax = cls.syntax_for(options)
-        in_lines = options.newline_anchor if cls.SYNTAX is None else options.newline
+        in_lines = options.newline_anchor and cls.SYNTAX is None
         return Language(
             _operators_in(syntax, options.translate),
             dot=_dot_in(syntax),
@@ -128,6 +125,13 @@ class GnuParser(Parser):
             negated_sets_match_newline=not syntax & bits.RE_HAT_LISTS_NOT_NEWLINE,
             backslash_quotes_in_sets=bool(syntax & bits.RE_BACKSLASH_ESCAPE_IN_LISTS),
         )
+
+    @classmethod
+    def in_lines(cls, language: Language) -> Language:
+        lined = super().in_lines(language)
+        if cls.SYNTAX is None:  # The field newline_anchor has the last word on the anchors.
+            lined = lined._replace(caret=language.caret, dollar=language.dollar)
+        return lined
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         super().__init__(source, options)

@@ -88,6 +88,17 @@ class Parser(ABC):
     def language_for(cls, options: Options) -> Language:
         return cls.LANGUAGE
 
+    @classmethod
+    def in_lines(cls, language: Language) -> Language:
+        """What REG_NEWLINE makes of it."""
+        takes_nul = language.dot in (tree.ANY, tree.ANY_BUT_NEWLINE)
+        return language._replace(
+            dot=tree.ANY_BUT_NEWLINE if takes_nul else tree.ANY_BUT_NEWLINE_OR_NUL,
+            caret=tree.LINE_START,
+            dollar=tree.LINE_END,
+            negated_sets_match_newline=False,
+        )
+
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         self.source = source
         self.options = options
@@ -418,6 +429,8 @@ def _prepared(
 ) -> tuple[Language, str, _Spellings, _Spellings, _Spellings]:
     """The language under the options, and what a parser looks for at every step."""
     language = parser.language_for(options)
+    if options.newline:
+        language = parser.in_lines(language)
     if options.icase:
         language = language._replace(icase=True)
     if options.more_word_chars:

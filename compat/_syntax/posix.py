@@ -5,7 +5,6 @@ from __future__ import annotations
 from compat._syntax import locale, tree
 from compat._syntax.faults import Fault
 from compat._syntax.language import DIGITS, Language, bare, escaped
-from compat._syntax.options import Options
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.sizes import MOST_POSIX_GROUPS
 from compat._syntax.tree import Concat, Literal, Node, Range, Ranges, Repeat
@@ -63,17 +62,6 @@ class _StandardParser(Parser):
     REPORTS_GROUPS = LONGEST = LONGEST_PARTS = True
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
-
-    @classmethod
-    def language_for(cls, options: Options) -> Language:
-        if not options.newline:
-            return cls.LANGUAGE
-        return cls.LANGUAGE._replace(
-            dot=tree.ANY_BUT_NEWLINE,
-            caret=tree.LINE_START,
-            dollar=tree.LINE_END,
-            negated_sets_match_newline=False,
-        )
 
     def whole(self) -> Node:
         if not self.pattern:

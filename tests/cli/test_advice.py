@@ -39,7 +39,10 @@ def test_a_dead_spelling_gets_a_warning_and_nothing_else_changes(
 @pytest.mark.parametrize(
     ("dialect", "pattern"),
     [
-        *(("susv2", one) for one in (r"^\(ab*\)\1$", "^[0-9]*$", "c++", r"a\{2\}", r"\\d", "f(x)")),
+        *(
+            ("susv2", text)
+            for text in (r"^\(ab*\)\1$", "^[0-9]*$", "c++", r"a\{2\}", r"\\d", "f(x)")
+        ),
         ("glibc", r"\<\w+\|b"),
         ("v8", r"a\+b\|c"),
         ("libgen", "([0-9]{2})$0"),
@@ -59,6 +62,8 @@ def test_an_ordinary_pattern_gets_none(command, tmp_path, dialect, pattern):
         ("[z-a]", "[a-z]"),
         ("f(", r"write f\("),
         (r"^\\(a*\\)\\1$", r"C source, whose compiler halved them. Try ^\(a*\)\1$"),
+        (r"\\.c$", r"halved them. Try \.c$"),
+        ("[[:<:]]a[[:>:]]", r"the BSDs' edges of a word. Here that is \<a\>"),
         ("*.txt", r"shell wildcard. In a pattern, * repeats"),
         ("*.txt", r"The same as a pattern is \.txt$"),
         ("build-c++/x", "meant literally. In every dialect that is build-c[+][+]/x"),
@@ -69,7 +74,24 @@ def test_explain_says_why(command, pattern, words):
     assert words in " ".join(command("explain", pattern).out.split())
 
 
-@pytest.mark.parametrize("pattern", [r"a*\.txt", "a+b", r"a\\b", "^[a-z/]+$"])
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        r"a*\.txt",
+        "a+b",
+        r"a\\b",
+        "^[a-z/]+$",
+        r'"(\\.|[^"])*"',
+        r"'([^'\\]|\\.)'",
+        r"\\.",
+        r"\\[a-z]+",
+        r"\\$",
+        r"\\([0-7]{3}|x)",
+        r"\\(\\|n)",
+        r"[^\\]\\*",
+        r"^C:\\.*",
+    ],
+)
 def test_explain_sees_no_mixup_in_a_pattern(command, pattern):
     assert "note:" not in command("explain", pattern).out
 
@@ -107,7 +129,7 @@ def test_a_spelling_for_the_character_itself_matches_it(dialect):
         found = re.search("itself, write (.*)", refusals.explain(parser, text) or "")
         if found:
             suggested += 1
-            meant = text.replace(r"\(", "(") if parser("").CLOSE != ")" else text
+            meant = text.replace(r"\(", "(") if ")" not in parser("").closes else text
             assert searcher(python, program(dialect, found[1])).search(meant)[:2] == (0, len(meant))
     assert suggested
 

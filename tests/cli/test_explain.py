@@ -2,10 +2,15 @@ import re
 
 import pytest
 
-from compat._tools.cli import explain
+from compat._tools.cli import display, explain
 
 PLAIN_PLUS = "susv2, bsd43, sysv, regexpr, posix, glibc-basic"
 LONGEST = "awklib, posix-extended, glibc-extended"
+
+
+@pytest.fixture(autouse=True)
+def _a_wide_terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
 
 
 def rows(out):
@@ -75,3 +80,29 @@ def test_traps(command, pattern, words):
 @pytest.mark.parametrize("pattern", [r"\\d", "[$+|]", r"\$"])
 def test_what_only_looks_like_a_trap(command, pattern):
     assert "warning" not in command("explain", pattern).out
+
+
+RULE = r"^\w{3} [ :0-9]{11} [._[:alnum:]-]+ sshd\[[0-9]+\]: (Accepted|Failed) \w+ for [^ ]+$"
+
+
+@pytest.mark.parametrize("width", [40, 80, 100])
+@pytest.mark.parametrize("words", [[RULE, "Dec 24 12:00:00 " * 9], ["a+", "baa"], ["\u6f22" * 60]])
+def test_it_keeps_within_the_terminal(command, monkeypatch, width, words):
+    wide = command("explain", *words).out
+    monkeypatch.setenv("COLUMNS", str(width))
+    narrow = command("explain", *words).out
+    assert max(map(display.width_of, narrow.splitlines())) <= width
+    assert {*re.findall("glibc[-a-z]*", narrow)} == {*re.findall("glibc[-a-z]*", wide)}
+
+
+def test_a_pattern_that_is_folded_loses_nothing(command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    assert RULE in command("explain", "-d", "v8", RULE).out.replace("\n    ", "")
+
+
+def test_only_the_dialects_asked_for_and_their_warnings(command):
+    out = command("explain", "-d", "v8", "-d", "bsd43", r"(a)\d").out
+    assert [row[0] for row in rows(out)] == ["v8", "bsd43", "Python re"]
+    assert ("susv2" in out, "glibc" in out, out.count("warning:")) == (False, False, 2)
+    assert command("explain", "-d", "v8", r"(a)\d").out.count("warning:") == 1
+    assert "warning" not in command("explain", "-d", "v8", "(a|b)+").out

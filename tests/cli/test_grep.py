@@ -44,7 +44,7 @@ def grep(command, tmp_path):
     ids=str,
 )
 def test_options(grep, args, status, out):
-    assert grep(*args) == (status, out, "")
+    assert grep("--no-warnings", *args) == (status, out, "")
 
 
 SAVED = {
@@ -155,3 +155,23 @@ def test_it_streams_and_stops_quietly_on_a_closed_pipe(tmp_path):
         child.stdout.close()
         child.stdin.write(b"a\n")
         assert (child.wait(), child.stderr.read()) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    ("args", "warns"),
+    [
+        (["-d", "posix-extended", "[[:alpha:]]+"], True),
+        (["-d", "glibc", r"\w"], True),
+        (["-d", "bsd44", r"\<c"], True),
+        (["-i", "c"], True),
+        (["-i", "--bytes", "c"], False),
+        (["-i", "--no-warnings", "c"], False),
+        (["-d", "posix", "[[:digit:]]"], False),
+        (["-d", "glibc", r"^[a-z]\\w"], False),
+    ],
+)
+def test_one_warning_where_the_c_locale_meets_other_letters(command, tmp_path, args, warns):
+    (tmp_path / "french").write_text("école\n", "utf-8")
+    (tmp_path / "plain").write_text("cole\n")
+    assert command("grep", *args, "french", "french").err.count("not ASCII") == int(warns)
+    assert command("grep", *args, "plain").err == ""

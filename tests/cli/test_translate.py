@@ -10,3 +10,9 @@ def test_a_bad_pattern(command):
 def test_awklib_is_refused_with_the_reason(command):
     status, _, err = command("translate", "-d", "awklib", "a")
     assert (status, "longest match" in err) == (2, True)
+
+
+def test_each_flag(command):
+    assert command("translate", "-d", "posix", "-i", "--newline", "^a.").out == "(?aim)^a.\n"
+    assert command("translate", "-d", "posix-extended", "--no-spans", "a|ab").out == "a|ab\n"
+    assert "--no-spans" in command("translate", "-d", "posix-extended", "a|ab").err

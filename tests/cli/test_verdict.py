@@ -12,7 +12,7 @@ import pytest
 
 import compat
 from compat._tools.cli import conform
-from compat._tools.conform import target
+from compat._tools.targets import target
 from support import python_command, run_python
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a shell and signals")

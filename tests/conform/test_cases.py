@@ -19,7 +19,7 @@ def document(*entries, **changes):
     [
         ("{", "line 1"),
         ("[]", "expected an object with 'format'"),
-        (document(GOOD, format=2), "cannot read format 2; upgrade"),
+        (document(GOOD, format=3), "cannot read format 3; upgrade"),
         (document(GOOD, interface="perl"), "must be one of"),
         (document(), "clause c: give either 'cases' or the reason"),
         (document(GOOD, GOOD), "'n' is used twice"),

@@ -8,7 +8,8 @@ import pytest
 
 import compat
 from compat import awklib, susv2
-from compat._tools.conform import cases, python_module, run, worker
+from compat._tools.conform import cases, run
+from compat._tools.targets import protocol, python_module, worker
 from compat._tools.targets.target import Reply
 
 
@@ -16,7 +17,7 @@ class InProcess:
     """A target without the cost of a process."""
 
     def __init__(self, interface, module):
-        self.adapter = python_module.ADAPTERS[interface](module)
+        self.adapter = python_module.adapt(module, protocol.testable(interface))
 
     def call(self, name, args):
         reply = json.loads(json.dumps(worker.answer(self.adapter, name, args)))

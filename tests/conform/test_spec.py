@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from compat._tools.conform import cases, run
+from compat._tools.targets import protocol
 from compat._tools.targets.target import Target, worker_command
 
 CLAUSES = [clause for interface in cases.BUILT_IN for clause in cases.built_in(interface)]
@@ -14,7 +15,8 @@ SUSV2 = [case for case in CASES if case.id.startswith("susv2/")]
 
 
 def target_for(name):
-    return Target(worker_command("compat", json.dumps([f"compat.{name}", {}])), name, timeout=60)
+    command = worker_command("compat", json.dumps([f"compat.{name}", {}, {}]))
+    return Target(command, protocol.testable(name), timeout=60)
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +32,7 @@ def test_case(case, targets):
 
 
 def test_every_testable_clause_has_a_case_and_a_source():
-    assert [one.id for one in CLAUSES if not (one.where and (one.cases or one.untestable))] == []
+    assert all(clause.where and (clause.cases or clause.untestable) for clause in CLAUSES)
 
 
 def test_every_numbered_rule_of_susv2_has_a_required_case():

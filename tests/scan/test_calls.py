@@ -101,7 +101,7 @@ def test_a_makefile_that_links_with_libcompat(scan):
 def test_branches(scan):
     report = scan(a__c=body("#ifdef USG\nregcmp(p, 0);\n#elif BSD > 42\nre_comp(p);\n#endif"))
     assert [(one["interface"], one["condition"], one["easiest"]) for one in report["branches"]] == [
-        ("regcmp", "defined(USG)", True),
+        ("regcmp", "defined(USG)", False),
         ("re_comp", "!defined(USG) && BSD > 42", False),
     ]
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import compat
 from compat import bsd44, glibc, susv2
-from compat._clib.patterns import Dialect
+from compat._clib.patterns import PatternCache
 from compat._syntax.languages import PARSERS
 from support import generate
 
@@ -18,7 +18,7 @@ HUGE = 200_000
 
 def refusal(dialect, pattern):
     with pytest.raises(compat.RegexpError) as caught:
-        Dialect(PARSERS[dialect]).compile(pattern)
+        PatternCache(PARSERS[dialect]).compile(pattern)
     return caught.value.msg
 
 
@@ -87,7 +87,7 @@ SYNTAX = st.sampled_from([*"ab^$.[]()|?+*\\-{}<>,019=:\n", r"\(", r"\)", r"\{", 
 @given(st.lists(SYNTAX | st.characters(min_codepoint=1), max_size=12).map("".join))
 def test_any_text_compiles_or_is_refused_at_a_place_in_it(dialect, pattern):
     try:
-        searcher = Dialect(PARSERS[dialect]).compile(pattern).searcher
+        searcher = PatternCache(PARSERS[dialect]).compile(pattern).searcher
     except compat.RegexpError as error:
         place = error.pattern, error.pos
     else:

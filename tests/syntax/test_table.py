@@ -23,9 +23,9 @@ def read_table():
 
 def cells_of(dialect):
     parser = PARSERS[dialect]("")
-    close = parser.CLOSE
+    close = parser.closes[0]
     open_ = close.replace(")", "(")
-    group, bar = f"{open_}a{close}", (*parser.BARS, "|")[0]
+    group, bar = f"{open_}a{close}", (*parser.bars, "|")[0]
 
     def finds(pattern, subject):
         """None if the pattern is refused."""
@@ -49,7 +49,7 @@ def cells_of(dialect):
     bars = [word for word, sign in bars.items() if finds(f"^a{sign}b$", "b")]
     kind = "longest" if parser.LONGEST else "first" if parser.REPORTS_SPAN else "yes or no"
     return {
-        "groups": f"`{open_} {close}`" + ", nine" * (finds(group * 10, "") is None),
+        "groups": f"`{open_} {close}`" + (", nine" if finds(group * 10, "") is None else ""),
         r"`\1`": first(
             None,
             ("reference", rf"{group}\1", "aa"),

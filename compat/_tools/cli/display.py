@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 import textwrap
 import time
@@ -14,7 +15,7 @@ from compat._base.errors import RegexpError
 
 PROGRAM = "regexp-compat"
 TROUBLE = 2  # the exit status for misuse and for errors, as in grep
-_LINE_WIDTH = 96
+_LINE_WIDTH, _NARROWEST = 96, 30
 _QUIET_SECONDS = 0.5  # before the first word of progress, and between the others
 _QUIET_SECONDS_IN_LOGS = 5
 
@@ -63,11 +64,27 @@ def paragraph(label: str, text: str) -> str:
     """Wrap a remark, but never inside a pattern that it quotes."""
     return textwrap.fill(
         f"{label}: {printable(text)}",
-        _LINE_WIDTH,
+        min(_LINE_WIDTH, terminal_width()),
         subsequent_indent="  ",
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def terminal_width() -> int:
+    return max(shutil.get_terminal_size().columns, _NARROWEST)
+
+
+def folded(text: str, width: int) -> list[str]:
+    """Cut anywhere, since in a pattern a space counts too."""
+    lines, used = [""], 0
+    for char in text:
+        if used + width_of(char) > width:
+            lines.append("")
+            used = 0
+        lines[-1] += char
+        used += width_of(char)
+    return lines
 
 
 def listing(names: Sequence[str]) -> str:
@@ -87,7 +104,7 @@ def with_caret(error: RegexpError) -> str:
     pattern, before = (
         printable(os.fsdecode(text)) for text in (error.pattern, error.pattern[: error.pos])
     )
-    return f"{error.msg}\n  {pattern}\n  {' ' * _width(before)}^"
+    return f"{error.msg}\n  {pattern}\n  {' ' * width_of(before)}^"
 
 
 def printable(text: str) -> str:
@@ -98,14 +115,14 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     """Align the columns. A row may stop early, and its last cell may then overhang."""
     full = max(map(len, rows))
     aligned = [row if len(row) == full else row[:-1] for row in rows]
-    widths = [max(_width(row[i]) for row in aligned if i < len(row)) for i in range(full)]
+    widths = [max(width_of(row[i]) for row in aligned if i < len(row)) for i in range(full)]
     return "\n".join(
-        "  ".join(cell + " " * (widths[i] - _width(cell)) for i, cell in enumerate(row)).rstrip()
+        "  ".join(cell + " " * (widths[i] - width_of(cell)) for i, cell in enumerate(row)).rstrip()
         for row in rows
     )
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     """Columns on a terminal."""
     spacing = (char for char in text if not unicodedata.combining(char))
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import argparse
 
-from compat._syntax.translate import translate
 from compat._tools.cli import dialect_options
+from compat._translate import translate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     dialect_options.add_to(parser)
-    parser.add_argument("pattern", metavar="PATTERN")
+    add = parser.add_argument
+    add("pattern", metavar="PATTERN")
+    add("-i", "--icase", action="store_true", help="as with REG_ICASE")
+    add("--newline", action="store_true", help="as with REG_NEWLINE")
+    about = "only yes or no must be the same, so the longest match is no reason to refuse"
+    add("--no-spans", action="store_false", dest="spans", help=about)
+    # These were unambiguous when released.
+    add("--n", "--no", "--no-", action="store_true", dest="no_warnings", help=argparse.SUPPRESS)
 
 
 def run(options: argparse.Namespace) -> int:
-    print(translate(options.pattern, options.dialect))
+    flags = {name: getattr(options, name) for name in ("icase", "newline", "spans")}
+    print(translate(options.pattern, options.dialect, **flags))
     dialect_options.warn_of_dead_spellings(options, [options.pattern])
     return 0

@@ -51,7 +51,7 @@ def built_in(spelling: str) -> list[Clause]:
         raise ValueError(
             f"there are built-in cases only for {', '.join(BUILT_IN)}, not {interface}"
         )
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     installed = package / "_spec"
     folder = installed if installed.is_dir() else package.parent / "spec"
     return load(folder / f"{interface}.json")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 _C_ESCAPES = {"\\": "\\", '"': '"', "t": "\t", "n": "\n"}
 
 
-def find(pattern: str) -> Iterator[str]:
+def find(pattern: str, dialects: Collection[str]) -> Iterator[str]:
     if _is_c_source(pattern):
-        meant = re.sub(r"\\(.)", lambda found: _C_ESCAPES[found[1]], pattern)
+        meant = _as_compiled(pattern)
         yield f"The doubled backslashes look like C source, whose compiler halved them. Try {meant}"
     if re.fullmatch(r"[\w/-]*\*[\w-]*\.[\w*?]+|\*[\w./*?-]+", pattern):
         yield (
@@ -22,7 +22,7 @@ def find(pattern: str) -> Iterator[str]:
             "This looks like a name or a path that was meant literally. In every dialect that is "
             + re.sub("[.+]", r"[\g<0>]", pattern)
         )
-    if found := re.search(r"\)(\$[0-9])", pattern):
+    if (found := re.search(r"\)(\$[0-9])", pattern)) and {*dialects} != {"libgen"}:
         yield (
             f"{found[1]} after a group is regcmp's way to hand its text back. Only libgen reads it "
             f"so, as group({found[1][1]}). Elsewhere $ is an anchor or an ordinary character."
@@ -30,10 +30,24 @@ def find(pattern: str) -> Iterator[str]:
 
 
 def _is_c_source(pattern: str) -> bool:
-    """C could have written every backslash, and some would then be an operator's."""
+    r"""C could have written every backslash, and halving them gives whole operators.
+
+    A doubled backslash alone shows nothing: `(\\.|[^"])` means a backslash and any character.
+    """
     escapes = re.findall(r"\\(.?)", pattern, re.DOTALL)
-    quotes_an_operator = re.search(r"\\\\[][().*+?|$^{}<>1-9]", pattern)
-    return bool(quotes_an_operator) and all(escape in _C_ESCAPES for escape in escapes)
+    if "\\" not in escapes or not all(escape in _C_ESCAPES for escape in escapes):
+        return False
+    tokens = re.findall(r"(?s)\[\^?\]?[^]]*\]|\\.|.", _as_compiled(pattern))
+    if "(" in tokens or ")" in tokens or tokens.count("\\(") != tokens.count("\\)"):
+        return False
+    outside_sets = "".join("@" if token[0] == "[" or token == "\\\\" else token for token in tokens)
+    return bool(
+        re.search(r"\\\(.+\\\)|\\\{[0-9,]+\\\}|\\<\w|\w\\>|\\\.[a-zA-Z]+\$?$", outside_sets)
+    )
+
+
+def _as_compiled(source: str) -> str:
+    return re.sub(r"\\(.)", lambda found: _C_ESCAPES[found[1]], source)
 
 
 def _from_wildcard(wildcard: str) -> str:

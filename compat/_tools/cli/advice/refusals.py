@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
@@ -11,13 +11,13 @@ from compat._base.errors import RegexpError
 from compat._syntax import tree
 from compat._syntax.egrep import V8Parser
 from compat._syntax.faults import Fault, fault_of
-from compat._syntax.languages import PARSERS
 from compat._syntax.locale import CLASSES
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
 from compat._tools.cli import display
 
 _MOST_REPAIRS = 8
+_BSD_EDGE = r"\[\[:([<>]):\]\]"
 _ATOM = r"\[\^?\]?[^]]*\]|\\.|."
 
 # From the parser, the pattern and the place of the fault, to another pattern or None.
@@ -30,10 +30,10 @@ class _Advice(NamedTuple):
     gives: str = "For the character itself, write {}"
 
 
-def explain_all(pattern: str) -> Iterator[str]:
+def explain_all(pattern: str, parsers: Mapping[str, type[Parser]]) -> Iterator[str]:
     """One explanation for all the dialects that share it."""
     refusers: dict[str, list[str]] = {}
-    for name, parser in PARSERS.items():
+    for name, parser in parsers.items():
         if (pattern or not parser.HAS_NULL_RE) and (words := explain(parser, pattern)):
             refusers.setdefault(words, []).append(name)
     return (f"In {display.listing(names)}, {words}" for words, names in refusers.items())
@@ -62,6 +62,8 @@ def _refusal(parser: type[Parser], pattern: str) -> tuple[_Advice, int] | None:
     except RegexpError as error:
         if fault_of(error) is Fault.NESTED and pattern.startswith("***"):
             return _ADVICE[Fault.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
+        if fault_of(error) is Fault.BAD_CLASS and re.search(_BSD_EDGE, pattern):
+            return _FOREIGN_EDGE, 0
         if fault_of(error) is not Fault.TOO_MANY_GROUPS:
             return _ADVICE[fault_of(error)], error.pos or 0
         remedy = ", unless regcomp gets a larger nsubexp" if isinstance(reader, V8Parser) else ""
@@ -87,8 +89,8 @@ def _merge_closures(_: type[Parser], pattern: str, pos: int) -> str | None:
     first, second = pattern[pos - 1], pattern[pos]
     if first not in "*+?" or second not in "*+?":
         return None
-    one = first if second in (first, "?") else "*"  # A ? was meant to be lazy.
-    return pattern[: pos - 1] + one + pattern[pos + 1 :]
+    merged = first if second in (first, "?") else "*"  # A ? was meant to be lazy.
+    return pattern[: pos - 1] + merged + pattern[pos + 1 :]
 
 
 def _mend_range(_: type[Parser], pattern: str, pos: int) -> str | None:
@@ -109,6 +111,10 @@ def _mend_counts(_: type[Parser], pattern: str, pos: int) -> str | None:
         return None
     low, high = sorted([int(found[2] or 0), int(found[3])])
     return f"{pattern[:pos]}{found[1]}{low},{high}{pattern[found.end() :]}"
+
+
+def _respell_edges(parser: type[Parser], pattern: str, _: int) -> str | None:
+    return re.sub(_BSD_EDGE, r"\\\1", pattern) if "\\<" in parser("").language.operators else None
 
 
 def _anchor_after_group(_: type[Parser], pattern: str, pos: int) -> str | None:
@@ -155,6 +161,9 @@ def _split(text: str, separator: str | None) -> list[str]:
 _MENDED = "You may have meant {}"
 _INTERVAL = _Advice("an interval is one count, or two with a comma between", _mend_counts, _MENDED)
 _OPEN_SET = _Advice("a [ is never closed, and a ] that comes first is a member", _make_plain)
+_FOREIGN_EDGE = _Advice(
+    "[[:<:]] and [[:>:]] are the BSDs' edges of a word", _respell_edges, "Here that is {}"
+)
 
 _ADVICE = {
     Fault.UNMATCHED_OPEN: _Advice("a parenthesis of a group has no partner", _make_plain),

@@ -67,7 +67,8 @@ def spell_out(argv: Sequence[str]) -> Iterator[str]:
         if word == "--":
             yield from (f"--operand={_GUARD}{operand}" for operand in words)
         elif has_e and cluster.startswith("-") and not cluster[1:].strip("".join(_SWITCHES) + "H"):
-            yield from [cluster] * (cluster != "-")
+            if cluster != "-":
+                yield cluster
             yield _as_regexp(attached or next(words, None))
         elif len(name) > len("--re") and "--regexp".startswith(name):
             yield _as_regexp(value if equals else next(words, None))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from compat._syntax import rewrite, tree
 from compat._syntax.options import Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Literal, Node, Repeat
+from compat._tools.cli.advice.meanings import SET_NAME, ask
 
 
 class Selection(NamedTuple):
@@ -27,7 +29,9 @@ class Patterns:
     def __init__(self, parser: type[Parser], sources: Sequence[str | bytes], icase: bool) -> None:
         options = Options(icase=icase)
         # The empty pattern selects every line, whatever the dialect makes of it.
-        roots = [parser(one, options).parse() if one else tree.sequence([]) for one in sources]
+        roots = [
+            parser(source, options).parse() if source else tree.sequence([]) for source in sources
+        ]
         self._roots = [*map(rewrite.within_lines, roots)]
         self._reader = parser("", options)
         self._takes_longest = parser.LONGEST or not parser.REPORTS_SPAN
@@ -35,6 +39,26 @@ class Patterns:
         self._needs_decoding = self._is_text and not all(map(_is_blind_to_encoding, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
         self._searcher = self._searcher_of(self._roots, longest=False)
+        self.knows_only_ascii = self._is_text and (
+            icase or any(map(self._has_locale_operator, map(str, sources), roots))
+        )
+
+    def _has_locale_operator(self, source: str, root: Node) -> bool:
+        """A class or a word operator, which in a UTF-8 locale would take more than it does here."""
+        if self._reader.language.word == tree.WIDE_WORD_CHARS:
+            return False
+        for node in tree.walk(root):
+            if isinstance(node, Assertion) and any(
+                node.holds(tree.WORD, other) != node.holds(tree.OTHER, other)
+                or node.holds(other, tree.WORD) != node.holds(other, tree.OTHER)
+                for other in tree.CONTEXTS
+            ):
+                return True
+        operators = self._reader.language.operators
+        if any(escape in operators for escape in re.findall(r"\\[wWsS]|\\\\", source)):
+            return True
+        has_class = re.search(r"\[:(?!x?digit)[a-z]+:\]", source)
+        return bool(has_class) and ask(type(self._reader), "[[:digit:]]") == SET_NAME
 
     def select(
         self, block: bytes, invert: bool, numbered: bool, give_up: Callable[[int], None]
@@ -109,7 +133,14 @@ class Patterns:
         captured = {number: number for number in referenced}
         matching = self._reader.matching()
         program = compile_tree(
-            root, matching._replace(captured=captured, referenced=referenced, longest=longest)
+            root,
+            matching._replace(
+                captured=captured,
+                referenced=referenced,
+                longest=longest,
+                longest_parts=matching.longest_parts and bool(referenced),
+                shuns_last_assertion=False,
+            ),
         )
         return backend.Searcher(program, None, SETTINGS)
 

@@ -20,6 +20,10 @@ from compat._tools.cli.grep.patterns import Patterns
 
 STDIN = "-"
 _GAVE_UP = "gave up: the back-references take too much work"
+_ONLY_ASCII = (
+    "it holds text that is not ASCII. Classes, word operators and -i know only ASCII's letters, "
+    "as in the C locale"
+)
 _NOT_IN_TEXT = rb"[\x00-\x06\x0e-\x1a\x1c-\x1f]"  # control bytes that no text file has
 
 
@@ -47,6 +51,7 @@ class Search:
         self._output = Output(options, patterns)
         # An ASCII pattern selects the same lines in any 8-bit encoding.
         self._encoding_matters = not is_ascii and not options.bytes
+        self._may_warn_of_locale = patterns.knows_only_ascii and not options.no_warnings
         self._prints_lines = not (options.quiet or options.files_with_matches or options.count)
         self._guards_terminal = streams.is_terminal() and not options.text
         self._output_file = streams.output_file() if self._prints_lines else None
@@ -109,6 +114,9 @@ class Search:
                     raise _Unreadable("input file is also the output")
                 for block in blocks_of(stream, self._options):
                     may_warn = may_warn and check_encoding(block, name)
+                    if self._may_warn_of_locale and not block.isascii():
+                        self._may_warn_of_locale = False
+                        display.complain(f"warning: {name}: {_ONLY_ASCII}")
                     yield block
         except OSError as error:
             raise _Unreadable(error.strerror) from error

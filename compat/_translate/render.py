@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import overload
-
-from compat._base import strings
-from compat._base.errors import RegexpError
-from compat._base.strings import Buffer, Kind, String
+from compat._base.strings import Kind
 from compat._syntax import tree
-from compat._syntax.parser import NO_PREVIOUS, Parser
+from compat._syntax.parser import Parser
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -39,65 +35,20 @@ _ASSERTIONS = {
     tree.WORD_END: (r"\b(?<=\w)", "a"),
     tree.SURE_WORD_START: (r"\b(?=\w)", "a"),
     tree.SURE_WORD_END: (r"\b(?<=\w)", "a"),
-    tree.START_OR_WORD_START: ("", "a"),  # It comes only with wide words.
     tree.WORD_BOUNDARY: (r"\b", "a"),
     tree.NOT_WORD_BOUNDARY: (r"(?!\b)", "a"),  # `\B` fails in an empty string before Python 3.14
     tree.NO_WORD_NEXT: (r"(?!\w)", "a"),
 }
-_WIDE = r"\w|[^\0-\x7f]"
-_WITH_WIDE_WORDS = {
-    tree.START_OR_WORD_START: rf"(?:\A|(?<!{_WIDE})(?={_WIDE}))",
-    tree.NO_WORD_NEXT: f"(?!{_WIDE})",
-}
 _SHORTHANDS = {tree.WORD_CHARS: r"\w", tree.SPACE_CHARS: r"\s"}
 
 
-@overload
-def translate(pattern: str, dialect: str = "susv2") -> str: ...
-@overload
-def translate(pattern: Buffer, dialect: str = "susv2") -> bytes: ...
-def translate(pattern: String, dialect: str = "susv2") -> str | bytes:
-    """Return a pattern for `re.search` that matches what `pattern` does in the dialect.
-
-    It holds for any subject without a NUL. Where the library reports spans, they are the same.
-    If `re` could choose another match, it raises a ValueError that says so.
-    """
-    from compat._syntax.languages import PARSERS  # `import compat` should not load them all.
-
-    if dialect not in PARSERS:
-        raise ValueError(f"unknown dialect {dialect!r}; choose from {', '.join(PARSERS)}")
-    parser = PARSERS[dialect]
-    if parser.LONGEST and not parser.REPORTS_GROUPS:
-        raise ValueError(f"cannot translate {dialect}: it takes the longest match, and re cannot")
-    source = strings.up_to_nul(pattern, "pattern")
-    if not source and parser.HAS_NULL_RE:
-        raise RegexpError(NO_PREVIOUS, source, 0)
-    reader = parser(source)
-    text = render(root := reader.parse(), type(source), reader.language.word)
-    if difference := what_re_changes(reader, root):
-        raise ValueError(f"cannot translate it: in re, {text} {difference}")
-    return strings.as_kind(text, type(source))
-
-
-def what_re_changes(reader: Parser, root: Node) -> str:
-    """How the answers of the rendered tree could differ from the library's, if they could."""
-    from compat._syntax.order import PathOrder
-
-    order = PathOrder(root, bool(reader.referenced))
-    if reader.LONGEST and not order.first_match_is_longest():
-        return f"could match less than in {reader.NAME}, which takes the longest match"
-    if reader.LONGEST_PARTS and not order.first_path_has_the_groups():
-        return f"could give other groups than in {reader.NAME}, which makes each the longest"
-    return ""
-
-
-translate.__module__ = "compat"
-
-
-def render(root: Node, kind: Kind, word: tree.Ranges = tree.WORD_CHARS) -> str:
-    """The tree in the syntax of `re`, with its flags inline."""
-    writer = _Writer(root, kind, word)
+def render(reader: Parser) -> str:
+    """Its pattern, which must be a sound one, in the syntax of `re` with the flags inline."""
+    root, kind = reader.whole(), type(reader.source)  # Unlike `parse`, this leaves case alone.
+    writer = _Writer(root, kind, reader.language.word)
     text = writer.write(root)
+    if reader.language.icase:
+        writer.flags |= {"a", "i"}
     # For bytes, \w and \s are ASCII already.
     flags = "".join(sorted(writer.flags - {"", "a" if kind is bytes else ""}))
     return f"(?{flags}){text}" if flags else text
@@ -107,15 +58,39 @@ class _Writer:
     def __init__(self, root: Node, kind: Kind, word: tree.Ranges) -> None:
         self._kind = kind
         assertions = {node for node in tree.walk(root) if isinstance(node, Assertion)}
-        self.flags = {_ASSERTIONS[node][1] for node in assertions}
-        self._spellings = {node: _ASSERTIONS[node][0] for node in assertions}
-        if word == tree.WIDE_WORD_CHARS:
-            self._spellings |= _WITH_WIDE_WORDS
+        self.flags: set[str] = set()
+        self._spellings: dict[Assertion, str] = {}
+        for node in assertions:
+            spelling, flag = _ASSERTIONS.get(node, ("", ""))
+            if spelling and (flag != "a" or word == tree.WORD_CHARS):
+                self.flags.add(flag)
+            else:
+                spelling = self._by_looking_around(node, word)
+            self._spellings[node] = spelling
         if "m" in self.flags:
             self._spellings[tree.TEXT_START] = self._spellings[tree.ANY_TEXT_START] = r"\A"
         if tree.LINE_END in assertions and tree.can_be_empty(root):
             # Only such a pattern can tell that `re` sees an empty line after a final newline.
             self._spellings[tree.PROPER_LINE_START] = r"(?:\A|^(?!\Z))"
+
+    def _by_looking_around(self, node: Assertion, word: tree.Ranges) -> str:
+        sets = {
+            tree.NEWLINE: r"\n",
+            tree.WORD: self._set(tree.char_set(word)),
+            tree.OTHER: self._set(tree.char_set([*word, tree.NEWLINE_CHAR], negated=True)),
+        }
+        behind = {tree.EDGE: r"\A"} | {kind: f"(?<={chars})" for kind, chars in sets.items()}
+        ahead = {tree.EDGE: r"\Z"} | sets
+        befores: dict[str, list[str]] = {}  # by what may follow
+        for before, looking_back in behind.items():
+            if afters := [text for after, text in ahead.items() if node.holds(before, after)]:
+                following = "" if len(afters) == len(ahead) else f"(?={'|'.join(afters)})"
+                befores.setdefault(following, []).append(looking_back)
+        ways = [
+            following if len(backs) == len(behind) else f"(?:{'|'.join(backs)}){following}"
+            for following, backs in befores.items()
+        ]
+        return f"(?:{'|'.join(ways)})" if ways else "(?!)"
 
     def write(self, node: Node) -> str:
         match node:
@@ -131,12 +106,15 @@ class _Writer:
                 return f"({self.write(body)})"
             case Repeat(body=body, least=least, most=most):
                 operand = self.write(body)
-                if isinstance(body, (Repeat, Assertion)):
+                if isinstance(body, (Repeat, Assertion, Concat)):
                     operand = f"(?:{operand})"
                 counts = least if least == most else f"{least},{most or ''}"
                 return operand + _QUANTIFIERS.get((least, most), f"{{{counts}}}")
             case Concat(pieces=pieces):
-                texts = [*map(self.write, pieces)]
+                texts = [
+                    f"(?:{self.write(piece)})" if type(piece) is Alternation else self.write(piece)
+                    for piece in pieces
+                ]
                 for index, following in enumerate(texts[1:]):
                     if isinstance(pieces[index], Backref) and following[:1].isdigit():
                         texts[index] = f"(?:{texts[index]})"
@@ -154,7 +132,9 @@ class _Writer:
         if shorthand := _SHORTHANDS.get(node.listed):
             self.flags.add("a")
             return shorthand.upper() if node.negated else shorthand
-        members = [(low, high) for low, high in dict.fromkeys(node.listed) if low <= high]
+        last = 0xFF if self._kind is bytes else tree.LAST_CHAR
+        listed = dict.fromkeys((low, min(high, last)) for low, high in node.listed)
+        members = [(low, high) for low, high in listed if low <= high]
         if not members:
             return r"[\s\S]" if node.negated else "(?!)"
         text = "[^" if node.negated else "["

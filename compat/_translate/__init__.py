@@ -1,0 +1,90 @@
+"""Turn a pattern into one for Python's `re`. `render` writes it, and `fidelity` vouches for it."""
+
+from __future__ import annotations
+
+from types import ModuleType
+from typing import overload
+
+from compat._base import strings
+from compat._base.errors import RegexpError
+from compat._base.strings import Buffer, String
+from compat._clib.backend import named_in
+from compat._clib.patterns import cache_of
+from compat._clib.state import alterations_in, libraries_in
+from compat._syntax.options import PLAIN, Options
+from compat._syntax.parser import NO_PREVIOUS, Parser
+
+
+@overload
+def translate(
+    pattern: str,
+    dialect: str | ModuleType = "susv2",
+    *,
+    icase: bool = False,
+    newline: bool = False,
+    spans: bool = True,
+) -> str: ...
+@overload
+def translate(
+    pattern: Buffer,
+    dialect: str | ModuleType = "susv2",
+    *,
+    icase: bool = False,
+    newline: bool = False,
+    spans: bool = True,
+) -> bytes: ...
+@named_in("compat")
+def translate(
+    pattern: String,
+    dialect: str | ModuleType = "susv2",
+    *,
+    icase: bool = False,
+    newline: bool = False,
+    spans: bool = True,
+) -> str | bytes:
+    """Return a pattern for `re.search` that matches what `pattern` does in the dialect.
+
+    It holds for any subject without a NUL. Where the library reports spans, they are the same, and
+    if `re` could choose another match it raises a ValueError that says so. With `spans=False` only
+    yes or no need be the same. `icase` and `newline` are REG_ICASE and REG_NEWLINE. The dialect is
+    a name, or a module such as `altered` returns.
+    """
+    # `import compat` has no need of these.
+    from compat._translate.fidelity import what_re_changes
+    from compat._translate.render import render
+
+    parser, options = _language_of(dialect)
+    if spans and parser.LONGEST and not parser.REPORTS_GROUPS:
+        raise ValueError(
+            f"cannot translate {parser.NAME}: it takes the longest match, and re cannot. {_OR_ELSE}"
+        )
+    source = strings.up_to_nul(pattern, "pattern")
+    if not source and parser.HAS_NULL_RE:
+        raise RegexpError(NO_PREVIOUS, source, 0)
+    options = options._replace(icase=options.icase or bool(icase), newline=bool(newline))
+    root = (reader := parser(source, options)).parse()
+    text = render(parser(source, options))
+    if difference := what_re_changes(reader, root, spans):
+        hint = "" if what_re_changes(reader, root, spans=False) else f". {_OR_ELSE}"
+        raise ValueError(f"cannot translate it: in re, {text} {difference}{hint}")
+    return strings.as_kind(text, type(source))
+
+
+_OR_ELSE = "If yes or no is enough, pass spans=False, or --no-spans"
+
+
+def _language_of(dialect: str | ModuleType) -> tuple[type[Parser], Options]:
+    from compat._syntax.gnu import GnuParser
+    from compat._syntax.languages import PARSERS, parsers_of
+
+    if not isinstance(dialect, ModuleType):
+        if dialect not in PARSERS:
+            raise ValueError(f"unknown dialect {dialect!r}; choose from {', '.join(PARSERS)}")
+        return PARSERS[dialect], PLAIN
+    library, *others = libraries_in(dialect)
+    if others:
+        raise ValueError("compat itself has two dialects; give compat.susv2 or compat.v8")
+    stock, options = parsers_of(library)[0], PLAIN
+    if "gnu" in library.interfaces:  # Its calls report spans, and obey re_set_syntax.
+        stock, options = GnuParser, dialect._syntax[0] or PLAIN
+    return cache_of(stock, alterations_in(vars(dialect))).parser, options
