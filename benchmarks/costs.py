@@ -11,7 +11,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import compat
 import hard_cases
@@ -68,11 +68,13 @@ def compile_times(repeats: int) -> None:
     }
     for name, patterns in groups.items():
         dialect, ours = ("v8", compat.regcomp) if "regcomp" in name else ("susv2", compat.re_comp)
-        # More distinct patterns than either library's cache holds.
-        fresh = [f"{patterns[n % len(patterns)].rstrip('$')}_{n}" for n in range(_NEW_PATTERNS)]
-        modern = [compat.translate(pattern, dialect) for pattern in fresh]
-        calls = partial(_each, ours, fresh), partial(_each, re.compile, modern)
-        rounds = [[timed(call)[0] for call in calls] for _ in range(4 * repeats)]
+        rounds = []
+        for round_ in range(4 * repeats):
+            endings = (f"_{round_ * _NEW_PATTERNS + n}{len(name)}" for n in range(_NEW_PATTERNS))
+            fresh = [p.rstrip("$") + ending for p, ending in zip(cycle(patterns), endings)]
+            modern = [compat.translate(pattern, dialect) for pattern in fresh]
+            calls = partial(_each, ours, fresh), partial(_each, re.compile, modern)
+            rounds.append([timed(call)[0] for call in calls])
         micros = [min(times) / _NEW_PATTERNS * 1e6 for times in zip(*rounds, strict=True)]
         print(f"  {name:<38}" + "".join(f"{value:6.1f} us" for value in micros))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import index
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from compat._base import strings
 from compat._base.strings import String
@@ -19,12 +19,52 @@ from compat._syntax.tree import CUT, EDGE
 
 _PICKLE_FORMAT = 2
 REGS_UNALLOCATED, REGS_REALLOCATE, REGS_FIXED = range(3)
-# Those that a caller can set, and that bear on an answer.
-_FIELDS = ("translate", "newline_anchor", "not_bol", "not_eol", "no_sub", "regs_allocated")
 _NO_MATCH, _BAD_SIZE = -1, -2
 _WINDOW_GROWTH = 8
 
+_Value = TypeVar("_Value")
 _public = named_in("compat.glibc")
+
+
+def table_of(translate: Sequence[int] | str | None) -> bytes:
+    if translate is None:
+        return b""
+    try:
+        table = translate.encode("latin-1") if isinstance(translate, str) else bytes(translate[:])
+    except (TypeError, ValueError):
+        table = b""
+    if len(table) != 256:
+        raise ValueError(
+            "translate must be None, or hold a code below 256 for each of the 256 bytes"
+        )
+    return table
+
+
+def _check_allocation(value: object) -> None:
+    if value not in (REGS_UNALLOCATED, REGS_REALLOCATE, REGS_FIXED):
+        raise ValueError(f"regs_allocated must be one of the REGS_ constants, not {value!r}")
+
+
+class _Field(Generic[_Value]):
+    """One that a caller can set, and that bears on an answer."""
+
+    def __init__(self, default: _Value, check: Callable[[Any], object] = bool) -> None:
+        self._default, self._check = default, check
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, buffer: regex_t | None, owner: type) -> _Value:
+        if buffer is None:
+            return self._default
+        value: _Value = vars(buffer).get(self._name, self._default)
+        return value
+
+    def __set__(self, buffer: regex_t, value: _Value) -> None:
+        self._check(value)
+        vars(buffer)[self._name] = value
+        if buffer._compiled:
+            buffer._take_up_fields(buffer._compiled)
 
 
 class regex_t(Regex):
@@ -33,25 +73,13 @@ class regex_t(Regex):
     __module__ = "compat.glibc"
     __slots__ = ("__dict__", "__weakref__", "_native_view_for_gnu")
 
-    translate: Sequence[int] | str | None = None  # 256 codes: what each character is taken for
-    newline_anchor: int = 0
-    not_bol: int = 0
-    not_eol: int = 0
-    no_sub: int = 0
-    regs_allocated: int = REGS_UNALLOCATED
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "translate":
-            table_of(value)
-        if name == "regs_allocated" and value not in (
-            REGS_UNALLOCATED,
-            REGS_REALLOCATE,
-            REGS_FIXED,
-        ):
-            raise ValueError(f"regs_allocated must be one of the REGS_ constants, not {value!r}")
-        super().__setattr__(name, value)
-        if name in _FIELDS and self._compiled:
-            self._take_up_fields(self._compiled)
+    # `translate` has 256 codes: what each character is taken for.
+    translate = _Field[Sequence[int] | str | None](None, table_of)
+    newline_anchor = _Field(0)
+    not_bol = _Field(0)
+    not_eol = _Field(0)
+    no_sub = _Field(0)
+    regs_allocated = _Field(REGS_UNALLOCATED, _check_allocation)
 
     def _compile(
         self, patterns: PatternCache, pattern: str | bytes, options: Options, no_sub: bool
@@ -74,9 +102,11 @@ class regex_t(Regex):
     def _hold(self, compiled: Compiled | None, no_sub: bool) -> None:
         super()._hold(compiled, no_sub)
         self._native_view_for_gnu = self._native_view
+        if compiled is None:
+            return
         if self._table_can_change or self.not_bol or self.not_eol:
             self._native_view = self._native_view_for_gnu = None
-        elif compiled and not no_sub and self.regs_allocated != REGS_REALLOCATE:
+        elif not no_sub and self.regs_allocated != REGS_REALLOCATE:
             self._native_view_for_gnu = compiled.searcher, 0
 
     def _current(self) -> Compiled:
@@ -91,7 +121,8 @@ class regex_t(Regex):
 
     def __reduce__(self) -> tuple[object, ...]:
         recipe = self._compiled and stored.recipe_of(self._compiled)
-        fields = {name: getattr(self, name) for name in _FIELDS}
+        names = (name for name, value in vars(regex_t).items() if isinstance(value, _Field))
+        fields = {name: getattr(self, name) for name in names}
         fields["translate"] = table_of(self.translate) or None
         return unpickle, (_PICKLE_FORMAT, recipe, fields)
 
@@ -115,20 +146,6 @@ def unpickle(version: int, stored_fields: tuple[Any, ...]) -> regex_t | None:
     if recipe:
         buffer._take_up_fields(stored.compile_again(GnuParser, recipe))
     return buffer
-
-
-def table_of(translate: Sequence[int] | str | None) -> bytes:
-    if translate is None:
-        return b""
-    try:
-        table = translate.encode("latin-1") if isinstance(translate, str) else bytes(translate[:])
-    except (TypeError, ValueError):
-        table = b""
-    if len(table) != 256:
-        raise ValueError(
-            "translate must be None, or hold a code below 256 for each of the 256 bytes"
-        )
-    return table
 
 
 class re_registers:

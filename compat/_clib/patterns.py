@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, MutableMapping
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
-from weakref import WeakValueDictionary
 
 from compat._base.errors import RegexpError
 from compat._clib.cache import Cache
@@ -70,16 +70,25 @@ class PatternCache:
         return compiled
 
 
-_caches: WeakValueDictionary[type[Parser], PatternCache] = WeakValueDictionary()
-
-
 def cache_of(parser: type[Parser], alterations: Alterations = UNALTERED) -> PatternCache:
-    """Every module that reads this dialect shares one, for as long as any of them keeps it."""
-    if alterations != UNALTERED:
-        from compat._syntax.altering import altered_parser  # `import compat` has no need of it.
+    """Every module that reads this dialect shares one."""
+    if alterations == UNALTERED:
+        return _stock_cache(parser)
+    from compat._syntax.altering import altered_parser  # `import compat` has no need of it.
 
-        parser = altered_parser(parser, alterations)
-    return _caches.get(parser) or _caches.setdefault(parser, PatternCache(parser))
+    parser, caches = altered_parser(parser, alterations), _altered_caches()
+    return caches.get(parser) or caches.setdefault(parser, PatternCache(parser))
+
+
+_stock_cache = cache(PatternCache)
+
+
+@cache
+def _altered_caches() -> MutableMapping[type[Parser], PatternCache]:
+    """Each lasts for as long as a module or a pattern keeps it."""
+    from weakref import WeakValueDictionary
+
+    return WeakValueDictionary()
 
 
 def variant_of(compiled: Compiled, change: Callable[[Node], Node]) -> backend.Searcher:

@@ -79,8 +79,8 @@ def study(root: Node, newlines: Ranges) -> tuple[bool, str, Landmark | None, Req
         # A landmark may lie far away, while the match fails within a few characters.
         return True, "", None, _required(items)
     share, drafts, before = _rarest(items)
-    opens_lines = newlines == (tree.NEWLINE_CHAR,) and _opens_with(items, tree.LINE_START)
-    if share > _RARER_THAN_LINES and opens_lines:
+    lines_may_pay = share > _RARER_THAN_LINES and newlines == tree.NEWLINES
+    if lines_may_pay and _opens_with(items, tree.LINE_START):
         return False, "", _LINE_STARTS, _required(items)
     literal = _literal(items)
     if share > _TOO_COMMON and not literal:
@@ -94,18 +94,20 @@ def study(root: Node, newlines: Ranges) -> tuple[bool, str, Landmark | None, Req
 def _required(items: list[Node]) -> Required:
     """The end of the longest plain stretch. Rules in one file tend to open alike, and to differ
     later, so a tie goes to the later one."""
-    best, text, any_case = _NOTHING_REQUIRED, "", False
+    best = text = ""
+    best_has_any_case = any_case = False
     for item in (*items, None):
         if type(item) is Literal:
             text += item.text
         elif type(item) is CharSet and item.ranges in _LETTERS:
             text, any_case = text + _LETTERS[item.ranges], True
         elif text and type(item) is not Assertion:
-            if len(text) >= len(best.text):
-                best = Required(text, any_case)
+            if len(text) >= len(best):
+                best, best_has_any_case = text, any_case
             text, any_case = "", False
-    text = best.text[-_MAX_REQUIRED_LENGTH:]
-    return Required(text.translate(SMALL_LETTERS) if best.any_case else text, best.any_case)
+    if best_has_any_case:
+        best = best.translate(SMALL_LETTERS)
+    return tuple.__new__(Required, (best[-_MAX_REQUIRED_LENGTH:], best_has_any_case))
 
 
 def _flatten(node: Node, items: list[Node]) -> list[Node]:

@@ -48,13 +48,13 @@ def compile_tree(root: Node, matching: Matching) -> Program:
     entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
     live = _live_slots(code) if emitter.has_backrefs else ()
-    return Program(
+    fields = (
         code,
         tuple(emitter.sets),
         matching.word,
         matching.newlines,
         entry,
-        2 * max(matching.captured.values(), default=0) + 2,
+        2 * max(matching.captured.values()) + 2 if matching.captured else 2,
         live,
         _echo(code, entry) if live and not matching.folding else (0, 0),
         matching.longest,
@@ -64,6 +64,7 @@ def compile_tree(root: Node, matching: Matching) -> Program:
         emitter.parts[0] if is_divided else None,
         *analysis.study(root, matching.newlines),
     )
+    return tuple.__new__(Program, fields)
 
 
 class _Emitter:
@@ -161,9 +162,12 @@ class _Emitter:
                 if entry == loop:  # As (x+)?, so that a first turn that is empty still counts.
                     code.append(code[loop])
                     entry = len(code) - 1
-        while required:
+        if type(body) is CharSet and required > 1:  # This is quicker, and counts can be high.
+            index, first = self._set_index(body), len(code)
+            code += [(SET, index, pc) for pc in (entry, *range(first, first + required - 1))]
+            return len(code) - 1
+        for _ in range(required):
             entry = self.emit(body, entry)
-            required -= 1
         return entry
 
     def _set_index(self, node: CharSet | Literal) -> int:

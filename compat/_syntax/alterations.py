@@ -3,8 +3,6 @@
 This checks the form of each keyword. `altering` gives them their effect on a parser.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -35,7 +33,7 @@ class Alterations(NamedTuple):
         given = {name: value for name, value in self._asdict().items() if value is not None}
         return {name: dict(value) if name in MAPPINGS else value for name, value in given.items()}
 
-    def updated(self, keywords: Mapping[str, Any]) -> Alterations:
+    def updated(self, keywords: Mapping[str, Any]) -> "Alterations":
         """With these on top. A mapping adds to the one that is there."""
         fields = {}
         for name, value in keywords.items():

@@ -14,8 +14,6 @@ A spelling is one character, with or without a backslash before it. Those that a
 table stand for their last character.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
@@ -41,10 +39,10 @@ class Language(NamedTuple):
     word: Ranges = tree.WORD_CHARS
     icase: bool = False
 
-    def adding(self, operators: Mapping[str, Meaning]) -> Language:
+    def adding(self, operators: Mapping[str, Meaning]) -> "Language":
         return self._replace(operators={**self.operators, **operators})
 
-    def without(self, *spellings: str) -> Language:
+    def without(self, *spellings: str) -> "Language":
         kept = {key: meaning for key, meaning in self.operators.items() if key not in spellings}
         return self._replace(operators=kept)
 

@@ -66,15 +66,16 @@ class PathOrder:
 
     def first_match_is_longest(self) -> bool:
         nodes = [*tree.walk(self._root)]
-        bodies = [self.facts(node.body) for node in nodes if type(node) is Repeat]
-        if not all(body.shortest for body in bodies):
+        bodies = [node.body for node in nodes if type(node) is Repeat]
+        if any(map(tree.can_be_empty, bodies)):
             return False
-        # With runs alone, a path can overtake the first only within a run that both could extend.
-        has_choice = self._has_backrefs or any(type(node) is Alternation for node in nodes)
-        if not has_choice and all(body.longest == 1 for body in bodies):
+        if tree.TEXT_END in tree.pieces_of(self._root)[-1:]:
             return True
-        is_anchored = tree.TEXT_END in tree.pieces_of(self._root)[-1:]
-        return is_anchored or self._order(self._root, _ALL) < _Order.ANY
+        # With runs alone, a path can overtake the first only within a run that both could extend.
+        has_choice = self._has_backrefs or Alternation in map(type, nodes)
+        if not has_choice and all(self.facts(body).longest == 1 for body in bodies):
+            return True
+        return self._order(self._root, _ALL) < _Order.ANY
 
     def facts(self, node: Node) -> Facts:
         if (facts := self._facts.get(node)) is None:

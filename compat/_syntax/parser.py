@@ -40,6 +40,7 @@ from compat._syntax.tree import (
 MAX_SIZE = 250_000
 # Passes over the tree recurse, and this leaves them room under Python's default limit.
 MAX_DEPTH = 100
+_MOST_KNOWN_SETS, _LONGEST_KNOWN_SET = 200, 48
 
 Bounds: TypeAlias = tuple[int, int | None]
 CLOSURE_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
@@ -103,8 +104,8 @@ class Parser(ABC):
         self.source = source
         self.options = options
         # `special` has the characters that end a run of ordinary ones. The rest are spellings.
-        self.language, self.special, self.closures, self.bars, self.closes = _prepared(
-            type(self), options
+        self.language, self.special, self.closures, self.bars, self.closes, self._known_sets = (
+            _prepared(type(self), options)
         )
         self.branch_ends = self.closes + self.bars
         self.pattern = source if isinstance(source, str) else source.decode("latin-1")
@@ -128,15 +129,10 @@ class Parser(ABC):
 
     def matching(self) -> Matching:
         """How the tree that was just parsed is to be matched."""
-        return Matching(
-            self.captures(),
-            self.referenced,
-            self.LONGEST,
-            self.LONGEST_PARTS,
-            self.SHUNS_LAST_ASSERTION,
-            self.language.word,
-            folding=rewrite.SMALL_LETTERS if self.language.icase else b"",
-        )
+        rule = self.LONGEST, self.LONGEST_PARTS, self.SHUNS_LAST_ASSERTION
+        folding = rewrite.SMALL_LETTERS if self.language.icase else b""
+        fields = self.captures(), self.referenced, *rule, self.language.word, tree.NEWLINES, folding
+        return tuple.__new__(Matching, fields)  # That is quicker than the class's own way.
 
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""
@@ -309,11 +305,22 @@ class Parser(ABC):
 
     def bracket(self, start: int) -> Node:
         """Read the rest of the set that opens at `start`."""
-        negated = self.accept("^")
+        # A file of rules has the same few sets over and over. One ends at some ] or other.
+        end, limit = self.pos, self.pos + _LONGEST_KNOWN_SET
+        while end := self.written.find("]", end, limit) + 1:
+            if known := self._known_sets.get(self.written[self.pos : end]):
+                self.pos = end
+                return known
+        first, negated = self.pos, self.accept("^")
         members = self.members(start)
         if negated and not self.language.negated_sets_match_newline:
             members.append(tree.NEWLINE_CHAR)
-        return tree.char_set(members, negated)
+        node = tree.char_set(members, negated)
+        if self.pos <= limit:
+            if len(self._known_sets) >= _MOST_KNOWN_SETS:
+                self._known_sets.clear()
+            self._known_sets[self.written[first : self.pos]] = node
+        return node
 
     def members(self, start: int) -> list[Range]:
         """Read the members of a set and its `]`, as ed and egrep wrote them."""
@@ -426,8 +433,8 @@ _Spellings: TypeAlias = tuple[str, ...]
 @lru_cache(maxsize=256)
 def _prepared(
     parser: type[Parser], options: Options
-) -> tuple[Language, str, _Spellings, _Spellings, _Spellings]:
-    """The language under the options, and what a parser looks for at every step."""
+) -> tuple[Language, str, _Spellings, _Spellings, _Spellings, dict[str, CharSet]]:
+    """The language under the options, what a parser looks for at every step, and known sets."""
     language = parser.language_for(options)
     if options.newline:
         language = parser.in_lines(language)
@@ -437,4 +444,4 @@ def _prepared(
         language = language._replace(word=tree.merge(language.word + options.more_word_chars))
     special = "".join({"\\", *(spelling[0] for spelling in language.operators)})
     spellings_of = language.spellings_of
-    return language, special, spellings_of(*CLOSURES), spellings_of("|"), spellings_of(")")
+    return language, special, spellings_of(*CLOSURES), spellings_of("|"), spellings_of(")"), {}

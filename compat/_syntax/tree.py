@@ -184,6 +184,7 @@ WIDE_WORD_CHARS = (*WORD_CHARS, (0x80, LAST_CHAR))
 SPACE_CHARS = (between("\t", "\r"), between(" ", " "))
 NUL_CHAR = between("\0", "\0")
 NEWLINE_CHAR = between("\n", "\n")
+NEWLINES = (NEWLINE_CHAR,)
 
 ANY = char_set((), negated=True)
 NOTHING = char_set(())
@@ -238,5 +239,5 @@ class Matching(NamedTuple):
     # Of the paths to that end, glibc prefers one with no assertion after its last character.
     shuns_last_assertion: bool = False
     word: Ranges = WORD_CHARS  # what an assertion takes for the characters of a word
-    newlines: Ranges = (NEWLINE_CHAR,)  # and for the end of a line
+    newlines: Ranges = NEWLINES  # and for the end of a line
     folding: bytes = b""  # any table of 256 codes through which a back-reference compares

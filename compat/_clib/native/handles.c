@@ -194,7 +194,7 @@ get_offsets(PyObject *object, void *closure)
         PyObject **items = PySequence_Fast_ITEMS(self->offsets[side]);
         /* Beyond the pattern's groups they are None for ever. */
         Py_ssize_t length = PyTuple_GET_SIZE(self->offsets[side]);
-        Py_ssize_t groups = self->handle.searcher->program.slots / 2;
+        Py_ssize_t groups = self->handle.searcher->program->slots / 2;
         for (Py_ssize_t group = 0; group < Py_MIN(length, groups); group++) {
             PyObject *offset = offset_object(record_slot(&self->record, 2 * group + side));
             if (!offset) {
@@ -276,7 +276,7 @@ spans_groups(PyObject *object, PyObject *const *args, Py_ssize_t count, PyObject
         bind_arguments(&signature, args, count, keywords, &fallback) < 0) {
         return NULL;
     }
-    Py_ssize_t groups = self->handle.searcher->program.slots / 2 - 1;
+    Py_ssize_t groups = self->handle.searcher->program->slots / 2 - 1;
     return texts_of(self, NULL, groups, fallback ? fallback : Py_None);
 }
 

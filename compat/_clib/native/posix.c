@@ -5,23 +5,31 @@
 
 #include "clib.h"
 
+#include <structmember.h>
+
 enum { REGEX_TYPE, NATIVE_VIEW, MATCH_TYPE, RM_SO, RM_EO, REGISTERS_TYPE = MATCH_TYPE };
 enum { REG_NOTBOL = 1, REG_NOTEOL = 2, NO_SPANS = -1 };
+
+/* Where an object keeps a slot. `shortcut_new` has checked that its class has that one. */
+static inline PyObject **
+slot_in(PyObject *object, PyObject *descriptor)
+{
+    return (PyObject **)((char *)object + ((PyMemberDescrObject *)descriptor)->d_member->offset);
+}
 
 /* A new reference to the searcher of a regex_t, and how many spans it can fill in. Or NULL. */
 static inline Searcher *
 searcher_in(const Shortcut *self, PyObject *preg, Py_ssize_t *fills)
 {
-    PyObject *slot = need(self, NATIVE_VIEW), *type = need(self, REGEX_TYPE);
-    PyObject *view =
-        Py_IS_TYPE(preg, (PyTypeObject *)type) ? Py_TYPE(slot)->tp_descr_get(slot, preg, type) : NULL;
+    PyObject *view = Py_IS_TYPE(preg, (PyTypeObject *)need(self, REGEX_TYPE))
+                         ? *slot_in(preg, need(self, NATIVE_VIEW))
+                         : NULL;
     Searcher *searcher = NULL;
     if (view && PyTuple_CheckExact(view) && PyTuple_GET_SIZE(view) == 2 &&
         Py_IS_TYPE(PyTuple_GET_ITEM(view, 0), &SearcherType)) {
         searcher = (Searcher *)Py_NewRef(PyTuple_GET_ITEM(view, 0));
         *fills = offset_of(PyTuple_GET_ITEM(view, 1));
     }
-    Py_XDECREF(view);
     return searcher;
 }
 
@@ -36,9 +44,11 @@ static inline int
 set_offset(PyObject *slot, PyObject *match, Py_ssize_t offset)
 {
     PyObject *value = PyLong_FromSsize_t(offset);
-    int status = value ? Py_TYPE(slot)->tp_descr_set(slot, match, value) : -1;
-    Py_XDECREF(value);
-    return status;
+    if (!value) {
+        return -1;
+    }
+    Py_XSETREF(*slot_in(match, slot), value);
+    return 0;
 }
 
 /* NOT_FOUND means that the list is not one that can be filled here. */
@@ -86,7 +96,7 @@ SHORTCUT(shortcut_posix_regexec)
     bool can_fill = nmatch && nmatch <= fills;
     int hints = nmatch == 1 ? SPAN_ONLY : 0;
     Outcome outcome = searcher_find(searcher, bound[STRING], &scope, hints, can_fill ? slots : NULL);
-    Py_ssize_t pairs = searcher->program.slots / 2;
+    Py_ssize_t pairs = searcher->program->slots / 2;
     Py_DECREF(searcher);
     if (outcome == FOUND && nmatch &&
         (!can_fill || (outcome = fill_pmatch(self, bound[PMATCH], nmatch, slots, pairs)) == NOT_FOUND)) {
@@ -170,7 +180,7 @@ search_or_match(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
     scope.last = start + Py_MIN(range, size - start);
     has_regs = has_regs && fills != NO_SPANS;
     Outcome outcome = searcher_find(searcher, args[STRING], &scope, has_regs ? 0 : SPAN_ONLY, slots);
-    Py_ssize_t pairs = searcher->program.slots / 2;
+    Py_ssize_t pairs = searcher->program->slots / 2;
     Py_DECREF(searcher);
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : PyLong_FromLong(-1);

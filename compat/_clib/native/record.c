@@ -90,7 +90,7 @@ record_find_deferred(Record *record, Searcher *searcher)
             record_forget(record);
         }
         else if (outcome == FOUND && record->text == text && !record->count &&
-                 record_keep(record, Py_NewRef(text), 0, slots, searcher->program.slots) < 0) {
+                 record_keep(record, Py_NewRef(text), 0, slots, searcher->program->slots) < 0) {
             outcome = FAILED;
         }
         Py_DECREF(text);

@@ -5,6 +5,8 @@
 
 #include "clib.h"
 
+#include <structmember.h>
+
 #define MOST_KEYS 8 /* for one pattern */
 #define SPARE_LENGTH 8 /* what a key may hold besides the pattern */
 
@@ -13,7 +15,7 @@
  *   h  a subclass of Handle        c  a pair of caches        p  either of those
  *   m  a subclass of LastMatch     u  a subclass of tuple     y  any class
  *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables
- *   s  the descriptor of a slot */
+ *   s  the descriptor of a slot, of the class that was needed last */
 typedef struct {
     const char *kind;
     SHORTCUT((*function));
@@ -49,7 +51,7 @@ is_subclass(PyObject *object, PyTypeObject *base)
 }
 
 static bool
-meets(char letter, PyObject *object)
+meets(char letter, PyObject *object, PyObject *latest_class)
 {
     switch (letter) {
     case 'h':
@@ -57,7 +59,7 @@ meets(char letter, PyObject *object)
     case 'c':
         return is_caches(object);
     case 'p':
-        return meets('h', object) || meets('c', object);
+        return is_subclass(object, &HandleType) || is_caches(object);
     case 'm':
         return is_subclass(object, &LastMatchType);
     case 'u':
@@ -65,7 +67,9 @@ meets(char letter, PyObject *object)
     case 'y':
         return PyType_Check(object);
     case 's':
-        return Py_IS_TYPE(object, &PyMemberDescr_Type);
+        return Py_IS_TYPE(object, &PyMemberDescr_Type) &&
+               ((PyMemberDescrObject *)object)->d_member->type == T_OBJECT_EX &&
+               is_subclass(latest_class, PyDescr_TYPE(object));
     case 'v':
         return PyDict_CheckExact(object);
     default:
@@ -78,8 +82,11 @@ find_kind(const char *name, PyObject *needs)
 {
     for (const Kind *kind = kinds; kind < kinds + sizeof kinds / sizeof *kinds; kind++) {
         bool fits = !strcmp(kind->kind, name) && strlen(kind->needs) == (size_t)Py_SIZE(needs);
+        PyObject *latest_class = Py_None;
         for (Py_ssize_t i = 0; fits && i < Py_SIZE(needs); i++) {
-            fits = meets(kind->needs[i], PyTuple_GET_ITEM(needs, i));
+            PyObject *object = PyTuple_GET_ITEM(needs, i);
+            fits = meets(kind->needs[i], object, latest_class);
+            latest_class = PyType_Check(object) ? object : latest_class;
         }
         if (fits) {
             return kind;

@@ -61,7 +61,7 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
     if (!searcher) {
         return hand_over(module, args, count, keywords);
     }
-    Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program.slots - 2;
+    Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program->slots - 2;
     Outcome outcome = searcher_find(searcher, bound[0], &scope, 0, slots);
     if (outcome != FOUND) {
         return outcome_object(outcome);
@@ -95,7 +95,7 @@ SHORTCUT(shortcut_regexpr_compile)
         return hand_over(module, args, count, keywords);
     }
     PyObject *expbuf = handle_new(need(self, 0), compiled);
-    Py_ssize_t groups = expbuf ? ((Handle *)expbuf)->searcher->program.slots / 2 - 1 : 0;
+    Py_ssize_t groups = expbuf ? ((Handle *)expbuf)->searcher->program->slots / 2 - 1 : 0;
     if (expbuf && (set_variable(self, C_NBRA, groups) < 0 || set_variable(self, REGERRNO, 0) < 0)) {
         Py_CLEAR(expbuf);
     }

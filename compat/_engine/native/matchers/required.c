@@ -1,8 +1,8 @@
 /* Look for the text that every match holds, as Spencer's regmust and RE2's prefilter do.
  *
  * In a file of rules nearly every rule misses nearly every line, and often only after an opening
- * that they all share. This rules such a line out before the rule has a DFA. Two characters are
- * compared at every position, and the rest where those two fit. */
+ * that they all share. This rules such a line out before the rule has a DFA. Three characters are
+ * compared at every position, and the rest where those fit. */
 
 #include "../text/vector.h"
 #include "matchers.h"
@@ -38,24 +38,29 @@ find_singly(const Required *required, const void *data, int width, Py_ssize_t st
 }
 
 #ifdef HAS_VECTORS
-VECTOR_CODE SPECIALIZED Vector
-fitting(const Required *required, uint32_t offset, const char *block)
+/* A bit for each of a vector's worth of starts from `pos`. A block reaches back, not to read past. */
+VECTOR_CODE SPECIALIZED uint32_t
+fitting(const Required *required, uint32_t offset, const Text *text, Py_ssize_t pos)
 {
-    Vector case_bits = vector_of(1, required->chars[offset].case_bit);
-    Vector chars = vector_or(vector_load(block + offset), case_bits);
-    return vector_equal(1, chars, vector_of(1, required->chars[offset].code));
+    Py_ssize_t block = Py_MIN(pos + offset, text->length - VECTOR_BYTES);
+    Vector chars = vector_load((const char *)text->data + block);
+    chars = vector_or(chars, vector_of(1, required->chars[offset].case_bit));
+    uint32_t bits = vector_bits(vector_equal(1, chars, vector_of(1, required->chars[offset].code)));
+    return bits >> (pos + offset - block);
 }
 
-/* There are at least a vector's worth of starts. The last block reaches back, not to read past. */
 VECTOR_CODE static bool
-find_by_vectors(const Required *required, const char *data, Py_ssize_t starts)
+find_by_vectors(const Required *required, const Text *text, Py_ssize_t starts)
 {
     for (Py_ssize_t pos = 0; pos < starts; pos += VECTOR_BYTES) {
-        const char *block = data + Py_MIN(pos, starts - VECTOR_BYTES);
-        Vector both = vector_and(fitting(required, required->probes[0], block),
-                                 fitting(required, required->probes[1], block));
-        for (uint32_t bits = vector_bits(both); bits; bits &= bits - 1) {
-            if (stands_at(required, block, 1, lowest_bit(bits))) {
+        uint32_t bits = UINT32_MAX;
+        UNROLLED
+        for (int probe = 0; probe < PROBES; probe++) {
+            bits &= fitting(required, required->probes[probe], text, pos);
+        }
+        for (; bits; bits &= bits - 1) {
+            Py_ssize_t start = pos + lowest_bit(bits);
+            if (start < starts && stands_at(required, text->data, 1, start)) {
                 return true;
             }
         }
@@ -69,8 +74,8 @@ holds_required(const Required *required, const Text *text)
 {
     Py_ssize_t starts = text->length - required->length + 1;
 #ifdef HAS_VECTORS
-    if (has_vectors && text->width == 1 && starts >= VECTOR_BYTES) {
-        return find_by_vectors(required, text->data, starts);
+    if (has_vectors && text->width == 1 && text->length >= VECTOR_BYTES) {
+        return find_by_vectors(required, text, starts);
     }
 #endif
     return text->width == 1 ? find_singly(required, text->data, 1, starts)

@@ -206,17 +206,15 @@ load_required(Required *required, PyObject *source)
         required->chars[i].code = c;
         required->chars[i].case_bit = any_case && c >= 'a' && c <= 'z' ? 'a' - 'A' : 0;
     }
-    /* The two ends, but for spaces, which are everywhere. */
-    uint32_t first = 0, last = length ? (uint32_t)length - 1 : 0;
-    while (first + 1 < last && required->chars[first].code == ' ') {
-        first++;
+    /* The two ends and the middle, but for spaces, which are everywhere. */
+    for (int probe = 0; probe < PROBES && length; probe++) {
+        Py_ssize_t offset = (length - 1) * probe / (PROBES - 1);
+        if (required->chars[offset].code == ' ' && length > 1) {
+            offset += offset ? -1 : 1;
+        }
+        required->probes[probe] = (uint8_t)offset;
     }
-    while (first + 1 < last && required->chars[last].code == ' ') {
-        last--;
-    }
-    required->probes[0] = first;
-    required->probes[1] = last;
-    required->length = (uint32_t)length;
+    required->length = (uint8_t)length;
     return 0;
 }
 

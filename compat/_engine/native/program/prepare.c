@@ -2,6 +2,8 @@
 
 #include "program.h"
 
+#define FEW_FIRST_CHARS 16
+
 static void
 find_joins(Program *program)
 {
@@ -146,6 +148,11 @@ find_never_first(Program *program)
     }
     mark_first_chars(program, space, space + program->size, is_first);
     PyMem_Free(space);
+    int first_chars = 0;
+    for (int c = 0; c <= 128; c++) {
+        first_chars += is_first[c];
+    }
+    program->opens_narrowly = first_chars <= FEW_FIRST_CHARS;
     is_first[129] = true;
     for (const uint8_t *low = is_first + 1; (low = memchr(low, false, is_first + 130 - low));) {
         const uint8_t *end = memchr(low, true, is_first + 130 - low);

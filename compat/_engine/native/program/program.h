@@ -42,8 +42,8 @@ typedef struct {
 /* A short text that every match holds. Characters match where `c | case_bit` is their `code`. */
 #define MAX_REQUIRED 24
 typedef struct {
-    uint32_t length;
-    uint32_t probes[2]; /* the offsets at which to compare first */
+    uint8_t length;
+    uint8_t probes[PROBES]; /* the offsets at which to compare first */
     struct {
         uint32_t code : 24, case_bit : 8;
     } chars[MAX_REQUIRED];
@@ -67,10 +67,7 @@ typedef struct {
     uint16_t (*pages)[256];
 } Classes;
 
-/* What rules most lines out comes first, so that a program which meets such a line is barely read. */
 typedef struct {
-    bool anchored;
-    Required required;
     Instruction *code;
     Set *sets;
     uint32_t size, set_count, entry, slots;
@@ -78,12 +75,15 @@ typedef struct {
     uint32_t rows;                        /* joins that are remembered by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
     bool longest, has_empty_turns, shuns_last_assertion, has_backrefs, has_assertions, has_splits;
+    bool anchored;
+    bool opens_narrowly; /* Few characters can be the first of a match. */
     uint8_t *folding; /* 256 codes, or NULL */
     Part *whole;      /* or NULL */
     size_t bytes;     /* of what was allocated for it */
     LiteralChar *literal;
     Py_ssize_t literal_length;
     Landmark landmark;
+    Required required;
     Classes classes;
     Set word, newlines;
     Set never_first; /* characters with which no match starts */

@@ -81,9 +81,18 @@ searcher_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
         return NULL;
     }
     Searcher *self = (Searcher *)type->tp_alloc(type, 0);
-    if (!self || program_load(&self->program, program) < 0) {
+    if (self && !(self->program = PyMem_Calloc(1, sizeof(Program)))) {
+        Py_DECREF(self);
+        return PyErr_NoMemory();
+    }
+    if (!self || program_load(self->program, program) < 0) {
         Py_XDECREF(self);
         return NULL;
+    }
+    const Program *loaded = self->program;
+    bool has_other_test = loaded->anchored ? loaded->opens_narrowly : !loaded->landmark.before_line;
+    if (!has_other_test && loaded->required.length > LONGEST_IMPLIED) {
+        self->first_test = loaded->required;
     }
     self->settings = (Settings *)Py_NewRef(settings);
     self->takes_str = only_for != (PyObject *)&PyBytes_Type;
@@ -96,7 +105,10 @@ searcher_dealloc(PyObject *object)
 {
     Searcher *self = (Searcher *)object;
     dfa_cache_free(self->cache);
-    program_free(&self->program);
+    if (self->program) {
+        program_free(self->program);
+        PyMem_Free(self->program);
+    }
     Py_XDECREF(self->settings);
     Py_TYPE(self)->tp_free(self);
 }
@@ -178,16 +190,16 @@ search(PyObject *object, PyObject *args)
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : Py_NewRef(Py_None);
     }
-    return slots_as_tuple(slots, wants_groups ? self->program.slots : 2);
+    return slots_as_tuple(slots, wants_groups ? self->program->slots : 2);
 }
 
 static PyObject *
 size_in_bytes(PyObject *object, PyObject *Py_UNUSED(nothing))
 {
-    const Program *program = &((Searcher *)object)->program;
+    const Program *program = ((Searcher *)object)->program;
     /* A search will add working space, and an index for going backwards. */
     size_t later = sizeof(DfaCache) + 6 * sizeof(uint32_t) * program->size;
-    return PyLong_FromSize_t(sizeof(Searcher) + program->bytes + later);
+    return PyLong_FromSize_t(sizeof(Searcher) + sizeof *program + program->bytes + later);
 }
 
 static PyObject *

@@ -11,12 +11,14 @@ typedef struct {
     Limits limits;
 } Settings;
 
+/* It is small, so that those of a file of rules lie close together in memory. */
 typedef struct {
     PyObject_HEAD
     Settings *settings;
     DfaCache *cache; /* NULL while a search has it */
     bool takes_str, takes_bytes;
-    Program program;
+    Program *program;
+    Required first_test; /* the program's required text, if no other test is worth making before */
 } Searcher;
 
 extern PyTypeObject SettingsType, SearcherType;
@@ -47,7 +49,7 @@ call_begin(Call *call, Searcher *searcher, PyObject *string)
         return refuse_kind("pattern", call->subject.is_str);
     }
     Search *search = &call->search;
-    search->program = &searcher->program;
+    search->program = searcher->program;
     search->limits = &searcher->settings->limits;
     search->text = subject_text(&call->subject);
     search->cache = searcher->cache;
@@ -176,7 +178,7 @@ read_plainly(const Searcher *searcher, PyObject *string, Text *text)
     return false;
 }
 
-/* A line that has the landmark's needle most likely has a text as short as this too. */
+/* A required text as short as this rules out little that the other tests do not. */
 #define LONGEST_IMPLIED PROBES
 /* In short texts: how long a line may be read whole for its required text. */
 #define LONGEST_LINE 8
@@ -187,15 +189,18 @@ read_plainly(const Searcher *searcher, PyObject *string, Text *text)
 static inline bool
 is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssize_t *needle)
 {
-    const Program *program = &searcher->program;
-    const Landmark *landmark = &program->landmark;
     Py_ssize_t short_text = searcher->settings->limits.short_text;
-    uint32_t implied = 1;
     Text text;
     *needle = UNSET;
     if (!read_plainly(searcher, string, &text)) {
         return false;
     }
+    bool is_line = text.length / LONGEST_LINE <= short_text;
+    if (is_line && searcher->first_test.length) {
+        return !holds_required(&searcher->first_test, &text);
+    }
+    const Program *program = searcher->program;
+    const Landmark *landmark = &program->landmark;
     if (program->anchored) {
         if (set_has(&program->never_first, peek(&text, 0))) {
             return true;
@@ -207,9 +212,8 @@ is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssi
         if (*needle >= bound || (!is_counted && !peek(&text, *needle))) {
             return true;
         }
-        implied = LONGEST_IMPLIED;
     }
-    return program->required.length > implied && text.length / LONGEST_LINE <= short_text &&
+    return is_line && program->required.length > LONGEST_IMPLIED &&
            !holds_required(&program->required, &text);
 }
 
