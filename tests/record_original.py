@@ -21,24 +21,49 @@ from compat._tools.compare.fits import Candidate, Judge
 from compat._tools.compare.genuine import Original, call_of
 
 HIGH = "[\x80-\xff]"
-PAST_THE_END = "The C matches past the end of the string. compat stops there."
-# The first that fits gives a row its heading. They only sort the rows, and excuse nothing.
-REFUSALS = [
-    (r"(?<!\\)\\$|^(\\\\)+\\$", "The C takes a backslash at the end. compat refuses it."),
-    (HIGH, "The C takes a byte above 127 for a negative number. compat counts to 255."),
-    (r"\[\^?[]-]-", "The C refuses a range from a ] or a - that opens its set. compat takes it."),
-    (r"\\[1-9]", "The C takes a reference to a group that is not closed. compat refuses it."),
-    (r"\{0(,0)?\\?\}.?.?$", "The C can take a count of 0 for an empty pattern. compat does not."),
-    (r"\{", "The C takes an interval where it has no meaning. compat refuses it."),
-    ("", "The C takes a malformed pattern, or refuses a sound one. compat goes by the manual."),
-]
-SEARCHES = [
-    (r"\\[1-9]", "The C mishandles a back-reference that is repeated, or to an empty or repeated group. compat matches it."),
-    (r"\\B", "The C can misplace \\B. compat finds the first place where it holds."),
-    (r"(\^|\$|\\[<>b`']).*\)\\?[*+{]", "The C can ignore an anchor in a repeated group. compat heeds it."),
-    (r"\)\\?[*+?{]", "The C departs from its own rule in a repeated group. compat keeps to the rule."),
-    ("", "The C departs from its own rule for groups and anchors. compat keeps to the rule."),
-]  # fmt: skip
+REPEATED_GROUP = r"\)\\?[*+?{]"
+PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
+SIGNED = "The C drops the high bit of a byte, or takes it for a sign. compat counts to 255."
+REFERENCE = "The C mishandles a repeated reference, or one to an empty or repeated group."
+# The first sign that is found in a call gives it its heading. They only sort, and excuse nothing.
+# A call is written as its flags, a space, its pattern, a NUL and its subject.
+REFUSALS = {
+    r"(?<!\\)(\\\\)*\\\0": "The C takes a backslash at the end. compat refuses it.",
+    HIGH: SIGNED,
+    r"\[\^?[]-]-": "The C refuses a range from a ] or a - that opens its set. compat takes it.",
+    r"\\[1-9](?!\\\{)": "The C takes a reference to a group that is not closed. compat refuses it.",
+    r"\\[<>]\\\{": "The C refuses a brace after a word operator. To compat it is plain.",
+    r"\{0(,0)?\\?\}": "The C can take a count of 0 for an empty pattern. compat does not.",
+    r"\{": "The C takes an interval where it has no meaning. compat refuses it.",
+    "": "The C takes a malformed pattern. compat refuses it.",
+}
+SEARCHES = {
+    "v8": {"": PAST_THE_END},
+    "bsd43": {r"\\[1-9]": REFERENCE, rf"\[.*{HIGH}.*\0": SIGNED, "": PAST_THE_END},
+    "yigit": {HIGH: SIGNED, "": PAST_THE_END},
+    "sysv": {HIGH: SIGNED, "": "The C corrupts its program on an interval."},
+    "regexpr": {
+        r"\\[<>]": "In the C locale, the C has no word character above 127. compat has.",
+        HIGH: SIGNED,
+        "": "The C corrupts its program on an interval.",
+    },
+    "libgen": {
+        REPEATED_GROUP: "The C can miss a match with a repeated group. compat finds it.",
+        "": "The C can take a control character for a part of its own program.",
+    },
+    "posix": {
+        r"\\[1-9]": REFERENCE,
+        "": "The C departs from POSIX's rule for groups. compat keeps to it.",
+    },
+    "glibc": {
+        r"ICASE.*\\[a-z]": "With REG_ICASE, the C never matches a small letter after a backslash.",
+        r"\\B": "The C can misplace \\B. compat finds the first place where it holds.",
+        rf"([$^]|\\[<>b`']).*{REPEATED_GROUP}": "The C can ignore an anchor in a repeated group.",
+        r"[$^].*\0.*\n": "The C can take a newline for the edge of a line, without REG_NEWLINE.",
+        r"\\[1-9]": REFERENCE,
+        "": "The C departs from its own rule for groups where a turn or a branch is empty.",
+    },
+}
 
 
 def fingerprint(interface):
@@ -46,25 +71,11 @@ def fingerprint(interface):
     return hashlib.sha256(json.dumps(questions.generated(interface)).encode()).hexdigest()[:16]
 
 
-def heading(difference, seen, judge):
+def heading(difference, library):
     pattern, subjects, flags, _ = difference.trial
-    if not subjects:
-        return next(text for sign, text in REFUSALS if re.search(sign, pattern))
-    (subject,) = subjects
-    if any(span and span[1] > len(subject) for span in seen.get("spans") or ()):
-        return PAST_THE_END
-    longer = judge.answer(
-        difference.trial.on(*(subject + tail for tail in ("\1", "\1\1", "\1" * 3)))
-    )
-    if "[" in pattern and "spans" not in seen and any(row["found"] == 1 for row in longer):
-        return PAST_THE_END
-    if "ICASE" in flags and re.search(r"\\[a-z]", pattern):
-        return "With REG_ICASE, the C never matches a small letter after a backslash. compat does."
-    if re.search(HIGH, pattern + subject) and not re.search(r"\\[1-9]|\)\\?[*+?{]", pattern):
-        return "The C drops the high bit of a byte, or takes it for a sign. compat keeps it."
-    if "\n" in subject and re.search("[$^]", pattern) and not re.search(r"\\[1-9]|\)", pattern):
-        return "The C can take a newline for the edge of a line unasked. compat needs REG_NEWLINE."
-    return next(text for sign, text in SEARCHES if re.search(sign, pattern))
+    call = f"{''.join(flags)} {pattern}\0{''.join(subjects)}"
+    signs = SEARCHES[library] if subjects else REFUSALS
+    return next(text for sign, text in signs.items() if re.search(sign, call, re.DOTALL))
 
 
 def answers_of(options, trials):
@@ -111,7 +122,7 @@ def main():
                 seen[difference.trial.subjects[0]] if difference.is_silent else difference.target
             )
             row = [*call_of(difference.trial), answer]
-            bugs.setdefault(heading(difference, answer, judge), []).append(row)
+            bugs.setdefault(heading(difference, options.dialect), []).append(row)
     sizes |= {name: int(size) for name, size in (limit.split("=") for limit in options.limit)}
 
     def rows(items):

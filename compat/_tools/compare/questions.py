@@ -132,12 +132,13 @@ def _trial(interface: str, pattern: str, needed: Sequence[str], count: int) -> T
     made = subjects_for(pattern, _readers(interface), count)
     if (closures := len(re.findall("[*+{]", pattern))) > 1:
         # A library could take exponential time.
-        made = [subject[: 12 if closures < 4 else 8] for subject in made]
+        made = [subject[: 12 if closures < 4 else 5] for subject in made]
     return Trial(pattern, [*dict.fromkeys([*needed, *made])])
 
 
 def _features() -> Iterator[_Question]:
     yield "", ["zq", "z"]
+    yield from ((pattern, ["a", "a\\"]) for pattern in ("\\", "a\\", "a*\\", "a\\\\\\"))
     yield from _characters()
     yield from _spellings()
     yield from _sets()
