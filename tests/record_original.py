@@ -24,17 +24,18 @@ HIGH = "[\x80-\xff]"
 REPEATED_GROUP = r"\)\\?[*+?{]"
 PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
 SIGNED = "The C drops the high bit of a byte, or takes it for a sign. compat counts to 255."
+MISPLACED = "The C takes an interval where it has no meaning. compat refuses it."
 REFERENCE = "The C mishandles a repeated reference, or one to an empty or repeated group."
 # The first sign that is found in a call gives it its heading. They only sort, and excuse nothing.
 # A call is written as its flags, a space, its pattern, a NUL and its subject.
 REFUSALS = {
     r"(?<!\\)(\\\\)*\\\0": "The C takes a backslash at the end. compat refuses it.",
-    HIGH: SIGNED,
     r"\[\^?[]-]-": "The C refuses a range from a ] or a - that opens its set. compat takes it.",
-    r"\\[1-9](?!\\\{)": "The C takes a reference to a group that is not closed. compat refuses it.",
+    r"\\[)(1-9]\\\{": MISPLACED,
+    r"\\[1-9]": "The C takes a reference to a group that is not closed. compat refuses it.",
     r"\\[<>]\\\{": "The C refuses a brace after a word operator. To compat it is plain.",
-    r"\{0(,0)?\\?\}": "The C can take a count of 0 for an empty pattern. compat does not.",
-    r"\{": "The C takes an interval where it has no meaning. compat refuses it.",
+    HIGH: SIGNED,
+    r"\{": MISPLACED,
     "": "The C takes a malformed pattern. compat refuses it.",
 }
 SEARCHES = {
@@ -58,7 +59,7 @@ SEARCHES = {
     "glibc": {
         r"ICASE.*\\[a-z]": "With REG_ICASE, the C never matches a small letter after a backslash.",
         r"\\B": "The C can misplace \\B. compat finds the first place where it holds.",
-        rf"([$^]|\\[<>b`']).*{REPEATED_GROUP}": "The C can ignore an anchor in a repeated group.",
+        rf"([$^]|\\[<>b`']).*{REPEATED_GROUP}": "The C mishandles an anchor in a repeated group.",
         r"[$^].*\0.*\n": "The C can take a newline for the edge of a line, without REG_NEWLINE.",
         r"\\[1-9]": REFERENCE,
         "": "The C departs from its own rule for groups where a turn or a branch is empty.",
@@ -74,6 +75,8 @@ def fingerprint(interface):
 def heading(difference, library):
     pattern, subjects, flags, _ = difference.trial
     call = f"{''.join(flags)} {pattern}\0{''.join(subjects)}"
+    if library == "libgen" and not subjects:
+        return "In the C locale, the C refuses a byte above 127. compat takes it."
     signs = SEARCHES[library] if subjects else REFUSALS
     return next(text for sign, text in signs.items() if re.search(sign, call, re.DOTALL))
 

@@ -187,7 +187,7 @@ _NO_STEP = frozenset([_Ending(False, False)])
 
 
 def last_assertion_matters(root: Node) -> bool:
-    """Whether two paths to one end could differ in having an assertion after their last character."""
+    """Whether, of two paths to one end, just one could have an assertion after its last char."""
     endings = _endings(root)
     return len(endings) > len({ending.has_char for ending in endings})
 

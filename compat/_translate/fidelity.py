@@ -103,7 +103,7 @@ class _Proof:
                 yield _State(threads, cut, ahead, trouble)
 
     def _step(self, state: _State, ahead: int) -> tuple[list[int], list[int], str]:
-        """The instructions that wait for a character, on either side of the cut, and the trouble."""
+        """What waits for a character, on either side of the cut, and the trouble."""
         bit, visited = tree.BIT_OF[state.behind][ahead], set[int]()
         waiting, by_assertion = self._closure(state.threads, bit, visited)
         waiting_cut, _ = self._closure(sorted(state.cut), bit, visited)
