@@ -88,6 +88,7 @@ def altered(
 
 
 def _check_sense(module: Any, libraries: list[Library], alterations: Alterations) -> None:
+    from compat._syntax.altering import altered_parser
     from compat._syntax.languages import ALTERABLE, parsers_of  # It loads every parser.
 
     if not all(library.can_be_altered for library in libraries):
@@ -109,6 +110,8 @@ def _check_sense(module: Any, libraries: list[Library], alterations: Alterations
         raise ValueError(
             f"dialect must be one of {', '.join(ALTERABLE)}, not {alterations.dialect!r}"
         )
+    for parser in parsers:  # A module makes some of them only when they are first needed.
+        altered_parser(parser, alterations)
 
 
 def _copy(module: _Module, libraries: list[Library], alterations: Alterations) -> _Module:

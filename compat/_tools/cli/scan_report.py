@@ -234,12 +234,15 @@ def _where(item: Data) -> str:
     return f"{item['file']}:{item['line']}"
 
 
+def _places(items: list[Data]) -> str:
+    return ", ".join(_some([*dict.fromkeys(map(_where, items))], _PLACES_SHOWN))
+
+
 def _calls(report: Data) -> Iterator[str]:
     for interface, row in INTERFACES.items():
         if calls := [call for call in report["calls"] if call["interface"] == interface]:
             functions = ", ".join(_some([*dict.fromkeys(call["function"] for call in calls)]))
-            places = ", ".join(_some([*map(_where, calls)], _PLACES_SHOWN))
-            yield f"{row.title} ({functions}): {places}"
+            yield f"{row.title} ({functions}): {_places(calls)}"
 
 
 def _unsure(report: Data) -> Iterator[str]:
@@ -264,10 +267,11 @@ def _branches(report: Data) -> Iterator[str]:
     conditions: dict[str, list[str]] = {}
     for branch in report["branches"]:
         conditions.setdefault(branch["interface"], []).append(branch["condition"] or "always")
+    if sum("always" not in found for found in conditions.values()) < 2:
+        return  # There is nothing to choose between.
     for interface, found in conditions.items():
         yield f"{INTERFACES[interface].title}: {'; '.join(_some(found, _PLACES_SHOWN))}"
-    if conditions:
-        yield "Port the branch that your users had: their stored patterns are in its language."
+    yield "Port the branch that your users had: their stored patterns are in its language."
 
 
 def _use(report: Data) -> Iterator[str]:
@@ -328,15 +332,14 @@ def _pattern_rows(report: Data) -> Iterator[str]:
         distinct.setdefault(pattern["pattern"], []).append(pattern)
     said: set[str] = set()
     for text, uses in [*distinct.items()][:_ROWS_SHOWN]:
-        places = ", ".join(_some([*dict.fromkeys(map(_where, uses))], _PLACES_SHOWN))
         found = [*dict.fromkeys(trap for use in uses for trap in use["traps"])][:_PLACES_SHOWN]
-        yield f"{places}  {text[:200] or '(the empty pattern)'}{'...' if text[200:] else ''}"
+        yield f"{_places(uses)}  {text[:200] or '(the empty pattern)'}{'...' if text[200:] else ''}"
         yield from (f"  {trap}" for trap in found if trap not in said)
         said.update(found)
     if len(distinct) > _ROWS_SHOWN:
         yield f"and {len(distinct) - _ROWS_SHOWN:,} more, which --json lists"
-    if later := [*map(_where, report["run_time_patterns"])]:
-        yield f"known only at run time: {', '.join(_some(later, _PLACES_SHOWN))}"
+    if later := report["run_time_patterns"]:
+        yield f"known only at run time: {_places(later)}"
         yield "  Try your users' patterns with `regexp-compat explain`."
 
 

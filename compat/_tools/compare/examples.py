@@ -44,9 +44,11 @@ def choose(fit: Fit, asker: Asker, most: int) -> list[Difference]:
     return examples
 
 
-def one_for_each_pattern(fit: Fit, most: int) -> list[Difference]:
-    """For the user's own data, which they must be able to recognise."""
-    return sorted(_by_size(fit), key=lambda difference: not difference.is_silent)[:most]
+def as_they_are(fit: Fit, most: int) -> list[Difference]:
+    """For the user's own data, which they must be able to recognise: all, or one a pattern."""
+    are_few = fit.differences == len(fit.earliest)
+    differences = fit.earliest if are_few else _by_size(fit)
+    return sorted(differences, key=lambda difference: not difference.is_silent)[:most]
 
 
 def _by_size(fit: Fit) -> list[Difference]:

@@ -29,6 +29,8 @@ from compat._tools.compare.probing import (
 )
 from compat._tools.targets import python_module
 
+_EARLIEST = 12
+
 
 class Candidate(NamedTuple):
     """A module of ours, as it might stand for the target."""
@@ -132,6 +134,7 @@ class Fit:
         self.judge = Judge(harness, candidate)
         self.differences = self.silent = 0
         self.smallest: dict[tuple[str, bool, str], Difference] = {}  # for each pattern
+        self.earliest: list[Difference] = []
         self.deliberate: Counter[str] = Counter()  # by the bug
         self.deliberate_examples: dict[str, Difference] = {}
         self.examples: list[Difference] = []
@@ -151,6 +154,8 @@ class Fit:
         self.differences += 1
         if difference.is_silent:
             self.silent += 1
+        if len(self.earliest) < _EARLIEST:
+            self.earliest.append(difference)
         key = difference.trial.pattern, difference.is_silent, difference.trial.template
         _keep_smaller(self.smallest, key, difference)
 

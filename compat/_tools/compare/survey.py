@@ -226,7 +226,7 @@ class Survey:
     def _pick_examples(self, fit: Fit) -> None:
         self._show(f"shrinking the examples for compat.{fit.candidate.library}")
         if self.request.is_about_own_data:
-            fit.examples = examples.one_for_each_pattern(fit, _PATTERNS_NAMED)
+            fit.examples = examples.as_they_are(fit, _PATTERNS_NAMED)
         elif fit.differences:
             most = _EXAMPLES_OF_THE_BEST if fit is self.fits[0] else _EXAMPLES_OF_OTHERS
             fit.examples = examples.choose(fit, self.asker.aside(), most)

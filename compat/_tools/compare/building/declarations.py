@@ -115,12 +115,13 @@ class Unit:
     def exports(self) -> set[str]:
         return {name for declaration in self.declarations for name in declaration.exports}
 
-    def reached_from(self, names: Iterable[str]) -> set[Declaration]:
+    def reached_from(self, names: Iterable[str], only_functions: bool = False) -> set[Declaration]:
         reached: set[Declaration] = set()
         pending = [*names]
         while pending:
             for declaration in self._givers.get(pending.pop(), ()):
-                if declaration not in reached:
+                is_followed = declaration.body is not None or not only_functions
+                if is_followed and declaration not in reached:
                     reached.add(declaration)
                     pending += declaration.uses
         return reached
