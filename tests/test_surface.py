@@ -55,7 +55,7 @@ ALTERATIONS = ", ".join(
     for name in """
         spellings edges word_chars backslash_quotes_in_sets set_escapes dot_matches_newline
         negated_sets_match_newline line_anchors icase longest nsubexp template_match template_group
-        template_quotes dialect
+        template_quotes template_escapes dialect
     """.split()  # noqa: SIM905
 )
 RELEASED = {

@@ -72,6 +72,7 @@ def altered(
     template_match: str | None = None,
     template_group: str | None = None,
     template_quotes: str | None = None,
+    template_escapes: Mapping[str, str] | None = None,
     dialect: str | None = None,
 ) -> _Module:
     r"""Return a private copy of a library's module that answers as an altered copy of it did.

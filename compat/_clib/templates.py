@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class TemplateSyntax(NamedTuple):
     quotes: str | None  # the characters that a backslash makes plain, or None for all
     match: str = "&"
     group: str = "\\"  # each of these, before a digit, stands for that group
+    escapes: Mapping[str, str] = {}  # from a spelling to its character
 
     def altered(self, alterations: Alterations) -> TemplateSyntax:
         changes = {
@@ -40,6 +41,9 @@ class TemplateSyntax(NamedTuple):
                 pos += len(self.match)
             elif char in self.group and "0" <= following <= "9":
                 yield int(following)
+                pos += 2
+            elif char + following in self.escapes:
+                yield self.escapes[char + following]
                 pos += 2
             elif char == "\\" and (self.quotes is None or following in [*self.quotes]):
                 yield following

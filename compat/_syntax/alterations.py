@@ -27,6 +27,7 @@ class Alterations(NamedTuple):
     template_match: str | None = None
     template_group: str | None = None
     template_quotes: str | None = None
+    template_escapes: tuple[tuple[str, str], ...] | None = None
 
     def keywords(self) -> dict[str, Any]:
         """As `altered` takes them, and as pickles and case files hold them."""
@@ -49,8 +50,9 @@ class Alterations(NamedTuple):
 
 
 UNALTERED = Alterations()
-MAPPINGS = ("spellings", "edges", "set_escapes")
-TEMPLATE_KEYWORDS = ("template_match", "template_group", "template_quotes")
+_ESCAPES = ("set_escapes", "template_escapes")
+MAPPINGS = ("spellings", "edges", *_ESCAPES)
+TEMPLATE_KEYWORDS = tuple(name for name in Alterations._fields if name.startswith("template_"))
 _TEXTS = ("dialect", "word_chars", "line_anchors", *TEMPLATE_KEYWORDS)
 
 
@@ -78,6 +80,10 @@ def _check_item(name: str, spelling: object, meaning: object) -> None:
         raise ValueError(
             f"in {name}, {quoted(spelling)} is no spelling, "
             "which is one character with or without a backslash before it"
+        )
+    if name in _ESCAPES and (length != 2 or len(str(meaning)) != 1 or meaning == "\0"):
+        raise ValueError(
+            f"in {name}, {quoted(spelling)} needs a backslash, and must mean one character"
         )
 
 

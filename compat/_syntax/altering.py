@@ -75,7 +75,7 @@ def _altered_language(language: Language, alterations: Alterations) -> Language:
         if getattr(alterations, name) is not None:
             changes[name] = getattr(alterations, name)
     if alterations.set_escapes:
-        changes["set_escapes"] = dict(map(_set_escape, alterations.set_escapes))
+        changes["set_escapes"] = dict(alterations.set_escapes)
     if alterations.word_chars is not None:
         changes["word"] = _word_chars(alterations.word_chars)
     if alterations.dot_matches_newline is not None:
@@ -135,15 +135,6 @@ def _assertion(spelling: str, places: str) -> Assertion:
     return tree.holds_where(
         lambda before, after: _INSIDE.get(before, "^") + _INSIDE.get(after, "$") in places.split()
     )
-
-
-def _set_escape(item: tuple[str, str]) -> tuple[str, str]:
-    spelling, char = item
-    if len(spelling) != 2 or len(char) != 1 or char == "\0":
-        raise ValueError(
-            f"in set_escapes, {quoted(spelling)} needs a backslash, and must mean one character"
-        )
-    return item
 
 
 def _word_chars(text: str) -> tree.Ranges:

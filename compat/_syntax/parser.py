@@ -353,14 +353,15 @@ class Parser(ABC):
 
     def member(self) -> str:
         """Take one character of a set."""
-        pattern, pos = self.pattern, self.pos
-        if pattern[pos] == "\\" and pos + 1 < len(pattern):
-            char = self.language.set_escapes.get(pattern[pos : pos + 2])
-            if char or self.language.backslash_quotes_in_sets:
-                self.pos = pos + 2
-                return char or pattern[pos + 1]
-        self.pos = pos + 1
-        return pattern[pos]
+        pattern, pos, escapes = self.pattern, self.pos, self.language.set_escapes
+        char, self.pos = pattern[pos], pos + 1
+        if char == "\\" and pos + 1 < len(pattern):
+            spelling = pattern[pos : pos + 2]
+            if spelling in escapes or self.language.backslash_quotes_in_sets:
+                char, self.pos = escapes.get(spelling, spelling[1]), pos + 2
+        if escapes.get("\\-") == "-" and pattern.startswith("\\-", self.pos):
+            self.pos += 1  # Such a hyphen makes a range, as a bare one does.
+        return char
 
     def take_spelling(self) -> str:
         """Take a character, with any backslash before it."""

@@ -173,8 +173,11 @@ def _sentence(name: str, spelling: str | None, value: Any) -> str:
         return _SWITCHES[name][0 if value else 1]
     if name == "spellings":
         return f"{quoted(spelling or '')} {_MEANINGS.get(value) or f'is {_thing(value)}'}"
-    if name == "set_escapes":
-        return f"in a set, {quoted(spelling or '')} is {_thing(as_character(value))}"
+    if name == "set_escapes" and value == "-":
+        return f"in a set, {quoted(spelling or '')} makes a range, as `-` does"
+    if name in ("set_escapes", "template_escapes"):
+        place = name.removesuffix("_escapes")
+        return f"in a {place}, {quoted(spelling or '')} is {_thing(as_character(value))}"
     if name == "edges":
         places = (f"{_SIDES[before]} and {_SIDES[after]}" for before, after in value.split())
         return f"{quoted(spelling or '')} holds between {'; '.join(places)}"

@@ -70,6 +70,6 @@ class Glued(Prober):
         if self._missing.value:
             raise Unsupported(
                 f"it calls {self._missing.value.decode()}, which no file here defines. "
-                "Name a file that does"
+                "Name a file that does, or give the -DHAVE_... with which it has no need of it"
             )
         return result

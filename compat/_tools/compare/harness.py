@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compat._tools.compare.asking import Asker
-from compat._tools.compare.probing import FURTHER, Trial
+from compat._tools.compare.probing import FURTHER, Answer, Trial
 
 _PROBE = Trial("a", ["a", "b", "ba", "ab"])
 _RIGHT = [1, 0, 1, 1]
 _WRONG_ARGUMENT = "an argument may be wrong"
 # What it looks like, by the answers to the probe.
-_DIAGNOSES = {
+_DIAGNOSES: dict[tuple[object, ...], str] = {
     (0, 1, 0, 0): "its answers look inverted, with 0 for a match, and 1 for a miss",
     (1, 0, 0, 1): "its search looks anchored, since it finds no match but at the start",
     (1, 0, 0, 0): "its search looks anchored at both ends",
@@ -58,7 +58,12 @@ def check(asker: Asker, has_further_argument: bool) -> Harness:
         raise NoVerdict(f"with the pattern `a`, {where}, the target {how}")
     if answer is None:
         raise NoVerdict(f"the target refuses the pattern `a`, so {_WRONG_ARGUMENT}")
-    if (found := [seen["found"] for seen in answer]) != _RIGHT:
+    if (found := _results(answer)) != _RIGHT:
+        if has_further_argument and _results(asker.answer(_with_flag(_PROBE))) == _RIGHT:
+            raise NoVerdict(
+                "it answers rightly only if its further argument is 1. In the glue, put 1 for "
+                "COMPARE_FURTHER, or call whatever the program does to set up its tables"
+            )
         gives = f"For `a` on `a`, `b`, `ba` and `ab` the target gives {found}, and not {_RIGHT}"
         is_hashable = all(isinstance(result, int) for result in found)
         diagnosis = _DIAGNOSES.get((*found,)) if is_hashable else None
@@ -70,6 +75,10 @@ def check(asker: Asker, has_further_argument: bool) -> Harness:
         raise NoVerdict(f"the target says that `a` is at {spans[0]} in `ba`, and it is at [1, 2]")
     further = _meaning_of_further(asker) if has_further_argument else FurtherArgument()
     return Harness(asker.interface, frozenset(aspects), further)
+
+
+def _results(answer: Answer) -> list[object]:
+    return [seen["found"] for seen in answer or ()]
 
 
 def _meaning_of_further(asker: Asker) -> FurtherArgument:

@@ -29,6 +29,7 @@ from compat._tools.compare.subjects import tokens_of
 # The cost of a difference on a pattern that the target takes. One that it refuses costs 1.
 # For us to refuse such a pattern is no cheaper, or any spelling that broke it would seem to help.
 _TAKEN = 4
+_SILENT = 10  # times the cost of a refusal, when alterations are taken back
 _SAMPLE = 250  # patterns, on which one step is weighed
 _STARTS_FOLLOWED = 2
 _MOST_ROUNDS = 3
@@ -253,7 +254,7 @@ class _Learner:
             if len(chars) == 1:
                 yield current.with_(set_escapes={spelling: chars.pop()})
 
-        return self._step(current, proposals(), self._asked(f"[{spelling}]"))
+        return self._step(current, proposals(), self._asked(f"[{spelling}]", f"[a{spelling}c]"))
 
     def _with_templates(self, current: Candidate) -> Candidate:
         if not self._harness.aspects & {*TEMPLATE_ASPECTS}:
@@ -272,10 +273,19 @@ class _Learner:
     def _pruned(self, current: Candidate) -> Candidate:
         for name, spelling, _ in [*items_of(current.alterations)]:
             simpler = _without(current, name, spelling)
-            records = self._by_spelling.get(spelling, []) if spelling else self._touched_by[name]
-            if self.cost(simpler, records, (cost := self.cost(current, records)) + 1) <= cost:
+            records = self._touched_by.get(name) or self._by_spelling.get(spelling or "", [])
+            if self._harm(simpler, records) <= self._harm(current, records):
                 current = simpler
         return current
+
+    def _harm(self, candidate: Candidate, records: Iterable[Record]) -> int:
+        """To a port. To take some odd patterns is not worth misreading others."""
+        try:
+            judge = Judge(self._harness, candidate)
+        except ValueError:
+            return sys.maxsize
+        firsts = (next(judge.differences_in(record), None) for record in records)
+        return sum(_SILENT if first.is_silent else 1 for first in firsts if first and not first.bug)
 
     def _asked(self, *patterns: str) -> list[Record]:
         return [record for pattern in patterns for record in self._by_pattern.get(pattern, ())]

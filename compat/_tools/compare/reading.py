@@ -5,7 +5,6 @@ What comes from here is only a proposal. `learning` keeps it if the answers bear
 
 from __future__ import annotations
 
-import re
 import string
 from collections.abc import Collection, Iterator
 from itertools import groupby
@@ -85,20 +84,23 @@ class Reader:
         return low
 
     def templates(self) -> dict[str, Any]:
-        """The three keywords for templates."""
+        """The keywords for templates."""
         marks = string.punctuation.replace("<", "").replace(">", "")
         wholes = [mark for mark in (*marks, "$&") if self._filled_in(mark) == "ab"]
+        meanings = {"\\" + char: self._filled_in("\\" + char) or "" for char in _IN_WORDS}
+        escapes = {key: text for key, text in meanings.items() if len(text) == 1 and text != key[1]}
         return {
             "template_match": next(iter(wholes), ""),
             "template_group": "".join(mark for mark in marks if self._filled_in(mark + "1") == "a"),
             "template_quotes": "".join(c for c in marks if self._filled_in("\\" + c) == c),
+            "template_escapes": escapes,
         }
 
     def _filled_in(self, template: str) -> str | None:
         for pattern in GROUPED, with_backslashes(GROUPED):
             for seen in self._ask(Trial(pattern, ["ab"], (), f"<{template}>")) or ():
                 for aspect in seen.keys() & TEMPLATE_ASPECTS:
-                    return re.sub("^<|>$", "", str(seen[aspect]))
+                    return str(seen[aspect]).removeprefix("<").removesuffix(">")
         return None
 
     def _chars_where(self, pattern: str, subject: str) -> set[str]:

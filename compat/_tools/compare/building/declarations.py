@@ -203,7 +203,7 @@ class Unit:
             declaration.gives.update(re.findall(r"(?:^|,) (\w+)", constants))
 
     def _type_named(self, name: str, typedef: list[str]) -> Type:
-        at = typedef.index(name)
+        at = _last_index(typedef, name)  # The tag before it can have the same name.
         first = typedef.index(",") - 1 if "," in typedef[:at] else at
         words = [token for token in typedef[:first] if token != "*"]
         stars = len(re.findall(r"\*", "".join(typedef[:at]).rpartition(",")[2]))
@@ -259,7 +259,7 @@ class Unit:
             shared: list[str] = []
             for item in _items(declaration, ","):
                 if names := [token for token in item if token.isidentifier()]:
-                    last = len(item) - 1 - item[::-1].index(names[-1])
+                    last = _last_index(item, names[-1])
                     types[names[-1]] = self._type_of(shared + item[:last] + item[last + 1 :])
                     shared = shared or names[:-1]
         return types
@@ -312,6 +312,10 @@ def _parameters_at(tokens: list[str]) -> int:
             at = _partner(tokens, at)
         at += 1
     return 0
+
+
+def _last_index(tokens: list[str], token: str) -> int:
+    return len(tokens) - 1 - tokens[::-1].index(token)
 
 
 def _partner(tokens: list[str], opening: int) -> int:

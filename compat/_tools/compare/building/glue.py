@@ -244,20 +244,29 @@ def _gnu(entries: Entries) -> Calls:
     lines += "}", f"if ((start = {searching}) < 0) return start + 1;"
     if registers:
         members = search.unit.members_of(registers.base)
-        count = "sizeof registers.end / sizeof *registers.end"
-        if "num_regs" in members:
-            count = "registers.num_regs"
+        starts, ends = _member(members, "start|beg"), _member(members, "end")
+        count = f"sizeof registers.{ends} / sizeof *registers.{ends}"
+        if counter := _member(members, "num_regs"):
+            count = f"registers.{counter}"
         state.append(f"static {registers.text} registers;")
         lines += [
             f"for (i = 0; i < 10 && i < {count}; i++) {{",
-            f"    offsets[2 * i] = registers.{'beg' if 'beg' in members else 'start'}[i];",
-            "    offsets[2 * i + 1] = registers.end[i];",
+            f"    offsets[2 * i] = registers.{starts}[i];",
+            f"    offsets[2 * i + 1] = registers.{ends}[i];",
             "}",
             "offsets[0] = start == offsets[0] ? start : -2; /* The two must agree. */",
         ]
     compiling = _call(compile, ["pattern"], ["strlen(pattern)"], structs=["&compiled"])
     clearing = [f"memset(&{name}, 0, sizeof {name});" for name in (a[1:] for a in arguments)]
+    if handle and {"buffer", "allocated"} <= search.unit.members_of(handle.base):
+        # The oldest copies lose half of a 64-bit pointer when they enlarge this.
+        clearing.append("compiled.buffer = malloc(compiled.allocated = 1 << 14);")
     return Calls(state, [*clearing, f"return !{compiling};"], [*lines, "return 1;"])
+
+
+def _member(members: set[str], stock: str) -> str | None:
+    """The one with that name, which may have a prefix."""
+    return min(filter(re.compile(rf"(\w*_)?({stock})").fullmatch, members), key=len, default=None)
 
 
 def _posix(entries: Entries) -> Calls:

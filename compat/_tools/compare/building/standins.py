@@ -11,9 +11,11 @@ from compat._tools.compare.building.glue import Glue
 from compat._tools.compare.building.staging import Stage
 from compat._tools.scan.source import Source
 
-_ALLOCATOR = re.compile(r"(?i)^(?!.*re_?alloc).*alloc|^(?:new|getmem|newobj)$")
+_ALLOCATOR = re.compile(r"(?i)alloc|^(?:new|getmem|newobj)$")
+_REALLOCATOR = re.compile(r"(?i)re_?alloc")
 _HANDLER = re.compile(r"(?i)err(?:or|msg|f|x)?\d?(?:_|$)|fail|fatal|panic|^die$|abort|exit|warn")
 _IDLE = re.compile(r"(?i)free|debug")
+_KINDS = {"REALLOCATOR": _REALLOCATOR, "ALLOCATOR": _ALLOCATOR, "IDLE": _IDLE, "HANDLER": _HANDLER}
 _QUOTED = "['`](\\w+)'"
 _CLASH = re.compile(
     r"(?:conflicting types for|static declaration of|redefinition of"
@@ -76,8 +78,7 @@ def kind_of(name: str, units: Sequence[Unit]) -> str:
         return "OPTIONAL" if name == "compare_substitute" else ""
     if not any(unit.is_a_function(name) for unit in units):
         return "VARIABLE"
-    kinds = ("ALLOCATOR", _ALLOCATOR), ("IDLE", _IDLE), ("HANDLER", _HANDLER)
-    return next((kind for kind, spelling in kinds if spelling.search(name)), "MISSING")
+    return next((kind for kind, spelling in _KINDS.items() if spelling.search(name)), "MISSING")
 
 
 def unknown_in(errors: str) -> list[str]:
@@ -119,7 +120,8 @@ def _definition(stage: Stage, name: str) -> str | None:
     """The usual one, or else the program's own, from a header that the file does not get."""
     if name in _USUAL:
         return f"#define {name} {_USUAL[name]}".rstrip()
-    headers = stage.tree.headers_with(rf"(?:define|typedef.*|extern.*|\}})[\s*]+{name}\b")
+    declared = rf"\b{name}\s*(?:\[[^];]*\]\s*)*;"
+    headers = stage.tree.headers_with(rf"define\s+{name}\b|(?:typedef|extern|\}}).*{declared}")
     for path, _ in zip(headers, range(_MOST_HEADERS), strict=False):
         source = Source(path, path, stage.text_of(path))
         if re.search(rf"}}\s*{name}\s*;", source.code):
@@ -127,7 +129,6 @@ def _definition(stage: Stage, name: str) -> str | None:
         for macro in source.macros:
             if macro.name == name:
                 return f"#define {source.text[macro.start : macro.body[1]]}"
-        plain = rf"\b(?:typedef|extern)\b[^;{{}}]{{0,80}}\b{name}\b[^;{{}}()]{{0,40}};"
-        if found := re.search(plain, source.code):
+        if found := re.search(rf"\b(?:typedef|extern)\b[^;{{}}]{{0,80}}{declared}", source.code):
             return " ".join(found[0].split())
     return None
