@@ -57,7 +57,10 @@ def check(asker: Asker, has_further_argument: bool) -> Harness:
         where = f"on `{trial.subjects[0]}`" if trial.subjects else "while compiling it"
         raise NoVerdict(f"with the pattern `a`, {where}, the target {how}")
     if answer is None:
-        raise NoVerdict(f"the target refuses the pattern `a`, so {_WRONG_ARGUMENT}")
+        raise NoVerdict(
+            f"the target refuses the pattern `a`, so {_WRONG_ARGUMENT}, "
+            "or it needs a -D for what its config.h defined"
+        )
     if (found := _results(answer)) != _RIGHT:
         if has_further_argument and _results(asker.answer(_with_flag(_PROBE))) == _RIGHT:
             raise NoVerdict(
@@ -85,6 +88,9 @@ def _meaning_of_further(asker: Asker) -> FurtherArgument:
     """Try both values on an anchor, and on a capital."""
     if not _finds(asker, _with_flag(Trial("a", ["a"]))):
         return FurtherArgument()  # It may be an offset, or a direction.
+    for pattern in "(a)", "\\(a\\)", "a+", "b|a":
+        if _finds(asker, Trial(pattern, ["a"])) != _finds(asker, _with_flag(Trial(pattern, ["a"]))):
+            return FurtherArgument()  # It chooses a syntax.
     anchor, capital = Trial("^a", ["a"]), Trial("a", ["A"])
     if asker.interface == "regexp" and _finds(asker, anchor) != _finds(asker, _with_flag(anchor)):
         return FurtherArgument("notbol", when=int(_finds(asker, anchor)))

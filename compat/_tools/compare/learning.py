@@ -33,6 +33,9 @@ _SILENT = 10  # times the cost of a refusal, when alterations are taken back
 _SAMPLE = 250  # patterns, on which one step is weighed
 _STARTS_FOLLOWED = 2
 _MOST_ROUNDS = 3
+# If this share of the patterns differs once the main operators are learned, the target is no copy
+# of a library that we know, and any more alterations would fit only by chance.
+_HOPELESS = 0.6
 _OPERATORS = [*"*+?|.^$[", "\\w", "\\W", "\\s", "\\S", "\\<", "\\>", "\\b", "\\B", "\\`", "\\'"]
 # For each keyword, what finds the patterns that can tell on it.
 _SIGNS = {
@@ -186,6 +189,9 @@ class _Learner:
         return self._step(current, proposals, self._with_sign(sign))
 
     def _followed(self, current: Candidate) -> Candidate:
+        sample = _thinned(self._searches, _SAMPLE)
+        if sum(1 for record in sample if self.cost(current, [record])) > _HOPELESS * len(sample):
+            return Candidate(current.library)
         for _ in range(_MOST_ROUNDS):
             before, current = current, self._refined(current)
             if current == before:
@@ -215,16 +221,18 @@ class _Learner:
         simple = self._asked(spelling, f"a{spelling}", f"{spelling}a", f"a{spelling}b")
         telling = simple + self._asked(f" {spelling}", f"{spelling} ", f" {spelling} ")
         telling += self._asked(f" {spelling}a", f"a{spelling} ", f"a{spelling}a")
+        sample = _thinned(self._by_spelling[spelling], 60)
+        if is_refused := all(answer is None for _, answer in simple):
+            telling += sample  # An interval's opening is refused in the simple patterns too.
         if not (cost := self.cost(current, telling)):
             return current
-        is_refused = all(answer is None for _, answer in simple)
         # A meaning must account for the simple patterns, and not only gain by chance elsewhere.
         proposals = (
             proposal
             for proposal in self._meanings(current, spelling, is_refused)
             if self.cost(proposal, telling, cost) < cost and self._accounts_for(proposal, simple)
         )
-        return self._step(current, proposals, telling + _thinned(self._by_spelling[spelling], 60))
+        return self._step(current, proposals, telling + sample)
 
     def _accounts_for(self, candidate: Candidate, records: list[Record]) -> bool:
         """It takes one of the patterns that the target does, and agrees on all that it takes."""

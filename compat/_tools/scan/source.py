@@ -25,6 +25,7 @@ _SCOPE = re.compile(r'("|\bnamespace\s*[\w:]*)\s*$')  # extern "C", which holds 
 _NAME = re.compile(r"[A-Za-z_](?<!\w.)\w*")
 _TYPE = r"\b(?:char|int|void|long|short|unsigned|const|extern|static|struct|register)\b"
 _PARAMETER = re.compile(rf"\s*(?:{_TYPE}|\w+[\s*&]+\w+\s*(\[\w*\])?\s*$|\w+\s*[*&]+\s*$|\.\.\.)")
+_TYPE_IN_A_MACRO = re.compile(r"\w\s*\([\w\s*]+\)$")  # as in API_EXPORT(int)
 _AFTER_A_WORD = re.compile(r"\b(?!(?:return|else|do|case|throw|sizeof)\b)[A-Za-z_]\w*[\s*&]*$")
 _AFTER_A_TYPE = re.compile(rf"{_TYPE}[\s*]*$")
 _OPENING = re.compile(r"\s*\(")
@@ -172,6 +173,8 @@ class Source:
         if not macro and not self._is_in_a_body(start):
             if name in self._defined or (not first and not before.endswith("=")):
                 return None  # A header can have others, under #else, between it and its body.
+            if _TYPE_IN_A_MACRO.search(before):
+                return None
             if _AFTER_A_WORD.search(before):
                 return mention
         arguments = [(left + 1, right) for left, right in pairwise([opening.end() - 1, *marks])]

@@ -211,6 +211,8 @@ class Builder:
         for name in missing:
             if any(name in family for family in REGEX_FUNCTIONS):
                 return _Attempt(messages=f"error: undefined regex function '{name}'")
+            if any(unit.is_a_table(name) for unit in units):
+                return _Attempt(messages=f"error: undefined table '{name}'")
         self._supplied = {name: standins.kind_of(name, units) for name in missing}
         linked = self._tools.link([*objects, self._runtime()])
         return _Attempt(None if linked.failed else linked.product, warnings + linked.messages)

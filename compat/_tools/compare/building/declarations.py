@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 _TOKEN = re.compile(
@@ -60,6 +61,11 @@ class Declaration:
         return {*filter(str.isidentifier, self.tokens)}
 
     @cached_property
+    def calls(self) -> set[str]:
+        body = [] if self.body is None else self.tokens[self.body :]
+        return {name for name, following in pairwise(body) if following == "("}
+
+    @cached_property
     def is_static(self) -> bool:
         return "static" in _outermost(self.tokens)
 
@@ -72,8 +78,7 @@ class Declaration:
             return set()
         if self.body is not None:
             return self.gives
-        pairs = zip(self.tokens, self.tokens[1:], strict=False)
-        return self.gives - {name for name, following in pairs if following == "("}
+        return self.gives - {name for name, following in pairwise(self.tokens) if following == "("}
 
 
 class Function(NamedTuple):
@@ -115,15 +120,14 @@ class Unit:
     def exports(self) -> set[str]:
         return {name for declaration in self.declarations for name in declaration.exports}
 
-    def reached_from(self, names: Iterable[str], only_functions: bool = False) -> set[Declaration]:
+    def reached_from(self, names: Iterable[str], by_calls: bool = False) -> set[Declaration]:
         reached: set[Declaration] = set()
         pending = [*names]
         while pending:
             for declaration in self._givers.get(pending.pop(), ()):
-                is_followed = declaration.body is not None or not only_functions
-                if is_followed and declaration not in reached:
+                if declaration not in reached:
                     reached.add(declaration)
-                    pending += declaration.uses
+                    pending += declaration.calls if by_calls else declaration.uses
         return reached
 
     def members_of(self, struct: str) -> set[str]:
@@ -133,6 +137,11 @@ class Unit:
 
     def is_a_function(self, name: str) -> bool:
         return bool(re.search(rf"\b{name}\s*\(", self.text))
+
+    def is_a_table(self, name: str) -> bool:
+        """Some function looks things up in it."""
+        bodies = (" ".join(d.tokens) for d in self.declarations if d.body and name in d.uses)
+        return any(re.search(rf"\b{name} (\+ 1 )?\)? ?\[ [^]]+\] (?!= [^=])", b) for b in bodies)
 
     def text_with_only(self, kept: Set[Declaration]) -> str:
         """The others are blanked, so that every line keeps its number."""
@@ -245,12 +254,18 @@ class Unit:
                 old_style or tokens[0] not in (*_KEYWORDS, *self._typedefs)
             ):
                 parameters.append(Parameter(names[0], old_style.get(names[0], self._type_of([]))))
-            elif names[1:] and names[-1] not in (*_KEYWORDS, *self._typedefs):
+            elif self._ends_with_a_name(tokens, names):
                 others = [token for token in tokens if token != names[-1]]
                 parameters.append(Parameter(names[-1], self._type_of(others)))
             elif names:
                 parameters.append(Parameter("", self._type_of(tokens)))
         return Function(name, owner, result, parameters, declaration, self)
+
+    def _ends_with_a_name(self, parameter: list[str], words: list[str]) -> bool:
+        """After a star, even a type's name is the parameter's, as in `char *string` of C++."""
+        if len(words) < 2 or words[-1] in _KEYWORDS:
+            return False
+        return words[-1] not in self._typedefs or parameter[-2:] == ["*", words[-1]]
 
     def _old_style_types(self, tokens: list[str]) -> dict[str, Type]:
         """From the declarations between K&R's list of names and the body."""

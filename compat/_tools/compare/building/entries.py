@@ -142,6 +142,5 @@ def _takes_a_string(function: Function) -> bool:
 
 def _parses(function: Function) -> bool:
     """Whether it leads to code that tests for several of a pattern's special characters."""
-    # Through its class, a method would lead to every other.
-    reached = function.unit.reached_from([function.name], only_functions=True)
-    return any(len(_SYNTAX & {*found.tokens}) >= 3 for found in reached)
+    reached = function.unit.reached_from([function.name], by_calls=True)
+    return any(len(_SYNTAX & {*found.tokens}) >= 3 for found in reached if found.body is not None)

@@ -23,6 +23,11 @@ def explain(messages: str, stage: Stage, missing_headers: Sequence[str]) -> str:
         return (
             f"no file defines {found[1]}, and the system's is another library's. Name its file too"
         )
+    if found := re.search(r"undefined table '(\w+)'", messages):
+        return (
+            f"it looks things up in {found[1]}, which no file here defines. "
+            "Define that in the glue, or name a file that does"
+        )
     shown = (errors or lines or ["the compiler failed without a word"])[:_ERRORS_SHOWN]
     return "\n  ".join([_cause(messages, stage, missing_headers), *shown])
 

@@ -163,7 +163,8 @@ def _further(parameter: Parameter, string: str, other_strings: str) -> str:
         return _DEST_SIZE if re.search("len|size|max|room|lim|^n$", name) else "0"
     if re.search("len|size|^n$", name):
         return f"strlen({string})"
-    return "0" if re.search("off|pos|from", name) or kind.base == "char" else "COMPARE_FURTHER"
+    is_about_the_place = re.search("off|pos|from|rev|back", name) or kind.base == "char"
+    return "0" if is_about_the_place else "COMPARE_FURTHER"
 
 
 def _compile_and_search(entries: Entries) -> Iterator[Calls]:
@@ -172,7 +173,9 @@ def _compile_and_search(entries: Entries) -> Iterator[Calls]:
     members = search.unit.members_of(handle.base) if handle else set()
     state = [f"static {handle.text if handle else 'void'} *compiled;"]
     strings = sum(parameter.type.is_string for parameter in search.parameters)
-    for other_strings in ("subject - COMPARE_FURTHER", "0") if strings > 1 else ("0",):
+    # A lone second string says where the whole subject starts. Among several, any may be absent.
+    start = "subject - COMPARE_FURTHER"
+    for other_strings in {1: ["0"], 2: [start, "0"]}.get(strings, ["0", start]):
         found = _call(search, ["subject"], other_strings=other_strings)
         if search.result.stars:
             found += " != 0"
@@ -195,11 +198,18 @@ def _compiling(entries: Entries, members: set[str]) -> Iterator[list[str]]:
     )
     making = []
     if function.owner:
-        making = [f"compiled = new {function.owner};"]
+        making = [f"compiled = new {function.owner}();"]
     elif takes_handle and handle:
         making = [f"compiled = ({handle.text} *)calloc(1, sizeof *compiled + (1 << 16));"]
     if result.stars and not result.is_string and not making:
-        yield [f"return (compiled = {call}) != 0;"]
+        # Some copies never set the later groups, which would then hold whatever malloc left.
+        clearing = ["memset(compiled->startp, 0, sizeof compiled->startp);"]
+        is_cleared = "startp" in members
+        yield [
+            f"if (!(compiled = {call})) return 0;",
+            *(clearing if is_cleared else ()),
+            "return 1;",
+        ]
     elif result[:2] == ("void", 0):
         is_kept = "compiled->program != 0" if "program" in members else "1"
         yield [*making, f"{call};", f"return {is_kept};"]
