@@ -13,7 +13,8 @@ def scan(tmp_path, capsys):
         for name, text in files.items():
             data = text if isinstance(text, bytes) else text.encode()
             (tmp_path / name.replace("__", ".")).write_bytes(data)
-        assert main(["scan", str(tmp_path), *["--json"] * as_json]) == status
+        flags = ["--json"] if as_json else []
+        assert main(["scan", str(tmp_path), *flags]) == status
         out = capsys.readouterr().out
         return json.loads(out) if as_json else out
 

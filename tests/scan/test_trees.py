@@ -23,6 +23,8 @@ def report(tree, capsys):
         ("unused-argument", {"regexp"}, ["compat.v8"]),
         ("set-syntax", {"re_comp", "gnu"}, ["compat.glibc"]),
         ("plan9", {"plan9"}, [None]),
+        ("plan9-as-v8", {"plan9"}, [None]),
+        ("prefixed-gnu-calls", {"gnu"}, ["compat.glibc"]),
         ("regexpr", {"regexpr"}, ["compat.regexpr"]),
     ],
 )
@@ -56,4 +58,69 @@ def test_packed_files(report):
 
 @pytest.mark.parametrize("tree", ["nul-padded", "trigraphs", "cr-lines"])
 def test_old_files(report):
-    assert [one["pattern"] for one in report["patterns"]] == ["^[0-9]+$", "abcd*"]
+    assert [found["pattern"] for found in report["patterns"]] == ["^[0-9]+$", "abcd*"]
+
+
+@pytest.mark.parametrize(
+    ("tree", "conditions"),
+    [
+        (
+            "fallback-branch-recommended",
+            {
+                "posix": ["defined(HAVE_REGEXEC)"],
+                "regcmp": ["!defined(HAVE_REGEXEC) && defined(HAVE_REGEX)"],
+                "re_comp": ["!defined(HAVE_REGEXEC) && !defined(HAVE_REGEX)"],
+            },
+        ),
+        ("branches-that-are-not", {"re_comp": [], "posix": [], "gnu": ["defined(FOLD)"]}),
+    ],
+)
+def test_each_branch_has_its_import_and_none_is_the_favourite(report, conditions):
+    assert {advice["interface"]: advice["conditions"] for advice in report["advice"]} == conditions
+    assert not any(branch["easiest"] for branch in report["branches"])
+
+
+@pytest.mark.parametrize("tree", ["bundled-pcre-hidden"])
+def test_a_librarys_own_test_program_is_no_caller(report):
+    assert {(call["file"], call["interface"]) for call in report["calls"]} == {("app.c", "pcre")}
+    assert [advice["import"] for advice in report["advice"]] == [None]
+
+
+@pytest.mark.parametrize("tree", ["method-of-same-name"])
+def test_another_classs_argument_is_no_pattern(report):
+    assert (report["patterns"], len(report["run_time_patterns"])) == ([], 1)
+
+
+@pytest.mark.parametrize("tree", ["sysv-odd-peekc"])
+def test_the_programs_own_macros_are_warned_of(report):
+    (warning,) = report["warnings"]
+    assert ("PEEKC" in warning, "compare" in warning) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("tree", "ending"),
+    [
+        ("included-c-files", "whole.c --interface re_comp"),
+        ("library-under-if", "lib.c -DWITH_SEARCH"),
+        ("prototype-macro-as-name", "lib.c"),
+    ],
+)
+def test_the_command_to_compare(report, ending):
+    (library,) = report["bundled"]
+    assert library["compare"].removesuffix("'").endswith(ending)
+    assert "P2" not in str(library)
+
+
+@pytest.mark.parametrize(("setup", "count"), [("", 0), ('setlocale(LC_ALL, "");', 1)])
+def test_a_program_that_sets_its_locale_is_warned(scan, setup, count):
+    report = scan(main__c=f"main() {{ {setup} regcomp(&r, p, 0); regexec(&r, s, 0, 0, 0); }}")
+    assert sum("C locale" in warning for warning in report["warnings"]) == count
+
+
+def test_a_prototype_whose_type_is_in_a_macro_is_no_call(scan):
+    assert scan(regex__h="API_EXPORT(int) regcomp(regex_t *, const char *, int);")["calls"] == []
+
+
+def test_a_here_document_is_no_shell_archive(scan):
+    script = "#!/bin/sh\ncat > conftest.c << 'EOF'\nmain() {}\nEOF\n"
+    assert scan(Configure=script, main__c="main() {}")["not_read"] == []
