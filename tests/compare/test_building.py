@@ -115,7 +115,9 @@ def test_flags_as_for_the_compiler(write, agrees, command):
     write("old.c", f'#ifdef USE_RC\n#include "own.h"\n{COMPILE}{SEARCH}#endif\n')
     status, _, err = command("compare", "old.c")
     assert status == 2
-    assert err.splitlines()[0].endswith("old.c is empty unless USE_RC is defined. Try -DUSE_RC")
+    assert err.splitlines()[0].endswith(
+        "old.c has no regcomp unless USE_RC is defined. Try -DUSE_RC"
+    )
     agrees("old.c", "-DUSE_RC", "-I", ".hidden")
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from compat._base.catalog import libraries_with
@@ -36,7 +36,8 @@ _MOST_ROUNDS = 3
 # If this share of the patterns differs once the main operators are learned, the target is no copy
 # of a library that we know, and any more alterations would fit only by chance.
 _HOPELESS = 0.6
-_OPERATORS = [*"*+?|.^$[", "\\w", "\\W", "\\s", "\\S", "\\<", "\\>", "\\b", "\\B", "\\`", "\\'"]
+_WORD_OPERATORS = ["\\w", "\\W", "\\<", "\\>", "\\b", "\\B"]
+_OPERATORS = [*"*+?|.^$[", *_WORD_OPERATORS, "\\s", "\\S", "\\`", "\\'"]
 # For each keyword, what finds the patterns that can tell on it.
 _SIGNS = {
     "dialect": "",
@@ -101,6 +102,10 @@ class _Learner:
         templates = [record for record in records if record[0].template != TEMPLATE]
         self._touched_by |= dict.fromkeys(TEMPLATE_KEYWORDS, templates)
         self.merit = cache(self._merit)
+
+    @cached_property
+    def _word_chars(self) -> list[str]:
+        return [*dict.fromkeys(self._reader.word_chars())]
 
     def best_from(self, starts: list[Candidate], followed: int) -> Candidate:
         """The rough shape shows which starts are worth following to the end."""
@@ -211,8 +216,7 @@ class _Learner:
                 current = self._with_spelling(current, spelling)
             if spelling.startswith("\\"):
                 current = self._with_set_escape(current, spelling)
-        words = self._reader.word_chars()
-        current = self._switch(current, "word_chars", words)
+        current = self._switch(current, "word_chars", self._word_chars)
         if self._harness.interface == "regexp":
             current = self._with_nsubexp(current)
         return current
@@ -253,6 +257,12 @@ class _Learner:
             yield current.with_(spellings={spelling: as_set(chars)})
         if places := self._reader.places_of(spelling):
             yield current.with_(edges={spelling: places})
+        # Until a word operator is known, other word characters alone gain nothing.
+        for words in self._word_chars:
+            for meaning in _WORD_OPERATORS:
+                yield current.with_(spellings={spelling: meaning}, word_chars=words)
+            if places:
+                yield current.with_(edges={spelling: places}, word_chars=words)
 
     def _with_set_escape(self, current: Candidate, spelling: str) -> Candidate:
         def proposals() -> Iterator[Candidate]:

@@ -25,7 +25,8 @@ _SCOPE = re.compile(r'("|\bnamespace\s*[\w:]*)\s*$')  # extern "C", which holds 
 _NAME = re.compile(r"[A-Za-z_](?<!\w.)\w*")
 _TYPE = r"\b(?:char|int|void|long|short|unsigned|const|extern|static|struct|register)\b"
 _PARAMETER = re.compile(rf"\s*(?:{_TYPE}|\w+[\s*&]+\w+\s*(\[\w*\])?\s*$|\w+\s*[*&]+\s*$|\.\.\.)")
-_TYPE_IN_A_MACRO = re.compile(r"\w\s*\([\w\s*]+\)$")  # as in API_EXPORT(int)
+# As in API_EXPORT(int).
+_TYPE_IN_A_MACRO = re.compile(rf"\w\s*\((?:{_TYPE}[\w\s*]*|\w+\s*\*+\s*|\w+_t)\)$")
 _AFTER_A_WORD = re.compile(r"\b(?!(?:return|else|do|case|throw|sizeof)\b)[A-Za-z_]\w*[\s*&]*$")
 _AFTER_A_TYPE = re.compile(rf"{_TYPE}[\s*]*$")
 _OPENING = re.compile(r"\s*\(")

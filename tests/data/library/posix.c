@@ -68,7 +68,9 @@ int regcomp(regex_t *preg, const char *pattern, int cflags)
 {
     ignores_case = cflags & REG_ICASE && !has[ICASE_IGNORED];
     in_lines = cflags & REG_NEWLINE && !has[NEWLINE_IGNORED];
-    return parse(pattern) ? 0 : 2;
+    if (!parse(pattern)) return 2;
+    preg->re_nsub = group_count;
+    return 0;
 }
 
 int regexec(const regex_t *preg, const char *subject, size_t nmatch, regmatch_t *pmatch, int eflags)
@@ -92,9 +94,10 @@ int main(int count, char **words)
     const char *flags = count > 3 ? words[3] : "";
     int cflags = (strchr(flags, 'i') ? REG_ICASE : 0) | (strchr(flags, 'n') ? REG_NEWLINE : 0);
     int eflags = (strchr(flags, '^') ? REG_NOTBOL : 0) | (strchr(flags, '$') ? REG_NOTEOL : 0);
+    regex_t compiled;
     regmatch_t at[2];
-    if (regcomp(0, words[1], cflags)) return 0;
-    if (regexec(0, words[2], 2, at, eflags)) return printf("none");
+    if (regcomp(&compiled, words[1], cflags)) return 0;
+    if (regexec(&compiled, words[2], 2, at, eflags)) return printf("none");
     return printf("%ld %ld %ld %ld", at[0].rm_so, at[0].rm_eo, at[1].rm_so, at[1].rm_eo);
 }
 #endif

@@ -162,6 +162,11 @@ class Unit:
             token = match[0]
             if token.startswith("#"):
                 file = mark[1] if (mark := _LINE_MARK.match(token)) else file
+                if current and depth == 0 and file != current.file and "{" in current.tokens:
+                    # We misread some C++ in a header. That must not swallow what follows it.
+                    current.end = match.start()
+                    found.append(current)
+                    current = None
                 continue
             if current is None and token == "}":
                 continue  # It ends a namespace.

@@ -51,22 +51,22 @@ def _cause(messages: str, stage: Stage, missing_headers: Sequence[str]) -> str:
 def why_not_found(stage: Stage, wanted: Sequence[str], offered: Sequence[str]) -> str:
     """The compiler saw no such library, so look for one that #if has hidden from it."""
     sources = [Source(path, path, stage.text_of(path)) for path in stage.given]
-    names = [INTERFACES[name].needs[0] for name in wanted]
+    names = {name for interface in wanted for name in INTERFACES[interface].needs[:2]}
     hidden = [
-        (source, source.condition_at(function.start))
+        (source, f"has no {function.name}", source.condition_at(function.start))
         for source in sources
         for function in source.functions
         if function.name in names
     ]
     if not offered:
-        hidden += [(copy.source, copy.condition) for copy in bundled.find(Codebase(sources, []))]
-    for source, condition in hidden:
+        copies = bundled.find(Codebase(sources, []))
+        hidden = [(copy.source, "is empty", copy.condition) for copy in copies] + hidden
+    for source, state, condition in hidden:
         if macros := condition and condition.macros_needed():
-            state = f"has no {names[0]}" if offered else "is empty"
             flags = " ".join(f"-D{macro}" for macro in macros)
             return f"{source.name} {state} unless {' and '.join(macros)} is defined. Try {flags}"
         if condition and not offered:
-            return f"{source.name} is empty unless {' && '.join(condition.tests())}. Try -D or -U"
+            return f"{source.name} {state} unless {' && '.join(condition.tests())}. Try -D or -U"
     if offered:
         return f"those files have the interface {' and '.join(offered)}, not {' or '.join(wanted)}"
     return "found no library that compare knows in those files. Write its two calls into the glue"
