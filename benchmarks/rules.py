@@ -1,4 +1,4 @@
-"""Files of rules in the shapes of real ones, a log watcher's and an editor's, and a log to watch."""
+"""Files of rules in the shapes of a log watcher's and an editor's, and a log to watch."""
 
 import random
 import re

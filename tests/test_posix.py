@@ -72,6 +72,7 @@ def test_a_regex_t_without_a_pattern(lib):
         ((1, None), TypeError, "must be a list"),
         ((-1, []), ValueError, "negative"),
         ((1, [0]), TypeError, "must be a regmatch_t"),
+        ((2**62, []), ValueError, "far more than any pattern has groups"),
         ((2, [regmatch_t()] * 2), ValueError, "the same regmatch_t twice"),
         ((0, [], posix.REG_STARTEND), TypeError, "takes its range from"),
         ((0, [regmatch_t(0, 2)], posix.REG_STARTEND), ValueError, "outside the string"),

@@ -127,7 +127,7 @@ def test_posix_regcomp_and_regexec(name, cast):
         for subject, letters, spans in row.get("runs", ()):
             count, flags = len(spans or [0]), sum(map(eflags.get, letters))
             assert api.regexec(preg, cast(subject), count, pmatch, flags) == (not spans), row
-            assert not spans or [[one.rm_so, one.rm_eo] for one in pmatch[:count]] == spans, row
+            assert not spans or [[span.rm_so, span.rm_eo] for span in pmatch[:count]] == spans, row
 
 
 def test_gnu_calls(cast):

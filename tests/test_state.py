@@ -56,7 +56,7 @@ def test_a_copy_has_the_same_names_and_is_freed(name):
 
     lib = compat.private_copy(library(name))
     assert where_it_matches(lib, "b", "ab") == 1
-    assert all(hasattr(lib, one) for one in library(name).__all__)
+    assert all(hasattr(lib, public) for public in library(name).__all__)
     lib.witness = Witness()  # It lives as long as anything holds the copy's variables.
     witness = weakref.ref(lib.witness)
     del lib
@@ -92,7 +92,9 @@ def test_the_patterns_of_a_copy_pickle_as_the_modules_do():
             get(awklib).makepat("a"),
         ]
 
-    assert pickle.dumps(compiled(compat.private_copy)) == pickle.dumps(compiled(lambda one: one))
+    assert pickle.dumps(compiled(compat.private_copy)) == pickle.dumps(
+        compiled(lambda module: module)
+    )
 
 
 @pytest.mark.parametrize("other", [sys, "compat.v8", None])

@@ -1,6 +1,6 @@
 import pytest
 
-from compat import sysv
+from compat import regexpr, sysv
 
 
 @pytest.fixture(autouse=True)
@@ -106,3 +106,12 @@ def test_only_the_pattern_counts_toward_the_limit():
     for eof in "/", None:
         with pytest.raises(sysv.RegexpError, match="overflow"):
             sysv.compile("[" + rest + "]/", eof=eof)
+
+
+@pytest.mark.parametrize("module", [sysv, regexpr])
+@pytest.mark.parametrize("start", [-1, 2, 2**63, 2**70])
+def test_a_start_outside_the_string_while_locs_is_set(monkeypatch, module, start):
+    monkeypatch.setattr(module, "locs", 0)
+    for search in module.step, module.advance:
+        with pytest.raises(ValueError, match=f"{start} .*outside"):
+            search("a", module.compile("a*"), start)

@@ -112,7 +112,7 @@ class Spans(LastMatch, Generic[AnyString]):
         For several numbers, return a tuple of their texts.
         """
         if more:
-            return tuple([self.group(one) for one in (n, *more)])
+            return tuple([self.group(number) for number in (n, *more)])
         if type(n) is not int or not 0 <= n < self._nsubexp:
             n = _group_number(n, self._nsubexp)
         self._was_read = True
@@ -262,4 +262,4 @@ def _expand(found: Found | None, template: Template) -> str | bytes | None:
     texts = [part if isinstance(part, str) else _text(found, part) or "" for part in template.parts]
     if kind is str:
         return "".join(texts)
-    return b"".join([one.encode("latin-1") if isinstance(one, str) else one for one in texts])
+    return b"".join([text.encode("latin-1") if isinstance(text, str) else text for text in texts])

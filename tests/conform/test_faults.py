@@ -206,4 +206,4 @@ def test_a_case_of_the_right_clause_catches_it(clause, fault, make):
     strict = fault in ALLOWED
     assert failures(clause, faultless[clause.partition("/")[0]](), strict) == []
     # A wrong answer counts. An exception would show only that the fault is badly made.
-    assert any(not one.got.startswith("raised") for one in failures(clause, make(), strict))
+    assert any(not failure.got.startswith("raised") for failure in failures(clause, make(), strict))

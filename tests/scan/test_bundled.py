@@ -46,7 +46,7 @@ def test_a_copy_of_yigits(scan):
 def test_renamed_functions(scan):
     library = altered(SPENCER, {"regcomp": "TkCompile", "regexec": "TkRun"})
     report = scan(lib__c=library, main__c='main() { TkRun(TkCompile("a"), s); }')
-    assert [(one["file"], one["function"], one["interface"]) for one in report["calls"]] == [
+    assert [(call["file"], call["function"], call["interface"]) for call in report["calls"]] == [
         ("main.c", "TkRun", "regexp"),
         ("main.c", "TkCompile", "regexp"),
     ]
@@ -91,5 +91,5 @@ def test_a_name_and_a_comment_prove_nothing(scan):
 
 def test_a_library_that_we_do_not_know(scan):
     report = scan(lib__c="re_comp(p) char *p; { return *p == '*'; }", a__c="f() { re_comp(p); }")
-    assert [(one["family"], one["module"]) for one in report["bundled"]] == [("other", None)]
+    assert [(copy["family"], copy["module"]) for copy in report["bundled"]] == [("other", None)]
     assert "nothing is recommended" in scan(as_json=False)

@@ -31,7 +31,7 @@ def test_each_interface(scan, head, call, interface, module):
     assert (report["format"], first["file"], first["line"]) == (1, "a.c", 4)
     assert (first["function"], first["interface"]) == (call.partition("(")[0], interface)
     assert [advice["module"] for advice in report["advice"]] == [module]
-    assert [(one["line"], one["pattern"]) for one in report["patterns"]] == [(4, "p")]
+    assert [(found["line"], found["pattern"]) for found in report["patterns"]] == [(4, "p")]
 
 
 NO_CALLS = {
@@ -55,13 +55,13 @@ def test_what_only_looks_like_a_call(scan, name):
 
 def test_re_set_syntax_leaves_only_glibc(scan):
     advice = scan(a__c=body("re_set_syntax(RE_SYNTAX_EGREP); re_comp(p);"))["advice"]
-    assert {(one["module"], one["platform_decides"]) for one in advice} == {("compat.glibc", False)}
+    assert {(row["module"], row["platform_decides"]) for row in advice} == {("compat.glibc", False)}
 
 
 def test_a_fallback_hides_no_call(scan):
     fallback = "#ifndef HAVE_REGCOMP\nint regcomp(regex_t *r, char *p, int f) { return 1; }\n#endif"
     calls = scan(fallback__c=fallback, main__c=body("regcomp(&r, p, 0);"))["calls"]
-    assert [(one["file"], one["interface"]) for one in calls] == [("main.c", "posix")]
+    assert [(call["file"], call["interface"]) for call in calls] == [("main.c", "posix")]
 
 
 CALLS = ["re_comp(P)", "re_exec(P)", "regcomp(P)", "regcomp(&r, P, 0)", "regcmp(P, 0)"]
@@ -100,7 +100,10 @@ def test_a_makefile_that_links_with_libcompat(scan):
 
 def test_branches(scan):
     report = scan(a__c=body("#ifdef USG\nregcmp(p, 0);\n#elif BSD > 42\nre_comp(p);\n#endif"))
-    assert [(one["interface"], one["condition"], one["easiest"]) for one in report["branches"]] == [
+    assert [
+        (branch["interface"], branch["condition"], branch["easiest"])
+        for branch in report["branches"]
+    ] == [
         ("regcmp", "defined(USG)", False),
         ("re_comp", "!defined(USG) && BSD > 42", False),
     ]
@@ -142,7 +145,7 @@ def test_a_shim_does_not_hide_a_trap(scan):
 )
 def test_patterns_as_the_compiler_reads_them(scan, head, call, patterns):
     report = scan(a__c=f"{head}\n{body(call)}")
-    assert [one["pattern"] for one in report["patterns"]] == patterns
+    assert [found["pattern"] for found in report["patterns"]] == patterns
     assert bool(report["run_time_patterns"]) == (not patterns)
 
 

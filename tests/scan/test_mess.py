@@ -13,7 +13,7 @@ needs_links = pytest.mark.skipif(os.name != "posix", reason="needs links and pip
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(scan, encoding, newline):
     patterns = scan(A__C=SOURCE.replace("\n", newline).encode(encoding))["patterns"]
-    assert [(one["line"], one["pattern"]) for one in patterns] == [(6, "\xe9")]
+    assert [(found["line"], found["pattern"]) for found in patterns] == [(6, "\xe9")]
 
 
 @pytest.mark.parametrize(
@@ -38,14 +38,14 @@ def test_binaries_pipes_and_links_that_loop(scan, tmp_path):
     os.mkfifo(tmp_path / "pipe.c")
     report = scan(b__c=SOURCE, core__c=b"\0\1\2\0" * 100 + SOURCE.encode())
     assert [call["file"] for call in report["calls"]] == ["b.c"]
-    assert sorted(one["file"] for one in report["not_read"]) == ["core.c", "pipe.c", "self.c"]
+    assert sorted(passed["file"] for passed in report["not_read"]) == ["core.c", "pipe.c", "self.c"]
 
 
 @needs_links
 def test_a_file_that_cannot_be_read_is_named_and_the_rest_are_read(scan, tmp_path):
     (tmp_path / "a.c").symlink_to("gone")
     report = scan(status=2, b__c=SOURCE)
-    assert ([one["file"] for one in report["not_read"]], len(report["calls"])) == (["a.c"], 1)
+    assert ([passed["file"] for passed in report["not_read"]], len(report["calls"])) == (["a.c"], 1)
 
 
 @needs_links
@@ -69,7 +69,7 @@ def test_no_control_code_reaches_the_terminal(scan):
 )
 def test_old_files(scan, name, text):
     report = scan(**{name: text})
-    assert ([one["pattern"] for one in report["patterns"]], report["not_read"]) == (["a"], [])
+    assert ([found["pattern"] for found in report["patterns"]], report["not_read"]) == (["a"], [])
 
 
 @pytest.mark.parametrize(

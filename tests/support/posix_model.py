@@ -12,7 +12,7 @@ def parses(node, text, pos, groups):
     """Each is (end, rank, groups). Of two with one end, the higher rank is the better."""
     match node:
         case Group(number=number, body=body):
-            inner = {one.number for one in tree.walk(body) if isinstance(one, Group)}
+            inner = {part.number for part in tree.walk(body) if isinstance(part, Group)}
             kept = {n: span for n, span in groups.items() if n not in inner}
             for end, rank, found in parses(body, text, pos, kept):
                 yield end, rank, {**found, number: (pos, end)}

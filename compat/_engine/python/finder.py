@@ -2,7 +2,8 @@
 
 The landmark skips text, and the forward DFA says whether there is a match and where it ends. The
 reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
-too long. POSIX's may need a division of the match. With back-references, the backtracker has the last word.
+too long. POSIX's may need a division of the match. With back-references, the backtracker has
+the last word.
 
 A search of a window on a longer text may raise Undecided.
 """

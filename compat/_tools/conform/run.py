@@ -139,4 +139,6 @@ def _expects_an_error(call: Step) -> bool:
 
 
 def _in_words(expected: Any) -> str:
-    return next((words for one, words in _EXPECTATIONS if one == expected), json.dumps(expected))
+    return next(
+        (words for value, words in _EXPECTATIONS if value == expected), json.dumps(expected)
+    )
