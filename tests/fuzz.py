@@ -96,6 +96,8 @@ def reader_for(header, pattern):
     if parser is GnuParser:
         syntax = int.from_bytes(header[5:9], "little") % (2 * gnu_bits.RE_NO_SUB)
         options = options._replace(syntax=syntax)
+    else:
+        pattern = pattern.partition("\0")[0]  # Only GNU's patterns are counted.
     if header[3] & 1 and parser.NAME in ALTERABLE:
         alterations = UNALTERED
         for bit, keywords in enumerate(ALTERATIONS):
