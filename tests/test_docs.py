@@ -5,14 +5,17 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from support import ROOT, python_command, run_python
+from support.c_library import needs_cc
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
 CONFORMANCE = ROOT / "docs" / "conformance.md"
 
 
@@ -20,8 +23,8 @@ def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```$", page.read_text("utf-8"))
 
 
-def having(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+def having(language, among=PAGES):
+    pages = [page for page in among if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -36,16 +39,39 @@ def test_python_transcripts(page):
     assert doctest.DocTestRunner().run(transcript).failed == 0
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
-@having("console")
-def test_shell_transcripts(page, tmp_path):
+def follow_the_transcripts(page, folder):
+    """In a transcript, `...` stands for any text within a line, or on its own for any lines."""
     ours = f"{shlex.quote(sys.executable)} -m compat"
     for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
         command, _, output = step.partition("\n")
         command = re.sub("regexp-compat|python3 -m compat", lambda _: ours, command)
-        child = subprocess.run(f"{command} 2>&1", shell=True, cwd=tmp_path, capture_output=True)
-        shown = ".*".join(map(re.escape, output.split("...")))
+        child = subprocess.run(f"{command} 2>&1", shell=True, cwd=folder, capture_output=True)
+        passages = re.split(r"(?m)^\.\.\.\n", output)
+        shown = "(?s:.*)".join(".*".join(map(re.escape, text.split("..."))) for text in passages)
         assert re.fullmatch(shown, child.stdout.decode()), child.stdout.decode()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+@having("console", among=PAGES[1:])
+def test_shell_transcripts(page, tmp_path):
+    follow_the_transcripts(page, tmp_path)
+
+
+@needs_cc
+@pytest.mark.once
+@pytest.mark.with_native
+@pytest.mark.plain_build
+def test_the_readmes_walk(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    follow_the_transcripts(README, tmp_path)
+    code = (
+        "from compat import " + blocks(README, "console")[-1].rpartition("from compat import ")[2]
+    )
+    (tmp_path / "test_port.py").write_text(*blocks(README, "python"))
+    for text, status in (code, 0), ("from compat.bsd43 import re_comp, re_exec", 1):
+        (tmp_path / "my_regex.py").write_text(text)
+        child = run_python("-m", "pytest", "-qx", "-p", "no:cacheprovider", cwd=tmp_path)
+        assert child.returncode == status, child.stdout
 
 
 def test_the_sample_case_file_passes_on_compat(tmp_path):

@@ -1,4 +1,4 @@
-"""The one place that chooses a matcher.
+"""Choose a matcher for each search, as native/matchers/search.c does.
 
 The landmark skips text, and the forward DFA says whether there is a match and where it ends. The
 reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is

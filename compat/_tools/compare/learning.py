@@ -187,7 +187,8 @@ class _Learner:
             ]
             current = self._respelled(current, styles, re.escape(operators[0]))
         references = [{f"\\{n}": f"\\{n}" for n in DIGITS}, {f"\\{n}": n for n in DIGITS}]
-        return self._respelled(current, references, r"\\[1-9]")
+        current = self._respelled(current, references, r"\\[1-9]")
+        return self._with_templates(current)  # Again, since a group may only now be read rightly.
 
     def _respelled(self, current: Candidate, styles: list[dict[str, str]], sign: str) -> Candidate:
         proposals = (current.with_(spellings=style) for style in styles)

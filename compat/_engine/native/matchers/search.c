@@ -1,4 +1,4 @@
-/* The one place that chooses a matcher.
+/* Choose a matcher for each search, as _engine/python/finder.py does.
  *
  * The landmark skips text, and the greedy path is tried at the first possible start. Failing that,
  * the forward DFA says whether there is a match and where it ends, and the reverse DFA finds its
