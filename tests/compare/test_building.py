@@ -152,6 +152,20 @@ def test_glue_for_a_failed_build_can_be_passed_back(write, agrees, command):
     assert (status, "showed no difference" in out) == (0, True)
 
 
+def test_glue_that_is_kept_outside_the_tree(write, command, compare, tmp_path_factory):
+    write("Makefile", "")
+    write("include/own.h", INSIDE)
+    inverted = SEARCH.replace("return ", "return !")
+    status, glue, _ = command(
+        "compare", write("lib/old.c", f'#include "own.h"\n{COMPILE}{inverted}')
+    )
+    assert status == 2
+    elsewhere = tmp_path_factory.mktemp("elsewhere") / ".kept" / "glue.c"
+    elsewhere.parent.mkdir()
+    elsewhere.write_text(glue.replace("= regexec(", "= !regexec("))
+    assert compare(elsewhere, "-d", "v8", patterns="(a|b)+c")[0] == 0
+
+
 def test_a_released_glue_file_still_builds(write, compare, tmp_path):
     write("old.c", INSIDE + COMPILE + SEARCH)
     shutil.copy(DATA / "released-glue.c", tmp_path / "glue.c")

@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from compat._tools.compare.building.glue import MARK
 from compat._tools.compare.building.tree import Tree
 from compat._tools.scan import files
 
@@ -40,7 +41,7 @@ class Stage:
             )
         if len({*map(os.path.realpath, given)}) < len(given):
             raise ValueError("a file is given twice")
-        self._folder, self.given, self.tree = folder, given, Tree(given)
+        self._folder, self.given = folder, given
         self._near = [*dict.fromkeys([*map(os.path.dirname, given), *include_folders])]
         self.texts: dict[str, str] = {}  # of all that was read, by real path
         self.included: set[str] = set()
@@ -48,6 +49,13 @@ class Stage:
         self._terms: tuple[set[str], str] = set(), ""
         for path in given:
             self.text_of(path)
+        self.tree = Tree(self._in_the_program(given[0]))
+
+    def _in_the_program(self, path: str) -> str:
+        """A glue file can be kept anywhere, so go by the library that it includes."""
+        text = self.text_of(path)
+        included = _INCLUDE.search(text.partition(MARK)[2])
+        return included[2] if included and os.path.isabs(included[2]) else path
 
     def text_of(self, path: str) -> str:
         if (real := os.path.realpath(path)) not in self.texts:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-_MOST_LEVELS = 4  # of folders above the given files
+_MOST_LEVELS = 4  # of folders above the file that it starts from
 _MOST_FILES = 30_000
 _LARGEST_FILE = 4 << 20
 _SOURCE = re.compile(r"(?i).*\.(c|cc|cp|cpp|cxx|c\+\+)")
@@ -22,8 +22,8 @@ _PART_OF_A_PROGRAM = re.compile(
 
 
 class Tree:
-    def __init__(self, given: Sequence[str]) -> None:
-        self._start = Path(given[0]).absolute().parent
+    def __init__(self, member: str) -> None:
+        self._start = Path(member).absolute().parent
 
     def header(self, name: str, includer: str) -> str | None:
         """The nearest file whose path ends with the name."""
