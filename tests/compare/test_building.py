@@ -187,9 +187,18 @@ def test_the_glue_in_the_docs(write, compare):
     assert statuses == [0, 1]
 
 
-def test_a_folder_with_a_quote_in_its_name(compare, tmp_path):
-    folder = shutil.copytree(LIBRARY, tmp_path / 'a"b')
+@pytest.mark.parametrize("name", ['a"b', "\xe9 \u65e5"], ids=ascii)
+def test_a_folder_with_an_odd_name(compare, tmp_path, name):
+    folder = shutil.copytree(LIBRARY, tmp_path / name)
     assert compare(folder / "re_comp.c", "-d", "bsd43", patterns="a")[0] == 0
+
+
+@pytest.mark.parametrize(("encoding", "size"), [("latin-1", 2), ("utf-8", 3)])
+def test_a_literal_keeps_its_bytes(write, agrees, tmp_path, encoding, size):
+    check = f'char is_whole[sizeof "\xe9" == {size} ? 1 : -1];\n'
+    compile = COMPILE.replace("return", f"{check} return")
+    (tmp_path / "old.c").write_text(INSIDE + compile + SEARCH, encoding)
+    agrees("old.c")
 
 
 def test_a_library_whose_names_have_a_prefix(command, compare, tmp_path):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from compat._base.catalog import INTERFACES
 from compat._tools.compare.building import entries, failures, standins
-from compat._tools.compare.building.declarations import Unit, needed_in
+from compat._tools.compare.building.declarations import Unit, files_in, needed_in
 from compat._tools.compare.building.entries import Entries
 from compat._tools.compare.building.glue import MARK, SYSV_MACROS, Glue, ways_to_call
 from compat._tools.compare.building.staging import Stage, missing_headers, template
@@ -263,7 +263,7 @@ class Builder:
 
     def _preprocessed(self, path: str, *parts: tuple[str, str]) -> Unit:
         text, messages, failed = self._tools.preprocess(self._stage.unit(*parts))
-        self.files_read |= {*re.findall(r'(?m)^# \d+ "(.*)"', text), *self._stage.texts}
+        self.files_read |= {*files_in(text), *self._stage.texts}
         # A header's #error is about a system that is gone. The library's own is meant.
         faulty = re.findall(r"(?m)^(.+?):\d+:.* error: ", messages)
         if failed and (not faulty or any(not file.lower().endswith(".h") for file in faulty)):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 _TOKEN = re.compile(
     r"""(?m)^\#.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[A-Za-z_]\w*|\d[\w.]*|::|\.\.\.|\S"""
 )
-_LINE_MARK = re.compile(r'# \d+ "(.*)"')
+_LINE_MARK = re.compile(r'(?m)^# \d+ "(.*)"')
 _NUMBER_TYPES = {"int", "long", "short", "unsigned", "signed", "_Bool", "bool", "enum"}
 _TAGS = {"struct", "union", "enum", "class"}
 _ANNOTATIONS = {"__attribute__", "__asm__", "asm", "__declspec", "throw", "noexcept"}
@@ -161,7 +161,7 @@ class Unit:
         for match in _TOKEN.finditer(self.text):
             token = match[0]
             if token.startswith("#"):
-                file = mark[1] if (mark := _LINE_MARK.match(token)) else file
+                file = _path_in(mark[1]) if (mark := _LINE_MARK.match(token)) else file
                 if current and depth == 0 and file != current.file and "{" in current.tokens:
                     # We misread some C++ in a header. That must not swallow what follows it.
                     current.end = match.start()
@@ -297,6 +297,18 @@ def needed_in(units: Sequence[Unit]) -> list[set[Declaration]]:
         if used == wanted:
             return needed
         wanted = used
+
+
+def files_in(preprocessed: str) -> set[str]:
+    return {*map(_path_in, {*_LINE_MARK.findall(preprocessed)})}
+
+
+def _path_in(quoted: str) -> str:
+    """Clang writes a byte that is not ASCII as an octal escape."""
+    path = re.sub(
+        rb"\\([0-3][0-7]{2})", lambda escape: bytes([int(escape[1], 8)]), os.fsencode(quoted)
+    )
+    return os.fsdecode(path)
 
 
 def _is_own(file: str, own: Set[str]) -> bool:

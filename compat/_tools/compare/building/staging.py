@@ -64,7 +64,7 @@ class Stage:
                 if path in self.given:
                     raise ValueError(f"{path}: {file.reason}")
                 return ""
-            self.texts[real] = file.text
+            self.texts[real] = _with_its_own_bytes(file.text, path)
         return self.texts[real]
 
     def follow(self, glue: str) -> None:
@@ -147,7 +147,16 @@ class Stage:
 
 
 def write(path: Path, text: str) -> None:
-    path.write_text(text, "latin-1" if max(text, default="") <= "\xff" else "utf-8", "replace")
+    path.write_text(text, "utf-8", "surrogateescape")
+
+
+def _with_its_own_bytes(text: str, path: str) -> str:
+    """`write` must give a file that is not UTF-8 its bytes back, or its literals would change."""
+    try:
+        Path(path).read_bytes().decode("utf-8")
+    except UnicodeDecodeError:
+        return text.encode("latin-1", "replace").decode("ascii", "surrogateescape")
+    return text
 
 
 def _base(path: str) -> str:

@@ -65,7 +65,7 @@ class Toolchain:
         """After an #error it has failed, and yet has the whole text."""
         source, output = self._new_file(".cc" if self.for_cpp else ".c", text), self._new_file(".i")
         failed, messages = self._run([*self._command(), "-E", source], output)
-        return Outcome(Path(output).read_text("latin-1"), messages, failed)
+        return Outcome(Path(output).read_text("utf-8", "surrogateescape"), messages, failed)
 
     def _compile(self, preprocessed: str) -> Outcome:
         source = self._new_file(".ii" if self.for_cpp else ".i", preprocessed)
