@@ -27,11 +27,11 @@ SIGNED = "The C drops the high bit of a byte, or takes it for a sign. compat cou
 MISPLACED = "The C takes an interval where it has no meaning. compat refuses it."
 REFERENCE = "The C mishandles a repeated reference, or one to an empty or repeated group."
 # The first sign that is found in a call gives it its heading. They only sort, and excuse nothing.
-# A call is written as its flags, a space, its pattern, a NUL and its subject.
+# A call is written as its library, its flags, a space, its pattern, a NUL and its subject.
 REFUSALS = {
     r"(?<!\\)(\\\\)*\\\0": "The C takes a backslash at the end. compat refuses it.",
     r"\[\^?[]-]-": "The C refuses a range from a ] or a - that opens its set. compat takes it.",
-    r"\\[)(1-9]\\\{": MISPLACED,
+    r"^(sysv|regexpr) .*\\[)(1-9]\\\{": MISPLACED,
     r"\\[1-9]": "The C takes a reference to a group that is not closed. compat refuses it.",
     r"\\[<>]\\\{": "The C refuses a brace after a word operator. To compat it is plain.",
     HIGH: SIGNED,
@@ -74,7 +74,7 @@ def fingerprint(interface):
 
 def heading(difference, library):
     pattern, subjects, flags, _ = difference.trial
-    call = f"{''.join(flags)} {pattern}\0{''.join(subjects)}"
+    call = f"{library} {''.join(flags)} {pattern}\0{''.join(subjects)}"
     if library == "libgen" and not subjects:
         return "In the C locale, the C refuses a byte above 127. compat takes it."
     signs = SEARCHES[library] if subjects else REFUSALS
@@ -101,6 +101,15 @@ def answers_of(options, trials):
         return judge, harness.interface, answers, sizes
 
 
+def is_wild(record):
+    """It crashed, or it read beyond the fixed bytes that follow a subject."""
+    if record == "unsafe":
+        return True
+    trial, answer = record
+    ends = (span[1] for seen in answer or () for span in seen.get("spans") or () if span)
+    return max(ends, default=0) > max(map(len, trial.subjects), default=0) + 64
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
@@ -116,7 +125,7 @@ def main():
 
     bugs, unsafe = {}, []
     for number, trial in enumerate(questions.generated(interface)):
-        if answers[number] == "unsafe" or answers[number] != again[number]:
+        if answers[number] != again[number] or is_wild(answers[number]):
             unsafe.append(call_of(trial)[:2])
             continue
         seen = dict(zip(trial.subjects, answers[number][1] or (), strict=False))

@@ -38,12 +38,14 @@ static const unsigned char *read_set(struct item *item, const unsigned char *p)
 
 char *re_comp(const char *pattern)
 {
-    struct item *item = items;
+    struct item *item = items, *plain_star = NULL;
     int groups = 0, depth = 0, open[MOST_GROUPS], is_closed[MOST_GROUPS] = {0};
     if (!*pattern) return has_pattern ? NULL : "No previous regular expression";
     has_pattern = 0;
     for (const unsigned char *p = (const unsigned char *)pattern; *p; p++) {
         int can_repeat = item > items && (item[-1].kind == SET || item[-1].kind == AGAIN);
+        /* A star with nothing to repeat is plain, and so is a star after it. */
+        if (can_repeat && *p == '*' && item - 1 == plain_star) can_repeat = 0;
         if ((*p == '*' || *p == '+') && can_repeat) {
             item[-1].may_repeat = 1;
             if (*p == '*') item[-1].may_be_absent = 1;
@@ -51,6 +53,7 @@ char *re_comp(const char *pattern)
         }
         if (item == items + MOST_ITEMS - 1) return "Regular expression too long";
         *item = (struct item){.kind = SET};
+        if (*p == '*') plain_star = item;
         if (*p == '^' && item == items) {
             item->kind = FIRST;
         } else if (*p == '$' && !p[1]) {

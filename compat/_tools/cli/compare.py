@@ -58,8 +58,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         with_flag = f"{flag}{{}}".format
         about = "as for the C compiler"
         add(flag, action="append", dest="flags", type=with_flag, metavar=metavar, help=about)
-    add("--patterns", metavar="FILE", help="your own, one a line, in place of generated ones")
-    add("--subjects", metavar="FILE", help="the same, for the strings to search")
+    about = "your own, one a line, in place of generated ones; repeatable"
+    add("--patterns", action="append", default=[], metavar="FILE", help=about)
+    about = "the same, for the strings to search"
+    add("--subjects", action="append", default=[], metavar="FILE", help=about)
     about = "in those two files a NUL ends each entry, so that it can hold a newline"
     add("-z", "--null-data", action="store_true", help=about)
     add("--save", type=Path, metavar="FILE", help="write the target's answers, for conform --spec")
@@ -76,7 +78,7 @@ def run(options: argparse.Namespace) -> int:
     options.interface = options.interface and _interface_named(options.interface)
     patterns = _entries(options.patterns, options.null_data, are_subjects=False)
     subjects = _entries(options.subjects, options.null_data, are_subjects=True)
-    inputs = [*options.operands, *filter(None, [options.patterns, options.subjects, other])]
+    inputs = [*options.operands, *options.patterns, *options.subjects, other or ""]
     _check_destination(options, inputs)
 
     is_own = patterns is not None or subjects is not None
@@ -93,6 +95,7 @@ def run(options: argparse.Namespace) -> int:
             subjects,
             keeps_records=bool(options.save),
             has_further_argument=bool(built and has_further_argument(built.glue)),
+            switches=built.switches if built else [],
             must_show_spans=not (built and built.is_users_glue),
         )
         glue = built.glue if built and not built.is_users_glue else None
@@ -105,6 +108,10 @@ def run(options: argparse.Namespace) -> int:
     print(json.dumps(report, indent=2) if options.json else compare_report.as_text(report))
     if survey.doubt:
         return _offer_glue(f"no verdict: {survey.doubt}", glue if survey.fits else None, True)
+    if request.switches:
+        _offer_glue(
+            f"to compare it as the program sets {request.switches[0]}, edit the glue", glue, True
+        )
     if options.save:
         saving.save(survey, tested.name, options.save)
     return survey.verdict
@@ -186,10 +193,14 @@ def _interfaces_left(options: argparse.Namespace, shown: list[str]) -> list[str]
     return left
 
 
-def _entries(path: str | None, end_at_nul: bool, are_subjects: bool) -> list[str] | None:
-    """Each character stands for a byte. Subjects are just what fgets reads, less the newline."""
-    if path is None:
-        return None
+def _entries(paths: list[str], end_at_nul: bool, are_subjects: bool) -> list[str] | None:
+    """Each character stands for a byte."""
+    entries = (entry for path in paths for entry in _read(path, end_at_nul, are_subjects))
+    return [*dict.fromkeys(entry.decode("latin-1") for entry in entries)] or None
+
+
+def _read(path: str, end_at_nul: bool, are_subjects: bool) -> list[bytes]:
+    """Subjects are just what fgets reads, less the newline."""
     if end_at_nul or are_subjects:
         data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
         separator = b"\0" if end_at_nul else b"\n"
@@ -197,13 +208,13 @@ def _entries(path: str | None, end_at_nul: bool, are_subjects: bool) -> list[str
     else:
         entries = read_lines(path)
     if not any(entries):
-        raise ValueError(f"{path}: there is nothing in it but blank lines")
+        raise ValueError(f"{path}: there is nothing in it, or only blank lines")
     if any(0 in entry for entry in entries):
         raise ValueError(
             f"{path}: a line holds a NUL, at which C would have ended it. "
             "If the file is UTF-16, convert it. If NULs end its entries, pass --null-data"
         )
-    return [*dict.fromkeys(entry.decode("latin-1") for entry in entries)]
+    return entries
 
 
 def _check_destination(options: argparse.Namespace, inputs: list[str]) -> None:

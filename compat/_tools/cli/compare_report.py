@@ -62,6 +62,7 @@ def as_data(survey: Survey, tested: Tested) -> Data:
         "functions": built.functions if built else [],
         "stand_ins": built.stand_ins if built else [],
         "added_files": built.added_files if built else [],
+        "switches": survey.request.switches,
         "borrowed": tested.borrowed,
         "not_compared": [*(survey.fits[0].unseen if survey.fits else ()), *tested.not_compared],
         "further_argument": _further_argument(survey),
@@ -143,13 +144,16 @@ def _about_the_run(report: Data) -> Iterator[str]:
         yield f"It also needed {display.listing(report['added_files'])}."
     if report["stand_ins"]:
         yield f"It was built with stand-ins for {', '.join(report['stand_ins'])}."
+    if report["switches"]:
+        names = display.listing(report["switches"])
+        yield f"The program changes the library's answers through {names}. This run did not."
     if report["borrowed"]:
         names = display.listing(report["borrowed"])
         yield f"It calls {names} of the system's libc, so answers come from there too."
     if report["not_compared"]:
         yield f"These were not compared: {', '.join(map(_unseen, report['not_compared']))}."
     if report["further_argument"]:
-        yield f"Its further argument {report['further_argument']}."
+        yield f"Its extra parameter {report['further_argument']}."
     if report["crashed"]:
         yield f"It crashed or hung on {display.counted(report['crashed'], 'more call')}:"
         shown = report["crashes"][: _EXAMPLES_SHOWN if report["own_data"] else _NAMED]
@@ -174,8 +178,7 @@ def _table(report: Data) -> Iterator[str]:
 
 
 def _title(fit: Data) -> str:
-    is_altered = fit["alterations"] or "syntax" in fit["options"]
-    return f"{fit['module']}, altered" if is_altered else str(fit["module"])
+    return f"{fit['module']}, altered" if fit["alterations"] else str(fit["module"])
 
 
 def _deliberate(best: Data) -> Iterator[str]:
@@ -193,7 +196,9 @@ def _limits(report: Data) -> Iterator[str]:
     for limit in report["limits"]:
         original, note = limit["original"], ""
         if original is None or original > limit["target"]:
-            note = f". The original takes {'more' if original is None else f'{original:,}'}"
+            note = (
+                f". The unaltered C library takes {'more' if original is None else f'{original:,}'}"
+            )
             note += ", so this is a difference"
         yield f"  {limit['of']}: {limit['target']:,}{note}"
 
@@ -255,7 +260,7 @@ def _case(example: Data) -> str:
     text = quoted(example["pattern"])
     if example["subject"] is not None:
         text += f" on {quoted(example['subject'])}"
-    flags = ["the further argument set" if f == FURTHER else f"REG_{f}" for f in example["flags"]]
+    flags = ["1 for the extra parameter" if f == FURTHER else f"REG_{f}" for f in example["flags"]]
     return f"{text} with {', '.join(flags)}" if flags else text
 
 

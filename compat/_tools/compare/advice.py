@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from compat._base.catalog import LIBRARIES
-from compat._syntax import gnu_bits
 from compat._syntax.alterations import MAPPINGS
-from compat._tools.compare.fits import Candidate
+from compat._tools.compare.fits import SYNTAX_BITS, SYNTAXES, Candidate
 from compat._tools.compare.learning import items_of
 from compat._tools.compare.reading import as_character
 
@@ -25,6 +25,8 @@ _NAMES = {
     "posix": "regcomp regexec regerror regfree regex_t regmatch_t",
     "gnu": "re_compile_pattern re_search re_match re_pattern_buffer re_registers",
 }
+# A copy of a module has state of its own, which the module's functions do not reach.
+_SETTERS = {"regexp": ["set_regerror"], "re_comp": ["re_modw"]}
 _STAR_ONLY = {"+": "\\+", "?": "\\?"}
 _MEANINGS: dict[str | None, str] = {
     None: "is refused",
@@ -78,7 +80,8 @@ def quoted(text: str) -> str:
 
 
 def sentences(candidate: Candidate) -> list[str]:
-    return [_sentence(*item) for item in items_of(candidate.alterations)]
+    chosen = [f"its syntax is {_syntax(candidate.syntax)}"] if candidate.syntax else []
+    return chosen + [_sentence(*item) for item in items_of(candidate.alterations)]
 
 
 def options_and_alterations(
@@ -121,6 +124,7 @@ def code(candidate: Candidate, interface: str) -> str:
     lines += _call(f"{name} = {maker}", name, keywords)
     if candidate.syntax:
         lines.append(f"{name}.re_set_syntax({_syntax(candidate.syntax)})")
+    names += filter(partial(hasattr, import_module(library.module)), _SETTERS.get(interface, ()))
     lines += (f"{function} = {name}.{function}" for function in names)
     return "\n".join(lines) + "\n"
 
@@ -160,12 +164,10 @@ def _literal(value: Any) -> str:
 
 def _syntax(syntax: int) -> str:
     """By the name of the largest set within it, and then bit by bit."""
-    named = {name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_")}
-    within = [name for name in named if "SYNTAX" in name and not named[name] & ~syntax]
-    largest = max(within, key=lambda name: named[name].bit_count())
-    rest = syntax & ~named[largest]
-    bits = [name for name, value in named.items() if "SYNTAX" not in name and value & rest]
-    return " | ".join(f"glibc.{name}" for name in ([largest, *bits] if named[largest] else bits))
+    within = [name for name in SYNTAXES if not SYNTAXES[name] & ~syntax]
+    largest = max(within, key=lambda name: SYNTAXES[name].bit_count())
+    bits = [name for name, bit in SYNTAX_BITS.items() if bit & syntax & ~SYNTAXES[largest]]
+    return " | ".join(f"glibc.{name}" for name in ([largest, *bits] if SYNTAXES[largest] else bits))
 
 
 def _sentence(name: str, spelling: str | None, value: Any) -> str:

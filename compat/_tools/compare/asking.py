@@ -118,7 +118,10 @@ class Asker:
                     break
                 continue
             if answer is None:
-                self._note_crash(trial.on(subject), Reply("error", "refused what it had taken"))
+                self._note_crash(
+                    trial.on(subject),
+                    Reply("error", "refused the pattern, though it had compiled it before"),
+                )
             else:
                 subjects.append(subject)
                 answers += answer

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from compat._base.catalog import LIBRARIES
 from compat._base.errors import MatchLimitError
 from compat._clib.state import altered, private_copy
+from compat._syntax import gnu_bits
 from compat._syntax.alterations import UNALTERED, Alterations
 from compat._syntax.altering import altered_parser
 from compat._syntax.language import Language
@@ -30,6 +31,9 @@ from compat._tools.compare.probing import (
 from compat._tools.targets import python_module
 
 _EARLIEST = 12
+_GNU_NAMES = {name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_")}
+SYNTAXES = {name: value for name, value in _GNU_NAMES.items() if "SYNTAX" in name}
+SYNTAX_BITS = {name: value for name, value in _GNU_NAMES.items() if "SYNTAX" not in name}
 
 
 class Candidate(NamedTuple):

@@ -64,7 +64,7 @@ def check(asker: Asker, has_further_argument: bool) -> Harness:
     if (found := _results(answer)) != _RIGHT:
         if has_further_argument and _results(asker.answer(_with_flag(_PROBE))) == _RIGHT:
             raise NoVerdict(
-                "it answers rightly only if its further argument is 1. In the glue, put 1 for "
+                "it answers rightly only if its extra parameter is 1. In the glue, put 1 for "
                 "COMPARE_FURTHER, or call whatever the program does to set up its tables"
             )
         gives = f"For `a` on `a`, `b`, `ba` and `ab` the target gives {found}, and not {_RIGHT}"

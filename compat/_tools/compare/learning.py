@@ -14,12 +14,11 @@ from functools import cache, cached_property
 from typing import Any
 
 from compat._base.catalog import libraries_with
-from compat._syntax import gnu_bits
 from compat._syntax.alterations import MAPPINGS, TEMPLATE_KEYWORDS, UNALTERED, Alterations
 from compat._syntax.language import DIGITS
 from compat._syntax.languages import ALTERABLE
 from compat._tools.compare.asking import Asker
-from compat._tools.compare.fits import Candidate, Judge
+from compat._tools.compare.fits import SYNTAX_BITS, SYNTAXES, Candidate, Judge
 from compat._tools.compare.harness import Harness
 from compat._tools.compare.probing import TEMPLATE, TEMPLATE_ASPECTS, Record
 from compat._tools.compare.questions import SPELLINGS
@@ -51,6 +50,7 @@ _SIGNS = {
     "nsubexp": r"^(\\?\([a-z]\\?\))+$",
 }
 _IDLE_BITS = ("RE_DEBUG", "RE_NO_SUB", "RE_NO_POSIX_BACKTRACKING", "RE_DOT_NOT_NULL", "RE_ICASE")
+_TELLING_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_BITS]
 
 
 def learn(
@@ -63,7 +63,7 @@ def learn(
     if not stock:
         return Candidate(libraries[0].name)
     best = learner.best_from(stock, _STARTS_FOLLOWED)
-    if not learner.cost(best, records):
+    if not any(learner.merit(best)[:2]):
         return best
     # Some things are no spelling, such as where ^ is an anchor, or whether [[:digit:]] is a class.
     others = []
@@ -117,14 +117,10 @@ class _Learner:
     def with_best_syntax(self) -> Candidate:
         """From the best of GNU's named syntaxes, flip each bit that helps."""
         self._show("searching GNU's syntax bits")
-        named = {name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_")}
-        syntaxes = {value for name, value in named.items() if name.startswith("RE_SYNTAX_")}
-        bits = [value for name, value in named.items() if "SYNTAX" not in name]
-        bits = [bit for bit in bits if bit not in [named[name] for name in _IDLE_BITS]]
         sample = _thinned(self._searches, 2 * _SAMPLE)
-        best = Candidate("glibc")
-        best = self._step(best, (best._replace(syntax=value) for value in sorted(syntaxes)), sample)
-        for bit in bits * 2:
+        best, syntaxes = Candidate("glibc"), sorted({*SYNTAXES.values()})
+        best = self._step(best, (best._replace(syntax=value) for value in syntaxes), sample)
+        for bit in _TELLING_BITS * 2:
             best = self._step(best, [best._replace(syntax=best.syntax ^ bit)], sample)
         return best
 
@@ -293,9 +289,16 @@ class _Learner:
         for name, spelling, _ in [*items_of(current.alterations)]:
             simpler = _without(current, name, spelling)
             records = self._touched_by.get(name) or self._by_spelling.get(spelling or "", [])
-            if self._harm(simpler, records) <= self._harm(current, records):
+            if self._does_no_worse(simpler, current, records):
+                current = simpler
+        for bit in _TELLING_BITS:
+            simpler = current._replace(syntax=current.syntax & ~bit)
+            if simpler != current and self._does_no_worse(simpler, current, self._searches):
                 current = simpler
         return current
+
+    def _does_no_worse(self, simpler: Candidate, other: Candidate, records: list[Record]) -> bool:
+        return self._harm(simpler, records) <= self._harm(other, records)
 
     def _harm(self, candidate: Candidate, records: Iterable[Record]) -> int:
         """To a port. To take some odd patterns is not worth misreading others."""

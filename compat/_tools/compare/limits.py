@@ -11,7 +11,7 @@ from compat._syntax.parser import closing_of
 from compat._tools.compare.asking import Asker
 from compat._tools.compare.fits import Difference, Judge
 from compat._tools.compare.harness import Harness
-from compat._tools.compare.probing import Trial
+from compat._tools.compare.probing import TEMPLATE, Trial
 from compat._tools.compare.questions import Flags
 from compat._tools.compare.subjects import tokens_of
 
@@ -55,7 +55,7 @@ MEASURES = (
     Measure("alternatives", 300, _words),
     Measure("groups", 40, lambda n: Trial("(a)" * n + "z", ["a" * n + "z", "a" * n])),
     Measure("groups inside one another", 40, lambda n: Trial("(" * n + "a" + ")" * n, ["a", "b"])),
-    Measure("an interval's count", 254, lambda n: Trial(f"xa{{{n}}}z", _run("")(n).subjects)),
+    Measure("an interval's count", 1100, lambda n: Trial(f"xa{{{n}}}z", _run("")(n).subjects)),
     Measure("characters in a subject", 70_000, lambda n: Trial("z", ["x" * (n - 1) + "z"])),
     Measure("repetitions of a character", 5000, _run("^xa*z")),
     Measure("repetitions under +", 5000, _run("^xa+z")),
@@ -68,6 +68,8 @@ MEASURES = (
         300,
         lambda n: Trial("^([a-z]*)-\\1", [f"{_text(n)}-{_text(n)}", f"{_text(n)}-{_text(n - 1)}z"]),
     ),
+    Measure("characters that it retries", 1500, lambda n: Trial("[a-z]*[0-9]", ["a" * n + " b1"])),
+    Measure("characters that a template inserts", 3000, lambda n: Trial(".*", [_text(n)], (), "&")),
     Measure("characters in a template", 3000, lambda n: Trial("a", ["a"], (), _text(n))),
 )
 
@@ -83,6 +85,8 @@ def measure(asker: Asker, harness: Harness, judge: Judge, flags: Flags) -> Itera
             size = (works + fails) // 2 if beyond else min(2 * works + 1, most)
             trial = trial_of(size)
             trial = trial._replace(pattern=_respelled(trial.pattern, language) or "", flags=flags)
+            if trial.template == TEMPLATE:  # Or a limit on templates would show under every name.
+                trial = trial._replace(template="")
             if difference := _difference_in(harness.further.plain(trial), asker, judge):
                 fails, beyond = size, difference
                 asker = asker.afresh()  # It may have written past a buffer.

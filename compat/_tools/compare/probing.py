@@ -22,7 +22,7 @@ EFLAGS = ("NOTBOL", "NOTEOL")
 TEMPLATE = r"<&|\0|\1|\2|\3|\9>"
 TEMPLATE_ASPECTS = ("regsub", "re_subs")
 # The empty pattern may stand for the one before, and some re_comps keep other traces of it too.
-EARLIER = "[z]q"
+EARLIER = "^[z]q"
 
 
 class Trial(NamedTuple):

@@ -44,6 +44,8 @@ _LONG_ESCAPES = [
     "\\u0041", "\\cA", "\\^A", "\\Q.\\E", "\\p{L}", "\\sw", "\\s-", "\\_.", "%a", "%d", "%(a%)",
 ]  # fmt: skip
 _MODERN = ["(?:a)", "(?i)a", "(?=a)", "(?!b)a", "(?#a)b", "(?<=a)b", "\\(?:a\\)", "\\%(a\\)"]
+_WRAPPED = ["/a/", '"a"', "'a'", "/a/i", "***=a", "!a", " a ", "a # b"]
+_MULTIBYTE = ["\xc3\xa9", "\xe6\x97\xa5", "\xa4\xa2", "\x82\xa0"]  # UTF-8, EUC and Shift JIS
 _COUNTS = ["0", "1", "2", "1,", "0,1", "1,2", "2,3", "3", "0,", "2,", "0,0", "3,3", "2,1", ",2", ""]
 # These are written as egrep would, and are asked with a backslash before each of ()|{} too.
 _DIVISIONS = {
@@ -55,7 +57,11 @@ _DIVISIONS = {
     "^(.*)(/|$)": "a/", "(a$)|(a)": "a", "(\\<a\\>)|([a-z]+)": "a", "(^a|b)+": "abb",
 }  # fmt: skip
 _RANDOM_PATTERNS = 2000
-_POSIX_FLAGS = [("ICASE",), ("NEWLINE",), ("NOTBOL",), ("NOTEOL",), ("NEWLINE", "NOTBOL", "NOTEOL")]
+_POSIX_FLAGS = [
+    *((flag,) for flag in ("ICASE", "NEWLINE", "NOTBOL", "NOTEOL")),
+    ("NEWLINE", "NOTBOL", "NOTEOL"),
+    ("ICASE", "NEWLINE"),
+]
 
 
 def languages_of(interface: str, dialect: str | None = None) -> list[Flags]:
@@ -137,7 +143,7 @@ def _trial(interface: str, pattern: str, needed: Sequence[str], count: int) -> T
 
 
 def _features() -> Iterator[_Question]:
-    yield "", ["zq", "z"]
+    yield "", ["zq", "z", "azq"]
     yield from ((pattern, ["a", "a\\"]) for pattern in ("\\", "a\\", "a*\\", "a\\\\\\"))
     yield from _characters()
     yield from _spellings()
@@ -158,6 +164,9 @@ def _characters() -> Iterator[_Question]:
         yield pattern, [char + "z" for char in EVERY_CHAR]
     for pattern in "z$", "z\\>", "^z.*$":
         yield pattern, ["z" + char for char in EVERY_CHAR]
+    for pattern in "^.$", "^..$", "^[^a]$":
+        yield pattern, _MULTIBYTE
+    yield from ((f"^{char}*$", [char * 2, char + char[-1]]) for char in _MULTIBYTE)
     for code in range(1, 256):
         likes = (chr(other) for other in (code, code ^ 0x20, code ^ 0x80) if other)
         yield f"q{chr(code)}z", [f"q{char}z" for char in likes] + ["qz"]
@@ -181,7 +190,7 @@ def _spellings() -> Iterator[_Question]:
     for escape in _LONG_ESCAPES:
         for pattern in escape, f"[{escape}]", f"^{escape}*$":
             yield pattern, [*"A0a.\n\t\1\\", escape[1:]]
-    yield from ((pattern, ["a", "A", "ab", "b"]) for pattern in _MODERN)
+    yield from ((pattern, ["a", "A", "ab", "b"]) for pattern in (*_MODERN, *_WRAPPED))
 
 
 def _sets() -> Iterator[_Question]:
@@ -284,6 +293,7 @@ def _templates() -> Iterator[Trial]:
         yield from (Trial(spell(GROUPED), ["xaby"], (), text) for text in dict.fromkeys(templates))
         yield Trial(spell(nine), ["abcdefghi"], (), "".join(f"\\{n}" for n in range(9, -1, -1)))
         yield Trial(spell("(.*)"), ["a&\\1\\", "A\n\xe9", "$1"])
+        yield Trial(spell("(.*)"), ["Cat", "CAT", "cat"], (), "dog")
 
 
 def _under_flags() -> Iterator[Trial]:

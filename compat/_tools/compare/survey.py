@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import IntEnum
+from itertools import cycle, islice
 from typing import NamedTuple
 
 from compat._base.catalog import libraries_with
@@ -34,6 +35,7 @@ class Request(NamedTuple):
     subjects: list[str] | None
     keeps_records: bool
     has_further_argument: bool
+    switches: Sequence[str]  # by which the program changes how the library answers
     must_show_spans: bool  # unless the user's own glue chose not to
 
     @property
@@ -65,7 +67,7 @@ class Survey:
     def doubt(self) -> str | None:
         """Why there is no verdict, if there is none."""
         if reason := self.asker.gave_up:
-            return f"{reason}, which are shown above. Mend those, or ask only your own --patterns"
+            return f"{reason}. Mend those in the report, or ask only your own --patterns"
         if not self.searches:
             return (
                 "no search was made, since the target refused every pattern or crashed. "
@@ -76,7 +78,11 @@ class Survey:
         if "spans" in self.fits[0].unseen and self.request.must_show_spans:
             return "the target showed no spans. Have the glue put them in `offsets`"
         if self.further_matters:
-            return "its further argument matters. In the glue, pass what the program does"
+            return "its extra parameter matters. In the glue, pass what the program does"
+        if lacks := self.fits[0].lacks:
+            return f"the target has {' and '.join(lacks)}, which the module that fits has not"
+        if "re_set_syntax" in self.request.switches:
+            return "the program chooses a syntax. Call its re_set_syntax in the glue too"
         return None
 
     @property
@@ -123,10 +129,13 @@ class Survey:
         fits = [Fit(self.harness, candidate, excuses_bugs=False) for candidate in candidates]
 
         request, further = self.request, self.harness.further
-        patterns = request.patterns or self._patterns_for(request.subjects or [])
-        trials = questions.on_patterns(
-            self.harness.interface, request.dialect, patterns, request.subjects
-        )
+        interface = self.harness.interface
+        if request.patterns:
+            trials = questions.on_patterns(
+                interface, request.dialect, request.patterns, request.subjects
+            )
+        else:
+            trials = self._trials_on(request.subjects or [])
         for number, trial in enumerate(trials, 1):
             variants = [further.plain(trial)]
             if further.option:
@@ -148,12 +157,20 @@ class Survey:
             self.records.append(record)
         self._count([record])
 
-    def _patterns_for(self, subjects: list[str]) -> list[str]:
-        """Nothing is excused on the user's data, so these keep clear of the originals' bugs."""
-        trials = questions.systematic(self.harness.interface)
+    def _trials_on(self, subjects: list[str]) -> Iterator[Trial]:
+        """Our patterns, each on its share of the user's subjects.
+
+        Nothing is excused on the user's data, so these keep clear of the originals' bugs.
+        """
+        interface, dialect = self.harness.interface, self.request.dialect
+        trials = questions.systematic(interface)
         patterns = [*dict.fromkeys(trial.pattern for trial in trials if self._is_untroubled(trial))]
-        wanted = max(100, _CALLS_ON_OWN_SUBJECTS // len(subjects))
-        return patterns[:: len(patterns) // wanted or 1]
+        calls = max(_CALLS_ON_OWN_SUBJECTS, len(subjects))
+        share, in_turn = min(calls // len(patterns) + 1, len(subjects)), cycle(subjects)
+        for pattern in patterns:
+            yield from questions.on_patterns(
+                interface, dialect, [pattern], [*islice(in_turn, share)]
+            )
 
     def _is_untroubled(self, trial: Trial) -> bool:
         return not any(trial.pattern in original.troubled_patterns for original in self._originals)
@@ -176,7 +193,7 @@ class Survey:
     def _fit_to(self, records: list[Record], asker: Asker) -> list[Fit]:
         """Each module, and the nearest with its alterations if none fits. The best comes first."""
         fits = [self._judged(Candidate(name), records) for name in self._libraries]
-        if not self.request.dialect and all(fit.differences for fit in fits):
+        if not self.request.dialect and all(fit.differences or fit.lacks for fit in fits):
             taught = {trial.pattern for trial in questions.systematic(self.harness.interface)}
             lessons = [record for record in records if record[0].pattern in taught]
             learned = learn(self.harness, lessons, asker.afresh(), self._show)
@@ -220,8 +237,8 @@ class Survey:
         for limit in found.values():
             if limit.is_tighter:
                 fit.add(limit.beyond)
-        # What fails from the start is no limit, and shows among the differences.
-        self.limits = [limit for limit in found.values() if limit.size]
+        # What fails with two of a thing is no limit, and shows among the differences.
+        self.limits = [limit for limit in found.values() if limit.size > 1]
 
     def _pick_examples(self, fit: Fit) -> None:
         self._show(f"shrinking the examples for compat.{fit.candidate.library}")

@@ -75,8 +75,13 @@ class Copy:
 
     def sources(self) -> list[Source]:
         """The files to build, with the header of its struct."""
-        roles = filter(None, self.family.functions if self.family.module else self.entries.values())
-        found = [self.source, *(part.source for role in roles for part in self.functions(role))]
+        roles = [*(self.family.functions if self.family.module else self.entries.values())]
+        if "regexp" in self.interfaces:
+            roles.append("regsub")
+        found = [
+            self.source,
+            *(part.source for role in filter(None, roles) for part in self.functions(role)),
+        ]
         found = [*map(self.codebase.whole_of, found)]
         if self.family.interface == "regexp" and "NSUBEXP]" not in self.source.code:
             headers = filter(is_header, self.codebase.sources)

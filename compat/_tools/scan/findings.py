@@ -112,8 +112,8 @@ class Findings:
         for macro in self._codebase.macros_named("PEEKC")[:1]:
             self.warnings.append(
                 f"The program's own PEEKC, GETC and the rest, in {macro.source.name}, decide how "
-                "its patterns are read, so `regexp-compat compare` must check them. Give it that "
-                "file, and -I with the folder of <regexp.h>."
+                "its patterns are read, so `regexp-compat compare` must check them. Give it a C "
+                "file with those macros and then #include <regexp.h>, and -I with its folder."
             )
 
     def _warn_of_locale(self, interface: str) -> None:

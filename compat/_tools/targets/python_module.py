@@ -74,7 +74,25 @@ def adapt(module: Any, interface: str | None) -> Adapter:
         raise ValueError(f"{where} lacks {' and '.join(missing)}, which {row.protocol_name} needs")
     if interface not in interfaces_shown(partial(hasattr, module)):
         raise ValueError("that regcomp is the POSIX one, not V8's: it has regfree and no regsub")
-    return _ADAPTERS[interface](module)
+    return _ADAPTERS[interface](_with_its_library(module, row.needs[1]))
+
+
+def _with_its_library(module: Any, search: str) -> Any:
+    """The code that compare prints leaves variables and constants in the module that it imports."""
+    for library in filter(is_ours, getattr(module, "__dict__", {}).values()):
+        if getattr(library, search, None) is getattr(module, search):
+            return _Joined(module, library)
+    return module
+
+
+class _Joined:
+    def __init__(self, module: Any, library: Any) -> None:
+        self._module, self._library = module, library
+
+    def __getattr__(self, name: str) -> Any:
+        if hasattr(self._module, name) or callable(getattr(self._library, name)):
+            return getattr(self._module, name)
+        return getattr(self._library, name)
 
 
 def load(name: str, interface: str | None) -> Adapter:

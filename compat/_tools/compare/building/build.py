@@ -12,7 +12,13 @@ from typing import NamedTuple
 
 from compat._base.catalog import INTERFACES
 from compat._tools.compare.building import entries, failures, standins
-from compat._tools.compare.building.declarations import Unit, files_in, needed_in
+from compat._tools.compare.building.declarations import (
+    Unit,
+    files_in,
+    is_a_given_table,
+    needed_in,
+    switches_in,
+)
 from compat._tools.compare.building.entries import Entries
 from compat._tools.compare.building.glue import MARK, SYSV_MACROS, Glue, ways_to_call
 from compat._tools.compare.building.staging import Stage, missing_headers, template
@@ -21,6 +27,7 @@ from compat._tools.targets.symbols import REGEX_FUNCTIONS
 
 COMPARABLE = [name for name, interface in INTERFACES.items() if interface.can_be_compared]
 
+_SETTERS = ("re_set_syntax", "re_modw")
 _MOST_ROUNDS = 40
 _MOST_WAYS = 8  # of calling one library
 _MOST_FILES_TRIED = 10  # for one missing name
@@ -37,6 +44,7 @@ class Built(NamedTuple):
     added_files: list[str]  # from the program's tree
     borrowed: list[str]  # the regex functions that it takes from the system
     not_compared: list[str]  # the searches of the other interfaces that the files have
+    switches: list[str]  # its variables and functions by which the program changes its answers
 
 
 class BuildFailed(ValueError):
@@ -63,6 +71,7 @@ class Builder:
         self._supplied: dict[str, str] = {}  # the kind of each stand-in that is linked
         self._missing_headers: dict[str, None] = {}
         self._borrowed: list[str] = []
+        self._units: list[Unit] = []  # of the latest build
         self.files_read: set[str] = set()
 
     def targets(self, wanted: list[str]) -> Iterator[Built]:
@@ -83,6 +92,7 @@ class Builder:
         chosen = self._choose(found, wanted, glue)
         searches = {INTERFACES[name].needs[1] for name in ("re_comp", "posix", "gnu")}
         others = searches & {f.name for f in found[0].search.unit.functions}
+        others |= {way.search.name for way in found if self._is_called(way.search.name)}
         ways = (
             (way, calls) for way in found if way.interface == chosen for calls in ways_to_call(way)
         )
@@ -92,7 +102,10 @@ class Builder:
             library = self._mended(glue)
             names = [*glue.left_out, *(name for name, line in glue.stand_ins.items() if line)]
             yield self._built(library, chosen, glue.text(), names)._replace(
-                is_users_glue=False, functions=way.names, not_compared=sorted(others - {*way.names})
+                is_users_glue=False,
+                functions=way.names,
+                not_compared=sorted(others - {*way.names}),
+                switches=self._switches(),
             )
 
     def _with_users_glue(self, path: str, interface: str | None) -> Built:
@@ -116,7 +129,7 @@ class Builder:
                 names.append(f"{name} = 0" if kind == "VARIABLE" else name)
         added = [os.path.relpath(path) for path, compiles in self._added.items() if compiles]
         names = [*dict.fromkeys(names)]
-        return Built(library, interface, glue, True, [], names, added, self._borrowed, [])
+        return Built(library, interface, glue, True, [], names, added, self._borrowed, [], [])
 
     # Finding the library
 
@@ -154,11 +167,21 @@ class Builder:
         called = (name for name in choices if self._is_called(INTERFACES[name].needs[0]))
         return next(called, choices[0]) if choices[1:] else choices[0]
 
+    def _switches(self) -> list[str]:
+        """What the program sets in the library, and the glue does not."""
+        defined = {name for unit in self._units for name in unit.exports}
+        called = (name for name in _SETTERS if name in defined and self._is_called(name))
+        variables = sorted(switches_in(self._units))
+        return [*called, *(name for name in variables if self._program_has(rf"\b{name}\s*=[^=]"))]
+
     def _is_called(self, function: str) -> bool:
-        """By a file of the program's that is not the library, nor another like it."""
-        callers = self._stage.tree.sources_with(rf"[=(!]\s*{function}\s*\(")
+        return self._program_has(rf"(?:[=(!;{{)]|\breturn|^[ \t])\s*{function}\s*\(")
+
+    def _program_has(self, pattern: str) -> bool:
+        """In a file that is not the library's."""
         read = {*self._stage.included, *map(os.path.realpath, self._files)}
-        return any(os.path.realpath(path) not in read for path in callers)
+        paths = self._stage.tree.sources_with(pattern)
+        return any(os.path.realpath(path) not in read for path in paths)
 
     # Compiling and linking
 
@@ -204,14 +227,14 @@ class Builder:
                 objects.append(compiled.product)
                 warnings += compiled.messages
             missing = self._missing_from(objects, units, is_users_glue=glue_path == main)
-            wanted = (name for name in missing if not standins.is_better_replaced(name))
-            if not (added := [*filter(None, (self._add_file_for(name, head) for name in wanted))]):
+            if not (added := self._add_files_for(missing, units, head)):
                 break
             units += added
+        self._units = units
         for name in missing:
             if any(name in family for family in REGEX_FUNCTIONS):
                 return _Attempt(messages=f"error: undefined regex function '{name}'")
-            if any(unit.is_a_table(name) for unit in units):
+            if is_a_given_table(name, units):
                 return _Attempt(messages=f"error: undefined table '{name}'")
         self._supplied = {name: standins.kind_of(name, units) for name in missing}
         linked = self._tools.link([*objects, self._runtime()])
@@ -240,10 +263,15 @@ class Builder:
         text = template("runtime").replace("/* MORE STAND-INS */", lines)
         return self._tools.compile(self._tools.preprocess(text).product).product
 
-    def _add_file_for(self, name: str, head: str) -> Unit | None:
+    def _add_files_for(self, missing: list[str], units: list[Unit], head: str) -> list[Unit]:
+        wanted = (name for name in missing if not standins.is_better_replaced(name, units))
+        added = (self._add_file_for(name, head, is_a_given_table(name, units)) for name in wanted)
+        return [*filter(None, added)]
+
+    def _add_file_for(self, name: str, head: str, needs_a_value: bool = False) -> Unit | None:
         """Add the nearest file of the tree that defines the name."""
         known = {*map(os.path.realpath, [*self._files, *self._added]), *self._stage.included}
-        defining = rf"^(?!extern|#)(?:[\w*][^\n(=]*\W)?{name}\b"
+        defining = rf"^(?!extern|#)(?:[\w*][^\n(=]*\W)?{name}\b|,\s*{name}\s*=[^=]"
         paths = (
             p for p in self._stage.tree.sources_with(defining) if os.path.realpath(p) not in known
         )
@@ -252,7 +280,8 @@ class Builder:
                 unit = self._unit(head, path)
             except BuildFailed:
                 continue
-            if name in unit.exports:
+            # A table that the program fills as it runs would be all zeros here.
+            if name in unit.exports and (not needs_a_value or unit.gives_a_value_to(name)):
                 self._files.append(path)
                 self._added[path] = True
                 return unit

@@ -138,10 +138,12 @@ class Unit:
     def is_a_function(self, name: str) -> bool:
         return bool(re.search(rf"\b{name}\s*\(", self.text))
 
-    def is_a_table(self, name: str) -> bool:
-        """Some function looks things up in it."""
-        bodies = (" ".join(d.tokens) for d in self.declarations if d.body and name in d.uses)
-        return any(re.search(rf"\b{name} (\+ 1 )?\)? ?\[ [^]]+\] (?!= [^=])", b) for b in bodies)
+    def bodies_with(self, name: str) -> Iterator[str]:
+        """The code of each function that uses it, with a space between the tokens."""
+        return (" ".join(d.tokens) for d in self.declarations if d.body and name in d.uses)
+
+    def gives_a_value_to(self, name: str) -> bool:
+        return any(found.body is None and "=" in found.tokens for found in self._givers[name])
 
     def text_with_only(self, kept: Set[Declaration]) -> str:
         """The others are blanked, so that every line keeps its number."""
@@ -297,6 +299,33 @@ def needed_in(units: Sequence[Unit]) -> list[set[Declaration]]:
         if used == wanted:
             return needed
         wanted = used
+
+
+def is_a_given_table(name: str, units: Sequence[Unit]) -> bool:
+    """The code looks things up in it, and leaves it to others to fill it."""
+    code = " ".join(body for unit in units for body in unit.bodies_with(name))
+    entry = rf"\b{name} (\+ 1 )?\)? ?\[ [^]]+\] "
+    return bool(re.search(entry, code)) and not re.search(entry + "= [^=]", code)
+
+
+def switches_in(units: Sequence[Unit]) -> set[str]:
+    """The public numbers that the code reads, and leaves it to others to set."""
+    variables = {
+        name
+        for needed in needed_in(units)
+        for declaration in needed
+        if declaration.body is None and not {"*", "[", "const"} & {*declaration.tokens}
+        for name in declaration.exports
+    }
+    return {
+        name
+        for name in variables
+        if not any(
+            re.search(rf"\b{name} (= [^=]|\+ \+|[-+|&] =)|[(,] & {name}\b", body)
+            for unit in units
+            for body in unit.bodies_with(name)
+        )
+    }
 
 
 def files_in(preprocessed: str) -> set[str]:

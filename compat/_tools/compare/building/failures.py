@@ -25,7 +25,7 @@ def explain(messages: str, stage: Stage, missing_headers: Sequence[str]) -> str:
         )
     if found := re.search(r"undefined table '(\w+)'", messages):
         return (
-            f"it looks things up in {found[1]}, which no file here defines. "
+            f"it looks things up in {found[1]}, which no file here defines with its contents. "
             "Define that in the glue, or name a file that does"
         )
     shown = (errors or lines or ["the compiler failed without a word"])[:_ERRORS_SHOWN]

@@ -56,6 +56,8 @@ COMPARE_API int compare_substitute(char *source, char *dest)
 """
 _ROOM = "(void *)compare_room"  # zeroed storage, for an argument that the library writes to
 _DEST_SIZE = "(strlen(source) + 1) * (strlen(compare_subject) + 1)"
+# Where to start, which way to go, or the character beside the subject.
+_ABOUT_THE_PLACE = "off(set)?$|pos(ition)?$|from|rev|back|succ|next|delim|(^|_)(c|ch|char)$"
 
 
 class Calls(NamedTuple):
@@ -163,8 +165,10 @@ def _further(parameter: Parameter, string: str, other_strings: str) -> str:
         return _DEST_SIZE if re.search("len|size|max|room|lim|^n$", name) else "0"
     if re.search("len|size|^n$", name):
         return f"strlen({string})"
-    is_about_the_place = re.search("off|pos|from|rev|back", name) or kind.base == "char"
-    return "0" if is_about_the_place else "COMPARE_FURTHER"
+    if re.search(_ABOUT_THE_PLACE, name):
+        return "0"
+    holds_bits = re.search("flags|opt|bits|mask", name)  # Then all are set, and not just the first.
+    return "-COMPARE_FURTHER" if holds_bits else "COMPARE_FURTHER"
 
 
 def _compile_and_search(entries: Entries) -> Iterator[Calls]:

@@ -17,7 +17,7 @@ from compat._tools.scan import files
 
 _INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*(["<])((?<=")[^"\n]+|[^>\n]+)[">]')
 _PRAGMA = re.compile(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+weak.*")  # They name another linker's aliases.
-_MISSING = re.compile(r'(?m)^#pragma compare_missing "(.*)"')
+_MISSING = re.compile(r'(?m)^#pragma compare_missing "(\S*)"')
 _NO_GUARD = re.compile(r"(?i)\.(c|cc|cpp|cxx|ih|inc|def|tbl)$")
 # An old program may have its own, for a system that is gone.
 _ALWAYS_THE_SYSTEMS = re.compile(

@@ -13,8 +13,8 @@ from compat._tools.scan.source import Source
 
 _ALLOCATOR = re.compile(r"(?i)alloc|^(?:new|getmem|newobj)$")
 _REALLOCATOR = re.compile(r"(?i)re_?alloc")
-_HANDLER = re.compile(r"(?i)err(?:or|msg|f|x)?\d?(?:_|$)|fail|fatal|panic|^die$|abort|exit|warn")
-_IDLE = re.compile(r"(?i)free|debug")
+_HANDLER = re.compile(r"(?i)err(?:or|msg|f|x)?\d?(?:_|$)|fail|fatal|panic|^die$|abort|exit")
+_IDLE = re.compile(r"(?i)free(?:$|_|\d|mem)|debug|warn")
 _KINDS = {"REALLOCATOR": _REALLOCATOR, "ALLOCATOR": _ALLOCATOR, "IDLE": _IDLE, "HANDLER": _HANDLER}
 _QUOTED = "['`](\\w+)'"
 _CLASH = re.compile(
@@ -66,10 +66,9 @@ def needs_sysv_macros(text: str) -> bool:
     return bool(re.search(r"\bUNGETC\s*\(", text)) and not re.search(r"define\s+GETC\b", text)
 
 
-def is_better_replaced(name: str) -> bool:
+def is_better_replaced(name: str, units: Sequence[Unit]) -> bool:
     """The program's own allocator or error handler would need the rest of the program running."""
-    is_about_memory = _ALLOCATOR.search(name) or (_IDLE.search(name) and "regfree" not in name)
-    return bool(is_about_memory or _HANDLER.search(name)) or name.startswith("compare_")
+    return kind_of(name, units) not in ("VARIABLE", "MISSING") and "regfree" not in name
 
 
 def kind_of(name: str, units: Sequence[Unit]) -> str:
@@ -78,7 +77,11 @@ def kind_of(name: str, units: Sequence[Unit]) -> str:
         return "OPTIONAL" if name == "compare_substitute" else ""
     if not any(unit.is_a_function(name) for unit in units):
         return "VARIABLE"
-    return next((kind for kind, spelling in _KINDS.items() if spelling.search(name)), "MISSING")
+    if kind := next((kind for kind, spelling in _KINDS.items() if spelling.search(name)), None):
+        return kind
+    callers = [found for unit in units for found in unit.declarations if name in found.calls]
+    only_handlers_call_it = all(any(map(_HANDLER.search, found.gives)) for found in callers)
+    return "HANDLER" if callers and only_handlers_call_it else "MISSING"
 
 
 def unknown_in(errors: str) -> list[str]:
