@@ -132,10 +132,44 @@ def test_stand_ins_for_what_a_program_supplied(write, agrees):
     assert {*report["stand_ins"]} == {"config.h", "_ANSI_ARGS_", "xmalloc", "xrealloc"}
 
 
-def test_a_table_that_nothing_defines_gets_no_stand_in(write, command):
+def test_what_only_the_error_handler_calls_gets_a_stand_in(write, agrees):
+    calls = (
+        "static void regerror(char *text) { show_on_screen(text); }\n"
+        'regexp *regcomp(char *exp) { regexp *p = inner_parse(exp); if (!p) regerror("no");\n'
+        "return p; }\n"
+    )
+    assert agrees(write("old.c", INSIDE + calls + SEARCH))["stand_ins"] == ["show_on_screen"]
+
+
+@pytest.mark.parametrize("elsewhere", ["", "char kinds[256];\nvoid start() { kinds['a'] = 1; }"])
+def test_a_table_without_its_contents_gets_no_stand_in(write, command, elsewhere):
+    write("main.c", elsewhere)
     calls = "extern char kinds[];\nregexp *regcomp(char *p) { return inner_parse(p + kinds[*p]); }"
     status, _, err = command("compare", write("old.c", INSIDE + calls + SEARCH))
     assert (status, "looks things up in kinds" in err) == (2, True)
+
+
+@pytest.mark.parametrize(("parameter", "test"), [("char fold", "fold"), ("int flags", "flags & 4")])
+def test_an_extra_parameter_that_matters_is_seen(write, compare, parameter, test):
+    search = (
+        f"int regexec(regexp *p, char *s, {parameter}) {{ return inner_run(p, s + !!({test})); }}"
+    )
+    status, report = compare(write("old.c", INSIDE + COMPILE + search), "-d", "v8", patterns="a")
+    assert (status, "extra parameter matters" in report["doubt"]) == (2, True)
+
+
+@pytest.mark.parametrize(("program", "switches"), [("", []), ("skips = 1;", ["skips"])])
+def test_a_variable_that_the_program_sets_is_named(write, agrees, program, switches):
+    write("main.c", f"extern int skips;\nint main() {{ {program} }}")
+    search = "int skips;\n" + SEARCH.replace("prog, string)", "prog, string + skips)")
+    assert agrees(write("old.c", INSIDE + COMPILE + search))["switches"] == switches
+
+
+@pytest.mark.parametrize(("program", "status"), [("", 0), ("re_set_syntax(1);", 2)])
+def test_a_syntax_that_the_program_chooses_must_be_in_the_glue(write, compare, program, status):
+    write("main.c", f"int main() {{ {program} }}")
+    write("old.c", '#include "inner/gnu.c"\nint syntax;\nvoid re_set_syntax(int s) { syntax = s; }')
+    assert compare("old.c", "-d", "glibc", patterns="ab*")[0] == status
 
 
 def test_glue_for_a_failed_build_can_be_passed_back(write, agrees, command):

@@ -35,10 +35,13 @@ def test_saved_answers_pass_on_the_module_that_fitted(command, tmp_path, monkeyp
         ("--module compat.glibc -d glibc --interface gnu", r"\(a\|b\)+"),
     ],
 )
-def test_the_saved_answers_of_each_interface_run(command, compare, options, pattern):
-    assert compare(*options.split(), "--save", "a.json", patterns=pattern)[0] == 0
-    status, out, _ = command("conform", "--spec", "a.json", "--json")
-    assert (status, json.loads(out)["passed"]) == (0, 1)
+def test_the_saved_answers_of_each_interface_run(command, compare, tmp_path, options, pattern):
+    status, report = compare(*options.split(), "--save", "a.json", patterns=pattern)
+    assert status == 0
+    (tmp_path / "pasted.py").write_text(report["fits"][0]["code"])
+    for target in [], ["--module", "pasted"]:
+        status, out, _ = command("conform", "--spec", "a.json", "--json", *target)
+        assert (status, json.loads(out)["passed"]) == (0, 1)
 
 
 @needs_cc

@@ -122,6 +122,28 @@ def test_each_difference_on_ones_own_data_is_shown(compare):
     assert (status, shown) == (1, [[r"\d", "1", 1, 0], [r"\d", "d", 0, 1]])
 
 
+def test_several_files_of_ones_own_data(compare, tmp_path):
+    (tmp_path / "more").write_text("b\nc\n")
+    target = "--module", "compat.v8", "-d", "v8", "--patterns", "more", "--subjects", "more"
+    status, report = compare(*target, patterns="a\nb\n", subjects="x\n")
+    assert (status, report["calls"]) == (0, 3 + 3 * 3)
+
+
+@pytest.mark.parametrize(("subjects", "status"), [("a\nplain\n", 0), ("a\nodd\n", 1)])
+def test_subjects_alone_meet_our_patterns(compare, tmp_path, subjects, status):
+    target = module(
+        tmp_path,
+        "from compat import bsd43\nfrom compat.bsd43 import re_comp\n"
+        "def re_exec(subject): return 0 if subject == 'odd' else bsd43.re_exec(subject)\n",
+    )
+    assert compare(*target, "-d", "bsd43", subjects=subjects)[0] == status
+
+
+def test_a_function_that_the_module_lacks_leaves_no_verdict(compare):
+    status, report = compare("--module", "compat.yigit", "-d", "bsd43", patterns="a")
+    assert (status, best(report)["lacks"]) == (2, ["re_subs"])
+
+
 @needs_cc
 def test_after_a_hang_the_other_subjects_are_asked(compare):
     target = *front("re_comp", "HANGS_ON_HANG", "DIGIT_CLASS"), "-d", "bsd43"
@@ -234,6 +256,15 @@ def test_examples_keep_their_causes_as_they_shrink(compare, tmp_path):
     status, report = compare(*target, "-d", "v8")
     patterns = {example["pattern"] for example in best(report)["examples"]}
     assert (status, {r"\t", r"\d", "\\"} <= patterns) == (1, True)
+
+
+def test_a_dot_that_takes_a_whole_utf8_character_is_found(compare, tmp_path):
+    target = module(
+        tmp_path,
+        "from compat import bsd43\nfrom compat.bsd43 import re_comp\n"
+        "def re_exec(subject): return bsd43.re_exec(subject.replace('\\xc3\\xa9', '\\xe9'))\n",
+    )
+    assert compare(*target, "-d", "bsd43")[0] == 1
 
 
 @needs_cc

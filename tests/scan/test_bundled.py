@@ -36,6 +36,12 @@ def test_only_what_reading_shows_is_noted(scan, tmp_path, changes, options, note
     assert str(tmp_path / "lib.c") in library["compare"]
 
 
+def test_the_command_names_the_file_of_regsub_though_nothing_calls_it(scan):
+    substitute = "void regsub(prog, source, dest) regexp *prog; char *source, *dest; { }"
+    report = scan(lib__c=SPENCER, sub__c=substitute, main__c="main() { regcomp(p); }")
+    assert "sub.c" in report["bundled"][0]["compare"]
+
+
 def test_a_copy_of_yigits(scan):
     report = scan(lib__c=YIGIT, main__c="main() { re_comp(p); } re_fail(s, c) { exit(1); }")
     (library,), (advice,) = report["bundled"], report["advice"]
