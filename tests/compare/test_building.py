@@ -158,10 +158,18 @@ def test_an_extra_parameter_that_matters_is_seen(write, compare, parameter, test
     assert (status, "extra parameter matters" in report["doubt"]) == (2, True)
 
 
-@pytest.mark.parametrize(("program", "switches"), [("", []), ("skips = 1;", ["skips"])])
-def test_a_variable_that_the_program_sets_is_named(write, agrees, program, switches):
-    write("main.c", f"extern int skips;\nint main() {{ {program} }}")
-    search = "int skips;\n" + SEARCH.replace("prog, string)", "prog, string + skips)")
+@pytest.mark.parametrize(
+    ("declared", "program", "switches"),
+    [
+        ("int skips;", "extern int skips;", []),
+        ("int skips;", "extern int skips; skips = 1;", ["skips"]),
+        ("enum skips { none } skips;", "extern int skips; skips = 1;", ["skips"]),
+        ("enum steps { skips };", "int skips = 1;", []),
+    ],
+)
+def test_a_variable_that_the_program_sets_is_named(write, agrees, declared, program, switches):
+    write("main.c", f"int main() {{ {program} }}")
+    search = declared + SEARCH.replace("prog, string)", "prog, string + skips)")
     assert agrees(write("old.c", INSIDE + COMPILE + search))["switches"] == switches
 
 

@@ -55,6 +55,7 @@ class Declaration:
     tokens: list[str]
     body: int | None = None  # the index of the brace, if it defines a function
     gives: set[str] = field(default_factory=set)
+    inner_names: set[str] = field(default_factory=set)  # tags and constants, which no linker sees
 
     @cached_property
     def uses(self) -> set[str]:
@@ -78,7 +79,8 @@ class Declaration:
             return set()
         if self.body is not None:
             return self.gives
-        return self.gives - {name for name, following in pairwise(self.tokens) if following == "("}
+        prototypes = {name for name, following in pairwise(self.tokens) if following == "("}
+        return self.gives - prototypes - self.inner_names
 
 
 class Function(NamedTuple):
@@ -210,13 +212,15 @@ class Unit:
                 if is_typedef:
                     self._typedefs[token] = self._type_named(token, outer)
         inner = " ".join(tokens)
-        declaration.gives.update(re.findall(r"\b(?:struct|union|enum|class) (\w+) [{:;]", inner))
         for pointer in re.findall(r"^[^(){=]*\( (?:\* )+(\w+) [()[]", inner):
             declaration.gives.add(pointer)
             if is_typedef:
                 self._typedefs[pointer] = Type("void", 1, "void")
+        inner_names = {*re.findall(r"\b(?:struct|union|enum|class) (\w+) [{:;]", inner)}
         for constants in re.findall(r"\benum (?:\w+ )?\{(.*?)\}", inner):
-            declaration.gives.update(re.findall(r"(?:^|,) (\w+)", constants))
+            inner_names.update(re.findall(r"(?:^|,) (\w+)", constants))
+        declaration.inner_names = inner_names - declaration.gives  # A variable can share its tag.
+        declaration.gives |= inner_names
 
     def _type_named(self, name: str, typedef: list[str]) -> Type:
         at = _last_index(typedef, name)  # The tag before it can have the same name.
