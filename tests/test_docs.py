@@ -88,6 +88,7 @@ def test_the_sample_target_passes_the_suite():
 
 
 @pytest.mark.once
+@pytest.mark.with_native
 def test_the_table_of_results():
     text = CONFORMANCE.read_text("utf-8").partition("## Results")[2].split("\n\n")[2]
     heading, _, *rows = [

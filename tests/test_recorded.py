@@ -11,6 +11,8 @@ import compat
 from compat import awklib, glibc, libgen, regexpr, sysv, yigit
 from support import generate, library, model, recorded, spans_of, trimmed
 
+pytestmark = pytest.mark.once
+
 
 @pytest.mark.parametrize("dialect", ["susv2", "bsd43", "glibc"])
 def test_re_comp_and_re_exec(dialect, cast):

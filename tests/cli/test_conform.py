@@ -148,6 +148,7 @@ def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
 
 
 @pytest.mark.once
+@pytest.mark.with_native
 @pytest.mark.plain_build
 @needs_glibc
 class TestLibraries:

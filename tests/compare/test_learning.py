@@ -69,7 +69,7 @@ def run(code):
 
 @needs_cc
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(2, 20))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in range(1, 20))]
 )
 def test_a_random_combination_is_learned(compare, tmp_path, seed):
     rng = random.Random(seed)

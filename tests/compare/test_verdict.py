@@ -70,7 +70,9 @@ def test_ones_own_glue_may_call_libc_and_the_report_says_so(compare, tmp_path):
 
 
 @needs_glibc
-@pytest.mark.parametrize("interface", ["re_comp", "posix", "gnu"])
+@pytest.mark.parametrize(
+    "interface", ["re_comp", "posix", pytest.param("gnu", marks=pytest.mark.exhaustive)]
+)
 def test_the_systems_library(compare, interface):
     status, report = compare("--interface", interface, "--library", "libc.so.6", "-d", "glibc")
     assert (status, report["calls"] > 50_000) == (0, True)

@@ -19,6 +19,9 @@ from compat._syntax.sysv import with_locs
 from compat._syntax.tree import Matching
 from support import BACKENDS, generate, model, trimmed
 
+# Both backends run here, whichever engine is installed.
+pytestmark = [pytest.mark.once, pytest.mark.with_native]
+
 # The limits decide which matcher runs.
 ROUTES = {
     "usual": Limits(),
@@ -99,8 +102,6 @@ def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
                 assert got == right, (name, route, pattern, subject)
 
 
-@pytest.mark.once
-@pytest.mark.with_native
 @pytest.mark.parametrize("dialect", SMALL)
 def test_all_small_patterns_and_subjects(dialect, effort):
     tokens, alphabet = SMALL[dialect]

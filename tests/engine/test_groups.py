@@ -18,6 +18,9 @@ from compat._syntax.options import Options
 from compat._syntax.order import PathOrder
 from support import BACKENDS, generate, model, posix_model
 
+# Both backends run here, whichever engine is installed.
+pytestmark = [pytest.mark.once, pytest.mark.with_native]
+
 ROUTES = [
     Limits(),
     Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0, dfa_bytes=0),
@@ -53,7 +56,6 @@ def check_posix(dialect, pattern, subjects, monkeypatch):
                 assert as_groups(slots) == right, (pattern, subject)
 
 
-@pytest.mark.once
 @pytest.mark.parametrize(
     ("dialect", "tokens"),
     [

@@ -6,6 +6,8 @@ import compat
 import hard_cases
 from compat import awklib, glibc, susv2
 
+pytestmark = pytest.mark.once
+
 NATIVE = compat.ENGINE == "native"
 LONG = 1_000_000 if NATIVE else 60_000
 

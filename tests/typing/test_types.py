@@ -11,6 +11,7 @@ HERE = Path(__file__).parent
 
 
 @pytest.mark.once
+@pytest.mark.with_native
 @pytest.mark.plain_build
 def test_a_port_passes_and_each_mistake_is_caught(tmp_path):
     pytest.importorskip("mypy")
