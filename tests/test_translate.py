@@ -128,6 +128,8 @@ def test_it_refuses_just_where_the_longest_match_could_be_another(pattern, is_ta
             compat.translate(pattern, "glibc-extended")
 
 
+@pytest.mark.once
+@pytest.mark.with_native
 @pytest.mark.parametrize("spans", [True, False])
 @pytest.mark.parametrize("dialect", POSIX_LIKE)
 def test_re_agrees_with_regexec_under_each_flag(dialect, spans, effort):

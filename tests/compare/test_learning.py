@@ -84,6 +84,7 @@ def test_a_random_combination_is_learned(compare, tmp_path, seed):
 
 
 @needs_cc
+@pytest.mark.exhaustive
 def test_the_example_runs_on_the_printed_code_and_its_saved_answers(command, compare, tmp_path):
     sources = sorted((ROOT / "examples" / "killfile").glob("*.c"))
     status, report = compare(sources[1], "--save", "a.json")
@@ -105,6 +106,7 @@ def test_the_example_runs_on_the_printed_code_and_its_saved_answers(command, com
     assert command("conform", "--spec", "a.json", "--module", "compat.susv2").status == 1
 
 
+@pytest.mark.exhaustive
 def test_what_regcomps_own_keywords_say_is_given_as_options(command, compare, tmp_path):
     (tmp_path / "port.py").write_text(
         "from compat import v8\nfrom compat.v8 import regexec, regsub\n"

@@ -113,7 +113,13 @@ def stock(tmp_path_factory):
     return {name: cc(folder / name, "-DWITNESS", *front(name)) for name in MUTANTS}
 
 
-@pytest.mark.parametrize("interface", MUTANTS)
+@pytest.mark.parametrize(
+    "interface",
+    [
+        pytest.param(name, marks=() if name in ("re_comp", "regexp") else pytest.mark.exhaustive)
+        for name in MUTANTS
+    ],
+)
 def test_the_library_itself_shows_no_difference(compare, interface):
     status, report = compare(*front(interface), "-d", DIALECTS[interface])
     assert (status, report["calls"] > 50_000, report["limits"]) == (0, True, [])
