@@ -305,13 +305,15 @@ def _search(
 def _fill(buffer: regex_t, regs: re_registers, slots: Slots) -> None:
     """Unless their number is fixed, there is one more than the pattern needs, and never fewer."""
     if buffer.regs_allocated == REGS_FIXED:
-        count = index(regs.num_regs)
+        count = max(index(regs.num_regs), 0)
+        if count > min(len(regs.start), len(regs.end)):
+            raise ValueError(
+                f"num_regs is {count}, so with REGS_FIXED start and end need that length"
+            )
     else:
         count = regs.num_regs = max(len(slots) // 2 + 1, len(regs.start))
-    if count > min(len(regs.start), len(regs.end)) and buffer.regs_allocated == REGS_FIXED:
-        raise ValueError(f"num_regs is {count}, so with REGS_FIXED start and end need that length")
     for offsets, found in (regs.start, slots[::2]), (regs.end, slots[1::2]):
-        offsets[: max(count, 0)] = [*found, *[UNSET] * count][: max(count, 0)]
+        offsets[:count] = [*found, *[UNSET] * count][:count]
     if buffer.regs_allocated == REGS_UNALLOCATED:
         buffer.regs_allocated = REGS_REALLOCATE
 

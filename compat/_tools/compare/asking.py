@@ -21,7 +21,6 @@ _MOST_LOOPS = 2  # hangs on generated patterns like (a*)*, before the rest of th
 class Crash(NamedTuple):
     trial: Trial  # with the one subject, or with none if it did not get past compiling
     how: str
-    is_a_hang: bool
 
 
 class Unasked(NamedTuple):
@@ -128,7 +127,7 @@ class Asker:
         return trial.on(*subjects), answers
 
     def _note_crash(self, trial: Trial, reply: Reply) -> None:
-        self.crashes.append(Crash(trial, reply.value, reply.kind == "hang"))
+        self.crashes.append(Crash(trial, reply.value))
         if reply.kind == "hang":
             self._hangs += 1
 

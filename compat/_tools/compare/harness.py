@@ -53,7 +53,7 @@ def check(asker: Asker, has_further_argument: bool) -> Harness:
     """Raises NoVerdict if the target does not answer as any regex library would."""
     answer = asker.answer(_PROBE)
     if asker.crashes:
-        trial, how, _ = asker.crashes[0]
+        trial, how = asker.crashes[0]
         where = f"on `{trial.subjects[0]}`" if trial.subjects else "while compiling it"
         raise NoVerdict(f"with the pattern `a`, {where}, the target {how}")
     if answer is None:
