@@ -236,7 +236,7 @@ def _substitute(
     template = _REPLACEMENTS.get(replace)
     if searcher is None:
         return Substituted._make((strings.up_to_nul(s, "string"), 0))
-    return tuple.__new__(Substituted, searcher.replace(s, template, every))
+    return Substituted(*searcher.replace(s, template, every))
 
 
 def _split(s: String, a: list[Any], searcher: backend.Searcher | None) -> int:

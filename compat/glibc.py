@@ -37,7 +37,7 @@ from compat._clib.posix import (
 from compat._clib.re_comp import BaseMatcher, Rules, functions
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
-from compat._syntax.faults import fault_of
+from compat._syntax.error_kinds import error_kind_of
 from compat._syntax.gnu import CODE_NAMES, ERRORS, RE_DUP_MAX, GlibcParser, GnuParser
 from compat._syntax.gnu_bits import *
 from compat._syntax.options import PLAIN, Options
@@ -126,7 +126,7 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     try:
         preg._compile(_patterns, source, options, bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[fault_of(error)])
+        return [*ERRORS].index(CODE_NAMES[error_kind_of(error)])
     return 0
 
 

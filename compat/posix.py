@@ -26,7 +26,7 @@ from compat._clib.posix import (
 )
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
-from compat._syntax.faults import fault_of
+from compat._syntax.error_kinds import error_kind_of
 from compat._syntax.posix import CODE_NAMES, ERRORS, PosixExtendedParser, PosixParser
 
 __all__ = [
@@ -59,7 +59,7 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     try:
         preg._hold(patterns.compile(source, posix.options_for(cflags)), bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[fault_of(error)])
+        return [*ERRORS].index(CODE_NAMES[error_kind_of(error)])
     return 0
 
 

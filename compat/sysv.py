@@ -14,7 +14,7 @@ from compat._clib.edit import character
 from compat._clib.patterns import cache_of
 from compat._clib.state import alterations_in
 from compat._clib.system_v import Expbuf
-from compat._syntax.faults import Fault, fault_of
+from compat._syntax.error_kinds import ErrorKind, error_kind_of
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.sizes import NBRA
 from compat._syntax.sysv import SysvParser
@@ -58,7 +58,7 @@ def compile(
     try:
         return Expbuf(_patterns.compile(pattern, options))
     except RegexpError as error:
-        if expbuf is None or fault_of(error) is not Fault.EMPTY:
+        if expbuf is None or error_kind_of(error) is not ErrorKind.EMPTY:
             raise
     first = strings.read(pattern[:1], "pattern").text
     expbuf.end = 0 if first == "\n" else len(first)

@@ -134,7 +134,9 @@ def try_input(data):
     if len(program.code) > LARGEST_PROGRAM:
         return
     start = data[2] % (len(subject) + 1)
-    plain = program._replace(landmark=None, literal="", echo=(0, 0), required=Required())
+    plain = program._replace(
+        prefilter=None, literal="", backref_offsets=(0, 0), required=Required()
+    )
     with contextlib.suppress(compat.MatchLimitError):
         if divider:
             check_the_division(divider, program, subject.partition("\0")[0])

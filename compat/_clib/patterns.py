@@ -12,7 +12,7 @@ from compat._engine import SETTINGS, backend
 from compat._engine.plan import plan
 from compat._engine.program import Program
 from compat._syntax.alterations import UNALTERED, Alterations
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Node
@@ -37,7 +37,7 @@ class Compiled(NamedTuple):
     end: int  # where the parser stopped
     divider: ReferenceDivider | None  # finds the groups, or is None if the searcher's are right
 
-    def reader(self) -> Parser:
+    def new_parser(self) -> Parser:
         """A parser that is ready to read the pattern again."""
         return self.cache.parser(self.pattern, self.options)
 
@@ -61,9 +61,18 @@ class PatternCache:
             program, divider = build(reader)
             searcher = _searcher_for(program, reader)
             keys: list[object] = [key]
-            for_the_extension = searcher, reader.NSUBEXP, [searcher, None, None], keys, pattern
-            others = self, options, reader.groups, reader.pos, divider
-            compiled = tuple.__new__(Compiled, for_the_extension + others)
+            compiled = Compiled(
+                searcher=searcher,
+                nsubexp=reader.NSUBEXP,
+                variants=[searcher, None, None],
+                keys=keys,
+                pattern=pattern,
+                cache=self,
+                options=options,
+                groups=reader.groups,
+                end=reader.pos,
+                divider=divider,
+            )
             # A divider keeps the tree, and makes searchers for its parts.
             size = searcher.__sizeof__() + pattern.__sizeof__()
             self._cache.add(is_bytes, keys, compiled, 3 * size if divider else size)
@@ -93,7 +102,7 @@ def _altered_caches() -> MutableMapping[type[Parser], PatternCache]:
 
 def variant_of(compiled: Compiled, change: Callable[[Node], Node]) -> backend.Searcher:
     """A searcher for the same pattern, with a change to its tree."""
-    reader = compiled.reader()
+    reader = compiled.new_parser()
     return _searcher_for(build(reader, change)[0], reader)
 
 
@@ -107,7 +116,7 @@ def build(
     except RegexpError as error:
         refusal = error
     except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
-        refusal = reader.error(Fault.TOO_DEEP, 0)
+        refusal = reader.error(ErrorKind.TOO_DEEP, 0)
     raise refusal.with_traceback(None)  # The parser's frames would tell its user nothing.
 
 

@@ -57,7 +57,7 @@ class Regexp(objects.Spans[AnyString]):
     @cached_property
     def _tree(self) -> Node:
         """As it was written, which is how the copies that ignored case laid it out."""
-        return self._compiled.reader().whole()
+        return self._compiled.new_parser().whole_pattern()
 
     @cached_property
     def _hints(self) -> v8_layout.Hints:

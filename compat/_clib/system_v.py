@@ -41,7 +41,7 @@ class Expbuf(_Expression):
     @property
     def pattern(self) -> str | MaybeNone:
         """The pattern that was compiled, without the delimiter."""
-        return cast(SysvParser, self._compiled.reader()).without_delimiter()
+        return cast(SysvParser, self._compiled.new_parser()).without_delimiter()
 
     @property
     def circf(self) -> int:

@@ -1,4 +1,4 @@
-"""Find what lets a search skip text: an anchor, a plain literal, a landmark, or a required text.
+"""Find what lets a search skip text: an anchor, a plain literal, a prefilter, or a required text.
 
 The estimates of how common a character is affect only speed, never an answer.
 """
@@ -11,7 +11,7 @@ from math import inf, prod
 from operator import add
 from typing import TypeAlias
 
-from compat._engine.program import Landmark, Required
+from compat._engine.program import Prefilter, Required
 from compat._syntax import tree
 from compat._syntax.rewrite import SMALL_LETTERS
 from compat._syntax.tree import (
@@ -63,7 +63,7 @@ _Draft: TypeAlias = list[str | Ranges]
 _Candidate: TypeAlias = tuple[float, list[_Draft], list[Node]]
 
 _NO_CANDIDATE: _Candidate = (inf, [], [])
-_LINE_STARTS = Landmark((("\n",),), (0,), (), True)
+_LINE_STARTS = Prefilter((("\n",),), (0,), (), True)
 _NOTHING_REQUIRED = Required()
 # Each letter, by the set of its two cases.
 _LETTERS: dict[Ranges, str] = {
@@ -72,11 +72,11 @@ _LETTERS: dict[Ranges, str] = {
 }
 
 
-def study(root: Node, newlines: Ranges) -> tuple[bool, str, Landmark | None, Required]:
-    """The `anchored`, `literal`, `landmark` and `required` fields of the tree's program."""
+def study(root: Node, newlines: Ranges) -> tuple[bool, str, Prefilter | None, Required]:
+    """The `anchored`, `literal`, `prefilter` and `required` fields of the tree's program."""
     items = _flatten(root, [])
     if _opens_with(items, tree.ANY_TEXT_START):
-        # A landmark may lie far away, while the match fails within a few characters.
+        # A prefilter may lie far away, while the match fails within a few characters.
         return True, "", None, _required(items)
     share, drafts, before = _rarest(items)
     lines_may_pay = share > _RARER_THAN_LINES and newlines == tree.NEWLINES
@@ -86,9 +86,9 @@ def study(root: Node, newlines: Ranges) -> tuple[bool, str, Landmark | None, Req
     if share > _TOO_COMMON and not literal:
         return False, "", None, _NOTHING_REQUIRED
     lead = _lead(before) if before else ()
-    fields = tuple(map(tuple, drafts)), _probes(drafts), lead, False
+    prefilter = Prefilter(tuple(map(tuple, drafts)), _probes(drafts), lead, before_line=False)
     required = _NOTHING_REQUIRED if literal else _required(items)
-    return False, literal, tuple.__new__(Landmark, fields), required
+    return False, literal, prefilter, required
 
 
 def _required(items: list[Node]) -> Required:
@@ -107,7 +107,7 @@ def _required(items: list[Node]) -> Required:
             text, any_case = "", False
     if best_has_any_case:
         best = best.translate(SMALL_LETTERS)
-    return tuple.__new__(Required, (best[-_MAX_REQUIRED_LENGTH:], best_has_any_case))
+    return Required(best[-_MAX_REQUIRED_LENGTH:], best_has_any_case)
 
 
 def _flatten(node: Node, items: list[Node]) -> list[Node]:

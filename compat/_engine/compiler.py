@@ -48,23 +48,26 @@ def compile_tree(root: Node, matching: Matching) -> Program:
     entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
     live = _live_slots(code) if emitter.has_backrefs else ()
-    fields = (
-        code,
-        tuple(emitter.sets),
-        matching.word,
-        matching.newlines,
-        entry,
-        2 * max(matching.captured.values()) + 2 if matching.captured else 2,
-        live,
-        _echo(code, entry) if live and not matching.folding else (0, 0),
-        matching.longest,
-        emitter.has_empty_turns,
-        matching.folding,
-        matching.shuns_last_assertion,
-        emitter.parts[0] if is_divided else None,
-        *analysis.study(root, matching.newlines),
+    anchored, literal, prefilter, required = analysis.study(root, matching.newlines)
+    return Program(
+        code=code,
+        sets=tuple(emitter.sets),
+        word=matching.word,
+        newlines=matching.newlines,
+        entry=entry,
+        slots=2 * max(matching.captured.values()) + 2 if matching.captured else 2,
+        live=live,
+        backref_offsets=_backref_offsets(code, entry) if live and not matching.folding else (0, 0),
+        longest=matching.longest,
+        has_empty_turns=emitter.has_empty_turns,
+        folding=matching.folding,
+        prefer_no_trailing_assertion=matching.prefer_no_trailing_assertion,
+        posix_parts=emitter.parts[0] if is_divided else None,
+        anchored=anchored,
+        literal=literal,
+        prefilter=prefilter,
+        required=required,
     )
-    return tuple.__new__(Program, fields)
 
 
 class _Emitter:
@@ -182,7 +185,7 @@ class _PartsEmitter(_Emitter):
         floor, siblings, self.parts = len(self.code), self.parts, []
         entry = super().emit(node, following)
         children, self.parts = tuple(reversed(self.parts)), siblings
-        group = next((child.group for child in children if child.group), 0)
+        group = next((child.first_group for child in children if child.first_group), 0)
         if type(node) is Group:
             part = Part(GROUP, entry, floor, node.number, 1, children)
         elif not group:
@@ -219,7 +222,7 @@ def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
             return tuple(live)
 
 
-def _echo(code: tuple[Instruction, ...], entry: int) -> tuple[int, int]:
+def _backref_offsets(code: tuple[Instruction, ...], entry: int) -> tuple[int, int]:
     """Follow the program for as long as it has no choice, to its first back-reference."""
     offset = 0
     saved: dict[int, int] = {}

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | None]:
     """The program, and a divider if back-references keep it from finding POSIX's groups."""
     if not matching.longest:
-        if matching.shuns_last_assertion:
-            matching = matching._replace(shuns_last_assertion=False)
+        if matching.prefer_no_trailing_assertion:
+            matching = matching._replace(prefer_no_trailing_assertion=False)
         return compile_tree(root, matching), None
 
     # `import compat` has no need of these.
@@ -25,12 +25,12 @@ def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | No
 
     order = PathOrder(root, bool(matching.referenced))
     shuns = bool(
-        matching.shuns_last_assertion and matching.captured and last_assertion_matters(root)
+        matching.prefer_no_trailing_assertion and matching.captured and last_assertion_matters(root)
     )
     matching = matching._replace(
         longest=shuns or not order.first_match_is_longest(),
         longest_parts=matching.longest_parts and not order.first_path_has_the_groups(),
-        shuns_last_assertion=shuns,
+        prefer_no_trailing_assertion=shuns,
     )
     if not (matching.longest_parts and matching.referenced):
         return compile_tree(root, matching), None

@@ -34,7 +34,7 @@ INSIDE = len(CONTEXTS)
 NO_ASSERTIONS = 32
 
 
-class Landmark(NamedTuple):
+class Prefilter(NamedTuple):
     """Something that every match holds and that is quick to find.
 
     Each match holds one of the `needles`, with only characters of `lead` before it. So no match
@@ -42,7 +42,7 @@ class Landmark(NamedTuple):
     """
 
     needles: tuple[Needle, ...]  # all of one length
-    probes: tuple[int, ...]  # up to three offsets at which the needles are rarest
+    probe_offsets: tuple[int, ...]  # up to three offsets at which the needles are rarest
     lead: Ranges
     # The needles open with the newline before the match. They miss a match at the very start.
     before_line: bool
@@ -73,7 +73,7 @@ class Part(NamedTuple):
     kind: int
     entry: int
     floor: int  # A path has left the part once it comes to an instruction below this.
-    group: int  # the first that it holds, or 0
+    first_group: int  # the first that it holds, or 0
     least: int  # how many children a path must go through, unless it takes none
     children: tuple[Any, ...]  # of Part
 
@@ -89,17 +89,19 @@ class Program(NamedTuple):
     # Empty if there is no back-reference.
     live: tuple[int, ...]
     # Two offsets at which a back-reference makes every match hold the same character, or (0, 0).
-    echo: tuple[int, int]
+    backref_offsets: tuple[int, int]
     longest: bool  # the longest match at the leftmost place wins, not the first
     # A turn of some loop can take nothing and yet set a group, so the answer depends on every
     # matcher's ending that loop at the same point: when it first repeats a state.
     has_empty_turns: bool
     folding: bytes  # This and the next are as in `Matching`.
-    shuns_last_assertion: bool
-    whole: Part | None  # if the groups come from dividing the match, and not from its first path
+    prefer_no_trailing_assertion: bool
+    posix_parts: (
+        Part | None
+    )  # if the groups come from dividing the match, and not from its first path
     anchored: bool  # a match can start only at the start of the text
     literal: str  # the only text that matches, if the pattern is that simple
-    landmark: Landmark | None
+    prefilter: Prefilter | None
     required: Required
 
 

@@ -1,6 +1,6 @@
 """Find POSIX's groups in a match that has back-references, by trying its divisions in order.
 
-`python/division.py` gives the rule. A goal is a part of the pattern with the span that it must
+`python/posix_submatch.py` gives the rule. A goal is a part of the pattern with the span that it must
 match. The search is depth first, under the limits of `set_match_limits`, and does not go twice
 from one turn of a repetition.
 

@@ -9,7 +9,7 @@ from typing import Any
 from compat._base.errors import RegexpError
 from compat._syntax import tree
 from compat._syntax.alterations import UNALTERED, Alterations, quoted
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import DIGITS, Language, Meaning, bare, escaped
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
@@ -95,7 +95,7 @@ def _altered_language(language: Language, alterations: Alterations) -> Language:
 
 def _meaning(spelling: str, text: str | None) -> Meaning:
     if text is None:
-        return Fault.REFUSED
+        return ErrorKind.UNSUPPORTED
     if text in _EGREP_OPERATORS:
         return _EGREP_OPERATORS[text]
     if (node := _as_egrep_reads(text)) is None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from compat._syntax import tree
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import Language, bare
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.tree import Concat, Literal, Node, Range, Repeat
@@ -39,33 +39,33 @@ class AwkParser(Parser):
     """The listing refused without a word, so the messages are ours."""
 
     NAME = "awklib"
-    LANGUAGE = Language(bare("^$.[()|?+*") | {"]": Fault.STRAY_BRACKET})
+    LANGUAGE = Language(bare("^$.[()|?+*") | {"]": ErrorKind.STRAY_BRACKET})
     LONGEST = True
 
     MESSAGES = Parser.MESSAGES | {
-        Fault.UNMATCHED_OPEN: "unmatched (",
-        Fault.UNMATCHED_CLOSE: "unmatched )",
-        Fault.UNMATCHED_BRACKET: "unmatched [",
-        Fault.STRAY_BRACKET: "unmatched ]",
-        Fault.EMPTY: "empty pattern, group or alternative",
-        Fault.EMPTY_SET: "empty character class",
-        Fault.LONE_CARET: "nothing after ^",
-        Fault.LATE_CARET: "^ is not first in its alternative",
-        Fault.NESTED: "two closures in a row",
+        ErrorKind.UNMATCHED_OPEN: "unmatched (",
+        ErrorKind.UNMATCHED_CLOSE: "unmatched )",
+        ErrorKind.UNMATCHED_BRACKET: "unmatched [",
+        ErrorKind.STRAY_BRACKET: "unmatched ]",
+        ErrorKind.EMPTY: "empty pattern, group or alternative",
+        ErrorKind.EMPTY_SET: "empty character class",
+        ErrorKind.LONE_CARET: "nothing after ^",
+        ErrorKind.LATE_CARET: "^ is not first in its alternative",
+        ErrorKind.NESTED: "two closures in a row",
     }
 
     def branch(self) -> Node:
         node = super().branch()
         if isinstance(node, Concat) and not node.pieces:
-            raise self.error(Fault.EMPTY, self.pos)
+            raise self.error(ErrorKind.EMPTY, self.pos)
         # The listing ran off the end of a lone ^, which AWK takes.
         if node is tree.TEXT_START and self.pattern != "^":
-            raise self.error(Fault.LONE_CARET, self.pos - 1)
+            raise self.error(ErrorKind.LONE_CARET, self.pos - 1)
         return node
 
     def caret_anchors(self, start: int, first: bool) -> bool:
         if not first:
-            raise self.error(Fault.LATE_CARET, start)
+            raise self.error(ErrorKind.LATE_CARET, start)
         return True
 
     def plain(self, start: int) -> Node:
@@ -73,15 +73,15 @@ class AwkParser(Parser):
         # No subject holds a NUL, so \0 is the empty set.
         return Literal(char) if char != "\0" else tree.NOTHING
 
-    def message(self, fault: Fault, pos: int) -> str:
-        if fault is Fault.FOLLOWS_NOTHING:
+    def message(self, kind: ErrorKind, pos: int) -> str:
+        if kind is ErrorKind.FOLLOWS_NOTHING:
             return f"{self.pattern[pos]} follows nothing"
-        return super().message(fault, pos)
+        return super().message(kind, pos)
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         if isinstance(operand, Repeat):
-            raise self.error(Fault.NESTED, self.pos)
-        return None if operand is tree.TEXT_START else super().closure(operand)
+            raise self.error(ErrorKind.NESTED, self.pos)
+        return None if operand is tree.TEXT_START else super().repetition(operand)
 
     def members(self, start: int) -> list[Range]:
         members: list[Range] = []
@@ -94,13 +94,13 @@ class AwkParser(Parser):
                 code = self._member(start)
                 members.append((code, code))
         if not members:
-            raise self.error(Fault.EMPTY_SET, start)
+            raise self.error(ErrorKind.EMPTY_SET, start)
         return members
 
     def _member(self, start: int) -> int:
         if self.pos == len(self.pattern):
-            raise self.error(Fault.UNMATCHED_BRACKET, start)
-        char = self.take_spelling()
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
+        char = self.take_token()
         if char.startswith("\\"):
             char, self.pos = _unescape(self.pattern, self.pos - 1)
         return ord(char)

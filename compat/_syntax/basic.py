@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from compat._syntax import tree
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import DIGITS, Language, bare, escaped
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.tree import Assertion, Group, Literal, Node, Range
@@ -18,9 +18,9 @@ class BasicParser(Parser):
     """What the family shares. An operator out of its place is an ordinary character."""
 
     MESSAGES = Parser.MESSAGES | {
-        Fault.UNMATCHED_OPEN: "unmatched \\(",
-        Fault.UNMATCHED_CLOSE: "unmatched \\)",
-        Fault.UNMATCHED_BRACKET: "missing ]",
+        ErrorKind.UNMATCHED_OPEN: "unmatched \\(",
+        ErrorKind.UNMATCHED_CLOSE: "unmatched \\)",
+        ErrorKind.UNMATCHED_BRACKET: "missing ]",
     }
 
     def caret_anchors(self, start: int, first: bool) -> bool:
@@ -29,11 +29,11 @@ class BasicParser(Parser):
     def dollar_anchors(self) -> bool:
         return self.pos == len(self.pattern)
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         return self.plain(start)
 
-    def closure(self, operand: Node) -> Bounds | None:
-        return None if isinstance(operand, Assertion) else super().closure(operand)
+    def repetition(self, operand: Node) -> Bounds | None:
+        return None if isinstance(operand, Assertion) else super().repetition(operand)
 
 
 class Susv2Parser(BasicParser):
@@ -50,15 +50,15 @@ class Susv2Parser(BasicParser):
     HAS_NULL_RE = True
 
     MESSAGES = BasicParser.MESSAGES | {
-        Fault.FOLLOWS_NOTHING: "\\{ follows nothing",
-        Fault.BAD_INTERVAL: "malformed \\{ \\} interval",
-        Fault.REVERSED_COUNTS: "first count exceeds second in \\{ \\}",
-        Fault.BIG_COUNT: f"count over {Parser.MAX_COUNT} in \\{{ \\}}",
+        ErrorKind.FOLLOWS_NOTHING: "\\{ follows nothing",
+        ErrorKind.BAD_INTERVAL: "malformed \\{ \\} interval",
+        ErrorKind.REVERSED_COUNTS: "first count exceeds second in \\{ \\}",
+        ErrorKind.BIG_COUNT: f"count over {Parser.MAX_COUNT} in \\{{ \\}}",
     }
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         if operator == "{" and not self.pattern.startswith("\\<", start):
-            raise self.error(Fault.FOLLOWS_NOTHING, start)
+            raise self.error(ErrorKind.FOLLOWS_NOTHING, start)
         return self.plain(start)
 
     def interval(self, start: int, closing: str) -> Bounds | None:
@@ -79,17 +79,17 @@ class Bsd43Parser(BasicParser):
     MAX_GROUPS = 9
 
     MESSAGES = BasicParser.MESSAGES | {
-        Fault.TOO_MANY_GROUPS: "too many \\(\\) pairs",
+        ErrorKind.TOO_MANY_GROUPS: "too many \\(\\) pairs",
     }
 
     def check_reference(self, number: int, start: int) -> None:
         if number not in self.closed:
-            self.refuse_later(Fault.BAD_REFERENCE, start)
+            self.reject_later(ErrorKind.BAD_REFERENCE, start)
 
-    def closure(self, operand: Node) -> Bounds | None:
-        return None if isinstance(operand, Group) else super().closure(operand)
+    def repetition(self, operand: Node) -> Bounds | None:
+        return None if isinstance(operand, Group) else super().repetition(operand)
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         if self.pattern[start] != "*":
             return self.plain(start)
         # A star that repeats nothing is not repeated by the next one either.

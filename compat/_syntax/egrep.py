@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compat._syntax import tree, v8_layout
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import Language, bare
 from compat._syntax.options import Options
 from compat._syntax.parser import Bounds, Parser
@@ -11,9 +11,9 @@ from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import Node, Repeat
 
 _STAR_ONLY_MESSAGES = {
-    Fault.FOLLOWS_NOTHING: "* follows nothing",
-    Fault.NESTED: "nested *",
-    Fault.COULD_BE_EMPTY: "* operand could be empty",
+    ErrorKind.FOLLOWS_NOTHING: "* follows nothing",
+    ErrorKind.NESTED: "nested *",
+    ErrorKind.COULD_BE_EMPTY: "* operand could be empty",
 }
 
 
@@ -26,39 +26,39 @@ class V8Parser(Parser):
     MAX_GROUPS = NSUBEXP - 1
 
     MESSAGES = Parser.MESSAGES | {
-        Fault.UNMATCHED_OPEN: "unmatched ()",
-        Fault.UNMATCHED_CLOSE: "unmatched ()",
-        Fault.UNMATCHED_BRACKET: "unmatched []",
-        Fault.TOO_MANY_GROUPS: "too many ()",
-        Fault.TOO_BIG: "regexp too big",
-        Fault.TOO_DEEP: "regexp too big",
-        Fault.FOLLOWS_NOTHING: "?+* follows nothing",
-        Fault.NESTED: "nested *?+",
-        Fault.COULD_BE_EMPTY: "*+ operand could be empty",
+        ErrorKind.UNMATCHED_OPEN: "unmatched ()",
+        ErrorKind.UNMATCHED_CLOSE: "unmatched ()",
+        ErrorKind.UNMATCHED_BRACKET: "unmatched []",
+        ErrorKind.TOO_MANY_GROUPS: "too many ()",
+        ErrorKind.TOO_BIG: "regexp too big",
+        ErrorKind.TOO_DEEP: "regexp too big",
+        ErrorKind.FOLLOWS_NOTHING: "?+* follows nothing",
+        ErrorKind.NESTED: "nested *?+",
+        ErrorKind.COULD_BE_EMPTY: "*+ operand could be empty",
     }
 
     @classmethod
     def language_for(cls, options: Options) -> Language:
         return cls.LANGUAGE.without("+", "?") if options.star_only else cls.LANGUAGE
 
-    def message(self, fault: Fault, pos: int) -> str:
-        if self.options.star_only and fault in _STAR_ONLY_MESSAGES:
-            return _STAR_ONLY_MESSAGES[fault]
-        return super().message(fault, pos)
+    def message(self, kind: ErrorKind, pos: int) -> str:
+        if self.options.star_only and kind in _STAR_ONLY_MESSAGES:
+            return _STAR_ONLY_MESSAGES[kind]
+        return super().message(kind, pos)
 
-    def whole(self) -> Node:
-        node = super().whole()
+    def whole_pattern(self) -> Node:
+        node = super().whole_pattern()
         if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
-            raise self.error(Fault.TOO_BIG, 0)
+            raise self.error(ErrorKind.TOO_BIG, 0)
         return node
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         start = self.pos
         if isinstance(operand, Repeat):
-            raise self.error(Fault.NESTED, start)
-        bounds = super().closure(operand)
+            raise self.error(ErrorKind.NESTED, start)
+        bounds = super().repetition(operand)
         if bounds and bounds[1] is None and tree.can_be_empty(operand):
-            raise self.error(Fault.COULD_BE_EMPTY, start)
+            raise self.error(ErrorKind.COULD_BE_EMPTY, start)
         return bounds
 
 

@@ -6,8 +6,8 @@ from typing import ClassVar, NamedTuple
 
 from compat._syntax import gnu_bits as bits
 from compat._syntax import locale, posix, rewrite, tree
-from compat._syntax.faults import Fault
-from compat._syntax.language import CLOSURES, DIGITS, Language, Meaning, bare, escaped
+from compat._syntax.error_kinds import ErrorKind
+from compat._syntax.language import DIGITS, REPEAT_OPERATORS, Language, Meaning, bare, escaped
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds, Parser, count_of
 from compat._syntax.sizes import MOST_POSIX_GROUPS
@@ -18,9 +18,10 @@ RE_DUP_MAX = 32767
 CODE_NAMES = (
     posix.CODE_NAMES
     | dict.fromkeys(
-        [Fault.BIG_COUNT, Fault.TOO_BIG, Fault.TOO_DEEP, Fault.TOO_MANY_GROUPS], "ESIZE"
+        [ErrorKind.BIG_COUNT, ErrorKind.TOO_BIG, ErrorKind.TOO_DEEP, ErrorKind.TOO_MANY_GROUPS],
+        "ESIZE",
     )
-    | {Fault.LAST_BRACKET: "BADPAT"}
+    | {ErrorKind.LAST_BRACKET: "BADPAT"}
 )
 # What regerror says, in the order of the codes' values.
 ERRORS = {
@@ -42,8 +43,8 @@ ERRORS = {
     "ESIZE": "Regular expression too big",
     "ERPAREN": "Unmatched ) or \\)",
 }
-_MESSAGES = {fault: ERRORS[name] for fault, name in CODE_NAMES.items() if name in ERRORS}
-_MESSAGES[Fault.UNMATCHED_CLOSE] = ERRORS["ERPAREN"]  # Only regcomp calls it EPAREN.
+_MESSAGES = {kind: ERRORS[name] for kind, name in CODE_NAMES.items() if name in ERRORS}
+_MESSAGES[ErrorKind.UNMATCHED_CLOSE] = ERRORS["ERPAREN"]  # Only regcomp calls it EPAREN.
 
 _ASSERTIONS: dict[str, Meaning] = {
     "\\<": tree.WORD_START,
@@ -104,7 +105,7 @@ class GnuParser(Parser):
     """For re_compile_pattern."""
 
     NAME = "glibc"
-    REPORTS_GROUPS = LONGEST = SHUNS_LAST_ASSERTION = HAS_STRAY_CLOSE = True
+    REPORTS_GROUPS = LONGEST = PREFER_NO_TRAILING_ASSERTION = HAS_STRAY_CLOSE = True
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
     SYNTAX: ClassVar[int | None] = None  # if not that of the options
@@ -171,36 +172,36 @@ class GnuParser(Parser):
         self.closed = before
         return node
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         """It is refused, or plain, or it repeats nothing and drops out."""
         while start != self._plain_brace:
             is_forbidden_brace = operator == "{" and self._syntax & bits.RE_CONTEXT_INVALID_DUP
             if is_forbidden_brace or self._syntax & bits.RE_CONTEXT_INVALID_OPS:
-                raise self.error(Fault.FOLLOWS_NOTHING, start)
+                raise self.error(ErrorKind.FOLLOWS_NOTHING, start)
             if not self._syntax & bits.RE_CONTEXT_INDEP_OPS:
                 break
             start, following = self.pos, self.next_meaning()
             if start == len(self.pattern) or following == "|":
                 return Concat([])
-            if following not in CLOSURES:
+            if following not in REPEAT_OPERATORS:
                 return self.atom(self.take(), first=False)
             operator = str(following)
-            self.take_spelling()
+            self.take_token()
         return self.plain(start)
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         if type(operand) is Assertion:
             return None
         start = self.pos
-        if (bounds := super().closure(operand)) is None:
+        if (bounds := super().repetition(operand)) is None:
             self.pos = self._plain_brace = start
         elif self._syntax & bits.RE_CONTEXT_INVALID_DUP and self.next_meaning() in ("*", "{"):
-            raise self.error(Fault.NESTED, self.pos)
+            raise self.error(ErrorKind.NESTED, self.pos)
         return bounds
 
     def check_stray_close(self, start: int) -> None:
         if not self._syntax & bits.RE_UNMATCHED_RIGHT_PAREN_ORD:
-            raise self.error(Fault.UNMATCHED_CLOSE, start)
+            raise self.error(ErrorKind.UNMATCHED_CLOSE, start)
 
     def caret_anchors(self, start: int, first: bool) -> bool:
         anywhere = self._syntax & (bits.RE_CONTEXT_INDEP_ANCHORS | bits.RE_CARET_ANCHORS_HERE)
@@ -221,21 +222,21 @@ class GnuParser(Parser):
         if first is None or second is None:
             if self._syntax & bits.RE_INVALID_INTERVAL_ORD:
                 return None
-            raise self.error(Fault.BAD_INTERVAL if ending else Fault.NO_BRACE, start)
+            raise self.error(ErrorKind.BAD_INTERVAL if ending else ErrorKind.NO_BRACE, start)
         if ending != "}" or not (first or has_comma):
-            raise self.error(Fault.BAD_INTERVAL, start)
+            raise self.error(ErrorKind.BAD_INTERVAL, start)
         least, most = (min(count_of(digits), RE_DUP_MAX + 1) for digits in (first, second))
         if second and least > most:
-            raise self.error(Fault.REVERSED_COUNTS, start)
+            raise self.error(ErrorKind.REVERSED_COUNTS, start)
         if max(least, most) > RE_DUP_MAX:
-            raise self.error(Fault.BIG_COUNT, start)
+            raise self.error(ErrorKind.BIG_COUNT, start)
         return least, most if second else None
 
     def _count(self, closing: str) -> tuple[str | None, str]:
         """Read to a comma or the closing. Return the digits, or None for other text, and which."""
         text = ""
         while self.pattern[self.pos : self.pos + 2] not in ("", "\\"):
-            spelling = self.take_spelling()
+            spelling = self.take_token()
             char = self.pattern[self.pos - 1]
             if char == "," or spelling == closing:
                 return None if text.strip("0123456789") else text, "," if char == "," else "}"
@@ -244,11 +245,11 @@ class GnuParser(Parser):
 
     def members(self, start: int) -> list[Range]:
         if self.pos == len(self.pattern):
-            raise self.error(Fault.LAST_BRACKET, start)
+            raise self.error(ErrorKind.LAST_BRACKET, start)
         members = [*self._term(start)]
         while not self.accept("]"):
             if self._at_range_dash():
-                raise self.error(Fault.BAD_RANGE, self.pos)
+                raise self.error(ErrorKind.BAD_RANGE, self.pos)
             members += self._term(start)
         return [*rewrite.without_small_letters(members)] if self.language.icase else members
 
@@ -258,7 +259,7 @@ class GnuParser(Parser):
             return self._class(first)
         if first.mark == ".":
             if self.pos == len(self.pattern):
-                raise self.error(Fault.UNMATCHED_BRACKET, start)
+                raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
             if self._at_range_dash():
                 self.pos += 1
                 return (self._range(first, self._element(start)),)
@@ -266,21 +267,21 @@ class GnuParser(Parser):
 
     def _range(self, first: _Element, last: _Element) -> Range:
         if last.mark != ".":
-            raise self.error(Fault.BAD_RANGE, last.pos)
+            raise self.error(ErrorKind.BAD_RANGE, last.pos)
         for element in first, last:
             if len(element.name) != 1:
-                raise self.error(Fault.BAD_COLLATION, element.pos)
+                raise self.error(ErrorKind.BAD_COLLATION, element.pos)
         ends = first.name + last.name
         if self.language.icase:  # glibc compares capitals, which decides what a range holds.
             ends = ends.translate(_UPPER_CASE)
         if ends[0] > ends[1] and self._syntax & bits.RE_NO_EMPTY_RANGES:
-            raise self.error(Fault.BAD_RANGE, first.pos)
+            raise self.error(ErrorKind.BAD_RANGE, first.pos)
         return tree.between(*ends)
 
     def _class(self, element: _Element) -> Ranges:
         name = "alpha" if self.language.icase and element.name == "lower" else element.name
         if name not in locale.CLASSES:
-            raise self.error(Fault.BAD_CLASS, element.pos)
+            raise self.error(ErrorKind.BAD_CLASS, element.pos)
         return _translated(locale.CLASSES[name], self.options.translate)
 
     def _at_range_dash(self) -> bool:
@@ -290,14 +291,14 @@ class GnuParser(Parser):
     def _element(self, start: int) -> _Element:
         pattern, pos = self.pattern, self.pos
         if pos == len(pattern):
-            raise self.error(Fault.UNMATCHED_BRACKET, start)
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
         openings = ("[.", "[=", "[:") if self._syntax & bits.RE_CHAR_CLASSES else ("[.", "[=")
         if not pattern.startswith(openings, pos):
             return _Element(self.member(), ".", pos)
         mark, name_start = pattern[pos + 1], pos + 2
         name_end = pattern.find(mark + "]", name_start, name_start + _LONGEST_NAME + 2)
         if name_end < 0:
-            raise self.error(Fault.UNMATCHED_BRACKET, pos)
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, pos)
         self.pos = name_end + 2
         return _Element((self.written if mark == ":" else pattern)[name_start:name_end], mark, pos)
 

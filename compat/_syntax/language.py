@@ -18,13 +18,13 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from compat._syntax import tree
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.tree import Assertion, CharSet, Node, Ranges
 
 # An operator, or the node that the spelling always stands for, or why it is refused.
-Meaning: TypeAlias = str | Node | Fault
+Meaning: TypeAlias = str | Node | ErrorKind
 
-CLOSURES = ("*", "+", "?", "{")
+REPEAT_OPERATORS = ("*", "+", "?", "{")
 DIGITS = "123456789"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from compat._syntax import tree
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import Language, bare
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds, Parser
@@ -20,19 +20,19 @@ class LibgenParser(Parser):
     LANGUAGE = Language(bare("^$.[()*+{"))
 
     MESSAGES = Parser.MESSAGES | {
-        Fault.UNMATCHED_OPEN: "unmatched (",
-        Fault.UNMATCHED_CLOSE: "unmatched )",
-        Fault.UNMATCHED_BRACKET: "unmatched [",
-        Fault.EMPTY: "empty pattern",
-        Fault.NESTED: "two closures in a row",
-        Fault.BAD_RANGE: "a range must ascend",
-        Fault.BAD_INTERVAL: "malformed { } interval",
-        Fault.BIG_COUNT: "count over 255 in { }",
-        Fault.REVERSED_COUNTS: "first count exceeds second in { }",
-        Fault.NO_DIGIT: "a digit must follow )$",
-        Fault.TOO_MANY_RETURNS: "more than ten ( )$n",
-        Fault.REPEATED_RETURN: "a closure cannot follow ( )$n",
-        Fault.RETURN_IN_EMPTY_LOOP: "( )$n inside a repeated group that could be empty",
+        ErrorKind.UNMATCHED_OPEN: "unmatched (",
+        ErrorKind.UNMATCHED_CLOSE: "unmatched )",
+        ErrorKind.UNMATCHED_BRACKET: "unmatched [",
+        ErrorKind.EMPTY: "empty pattern",
+        ErrorKind.NESTED: "two closures in a row",
+        ErrorKind.BAD_RANGE: "a range must ascend",
+        ErrorKind.BAD_INTERVAL: "malformed { } interval",
+        ErrorKind.BIG_COUNT: "count over 255 in { }",
+        ErrorKind.REVERSED_COUNTS: "first count exceeds second in { }",
+        ErrorKind.NO_DIGIT: "a digit must follow )$",
+        ErrorKind.TOO_MANY_RETURNS: "more than ten ( )$n",
+        ErrorKind.REPEATED_RETURN: "a closure cannot follow ( )$n",
+        ErrorKind.RETURN_IN_EMPTY_LOOP: "( )$n inside a repeated group that could be empty",
     }
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
@@ -43,10 +43,10 @@ class LibgenParser(Parser):
         """$n has the pair n + 1. Of two groups that share it, the one that closes last wins."""
         return {group: n + 1 for group, n in self._returns.items() if n >= 0}
 
-    def whole(self) -> Node:
+    def whole_pattern(self) -> Node:
         if not self.pattern:
-            raise self.error(Fault.EMPTY, 0)
-        return super().whole()
+            raise self.error(ErrorKind.EMPTY, 0)
+        return super().whole_pattern()
 
     def caret_anchors(self, start: int, first: bool) -> bool:
         return start == 0
@@ -54,18 +54,18 @@ class LibgenParser(Parser):
     def dollar_anchors(self) -> bool:
         return self.pos == len(self.pattern)
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         start = self.pos
         if isinstance(operand, (Assertion, Repeat)):
-            fault = Fault.NESTED if isinstance(operand, Repeat) else Fault.FOLLOWS_NOTHING
-            raise self.error(fault, start)
-        bounds = super().closure(operand)
+            kind = ErrorKind.NESTED if isinstance(operand, Repeat) else ErrorKind.FOLLOWS_NOTHING
+            raise self.error(kind, start)
+        bounds = super().repetition(operand)
         if isinstance(operand, Group) and max(self._returns, default=0) >= operand.number:
             if operand.number in self._returns:
-                raise self.error(Fault.REPEATED_RETURN, start)
+                raise self.error(ErrorKind.REPEATED_RETURN, start)
             # The original never matched with such a loop, and what it returns has no meaning.
             if bounds and bounds[1] is None and tree.can_be_empty(operand):
-                raise self.error(Fault.RETURN_IN_EMPTY_LOOP, start)
+                raise self.error(ErrorKind.RETURN_IN_EMPTY_LOOP, start)
         return bounds
 
     def group(self, start: int) -> Group:
@@ -73,9 +73,9 @@ class LibgenParser(Parser):
         if self.accept("$"):
             digit = self.pattern[self.pos : self.pos + 1]
             if not "0" <= digit <= "9":
-                raise self.error(Fault.NO_DIGIT, self.pos - 1)
+                raise self.error(ErrorKind.NO_DIGIT, self.pos - 1)
             if len(self._returns) == RETURNS:
-                raise self.error(Fault.TOO_MANY_RETURNS, self.pos - 1)
+                raise self.error(ErrorKind.TOO_MANY_RETURNS, self.pos - 1)
             returned = int(self.take())
             for inner, n in self._returns.items():
                 if inner > group.number and n == returned:
@@ -91,12 +91,12 @@ class LibgenParser(Parser):
         """A range does not carry on from another: [a-c-e] holds a minus."""
         close = self.pattern.find("]", self.pos + 1)
         if close < 0:
-            raise self.error(Fault.UNMATCHED_BRACKET, start)
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
         members: list[Range] = []
         while self.pos < close:
             first = last = self.take()
             if self.pos + 1 < close and self.accept("-") and (last := self.take()) <= first:
-                raise self.error(Fault.BAD_RANGE, self.pos - 3)
+                raise self.error(ErrorKind.BAD_RANGE, self.pos - 3)
             members.append(tree.between(first, last))
         self.pos += 1
         return members

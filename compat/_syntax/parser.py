@@ -18,8 +18,8 @@ from typing import ClassVar, TypeAlias
 from compat._base.errors import RegexpError
 from compat._syntax import rewrite, tree
 from compat._syntax.alterations import UNALTERED, Alterations
-from compat._syntax.faults import Fault, refusal
-from compat._syntax.language import CLOSURES, DIGITS, Language, Meaning
+from compat._syntax.error_kinds import ErrorKind, syntax_error
+from compat._syntax.language import DIGITS, REPEAT_OPERATORS, Language, Meaning
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import (
@@ -43,20 +43,20 @@ MAX_DEPTH = 100
 _MOST_KNOWN_SETS, _LONGEST_KNOWN_SET = 200, 48
 
 Bounds: TypeAlias = tuple[int, int | None]
-CLOSURE_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
+REPEAT_BOUNDS: dict[str, Bounds] = {"*": (0, None), "+": (1, None), "?": (0, 1)}
 NO_PREVIOUS = "No previous regular expression"
 _USUAL_MESSAGES = {
-    Fault.TRAILING_BACKSLASH: "trailing \\",
-    Fault.BAD_RANGE: "invalid [] range",
-    Fault.TOO_MANY_GROUPS: "too many groups",
-    Fault.TOO_BIG: "Regular expression too long",
-    Fault.TOO_DEEP: "Regular expression nested too deeply",
-    Fault.BAD_REFERENCE: "reference to a group that is not closed",
-    Fault.FOLLOWS_NOTHING: "a closure follows nothing",
-    Fault.BAD_INTERVAL: "malformed interval",
-    Fault.REVERSED_COUNTS: "first count exceeds second in an interval",
-    Fault.BIG_COUNT: "count too large in an interval",
-    Fault.REFUSED: "unsupported operator",
+    ErrorKind.TRAILING_BACKSLASH: "trailing \\",
+    ErrorKind.BAD_RANGE: "invalid [] range",
+    ErrorKind.TOO_MANY_GROUPS: "too many groups",
+    ErrorKind.TOO_BIG: "Regular expression too long",
+    ErrorKind.TOO_DEEP: "Regular expression nested too deeply",
+    ErrorKind.BAD_REFERENCE: "reference to a group that is not closed",
+    ErrorKind.FOLLOWS_NOTHING: "a closure follows nothing",
+    ErrorKind.BAD_INTERVAL: "malformed interval",
+    ErrorKind.REVERSED_COUNTS: "first count exceeds second in an interval",
+    ErrorKind.BIG_COUNT: "count too large in an interval",
+    ErrorKind.UNSUPPORTED: "unsupported operator",
 }
 
 
@@ -70,14 +70,14 @@ class Parser(ABC):
 
     NAME: ClassVar[str]
     LANGUAGE: ClassVar[Language]
-    MESSAGES: dict[Fault, str] = _USUAL_MESSAGES
+    MESSAGES: dict[ErrorKind, str] = _USUAL_MESSAGES
     ALTERATIONS: ClassVar[Alterations] = UNALTERED  # those that `altering` has applied
 
     REPORTS_SPAN: ClassVar[bool] = True  # or the library said only yes or no
     REPORTS_GROUPS: ClassVar[bool] = False
     LONGEST: ClassVar[bool] = False  # the longest match wins, not the first
     LONGEST_PARTS: ClassVar[bool] = False  # and so does the longest of each part, as POSIX has it
-    SHUNS_LAST_ASSERTION: ClassVar[bool] = False  # See `Matching`.
+    PREFER_NO_TRAILING_ASSERTION: ClassVar[bool] = False  # See `Matching`.
     HAS_NULL_RE: ClassVar[bool] = False  # the empty pattern stands for the one before it
     HAS_STRAY_CLOSE: ClassVar[bool] = False  # outside a group, its closing is an atom
 
@@ -104,9 +104,14 @@ class Parser(ABC):
         self.source = source
         self.options = options
         # `special` has the characters that end a run of ordinary ones. The rest are spellings.
-        self.language, self.special, self.closures, self.bars, self.closes, self._known_sets = (
-            _prepared(type(self), options)
-        )
+        (
+            self.language,
+            self.special,
+            self.repeat_tokens,
+            self.bars,
+            self.closes,
+            self._known_sets,
+        ) = _prepared(type(self), options)
         self.branch_ends = self.closes + self.bars
         self.pattern = source if isinstance(source, str) else source.decode("latin-1")
         self.written = self.pattern  # as it was, if a table has changed `pattern`
@@ -117,45 +122,45 @@ class Parser(ABC):
         self.open_groups: list[int] = []  # those that enclose this place
         self._size = 0
         self._height = 0  # how deep the pieces read so far in this group are nested
-        self._deferred: RegexpError | None = None  # see `refuse_later`
+        self._deferred: RegexpError | None = None  # see `reject_later`
 
     def parse(self) -> Node:
         if len(self.pattern) > MAX_SIZE:
-            raise self.error(Fault.TOO_BIG, MAX_SIZE)
-        root = self.whole()
+            raise self.error(ErrorKind.TOO_BIG, MAX_SIZE)
+        root = self.whole_pattern()
         if self._deferred:
             raise self._deferred
         return rewrite.fold_case(root) if self.language.icase else root
 
     def matching(self) -> Matching:
         """How the tree that was just parsed is to be matched."""
-        rule = self.LONGEST, self.LONGEST_PARTS, self.SHUNS_LAST_ASSERTION
+        rule = self.LONGEST, self.LONGEST_PARTS, self.PREFER_NO_TRAILING_ASSERTION
         folding = rewrite.SMALL_LETTERS if self.language.icase else b""
         fields = self.captures(), self.referenced, *rule, self.language.word, tree.NEWLINES, folding
-        return tuple.__new__(Matching, fields)  # That is quicker than the class's own way.
+        return Matching(*fields)
 
     def captures(self) -> Mapping[int, int]:
         """The groups that the caller or a back-reference can read, each with its pair of slots."""
         read = range(1, self.groups + 1) if self.REPORTS_GROUPS else self.referenced
         return dict(zip(read, read, strict=False)) if read else {}
 
-    def whole(self) -> Node:
+    def whole_pattern(self) -> Node:
         root = self.expression()
         if self.pos < len(self.pattern):
-            raise self.error(Fault.UNMATCHED_CLOSE, self.pos)
+            raise self.error(ErrorKind.UNMATCHED_CLOSE, self.pos)
         return root
 
     def expression(self) -> Node:
         branches = [self.branch()]
         while self.pattern.startswith(self.bars, self.pos):
-            self.take_spelling()
+            self.take_token()
             self._size += 1
             branches.append(self.branch())
         return branches[0] if len(branches) == 1 else Alternation(branches)
 
     def branch(self) -> Node:
         """Read pieces, keeping count of their size and of how deep they nest."""
-        pattern, ends, closures = self.pattern, self.branch_ends, self.closures
+        pattern, ends, closures = self.pattern, self.branch_ends, self.repeat_tokens
         if self.HAS_STRAY_CLOSE and not self.open_groups:
             ends = self.bars
         pieces: list[Node] = []
@@ -168,11 +173,11 @@ class Parser(ABC):
                 self._size += len(node.text)
             else:
                 self._size += 1 + len(node.ranges) // 16 if type(node) is CharSet else 1
-            while pattern.startswith(closures, self.pos) and (bounds := self.closure(node)):
+            while pattern.startswith(closures, self.pos) and (bounds := self.repetition(node)):
                 self._size += (self._size - size_before) * ((bounds[1] or bounds[0] or 1) - 1)
                 node = self._repeat(node, bounds)
             if self._size > MAX_SIZE:
-                raise self.error(Fault.TOO_BIG, start)
+                raise self.error(ErrorKind.TOO_BIG, start)
             if self._height > height:
                 height = self._height
             pieces.append(node)
@@ -184,12 +189,12 @@ class Parser(ABC):
         if char not in self.special:
             return self.ordinary_run()
         self.pos = start = self.pos - 1
-        meaning = self.language.operators.get(self.take_spelling())
+        meaning = self.language.operators.get(self.take_token())
         if meaning is None:
             return self.plain(start)
         if isinstance(meaning, str):
             return self.operator(meaning, start, first)
-        if isinstance(meaning, Fault):
+        if isinstance(meaning, ErrorKind):
             raise self.error(meaning, start)
         return self.assertion(meaning) if type(meaning) is Assertion else meaning
 
@@ -204,8 +209,8 @@ class Parser(ABC):
             return self.language.caret
         if operator == "$" and self.dollar_anchors():
             return self.language.dollar
-        if operator in CLOSURES:
-            return self.loose_closure(operator, start)
+        if operator in REPEAT_OPERATORS:
+            return self.repeat_without_operand(operator, start)
         if operator in DIGITS:
             number = int(operator)
             self.check_reference(number, start)
@@ -227,7 +232,7 @@ class Parser(ABC):
         end, length = self.pos, len(pattern)
         while end < length and pattern[end] not in special:
             end += 1
-        if end > self.pos and pattern.startswith(self.closures, end):
+        if end > self.pos and pattern.startswith(self.repeat_tokens, end):
             end -= 1  # A closure repeats the last character alone.
         self.pos = end
         return Literal(pattern[start:end])
@@ -235,17 +240,17 @@ class Parser(ABC):
     def group(self, start: int) -> Group:
         """Read the rest of the group that opens at `start`."""
         if self.groups == self.MAX_GROUPS:
-            raise self.error(Fault.TOO_MANY_GROUPS, start)
+            raise self.error(ErrorKind.TOO_MANY_GROUPS, start)
         if len(self.open_groups) == MAX_DEPTH:
-            raise self.error(Fault.TOO_DEEP, start)
+            raise self.error(ErrorKind.TOO_DEEP, start)
         self.groups = number = self.groups + 1
         self.open_groups.append(number)
         body = self.expression()
         self.open_groups.pop()
         self._nest()
         if not self.pattern.startswith(self.closes, self.pos):
-            raise self.error(Fault.UNMATCHED_OPEN, start)
-        self.take_spelling()
+            raise self.error(ErrorKind.UNMATCHED_OPEN, start)
+        self.take_token()
         if number <= 9:
             self.closed.add(number)
         return Group(number, body)
@@ -267,23 +272,23 @@ class Parser(ABC):
 
     def check_reference(self, number: int, start: int) -> None:
         if number not in self.closed:
-            raise self.error(Fault.BAD_REFERENCE, start)
+            raise self.error(ErrorKind.BAD_REFERENCE, start)
 
     def check_stray_close(self, start: int) -> None:
         """Raise if it may not stand for itself."""
         return
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         """What a closure is where it has nothing to repeat."""
-        raise self.error(Fault.FOLLOWS_NOTHING, start)
+        raise self.error(ErrorKind.FOLLOWS_NOTHING, start)
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         """Read the closure that is next, or return None if it is not one after `operand`."""
         start = self.pos
-        spelling = self.take_spelling()
+        spelling = self.take_token()
         operator = str(self.language.operators[spelling])
         if operator != "{":
-            return CLOSURE_BOUNDS[operator]
+            return REPEAT_BOUNDS[operator]
         return self.interval(start, closing_of(spelling))
 
     def interval(self, start: int, closing: str) -> Bounds | None:
@@ -291,16 +296,16 @@ class Parser(ABC):
         first = self.digits()
         second = self.digits() if self.accept(",") else first
         if not first or not self.accept(closing):
-            raise self.error(Fault.BAD_INTERVAL, start)
+            raise self.error(ErrorKind.BAD_INTERVAL, start)
         return self.counts(first, second, start)
 
     def counts(self, first: str, second: str, start: int) -> Bounds:
         """The bounds that an interval's digits give. Without a second count there is no limit."""
         least, most = count_of(first), count_of(second) if second else None
         if max(least, most or 0) > self.MAX_COUNT:
-            raise self.error(Fault.BIG_COUNT, start)
+            raise self.error(ErrorKind.BIG_COUNT, start)
         if most is not None and least > most:
-            raise self.error(Fault.REVERSED_COUNTS, start)
+            raise self.error(ErrorKind.REVERSED_COUNTS, start)
         return least, most
 
     def bracket(self, start: int) -> Node:
@@ -343,11 +348,11 @@ class Parser(ABC):
             else:
                 code = ord(self.member())
                 members.append((code, code))
-        raise self.error(Fault.UNMATCHED_BRACKET, start)
+        raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
 
     def reversed_range(self, start: int, last: int) -> Range:
         """What a range like c-a adds to its first character."""
-        raise self.error(Fault.BAD_RANGE, start)
+        raise self.error(ErrorKind.BAD_RANGE, start)
 
     # Reading
 
@@ -363,7 +368,7 @@ class Parser(ABC):
             self.pos += 1  # Such a hyphen makes a range, as a bare one does.
         return char
 
-    def take_spelling(self) -> str:
+    def take_token(self) -> str:
         """Take a character, with any backslash before it."""
         pos = self.pos
         if (char := self.pattern[pos]) != "\\":
@@ -371,7 +376,7 @@ class Parser(ABC):
             return char
         if pos + 1 == len(self.pattern):
             self.pos = pos + 1
-            raise self.error(Fault.TRAILING_BACKSLASH, pos)
+            raise self.error(ErrorKind.TRAILING_BACKSLASH, pos)
         self.pos = pos + 2
         return char + self.written[pos + 1]
 
@@ -398,19 +403,19 @@ class Parser(ABC):
 
     # Refusing
 
-    def message(self, fault: Fault, pos: int) -> str:
-        return self.MESSAGES[fault]
+    def message(self, kind: ErrorKind, pos: int) -> str:
+        return self.MESSAGES[kind]
 
-    def error(self, fault: Fault, pos: int) -> RegexpError:
-        return refusal(fault, self.message(fault, pos), self.source, pos)
+    def error(self, kind: ErrorKind, pos: int) -> RegexpError:
+        return syntax_error(kind, self.message(kind, pos), self.source, pos)
 
-    def refuse_later(self, fault: Fault, pos: int) -> None:
+    def reject_later(self, kind: ErrorKind, pos: int) -> None:
         """Refuse what the original let through, unless it has a complaint of its own to make."""
-        self._deferred = self._deferred or self.error(fault, pos)
+        self._deferred = self._deferred or self.error(kind, pos)
 
     def _repeat(self, node: Node, bounds: Bounds) -> Repeat:
         if type(node) is Repeat:
-            inner, simple = (node.least, node.most), CLOSURE_BOUNDS.values()
+            inner, simple = (node.least, node.most), REPEAT_BOUNDS.values()
             if inner in simple and bounds in simple:
                 # Two different ones of * + ? make a star.
                 return node if inner == bounds else Repeat(node.body, 0, None)
@@ -420,7 +425,7 @@ class Parser(ABC):
     def _nest(self) -> None:
         self._height += 1
         if self._height > MAX_DEPTH:
-            raise self.error(Fault.TOO_DEEP, self.pos - 1)
+            raise self.error(ErrorKind.TOO_DEEP, self.pos - 1)
 
 
 def closing_of(opening: str) -> str:
@@ -445,4 +450,11 @@ def _prepared(
         language = language._replace(word=tree.merge(language.word + options.more_word_chars))
     special = "".join({"\\", *(spelling[0] for spelling in language.operators)})
     spellings_of = language.spellings_of
-    return language, special, spellings_of(*CLOSURES), spellings_of("|"), spellings_of(")"), {}
+    return (
+        language,
+        special,
+        spellings_of(*REPEAT_OPERATORS),
+        spellings_of("|"),
+        spellings_of(")"),
+        {},
+    )

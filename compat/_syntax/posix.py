@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compat._syntax import locale, tree
-from compat._syntax.faults import Fault
+from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import DIGITS, Language, bare, escaped
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.sizes import MOST_POSIX_GROUPS
@@ -11,26 +11,26 @@ from compat._syntax.tree import Concat, Literal, Node, Range, Ranges, Repeat
 
 # The name of each fault's REG_ code.
 CODE_NAMES = {
-    Fault.BAD_COLLATION: "ECOLLATE",
-    Fault.BAD_CLASS: "ECTYPE",
-    Fault.TRAILING_BACKSLASH: "EESCAPE",
-    Fault.BAD_REFERENCE: "ESUBREG",
-    Fault.UNMATCHED_BRACKET: "EBRACK",
-    Fault.UNMATCHED_OPEN: "EPAREN",
-    Fault.UNMATCHED_CLOSE: "EPAREN",
-    Fault.STRAY_BRACE: "EPAREN",
-    Fault.NO_BRACE: "EBRACE",
-    Fault.BAD_INTERVAL: "BADBR",
-    Fault.REVERSED_COUNTS: "BADBR",
-    Fault.BIG_COUNT: "BADBR",
-    Fault.BAD_RANGE: "ERANGE",
-    Fault.TOO_BIG: "ESPACE",
-    Fault.TOO_DEEP: "ESPACE",
-    Fault.TOO_MANY_GROUPS: "ESPACE",
-    Fault.FOLLOWS_NOTHING: "BADRPT",
-    Fault.NESTED: "BADRPT",
-    Fault.EMPTY: "EMPTY",
-    Fault.REFUSED: "BADPAT",
+    ErrorKind.BAD_COLLATION: "ECOLLATE",
+    ErrorKind.BAD_CLASS: "ECTYPE",
+    ErrorKind.TRAILING_BACKSLASH: "EESCAPE",
+    ErrorKind.BAD_REFERENCE: "ESUBREG",
+    ErrorKind.UNMATCHED_BRACKET: "EBRACK",
+    ErrorKind.UNMATCHED_OPEN: "EPAREN",
+    ErrorKind.UNMATCHED_CLOSE: "EPAREN",
+    ErrorKind.STRAY_BRACE: "EPAREN",
+    ErrorKind.NO_BRACE: "EBRACE",
+    ErrorKind.BAD_INTERVAL: "BADBR",
+    ErrorKind.REVERSED_COUNTS: "BADBR",
+    ErrorKind.BIG_COUNT: "BADBR",
+    ErrorKind.BAD_RANGE: "ERANGE",
+    ErrorKind.TOO_BIG: "ESPACE",
+    ErrorKind.TOO_DEEP: "ESPACE",
+    ErrorKind.TOO_MANY_GROUPS: "ESPACE",
+    ErrorKind.FOLLOWS_NOTHING: "BADRPT",
+    ErrorKind.NESTED: "BADRPT",
+    ErrorKind.EMPTY: "EMPTY",
+    ErrorKind.UNSUPPORTED: "BADPAT",
 }
 # What regerror says, in the order of the codes' values.
 ERRORS = {
@@ -52,7 +52,7 @@ ERRORS = {
     "ASSERT": '"can\'t happen" -- you found a bug',
     "INVARG": "invalid argument to regex routine",
 }
-_MESSAGES = {fault: ERRORS[name] for fault, name in CODE_NAMES.items()}
+_MESSAGES = {kind: ERRORS[name] for kind, name in CODE_NAMES.items()}
 _WORD_EDGES = {"[:<:]]": tree.SURE_WORD_START, "[:>:]]": tree.SURE_WORD_END}
 
 
@@ -63,13 +63,13 @@ class _StandardParser(Parser):
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
 
-    def whole(self) -> Node:
+    def whole_pattern(self) -> Node:
         if not self.pattern:
-            raise self.error(Fault.EMPTY, 0)
+            raise self.error(ErrorKind.EMPTY, 0)
         if self.options.nospec:
             self.pos = len(self.pattern)
             return Literal(self.pattern)
-        return super().whole()
+        return super().whole_pattern()
 
     def bracket(self, start: int) -> Node:
         for spelling, assertion in _WORD_EDGES.items():
@@ -90,11 +90,11 @@ class _StandardParser(Parser):
 
     def _term(self, start: int) -> Ranges:
         if self.pattern.startswith("-", self.pos):
-            raise self.error(Fault.BAD_RANGE, self.pos)
+            raise self.error(ErrorKind.BAD_RANGE, self.pos)
         if self.accept("[:"):
             return self._class(start)
         if self.pattern.startswith(("[=-", "[=]"), self.pos):
-            raise self.error(Fault.BAD_COLLATION, self.pos)
+            raise self.error(ErrorKind.BAD_COLLATION, self.pos)
         if self.accept("[="):
             char = self._named("=]", start)
             return (tree.between(char, char),)
@@ -109,7 +109,7 @@ class _StandardParser(Parser):
             self._need_more(start)
             if self.accept(":]"):
                 return members
-        raise self.error(Fault.BAD_CLASS, opening)
+        raise self.error(ErrorKind.BAD_CLASS, opening)
 
     def _range(self, start: int) -> Range:
         opening = self.pos
@@ -117,7 +117,7 @@ class _StandardParser(Parser):
         if self.pattern[self.pos + 1 : self.pos + 2] not in ("", "]") and self.accept("-"):
             last = self._range_end(start)
         if first > last:
-            raise self.error(Fault.BAD_RANGE, opening)
+            raise self.error(ErrorKind.BAD_RANGE, opening)
         return tree.between(first, last)
 
     def _range_end(self, start: int) -> str:
@@ -128,31 +128,31 @@ class _StandardParser(Parser):
         """The character of [.name.] or [=name=], whose opening has been read."""
         first, end = self.pos, self.pattern.find(closing, self.pos)
         if end < 0:
-            raise self.error(Fault.UNMATCHED_BRACKET, start)
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
         name, self.pos = self.pattern[first:end], end + 2
         if len(char := locale.CHARACTERS.get(name, name)) != 1:
-            raise self.error(Fault.BAD_COLLATION, first - 2)
+            raise self.error(ErrorKind.BAD_COLLATION, first - 2)
         return char
 
     def _need_more(self, start: int) -> None:
         if self.pos == len(self.pattern):
-            raise self.error(Fault.UNMATCHED_BRACKET, start)
+            raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
 
     def interval(self, start: int, closing: str) -> Bounds:
         first = self.digits()
         second = self.digits() if self.accept(",") else first
         if not first:
-            raise self.error(Fault.BAD_INTERVAL, start)
+            raise self.error(ErrorKind.BAD_INTERVAL, start)
         bounds = self.counts(first, second, start)
         if not self.accept(closing):
             is_closed = self.pattern.find(closing, self.pos) >= 0
-            raise self.error(Fault.BAD_INTERVAL if is_closed else Fault.NO_BRACE, start)
+            raise self.error(ErrorKind.BAD_INTERVAL if is_closed else ErrorKind.NO_BRACE, start)
         return bounds
 
 
 class PosixParser(_StandardParser):
     NAME = "posix"
-    LANGUAGE = Language(bare("^$.[*") | escaped("(){" + DIGITS) | {"\\}": Fault.STRAY_BRACE})
+    LANGUAGE = Language(bare("^$.[*") | escaped("(){" + DIGITS) | {"\\}": ErrorKind.STRAY_BRACE})
 
     def caret_anchors(self, start: int, first: bool) -> bool:
         return first
@@ -160,13 +160,17 @@ class PosixParser(_StandardParser):
     def dollar_anchors(self) -> bool:
         return self.pos == len(self.pattern) or self.pattern.startswith(self.branch_ends, self.pos)
 
-    def loose_closure(self, operator: str, start: int) -> Node:
-        return super().loose_closure(operator, start) if operator == "{" else self.plain(start)
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
+        return (
+            super().repeat_without_operand(operator, start)
+            if operator == "{"
+            else self.plain(start)
+        )
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         if type(operand) is Repeat:
-            raise self.error(Fault.NESTED, self.pos)
-        return None if operand is self.language.caret else super().closure(operand)
+            raise self.error(ErrorKind.NESTED, self.pos)
+        return None if operand is self.language.caret else super().repetition(operand)
 
 
 class PosixExtendedParser(_StandardParser):
@@ -183,22 +187,22 @@ class PosixExtendedParser(_StandardParser):
         start = self.pos
         node = super().branch()
         if self.pos == start:
-            raise self.error(Fault.EMPTY, start)
+            raise self.error(ErrorKind.EMPTY, start)
         return node
 
-    def loose_closure(self, operator: str, start: int) -> Node:
+    def repeat_without_operand(self, operator: str, start: int) -> Node:
         if self._is_plain_brace(start):
             return self.plain(start)
-        return super().loose_closure(operator, start)
+        return super().repeat_without_operand(operator, start)
 
-    def closure(self, operand: Node) -> Bounds | None:
+    def repetition(self, operand: Node) -> Bounds | None:
         if self._is_plain_brace(self.pos):
             return None
         if type(operand) is Repeat:
-            raise self.error(Fault.NESTED, self.pos)
+            raise self.error(ErrorKind.NESTED, self.pos)
         if operand is self.language.caret:
-            raise self.error(Fault.FOLLOWS_NOTHING, self.pos)
-        return super().closure(operand)
+            raise self.error(ErrorKind.FOLLOWS_NOTHING, self.pos)
+        return super().repetition(operand)
 
     def _is_plain_brace(self, pos: int) -> bool:
         """A brace opens an interval only before a digit."""

@@ -237,7 +237,7 @@ class Matching(NamedTuple):
     longest: bool = False  # The longest match wins, and not the first.
     longest_parts: bool = False  # So does the longest of each part, as POSIX has it.
     # Of the paths to that end, glibc prefers one with no assertion after its last character.
-    shuns_last_assertion: bool = False
+    prefer_no_trailing_assertion: bool = False
     word: Ranges = WORD_CHARS  # what an assertion takes for the characters of a word
     newlines: Ranges = NEWLINES  # and for the end of a line
     folding: bytes = b""  # any table of 256 codes through which a back-reference compares

@@ -23,7 +23,11 @@ def what_re_changes(reader: Parser, root: Node, spans: bool = True) -> str:
     if not (spans and matching.longest):
         return ""
     order = PathOrder(root, bool(reader.referenced))
-    shuns = matching.shuns_last_assertion and bool(reader.groups) and last_assertion_matters(root)
+    shuns = (
+        matching.prefer_no_trailing_assertion
+        and bool(reader.groups)
+        and last_assertion_matters(root)
+    )
     if shuns or not order.first_match_is_longest():
         has_empty_loop = any(
             type(node) is Repeat and node.most != 1 and tree.can_be_empty(node.body)
@@ -69,8 +73,8 @@ class _State(NamedTuple):
 class _Proof:
     """Tries every text at once, by going through all the states that one can lead to."""
 
-    def __init__(self, program: Program, shuns_last_assertion: bool) -> None:
-        self._program, self._shuns = program, shuns_last_assertion
+    def __init__(self, program: Program, prefer_no_trailing_assertion: bool) -> None:
+        self._program, self._shuns = program, prefer_no_trailing_assertion
         self._work = 0
         chars = [(operand, operand) for opcode, operand, _ in program.code if opcode == CHAR]
         ranges = [*chars, *program.word, *program.newlines, *(r for s in program.sets for r in s)]

@@ -44,7 +44,10 @@ _SHORTHANDS = {tree.WORD_CHARS: r"\w", tree.SPACE_CHARS: r"\s"}
 
 def render(reader: Parser) -> str:
     """Its pattern, which must be a sound one, in the syntax of `re` with the flags inline."""
-    root, kind = reader.whole(), type(reader.source)  # Unlike `parse`, this leaves case alone.
+    root, kind = (
+        reader.whole_pattern(),
+        type(reader.source),
+    )  # Unlike `parse`, this leaves case alone.
     writer = _Writer(root, kind, reader.language.word)
     text = writer.write(root)
     if reader.language.icase:

@@ -7,7 +7,7 @@ import pytest
 from compat import RegexpError
 from compat._engine import python
 from compat._syntax.languages import PARSERS
-from compat._tools.cli.advice import refusals
+from compat._tools.cli.advice import rejections
 from support import program, searcher
 
 
@@ -106,27 +106,27 @@ def test_every_refusal_is_explained(dialect, effort):
         try:
             parser(pattern).parse()
         except RegexpError:
-            assert refusals.explain(parser, pattern), pattern
+            assert rejections.explain(parser, pattern), pattern
         else:
-            assert refusals.explain(parser, pattern) is None, pattern
+            assert rejections.explain(parser, pattern) is None, pattern
 
 
 @pytest.mark.parametrize("dialect", ["bsd43", "yigit", "sysv", "v8"])
 def test_only_a_library_with_nsubexp_is_told_of_it(dialect):
     group = "(a)" if dialect == "v8" else r"\(a\)"
-    words = refusals.explain(PARSERS[dialect], group * 10)
+    words = rejections.explain(PARSERS[dialect], group * 10)
     assert ("only 9 groups" in words, "nsubexp" in words) == (True, dialect == "v8")
 
 
 def test_a_backslash_before_a_newline_is_not_at_the_end():
-    assert "a newline ends the pattern" in refusals.explain(PARSERS["sysv"], "a\\\nb")
+    assert "a newline ends the pattern" in rejections.explain(PARSERS["sysv"], "a\\\nb")
 
 
 @pytest.mark.parametrize("dialect", PARSERS)
 def test_a_spelling_for_the_character_itself_matches_it(dialect):
     parser, suggested = PARSERS[dialect], 0
     for text in "***NOTE*** x", "*a", "+1", "?", "f(", "a)", "a[", "a]", "a\\", "a^b", r"a\(":
-        found = re.search("itself, write (.*)", refusals.explain(parser, text) or "")
+        found = re.search("itself, write (.*)", rejections.explain(parser, text) or "")
         if found:
             suggested += 1
             meant = text.replace(r"\(", "(") if ")" not in parser("").closes else text
@@ -140,7 +140,9 @@ def test_a_spelling_without_empty_rounds_matches_the_same_strings(effort):
     for _ in range(600 * effort):
         branches = rng.choices(["", "a", "b*", "a?b?", "^", "$", "ab"], k=2)
         pattern = f"{rng.choice(['', 'a'])}({'|'.join(branches)}){rng.choice('*+')}b"
-        if found := re.search("strings match (.*)", refusals.explain(PARSERS["v8"], pattern) or ""):
+        if found := re.search(
+            "strings match (.*)", rejections.explain(PARSERS["v8"], pattern) or ""
+        ):
             suggested += 1
             for text in subjects:
                 assert bool(re.fullmatch(pattern, text)) == bool(re.fullmatch(found[1], text))

@@ -91,7 +91,7 @@ def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
     program = build(PARSERS[dialect](pattern, options), change)[0]
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
     plans.append(
-        ("no skipping", Limits(), program._replace(landmark=None, literal="", required=Required()))
+        ("no skipping", Limits(), program._replace(prefilter=None, literal="", required=Required()))
     )
     for name, backend in BACKENDS.items():
         for route, limits, variant in plans:

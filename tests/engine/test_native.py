@@ -1,7 +1,9 @@
 """What only the C extension has to get right."""
 
+import ast
 import inspect
 import random
+import re
 import sys
 
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import compat
 import support
 from compat import awklib, glibc, libgen, posix, sysv, yigit
+from compat._clib.patterns import Compiled
 from compat._engine.limits import Limits
 from compat._engine.program import (
     ASSERT,
@@ -21,6 +24,10 @@ from compat._engine.program import (
     SAVE,
     SET,
     SPLIT,
+    Part,
+    Prefilter,
+    Program,
+    Required,
     Template,
 )
 from support import BACKENDS, generate
@@ -128,14 +135,14 @@ def frames_of(calls):
         {"slots": 3},
         {"code": ((MATCH, 0, 0), (ASSERT, 1, 0)), "word": ((9, 0),)},
         {"live": (0,)},
-        {"echo": (2, 1)},
+        {"backref_offsets": (2, 1)},
         {"literal": "\0"},
         {"required": ("a" * 25, False)},
-        {"whole": (GROUP, 1, 1, 1, 1, ())},
-        {"whole": (LOOP, 1, 1, 0, 1, ((PLAIN, 0, 1, 0, 0, ()),))},
+        {"posix_parts": (GROUP, 1, 1, 1, 1, ())},
+        {"posix_parts": (LOOP, 1, 1, 0, 1, ((PLAIN, 0, 1, 0, 0, ()),))},
         {"live": (0, 0), "folding": b"ab"},
-        {"landmark": ((), (0,), (), False)},
-        {"landmark": (((((97, 97),),),), (1,), (), False)},
+        {"prefilter": ((), (0,), (), False)},
+        {"prefilter": (((((97, 97),),),), (1,), (), False)},
     ],
     ids=str,
 )
@@ -199,3 +206,21 @@ def test_a_shortcut_is_not_made_without_what_it_needs():
     for needs in (), (int,), (compat.Regexp, {}):
         with pytest.raises(TypeError, match="no shortcut"):
             native.shortcut("regexec", compile_pattern, "", needs)
+
+
+@pytest.mark.parametrize("fields_of", [Program, Part, Prefilter, Required, Compiled])
+def test_c_and_python_list_the_same_fields(fields_of):
+    sources = "".join(path.read_text() for path in (support.ROOT / "compat").rglob("*.[ch]"))
+    declaration = rf"The fields of \w+\.{fields_of.__name__}\b.*\n *enum {{([^}}]*)}}"
+    *in_c, _count = re.findall(r"\w+", re.search(declaration, sources)[1].lower())
+    in_python = fields_of._fields[: len(in_c)] if fields_of is Compiled else fields_of._fields
+    assert tuple(in_c) == in_python
+
+
+def test_the_stub_declares_what_the_extension_has():
+    stub = ast.parse((support.ROOT / "compat" / "_engine" / "_native.pyi").read_text())
+    declared = [node for node in stub.body if isinstance(node, (ast.ClassDef, ast.FunctionDef))]
+    assert {node.name for node in declared} == {name for name in vars(native) if name[0] != "_"}
+    for node in declared:
+        methods = [item.name for item in node.body if isinstance(item, ast.FunctionDef)]
+        assert all(hasattr(getattr(native, node.name), name) for name in methods), node.name

@@ -52,7 +52,7 @@ is_caches(PyObject *object)
 /* As in _syntax/sizes.py. */
 enum { MAXTAG = 10, NBRA = 9, RETURNS = 10 };
 
-/* The first fields of a patterns.Compiled. */
+/* The fields of patterns.Compiled, as far as C reads them. */
 enum { SEARCHER, NSUBEXP, VARIANTS, KEYS, PATTERN, COMPILED_FIELDS };
 
 /* The searcher of a Compiled, borrowed. NULL, without an error, for anything else. */

@@ -36,9 +36,7 @@ search_and_keep(Record *record, Call *call, const Scope *scope, bool may_defer)
                  is_plain_string(string) &&
                  call->search.text.length <= call->search.limits->short_text;
     Py_ssize_t slots[MAX_SLOTS], end, base = 0;
-    /* Records come in runs, so the last answer is a fair guess at this one. */
-    Outcome outcome = defer ? search_any(&call->search, 0, &end)
-                            : call_find(call, scope, record->text ? LIKELY : 0, slots);
+    Outcome outcome = defer ? search_any(&call->search, 0, &end) : call_find(call, scope, 0, slots);
     if (outcome != FOUND) {
         return outcome;
     }
@@ -83,7 +81,7 @@ record_find_deferred(Record *record, Searcher *searcher)
         Call call;
         outcome = FAILED;
         if (call_begin(&call, searcher, text) == 0) {
-            outcome = call_find(&call, &whole_string, LIKELY, slots);
+            outcome = call_find(&call, &whole_string, 0, slots);
             call_end(&call);
         }
         if (outcome == NOT_FOUND) {

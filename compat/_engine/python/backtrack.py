@@ -102,7 +102,7 @@ class Backtracker:
 
     def _starts(self, text: str, first: int, last: int, end: int) -> Iterable[int]:
         """The starts that are worth an attempt."""
-        echoed, echo = self.program.echo
+        echoed, echo = self.program.backref_offsets
         if not echo:
             return range(first, last + 1)
         possible = range(first, min(last + 1, end - echo))

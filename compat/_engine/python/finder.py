@@ -1,6 +1,6 @@
 """Choose a matcher for each search, as native/matchers/search.c does.
 
-The landmark skips text, and the forward DFA says whether there is a match and where it ends. The
+The prefilter skips text, and the forward DFA says whether there is a match and where it ends. The
 reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
 too long. POSIX's may need a division of the match. With back-references, the backtracker has
 the last word.
@@ -18,7 +18,7 @@ from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.dfa import ENDS, Dfa, ForwardDfa, ReverseDfa, State
-from compat._engine.python.division import Division
+from compat._engine.python.posix_submatch import Division
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import Skipper
 
@@ -29,7 +29,7 @@ class Finder:
     def __init__(self, program: Program, settings: Settings) -> None:
         self._program = program
         self._settings = settings
-        self._skipper = program.landmark and Skipper(program, program.landmark)
+        self._skipper = program.prefilter and Skipper(program, program.prefilter)
 
     def exists_in_short(self, text: str) -> bool:
         """For a text that holds the required one. It is too short to skip in more than once."""
@@ -51,7 +51,7 @@ class Finder:
         if start < 0:
             return None
         if program.slots > 2 and not (
-            program.live or program.whole or program.shuns_last_assertion
+            program.live or program.posix_parts or program.prefer_no_trailing_assertion
         ):
             # Often the first possible start is a real one, and the DFAs would only confirm it.
             try:
@@ -77,9 +77,9 @@ class Finder:
         if slots is None or program.slots == 2 or not scope.wants_groups:
             return slots and slots[:2]
         start, end = slots[:2]
-        if program.whole:
-            return Division(program, text, scope).divide(program.whole, start, end)
-        if program.shuns_last_assertion:
+        if program.posix_parts:
+            return Division(program, text, scope).divide(program.posix_parts, start, end)
+        if program.prefer_no_trailing_assertion:
             cut = Scope(scope.before, NO_ASSERTIONS)
             if (preferred := self._first_path(text[:end], start, end, cut)) and preferred[1] == end:
                 return preferred

@@ -1,4 +1,4 @@
-"""Skip to where a match could start, by the program's landmark.
+"""Skip to where a match could start, by the program's prefilter.
 
 This runs at the speed of `str.find` or `re`, and comes before every other matcher.
 """
@@ -6,23 +6,23 @@ This runs at the speed of `str.find` or `re`, and comes before every other match
 from __future__ import annotations
 
 from compat._base.strings import PIECE
-from compat._engine.program import Landmark, Program
+from compat._engine.program import Prefilter, Program
 from compat._engine.python import chars
 
 _MAX_LEAD = 256  # A larger lead set would seldom stop the walk back.
 
 
 class Skipper:
-    def __init__(self, program: Program, landmark: Landmark) -> None:
-        self.before_line = landmark.before_line
-        needle, *others = landmark.needles
+    def __init__(self, program: Program, prefilter: Prefilter) -> None:
+        self.before_line = prefilter.before_line
+        needle, *others = prefilter.needles
         plain = "".join(part for part in needle if isinstance(part, str))
         self._plain = program.literal or plain
         self._length = len(program.literal or needle)
         is_plain = not others and len(self._plain) == self._length
-        self._needles = None if is_plain else chars.any_of(landmark.needles)
-        is_small = sum(high + 1 - low for low, high in landmark.lead) <= _MAX_LEAD
-        self._lead = "".join(chars.each_of(landmark.lead)) if is_small else None
+        self._needles = None if is_plain else chars.any_of(prefilter.needles)
+        is_small = sum(high + 1 - low for low, high in prefilter.lead) <= _MAX_LEAD
+        self._lead = "".join(chars.each_of(prefilter.lead)) if is_small else None
 
     def first_start(self, text: str) -> int:
         """The first possible start in a short text, or -1."""

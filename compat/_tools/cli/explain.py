@@ -16,7 +16,7 @@ from compat._clib.patterns import cache_of
 from compat._syntax.languages import PARSERS
 from compat._syntax.parser import Parser
 from compat._tools.cli import display
-from compat._tools.cli.advice import mixups, refusals, traps
+from compat._tools.cli.advice import mixups, rejections, traps
 from compat._translate.fidelity import what_re_changes
 from compat._translate.render import render
 
@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         found = [trap for trap in found if any(map(trap.misleads_re, parsers.values()))]
     remarks = [
         *(("note", text) for text in mixups.find(pattern, parsers)),
-        *(("refused", text) for text in refusals.explain_all(pattern, parsers)),
+        *(("refused", text) for text in rejections.explain_all(pattern, parsers)),
         *(("warning", trap.across_dialects(parsers)) for trap in found),
     ]
     if remarks:

@@ -12,7 +12,7 @@ from compat._syntax.alterations import UNALTERED
 from compat._syntax.altering import altered_parser
 from compat._syntax.languages import PARSERS
 from compat._tools.cli import display
-from compat._tools.cli.advice import refusals, traps
+from compat._tools.cli.advice import rejections, traps
 from compat._tools.scan.bundled import Copy
 from compat._tools.scan.files import Passed
 from compat._tools.scan.findings import (
@@ -158,7 +158,7 @@ def _judge(literal: Pattern, advice: Advice) -> Data:
     if text and (name := _dialect(literal, advice)):
         size = UNALTERED.updated({"nsubexp": advice.options.get("nsubexp")})
         parser = altered_parser(PARSERS[name], size)
-        if refusal := refusals.explain(parser, text):
+        if refusal := rejections.explain(parser, text):
             found.append(f"It is refused: {refusal}")
         misleading = (trap for trap in traps.find(text) if trap.misleads_re(parser))
         found += (trap.beside_re(parser) for trap in misleading)

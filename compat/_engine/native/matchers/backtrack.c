@@ -16,7 +16,7 @@ next_start(const Path *path, int width, Py_ssize_t start, Py_ssize_t stop)
 {
     const Program *program = path->program;
     const Text *text = &path->text;
-    const Py_ssize_t echoed = program->echoed, echo = program->echo;
+    const Py_ssize_t echoed = program->group_offset, echo = program->backref_offset;
     if (echo) {
         const void *data = text->data;
         for (Py_ssize_t bound = Py_MIN(stop, text->length - echo); start < bound; start++) {

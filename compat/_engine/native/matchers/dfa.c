@@ -149,14 +149,14 @@ walk_bounded(Search *search, bool any_match, Py_ssize_t pos, Span *span)
     return status == WALK_FAILED ? FAILED : walk.match != UNSET ? FOUND : NOT_FOUND;
 }
 
-/* Skip to a needle and walk past it, by turns. Without a landmark it is one walk. */
+/* Skip to a needle and walk past it, by turns. Without a prefilter it is one walk. */
 SPECIALIZED Outcome
 walk_forward(Search *search, DfaKind kind, bool any_match, Py_ssize_t pos, Span *span)
 {
     if (UNLIKELY(kind == FIRST && is_bounded(search))) {
         return walk_bounded(search, any_match, pos, span);
     }
-    bool skips = kind == FIRST && search->program->landmark.length;
+    bool skips = kind == FIRST && search->program->prefilter.length;
     Walk walk = {kind, any_match, 0, pos, UNSET};
     Span ahead = {pos, UNSET};
     Py_ssize_t stride = UNSKIPPED_STRIDE;

@@ -38,7 +38,7 @@ typedef struct {
 /* scan.c. The first two return the first position below `stop` that they stop at, or `stop`.
  * The third returns the highest from `pos` down that holds `c`, or else `floor`. */
 void scan_init(void);
-Py_ssize_t scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos,
+Py_ssize_t scan_for_needle(const Prefilter *prefilter, const Text *text, Py_ssize_t pos,
                            Py_ssize_t stop);
 Py_ssize_t scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop);
 Py_ssize_t scan_back_for(Py_UCS4 c, const Text *text, Py_ssize_t pos, Py_ssize_t floor);
@@ -86,7 +86,7 @@ Outcome backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t 
 /* pike.c. The groups of the first path of the match whose span is in the first two slots. */
 Outcome pike_find_groups(Search *search, Py_ssize_t *slots);
 
-/* division.c. POSIX's groups of the match whose span is in the first two slots. */
+/* posix_submatch.c. POSIX's groups of the match whose span is in the first two slots. */
 Outcome divide(Search *search, Py_ssize_t *slots);
 
 /* Parts that follow one another over a span: the pieces of a sequence, or turns, or one branch. */
@@ -97,13 +97,12 @@ typedef struct {
     Span span;
 } Level;
 
-/* cohorts.c. Make each step in turn the longest. Each that holds a group leaves its span in the
+/* posix_pike.c. Make each step in turn the longest. Each that holds a group leaves its span in the
  * slots of its first group, and `*last` is the step that reached the end. */
 Outcome divide_in_step(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last);
 
-/* search.c. LIKELY is a guess that there is a match, which affects only speed. With SPAN_ONLY,
- * no slots but the first two need be right. */
-enum { LIKELY = 1, SPAN_ONLY = 2 };
+/* search.c. With SPAN_ONLY, no slots but the first two need be right. */
+enum { SPAN_ONLY = 1 };
 Outcome search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end);
 Outcome search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots);
 

@@ -1,5 +1,5 @@
 /* One path of the backtracker: its state, what it may spend, and the step for each instruction.
- * It is a header so that backtrack.c and division.c, which choose the paths, can inline all of it.
+ * It is a header so that backtrack.c and posix_submatch.c, which choose the paths, can inline all of it.
  *
  * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Any other ends it all. */
 

@@ -11,22 +11,22 @@
 
 /* Whether a scan stops here: at a candidate, or at a NUL, which may end the string. */
 SPECIALIZED bool
-stops_at(const Landmark *landmark, const void *data, int width, Py_ssize_t pos)
+stops_at(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos)
 {
     unsigned shared = 0xFF;
     UNROLLED
     for (int probe = 0; probe < PROBES; probe++) {
-        Py_UCS4 c = char_at(data, width, pos + landmark->probes[probe]);
-        shared &= landmark->buckets[probe][width == 1 ? c : narrowed(c)];
+        Py_UCS4 c = char_at(data, width, pos + prefilter->probes[probe]);
+        shared &= prefilter->buckets[probe][width == 1 ? c : narrowed(c)];
     }
     return shared || !char_at(data, width, pos);
 }
 
 SPECIALIZED Py_ssize_t
-needle_singly(const Landmark *landmark, const void *data, int width, Py_ssize_t pos,
+needle_singly(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos,
               Py_ssize_t stop)
 {
-    while (pos < stop && !stops_at(landmark, data, width, pos)) {
+    while (pos < stop && !stops_at(prefilter, data, width, pos)) {
         pos++;
     }
     return pos;
@@ -99,15 +99,15 @@ maybe_stops(Test test, const void *what, const char *data, int width, Py_ssize_t
     if (test == PAST_SET) {
         return non_members(what, chars);
     }
-    const Landmark *landmark = what;
+    const Prefilter *prefilter = what;
     int probes = test == ONE_PROBE ? 1 : PROBES;
     UNROLLED
     for (int probe = 0; probe < probes; probe++) {
-        Py_ssize_t probed = pos + landmark->probes[probe];
+        Py_ssize_t probed = pos + prefilter->probes[probe];
         Vector bytes = test == ONE_PROBE ? chars : load_block(data, width, probed, second);
         Vector low = vector_and(bytes, vector_of(1, 15)), high = vector_high_nibbles(bytes);
-        shared = vector_and(shared, vector_look_up(landmark->by_low_nibble[probe], low));
-        shared = vector_and(shared, vector_look_up(landmark->by_high_nibble[probe], high));
+        shared = vector_and(shared, vector_look_up(prefilter->by_low_nibble[probe], low));
+        shared = vector_and(shared, vector_look_up(prefilter->by_high_nibble[probe], high));
     }
     return ~bits_of_zeros(shared) | bits_of_zeros(chars);
 }
@@ -144,7 +144,7 @@ first_stop(const void *what, const char *data, int width, Test test, Py_ssize_t 
 
 /* Pass over strides in which a lone needle cannot start. Comparing is quicker than looking up. */
 INLINED Py_ssize_t
-pass_strides(const Landmark *landmark, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+pass_strides(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
 {
     for (; stop - pos >= STRIDE_BYTES / width; pos += STRIDE_BYTES / width) {
         Vector stops = vector_of(1, 0);
@@ -154,8 +154,8 @@ pass_strides(const Landmark *landmark, const char *data, int width, Py_ssize_t p
             Vector all = vector_of(1, 0xFF);
             UNROLLED
             for (int probe = 0; probe < PROBES; probe++) {
-                Vector chars = vector_load(block + landmark->probes[probe] * width);
-                Vector wanted = vector_of(width, landmark->lone_needle[probe]);
+                Vector chars = vector_load(block + prefilter->probes[probe] * width);
+                Vector wanted = vector_of(width, prefilter->lone_needle[probe]);
                 all = vector_and(all, vector_equal(width, chars, wanted));
             }
             Vector nuls = vector_equal(width, vector_load(block), vector_of(1, 0));
@@ -169,32 +169,32 @@ pass_strides(const Landmark *landmark, const char *data, int width, Py_ssize_t p
 }
 
 INLINED Py_ssize_t
-lone_needle(const Landmark *landmark, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+lone_needle(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
 {
     while (pos < stop) {
         /* Ending on a boundary of the processor's cache aligns the strides that follow. */
         size_t misalignment = (uintptr_t)(data + pos * width) % 64;
         Py_ssize_t boundary = pos + (Py_ssize_t)(STRIDE_BYTES - misalignment) / width;
         boundary = Py_MIN(boundary, stop);
-        if ((pos = first_stop(landmark, data, width, ALL_PROBES, pos, boundary)) < boundary) {
+        if ((pos = first_stop(prefilter, data, width, ALL_PROBES, pos, boundary)) < boundary) {
             break;
         }
-        pos = pass_strides(landmark, data, width, pos, stop);
+        pos = pass_strides(prefilter, data, width, pos, stop);
     }
     return pos;
 }
 
 VECTOR_CODE static Py_ssize_t
-lone_needle_by_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+lone_needle_by_vectors(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    return FOR_EACH_WIDTH(lone_needle, landmark, text, pos, stop);
+    return FOR_EACH_WIDTH(lone_needle, prefilter, text, pos, stop);
 }
 
 VECTOR_CODE static Py_ssize_t
-needle_by_vectors(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+needle_by_vectors(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    return landmark->length == 1 ? FOR_EACH_WIDTH(first_stop, landmark, text, ONE_PROBE, pos, stop)
-                                 : FOR_EACH_WIDTH(first_stop, landmark, text, ALL_PROBES, pos,
+    return prefilter->length == 1 ? FOR_EACH_WIDTH(first_stop, prefilter, text, ONE_PROBE, pos, stop)
+                                 : FOR_EACH_WIDTH(first_stop, prefilter, text, ALL_PROBES, pos,
                                                   stop);
 }
 
@@ -247,18 +247,18 @@ scan_init(void)
 }
 
 Py_ssize_t
-scan_for_needle(const Landmark *landmark, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+scan_for_needle(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
 #ifdef HAS_VECTORS
     if (has_vectors && stop >= HALF && text->width != JOINED) {
-        bool is_long = stop - pos > 4 * STRIDE_BYTES && landmark->length > 1;
-        return is_long && landmark->lone_needle[0]
-                   ? lone_needle_by_vectors(landmark, text, pos, stop)
-                   : needle_by_vectors(landmark, text, pos, stop);
+        bool is_long = stop - pos > 4 * STRIDE_BYTES && prefilter->length > 1;
+        return is_long && prefilter->lone_needle[0]
+                   ? lone_needle_by_vectors(prefilter, text, pos, stop)
+                   : needle_by_vectors(prefilter, text, pos, stop);
     }
 #endif
-    return text->width == 1 ? needle_singly(landmark, text->data, 1, pos, stop)
-                            : needle_singly(landmark, text->data, text->width, pos, stop);
+    return text->width == 1 ? needle_singly(prefilter, text->data, 1, pos, stop)
+                            : needle_singly(prefilter, text->data, text->width, pos, stop);
 }
 
 /* It stops at every NUL. */

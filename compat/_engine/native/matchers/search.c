@@ -1,6 +1,6 @@
 /* Choose a matcher for each search, as _engine/python/finder.py does.
  *
- * The landmark skips text, and the greedy path is tried at the first possible start. Failing that,
+ * The prefilter skips text, and the greedy path is tried at the first possible start. Failing that,
  * the forward DFA says whether there is a match and where it ends, and the reverse DFA finds its
  * start. Groups come from the backtracker, or from the Pike VM if the span is too long. POSIX's
  * may need a division of the match. With back-references, the backtracker has the last word. */
@@ -8,7 +8,6 @@
 #include "matchers.h"
 
 /* Up to this size, backtracking over a short text is quick even if it finds nothing. */
-#define SMALL_PROGRAM 100
 
 static inline bool
 has_one_start(const Search *search, Py_ssize_t pos)
@@ -34,7 +33,7 @@ static inline Outcome
 find_possible_start(Search *search, Py_ssize_t *pos)
 {
     const Program *program = search->program;
-    if (program->landmark.length) {
+    if (program->prefilter.length) {
         Span ahead;
         Outcome outcome = skip_ahead(search, *pos, &ahead);
         if (outcome != FOUND) {
@@ -118,19 +117,13 @@ find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
         (outcome = follow_greedily(search, pos, slots)) != NOT_FOUND) {
         return outcome;
     }
-    /* The DFA would only confirm what the backtracker has to find out anyway. */
-    if (hints & LIKELY && wants_groups && program->size <= SMALL_PROGRAM &&
-        search->text.length - pos <= search->limits->short_text &&
-        (outcome = backtrack_from(search, pos, 0, slots)) != OUT_OF_ROOM) {
-        return outcome;
-    }
     outcome = find_span(search, pos, &span);
     return outcome == FOUND ? find_groups(search, span, wants_groups, slots) : outcome;
 }
 
 /* Change to the first path that has no assertion at the match's end, if there is such a path. */
 static Outcome
-shun_last_assertion(Search *search, Py_ssize_t *slots)
+avoid_trailing_assertion(Search *search, Py_ssize_t *slots)
 {
     Py_ssize_t others[MAX_SLOTS];
     Text whole = search->text;
@@ -153,12 +146,12 @@ Outcome
 search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
 {
     const Program *program = search->program;
-    Outcome outcome = find_match(search, pos, program->whole ? SPAN_ONLY : hints, slots);
+    Outcome outcome = find_match(search, pos, program->posix_parts ? SPAN_ONLY : hints, slots);
     if (outcome != FOUND || hints & SPAN_ONLY) {
         return outcome;
     }
-    if (program->whole) {
+    if (program->posix_parts) {
         return divide(search, slots);
     }
-    return program->shuns_last_assertion ? shun_last_assertion(search, slots) : FOUND;
+    return program->prefer_no_trailing_assertion ? avoid_trailing_assertion(search, slots) : FOUND;
 }

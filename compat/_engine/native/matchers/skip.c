@@ -1,4 +1,4 @@
-/* Skip to where a match could start, by the program's landmark. This comes before every other
+/* Skip to where a match could start, by the program's prefilter. This comes before every other
  * matcher, and is the whole search for a plain literal. */
 
 #include "matchers.h"
@@ -10,11 +10,11 @@ find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
         *hit = search->first_needle;
         return FOUND;
     }
-    const Landmark *landmark = &search->program->landmark;
-    Py_ssize_t bound = search->text.length - landmark->length + 1;
+    const Prefilter *prefilter = &search->program->prefilter;
+    Py_ssize_t bound = search->text.length - prefilter->length + 1;
     while (pos < bound) {
         Py_ssize_t stop = chunk_end(pos, bound);
-        *hit = scan_for_needle(landmark, &search->text, pos, stop);
+        *hit = scan_for_needle(prefilter, &search->text, pos, stop);
         if (spend(&search->work_left, *hit - pos) < 0) {
             return FAILED;
         }
@@ -29,16 +29,16 @@ find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
 Outcome
 skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
 {
-    const Landmark *landmark = &search->program->landmark;
-    if (!landmark->length || (landmark->before_line && pos == 0)) {
+    const Prefilter *prefilter = &search->program->prefilter;
+    if (!prefilter->length || (prefilter->before_line && pos == 0)) {
         *ahead = (Span){pos, pos};
         return FOUND;
     }
     Py_ssize_t hit;
-    Outcome outcome = find_needle(search, pos - landmark->before_line, &hit);
+    Outcome outcome = find_needle(search, pos - prefilter->before_line, &hit);
     if (outcome == FOUND) {
-        Py_ssize_t start = hit += landmark->before_line;
-        while (start > pos && set_has(&landmark->lead, peek(&search->text, start - 1))) {
+        Py_ssize_t start = hit += prefilter->before_line;
+        while (start > pos && set_has(&prefilter->lead, peek(&search->text, start - 1))) {
             if (--start % CHUNK == 0 && start && spend(&search->work_left, 2 * CHUNK) < 0) {
                 return FAILED;
             }

@@ -95,45 +95,48 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
 }
 
 static void
-add_to_probe(Landmark *landmark, int probe, uint8_t bucket, uint32_t low, uint32_t bound)
+add_to_probe(Prefilter *prefilter, int probe, uint8_t bucket, uint32_t low, uint32_t bound)
 {
     /* That many characters in a row reach every byte that any more would. */
     for (uint32_t c = low; c < Py_MIN(bound, low + 256); c++) {
         uint8_t byte = narrowed(c);
-        landmark->buckets[probe][byte] |= bucket;
-        landmark->by_low_nibble[probe][byte & 15] |= bucket;
-        landmark->by_high_nibble[probe][byte >> 4] |= bucket;
+        prefilter->buckets[probe][byte] |= bucket;
+        prefilter->by_low_nibble[probe][byte & 15] |= bucket;
+        prefilter->by_high_nibble[probe][byte >> 4] |= bucket;
     }
 }
 
 static int
-load_probe(Landmark *landmark, int probe, uint8_t bucket, PyObject *chars)
+load_probe(Prefilter *prefilter, int probe, uint8_t bucket, PyObject *chars)
 {
     if (PyUnicode_Check(chars) && PyUnicode_GetLength(chars) == 1) {
         Py_UCS4 c = PyUnicode_READ_CHAR(chars, 0);
-        add_to_probe(landmark, probe, bucket, c, c + 1);
-        landmark->lone_needle[probe] = c;
+        add_to_probe(prefilter, probe, bucket, c, c + 1);
+        prefilter->lone_needle[probe] = c;
         return 0;
     }
     Set set = {0};
     int status = load_set(&set, chars);
     for (uint32_t i = 0; status == 0 && i < set.edge_count; i += 2) {
-        add_to_probe(landmark, probe, bucket, set.edges[i], set.edges[i + 1]);
+        add_to_probe(prefilter, probe, bucket, set.edges[i], set.edges[i + 1]);
     }
     if (set.has_nul) {
-        add_to_probe(landmark, probe, bucket, 0, 1);
+        add_to_probe(prefilter, probe, bucket, 0, 1);
     }
     PyMem_Free(set.edges);
     return status;
 }
 
 static int
-load_landmark(Landmark *landmark, PyObject *source)
+load_prefilter(Prefilter *prefilter, PyObject *source)
 {
-    if (tuple_length(source, 4, 4) < 0) {
+    /* The fields of program.Prefilter. */
+    enum { NEEDLES, PROBE_OFFSETS, LEAD, BEFORE_LINE, FIELDS };
+    if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
     }
-    PyObject *needles = PyTuple_GET_ITEM(source, 0), *probes = PyTuple_GET_ITEM(source, 1);
+    PyObject *needles = PyTuple_GET_ITEM(source, NEEDLES);
+    PyObject *probes = PyTuple_GET_ITEM(source, PROBE_OFFSETS);
     if (tuple_length(needles, 1, MAX_SIZE) < 0 || tuple_length(probes, 1, PROBES) < 0) {
         return -1;
     }
@@ -146,24 +149,24 @@ load_landmark(Landmark *landmark, PyObject *source)
         if (read_number(probes, probe % Py_SIZE(probes), 0, (uint32_t)length, &offset) < 0) {
             return -1;
         }
-        landmark->probes[probe] = offset;
+        prefilter->probes[probe] = offset;
         for (Py_ssize_t i = 0; i < Py_SIZE(needles); i++) {
             PyObject *needle = PyTuple_GET_ITEM(needles, i);
             uint8_t bucket = (uint8_t)(1 << i % 8);
             if (tuple_length(needle, length, length) < 0 ||
-                load_probe(landmark, probe, bucket, PyTuple_GET_ITEM(needle, offset)) < 0) {
+                load_probe(prefilter, probe, bucket, PyTuple_GET_ITEM(needle, offset)) < 0) {
                 return -1;
             }
         }
     }
     for (int probe = 0; probe < PROBES; probe++) {
-        if (Py_SIZE(needles) > 1 || !landmark->lone_needle[probe]) {
-            memset(landmark->lone_needle, 0, sizeof landmark->lone_needle);
+        if (Py_SIZE(needles) > 1 || !prefilter->lone_needle[probe]) {
+            memset(prefilter->lone_needle, 0, sizeof prefilter->lone_needle);
         }
     }
-    landmark->length = length;
-    landmark->before_line = PyTuple_GET_ITEM(source, 3) == Py_True;
-    return load_set(&landmark->lead, PyTuple_GET_ITEM(source, 2));
+    prefilter->length = length;
+    prefilter->before_line = PyTuple_GET_ITEM(source, BEFORE_LINE) == Py_True;
+    return load_set(&prefilter->lead, PyTuple_GET_ITEM(source, LEAD));
 }
 
 static int
@@ -192,15 +195,17 @@ load_literal(Program *program, PyObject *literal)
 static int
 load_required(Required *required, PyObject *source)
 {
-    if (tuple_length(source, 2, 2) < 0) {
+    /* The fields of program.Required. */
+    enum { TEXT, ANY_CASE, FIELDS };
+    if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
     }
-    PyObject *text = PyTuple_GET_ITEM(source, 0);
+    PyObject *text = PyTuple_GET_ITEM(source, TEXT);
     Py_ssize_t length = PyUnicode_Check(text) ? PyUnicode_GetLength(text) : -1;
     if (length < 0 || length > MAX_REQUIRED) {
         return refuse("the required text is no short str");
     }
-    bool any_case = PyTuple_GET_ITEM(source, 1) == Py_True;
+    bool any_case = PyTuple_GET_ITEM(source, ANY_CASE) == Py_True;
     for (Py_ssize_t i = 0; i < length; i++) {
         Py_UCS4 c = PyUnicode_ReadChar(text, i);
         required->chars[i].code = c;
@@ -237,6 +242,7 @@ load_folding(Program *program, PyObject *table)
 static int
 load_part(Program *program, Part *part, PyObject *source, int depth)
 {
+    /* The fields of program.Part. */
     enum { KIND, ENTRY, FLOOR, FIRST_GROUP, LEAST, CHILDREN, FIELDS };
     if (depth > MAX_PART_DEPTH) {
         return refuse("the parts nest too deep");
@@ -269,16 +275,16 @@ load_part(Program *program, Part *part, PyObject *source, int depth)
 }
 
 static int
-load_whole(Program *program, PyObject *whole)
+load_posix_parts(Program *program, PyObject *parts)
 {
-    if (whole == Py_None) {
+    if (parts == Py_None) {
         return 0;
     }
     if (program->has_backrefs) {
         return refuse("a match with back-references cannot be divided");
     }
-    program->whole = allocate(1, sizeof *program->whole);
-    return program->whole ? load_part(program, program->whole, whole, 0) : -1;
+    program->posix_parts = allocate(1, sizeof *program->posix_parts);
+    return program->posix_parts ? load_part(program, program->posix_parts, parts, 0) : -1;
 }
 
 static void
@@ -333,41 +339,43 @@ load_code(Program *program, PyObject *code, PyObject *live)
 }
 
 static int
-load_echo(Program *program, PyObject *echo)
+load_backref_offsets(Program *program, PyObject *offsets)
 {
-    if (tuple_length(echo, 2, 2) < 0 || read_number(echo, 1, 0, MAX_SIZE, &program->echo) < 0) {
+    if (tuple_length(offsets, 2, 2) < 0 || read_number(offsets, 1, 0, MAX_SIZE, &program->backref_offset) < 0) {
         return -1;
     }
-    return read_number(echo, 0, 0, program->echo + 1, &program->echoed);
+    return read_number(offsets, 0, 0, program->backref_offset + 1, &program->group_offset);
 }
 
 int
 program_load(Program *program, PyObject *source)
 {
+    /* The fields of program.Program. */
     enum {
-        CODE, SETS, WORD_CHARS, NEWLINES, ENTRY, SLOTS, LIVE, ECHO_AT, LONGEST, EMPTY_TURNS,
-        FOLDING, SHUNS_LAST_ASSERTION, WHOLE, ANCHORED, LITERAL, LANDMARK, REQUIRED, FIELDS
+        CODE, SETS, WORD, NEWLINES, ENTRY, SLOTS, LIVE, BACKREF_OFFSETS, LONGEST, HAS_EMPTY_TURNS,
+        FOLDING, PREFER_NO_TRAILING_ASSERTION, POSIX_PARTS, ANCHORED, LITERAL, PREFILTER, REQUIRED,
+        FIELDS
     };
     if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
     }
     PyObject **fields = PySequence_Fast_ITEMS(source);
     program->longest = fields[LONGEST] == Py_True;
-    program->has_empty_turns = fields[EMPTY_TURNS] == Py_True;
-    program->shuns_last_assertion = fields[SHUNS_LAST_ASSERTION] == Py_True;
+    program->has_empty_turns = fields[HAS_EMPTY_TURNS] == Py_True;
+    program->prefer_no_trailing_assertion = fields[PREFER_NO_TRAILING_ASSERTION] == Py_True;
     program->anchored = fields[ANCHORED] == Py_True;
     if (read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
         (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
         load_sets(program, fields[SETS]) < 0 ||
         load_code(program, fields[CODE], fields[LIVE]) < 0 ||
         read_number(source, ENTRY, 0, program->size, &program->entry) < 0 ||
-        load_echo(program, fields[ECHO_AT]) < 0 ||
-        (program->has_assertions && load_set(&program->word, fields[WORD_CHARS]) < 0) ||
+        load_backref_offsets(program, fields[BACKREF_OFFSETS]) < 0 ||
+        (program->has_assertions && load_set(&program->word, fields[WORD]) < 0) ||
         (program->has_assertions && load_set(&program->newlines, fields[NEWLINES]) < 0) ||
         (program->has_backrefs && load_folding(program, fields[FOLDING]) < 0) ||
-        load_whole(program, fields[WHOLE]) < 0 || load_literal(program, fields[LITERAL]) < 0 ||
+        load_posix_parts(program, fields[POSIX_PARTS]) < 0 || load_literal(program, fields[LITERAL]) < 0 ||
         load_required(&program->required, fields[REQUIRED]) < 0 ||
-        (fields[LANDMARK] != Py_None && load_landmark(&program->landmark, fields[LANDMARK]) < 0)) {
+        (fields[PREFILTER] != Py_None && load_prefilter(&program->prefilter, fields[PREFILTER]) < 0)) {
         return -1;
     }
     return program_prepare(program);
@@ -382,10 +390,10 @@ program_free(Program *program)
     }
     PyMem_Free(program->sets);
     PyMem_Free(program->code);
-    if (program->whole) {
-        free_children(program->whole);
+    if (program->posix_parts) {
+        free_children(program->posix_parts);
     }
-    PyMem_Free(program->whole);
+    PyMem_Free(program->posix_parts);
     PyMem_Free(program->folding);
     PyMem_Free(program->word.edges);
     PyMem_Free(program->newlines.edges);
@@ -393,5 +401,5 @@ program_free(Program *program)
     PyMem_Free(program->classes.wide_edges);
     PyMem_Free(program->classes.pages);
     PyMem_Free(program->literal);
-    PyMem_Free(program->landmark.lead.edges);
+    PyMem_Free(program->prefilter.lead.edges);
 }

@@ -25,14 +25,14 @@ typedef struct {
 /* The needles, spread over eight buckets. A position is a candidate when the narrowed characters
  * at all the probes share a bucket. That passes every needle, and little else. */
 typedef struct {
-    Py_ssize_t length;         /* of each needle; 0 if there is no landmark */
+    Py_ssize_t length;         /* of each needle; 0 if there is no prefilter */
     Py_ssize_t probes[PROBES]; /* some may be the same */
     Py_UCS4 lone_needle[PROBES]; /* the characters there, if only these will do; or else NULs */
     uint8_t by_low_nibble[PROBES][16], by_high_nibble[PROBES][16];
     uint8_t buckets[PROBES][256];
     Set lead;
     bool before_line;
-} Landmark;
+} Prefilter;
 
 /* One character of a literal, and the longest proper prefix that the text up to it ends with. */
 typedef struct {
@@ -71,18 +71,18 @@ typedef struct {
     Instruction *code;
     Set *sets;
     uint32_t size, set_count, entry, slots;
-    uint32_t echoed, echo;
+    uint32_t group_offset, backref_offset;
     uint32_t rows;                        /* joins that are remembered by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
-    bool longest, has_empty_turns, shuns_last_assertion, has_backrefs, has_assertions, has_splits;
+    bool longest, has_empty_turns, prefer_no_trailing_assertion, has_backrefs, has_assertions, has_splits;
     bool anchored;
     bool opens_narrowly; /* Few characters can be the first of a match. */
     uint8_t *folding; /* 256 codes, or NULL */
-    Part *whole;      /* or NULL */
+    Part *posix_parts; /* or NULL */
     size_t bytes;     /* of what was allocated for it */
     LiteralChar *literal;
     Py_ssize_t literal_length;
-    Landmark landmark;
+    Prefilter prefilter;
     Required required;
     Classes classes;
     Set word, newlines;

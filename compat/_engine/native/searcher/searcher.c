@@ -90,7 +90,7 @@ searcher_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
         return NULL;
     }
     const Program *loaded = self->program;
-    bool has_other_test = loaded->anchored ? loaded->opens_narrowly : !loaded->landmark.before_line;
+    bool has_other_test = loaded->anchored ? loaded->opens_narrowly : !loaded->prefilter.before_line;
     if (!has_other_test && loaded->required.length > LONGEST_IMPLIED) {
         self->first_test = loaded->required;
     }

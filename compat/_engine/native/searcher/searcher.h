@@ -82,16 +82,6 @@ call_end(Call *call)
 static inline Py_ssize_t
 offset_of(PyObject *number)
 {
-    /* Nearly all have one digit, and re_search reads four of them for each line. */
-#if PY_VERSION_HEX < 0x030C0000
-    if (number && PyLong_CheckExact(number) && (size_t)Py_SIZE(number) <= 1) {
-        return Py_SIZE(number) ? (Py_ssize_t)((PyLongObject *)number)->ob_digit[0] : 0;
-    }
-#else
-    if (number && PyLong_CheckExact(number) && PyUnstable_Long_IsCompact((PyLongObject *)number)) {
-        return PyUnstable_Long_CompactValue((PyLongObject *)number);
-    }
-#endif
     Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
     if (UNLIKELY(offset == -1)) {
         PyErr_Clear();
@@ -200,15 +190,15 @@ is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssi
         return !holds_required(&searcher->first_test, &text);
     }
     const Program *program = searcher->program;
-    const Landmark *landmark = &program->landmark;
+    const Prefilter *prefilter = &program->prefilter;
     if (program->anchored) {
         if (set_has(&program->never_first, peek(&text, 0))) {
             return true;
         }
     }
-    else if (landmark->length && !landmark->before_line && text.length <= short_text) {
-        Py_ssize_t bound = text.length - landmark->length + 1;
-        *needle = scan_for_needle(landmark, &text, 0, bound);
+    else if (prefilter->length && !prefilter->before_line && text.length <= short_text) {
+        Py_ssize_t bound = text.length - prefilter->length + 1;
+        *needle = scan_for_needle(prefilter, &text, 0, bound);
         if (*needle >= bound || (!is_counted && !peek(&text, *needle))) {
             return true;
         }

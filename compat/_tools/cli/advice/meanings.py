@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from compat._base.errors import RegexpError
 from compat._syntax import tree
-from compat._syntax.parser import CLOSURE_BOUNDS, Parser
+from compat._syntax.parser import REPEAT_BOUNDS, Parser
 from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Group, Node, Repeat
 
 # In a probe, these stand for an ordinary character, and for a group as the dialect spells it.
@@ -70,7 +70,7 @@ def _describe(last: Node, text: str) -> str:
         case Repeat(least=least, most=most):
             if text.endswith(")"):
                 return "a star that repeats a plain )"
-            return REPETITION if (least, most) in CLOSURE_BOUNDS.values() else INTERVAL
+            return REPETITION if (least, most) in REPEAT_BOUNDS.values() else INTERVAL
         case Group():
             return A_GROUP
         case Backref():

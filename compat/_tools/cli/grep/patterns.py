@@ -139,7 +139,7 @@ class Patterns:
                 referenced=referenced,
                 longest=longest,
                 longest_parts=matching.longest_parts and bool(referenced),
-                shuns_last_assertion=False,
+                prefer_no_trailing_assertion=False,
             ),
         )
         return backend.Searcher(program, None, SETTINGS)

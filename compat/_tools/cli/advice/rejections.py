@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from compat._base.errors import RegexpError
 from compat._syntax import tree
 from compat._syntax.egrep import V8Parser
-from compat._syntax.faults import Fault, fault_of
+from compat._syntax.error_kinds import ErrorKind, error_kind_of
 from compat._syntax.locale import CLASSES
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
@@ -60,12 +60,12 @@ def _refusal(parser: type[Parser], pattern: str) -> tuple[_Advice, int] | None:
     try:
         reader.parse()
     except RegexpError as error:
-        if fault_of(error) is Fault.NESTED and pattern.startswith("***"):
-            return _ADVICE[Fault.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
-        if fault_of(error) is Fault.BAD_CLASS and re.search(_BSD_EDGE, pattern):
+        if error_kind_of(error) is ErrorKind.NESTED and pattern.startswith("***"):
+            return _ADVICE[ErrorKind.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
+        if error_kind_of(error) is ErrorKind.BAD_CLASS and re.search(_BSD_EDGE, pattern):
             return _FOREIGN_EDGE, 0
-        if fault_of(error) is not Fault.TOO_MANY_GROUPS:
-            return _ADVICE[fault_of(error)], error.pos or 0
+        if error_kind_of(error) is not ErrorKind.TOO_MANY_GROUPS:
+            return _ADVICE[error_kind_of(error)], error.pos or 0
         remedy = ", unless regcomp gets a larger nsubexp" if isinstance(reader, V8Parser) else ""
         return _Advice(f"there can be only {reader.MAX_GROUPS} groups{remedy}"), 0
     return None
@@ -166,60 +166,70 @@ _FOREIGN_EDGE = _Advice(
 )
 
 _ADVICE = {
-    Fault.UNMATCHED_OPEN: _Advice("a parenthesis of a group has no partner", _make_plain),
-    Fault.UNMATCHED_CLOSE: _Advice("a parenthesis of a group has no partner", _make_plain),
-    Fault.UNMATCHED_BRACKET: _OPEN_SET,
-    Fault.LAST_BRACKET: _OPEN_SET,
-    Fault.STRAY_BRACKET: _Advice("a ] must close a set", _make_plain),
-    Fault.TRAILING_BACKSLASH: _Advice("a backslash at the end has nothing to quote", _make_plain),
-    Fault.ESCAPED_NEWLINE: _Advice("a newline ends the pattern even after a backslash; write \\n"),
-    Fault.NO_DELIMITER: _Advice("the pattern must end with its delimiter"),
-    Fault.STRAY_BRACE: _Advice("a \\} must close an interval", _make_plain),
-    Fault.BAD_CLASS: _Advice(f"a class is one of [:{':], [:'.join(CLASSES)}:]"),
-    Fault.FOLLOWS_NOTHING: _Advice(
+    ErrorKind.UNMATCHED_OPEN: _Advice("a parenthesis of a group has no partner", _make_plain),
+    ErrorKind.UNMATCHED_CLOSE: _Advice("a parenthesis of a group has no partner", _make_plain),
+    ErrorKind.UNMATCHED_BRACKET: _OPEN_SET,
+    ErrorKind.LAST_BRACKET: _OPEN_SET,
+    ErrorKind.STRAY_BRACKET: _Advice("a ] must close a set", _make_plain),
+    ErrorKind.TRAILING_BACKSLASH: _Advice(
+        "a backslash at the end has nothing to quote", _make_plain
+    ),
+    ErrorKind.ESCAPED_NEWLINE: _Advice(
+        "a newline ends the pattern even after a backslash; write \\n"
+    ),
+    ErrorKind.NO_DELIMITER: _Advice("the pattern must end with its delimiter"),
+    ErrorKind.STRAY_BRACE: _Advice("a \\} must close an interval", _make_plain),
+    ErrorKind.BAD_CLASS: _Advice(f"a class is one of [:{':], [:'.join(CLASSES)}:]"),
+    ErrorKind.FOLLOWS_NOTHING: _Advice(
         "a repetition needs something before it to repeat", _make_all_plain
     ),
-    Fault.ILLEGAL_CLOSURE: _Advice("only one character or set can be repeated", _make_all_plain),
-    Fault.MISPLACED_INTERVAL: _Advice("an interval can follow only one character or set"),
-    Fault.NESTED: _Advice(
+    ErrorKind.ILLEGAL_REPEAT: _Advice("only one character or set can be repeated", _make_all_plain),
+    ErrorKind.MISPLACED_INTERVAL: _Advice("an interval can follow only one character or set"),
+    ErrorKind.NESTED: _Advice(
         "one repetition cannot follow another, and none is lazy",
         _merge_closures,
         "With one repetition it is {}",
     ),
-    Fault.COULD_BE_EMPTY: _Advice(
+    ErrorKind.COULD_BE_EMPTY: _Advice(
         "* and + cannot repeat what could match no characters, as an anchor, an empty alternative "
         "or another * does, because the original would have looped for ever",
         _without_empty_rounds,
         "The same strings match {}",
     ),
-    Fault.BAD_RANGE: _Advice(
+    ErrorKind.BAD_RANGE: _Advice(
         "a range must run from a lower character to a higher, and a plain - comes first or last",
         _mend_range,
         _MENDED,
     ),
-    Fault.BAD_COLLATION: _Advice("[. .] and [= =] stand for exactly one character"),
-    Fault.EMPTY_SET: _Advice("a set needs a member, and a ] among them needs a backslash"),
-    Fault.BAD_INTERVAL: _INTERVAL,
-    Fault.THIRD_COUNT: _INTERVAL,
-    Fault.NO_BRACE: _INTERVAL,
-    Fault.REVERSED_COUNTS: _Advice("the lower count comes first", _mend_counts, _MENDED),
-    Fault.BIG_COUNT: _Advice("a count is too high, so write several intervals in a row"),
-    Fault.BAD_REFERENCE: _Advice("a back-reference can name only a group that has already closed"),
-    Fault.OPEN_REFERENCE: _Advice("a back-reference cannot name a group that it is inside"),
-    Fault.EMPTY: _Advice("a pattern, a group or an alternative cannot be empty"),
-    Fault.EMPTY_GROUP: _Advice("a group cannot be empty"),
-    Fault.EMPTY_WORD: _Advice("a word cannot end where it starts"),
-    Fault.LONE_CARET: _Advice("a ^ needs something after it in its alternative"),
-    Fault.LATE_CARET: _Advice("a ^ can only open an alternative", _make_plain),
-    Fault.NO_DIGIT: _Advice(
+    ErrorKind.BAD_COLLATION: _Advice("[. .] and [= =] stand for exactly one character"),
+    ErrorKind.EMPTY_SET: _Advice("a set needs a member, and a ] among them needs a backslash"),
+    ErrorKind.BAD_INTERVAL: _INTERVAL,
+    ErrorKind.THIRD_COUNT: _INTERVAL,
+    ErrorKind.NO_BRACE: _INTERVAL,
+    ErrorKind.REVERSED_COUNTS: _Advice("the lower count comes first", _mend_counts, _MENDED),
+    ErrorKind.BIG_COUNT: _Advice("a count is too high, so write several intervals in a row"),
+    ErrorKind.BAD_REFERENCE: _Advice(
+        "a back-reference can name only a group that has already closed"
+    ),
+    ErrorKind.OPEN_REFERENCE: _Advice("a back-reference cannot name a group that it is inside"),
+    ErrorKind.EMPTY: _Advice("a pattern, a group or an alternative cannot be empty"),
+    ErrorKind.EMPTY_GROUP: _Advice("a group cannot be empty"),
+    ErrorKind.EMPTY_WORD: _Advice("a word cannot end where it starts"),
+    ErrorKind.LONE_CARET: _Advice("a ^ needs something after it in its alternative"),
+    ErrorKind.LATE_CARET: _Advice("a ^ can only open an alternative", _make_plain),
+    ErrorKind.NO_DIGIT: _Advice(
         "$ after a group needs a digit, even at the end", _anchor_after_group, _MENDED
     ),
-    Fault.TOO_MANY_RETURNS: _Advice("only ten groups can be handed back"),
-    Fault.REPEATED_RETURN: _Advice(
+    ErrorKind.TOO_MANY_RETURNS: _Advice("only ten groups can be handed back"),
+    ErrorKind.REPEATED_RETURN: _Advice(
         "a group that is handed back cannot be repeated; put another around it"
     ),
-    Fault.RETURN_IN_EMPTY_LOOP: _Advice("a repeated group that holds a $n must take a character"),
-    Fault.TOO_BIG: _Advice("the pattern is too large, or nested too deeply; split it into several"),
-    Fault.TOO_DEEP: _Advice("the pattern is nested too deeply"),
-    Fault.REFUSED: _Advice("this copy of the library refuses that spelling"),
+    ErrorKind.RETURN_IN_EMPTY_LOOP: _Advice(
+        "a repeated group that holds a $n must take a character"
+    ),
+    ErrorKind.TOO_BIG: _Advice(
+        "the pattern is too large, or nested too deeply; split it into several"
+    ),
+    ErrorKind.TOO_DEEP: _Advice("the pattern is nested too deeply"),
+    ErrorKind.UNSUPPORTED: _Advice("this copy of the library refuses that spelling"),
 }

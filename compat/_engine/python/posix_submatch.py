@@ -56,8 +56,8 @@ class Division:
         while pending:
             part, start, end = pending.pop()
             if part.kind == GROUP:
-                slots[2 * part.group : 2 * part.group + 2] = start, end
-            if part.group:
+                slots[2 * part.first_group : 2 * part.first_group + 2] = start, end
+            if part.first_group:
                 pending += self._children(part, start, end)
         return tuple(slots)
 

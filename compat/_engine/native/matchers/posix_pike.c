@@ -1,7 +1,7 @@
-/* Divide one level of a match by running all its threads in step, as _engine/python/division.py does.
+/* Divide one level of a match by running all its threads in step, as _engine/python/posix_submatch.py does.
  *
  * Time is program size x span length, and memory does not depend on the span. It is slower than
- * backtracking, so division.c comes here only for a span that it has no room for. */
+ * backtracking, so posix_submatch.c comes here only for a span that it has no room for. */
 
 #include "matchers.h"
 

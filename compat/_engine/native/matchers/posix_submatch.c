@@ -1,9 +1,9 @@
-/* Find the groups of a known match by POSIX's rule. _engine/python/division.py gives the rule.
+/* Find the groups of a known match by POSIX's rule. _engine/python/posix_submatch.py gives the rule.
  *
  * Each level is divided by backtracking: find every end of a step, and go on from the furthest.
  * The marks last for the whole level, since whatever a marked state leads to has been tried
  * already or lies behind. So time is program size x span length for each level. If the marks would
- * not fit, cohorts.c divides the level, more slowly. */
+ * not fit, posix_pike.c divides the level, more slowly. */
 
 #include "choices.h"
 
@@ -200,5 +200,5 @@ divide(Search *search, Py_ssize_t *slots)
     self.search = search;
     unset_groups(search->program, self.best);
     unset_groups(search->program, slots);
-    return settle(&self, search->program->whole, (Span){slots[0], slots[1]}, slots) < 0 ? FAILED : FOUND;
+    return settle(&self, search->program->posix_parts, (Span){slots[0], slots[1]}, slots) < 0 ? FAILED : FOUND;
 }
