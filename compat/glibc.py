@@ -13,6 +13,7 @@ from compat._base import strings
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import String
 from compat._clib import gnu, posix
+from compat._clib.backend import shortcut
 from compat._clib.gnu import (
     REGS_FIXED,
     REGS_REALLOCATE,
@@ -34,11 +35,12 @@ from compat._clib.posix import (
     REG_NOTEOL,
     REG_STARTEND,
 )
-from compat._clib.re_comp import BaseMatcher, Rules, functions
+from compat._clib.re_comp import BaseMatcher, Rules
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
+from compat._syntax.error_codes import GLIBC_CODES
 from compat._syntax.error_kinds import error_kind_of
-from compat._syntax.gnu import CODE_NAMES, ERRORS, RE_DUP_MAX, GlibcParser, GnuParser
+from compat._syntax.gnu import RE_DUP_MAX, GlibcParser, GnuParser
 from compat._syntax.gnu_bits import *
 from compat._syntax.options import PLAIN, Options
 
@@ -79,18 +81,31 @@ _syntax: list[Options | None] = [None]
 
 
 class Matcher(BaseMatcher):
-    """re_comp and re_exec with a current pattern of their own. They obey re_set_syntax."""
+    """Offers re_comp and re_exec with a current pattern of its own. It obeys re_set_syntax."""
 
     _rules = Rules(cache_of(GlibcParser, alterations_in(globals())), empty_keeps_pattern=False)
     _options = _syntax
 
 
 _default = Matcher()
-re_comp, re_exec = functions(_default)
+
+
+@shortcut("re_comp", _default)
+def re_comp(string: String | None) -> str | None:
+    """Make `string` the current pattern. Return None, or the error message."""
+    return _default.re_comp(string)
+
+
+@shortcut("re_exec", _default)
+def re_exec(string: String | None) -> int:
+    """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
+    if string is not None and (compiled := _default._compiled):
+        return 1 if compiled.searcher.matches(string) else 0
+    return _default.re_exec(string)
 
 
 def re_set_syntax(syntax: int) -> int:
-    """Choose the language of re_comp and re_compile_pattern. Return the one before."""
+    """Choose the language of re_comp and re_compile_pattern. Return the previous one."""
     if (syntax := index(syntax)) < 0:
         raise ValueError(f"the syntax is a sum of RE_ bits, and cannot be {syntax}")
     previous = (_syntax[0] or PLAIN).syntax
@@ -126,28 +141,28 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     try:
         preg._compile(_patterns, source, options, bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[error_kind_of(error)])
+        return GLIBC_CODES.number_of[error_kind_of(error)]
     return 0
 
 
-def _refuse(eflags: int, start: int, end: int) -> int:
+def _check_search(eflags: int, start: int, end: int) -> int:
     if eflags & ~(REG_NOTBOL | REG_NOTEOL | REG_STARTEND):
         return REG_BADPAT
     return REG_NOMATCH if end < start else 0
 
 
-regexec = posix.regexec_for(regex_t, _refuse, looks_behind=True)
+regexec = posix.regexec_for(regex_t, _check_search, looks_behind=True)
 
 
 def regerror(errcode: int, preg: regex_t | None = None) -> str:
     """Return the message for a code from regcomp or regexec."""
-    if not 0 <= index(errcode) < len(ERRORS):
+    if index(errcode) not in GLIBC_CODES.by_number:
         raise ValueError(f"there is no error with the code {errcode}")
-    return [*ERRORS.values()][errcode]
+    return GLIBC_CODES.by_number[index(errcode)]
 
 
 def regfree(preg: regex_t) -> None:
-    """Make `preg` hold no pattern and no table. Python frees the memory with or without this."""
+    """Remove the pattern and the table from `preg`. Python frees the memory in any case."""
     check(preg, regex_t)
     preg._hold(None, False)
     preg.translate = None

@@ -1,6 +1,6 @@
 """POSIX's <regex.h>, in the C locale. Where the standard is silent, it follows 4.4BSD.
 
-The calls keep C's shape, so 0 means success, and from regexec a match.
+The calls keep C's conventions: 0 means success, and regexec returns 0 for a match.
 """
 
 from __future__ import annotations
@@ -26,8 +26,9 @@ from compat._clib.posix import (
 )
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
+from compat._syntax.error_codes import POSIX_CODES
 from compat._syntax.error_kinds import error_kind_of
-from compat._syntax.posix import CODE_NAMES, ERRORS, PosixExtendedParser, PosixParser
+from compat._syntax.posix import PosixExtendedParser, PosixParser
 
 __all__ = [
     "REG_BADBR", "REG_BADPAT", "REG_BADRPT", "REG_BASIC", "REG_EBRACE", "REG_EBRACK",
@@ -59,24 +60,23 @@ def regcomp(preg: regex_t, pattern: String, cflags: int = 0) -> int:
     try:
         preg._hold(patterns.compile(source, posix.options_for(cflags)), bool(cflags & REG_NOSUB))
     except RegexpError as error:
-        return [*ERRORS].index(CODE_NAMES[error_kind_of(error)])
+        return POSIX_CODES.number_of[error_kind_of(error)]
     return 0
 
 
-def _refuse(eflags: int, start: int, end: int) -> int:
+def _check_search(eflags: int, start: int, end: int) -> int:
     return REG_INVARG if end < start else 0
 
 
-regexec = posix.regexec_for(regex_t, _refuse, looks_behind=False)
+regexec = posix.regexec_for(regex_t, _check_search, looks_behind=False)
 
 
 def regerror(errcode: int, preg: regex_t | None = None) -> str:
     """Return the message for a code from regcomp or regexec."""
-    messages = dict(enumerate(ERRORS.values()))
-    return messages.get(index(errcode), "*** unknown regexp error code ***")
+    return POSIX_CODES.by_number.get(index(errcode), "*** unknown regexp error code ***")
 
 
 def regfree(preg: regex_t) -> None:
-    """Make `preg` hold no pattern. Python frees the memory with or without this."""
+    """Remove the pattern from `preg`. Python frees the memory with or without this."""
     check(preg, regex_t)
     preg._hold(None, False)

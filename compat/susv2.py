@@ -1,20 +1,38 @@
-"""<re_comp.h> as the Single UNIX Specification, Version 2, defines it."""
+"""<re_comp.h> as the Single UNIX Specification, Version 2, defines it.
+
+The pattern language is in `_syntax/susv2.py`, and the null pattern in `_clib/re_comp.py`.
+"""
 
 from compat._base.errors import MatchLimitError
+from compat._base.strings import String
+from compat._clib.backend import shortcut
 from compat._clib.patterns import cache_of
-from compat._clib.re_comp import BaseMatcher, Rules, functions
+from compat._clib.re_comp import BaseMatcher, Rules
 from compat._clib.state import alterations_in
-from compat._syntax.basic import Susv2Parser
+from compat._syntax.susv2 import Susv2Parser
 
 __all__ = ["MatchLimitError", "Matcher", "re_comp", "re_exec"]
 _STATE = ("_default",)
 
 
 class Matcher(BaseMatcher):
-    """re_comp and re_exec with a current pattern of their own."""
+    """Offers re_comp and re_exec with a current pattern of its own."""
 
     _rules = Rules(cache_of(Susv2Parser, alterations_in(globals())))
 
 
 _default = Matcher()
-re_comp, re_exec = functions(_default)
+
+
+@shortcut("re_comp", _default)
+def re_comp(string: String | None) -> str | None:
+    """Make `string` the current pattern. Return None, or the error message."""
+    return _default.re_comp(string)
+
+
+@shortcut("re_exec", _default)
+def re_exec(string: String | None) -> int:
+    """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
+    if string is not None and (compiled := _default._compiled):
+        return 1 if compiled.searcher.matches(string) else 0
+    return _default.re_exec(string)

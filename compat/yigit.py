@@ -10,7 +10,7 @@ from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import objects, shortcut
 from compat._clib.overloads import overload
 from compat._clib.patterns import cache_of
-from compat._clib.re_comp import Rules, ShowsPattern
+from compat._clib.re_comp import MatcherMixin, Rules
 from compat._clib.state import alterations_in
 from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
 from compat._syntax import tree
@@ -36,8 +36,11 @@ _TEMPLATES = Templates(
 )
 
 
-class Matcher(ShowsPattern, objects.TaggedPattern):
-    """The functions and variables of this module, with a state of their own."""
+class Matcher(MatcherMixin, objects.TaggedPattern):
+    """Offers the functions and variables of this module, with a state of its own."""
+
+    _rules = _RULES
+    _OWN_FIELDS = ("bopat", "eopat", "_options")
 
     def __init__(self) -> None:
         self.bopat: list[int | MaybeNone] = [None] * MAXTAG
@@ -54,9 +57,9 @@ class Matcher(ShowsPattern, objects.TaggedPattern):
     def re_subs(self, src: String | None, dst: bytearray | None = None) -> str | bytes | None:
         r"""Return `src` with & and \0 to \9 filled in from the latest match, or None."""
         check_destination(dst, "dst")
-        if src is None or not (template := _TEMPLATES.get(src)).parts:
+        if src is None or not strings.up_to_nul(src, "template"):
             return None
-        result = self._expand(template)
+        result = _TEMPLATES.expand(src, self._expand)
         if result is not None:
             deliver(result, dst)
         return result
@@ -70,7 +73,8 @@ class Matcher(ShowsPattern, objects.TaggedPattern):
         if current := self._compiled:
             self._compiled = _RULES.patterns.compile(current.pattern, options)
 
-    def _keep(self) -> Callable[[], None]:
+    def _snapshot(self) -> Callable[[], None]:
+        """Return a function that restores the current state."""
         compiled, options, found = self._compiled, self._options[0], self._found()
 
         def restore() -> None:
@@ -104,8 +108,8 @@ def re_subs(src: Buffer, dst: bytearray | None = None) -> bytes | MaybeNone: ...
 def re_subs(src: String | None, dst: bytearray | None = None) -> str | bytes | None:
     r"""Return `src` with & and \0 to \9 filled in from the latest match.
 
-    It is None if there is no match, or if `src` is empty. Any other result also replaces the
-    contents of `dst`, if one is given.
+    The result is None if there is no match, or if `src` is empty. Any other result also replaces
+    the contents of `dst`, if one is given.
     """
     return _default.re_subs(src, dst)
 

@@ -73,13 +73,13 @@ def spell(data):
 def observe(backend, limits, parser, program, subject, start):
     searcher = support.searcher(backend, program, limits)
     seen = [searcher.matches(subject)]
-    if parser.LONGEST:
+    if parser.RULES.longest:
         searcher.split(subject, fields := [])
         seen += fields, searcher.replace(subject, Template(("<", 0, ">"), None), True)
     prog = support.prog_on(backend, searcher, 100)
     for offset, continued in (0, False), (0, False), (start, False), (start, True):
         seen += prog._execute(subject, offset, continued), prog.startp[0]
-        if parser.REPORTS_SPAN:  # The others show no more than where it starts.
+        if parser.RULES.reports_span:  # The others show no more than where it starts.
             seen += prog.startp, prog.endp, prog._expand(Template((1, "-", 0), None))
     # A counted range, in which a NUL is a character, of one string and of two.
     end, seam = max(start, len(subject) - 1), len(subject) // 2
@@ -87,7 +87,7 @@ def observe(backend, limits, parser, program, subject, start):
     counted = [searcher.search(subject, 0, EDGE, EDGE, len(subject))]
     counted.append(searcher.search(subject, *scope))
     assert searcher.search(subject, *scope, seam, subject[seam:]) == counted[-1]
-    shown = None if parser.REPORTS_SPAN else 1
+    shown = None if parser.RULES.reports_span else 1
     return seen + [slots and slots[:shown] for slots in counted]
 
 

@@ -1,5 +1,6 @@
-"""compat.altered. tests/compare/test_learning.py holds it to a library that was altered in C."""
+"""compat.altered. tests/compare/test_learning.py also tests it against a library that was altered in C."""
 
+import inspect
 import pickle
 import re
 
@@ -7,7 +8,8 @@ import pytest
 
 import compat
 from compat import RegexpError, altered, awklib, bsd43, glibc, posix, sysv, v8, yigit
-from support import run_python, spans_of
+from compat._syntax.alterations import KEYWORDS
+from support import ROOT, run_python, spans_of
 
 GROUPS_AS_IN_ED = {r"\(": "(", r"\)": ")", "(": r"\(", ")": r"\)"}
 DIGITS = {r"\d": "[0-9]"}
@@ -27,6 +29,17 @@ def span(lib, pattern, subject):
         ({"spellings": {"{": "{", "}": "}"}}, "a{2}", "aaa", None, [0, 2]),
         ({"spellings": {r"\1": r"\1"}}, r"(.)\1", "abb", None, [1, 3]),
         ({"spellings": {r"\<": r"\<"}}, r"\<a", "ba a", None, [3, 4]),
+        ({"set_escapes": {r"\w": r"\w", r"\d": "[0-9]"}}, r"[\d-]+", "d1-2", [0, 1], [1, 4]),
+        ({"set_escapes": {r"\W": r"\W"}}, r"[^\W_]+", "_ ab", [1, 4], [2, 4]),
+        ({"set_escapes": {r"\0": "octal"}}, r"[\060-\071]+", "a:19", [1, 4], [2, 4]),
+        ({"set_escapes": {r"\x": "hex"}}, r"[\x41]", "xA", [0, 1], [1, 2]),
+        ({"spellings": {r"\x": "hex"}}, r"\x411", "x411A1", [0, 4], [4, 6]),
+        ({"spellings": {r"\1": "octal"}}, r"\1011", "1011A1", [0, 4], [4, 6]),
+        ({"spellings": {r"\1": "octal or reference"}}, r"(a)\1\101", "aaA", None, [0, 3]),
+        ({"spellings": {"%": "{", "!": "}"}}, "a%2!", "aaa", None, [0, 2]),
+        ({"matches_at_end": False}, "a*", "", [0, 0], None),
+        ({"anchors_in_branches": True}, "a^b|^c", "a^b", None, [0, 3]),
+        ({"anchors_in_branches": False}, "a$|b", "a$", None, [0, 2]),
         ({"edges": {r"\b": "^$ w$"}}, r"\b", "a b", [2, 3], [3, 3]),
         ({"spellings": {r"\w": r"\w"}, "word_chars": "[a-z]"}, r"\w+", "_w_", [1, 2], [1, 2]),
         ({"backslash_quotes_in_sets": True}, r"[\]]", "]", None, [0, 1]),
@@ -112,7 +125,7 @@ def test_alterations_add_up_and_a_private_copy_keeps_them():
 @pytest.mark.parametrize(
     ("module", "keywords", "kind", "words"),
     [
-        (v8, {"spellings": {"ab": "a"}}, ValueError, "`ab` is no spelling"),
+        (v8, {"spellings": {"ab": "a"}}, ValueError, "the key `ab` must be one character"),
         (v8, {"spellings": {r"\d": "[0-9"}}, ValueError, r"`\d` cannot mean `[0-9`"),
         (v8, {"spellings": {r"\d": "ab"}}, ValueError, r"`\d` cannot mean `ab`"),
         (v8, {"spellings": {r"\d": 1}}, TypeError, r"`\d`"),
@@ -120,7 +133,7 @@ def test_alterations_add_up_and_a_private_copy_keeps_them():
         (posix, {"spellings": {")": r"\)"}}, ValueError, "no spelling closes one"),
         (v8, {"spellings": {r"\b": "b"}, "edges": {r"\b": "w-"}}, ValueError, r"`\b` is in both"),
         (v8, {"spellings": {".": r"\."}, "dot_matches_newline": True}, ValueError, "contradicts"),
-        (v8, {"edges": {r"\b": "wx"}}, ValueError, "`wx` is no place"),
+        (v8, {"edges": {r"\b": "wx"}}, ValueError, "unknown position `wx`"),
         (v8, {"set_escapes": {"t": "\t"}}, ValueError, "`t` needs a backslash"),
         (v8, {"template_escapes": {r"\n": "ab"}}, ValueError, "must mean one character"),
         (v8, {"word_chars": "a"}, ValueError, "must be a set"),
@@ -160,3 +173,59 @@ def test_pickles_carry_the_alterations_to_another_process():
 def test_translate_takes_an_altered_module():
     translated = compat.translate(r"\(\d\)+(", altered(v8, spellings=GROUPS_AS_IN_ED | DIGITS))
     assert re.search(translated, "d12(").span() == (1, 4)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "pattern", "subject", "found"),
+    [
+        ({"spellings": {"%": "^"}}, "%$", "", 1),
+        ({"spellings": {"^": r"\^"}}, "^*", "", 0),
+        ({"matches_at_end": True}, ".*", "", 1),
+        ({"matches_at_end": True}, "$", "abc", 1),
+        ({"repeats_groups": True}, r"^\(ab\)*$", "abab", 1),
+    ],
+)
+def test_yigits_rules_follow_the_operator_and_not_its_spelling(keywords, pattern, subject, found):
+    lib = altered(yigit, **keywords)
+    assert (lib.re_comp(pattern), lib.re_exec(subject)) == (None, found)
+
+
+def test_other_rules_follow_the_operator_and_not_its_spelling():
+    assert altered(yigit, spellings={"<": r"\<", ">": r"\>"}).re_comp("<>").startswith("Null")
+    lib = altered(sysv, spellings={"%": "^", "^": r"\^"})
+    assert [lib.compile(pattern).circf for pattern in ("%a", "^a")] == [1, 0]
+    lib = altered(bsd43, spellings={"%": "*"})
+    assert (lib.re_comp("^%%$"), lib.re_exec("%%"), lib.re_exec("%")) == (None, 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "spans"),
+    [("x(ab)*", [[0, 5], [1, 5]]), ("x(c)*", [[0, 1]]), ("((a)|b)+", [[1, 5], [1, 5], [3, 4]])],
+)
+def test_a_group_can_span_its_repetitions(pattern, spans):
+    lib = altered(v8, groups_span_repeats=True)
+    prog = lib.regcomp(pattern)
+    assert (lib.regexec(prog, "xabab"), spans_of(prog), bool(prog.program)) == (1, spans, True)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "template", "result"),
+    [
+        ({"template_changes_case": True}, r"\u\1 \U\1\e \l\2 \L\2!\Ex", "Ab\xe9 AB\xe9 cD cd!x"),
+        ({"template_changes_case": True}, r"\u\3x\Uy\uab", "XYAb"),
+        ({"template_quote_mark": "$", "template_quotes": "$&"}, r"$&$$\&", r"&$\ab" + "\xe9CD"),
+        ({"template_quotes_all": True}, "\\a\\/\\", "a/\\"),
+    ],
+)
+def test_templates_can_change_case_and_quote_otherwise(cast, keywords, template, result):
+    lib = altered(v8, **keywords)
+    prog = lib.regcomp(cast("([^C]+)(CD)(x)?"))
+    lib.regexec(prog, cast("ab\xe9CD"))
+    assert [lib.regsub(prog, cast(template)) for _ in range(2)] == [cast(result)] * 2
+
+
+def test_every_keyword_is_in_the_table_and_in_the_docs():
+    parameters = inspect.signature(altered).parameters.keys() - {"module"}
+    text = (ROOT / "docs" / "altered.md").read_text("utf-8")
+    assert parameters == KEYWORDS.keys()
+    assert [name for name in KEYWORDS if f"`{name}`" not in text] == []

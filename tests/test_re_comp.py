@@ -83,12 +83,19 @@ def test_the_package_shares_the_state_of_susv2():
     assert susv2.re_exec("shared") == 1
 
 
-def test_more_patterns_than_the_cache_holds(matcher):
+def test_more_patterns_than_the_cache_can_store(matcher, monkeypatch):
+    cache = matcher._rules.patterns._cache
+    monkeypatch.setattr(cache, "_most_bytes", 100_000)
+    patterns = [f"^{number}x*$" for number in range(600)]
     for number in [*range(600), *range(600)]:
-        matcher.re_comp(f"^{number}$")
+        matcher.re_comp(patterns[number])
         assert (matcher.re_exec(str(number)), matcher.re_exec(str(number + 1))) == (1, 0)
+    assert 0 < sum(pattern in cache.tables[0] for pattern in patterns) < 100
 
 
-def test_a_matcher_is_not_for_storing(matcher):
-    with pytest.raises(TypeError, match="keep its pattern"):
-        pickle.dumps(matcher)
+def test_a_matcher_pickles_with_its_pattern(matcher):
+    assert pickle.loads(pickle.dumps(matcher)).re_exec("b") == -1
+    matcher.re_comp("^ab*$")
+    restored = pickle.loads(pickle.dumps(matcher))
+    matcher.re_comp("c")
+    assert (type(restored), restored.re_exec("abb"), restored.re_exec("c")) == (type(matcher), 1, 0)

@@ -19,6 +19,7 @@ AWKLIB_FORMAT_1 = b"ccompat.awklib\n_unpickle\n(I1\nVa|ab\ntR."
 
 SUBSTITUTED_FORMAT_1 = b"ccompat.awklib\n_Substituted\n(V-c\nI1\ntR."
 V8_FORMAT_2 = b"ccompat._regexp\n_unpickle\n(I2\nVv8\nVa+\n((I1\nI3\nttVA+\nI01\nI1\nI01\ntR."
+V8_FORMAT_3 = b"ccompat._regexp\n_unpickle\n(I3\nVv8\n(Va\n(dVicase\nI01\ns(dt(tNtR."
 SYSV_FORMAT_1 = b"ccompat.sysv\n_unpickle\n(I1\nV^a*/\nV/\nI4\ntR."
 LIBGEN_FORMAT_1 = (
     b"ccompat.libgen\n_unpickle\n(I1\nV(b+)$0c\n((I1\nI4\nt(I1\nI3\nt" + b"(NNt" * 9 + b"tVbbc\ntR."
@@ -113,3 +114,30 @@ def test_round_trips_with_options_and_of_system_v(cast):
     prog, compiled, expbuf = pickle.loads(stored)
     assert (compat.regexec(prog, cast("A")), prog.endp) == (1, (1, None, None))
     assert (compiled.group(3), expbuf.end, sysv.step(cast("ba"), expbuf)) == (cast("b"), 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("stored", "before", "after"),
+    [
+        (V8_FORMAT_1, b"V(b+)c\n", b"I7\n"),
+        (V8_FORMAT_1, b"(I1\nI4\nt", b"(I-5\nI4\nt"),
+        (V8_FORMAT_1, b"(NNt", b"N"),
+        (V8_FORMAT_1, b"Vbbc\n", b"I3\n"),
+        (V8_FORMAT_3, b"Vicase", b"Vother"),
+        (V8_FORMAT_3, b"(dVicase\nI01\ns", b"N"),
+        (LIBGEN_FORMAT_1, b"(I1\nI4\nt", b"(Vx\nI4\nt"),
+        (GLIBC_FORMAT_1, b"V^a|b\n", b"I1\n"),
+    ],
+)
+def test_a_damaged_pickle_gets_a_clear_error(stored, before, after):
+    assert pickle.loads(stored)
+    with pytest.raises(ValueError, match="is damaged"):
+        pickle.loads(stored.replace(before, after))
+
+
+def test_an_error_that_names_its_kind_by_an_enum():
+    stored = (
+        b"ccompat\nRegexpError\n(Vunmatched ()\ntR(dVmsg\nVunmatched ()\nsVpattern\nV(\nsVpos\nI0\n"
+        b"sVcode\nNsV_fault\nccompat._syntax.faults\nFault\n(I10\ntRsb."
+    )
+    assert str(pickle.loads(stored)) == "unmatched () at position 0"

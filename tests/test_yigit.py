@@ -89,6 +89,10 @@ def test_re_modw(matcher, cast, reset):
     assert matcher.re_exec("a-") == 1
 
 
-def test_a_matcher_cannot_be_copied(matcher):
-    with pytest.raises(TypeError):
-        copy.copy(matcher)
+def test_a_copy_of_a_matcher_keeps_its_pattern_and_word_characters():
+    matcher = yigit.Matcher()
+    matcher.re_modw("-")
+    matcher.re_comp(r"\<b")
+    twin = copy.copy(matcher)
+    assert (twin.re_exec("a-b b"), twin.bopat[0], matcher.bopat[0]) == (1, 4, None)
+    assert (twin.re_comp(r"\<c"), twin.re_exec("a-c")) == (None, 0)

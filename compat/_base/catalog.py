@@ -62,8 +62,8 @@ INTERFACES = {
 LIBRARIES = {
     library.name: library
     for library in (
-        Library("susv2", ("re_comp",), ("basic.Susv2Parser",), "the SUSv2 text"),
-        Library("bsd43", ("re_comp",), ("basic.Bsd43Parser",), "4.2BSD, 4.3BSD, SunOS, Solaris"),
+        Library("susv2", ("re_comp",), ("susv2.Susv2Parser",), "the SUSv2 text"),
+        Library("bsd43", ("re_comp",), ("bsd43.Bsd43Parser",), "4.2BSD, 4.3BSD, SunOS, Solaris"),
         Library(
             "glibc",
             ("re_comp", "posix", "gnu"),
@@ -80,8 +80,8 @@ LIBRARIES = {
             has_variables=True,
             can_be_altered=False,
         ),
-        Library("v8", ("regexp",), ("egrep.V8Parser",)),
-        Library("bsd44", ("regexp", "re_comp"), ("egrep.Bsd44Parser",), "NetBSD, 4.4BSD-Lite"),
+        Library("v8", ("regexp",), ("v8.V8Parser",)),
+        Library("bsd44", ("regexp", "re_comp"), ("v8.Bsd44Parser",), "NetBSD, 4.4BSD-Lite"),
         Library(
             "awklib", ("awklib",), ("awk.AwkParser",), has_variables=True, can_be_altered=False
         ),

@@ -1,6 +1,6 @@
-"""The seam between the two backends of this layer, `python` and the C extension.
+"""Select one of the two backends of this layer: `python`, or the C extension.
 
-Each offers the same types, which hold what a library remembers between calls. The extension can
+Each offers the same types, which store what a library remembers between calls. The extension can
 also put a shortcut in front of a function: C that answers the usual calls without a Python frame,
 and hands any other to the function itself. So errors and odd arguments have one definition.
 """
@@ -36,7 +36,7 @@ def shortcut(kind: str, *needs: object) -> Callable[[_Function], _Function]:
 
 
 def named_in(module: str) -> Callable[[_Function], _Function]:
-    """Make a nested function that module's own, to pickle, to `help` and in a TypeError."""
+    """Make a function appear to belong to `module`, for pickle, `help` and error messages."""
 
     def decorate(function: _Function) -> _Function:
         for layer in function, getattr(function, "__wrapped__", function):
@@ -47,7 +47,7 @@ def named_in(module: str) -> Callable[[_Function], _Function]:
 
 
 def _signature(function: Any) -> str:
-    """As a builtin's docstring states it. Importing `inspect` would take longer than all else."""
+    """Return the signature line of a builtin's docstring, without the slow import of `inspect`."""
     function = getattr(function, "__wrapped__", function)
     code, defaults = function.__code__, function.__defaults__ or ()
     words = [*code.co_varnames[: code.co_argcount]]

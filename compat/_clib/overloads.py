@@ -1,6 +1,6 @@
 """An `overload` for the modules that `private_copy` runs again.
 
-That of `typing` remembers each stub for ever, and with it the copy that defined the stub.
+The one in `typing` remembers each stub for ever, and with it the copy that defined the stub.
 """
 
 from typing import TYPE_CHECKING

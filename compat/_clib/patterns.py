@@ -1,4 +1,4 @@
-"""The way from a pattern to its searcher, and the cache that makes it short."""
+"""Compile a pattern into a searcher, and cache the result."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Compiled(NamedTuple):
     searcher: backend.Searcher
     nsubexp: int
     variants: list[backend.Searcher | None]  # for System V, by where `locs` is
-    keys: list[object]  # under which the cache holds it
+    keys: list[object]  # under which the cache stores it
     pattern: str | bytes
     cache: PatternCache
     options: Options
@@ -38,7 +38,7 @@ class Compiled(NamedTuple):
     divider: ReferenceDivider | None  # finds the groups, or is None if the searcher's are right
 
     def new_parser(self) -> Parser:
-        """A parser that is ready to read the pattern again."""
+        """Return a parser that is ready to read the pattern again."""
         return self.cache.parser(self.pattern, self.options)
 
 
@@ -48,7 +48,7 @@ class PatternCache:
     def __init__(self, parser: type[Parser]) -> None:
         self.parser = parser
         self._cache = Cache(_CACHE_BYTES)
-        # The key is the pattern, or a tuple that opens with it and holds any options.
+        # The key is the pattern, or a tuple that starts with it and contains any options.
         self.tables = self._cache.tables
 
     def compile(self, pattern: str | bytes, options: Options = PLAIN) -> Compiled:
@@ -57,20 +57,20 @@ class PatternCache:
         key = pattern if options is PLAIN or options == PLAIN else (pattern, options)
         compiled: Compiled | None = self.tables[is_bytes].get(key)
         if compiled is None:
-            reader = self.parser(pattern, options)
-            program, divider = build(reader)
-            searcher = _searcher_for(program, reader)
+            parser = self.parser(pattern, options)
+            program, divider = build(parser)
+            searcher = _searcher_for(program, parser)
             keys: list[object] = [key]
             compiled = Compiled(
                 searcher=searcher,
-                nsubexp=reader.NSUBEXP,
+                nsubexp=parser.NSUBEXP,
                 variants=[searcher, None, None],
                 keys=keys,
                 pattern=pattern,
                 cache=self,
                 options=options,
-                groups=reader.groups,
-                end=reader.pos,
+                groups=parser.groups,
+                end=parser.pos,
                 divider=divider,
             )
             # A divider keeps the tree, and makes searchers for its parts.
@@ -80,10 +80,10 @@ class PatternCache:
 
 
 def cache_of(parser: type[Parser], alterations: Alterations = UNALTERED) -> PatternCache:
-    """Every module that reads this dialect shares one."""
+    """Return the cache that all modules with this dialect share."""
     if alterations == UNALTERED:
         return _stock_cache(parser)
-    from compat._syntax.altering import altered_parser  # `import compat` has no need of it.
+    from compat._syntax.altering import altered_parser  # `import compat` does not need it.
 
     parser, caches = altered_parser(parser, alterations), _altered_caches()
     return caches.get(parser) or caches.setdefault(parser, PatternCache(parser))
@@ -94,32 +94,32 @@ _stock_cache = cache(PatternCache)
 
 @cache
 def _altered_caches() -> MutableMapping[type[Parser], PatternCache]:
-    """Each lasts for as long as a module or a pattern keeps it."""
+    """Return the caches of altered dialects. Each lives as long as a module or pattern uses it."""
     from weakref import WeakValueDictionary
 
     return WeakValueDictionary()
 
 
 def variant_of(compiled: Compiled, change: Callable[[Node], Node]) -> backend.Searcher:
-    """A searcher for the same pattern, with a change to its tree."""
-    reader = compiled.new_parser()
-    return _searcher_for(build(reader, change)[0], reader)
+    """Return a searcher for the same pattern, with a change to its tree."""
+    parser = compiled.new_parser()
+    return _searcher_for(build(parser, change)[0], parser)
 
 
 def build(
-    reader: Parser, change: Callable[[Node], Node] | None = None
+    parser: Parser, change: Callable[[Node], Node] | None = None
 ) -> tuple[Program, ReferenceDivider | None]:
-    """The program, and any divider of its matches."""
+    """Return the program, and the helper that finds its groups if it needs one."""
     try:
-        root = reader.parse()
-        return plan(change(root) if change else root, reader.matching())
+        root = parser.parse()
+        return plan(change(root) if change else root, parser.matching())
     except RegexpError as error:
-        refusal = error
+        rejection = error
     except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
-        refusal = reader.error(ErrorKind.TOO_DEEP, 0)
-    raise refusal.with_traceback(None)  # The parser's frames would tell its user nothing.
+        rejection = parser.error(ErrorKind.TOO_DEEP, 0)
+    raise rejection.with_traceback(None)  # The parser's frames would tell its user nothing.
 
 
-def _searcher_for(program: Program, reader: Parser) -> backend.Searcher:
-    suits_both_kinds = reader.source[: reader.pos].isascii()
-    return backend.Searcher(program, None if suits_both_kinds else type(reader.source), SETTINGS)
+def _searcher_for(program: Program, parser: Parser) -> backend.Searcher:
+    suits_both_kinds = parser.source[: parser.pos].isascii()
+    return backend.Searcher(program, None if suits_both_kinds else type(parser.source), SETTINGS)

@@ -4,40 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, NamedTuple, NoReturn, Protocol
+from importlib import import_module
+from typing import Any, ClassVar, NamedTuple
 
 from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import MaybeNone, String
-from compat._clib.backend import named_in, objects, shortcut
+from compat._clib import stored
+from compat._clib.backend import objects
 from compat._clib.patterns import Compiled, PatternCache
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import NO_PREVIOUS
 
+_PICKLE_FORMAT = 1
+
 
 class Rules(NamedTuple):
-    """How one library's re_comp takes its argument."""
+    """How one library's re_comp treats its argument."""
 
     patterns: PatternCache
     empty_keeps_pattern: bool = True
-    nothing_to_keep: str | None = NO_PREVIOUS
+    no_pattern_message: str | None = NO_PREVIOUS  # for the null pattern, if there is none to keep
 
     def compile(
         self, string: String | None, current: Compiled | None, options: Options | None
     ) -> tuple[Compiled | None, str | None]:
+        """Return the pattern that is current after re_comp(string), and any error message."""
         pattern = None if string is None else strings.up_to_nul(string, "pattern")
         if pattern is None or (not pattern and self.empty_keeps_pattern):
-            return current, None if current else self.nothing_to_keep
+            return current, None if current else self.no_pattern_message
         try:
             return self.patterns.compile(pattern, options or PLAIN), None
         except RegexpError as error:
             return None, error.msg
 
 
-class ShowsPattern:
-    """What every Matcher has, whichever type holds its state."""
+class MatcherMixin:
+    """The methods that every Matcher has, whichever class stores its state."""
 
     _compiled: Compiled | None
+    _options: list[Options | None]
+    _rules: ClassVar[Rules]
+    _COPY_NAME: ClassVar[str | None] = None  # `copies` sets it for the class of a private copy.
+    _OWN_FIELDS: ClassVar[tuple[str, ...]] = ()  # what __init__ sets, and a pickle leaves out
 
     @property
     def pattern(self) -> str | MaybeNone:
@@ -45,54 +54,46 @@ class ShowsPattern:
         return self._compiled and self._compiled.pattern
 
     def __repr__(self) -> str:
-        holding = repr(self.pattern) if self._compiled else "without a pattern"
-        return f"<{type(self).__module__}.{type(self).__name__} {holding}>"
+        contents = repr(self.pattern) if self._compiled else "without a pattern"
+        return f"<{type(self).__module__}.{type(self).__name__} {contents}>"
 
-    def __reduce__(self) -> NoReturn:
-        # The Python backend would otherwise store its private state, which no release could keep.
-        raise TypeError("cannot copy or pickle a Matcher; keep its pattern, and call re_comp again")
+    def __reduce__(self) -> tuple[object, ...]:
+        kind = type(self)
+        compiled, own_options = self._compiled, "_options" in self._OWN_FIELDS and self._options[0]
+        fields = (
+            vars(kind).get("_COPY_NAME") or kind,
+            compiled and (compiled.pattern, compiled.options.keywords()),
+            own_options.keywords() if own_options else {},
+        )
+        # A subclass keeps its own attributes.
+        ours = ("_caches", "_compile", "_compiled", "_cell", "_lists", "_last", *self._OWN_FIELDS)
+        attributes = {name: value for name, value in vars(self).items() if name not in ours}
+        return _unpickle, (_PICKLE_FORMAT, *fields), attributes or None
 
-    def _keep(self) -> Callable[[], None]:
+    def _snapshot(self) -> Callable[[], None]:
+        """Return a function that restores the current state."""
         return partial(setattr, self, "_compiled", self._compiled)
 
 
-class BaseMatcher(ShowsPattern, objects.CurrentPattern):
-    _rules: ClassVar[Rules]
+class BaseMatcher(MatcherMixin, objects.CurrentPattern):
     _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
 
     def __init__(self) -> None:
         super().__init__(self._rules.patterns.tables, self._rules.compile, self._options)
 
 
-class ReComp(Protocol):
-    def __call__(self, string: String | None) -> str | None: ...
-
-
-class ReExec(Protocol):
-    def __call__(self, string: String | None) -> int: ...
-
-
-def functions(matcher: BaseMatcher) -> tuple[ReComp, ReExec]:
-    """re_comp and re_exec on one current pattern, as functions of the matcher's module."""
-    texts, _ = matcher._rules.patterns.tables
-    options = matcher._options
-
-    @shortcut("re_comp", matcher)
-    @named_in(matcher.__module__)
-    def re_comp(string: String | None) -> str | None:
-        """Make `string` the current pattern. Return None, or the error message."""
-        # On the Python backend, this and the test in re_exec save most calls a frame.
-        if type(string) is str and string and not options[0] and (compiled := texts.get(string)):
-            matcher._compiled = compiled
-            return None
-        return matcher.re_comp(string)
-
-    @shortcut("re_exec", matcher)
-    @named_in(matcher.__module__)
-    def re_exec(string: String | None) -> int:
-        """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
-        if string is not None and (compiled := matcher._compiled):
-            return 1 if compiled.searcher.matches(string) else 0
-        return matcher.re_exec(string)
-
-    return re_comp, re_exec
+@stored.unpickler("compat._clib.re_comp", "Matcher")
+def _unpickle(version: int, fields: tuple[Any, ...]) -> MatcherMixin | None:
+    if version != _PICKLE_FORMAT:
+        return None
+    owner, current, own_options = fields
+    kind = import_module(owner).Matcher if isinstance(owner, str) else owner
+    matcher: MatcherMixin = kind.__new__(kind)
+    # A subclass's own __init__ may need arguments, so call the library's.
+    library_class = next(base for base in kind.__mro__ if "_rules" in vars(base))
+    library_class.__init__(matcher)
+    if own_options:
+        matcher._options[0] = Options(**own_options)
+    if current:
+        matcher._compiled = stored.compile_in(matcher._rules.patterns, *current)
+    return matcher

@@ -6,21 +6,18 @@ import sys
 from collections.abc import Callable
 from functools import partial, wraps
 from operator import index
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar, cast
+from typing import Any, NoReturn, TypeAlias, TypeVar, cast
 
 from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import String
-from compat._clib.backend import named_in, shortcut
+from compat._clib.backend import named_in
 from compat._clib.patterns import PatternCache, cache_of
 from compat._clib.regexp import Regexp, not_a_prog
 from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
 from compat._syntax.alterations import Alterations
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Parser
-
-if TYPE_CHECKING:
-    from compat._clib import signatures
 
 Handler: TypeAlias = Callable[[str], object]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -33,19 +30,19 @@ _NOT_POSIX = (
 
 
 def raise_regerror(msg: str) -> NoReturn:
-    """The default handler."""
+    """Raise RegexpError. This is the default handler."""
     raise RegexpError(msg)
 
 
 @named_in("compat.v8")
 def exit_regerror(msg: str) -> NoReturn:
-    """The C library's own regerror, for `set_regerror`: report the message and exit with 1."""
+    """Print the message and exit with 1, as the C library did. Pass this to `set_regerror`."""
     sys.stderr.write(f"regexp(3): {msg}")
     sys.exit(1)
 
 
-def _pointing_to_posix(regcomp: _Function) -> _Function:
-    """The same function, with a better error for a call that has POSIX's arguments."""
+def explains_posix_arguments(regcomp: _Function) -> _Function:
+    """Decorate regcomp so that a call with POSIX's arguments gets a helpful TypeError."""
 
     @wraps(regcomp)
     def checked(*args: Any, **options: Any) -> Any:
@@ -57,15 +54,63 @@ def _pointing_to_posix(regcomp: _Function) -> _Function:
 
 
 class RegexpLibrary:
-    """One regexp(3) library, whose only state is its error handler. It makes its functions."""
+    """The work behind one module's regcomp and regsub. Its only state is the error handler."""
 
-    def __init__(self, parser: type[Parser], alterations: Alterations, module: str) -> None:
+    def __init__(self, parser: type[Parser], alterations: Alterations) -> None:
         self._parser, self._alterations = parser, alterations
         self.patterns = cache_of(parser, alterations)
         self._by_nsubexp = {self.patterns.parser.NSUBEXP: self.patterns}
-        self._templates = Templates(TemplateSyntax("&\\").altered(alterations).parts, "template")
-        self._named = named_in(module)
-        self._handler: Handler = raise_regerror
+        self.templates = Templates(TemplateSyntax("&\\").altered(alterations).parts, "template")
+        self.handler: Handler = raise_regerror
+
+    def compile(
+        self, exp: String | None, icase: bool, nsubexp: int, star_only: bool
+    ) -> Regexp | None:
+        """Return the compiled pattern, or None if the handler returns from an error."""
+        patterns = self._patterns_for(index(nsubexp))
+        options = PLAIN
+        if icase or star_only:
+            options = Options(icase=bool(icase), star_only=bool(star_only))
+        message = "NULL argument"
+        try:
+            if exp is not None:
+                return Regexp(patterns.compile(strings.up_to_nul(exp, "pattern"), options))
+        except RegexpError as error:
+            if self.handler is raise_regerror:
+                raise  # Unlike the handler's error, this one has the pattern and the position.
+            message = error.msg
+        self.handler(message)
+        return None
+
+    def report_bad_search(self, prog: object, string: object) -> int:
+        """Report a null or mistyped argument of regexec. Return 0 if the handler returns."""
+        if prog is not None and string is not None:
+            raise not_a_prog(prog)
+        self.handler("NULL parameter")
+        return 0
+
+    def substitute(
+        self, prog: Regexp | None, source: String | None, dest: bytearray | None
+    ) -> str | bytes | None:
+        """Fill in the template `source`, or return None if the handler returns from an error."""
+        if prog is None or source is None:
+            self.handler("NULL parm to regsub")
+            return None
+        if not isinstance(prog, Regexp):
+            raise not_a_prog(prog)
+        check_destination(dest, "dest")
+        result = self.templates.expand(source, prog._expand)
+        if result is None:
+            result = self.templates.expand_without_match(source)
+        deliver(result, dest)
+        return result
+
+    def set_handler(self, handler: Handler | None) -> Handler:
+        """Install a handler, or the default one for None. Return the previous one."""
+        if handler is not None and not callable(handler):
+            raise TypeError(f"the handler must be callable or None, not {type(handler).__name__}")
+        previous, self.handler = self.handler, raise_regerror if handler is None else handler
+        return previous
 
     def _patterns_for(self, nsubexp: int) -> PatternCache:
         if nsubexp not in self._by_nsubexp:
@@ -73,101 +118,6 @@ class RegexpLibrary:
             self._by_nsubexp[nsubexp] = cache_of(self._parser, alterations)
         return self._by_nsubexp[nsubexp]
 
-    def _keep(self) -> Callable[[], None]:
-        return partial(setattr, self, "_handler", self._handler)
-
-    def regcomp(self) -> signatures.Regcomp:
-        def regcomp(
-            exp: String | None,
-            *,
-            icase: bool = False,
-            nsubexp: int = self.patterns.parser.NSUBEXP,
-            star_only: bool = False,
-        ) -> Any:
-            """Compile a pattern. By default a bad one raises RegexpError.
-
-            After `set_regerror`, it goes to that handler instead, and gives None if that returns.
-            `icase` ignores the case of ASCII letters, `nsubexp` is the length of startp and endp,
-            and `star_only` makes + and ? ordinary.
-            """
-            patterns = self._patterns_for(index(nsubexp))
-            options = PLAIN
-            if icase or star_only:
-                options = Options(icase=bool(icase), star_only=bool(star_only))
-            message = "NULL argument"
-            try:
-                if exp is not None:
-                    return Regexp(patterns.compile(strings.up_to_nul(exp, "pattern"), options))
-            except RegexpError as error:
-                if self._handler is raise_regerror:
-                    raise  # This one knows the pattern and the place.
-                message = error.msg
-            self._handler(message)
-            return None
-
-        in_python = self._named(_pointing_to_posix(regcomp))
-        return shortcut("compile", Regexp, self.patterns.tables)(in_python)
-
-    def regexec(self) -> signatures.Regexec:
-        @shortcut("regexec", Regexp)
-        @self._named
-        def regexec(
-            prog: Regexp | None, string: String | None, start: int = 0, *, notbol: bool = False
-        ) -> int:
-            """Search `string` from offset `start`. Return 1 for a match, or 0.
-
-            ^ matches at `start`, unless `notbol` says that the line began earlier.
-            """
-            if isinstance(prog, Regexp) and string is not None:
-                return prog._execute(string, start, notbol)
-            if prog is not None and string is not None:
-                raise not_a_prog(prog)
-            self._handler("NULL parameter")
-            return 0
-
-        return regexec
-
-    def regsub(self) -> signatures.Regsub:
-        @shortcut("regsub", Regexp, self._templates.tables)
-        @self._named
-        def regsub(
-            prog: Regexp | None, source: String | None, dest: bytearray | None = None
-        ) -> Any:
-            r"""Return `source` with & and \0 to \9 filled in from the latest match of `prog`.
-
-            The result also replaces the contents of `dest`, if one is given.
-            """
-            if prog is None or source is None:
-                self._handler("NULL parm to regsub")
-                return None
-            if not isinstance(prog, Regexp):
-                raise not_a_prog(prog)
-            check_destination(dest, "dest")
-            template = self._templates.get(source)
-            result = prog._expand(template)
-            if result is None:  # Without a match, every group is empty.
-                text = "".join(part for part in template.parts if isinstance(part, str))
-                result = strings.as_kind(text, strings.kind_of(source))
-            deliver(result, dest)
-            return result
-
-        return regsub
-
-    def error_functions(self) -> tuple[signatures.Regerror, signatures.SetRegerror]:
-        @self._named
-        def regerror(msg: str) -> None:
-            """Report an error to the current handler. The default one raises RegexpError."""
-            self._handler(msg)
-
-        @self._named
-        def set_regerror(handler: Handler | None) -> Handler:
-            """Send errors to `handler(msg)`, or for None to the default. Return the one before."""
-            if handler is None or handler is regerror:
-                handler = raise_regerror
-            if not callable(handler):
-                kind = type(handler).__name__
-                raise TypeError(f"the handler must be callable or None, not {kind}")
-            previous, self._handler = self._handler, handler
-            return previous
-
-        return regerror, set_regerror
+    def _snapshot(self) -> Callable[[], None]:
+        """Return a function that restores the current handler."""
+        return partial(setattr, self, "handler", self.handler)

@@ -10,9 +10,9 @@ from compat._base.strings import AnyString, MaybeNone
 from compat._clib import stored
 from compat._clib.backend import objects
 from compat._syntax import v8_layout
-from compat._syntax.egrep import Bsd44Parser, V8Parser
 from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import Node
+from compat._syntax.v8 import Bsd44Parser, V8Parser
 
 _PICKLE_FORMAT = 3
 _PARSERS = {parser.NAME: parser for parser in (V8Parser, Bsd44Parser)}

@@ -1,16 +1,9 @@
-"""Copies of a library's module, and a guard for the state that each keeps for the whole process.
-
-A copy is made by running the module's code again. So a module must:
-
-- list the names of its state in `_STATE`;
-- leave its classes of compiled patterns to `_clib`, so that all copies share the types;
-- take its parsers through `cache_of(parser, alterations_in(globals()))`;
-- take `overload` from `_clib.overloads`, since that of `typing` would keep every copy alive.
-"""
+"""private_copy, altered and isolated, which control the state that the libraries keep."""
 
 from __future__ import annotations
 
 import importlib
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -19,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from compat._clib.backend import named_in
 from compat._engine import set_match_limits
-from compat._syntax.alterations import TEMPLATE_KEYWORDS, UNALTERED, Alterations
+from compat._syntax.alterations import KEYWORDS, UNALTERED, Alterations, Needs
 
 if TYPE_CHECKING:
     from compat._base.catalog import Library
@@ -30,13 +23,13 @@ _Module = TypeVar("_Module")
 
 
 def alterations_in(variables: Mapping[str, Any]) -> Alterations:
-    """Those of the module that has these variables."""
+    """Return the alterations of the module that has these global variables."""
     return cast(Alterations, variables.get("_ALTERATIONS", UNALTERED))
 
 
 def libraries_in(module: object) -> list[Library]:
-    """The library that a module is, or for `compat` itself the two whose names it has."""
-    from compat._base.catalog import library_of  # `import compat` has no need of it.
+    """Return the library that a module implements, or both of those of `compat` itself."""
+    from compat._base.catalog import library_of  # `import compat` does not need it.
 
     name = module.__name__ if isinstance(module, ModuleType) else None
     found = [*filter(None, map(library_of, _IN_THE_PACKAGE if name == "compat" else [name]))]
@@ -47,7 +40,7 @@ def libraries_in(module: object) -> list[Library]:
 
 @named_in("compat")
 def private_copy(module: _Module) -> _Module:
-    """Return a library's module again, with a handler, a pattern and variables of its own.
+    """Return a copy of a library's module, with a handler, a pattern and variables of its own.
 
     They start as they do at import. Compiled patterns can pass between the two.
     """
@@ -74,21 +67,28 @@ def altered(
     template_quotes: str | None = None,
     template_escapes: Mapping[str, str] | None = None,
     dialect: str | None = None,
+    anchors_in_branches: bool | None = None,
+    repeats_groups: bool | None = None,
+    matches_at_end: bool | None = None,
+    groups_span_repeats: bool | None = None,
+    template_quote_mark: str | None = None,
+    template_quotes_all: bool | None = None,
+    template_changes_case: bool | None = None,
 ) -> _Module:
     r"""Return a private copy of a library's module that answers as an altered copy of it did.
 
-    `spellings` maps a spelling of the copy's to what it means, as egrep would write that, or to
-    None if it is refused: {r"\d": "[0-9]", r"\(": "(", r"\)": ")"}. What is not named stays as in
+    `spellings` maps a token of the copy's to what it means, as egrep would write that, or to
+    None if it is rejected: {r"\d": "[0-9]", r"\(": "(", r"\)": ")"}. What is not named stays as in
     the module. `regexp-compat compare` works the arguments out from the copy's C.
     """
     keywords = {name: value for name, value in locals().items() if name != "module"}
     libraries = libraries_in(module)
     alterations = alterations_in(vars(module)).updated(keywords)
-    _check_sense(module, libraries, alterations)
+    _check_applicable(module, libraries, alterations)
     return _copy(module, libraries, alterations)
 
 
-def _check_sense(module: Any, libraries: list[Library], alterations: Alterations) -> None:
+def _check_applicable(module: Any, libraries: list[Library], alterations: Alterations) -> None:
     from compat._syntax.altering import altered_parser
     from compat._syntax.languages import ALTERABLE, parsers_of  # It loads every parser.
 
@@ -96,53 +96,47 @@ def _check_sense(module: Any, libraries: list[Library], alterations: Alterations
         raise ValueError(f"{module.__name__} cannot be altered")
     interfaces = {interface for library in libraries for interface in library.interfaces}
     parsers = [parser for library in libraries for parser in parsers_of(library)]
-    objections = {}
+    obstacles = {}
     if "regexp" not in interfaces:
-        objections["nsubexp"] = "has no startp and endp"
+        obstacles[Needs.STARTP] = "has no startp and endp"
     if not (hasattr(module, "regsub") or hasattr(module, "re_subs")):
-        objections |= dict.fromkeys(TEMPLATE_KEYWORDS, "fills in no template")
-    if not any(parser.REPORTS_SPAN for parser in parsers):
-        objections["longest"] = "says only yes or no"
+        obstacles[Needs.TEMPLATES] = "fills in no template"
+    if not any(parser.RULES.reports_span for parser in parsers):
+        obstacles[Needs.SPANS] = "says only yes or no"
     if not interfaces <= {"re_comp", "regexp"}:
-        objections["dialect"] = "has calls that are tied to its own language"
-    for name in alterations.keywords().keys() & objections.keys():
-        raise ValueError(f"{name} makes no sense for {module.__name__}, which {objections[name]}")
-    if alterations.dialect not in (None, *ALTERABLE):
-        raise ValueError(
-            f"dialect must be one of {', '.join(ALTERABLE)}, not {alterations.dialect!r}"
-        )
+        obstacles[Needs.FREE_LANGUAGE] = "has calls that are tied to its own language"
+    keywords = alterations.keywords()
+    for name in keywords:
+        if obstacle := obstacles.get(KEYWORDS[name].needs):
+            raise ValueError(f"{name} makes no sense for {module.__name__}, which {obstacle}")
+    if (dialect := keywords.get("dialect")) not in (None, *ALTERABLE):
+        raise ValueError(f"dialect must be one of {', '.join(ALTERABLE)}, not {dialect!r}")
     for parser in parsers:  # A module makes some of them only when they are first needed.
         altered_parser(parser, alterations)
 
 
 def _copy(module: _Module, libraries: list[Library], alterations: Alterations) -> _Module:
-    copies = [_run_again(library, alterations) for library in libraries]
-    if len(copies) == 1:
-        return cast(_Module, copies[0])
+    from compat._clib import copies  # `import compat` does not need it.
+
+    caller = sys._getframe(2)
+    home = caller.f_globals.get("__name__") if caller.f_locals is caller.f_globals else None
+    made = [copies.make(library.module, alterations, home) for library in libraries]
+    if len(made) == 1:
+        return cast(_Module, made[0])
     package = ModuleType("compat", module.__doc__)
     public = {name: getattr(module, name) for name in vars(module)["__all__"]}
-    for copy in copies:
+    for copy in made:
         public |= {name: getattr(copy, name) for name in copy.__all__}
     vars(package).update(public, __all__=[*public], _ALTERATIONS=alterations)
     return cast(_Module, package)
 
 
-def _run_again(library: Library, alterations: Alterations) -> ModuleType:
-    import importlib.util
-
-    spec = vars(importlib.import_module(library.module))["__spec__"]
-    copy = importlib.util.module_from_spec(spec)
-    vars(copy)["_ALTERATIONS"] = alterations
-    spec.loader.exec_module(copy)
-    return copy
-
-
 @named_in("compat")
 @contextmanager
 def isolated() -> Iterator[None]:
-    """On leaving, put back the state of every library's module, and the match limits.
+    """Restore the state of every library's module, and the match limits, on leaving the block.
 
-    It does not reset that state on entering, and it is no guard against other threads.
+    It does not reset that state on entering, and it does not protect against other threads.
     """
     from compat._base.catalog import LIBRARIES
 
@@ -152,12 +146,12 @@ def isolated() -> Iterator[None]:
             variables = vars(importlib.import_module(library.module))
             for name in variables["_STATE"]:
                 restoring.callback(variables.__setitem__, name, variables[name])
-                restoring.callback(_keep(variables[name]))
+                restoring.callback(_snapshot(variables[name]))
         yield
 
 
-def _keep(value: Any) -> Callable[[], object]:
-    """What puts the value's contents back as they are now."""
+def _snapshot(value: Any) -> Callable[[], object]:
+    """Return a function that restores the current contents of the value."""
     if isinstance(value, list):
         return partial(value.__setitem__, slice(None), value.copy())
-    return value._keep() if hasattr(value, "_keep") else lambda: None
+    return value._snapshot() if hasattr(value, "_snapshot") else lambda: None

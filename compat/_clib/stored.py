@@ -1,4 +1,4 @@
-"""What the pickles of all compiled patterns share. Each holds a format number and a pattern."""
+"""What the pickles of all compiled patterns share. Each stores a format number and a pattern."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 from compat._clib.backend import objects
-from compat._clib.patterns import Compiled, cache_of
+from compat._clib.patterns import Compiled, PatternCache, cache_of
 from compat._engine.program import UNSET
 from compat._syntax.alterations import UNALTERED
 from compat._syntax.options import Options
@@ -20,7 +20,7 @@ _Stored = TypeVar("_Stored")
 
 
 def known_as(module: str, name: str) -> Callable[[_Named], _Named]:
-    """Give a function or a class the name under which pickles hold it, and a module keeps it."""
+    """Give a function or a class the name by which pickles refer to it."""
 
     def decorate(named: _Named) -> _Named:
         named.__module__, named.__name__, named.__qualname__ = module, name, name
@@ -32,12 +32,16 @@ def known_as(module: str, name: str) -> Callable[[_Named], _Named]:
 def unpickler(
     module: str, what: str
 ) -> Callable[[Callable[[int, tuple[Any, ...]], _Stored | None]], Callable[..., _Stored]]:
-    """Make the module's `_unpickle` of a function that gives None for an unknown format."""
+    """Turn a function into a module's `_unpickle`. It must return None for an unknown format."""
 
     def decorate(read: Callable[[int, tuple[Any, ...]], _Stored | None]) -> Callable[..., _Stored]:
         @known_as(module, "_unpickle")
         def unpickle(version: int, *fields: Any) -> _Stored:
-            if (restored := read(version, fields)) is None:
+            try:
+                restored = read(version, fields)
+            except (TypeError, AttributeError, LookupError) as error:
+                raise ValueError(f"the pickled {what} is damaged") from error
+            if restored is None:
                 raise ValueError(
                     f"cannot read a pickled {what} of format {version}; upgrade regexp-compat"
                 )
@@ -54,15 +58,20 @@ def recipe_of(compiled: Compiled) -> Recipe:
 
 
 def compile_again(parser: type[Parser], recipe: Recipe) -> Compiled:
+    """Compile the pattern of a stored recipe."""
     pattern, options, alterations = recipe
+    return compile_in(cache_of(parser, UNALTERED.updated(alterations)), pattern, options)
+
+
+def compile_in(cache: PatternCache, pattern: str | bytes, options: dict[str, Any]) -> Compiled:
+    """Compile a stored pattern with its stored options."""
     if type(pattern) not in (str, bytes) or not options.keys() <= {*Options._fields}:
         raise ValueError("the pickled pattern is damaged")
-    cache = cache_of(parser, UNALTERED.updated(alterations))
     return cache.compile(pattern, Options(**options))
 
 
 def match_of(prog: objects.LastMatch, pairs: int) -> tuple[tuple[Span, ...], str | bytes | None]:
-    """The spans of the latest match, and its text."""
+    """Return the spans of the latest match, and its text."""
     found = prog._found()
     slots, text, base = found or ((), None, 0)
     offsets = [None if slot == UNSET else slot for slot in slots]
@@ -72,7 +81,7 @@ def match_of(prog: objects.LastMatch, pairs: int) -> tuple[tuple[Span, ...], str
 
 
 def restore(prog: objects.LastMatch, pairs: int, spans: tuple[Any, ...], matched: object) -> None:
-    """Undo `match_of`."""
+    """Make the result of `match_of` the latest match of `prog`."""
     if matched is None:
         return
     slots = tuple(UNSET if offset is None else offset for span in spans for offset in span)

@@ -8,22 +8,23 @@ from collections.abc import Iterator
 from compat._syntax import tree
 from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import Language, bare
+from compat._syntax.match_rules import MatchRules
 from compat._syntax.parser import Bounds, Parser
-from compat._syntax.tree import Concat, Literal, Node, Range, Repeat
+from compat._syntax.tree import Concat, Literal, Node, Range
 
 _CONTROLS = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r"}
 _OCTAL = re.compile("[0-7]{1,3}")
 
 
 def _unescape(text: str, pos: int) -> tuple[str, int]:
-    """The character that the escape after a backslash stands for, and where the escape ends."""
+    """Return the character of the escape that starts at `pos`, and the offset of its end."""
     if octal := _OCTAL.match(text, pos):
         return chr(int(octal[0], 8) & 0xFF), octal.end()
     return _CONTROLS.get(text[pos], text[pos]), pos + 1
 
 
 def replacement_parts(source: str) -> Iterator[str | int]:
-    """The characters of a replacement, with 0 where `&` puts the match."""
+    """Yield the characters of a replacement, with 0 where `&` inserts the match."""
     pos = 0
     while pos < len(source):
         char = source[pos]
@@ -36,11 +37,13 @@ def replacement_parts(source: str) -> Iterator[str | int]:
 
 
 class AwkParser(Parser):
-    """The listing refused without a word, so the messages are ours."""
+    """The original rejected patterns without a message, so these messages are ours."""
 
     NAME = "awklib"
-    LANGUAGE = Language(bare("^$.[()|?+*") | {"]": ErrorKind.STRAY_BRACKET})
-    LONGEST = True
+    LANGUAGE = Language(
+        bare("^$.[()|?+*") | {"]": ErrorKind.STRAY_BRACKET}, rejects_nested_repeat=True
+    )
+    RULES = MatchRules(longest=True)
 
     MESSAGES = Parser.MESSAGES | {
         ErrorKind.UNMATCHED_OPEN: "unmatched (",
@@ -58,7 +61,7 @@ class AwkParser(Parser):
         node = super().branch()
         if isinstance(node, Concat) and not node.pieces:
             raise self.error(ErrorKind.EMPTY, self.pos)
-        # The listing ran off the end of a lone ^, which AWK takes.
+        # The original read past the end of a lone ^. AWK accepts that pattern.
         if node is tree.TEXT_START and self.pattern != "^":
             raise self.error(ErrorKind.LONE_CARET, self.pos - 1)
         return node
@@ -68,9 +71,9 @@ class AwkParser(Parser):
             raise self.error(ErrorKind.LATE_CARET, start)
         return True
 
-    def plain(self, start: int) -> Node:
+    def literal(self, start: int) -> Node:
         char, self.pos = _unescape(self.pattern, start + 1)
-        # No subject holds a NUL, so \0 is the empty set.
+        # No subject contains a NUL, so \0 is the empty set.
         return Literal(char) if char != "\0" else tree.NOTHING
 
     def message(self, kind: ErrorKind, pos: int) -> str:
@@ -79,15 +82,13 @@ class AwkParser(Parser):
         return super().message(kind, pos)
 
     def repetition(self, operand: Node) -> Bounds | None:
-        if isinstance(operand, Repeat):
-            raise self.error(ErrorKind.NESTED, self.pos)
         return None if operand is tree.TEXT_START else super().repetition(operand)
 
     def members(self, start: int) -> list[Range]:
         members: list[Range] = []
         while not self.accept("]"):
             if members and not self.pattern.startswith("-]", self.pos) and self.accept("-"):
-                # A range carries on from the last member, and a reversed one adds nothing.
+                # A range starts at the last member, and a reversed one adds nothing.
                 low, high = members[-1]
                 members[-1] = low, max(high, self._member(start))
             else:

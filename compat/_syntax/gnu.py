@@ -5,46 +5,32 @@ from __future__ import annotations
 from typing import ClassVar, NamedTuple
 
 from compat._syntax import gnu_bits as bits
-from compat._syntax import locale, posix, rewrite, tree
+from compat._syntax import locale, rewrite, tree
+from compat._syntax.error_codes import GLIBC_CODES
 from compat._syntax.error_kinds import ErrorKind
-from compat._syntax.language import DIGITS, REPEAT_OPERATORS, Language, Meaning, bare, escaped
+from compat._syntax.language import (
+    DIGITS,
+    REPEAT_OPERATORS,
+    Anchors,
+    Language,
+    Meaning,
+    Op,
+    bare,
+    escaped,
+)
+from compat._syntax.match_rules import MatchRules
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds, Parser, count_of
 from compat._syntax.sizes import MOST_POSIX_GROUPS
-from compat._syntax.tree import Assertion, Concat, Matching, Node, Range, Ranges
+from compat._syntax.tree import Concat, Matching, Node, Range, Ranges
 
 RE_DUP_MAX = 32767
 
-CODE_NAMES = (
-    posix.CODE_NAMES
-    | dict.fromkeys(
-        [ErrorKind.BIG_COUNT, ErrorKind.TOO_BIG, ErrorKind.TOO_DEEP, ErrorKind.TOO_MANY_GROUPS],
-        "ESIZE",
-    )
-    | {ErrorKind.LAST_BRACKET: "BADPAT"}
-)
-# What regerror says, in the order of the codes' values.
-ERRORS = {
-    "NOERROR": "Success",
-    "NOMATCH": "No match",
-    "BADPAT": "Invalid regular expression",
-    "ECOLLATE": "Invalid collation character",
-    "ECTYPE": "Invalid character class name",
-    "EESCAPE": "Trailing backslash",
-    "ESUBREG": "Invalid back reference",
-    "EBRACK": "Unmatched [, [^, [:, [., or [=",
-    "EPAREN": "Unmatched ( or \\(",
-    "EBRACE": "Unmatched \\{",
-    "BADBR": "Invalid content of \\{\\}",
-    "ERANGE": "Invalid range end",
-    "ESPACE": "Memory exhausted",
-    "BADRPT": "Invalid preceding regular expression",
-    "EEND": "Premature end of regular expression",
-    "ESIZE": "Regular expression too big",
-    "ERPAREN": "Unmatched ) or \\)",
+# GNU's own calls have a message for an unmatched ), which regcomp reports as REG_EPAREN.
+_REG_ERPAREN = 16
+_MESSAGES = GLIBC_CODES.message_of | {
+    ErrorKind.UNMATCHED_CLOSE: GLIBC_CODES.by_number[_REG_ERPAREN]
 }
-_MESSAGES = {kind: ERRORS[name] for kind, name in CODE_NAMES.items() if name in ERRORS}
-_MESSAGES[ErrorKind.UNMATCHED_CLOSE] = ERRORS["ERPAREN"]  # Only regcomp calls it EPAREN.
 
 _ASSERTIONS: dict[str, Meaning] = {
     "\\<": tree.WORD_START,
@@ -94,7 +80,7 @@ def _translated(members: Ranges, table: bytes) -> Ranges:
 
 
 class _Element(NamedTuple):
-    """A member of a set. `mark` is . for a character, = for [=c=] and : for a class."""
+    """A member of a class. `mark` is . for a character, = for [=c=] and : for a class."""
 
     name: str
     mark: str
@@ -102,13 +88,18 @@ class _Element(NamedTuple):
 
 
 class GnuParser(Parser):
-    """For re_compile_pattern."""
+    """Parses the patterns of re_compile_pattern and regcomp."""
 
     NAME = "glibc"
-    REPORTS_GROUPS = LONGEST = PREFER_NO_TRAILING_ASSERTION = HAS_STRAY_CLOSE = True
+    RULES = MatchRules(
+        reports_groups=True,
+        longest=True,
+        prefer_no_trailing_assertion=True,
+        prefer_most_iterations=True,
+    )
     MAX_GROUPS = MOST_POSIX_GROUPS
     MESSAGES = _MESSAGES
-    SYNTAX: ClassVar[int | None] = None  # if not that of the options
+    SYNTAX: ClassVar[int | None] = None  # If set, it overrides the syntax in the options.
 
     @classmethod
     def syntax_for(cls, options: Options) -> int:
@@ -120,6 +111,11 @@ class GnuParser(Parser):
         in_lines = options.newline_anchor and cls.SYNTAX is None
         return Language(
             _operators_in(syntax, options.translate),
+            anchors=Anchors.ANYWHERE
+            if syntax & bits.RE_CONTEXT_INDEP_ANCHORS
+            else Anchors.AT_BRANCH_ENDS,
+            repeats_assertions=False,
+            has_unmatched_close=True,
             dot=_dot_in(syntax),
             caret=tree.LINE_START if in_lines else tree.TEXT_START,
             dollar=tree.LINE_END if in_lines else tree.TEXT_END,
@@ -128,8 +124,8 @@ class GnuParser(Parser):
         )
 
     @classmethod
-    def in_lines(cls, language: Language) -> Language:
-        lined = super().in_lines(language)
+    def with_newline_flag(cls, language: Language) -> Language:
+        lined = super().with_newline_flag(language)
         if cls.SYNTAX is None:  # The field newline_anchor has the last word on the anchors.
             lined = lined._replace(caret=language.caret, dollar=language.dollar)
         return lined
@@ -140,7 +136,7 @@ class GnuParser(Parser):
         if options.translate:
             self.pattern = self.pattern.translate(options.translate)
         self._closed_in_branches: set[int] = set()
-        self._plain_brace = -1  # where a { turned out to open no interval
+        self._literal_brace = -1  # where a { turned out to open no interval
 
     def parse(self) -> Node:
         root, table = super().parse(), self.options.subject_table
@@ -173,9 +169,11 @@ class GnuParser(Parser):
         return node
 
     def repeat_without_operand(self, operator: str, start: int) -> Node:
-        """It is refused, or plain, or it repeats nothing and drops out."""
-        while start != self._plain_brace:
-            is_forbidden_brace = operator == "{" and self._syntax & bits.RE_CONTEXT_INVALID_DUP
+        """Reject the operator, read it as a literal or skip it, as the syntax bits say."""
+        while start != self._literal_brace:
+            is_forbidden_brace = (
+                operator == Op.INTERVAL and self._syntax & bits.RE_CONTEXT_INVALID_DUP
+            )
             if is_forbidden_brace or self._syntax & bits.RE_CONTEXT_INVALID_OPS:
                 raise self.error(ErrorKind.FOLLOWS_NOTHING, start)
             if not self._syntax & bits.RE_CONTEXT_INDEP_OPS:
@@ -184,38 +182,39 @@ class GnuParser(Parser):
             if start == len(self.pattern) or following == "|":
                 return Concat([])
             if following not in REPEAT_OPERATORS:
-                return self.atom(self.take(), first=False)
+                return self.atom(first=False)
             operator = str(following)
             self.take_token()
-        return self.plain(start)
+        return self.literal(start)
 
     def repetition(self, operand: Node) -> Bounds | None:
-        if type(operand) is Assertion:
-            return None
         start = self.pos
-        if (bounds := super().repetition(operand)) is None:
-            self.pos = self._plain_brace = start
-        elif self._syntax & bits.RE_CONTEXT_INVALID_DUP and self.next_meaning() in ("*", "{"):
+        bounds = super().repetition(operand)
+        if bounds is None and self.pos > start:
+            self.pos = self._literal_brace = start
+        elif (
+            bounds
+            and self._syntax & bits.RE_CONTEXT_INVALID_DUP
+            and self.next_meaning() in ("*", "{")
+        ):
             raise self.error(ErrorKind.NESTED, self.pos)
         return bounds
 
-    def check_stray_close(self, start: int) -> None:
+    def check_unmatched_close(self, start: int) -> None:
         if not self._syntax & bits.RE_UNMATCHED_RIGHT_PAREN_ORD:
             raise self.error(ErrorKind.UNMATCHED_CLOSE, start)
 
     def caret_anchors(self, start: int, first: bool) -> bool:
-        anywhere = self._syntax & (bits.RE_CONTEXT_INDEP_ANCHORS | bits.RE_CARET_ANCHORS_HERE)
-        return first or bool(anywhere) or ("\n" in self.bars and self.pattern[start - 1] == "\n")
-
-    def dollar_anchors(self) -> bool:
-        is_last = self.pos == len(self.pattern) or self.next_meaning() in ("|", ")")
-        return is_last or bool(self._syntax & bits.RE_CONTEXT_INDEP_ANCHORS)
+        if self._syntax & bits.RE_CARET_ANCHORS_HERE:
+            return True
+        follows_bar = "\n" in self.bars and self.pattern[start - 1] == "\n"
+        return follows_bar or super().caret_anchors(start, first)
 
     def word_class(self) -> Ranges:
         return _translated(self.language.word, self.options.translate)
 
     def interval(self, start: int, closing: str) -> Bounds | None:
-        """None says that the brace is an ordinary character."""
+        """Parse an interval. Return None if the brace turns out to be a literal."""
         first, ending = self._count(closing)
         has_comma = ending == "," and first is not None
         second, ending = self._count(closing) if has_comma else (first, ending)
@@ -233,14 +232,17 @@ class GnuParser(Parser):
         return least, most if second else None
 
     def _count(self, closing: str) -> tuple[str | None, str]:
-        """Read to a comma or the closing. Return the digits, or None for other text, and which."""
+        """Consume text up to a comma or the closing token.
+
+        Return the digits, or None if there was other text, and the character that ended them.
+        """
         text = ""
         while self.pattern[self.pos : self.pos + 2] not in ("", "\\"):
-            spelling = self.take_token()
+            token = self.take_token()
             char = self.pattern[self.pos - 1]
-            if char == "," or spelling == closing:
+            if char == "," or token == closing:
                 return None if text.strip("0123456789") else text, "," if char == "," else "}"
-            text += "\\" if spelling in self.language.operators else char
+            text += "\\" if token in self.language.operators else char
         return None, ""
 
     def members(self, start: int) -> list[Range]:
@@ -272,7 +274,7 @@ class GnuParser(Parser):
             if len(element.name) != 1:
                 raise self.error(ErrorKind.BAD_COLLATION, element.pos)
         ends = first.name + last.name
-        if self.language.icase:  # glibc compares capitals, which decides what a range holds.
+        if self.language.icase:  # glibc compares capitals, which decides what a range contains.
             ends = ends.translate(_UPPER_CASE)
         if ends[0] > ends[1] and self._syntax & bits.RE_NO_EMPTY_RANGES:
             raise self.error(ErrorKind.BAD_RANGE, first.pos)
@@ -304,15 +306,15 @@ class GnuParser(Parser):
 
 
 class GlibcParser(GnuParser):
-    """For re_comp, which says only yes or no."""
+    """Parses the patterns of re_comp, which says only yes or no."""
 
     NAME = GnuParser.NAME
-    REPORTS_SPAN = REPORTS_GROUPS = LONGEST = False
+    RULES = MatchRules(reports_span=False)
     MAX_GROUPS = Parser.MAX_GROUPS
 
 
 class GlibcBasicParser(GnuParser):
-    """This and the next are what regcomp reads, as dialects with a name."""
+    """Gives regcomp's basic language a name, as the next class does for the extended one."""
 
     NAME = "glibc-basic"
     SYNTAX = bits.RE_SYNTAX_POSIX_BASIC

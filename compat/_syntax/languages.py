@@ -7,16 +7,16 @@ from compat._syntax.parser import Parser
 
 
 def parsers_of(library: Library) -> list[type[Parser]]:
-    places = (name.split(".") for name in library.parsers)
-    return [getattr(import_module(f"compat._syntax.{module}"), name) for module, name in places]
+    paths = (name.split(".") for name in library.parsers)
+    return [getattr(import_module(f"compat._syntax.{module}"), name) for module, name in paths]
 
 
 def _by_name() -> dict[str, type[Parser]]:
-    """Each library's main language, and then the others. A parser without a name is left out."""
+    """Return every parser by its name, with each library's main language first."""
     rows = [parsers_of(library) for library in LIBRARIES.values()]
     main = [parsers[0] for parsers in rows]
     others = [parser for parsers in reversed(rows) for parser in parsers[1:]]
-    return {parser.NAME: parser for parser in (*main, *others) if "NAME" in vars(parser)}
+    return {parser.NAME: parser for parser in (*main, *others)}
 
 
 PARSERS = _by_name()

@@ -1,4 +1,4 @@
-"""The language of System V's regcmp. The original refused in silence, so the messages are ours."""
+"""The language of System V's regcmp. The original gave no error messages, so these are ours."""
 
 from __future__ import annotations
 
@@ -6,18 +6,20 @@ from collections.abc import Mapping
 
 from compat._syntax import tree
 from compat._syntax.error_kinds import ErrorKind
-from compat._syntax.language import Language, bare
+from compat._syntax.language import Anchors, Language, bare
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.sizes import RETURNS
-from compat._syntax.tree import Assertion, Group, Node, Range, Repeat
+from compat._syntax.tree import Assertion, Group, Node, Range
 
 _NO_BOUND = 255  # the highest count, which the original also wrote for "any number"
 
 
 class LibgenParser(Parser):
     NAME = "libgen"
-    LANGUAGE = Language(bare("^$.[()*+{"))
+    LANGUAGE = Language(
+        bare("^$.[()*+{"), anchors=Anchors.AT_PATTERN_ENDS, rejects_nested_repeat=True
+    )
 
     MESSAGES = Parser.MESSAGES | {
         ErrorKind.UNMATCHED_OPEN: "unmatched (",
@@ -40,25 +42,18 @@ class LibgenParser(Parser):
         self._returns: dict[int, int] = {}  # n for each group that is followed by $n
 
     def captures(self) -> Mapping[int, int]:
-        """$n has the pair n + 1. Of two groups that share it, the one that closes last wins."""
+        """Give $n the pair of slots n + 1. If two groups share it, the later to close wins."""
         return {group: n + 1 for group, n in self._returns.items() if n >= 0}
 
-    def whole_pattern(self) -> Node:
+    def top_level(self) -> Node:
         if not self.pattern:
             raise self.error(ErrorKind.EMPTY, 0)
-        return super().whole_pattern()
-
-    def caret_anchors(self, start: int, first: bool) -> bool:
-        return start == 0
-
-    def dollar_anchors(self) -> bool:
-        return self.pos == len(self.pattern)
+        return super().top_level()
 
     def repetition(self, operand: Node) -> Bounds | None:
         start = self.pos
-        if isinstance(operand, (Assertion, Repeat)):
-            kind = ErrorKind.NESTED if isinstance(operand, Repeat) else ErrorKind.FOLLOWS_NOTHING
-            raise self.error(kind, start)
+        if isinstance(operand, Assertion):
+            raise self.error(ErrorKind.FOLLOWS_NOTHING, start)
         bounds = super().repetition(operand)
         if isinstance(operand, Group) and max(self._returns, default=0) >= operand.number:
             if operand.number in self._returns:
@@ -88,7 +83,7 @@ class LibgenParser(Parser):
         return least, None if most == _NO_BOUND else most
 
     def members(self, start: int) -> list[Range]:
-        """A range does not carry on from another: [a-c-e] holds a minus."""
+        """Parse a class. One range cannot start another, so [a-c-e] contains a minus."""
         close = self.pattern.find("]", self.pos + 1)
         if close < 0:
             raise self.error(ErrorKind.UNMATCHED_BRACKET, start)

@@ -3,77 +3,35 @@
 from __future__ import annotations
 
 from compat._syntax import locale, tree
+from compat._syntax.error_codes import POSIX_CODES
 from compat._syntax.error_kinds import ErrorKind
-from compat._syntax.language import DIGITS, Language, bare, escaped
+from compat._syntax.language import DIGITS, Anchors, Language, MissingOperand, Op, bare, escaped
+from compat._syntax.match_rules import RE_COMP_RULES, MatchRules
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.sizes import MOST_POSIX_GROUPS
-from compat._syntax.tree import Concat, Literal, Node, Range, Ranges, Repeat
+from compat._syntax.tree import Concat, Literal, Node, Range, Ranges
 
-# The name of each fault's REG_ code.
-CODE_NAMES = {
-    ErrorKind.BAD_COLLATION: "ECOLLATE",
-    ErrorKind.BAD_CLASS: "ECTYPE",
-    ErrorKind.TRAILING_BACKSLASH: "EESCAPE",
-    ErrorKind.BAD_REFERENCE: "ESUBREG",
-    ErrorKind.UNMATCHED_BRACKET: "EBRACK",
-    ErrorKind.UNMATCHED_OPEN: "EPAREN",
-    ErrorKind.UNMATCHED_CLOSE: "EPAREN",
-    ErrorKind.STRAY_BRACE: "EPAREN",
-    ErrorKind.NO_BRACE: "EBRACE",
-    ErrorKind.BAD_INTERVAL: "BADBR",
-    ErrorKind.REVERSED_COUNTS: "BADBR",
-    ErrorKind.BIG_COUNT: "BADBR",
-    ErrorKind.BAD_RANGE: "ERANGE",
-    ErrorKind.TOO_BIG: "ESPACE",
-    ErrorKind.TOO_DEEP: "ESPACE",
-    ErrorKind.TOO_MANY_GROUPS: "ESPACE",
-    ErrorKind.FOLLOWS_NOTHING: "BADRPT",
-    ErrorKind.NESTED: "BADRPT",
-    ErrorKind.EMPTY: "EMPTY",
-    ErrorKind.UNSUPPORTED: "BADPAT",
-}
-# What regerror says, in the order of the codes' values.
-ERRORS = {
-    "OKAY": "no errors detected",
-    "NOMATCH": "regexec() failed to match",
-    "BADPAT": "invalid regular expression",
-    "ECOLLATE": "invalid collating element",
-    "ECTYPE": "invalid character class",
-    "EESCAPE": "trailing backslash (\\)",
-    "ESUBREG": "invalid backreference number",
-    "EBRACK": "brackets ([ ]) not balanced",
-    "EPAREN": "parentheses not balanced",
-    "EBRACE": "braces not balanced",
-    "BADBR": "invalid repetition count(s)",
-    "ERANGE": "invalid character range",
-    "ESPACE": "out of memory",
-    "BADRPT": "repetition-operator operand invalid",
-    "EMPTY": "empty (sub)expression",
-    "ASSERT": '"can\'t happen" -- you found a bug',
-    "INVARG": "invalid argument to regex routine",
-}
-_MESSAGES = {kind: ERRORS[name] for kind, name in CODE_NAMES.items()}
 _WORD_EDGES = {"[:<:]]": tree.SURE_WORD_START, "[:>:]]": tree.SURE_WORD_END}
 
 
 class _StandardParser(Parser):
-    """What the two languages share: sets, intervals and the flags."""
+    """Parses what the two languages share: character classes, intervals and the flags."""
 
-    REPORTS_GROUPS = LONGEST = LONGEST_PARTS = True
+    RULES = MatchRules(reports_groups=True, longest=True, longest_parts=True)
     MAX_GROUPS = MOST_POSIX_GROUPS
-    MESSAGES = _MESSAGES
+    MESSAGES = POSIX_CODES.message_of
 
-    def whole_pattern(self) -> Node:
+    def top_level(self) -> Node:
         if not self.pattern:
             raise self.error(ErrorKind.EMPTY, 0)
         if self.options.nospec:
             self.pos = len(self.pattern)
             return Literal(self.pattern)
-        return super().whole_pattern()
+        return super().top_level()
 
     def bracket(self, start: int) -> Node:
-        for spelling, assertion in _WORD_EDGES.items():
-            if self.accept(spelling):
+        for text, assertion in _WORD_EDGES.items():
+            if self.accept(text):
                 return assertion
         return super().bracket(start)
 
@@ -125,7 +83,7 @@ class _StandardParser(Parser):
         return self._named(".]", start) if self.accept("[.") else self.member()
 
     def _named(self, closing: str, start: int) -> str:
-        """The character of [.name.] or [=name=], whose opening has been read."""
+        """Return the character of [.name.] or [=name=], whose opening has been read."""
         first, end = self.pos, self.pattern.find(closing, self.pos)
         if end < 0:
             raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
@@ -152,34 +110,25 @@ class _StandardParser(Parser):
 
 class PosixParser(_StandardParser):
     NAME = "posix"
-    LANGUAGE = Language(bare("^$.[*") | escaped("(){" + DIGITS) | {"\\}": ErrorKind.STRAY_BRACE})
-
-    def caret_anchors(self, start: int, first: bool) -> bool:
-        return first
-
-    def dollar_anchors(self) -> bool:
-        return self.pos == len(self.pattern) or self.pattern.startswith(self.branch_ends, self.pos)
-
-    def repeat_without_operand(self, operator: str, start: int) -> Node:
-        return (
-            super().repeat_without_operand(operator, start)
-            if operator == "{"
-            else self.plain(start)
-        )
+    LANGUAGE = Language(
+        bare("^$.[*") | escaped("(){" + DIGITS) | {"\\}": ErrorKind.STRAY_BRACE},
+        anchors=Anchors.AT_BRANCH_ENDS,
+        repeat_without_operand=MissingOperand.LITERAL_UNLESS_INTERVAL,
+        rejects_nested_repeat=True,
+    )
 
     def repetition(self, operand: Node) -> Bounds | None:
-        if type(operand) is Repeat:
-            raise self.error(ErrorKind.NESTED, self.pos)
         return None if operand is self.language.caret else super().repetition(operand)
 
 
 class PosixExtendedParser(_StandardParser):
     NAME = "posix-extended"
-    LANGUAGE = Language(bare("^$.[()|*+?{"))
-    HAS_STRAY_CLOSE = True
+    LANGUAGE = Language(bare("^$.[()|*+?{"), rejects_nested_repeat=True, has_unmatched_close=True)
 
     def expression(self) -> Node:
-        if self.open_groups and (self.pos == len(self.pattern) or self.next_meaning() == ")"):
+        if self.open_groups and (
+            self.pos == len(self.pattern) or self.next_meaning() == Op.GROUP_END
+        ):
             return Concat([])  # A group can be empty, though no alternative can.
         return super().expression()
 
@@ -191,30 +140,28 @@ class PosixExtendedParser(_StandardParser):
         return node
 
     def repeat_without_operand(self, operator: str, start: int) -> Node:
-        if self._is_plain_brace(start):
-            return self.plain(start)
+        if self._is_literal_brace(start):
+            return self.literal(start)
         return super().repeat_without_operand(operator, start)
 
     def repetition(self, operand: Node) -> Bounds | None:
-        if self._is_plain_brace(self.pos):
+        if self._is_literal_brace(self.pos):
             return None
-        if type(operand) is Repeat:
-            raise self.error(ErrorKind.NESTED, self.pos)
         if operand is self.language.caret:
             raise self.error(ErrorKind.FOLLOWS_NOTHING, self.pos)
         return super().repetition(operand)
 
-    def _is_plain_brace(self, pos: int) -> bool:
-        """A brace opens an interval only before a digit."""
+    def _is_literal_brace(self, pos: int) -> bool:
+        """Return whether a brace is at `pos` without a digit after it, which makes it literal."""
         return self.pattern[pos] == "{" and not "0" <= self.pattern[pos + 1 : pos + 2] <= "9"
 
 
 class FreebsdParser(PosixExtendedParser):
-    """The same language with word operators, for re_comp, which says only yes or no."""
+    """Parses the extended language with word operators, for re_comp, which says only yes or no."""
 
+    NAME = "freebsd"
     LANGUAGE = PosixExtendedParser.LANGUAGE.adding(
         {"\\<": tree.SURE_WORD_START, "\\>": tree.SURE_WORD_END}
     )
-    REPORTS_SPAN = REPORTS_GROUPS = LONGEST = LONGEST_PARTS = False
-    HAS_NULL_RE = True
+    RULES = RE_COMP_RULES
     MAX_GROUPS = Parser.MAX_GROUPS

@@ -1,4 +1,4 @@
-"""Make a tree of another, for what holds in every dialect alike."""
+"""Transformations of a syntax tree that do not depend on the dialect."""
 
 from __future__ import annotations
 
@@ -44,12 +44,25 @@ def fold_case(root: Node) -> Node:
 
 
 def within_lines(root: Node) -> Node:
-    """Match in a text of many lines as the tree does in each line alone."""
+    """Return a tree that matches in a text of many lines as `root` does in each line alone."""
     return each(root, _confine)
 
 
+def span_repeats(root: Node) -> Node:
+    """Return a tree in which a repeated group captures all its iterations together."""
+
+    def change(node: Node) -> Node:
+        if type(node) is not Repeat or type(node.body) is not Group or node.most in (0, 1):
+            return node
+        repeated = Repeat(node.body.body, max(node.least, 1), node.most)
+        group = Group(node.body.number, repeated)
+        return group if node.least else Repeat(group, 0, 1)
+
+    return each(root, change)
+
+
 def through_table(root: Node, table: bytes) -> Node:
-    """Match a text as the tree does once each character of the text has gone through the table."""
+    """Return a tree that matches a text if `root` matches its translation through the table."""
 
     def change(node: Node) -> Node:
         if type(node) is CharSet:
@@ -70,7 +83,7 @@ def through_table(root: Node, table: bytes) -> Node:
 
 @lru_cache(maxsize=1024)
 def sources_of(ranges: Ranges, table: bytes) -> Ranges:
-    """The characters that the table turns into one of these. It leaves wide ones as they are."""
+    """Return the characters that the table maps into `ranges`. Wide ones map to themselves."""
     codes = {code for low, high in ranges for code in range(low, min(high + 1, len(table)))}
     narrow = [(source, source) for source, code in enumerate(table) if code in codes]
     return tree.merge([*narrow, *((max(low, len(table)), high) for low, high in ranges)])

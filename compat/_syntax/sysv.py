@@ -6,54 +6,31 @@ import re
 
 from compat._base.errors import RegexpError
 from compat._syntax import rewrite, tree
-from compat._syntax.basic import ED, BasicParser
+from compat._syntax.error_codes import SYSV_CODES
 from compat._syntax.error_kinds import ErrorKind
+from compat._syntax.language import ED, Op
+from compat._syntax.match_rules import MatchRules
 from compat._syntax.options import PLAIN, Options
-from compat._syntax.parser import MAX_SIZE, Bounds, closing_of, count_of
+from compat._syntax.parser import MAX_SIZE, REPEAT_BOUNDS, Bounds, Parser, count_of
 from compat._syntax.sizes import NBRA
-from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
+from compat._syntax.tree import Assertion, Backref, CharSet, Literal, Node, Range, Repeat
 
-_ERRORS = (
-    (11, "range endpoint too large", [ErrorKind.BIG_COUNT]),
-    (16, "bad number", [ErrorKind.BAD_INTERVAL]),
-    (16, "\\{ \\} must follow one character or set", [ErrorKind.MISPLACED_INTERVAL]),
-    (25, "\\digit out of range", [ErrorKind.BAD_REFERENCE]),
-    (
-        36,
-        "illegal or missing delimiter",
-        [
-            ErrorKind.NO_DELIMITER,
-            ErrorKind.TRAILING_BACKSLASH,
-            ErrorKind.ESCAPED_NEWLINE,
-            ErrorKind.UNSUPPORTED,
-        ],
-    ),
-    (41, "no remembered search string", [ErrorKind.EMPTY]),
-    (42, "\\( \\) imbalance", [ErrorKind.UNMATCHED_OPEN, ErrorKind.UNMATCHED_CLOSE]),
-    (43, "too many \\(", [ErrorKind.TOO_MANY_GROUPS]),
-    (44, "more than 2 numbers given in \\{ \\}", [ErrorKind.THIRD_COUNT]),
-    (45, "} expected after \\", [ErrorKind.NO_BRACE]),
-    (46, "first number exceeds second in \\{ \\}", [ErrorKind.REVERSED_COUNTS]),
-    (49, "[ ] imbalance", [ErrorKind.UNMATCHED_BRACKET]),
-    (50, "regular expression overflow", [ErrorKind.TOO_BIG, ErrorKind.TOO_DEEP]),
-)
-_CODES = {kind: code for code, _, kinds in _ERRORS for kind in kinds}
-_MESSAGES = {kind: message for _, message, kinds in _ERRORS for kind in kinds}
 _RANGE_END = re.compile("-.", re.DOTALL)
-_SHARED = ED.adding({"\\{": "{", "\\n": Literal("\n")})
+_SHARED = ED.adding({r"\{": Op.INTERVAL, r"\n": Literal("\n")})._replace(
+    repeats_groups=False, allows_reversed_range=True
+)
 
 
-class SysvParser(BasicParser):
-    """Reads up to a delimiter."""
+class SysvParser(Parser):
+    """Parses a pattern up to its delimiter."""
 
     NAME = "sysv"
     LANGUAGE = _SHARED.adding({"\\\n": ErrorKind.ESCAPED_NEWLINE})
-    REPORTS_GROUPS = True
-    HAS_NULL_RE = True
+    RULES = MatchRules(reports_groups=True, empty_pattern_reuses_last=True)
     MAX_GROUPS = NBRA
     MAX_COUNT = 254
     ENDS_AT_NEWLINE = True
-    MESSAGES = _MESSAGES
+    MESSAGES = SYSV_CODES.message_of
 
     def __init__(self, source: str | bytes, options: Options = PLAIN) -> None:
         super().__init__(source, options)
@@ -62,7 +39,7 @@ class SysvParser(BasicParser):
         self.branch_ends += self._delimiters
 
     def parse(self) -> Node:
-        """The text after the delimiter does not count toward the limit."""
+        """Parse the pattern. Text after the delimiter does not count toward its size."""
         if len(self.pattern) <= MAX_SIZE:
             return super().parse()
         self.pattern = self.pattern[:MAX_SIZE]
@@ -80,8 +57,8 @@ class SysvParser(BasicParser):
         self.expression()
         return self.source[: self.pos]
 
-    def whole_pattern(self) -> Node:
-        """Leaves `pos` after the eof character, or before a newline."""
+    def top_level(self) -> Node:
+        """Parse the pattern, and leave `pos` after the eof character, or before a newline."""
         root = self.expression()
         if not self._at_end():
             raise self.error(ErrorKind.UNMATCHED_CLOSE, self.pos)
@@ -97,14 +74,14 @@ class SysvParser(BasicParser):
         return node
 
     def dollar_anchors(self) -> bool:
-        return self._at_end()
+        return self._at_end() or super().dollar_anchors()
 
     def repeat_without_operand(self, operator: str, start: int) -> Node:
-        if operator == "{" and self.open_groups:  # It is first in its group.
-            self.interval(start, closing_of(self.pattern[start : self.pos]))
+        if operator == Op.INTERVAL and self.open_groups:  # It is first in its group.
+            self.interval(start, self.language.interval_end(self.pattern[start : self.pos]))
             self.reject_later(ErrorKind.MISPLACED_INTERVAL, start)
             return Literal("{")
-        return self.plain(start)
+        return self.literal(start)
 
     def check_reference(self, number: int, start: int) -> None:
         # The original counted the closed groups, whichever they were.
@@ -114,21 +91,18 @@ class SysvParser(BasicParser):
             self.reject_later(ErrorKind.BAD_REFERENCE, start)
 
     def repetition(self, operand: Node) -> Bounds | None:
-        """Read all the stars and intervals in a row. An interval overrides the stars."""
+        """Parse all the stars and intervals in a row. An interval overrides the stars."""
         bounds: Bounds | None = None
         can_count = isinstance(operand, (Literal, CharSet))
         while not isinstance(operand, Assertion) and not self._at_end():
             start = self.pos
-            if self.next_meaning() == "{":
-                bounds = super().repetition(operand)
+            if self.next_meaning() == Op.INTERVAL:
+                bounds = self.interval(start, self.language.interval_end(self.take_token()))
                 if not can_count:
                     self.reject_later(ErrorKind.MISPLACED_INTERVAL, start)
                     bounds = 1, 1
                 can_count = False
-            elif not isinstance(operand, Group) and self.pattern.startswith(
-                self.repeat_tokens, start
-            ):
-                star = super().repetition(operand)
+            elif self.next_meaning() in REPEAT_BOUNDS and (star := super().repetition(operand)):
                 bounds = bounds or star
             else:
                 break
@@ -142,12 +116,9 @@ class SysvParser(BasicParser):
             raise self.error(ErrorKind.UNMATCHED_BRACKET, start)
         return members
 
-    def reversed_range(self, start: int, last: int) -> Range:
-        return last, last
-
     def error(self, kind: ErrorKind, pos: int) -> RegexpError:
         error = super().error(kind, pos)
-        error.code = _CODES[kind]
+        error.code = SYSV_CODES.number_of[kind]
         return error
 
     def _at_end(self) -> bool:
@@ -177,7 +148,7 @@ class SysvParser(BasicParser):
 
 
 class RegexprParser(SysvParser):
-    """The variant in Solaris's libgen, which has word operators and no delimiter."""
+    """Parses the variant in Solaris's libgen, which has word operators and no delimiter."""
 
     NAME = "regexpr"
     LANGUAGE = _SHARED.adding({"\\<": tree.START_OR_WORD_START, "\\>": tree.NO_WORD_NEXT})._replace(
@@ -193,9 +164,9 @@ class RegexprParser(SysvParser):
 
 
 def with_locs(root: Node, is_at_start: bool) -> Node:
-    """The tree for a search that goes on after an earlier match, which ended at `locs`.
+    """Return the tree for a search that continues after an earlier match, which ended at `locs`.
 
-    The string's start is then no word's, and no closure can end at `locs`.
+    The start of the string is then not the start of a word, and no repetition can end at `locs`.
     """
 
     def change(node: Node) -> Node:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from compat._syntax import tree
-from compat._syntax.basic import ED, BasicParser
 from compat._syntax.error_kinds import ErrorKind
-from compat._syntax.parser import Bounds
+from compat._syntax.language import ED, Meaning, Op
+from compat._syntax.match_rules import MatchRules
+from compat._syntax.parser import ED_MESSAGES, Bounds, Parser
 from compat._syntax.tree import Assertion, CharSet, Group, Literal, Node, Range, Repeat
 
+_OPERATORS: dict[str, Meaning] = {"+": Op.PLUS, r"\<": tree.WORD_START, r"\>": tree.WORD_END}
 
-class YigitParser(BasicParser):
+
+class YigitParser(Parser):
     NAME = "yigit"
-    LANGUAGE = ED.adding({"+": "+", "\\<": tree.WORD_START, "\\>": tree.WORD_END})
-    REPORTS_GROUPS = True
-    HAS_NULL_RE = True
+    LANGUAGE = ED.adding(_OPERATORS)._replace(matches_at_end=False, repeats_groups=False)
+    RULES = MatchRules(reports_groups=True, empty_pattern_reuses_last=True)
     MAX_GROUPS = 9
 
-    MESSAGES = BasicParser.MESSAGES | {
+    MESSAGES = ED_MESSAGES | {
         ErrorKind.UNMATCHED_OPEN: "Unmatched \\(",
         ErrorKind.UNMATCHED_CLOSE: "Unmatched \\)",
         ErrorKind.UNMATCHED_BRACKET: "Missing ]",
@@ -30,31 +32,27 @@ class YigitParser(BasicParser):
         ErrorKind.BAD_REFERENCE: "Undetermined reference",
     }
 
-    def whole_pattern(self) -> Node:
-        root = super().whole_pattern()
-        if self.pattern.startswith("^") or not tree.can_be_empty(root):
-            return root
-        return tree.sequence([tree.NOT_TEXT_END, root])  # The original tried no match there.
-
     def repeat_without_operand(self, operator: str, start: int) -> Node:
         raise self.error(
             ErrorKind.FOLLOWS_NOTHING if start == 0 else ErrorKind.ILLEGAL_REPEAT, start
         )
 
     def repetition(self, operand: Node) -> Bounds | None:
-        if not isinstance(operand, (Literal, CharSet, Repeat)):
+        is_allowed_group = isinstance(operand, Group) and self.language.repeats_groups
+        if not (is_allowed_group or isinstance(operand, (Literal, CharSet, Repeat))):
             raise self.error(ErrorKind.ILLEGAL_REPEAT, self.pos)
         bounds = super().repetition(operand)
-        # A second closure changes nothing.
+        # A second repetition changes nothing.
         return (operand.least, operand.most) if isinstance(operand, Repeat) else bounds
 
     def group(self, start: int) -> Group:
-        if self.groups < self.MAX_GROUPS and self.next_meaning() == ")":
+        if self.groups < self.MAX_GROUPS and self.next_meaning() == Op.GROUP_END:
             raise self.error(ErrorKind.EMPTY_GROUP, self.pos)
         return super().group(start)
 
     def assertion(self, node: Assertion) -> Node:
-        if self.pattern.startswith("\\<\\>", self.pos - 2):
+        following = getattr(self.next_meaning(), "table", None)
+        if (node.table, following) == (tree.WORD_START.table, tree.WORD_END.table):
             raise self.error(ErrorKind.EMPTY_WORD, self.pos)
         return node
 
@@ -67,7 +65,7 @@ class YigitParser(BasicParser):
             self.reject_later(ErrorKind.OPEN_REFERENCE, start)
 
     def members(self, start: int) -> list[Range]:
-        """Both a minus and then a bracket can come first. A reversed range adds nothing."""
+        """Parse a class, which can begin with `-]`. A reversed range adds nothing."""
         pattern = self.pattern
         members = [tree.between(char, char) for char in "-]" if self.accept(char)]
         code = members[-1][0] if members else 0

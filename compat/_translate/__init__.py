@@ -54,12 +54,12 @@ def translate(
     from compat._translate.render import render
 
     parser, options = _language_of(dialect)
-    if spans and parser.LONGEST and not parser.REPORTS_GROUPS:
+    if spans and parser.RULES.longest and not parser.RULES.reports_groups:
         raise ValueError(
             f"cannot translate {parser.NAME}: it takes the longest match, and re cannot. {_OR_ELSE}"
         )
     source = strings.up_to_nul(pattern, "pattern")
-    if not source and parser.HAS_NULL_RE:
+    if not source and parser.RULES.empty_pattern_reuses_last:
         raise RegexpError(NO_PREVIOUS, source, 0)
     options = options._replace(icase=options.icase or bool(icase), newline=bool(newline))
     root = (reader := parser(source, options)).parse()

@@ -22,7 +22,12 @@ def test_dialects_that_agree_share_a_row(command):
     assert status == 0
     assert rows(out) == [
         [PLAIN_PLUS, r"a\+", "no match", "'a+' at 0"],
-        [f"glibc, yigit, libgen, v8, bsd44, {LONGEST}, Python re", "a+", "'aa' at 1", "'a' at 0"],
+        [
+            "glibc, yigit, libgen, v8, bsd44, awklib, freebsd, posix-extended, glibc-extended, Python re",
+            "a+",
+            "'aa' at 1",
+            "'a' at 0",
+        ],
     ]
 
 
@@ -34,7 +39,7 @@ def test_errors_are_rows(command):
     assert rows(command("explain", "(a", "a").out)[1:] == [
         ["libgen, awklib", "error: unmatched ("],
         ["v8, bsd44", "error: unmatched ()"],
-        ["posix-extended", "error: parentheses not balanced"],
+        ["freebsd, posix-extended", "error: parentheses not balanced"],
         ["glibc-extended", r"error: Unmatched ( or \("],
         ["Python re", "error: missing ), unterminated subpattern"],
     ]
@@ -48,7 +53,7 @@ def test_the_longest_match_stands_apart(command):
 
 def test_the_null_re(command):
     assert rows(command("explain", "").out)[0] == [
-        "susv2, bsd43, yigit, sysv, regexpr",
+        "susv2, bsd43, yigit, sysv, regexpr, freebsd",
         "the previous pattern again",
     ]
 
@@ -68,7 +73,7 @@ def test_re_is_not_waited_for(command, monkeypatch):
         ("(ab)*", "repeats a plain )"),
         ("a$", "before a final newline"),
         (r"[a\-z]", "A backslash in a set"),
-        ("a{2}", "{2} is an interval in libgen, posix-extended, glibc-extended and re"),
+        ("a{2}", "{2} is an interval in libgen, freebsd, posix-extended, glibc-extended and re"),
         (r"a\{2\}", "an interval in susv2, sysv, regexpr, posix and glibc-basic"),
         ("a.*?", "lazy"),
     ],

@@ -60,23 +60,23 @@ def model_spans(parser, root, subject, floor=0):
 
 def expected_answer(parser, root, subject):
     """All that the dialect's callers can see of a match."""
-    if parser.LONGEST:
+    if parser.RULES.longest:
         spans = model.successive_matches(root, subject)
         marked = subject
         for start, end in reversed(spans):
             marked = f"{marked[:start]}<{marked[start:end]}>{marked[end:]}"
         return bool(spans), model.longest_match(root, subject), (marked, len(spans))
     spans = model_spans(parser, root, subject)
-    if parser.REPORTS_SPAN:
+    if parser.RULES.reports_span:
         return bool(spans), spans, spans, subject and model_spans(parser, root, subject, 1)
     return bool(spans), spans and spans[0][0]
 
 
 def answer(parser, searcher, prog, subject):
     found, slots = searcher.matches(subject), searcher.search(subject)
-    if parser.LONGEST:
+    if parser.RULES.longest:
         return found, slots, searcher.replace(subject, Template(("<", 0, ">"), None), True)
-    if parser.REPORTS_SPAN:
+    if parser.RULES.reports_span:
         # regexec has routes of its own, which depend on what the calls before it did.
         prog._execute(subject, 0, False)
         continued = subject and pairs_of(searcher.search(subject, 1, INSIDE))

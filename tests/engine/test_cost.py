@@ -20,7 +20,7 @@ from compat._clib import patterns
 from compat._clib.patterns import PatternCache
 from compat._engine.limits import Limits
 from compat._engine.python import dfa
-from compat._syntax.basic import Susv2Parser
+from compat._syntax.susv2 import Susv2Parser
 from support import run_python
 
 NATIVE = compat.ENGINE == "native"

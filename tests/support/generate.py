@@ -35,6 +35,7 @@ GRAMMARS = {
     "bsd44": Grammar(COMMON + WORDS, [*"*+?"], EGREP, "|"),
     "awklib": Grammar(COMMON, [*"*+?"], EGREP, "|"),
     "posix": Grammar(COMMON + REFERENCES + ["[[:<:]]"], ["*"] * 4 + INTERVALS, BASIC),
+    "freebsd": Grammar([*COMMON, r"\>"], [*"**+?", *BARE_INTERVALS], EGREP, "|"),
     "posix-extended": Grammar([*COMMON, "[[:>:]]"], [*"**+?", *BARE_INTERVALS], EGREP, "|"),
     "glibc-basic": Grammar(COMMON + REFERENCES + WORDS, ["*", r"\+", *INTERVALS], BASIC, r"\|"),
     "glibc-extended": Grammar(COMMON * 2 + EMACS, [*"**+?", *BARE_INTERVALS], EGREP, "|"),

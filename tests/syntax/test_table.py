@@ -47,7 +47,9 @@ def cells_of(dialect):
 
     bars = {"bar": "|", "newline": "\n", "backslash and bar": r"\|"}
     bars = [word for word, sign in bars.items() if finds(f"^a{sign}b$", "b")]
-    kind = "longest" if parser.LONGEST else "first" if parser.REPORTS_SPAN else "yes or no"
+    kind = (
+        "longest" if parser.RULES.longest else "first" if parser.RULES.reports_span else "yes or no"
+    )
     return {
         "groups": f"`{open_} {close}`" + (", nine" if finds(group * 10, "") is None else ""),
         r"`\1`": first(

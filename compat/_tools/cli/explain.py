@@ -96,7 +96,7 @@ def _abridged(names: Sequence[str]) -> str:
 
 
 def _dialect_row(parser: type[Parser], pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
-    if not pattern and parser.HAS_NULL_RE:
+    if not pattern and parser.RULES.empty_pattern_reuses_last:
         return ("the previous pattern again",)
     try:
         root = (reader := parser(pattern)).parse()

@@ -14,7 +14,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from compat._base.catalog import libraries_with
-from compat._syntax.alterations import MAPPINGS, TEMPLATE_KEYWORDS, UNALTERED, Alterations
+from compat._syntax.alterations import KEYWORDS, MAPPINGS, UNALTERED, Alterations
 from compat._syntax.language import DIGITS
 from compat._syntax.languages import ALTERABLE
 from compat._tools.compare.asking import Asker
@@ -100,7 +100,9 @@ class _Learner:
                 self._by_spelling.setdefault(token, []).append(record)
         self._touched_by = {name: self._with_sign(sign) for name, sign in _SIGNS.items()}
         templates = [record for record in records if record[0].template != TEMPLATE]
-        self._touched_by |= dict.fromkeys(TEMPLATE_KEYWORDS, templates)
+        self._touched_by |= dict.fromkeys(
+            [n for n in KEYWORDS if n.startswith("template")], templates
+        )
         self.merit = cache(self._merit)
 
     @cached_property
@@ -264,7 +266,7 @@ class _Learner:
     def _with_set_escape(self, current: Candidate, spelling: str) -> Candidate:
         def proposals() -> Iterator[Candidate]:
             chars = self._reader.chars_of(f"[{spelling}]")
-            if current.alterations.icase:
+            if current.alterations.keywords().get("icase"):
                 chars = {char.lower() if char.isascii() else char for char in chars}
             if len(chars) == 1:
                 yield current.with_(set_escapes={spelling: chars.pop()})
@@ -280,9 +282,9 @@ class _Learner:
 
     def _with_nsubexp(self, current: Candidate) -> Candidate:
         language = current.language(self._harness.interface)
-        if not (openings := language.spellings_of("(")):
+        if not (openings := language.tokens_for("(")):
             return current
-        nsubexp = self._reader.nsubexp(f"{openings[0]}a{language.spellings_of(')')[0]}")
+        nsubexp = self._reader.nsubexp(f"{openings[0]}a{language.tokens_for(')')[0]}")
         return self._switch(current, "nsubexp", [nsubexp])
 
     def _pruned(self, current: Candidate) -> Candidate:

@@ -7,7 +7,6 @@ from itertools import cycle, islice
 from typing import NamedTuple
 
 from compat._syntax.language import Language
-from compat._syntax.parser import closing_of
 from compat._tools.compare.asking import Asker
 from compat._tools.compare.fits import Difference, Judge
 from compat._tools.compare.harness import Harness
@@ -110,8 +109,8 @@ def _respelled(pattern: str, language: Language) -> str | None:
     tokens = []
     for token in tokens_of(pattern):
         if token in ("(", ")", "|", "*", "+", "{", "}", ".", "^", "[", "\\1"):
-            if not (spellings := language.spellings_of("{" if token == "}" else token[-1])):
+            if not (spellings := language.tokens_for("{" if token == "}" else token[-1])):
                 return None
-            token = closing_of(spellings[0]) if token == "}" else spellings[0]
+            token = language.interval_end(spellings[0]) if token == "}" else spellings[0]
         tokens.append(token)
     return "".join(tokens)

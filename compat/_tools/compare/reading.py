@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from itertools import groupby
 from typing import Any
 
-from compat._syntax.altering import PLACES
+from compat._syntax.altering import POSITIONS
 from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.asking import Asker
 from compat._tools.compare.harness import Harness
@@ -53,7 +53,7 @@ class Reader:
     def places_of(self, spelling: str) -> str:
         """Those at which it holds, if it is an assertion."""
         holding = []
-        for place in PLACES:
+        for place in POSITIONS:
             before, after = (_TEXT_AT[half] for half in place)
             answer = self._ask(Trial(before + spelling + after, [before + after]))
             if answer and answer[0]["found"] == 1:

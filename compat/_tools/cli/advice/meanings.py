@@ -54,7 +54,9 @@ def ask(parser: type[Parser], probe: str) -> str:
     if probe.startswith("[["):
         return SET_NAME if isinstance(root, CharSet) else "plain members of a set"
     if isinstance(root, Alternation):
-        return f"{ALTERNATIVES}, of which the longest wins" if parser.LONGEST else ALTERNATIVES
+        return (
+            f"{ALTERNATIVES}, of which the longest wins" if parser.RULES.longest else ALTERNATIVES
+        )
     return _describe(tree.pieces_of(root)[-1], _text_of(root))
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeAlias
 
 from compat._base.errors import RegexpError
 from compat._syntax import tree
-from compat._syntax.egrep import V8Parser
 from compat._syntax.error_kinds import ErrorKind, error_kind_of
 from compat._syntax.locale import CLASSES
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
+from compat._syntax.v8 import V8Parser
 from compat._tools.cli import display
 
 _MOST_REPAIRS = 8
@@ -34,7 +34,9 @@ def explain_all(pattern: str, parsers: Mapping[str, type[Parser]]) -> Iterator[s
     """One explanation for all the dialects that share it."""
     refusers: dict[str, list[str]] = {}
     for name, parser in parsers.items():
-        if (pattern or not parser.HAS_NULL_RE) and (words := explain(parser, pattern)):
+        if (pattern or not parser.RULES.empty_pattern_reuses_last) and (
+            words := explain(parser, pattern)
+        ):
             refusers.setdefault(words, []).append(name)
     return (f"In {display.listing(names)}, {words}" for words, names in refusers.items())
 

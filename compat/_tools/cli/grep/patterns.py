@@ -34,7 +34,7 @@ class Patterns:
         ]
         self._roots = [*map(rewrite.within_lines, roots)]
         self._reader = parser("", options)
-        self._takes_longest = parser.LONGEST or not parser.REPORTS_SPAN
+        self._takes_longest = parser.RULES.longest or not parser.RULES.reports_span
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_blind_to_encoding, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
@@ -122,7 +122,7 @@ class Patterns:
             has_choice = any(isinstance(node, (Repeat, Alternation)) for node in tree.walk(root))
             is_longest = not _references(root) and (self._takes_longest or not has_choice)
             (shared if is_longest else alone).append(root)
-        searchers = [self._searcher_of([root], self._reader.LONGEST) for root in alone]
+        searchers = [self._searcher_of([root], self._reader.RULES.longest) for root in alone]
         return [*searchers, self._searcher_of(shared, longest=True)] if shared else searchers
 
     def _searcher_of(self, roots: list[Node], longest: bool) -> backend.Searcher:

@@ -1,15 +1,39 @@
-"""The language of regexp(3): Spencer's of 1986, and 4.4BSD's small extension of it."""
+r"""The language of regexp(3): Spencer's of 1986, and 4.4BSD's small extension of it.
+
+The names on the right are clauses of spec/v8.json. `Parser` has a method for each rule.
+
+    expression = branch {"|" branch}                 branches
+    branch     = {piece}                             pieces, empty
+    piece      = atom ["*" | "+" | "?"]              star, plus, question
+    atom       = "(" expression ")"                  atom.group
+               | "[" ["^"] member {member} "]"       range
+               | "." | "^" | "$"                     atom.period, atom.caret, atom.dollar
+               | "\" character | character           atom.escape, atom.ordinary
+"""
 
 from __future__ import annotations
 
 from compat._syntax import tree, v8_layout
 from compat._syntax.error_kinds import ErrorKind
-from compat._syntax.language import Language, bare
+from compat._syntax.language import Language, Op
+from compat._syntax.match_rules import MatchRules
 from compat._syntax.options import Options
 from compat._syntax.parser import Bounds, Parser
 from compat._syntax.sizes import NSUBEXP
-from compat._syntax.tree import Node, Repeat
+from compat._syntax.tree import Node
 
+OPERATORS = {
+    "|": Op.ALTERNATION,  # branches
+    "*": Op.STAR,  # star
+    "+": Op.PLUS,  # plus
+    "?": Op.OPTIONAL,  # question
+    "(": Op.GROUP,  # atom.group
+    ")": Op.GROUP_END,  # atom.group
+    "[": Op.CLASS,  # range
+    ".": Op.ANY,  # atom.period
+    "^": Op.CARET,  # atom.caret
+    "$": Op.DOLLAR,  # atom.dollar
+}
 _STAR_ONLY_MESSAGES = {
     ErrorKind.FOLLOWS_NOTHING: "* follows nothing",
     ErrorKind.NESTED: "nested *",
@@ -21,9 +45,9 @@ class V8Parser(Parser):
     """Makes one Literal for each of the original's EXACTLY nodes, as `v8_layout` needs."""
 
     NAME = "v8"
-    LANGUAGE = Language(bare("^$.[()|?+*"))
-    REPORTS_GROUPS = True
-    MAX_GROUPS = NSUBEXP - 1
+    RULES = MatchRules(reports_groups=True)  # spans, choice
+    LANGUAGE = Language(OPERATORS, rejects_nested_repeat=True)  # failure.syntax
+    MAX_GROUPS = NSUBEXP - 1  # nsubexp
 
     MESSAGES = Parser.MESSAGES | {
         ErrorKind.UNMATCHED_OPEN: "unmatched ()",
@@ -46,16 +70,16 @@ class V8Parser(Parser):
             return _STAR_ONLY_MESSAGES[kind]
         return super().message(kind, pos)
 
-    def whole_pattern(self) -> Node:
-        node = super().whole_pattern()
+    def top_level(self) -> Node:
+        """Reject a pattern that is too big for the original's program (failure.limits)."""
+        node = super().top_level()
         if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
             raise self.error(ErrorKind.TOO_BIG, 0)
         return node
 
     def repetition(self, operand: Node) -> Bounds | None:
+        """Reject * or + on an operand that can match the empty string (failure.null)."""
         start = self.pos
-        if isinstance(operand, Repeat):
-            raise self.error(ErrorKind.NESTED, start)
         bounds = super().repetition(operand)
         if bounds and bounds[1] is None and tree.can_be_empty(operand):
             raise self.error(ErrorKind.COULD_BE_EMPTY, start)
@@ -63,7 +87,9 @@ class V8Parser(Parser):
 
 
 class Bsd44Parser(V8Parser):
+    """Adds word operators, and a newline that separates branches."""
+
     NAME = "bsd44"
     LANGUAGE = V8Parser.LANGUAGE.adding(
-        {"\n": "|", "\\<": tree.WORD_START, "\\>": tree.NO_WORD_NEXT}
+        {"\n": Op.ALTERNATION, r"\<": tree.WORD_START, r"\>": tree.NO_WORD_NEXT}
     )
