@@ -18,10 +18,11 @@ from unittest import SkipTest
 from compat._clib.state import isolated, private_copy
 from compat._tools.conform import cases as _cases
 from compat._tools.conform import run
+from compat._tools.interfaces import BY_ANY_NAME
+from compat._tools.interfaces.common.adapters import Adapter, Fatal
+from compat._tools.interfaces.common.calls import Unsupported
 from compat._tools.targets import python_module
-from compat._tools.targets.adapter import Adapter, Fatal
-from compat._tools.targets.protocol import SPELLINGS, Unsupported
-from compat._tools.targets.target import Reply
+from compat._tools.targets.target import Outcome, Reply
 
 __all__ = ["Case", "cases"]
 
@@ -39,7 +40,7 @@ class Case:
     def check(self, module: object, *, strict: bool = False) -> None:
         """Raise AssertionError if the module answers otherwise, or SkipTest if it cannot answer.
 
-        A case that is only our reading of a text can fail only if `strict`.
+        A case that is only our reading of a specification can fail only if `strict`.
         """
         __tracebackhide__ = True  # for pytest
         with isolated(), closing(_InProcess(module, self._clause)) as target:
@@ -53,8 +54,8 @@ class Case:
 
 
 def cases(source: str | os.PathLike[str]) -> list[Case]:
-    """The built-in cases of an interface, such as "susv2", or those of the case file at a path."""
-    is_name = isinstance(source, str) and source in SPELLINGS
+    """Return the built-in cases of an interface, such as "susv2", or those of a case file."""
+    is_name = isinstance(source, str) and source in BY_ANY_NAME
     clauses = _cases.built_in(str(source)) if is_name else _cases.load(Path(source))
     return [Case(clause, case) for clause in clauses for case in clause.cases]
 
@@ -66,7 +67,7 @@ class _InProcess:
         self.error: BaseException | None = None
 
     def renew(self) -> None:
-        """In place of a new process, run the module's code again."""
+        """Run the module's code again, which stands in for starting a new process."""
         spec = getattr(self._module, "__spec__", None)
         if python_module.is_ours(self._module):
             module = private_copy(self._module)
@@ -84,13 +85,13 @@ class _InProcess:
         try:
             result = self._adapter.perform(name, args)
         except Unsupported as reason:
-            return Reply("unsupported", str(reason))
+            return Reply(Outcome.UNSUPPORTED, str(reason))
         except (Fatal, SystemExit) as ending:
-            return Reply("complaint", f"exited: {ending}", str(ending) or "exit")
+            return Reply(Outcome.ERROR_EXIT, f"exited: {ending}", str(ending) or "exit")
         except Exception as error:
             self.error = error
-            return Reply("error", f"raised {type(error).__name__}: {error}")
-        return Reply("result", json.loads(json.dumps(result, default=repr)))
+            return Reply(Outcome.ERROR, f"raised {type(error).__name__}: {error}")
+        return Reply(Outcome.RESULT, json.loads(json.dumps(result, default=repr)))
 
     def close(self) -> None:
         self._adapter.close()

@@ -15,10 +15,11 @@ import re
 from contextlib import ExitStack
 from pathlib import Path
 
+from compat._tools.compare.genuine import Original, call_of
+
 from compat._tools.cli import compare
 from compat._tools.compare import limits, questions
 from compat._tools.compare.fits import Candidate, Judge
-from compat._tools.compare.genuine import Original, call_of
 
 HIGH = "[\x80-\xff]"
 REPEATED_GROUP = r"\)\\?[*+?{]"

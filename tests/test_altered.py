@@ -1,4 +1,4 @@
-"""compat.altered. tests/compare/test_learning.py also tests it against a library that was altered in C."""
+"""Test compat.altered. test_learning.py also runs it against a library that was altered in C."""
 
 import inspect
 import pickle

@@ -1,6 +1,6 @@
 """The table of interfaces and the table of libraries. Whatever needs a list of either reads these.
 
-They hold only names, so that reading them loads no library.
+They contain only names, so that reading them loads no library.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ class Interface(NamedTuple):
     name: str
     title: str
     module: str | None  # the library that defines it, if we have one
-    needs: tuple[str, ...] = ()  # the functions that show it: to compile, to search, and others
+    needs: tuple[str, ...] = ()  # the functions that identify it: to compile, to search, and others
     can_be_compared: bool = False
     alias: str = ""  # its name in the ids of cases and in the protocol, if that is another
 
@@ -22,7 +22,7 @@ class Interface(NamedTuple):
 
 
 class Library(NamedTuple):
-    """The public module of this name."""
+    """A C library, for which compat has a public module of the same name."""
 
     name: str
     interfaces: tuple[str, ...]
@@ -36,7 +36,7 @@ class Library(NamedTuple):
         return f"compat.{self.name}"
 
     def import_line(self, interface: str, functions: list[str], whole: bool = False) -> str:
-        """What a port writes. With variables or many constants, it wants the whole module."""
+        """Return a port's import. With variables or many constants, it needs the whole module."""
         if whole or self.has_variables or interface in ("posix", "gnu"):
             return f"from compat import {self.name}"
         return f"from {self.module} import {', '.join(functions)}"
@@ -91,20 +91,12 @@ LIBRARIES = {
 }
 
 
-def interface_named(spelling: str) -> Interface | None:
-    """By its name or its alias, as flags and files may have either."""
-    for interface in INTERFACES.values():
-        if spelling in (interface.name, interface.protocol_name):
-            return interface
-    return None
-
-
 def libraries_with(interface: str) -> list[Library]:
-    """The one that defines the interface comes first."""
+    """Return the libraries that have an interface, first the one that defines it."""
     found = [library for library in LIBRARIES.values() if interface in library.interfaces]
     return sorted(found, key=lambda library: library.name != INTERFACES[interface].module)
 
 
 def library_of(module_name: object) -> Library | None:
-    """From a name such as "compat.v8"."""
+    """Return the library for a name such as "compat.v8", or None."""
     return next((row for row in LIBRARIES.values() if row.module == module_name), None)

@@ -23,7 +23,8 @@ def test_dialects_that_agree_share_a_row(command):
     assert rows(out) == [
         [PLAIN_PLUS, r"a\+", "no match", "'a+' at 0"],
         [
-            "glibc, yigit, libgen, v8, bsd44, awklib, freebsd, posix-extended, glibc-extended, Python re",
+            "glibc, yigit, libgen, v8, bsd44, awklib, freebsd, "
+            "posix-extended, glibc-extended, Python re",
             "a+",
             "'aa' at 1",
             "'a' at 0",

@@ -1,36 +1,52 @@
-"""Run an old library beside our modules, and show which one gives its answers. This runs the
-target's code, so use it only on code that you trust."""
+"""Run an old library beside our modules, or replay a trace of its program, and show which module
+gives its answers. This runs the target's code, so use it only on code that you trust."""
 
 from __future__ import annotations
 
 import argparse
 import json
 import sys
-import tempfile
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from compat._base.catalog import INTERFACES, LIBRARIES, interface_named
+from compat._base.catalog import LIBRARIES
 from compat._syntax.languages import parsers_of
-from compat._tools.cli import compare_report, display, target_options
-from compat._tools.cli.compare_report import Tested
+from compat._tools.building.failures import BuildFailure
+from compat._tools.building.glue import with_reminders
+from compat._tools.cli import (
+    build_messages,
+    compare_data,
+    compare_text,
+    display,
+    source_options,
+    target_options,
+)
 from compat._tools.cli.grep.blocks import read_lines
-from compat._tools.compare import harness, saving
-from compat._tools.compare.asking import Asker
-from compat._tools.compare.building.build import COMPARABLE, Builder, BuildFailed
-from compat._tools.compare.building.glue import has_further_argument
-from compat._tools.compare.harness import Harness, NoVerdict
-from compat._tools.compare.survey import Request, Survey
-from compat._tools.targets.protocol import SPELLINGS
-from compat._tools.targets.target import Target, unwinding_on_signals, worker_command
+from compat._tools.compare import comparison, saving, session, trials
+from compat._tools.compare.candidates import Module, UsersModule
+from compat._tools.compare.comparison import Request
+from compat._tools.compare.harness import WronglyCalled
+from compat._tools.compare.replaying import Replayer, Summary
+from compat._tools.compare.result import Comparison, Doubt
+from compat._tools.compare.runner import CannotRun
+from compat._tools.compare.session import LOADER, Session, Sources
+from compat._tools.interfaces import COMPARABLE
+from compat._tools.interfaces.common.calls import Step
+from compat._tools.interfaces.common.probes import Trial
+from compat._tools.process import unwinding_on_signals
+from compat._tools.targets.target import worker_command
+from compat._tools.trace.reader import Trace
 
-_SECONDS = 1.0  # for one call
-_LOADER = "compat._tools.compare.serving"
+_OWN_PATTERNS_PER_EXPERIMENT, _OWN_SUBJECTS_PER_EXPERIMENT = 50, 100
+# These need no edit of the glue.
+_DOUBTS_WITHOUT_GLUE = (Doubt.TOO_MANY_CRASHES, Doubt.TOO_MANY_HANGS, Doubt.NO_SEARCH)
 
 
 def _interfaces_by_dialect() -> dict[str, list[str]]:
-    """A module has each of its interfaces. A language that is not its main one is POSIX's."""
+    """Map each dialect to its interfaces. A language that is not a module's main one is POSIX's."""
     dialects = {}
     for library in LIBRARIES.values():
         if interfaces := [name for name in library.interfaces if name in COMPARABLE]:
@@ -45,145 +61,190 @@ _DIALECTS = _interfaces_by_dialect()
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "C files are built with $CC and $CFLAGS in a temporary folder. If that fails, or if they "
-        "hold a matcher of the program's own, compare prints a glue file to edit and pass back in. "
+        "contain a matcher of the program's own, compare prints a glue file to edit and pass back. "
         "It exits with 0 if the best fit showed no difference, 1 if it did, and 2 for no verdict."
     )
+    source_options.add_to(parser)
     add = parser.add_argument
-    add("operands", metavar="FILE", nargs="*", default=[], help="the library's C or C++ files")
-    spellings = [spelling for spelling in SPELLINGS if _interface_named(spelling) in COMPARABLE]
-    add("--interface", choices=spellings, help="needed only if the target does not show which")
+    about = "replace this function of the program's by one that does nothing; repeatable"
+    add("--stub", action="append", default=[], metavar="NAME", help=about)
+    judged = parser.add_mutually_exclusive_group().add_argument
     about = "compare with this module alone, unaltered: %(choices)s"
-    add("-d", "--dialect", choices=_DIALECTS, metavar="NAME", help=about)
-    for flag, metavar in ("-I", "FOLDER"), ("-D", "NAME[=VALUE]"), ("-U", "NAME"):
-        with_flag = f"{flag}{{}}".format
-        about = "as for the C compiler"
-        add(flag, action="append", dest="flags", type=with_flag, metavar=metavar, help=about)
+    judged("-d", "--dialect", choices=_DIALECTS, metavar="NAME", help=about)
+    judged("--against", metavar="MODULE", help="judge your own module, by its name or its path")
+    add("--trace", metavar="FILE", help="judge on the calls that a recorder logged; see `record`")
     about = "your own, one a line, in place of generated ones; repeatable"
     add("--patterns", action="append", default=[], metavar="FILE", help=about)
     about = "the same, for the strings to search"
     add("--subjects", action="append", default=[], metavar="FILE", help=about)
-    about = "in those two files a NUL ends each entry, so that it can hold a newline"
-    add("-z", "--null-data", action="store_true", help=about)
+    endings = parser.add_mutually_exclusive_group().add_argument
+    about = "in those two files a NUL ends each entry, so that it can contain a newline"
+    endings("-z", "--null-data", action="store_true", help=about)
+    about = "keep the newline on each line of --subjects, as fgets does"
+    endings("--keep-newlines", action="store_true", help=about)
     add("--save", type=Path, metavar="FILE", help="write the target's answers, for conform --spec")
     add("--json", action="store_true", help="print the report as JSON")
     target_options.add_to(parser, "a target in place of FILE")
 
 
 def run(options: argparse.Namespace) -> int:
-    other = target_options.name_in(options)
-    if bool(options.operands) == (other is not None):
-        options.parser.error("give one target: C files, --library, --module or --command")
-    if options.flags and not options.operands:
-        options.parser.error("-I, -D and -U are for C files")
-    options.interface = options.interface and _interface_named(options.interface)
-    patterns = _entries(options.patterns, options.null_data, are_subjects=False)
-    subjects = _entries(options.subjects, options.null_data, are_subjects=True)
-    inputs = [*options.operands, *options.patterns, *options.subjects, other or ""]
-    _check_destination(options, inputs)
+    _check_usage(options)
+    request = Request(
+        dialect=options.dialect,
+        patterns=_entries(options.patterns, partial(_read_patterns, options)),
+        subjects=_entries(options.subjects, partial(_read_subjects, options)),
+        tries_newlines=bool(options.subjects) and not (options.null_data or options.keep_newlines),
+        keeps_records=bool(options.save),
+    )
+    inputs = [*options.operands, *options.patterns, *options.subjects]
+    _check_destination(
+        options, [*inputs, options.trace, options.against, target_options.name_in(options)]
+    )
 
-    is_own = patterns is not None or subjects is not None
-    with unwinding_on_signals(), display.progress(is_own) as show, ExitStack() as resources:
+    is_long = bool(options.patterns or options.subjects or options.trace)
+    with unwinding_on_signals(), display.progress(is_long) as show, ExitStack() as resources:
+        command = _Command(options, request, resources, show)
         try:
-            start = _start_files if options.operands else _start_other
-            tested, asker, checked = start(options, resources, show)
-        except BuildFailed as failure:
-            return _offer_glue(str(failure), failure.glue, options.json)
-        built = tested.built
-        request = Request(
-            options.dialect,
-            patterns,
-            subjects,
-            keeps_records=bool(options.save),
-            has_further_argument=bool(built and has_further_argument(built.glue)),
-            switches=built.switches if built else [],
-            must_show_spans=not (built and built.is_users_glue),
+            result, cases = command.replay() if options.trace else command.compare()
+        except BuildFailure as failure:
+            return _offer_glue(build_messages.explain(failure), failure.glue, options.json)
+        except WronglyCalled as trouble:
+            raise ValueError(build_messages.wrongly_called(trouble)) from None
+        name = options.trace or target_options.name_in(options) or " ".join(options.operands)
+        report = compare_data.as_data(result, name, command.session)
+        print(
+            json.dumps(report, indent=2) if options.json else compare_text.as_text(report, result)
         )
-        glue = built.glue if built and not built.is_users_glue else None
+        _explain_state(result, report["doubt"], command.session)
+        if options.save and not result.doubt:
+            saving.save(result, cases, name, options.save)
+    return result.verdict
+
+
+class _Command:
+    """One run of the command. `resources` ends its processes and removes its files."""
+
+    def __init__(
+        self,
+        options: argparse.Namespace,
+        request: Request,
+        resources: ExitStack,
+        show: Callable[[str], None],
+    ) -> None:
+        self._options, self._request = options, request
+        self._resources, self._show = resources, show
+        self.session: Session | None = None
+
+    def compare(self) -> tuple[Comparison, Iterable[list[Step]]]:
+        """Return the result, and the cases that --save would write."""
+        started = self._start(self._options.interface)
+        built = started.built
+        request = self._request._replace(
+            against=self._users_module(started.harness.interface.name),
+            expects_spans=not built or built.expects_spans,
+        )
         try:
-            survey = Survey(request, checked, asker, show)
-        except ValueError as error:
-            return _offer_glue(str(error), glue, options.json)
+            result = comparison.compare(request, started.harness, started.runner, self._show)
+        except CannotRun as cause:
+            if built and built.missing_functions:
+                raise session.failure_of(built, cause) from None
+            raise
+        return result, saving.cases_of(result)
 
-    report = compare_report.as_data(survey, tested)
-    print(json.dumps(report, indent=2) if options.json else compare_report.as_text(report))
-    if survey.doubt:
-        return _offer_glue(f"no verdict: {survey.doubt}", glue if survey.fits else None, True)
-    if request.switches:
-        _offer_glue(
-            f"to compare it as the program sets {request.switches[0]}, edit the glue", glue, True
-        )
-    if options.save:
-        saving.save(survey, tested.name, options.save)
-    return survey.verdict
+    def replay(self) -> tuple[Comparison, Iterable[list[Step]]]:
+        options = self._options
+        interfaces = _DIALECTS.get(options.dialect, [])
+        trace = Trace(options.trace, options.interface)
+        interface = trace.interface.name
+        if interfaces and interface not in interfaces:
+            raise ValueError(f"{options.dialect} does not have the trace's interface, {interface}")
+        self._show("reading the trace")
+        summary = Summary(trace)
+        learned = []
+        if options.operands or target_options.name_in(options) is not None:
+            started = self._start(
+                interface, [f"re_set_syntax({summary.syntax});"] * bool(summary.syntax)
+            )
+            if not (options.dialect or options.against):
+                learned = comparison.rank_candidates(started.harness, started.runner, self._show)
+        replayer = Replayer(trace, summary, self._users_module(interface), self._show)
+        result = replayer.compare(options.dialect, learned, self.session)
+        return result, replayer.cases(result.fits[0])
 
+    def _start(self, interface: str | None, setup: Sequence[str] = ()) -> Session:
+        options = self._options
+        if options.operands:
+            self._show("building")
+            wanted = _interfaces_left(options, interface, [*COMPARABLE])
+            sources = Sources(options.operands, options.flags or [], wanted, options.stub, setup)
+            started = session.start_sources(sources, options.memory, self._resources)
+            _interfaces_left(options, None, [started.harness.interface.name])
+        else:
+            command = target_options.command_in(options, LOADER)
+            interface = self._interface_of(command, interface)
+            is_worker = options.command is None
+            started = session.start_command(
+                command, is_worker, interface, options.memory, self._resources
+            )
+        _check_destination(options, started.files_read)
+        if started.built and (missing := started.built.missing_functions):
+            names = display.listing(missing)
+            display.complain(f"warning: nothing defines {names}. A call of one ends the run")
+        self._show("trying its variables")
+        self.session = session.with_state(started, partial(self._own_trials, started))
+        return self.session
 
-def _start_files(
-    options: argparse.Namespace, resources: ExitStack, show: Callable[[str], None]
-) -> tuple[Tested, Asker, Harness]:
-    """Of the ways to call the library, take the first that passes the probes."""
-    show("building")
-    folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="regexp-compat-"))
-    builder = Builder(options.operands, options.flags or [], Path(folder))
-    wanted, first_failure = _interfaces_left(options, COMPARABLE), None
-    try:
-        for built in builder.targets(wanted):
-            _check_destination(options, [*builder.files_read])
-            _interfaces_left(options, [built.interface])
-            command = worker_command("glue", built.library, _LOADER)
-            target = resources.enter_context(closing(Target(command, built.interface, _SECONDS)))
-            target.describe_itself()
-            asker = Asker(target, built.interface, takes_batches=True)
-            try:
-                checked = harness.check(asker, has_further_argument(built.glue))
-            except ValueError as trouble:
-                glue = None if built.is_users_glue else built.glue
-                first_failure = first_failure or BuildFailed(f"no verdict: {trouble}", glue)
-                target.close()
-            else:
-                name = " ".join(options.operands)
-                return Tested(name, built.borrowed, built.not_compared, built), asker, checked
-    except BuildFailed as failure:
-        first_failure = first_failure or failure
-    assert first_failure
-    raise first_failure
-
-
-def _start_other(
-    options: argparse.Namespace, resources: ExitStack, show: Callable[[str], None]
-) -> tuple[Tested, Asker, Harness]:
-    command, shown = target_options.command_in(options, _LOADER), COMPARABLE
-    if options.command is None and not options.interface:
-        with closing(Target(command, None, _SECONDS)) as target:
-            shown = [name for name in target.describe_itself()["interfaces"] if name in COMPARABLE]
-        if not shown:
+    def _interface_of(self, command: str | list[str], chosen: str | None) -> str:
+        options, offered = self._options, [*COMPARABLE]
+        if options.command is None and not chosen:
+            offered = session.interfaces_offered(command, options.memory)
+        if not offered:
             raise ValueError(f"the target has none of the interfaces {', '.join(COMPARABLE)}")
-    left = _interfaces_left(options, shown)
-    # GNU's calls come along with re_comp, so they are compared only when asked for.
-    if len(choices := [name for name in left if name != "gnu"] or left) > 1:
-        raise ValueError(f"say which to compare, with --interface {' or '.join(left)}")
-    interface = choices[0]
-    target = resources.enter_context(closing(Target(command, interface, _SECONDS)))
-    facts = target.describe_itself() if options.command is None else {}
-    _check_destination(options, [facts.get("file") or ""])
-    asker = Asker(target, interface, takes_batches=options.command is None)
-    try:
-        checked = harness.check(asker, has_further_argument=False)
-    except NoVerdict as trouble:
-        raise ValueError(f"no verdict: {trouble}") from None
-    others = [name for name in facts.get("interfaces", ()) if name in COMPARABLE]
-    not_compared = [INTERFACES[name].needs[1] for name in others if name != interface]
-    name = str(target_options.name_in(options))
-    return Tested(name, facts.get("borrowed", []), not_compared), asker, checked
+        left = _interfaces_left(options, chosen, offered)
+        # GNU's calls come along with re_comp, so they are compared only when asked for.
+        if len(choices := [name for name in left if name != "gnu"] or left) > 1:
+            raise ValueError(f"say which to compare, with --interface {' or '.join(left)}")
+        return choices[0]
+
+    def _own_trials(self, started: Session) -> list[Trial]:
+        """Return some of the user's calls, on which a variable may matter where ours do not."""
+        interface, request = started.harness.interface, self._request
+        subjects = request.subjects and request.subjects[:_OWN_SUBJECTS_PER_EXPERIMENT]
+        languages = interface.languages(request.dialect)
+        chosen = trials.on_patterns(interface, languages, request.patterns or (), subjects)
+        return [*islice(filter(started.harness.can_run, chosen), _OWN_PATTERNS_PER_EXPERIMENT)]
+
+    def _users_module(self, interface: str) -> tuple[str, Module] | None:
+        if (name := self._options.against) is None:
+            return None
+        command = worker_command("module", name, LOADER)
+        start = partial(
+            session.open_runner, command, interface, self._options.memory, self._resources
+        )
+        module = UsersModule(start)
+        _check_destination(self._options, [module.file])
+        return name, module
 
 
-def _interface_named(spelling: str) -> str | None:
-    interface = interface_named(spelling)
-    return interface and interface.name
+def _check_usage(options: argparse.Namespace) -> None:
+    error = options.parser.error
+    targets = bool(options.operands) + (target_options.name_in(options) is not None)
+    if targets > 1 or not (targets or options.trace):
+        error("give one target: C files, --library, --module, --command or --trace")
+    source_options.check(options)
+    if options.stub and not options.operands:
+        error("--stub is for C files")
+    if options.trace and (options.patterns or options.subjects):
+        error("a trace has its own patterns and subjects")
+    if options.keep_newlines and not options.subjects:
+        error("--keep-newlines is for --subjects")
 
 
-def _interfaces_left(options: argparse.Namespace, shown: list[str]) -> list[str]:
-    """Those that the options leave, of those that the target may have."""
-    left = [options.interface] if options.interface else shown
+def _interfaces_left(
+    options: argparse.Namespace, chosen: str | None, offered: list[str]
+) -> list[str]:
+    """Return the interfaces that the options allow, among those that the target may have."""
+    left = [chosen] if chosen else offered
     if not options.dialect:
         return left
     its_own = _DIALECTS[options.dialect]
@@ -193,38 +254,57 @@ def _interfaces_left(options: argparse.Namespace, shown: list[str]) -> list[str]
     return left
 
 
-def _entries(paths: list[str], end_at_nul: bool, are_subjects: bool) -> list[str] | None:
-    """Each character stands for a byte."""
-    entries = (entry for path in paths for entry in _read(path, end_at_nul, are_subjects))
-    return [*dict.fromkeys(entry.decode("latin-1") for entry in entries)] or None
+def _entries(paths: list[str], read: Callable[[str], list[bytes]]) -> list[str] | None:
+    """Return the distinct entries of the files, with one character for each byte."""
+    entries: dict[bytes, None] = {}
+    for path in paths:
+        found = read(path)
+        if not any(entry.rstrip(b"\n") for entry in found):
+            raise ValueError(f"{path}: there is nothing in it, or only blank lines")
+        if any(0 in entry for entry in found):
+            raise ValueError(
+                f"{path}: a line contains a NUL, at which C would have ended it. "
+                "If the file is UTF-16, convert it. If NULs end its entries, pass --null-data"
+            )
+        entries |= dict.fromkeys(found)
+    return [entry.decode("latin-1") for entry in entries] or None
 
 
-def _read(path: str, end_at_nul: bool, are_subjects: bool) -> list[bytes]:
-    """Subjects are just what fgets reads, less the newline."""
-    if end_at_nul or are_subjects:
-        data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-        separator = b"\0" if end_at_nul else b"\n"
-        entries = data.removesuffix(separator).split(separator) if data else []
-    else:
-        entries = read_lines(path)
-    if not any(entries):
-        raise ValueError(f"{path}: there is nothing in it, or only blank lines")
-    if any(0 in entry for entry in entries):
-        raise ValueError(
-            f"{path}: a line holds a NUL, at which C would have ended it. "
-            "If the file is UTF-16, convert it. If NULs end its entries, pass --null-data"
-        )
-    return entries
+def _read_patterns(options: argparse.Namespace, path: str) -> list[bytes]:
+    return _read_subjects(options, path) if options.null_data else read_lines(path)
 
 
-def _check_destination(options: argparse.Namespace, inputs: list[str]) -> None:
+def _read_subjects(options: argparse.Namespace, path: str) -> list[bytes]:
+    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    separator = b"\0" if options.null_data else b"\n"
+    *whole, last = data.split(separator)
+    kept = separator if options.keep_newlines else b""
+    return [entry + kept for entry in whole] + [last] * bool(last)
+
+
+def _check_destination(options: argparse.Namespace, inputs: Iterable[str | None]) -> None:
     if options.save:
-        saving.check_destination(options.save, inputs)
+        saving.check_destination(options.save, filter(None, inputs))
 
 
-def _offer_glue(message: str, glue: str | None, beside_a_report: bool) -> int:
+def _explain_state(result: Comparison, doubt: str | None, started: Session | None) -> None:
+    """Write any doubt on standard error, with the glue if editing that would remove it."""
+    built, unknown = started and started.built, result.state.unknown
+    glue = None
+    if built and not built.is_users_glue and not result.trace:
+        variables = (found.variable for found in unknown if not found.variable.is_parameter)
+        glue = with_reminders(built.glue, [*dict.fromkeys(v.setter or v.name for v in variables)])
+    if doubt:
+        _offer_glue(
+            f"no verdict: {doubt}", None if result.doubt in _DOUBTS_WITHOUT_GLUE else glue, True
+        )
+    elif unknown and glue:
+        _offer_glue("to compare it with the program's own settings, edit the glue", glue, True)
+
+
+def _offer_glue(message: str, glue: str | None, is_beside_a_report: bool) -> int:
     display.complain(message)
-    if glue and beside_a_report:
+    if glue and is_beside_a_report:
         display.complain(f"this is the glue, to edit and pass back in:\n{glue}")
     elif glue:
         display.complain("edit this glue file, and pass it back in. To keep it, add `> glue.c`")

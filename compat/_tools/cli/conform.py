@@ -1,4 +1,4 @@
-"""Check an implementation against the texts that define the interfaces, clause by clause."""
+"""Check an implementation against the specifications of the interfaces, clause by clause."""
 
 from __future__ import annotations
 
@@ -29,9 +29,10 @@ from compat._tools.conform.run import (
     run_clause,
     tally,
 )
-from compat._tools.targets.protocol import SPELLINGS, testable
+from compat._tools.interfaces import BY_ANY_NAME, interface_named
+from compat._tools.process import unwinding_on_signals
 from compat._tools.targets.python_module import Ours
-from compat._tools.targets.target import WORKER, Target, unwinding_on_signals, worker_command
+from compat._tools.targets.target import WORKER, Outcome, Target, worker_command
 
 _STDOUT = "-"
 _STATEMENT_WIDTH = 56
@@ -39,7 +40,7 @@ _STATEMENT_WIDTH = 56
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--interface", choices=SPELLINGS, help="default: all that have built-in cases")
+    add("--interface", choices=BY_ANY_NAME, help="default: all that have built-in cases")
     add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
@@ -47,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--strict",
         action="store_true",
-        help="also fail the cases that are only our reading of a text",
+        help="also fail the cases that are only our reading of a specification",
     )
     about = "the ids or globs of cases that are known to fail, one a line"
     add("--expect-failures", type=Path, metavar="FILE", help=about)
@@ -65,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
         )
     if options.json == options.junit == _STDOUT:
         raise ValueError("--json and --junit cannot share standard output; give one a FILE")
-    options.interface = options.interface and testable(options.interface)
+    options.interface = options.interface and interface_named(options.interface).name
     clauses = _select(options)
     known = _known_failures(options.expect_failures)
     report = Report(other or f"compat ({ENGINE} engine)", [], options.strict, [])
@@ -94,9 +95,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _known_failures(path: Path | None) -> list[str]:
-    lines = map(
-        str.strip, (line.decode("utf-8", "replace") for line in read_lines(path)) if path else []
-    )
+    if path is None:
+        return []
+    lines = [line.decode("utf-8", "replace").strip() for line in read_lines(path)]
     return [line.partition(" #")[0].strip() for line in lines if not line.startswith("#")]
 
 
@@ -113,11 +114,11 @@ def _warn_of_unknown_cases(globs: Sequence[str], report: Report) -> None:
 
 def _test(options: argparse.Namespace, clauses: list[Clause], report: Report) -> None:
     command, interface = _command(options, clauses[0].ours), clauses[0].interface
-    with closing(Target(command, interface, options.timeout)) as target:
+    with closing(Target(command, interface, options.timeout, options.memory)) as target:
         facts = target.describe_itself()
         if options.command is None:
             report.files.extend(filter(None, [facts["file"]]))
-            if facts.get("no_regerror") and report_an_error(target).kind == "crash":
+            if facts.get("no_regerror") and report_an_error(target).outcome is Outcome.CRASH:
                 raise ValueError(
                     f"{options.library} has no regerror of its own, so an error reaches libc's "
                     "POSIX regerror, which aborts; build it with regerror.c"
@@ -166,7 +167,7 @@ def _keep_cases(clause: Clause, globs: Sequence[str]) -> Clause:
 
 
 def _command(options: argparse.Namespace, ours: Ours) -> str | list[str]:
-    """The module that a case file names is tested with the file's options and alterations."""
+    """Return the target's command. The module that a case file names gets the file's settings."""
     names = [ours.module, "compat"] if ours.module == "compat.v8" else [ours.module]
     is_as_saved = options.module in names and (ours.options or ours.alterations)
     if is_as_saved or target_options.name_in(options) is None:

@@ -12,7 +12,7 @@ import compat
 from compat._tools.cli import display, streams
 
 # Each is a module here.
-_COMMANDS = ("scan", "compare", "grep", "explain", "translate", "conform")
+_COMMANDS = ("scan", "compare", "record", "grep", "explain", "translate", "conform")
 _INTERRUPTED = 130  # what a shell reports for SIGINT
 
 

@@ -7,10 +7,10 @@ import json
 from collections.abc import Callable, Sequence
 
 from compat._tools.cli import display, scan_report
-from compat._tools.scan import files
+from compat._tools.csource import files
+from compat._tools.csource.source import Source
 from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.findings import Findings
-from compat._tools.scan.source import Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

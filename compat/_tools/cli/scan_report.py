@@ -13,8 +13,10 @@ from compat._syntax.altering import altered_parser
 from compat._syntax.languages import PARSERS
 from compat._tools.cli import display
 from compat._tools.cli.advice import rejections, traps
+from compat._tools.csource.files import Passed
+from compat._tools.csource.packing import as_operand
+from compat._tools.csource.source import Source
 from compat._tools.scan.bundled import Copy
-from compat._tools.scan.files import Passed
 from compat._tools.scan.findings import (
     PLATFORMS,
     Advice,
@@ -24,8 +26,6 @@ from compat._tools.scan.findings import (
     platforms_that_agree,
 )
 from compat._tools.scan.literals import Pattern
-from compat._tools.scan.packing import as_operand
-from compat._tools.scan.source import Source
 
 Data: TypeAlias = dict[str, Any]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from compat._tools.targets.target import users_command, worker_command
+from compat._tools.targets.target import DEFAULT_MEGABYTES, users_command, worker_command
 
 _KINDS = {
     "library": ("PATH", "a C shared library"),
@@ -17,16 +17,26 @@ def add_to(parser: argparse.ArgumentParser, title: str) -> None:
     group = parser.add_argument_group(title).add_mutually_exclusive_group()
     for kind, (metavar, about) in _KINDS.items():
         group.add_argument(f"--{kind}", metavar=metavar, help=about)
+    about = "the limit on the target's resident memory, or 0 for none; default: %(default)s"
+    parser.add_argument(
+        "--memory", type=_megabytes, default=DEFAULT_MEGABYTES, metavar="MB", help=about
+    )
+
+
+def _megabytes(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of megabytes")
+    return int(text)
 
 
 def name_in(options: argparse.Namespace) -> str | None:
-    """What the user called the target, if they gave one."""
+    """Return the user's name for the target, if they gave one."""
     names = (getattr(options, kind) for kind in _KINDS)
     return next((name for name in names if name is not None), None)
 
 
 def command_in(options: argparse.Namespace, loader: str) -> str | list[str]:
-    """What starts the target. `loader` is as for `worker_command`."""
+    """Return the command that starts the target. `loader` is as for `worker_command`."""
     if options.command is not None:
         return users_command(options.command)
     if options.library is not None:

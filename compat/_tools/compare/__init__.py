@@ -1,8 +1,16 @@
 """Run an old library beside our modules, and find which one gives its answers.
 
-`survey` leads. `building` makes a target of C files, and `harness` checks how it is called.
-`questions` says what to ask, and `asking` gets the answers, which `probing` takes down in the
-target's process. `fits` holds our modules to them, less the bugs that `genuine` has on record.
-`learning` finds a copy's alterations, and `limits` its sizes. `examples`, `advice` and `saving`
-turn the result into what the user reads, pastes and keeps.
+The steps, in order, with their modules:
+
+1. Start the target: `session`. `harness` checks that it is called correctly, and `switches` finds
+   the variables that change its answers.
+2. Choose the test cases: `trials` has the fixed ones. `syntax` finds the target's operators, and
+   `everyday` and `limits` write patterns with them.
+3. Run them: `runner`, and in the target's process `serving` and `glued`.
+4. Judge our modules: `candidates`, `fits` and `known_bugs`.
+5. Find the target's alterations: `learning` and `reading`.
+6. Prepare the output: `examples`, `advice` and `saving`.
+
+`comparison` drives steps 2 to 5, and `replaying` does so for a trace. Both return a
+`result.Comparison`.
 """

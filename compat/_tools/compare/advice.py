@@ -1,58 +1,53 @@
-"""Say a candidate in sentences, and in code to paste."""
+"""Describe a candidate in sentences, and as code to paste."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Collection, Iterator
 from importlib import import_module
 from typing import Any
 
 from compat._base.catalog import LIBRARIES
-from compat._syntax.alterations import MAPPINGS
-from compat._tools.compare.fits import SYNTAX_BITS, SYNTAXES, Candidate
-from compat._tools.compare.learning import items_of
+from compat._syntax.alterations import KEYWORDS, MAPPINGS
+from compat._syntax.altering import POSITIONS
+from compat._syntax.language import Op
+from compat._tools.compare.candidates import SYNTAX_BITS, SYNTAXES, Candidate
 from compat._tools.compare.reading import as_character
+from compat._tools.interfaces.common.interface import Comparable
 
 _WIDTH = 100
-# The names that a port of each interface calls, where the module has them.
-_NAMES = {
-    "re_comp": "re_comp re_exec re_subs",
-    "regexp": "regcomp regexec regsub",
-    "step": "compile step advance",
-    "regcmp": "regcmp regex",
-    "posix": "regcomp regexec regerror regfree regex_t regmatch_t",
-    "gnu": "re_compile_pattern re_search re_match re_pattern_buffer re_registers",
-}
-# A copy of a module has state of its own, which the module's functions do not reach.
-_SETTERS = {"regexp": ["set_regerror"], "re_comp": ["re_modw"]}
 _STAR_ONLY = {"+": "\\+", "?": "\\?"}
+_NOT_COMPARED = "  # not compared"
 _MEANINGS: dict[str | None, str] = {
-    None: "is refused",
-    ".": "is any character",
-    "[": "opens a set",
-    "(": "opens a group",
-    ")": "closes a group",
-    "|": "parts alternatives",
-    "*": "repeats any number of times",
-    "+": "repeats once or more",
-    "?": "makes a thing optional",
-    "{": "opens an interval",
-    "}": "closes an interval",
-    "^": "is the anchor ^",
-    "$": "is the anchor $",
+    None: "is rejected",
+    Op.ANY: "is any character",
+    Op.CLASS: "opens a set",
+    Op.GROUP: "opens a group",
+    Op.GROUP_END: "closes a group",
+    Op.ALTERNATION: "separates alternatives",
+    Op.STAR: "repeats any number of times",
+    Op.PLUS: "repeats once or more",
+    Op.OPTIONAL: "makes the item before it optional",
+    Op.INTERVAL: "opens an interval",
+    Op.INTERVAL_END: "closes an interval",
+    Op.CARET: "is the anchor ^",
+    Op.DOLLAR: "is the anchor $",
+    Op.HEX: "starts a hexadecimal character code",
+    Op.OCTAL: "starts an octal character code",
+    Op.OCTAL_OR_REFERENCE: "starts an octal character code, or alone is a back-reference",
     "\\w": "is a word character",
-    "\\W": "is any but a word character",
+    "\\W": "is anything but a word character",
     "\\s": "is white space",
     "\\S": "is anything but white space",
-    "\\<": "is the start of a word",
-    "\\>": "is the end of a word",
-    "\\b": "is either end of a word",
-    "\\B": "is any place but the end of a word",
-    "\\`": "is the start of the string",
-    "\\'": "is the end of the string",
+    "\\<": "matches at the start of a word",
+    "\\>": "matches at the end of a word",
+    "\\b": "matches at either end of a word",
+    "\\B": "matches anywhere but at either end of a word",
+    "\\`": "matches at the start of the subject",
+    "\\'": "matches at the end of the subject",
     "[0-9]": "is a digit",
+    "[^0-9]": "is anything but a digit",
     **{f"\\{number}": "is a back-reference" for number in range(1, 10)},
 }
 _CHAR_NAMES = {
@@ -62,32 +57,45 @@ _CHAR_NAMES = {
     "\f": "a form feed",
     "\b": "a backspace",
 }
-_SWITCHES = {  # when true, and when false
-    "backslash_quotes_in_sets": ("a backslash quotes in a set", "a backslash is plain in a set"),
-    "dot_matches_newline": ("`.` matches a newline", "`.` does not match a newline"),
-    "negated_sets_match_newline": ("`[^x]` matches a newline", "`[^x]` does not match a newline"),
-    "icase": ("it ignores case", "it heeds case"),
-    "longest": ("the longest match wins", "the first alternative wins, and not the longest"),
+# The positions of each usual assertion, as `edges` writes them.
+_USUAL_POSITIONS = {
+    "\\<": {"^w", "-w"},
+    "\\>": {"w-", "w$"},
+    "\\b": {"^w", "-w", "w-", "w$"},
+    "\\B": {"^-", "^$", "ww", "--", "-$"},
+    "\\`": {"^w", "^-", "^$"},
+    "\\'": {"w$", "-$", "^$"},
 }
-_SIDES = {"^": "the start", "$": "the end", "w": "a word character", "-": "another character"}
+_POSITION_NAMES = {
+    "^w": "before a word that starts the subject",
+    "^-": "before a non-word character that starts the subject",
+    "^$": "in an empty subject",
+    "ww": "inside a word",
+    "w-": "between a word and a non-word character",
+    "w$": "after a word that ends the subject",
+    "-w": "between a non-word character and a word",
+    "--": "between two non-word characters",
+    "-$": "after a non-word character that ends the subject",
+}
 
 
 def quoted(text: str) -> str:
-    """Backslashes stay single, so that a pattern looks as it was written."""
+    """Quote text for a report. Backslashes stay single, so that it looks as it was written."""
     names = {"\n": "<newline>", "\t": "<tab>"}
     chars = (c if " " <= c <= "~" else names.get(c, f"<{ord(c):02X}>") for c in text[:200])
     return f"`{''.join(chars)}`" + ("..." if text[200:] else "")
 
 
 def sentences(candidate: Candidate) -> list[str]:
+    """Return a sentence for each alteration."""
     chosen = [f"its syntax is {_syntax(candidate.syntax)}"] if candidate.syntax else []
-    return chosen + [_sentence(*item) for item in items_of(candidate.alterations)]
+    return chosen + [_sentence(*item) for item in candidate.alterations.items()]
 
 
 def options_and_alterations(
-    candidate: Candidate, interface: str
+    candidate: Candidate, interface: Comparable
 ) -> tuple[dict[str, int], dict[str, Any]]:
-    """What regcomp's own keywords can say needs no `altered`."""
+    """Return the candidate's options and alterations. regcomp's keywords need no `altered`."""
     keywords = candidate.alterations.keywords()
     if candidate.syntax:
         return {"syntax": candidate.syntax}, keywords
@@ -96,42 +104,56 @@ def options_and_alterations(
     }
     if keywords.get("spellings") == _STAR_ONLY:
         options["star_only"] = True
-    if interface == "regexp" and len(options) == len(keywords):
+    if interface.has_regcomp_keywords and len(options) == len(keywords):
         return options, {}
     return {}, keywords
 
 
-def import_line(candidate: Candidate, interface: str) -> str:
+def import_line(candidate: Candidate, interface: Comparable) -> str:
     library = LIBRARIES[candidate.library]
     options, alterations = options_and_alterations(candidate, interface)
     if alterations:
         return f"from compat import altered, {library.name}"
-    return library.import_line(interface, _names(candidate, interface), whole="syntax" in options)
+    names = _available(candidate, interface.port_names)
+    return library.import_line(interface.name, names, whole="syntax" in options)
 
 
-def code(candidate: Candidate, interface: str) -> str:
-    """Python that binds the interface's functions to their C names."""
-    library, names = LIBRARIES[candidate.library], _names(candidate, interface)
-    name, keywords = library.name, candidate.alterations.keywords()
-    if not keywords and not candidate.syntax:
-        lines = [
-            import_line(candidate, interface),
-            f"from {library.module} import {', '.join(names)}",
-        ]
-        return "\n".join(dict.fromkeys(lines)) + "\n"
+def code(
+    candidate: Candidate,
+    interface: Comparable,
+    unchecked: Collection[str],
+    setters: Collection[str],
+) -> str:
+    """Return Python that binds the interface's functions to their C names.
+
+    Each of those in `unchecked` is marked. `setters` are other functions that the program needs.
+    """
+    library, keywords = LIBRARIES[candidate.library], candidate.alterations.keywords()
+    name, is_stock = library.name, not keywords and not candidate.syntax
+    # A copy has state of its own, which the functions of the stock module do not reach.
+    setters = [*setters, *(() if is_stock else interface.setter_names)]
+    names = _available(candidate, dict.fromkeys([*interface.port_names, *setters]))
+    if is_stock:
+        whole = import_line(candidate, interface)
+        lines = [whole] if whole.startswith("from compat import") else []
+        checked = [function for function in names if function not in unchecked]
+        lines.append(f"from {library.module} import {', '.join(checked)}")
+        lines += (
+            f"from {library.module} import {n}{_NOT_COMPARED}" for n in names if n in unchecked
+        )
+        return "\n".join(lines) + "\n"
     maker = "altered" if keywords else "private_copy"
     lines = [f"from compat import {', '.join(sorted([maker, name]))}", ""]
     lines += _call(f"{name} = {maker}", name, keywords)
     if candidate.syntax:
         lines.append(f"{name}.re_set_syntax({_syntax(candidate.syntax)})")
-    names += filter(partial(hasattr, import_module(library.module)), _SETTERS.get(interface, ()))
-    lines += (f"{function} = {name}.{function}" for function in names)
+    lines += (f"{n} = {name}.{n}{_NOT_COMPARED if n in unchecked else ''}" for n in names)
     return "\n".join(lines) + "\n"
 
 
-def _names(candidate: Candidate, interface: str) -> list[str]:
+def _available(candidate: Candidate, names: Collection[str]) -> list[str]:
     module = import_module(LIBRARIES[candidate.library].module)
-    return [name for name in _NAMES[interface].split() if hasattr(module, name)]
+    return [name for name in names if hasattr(module, name)]
 
 
 def _call(head: str, module: str, keywords: dict[str, Any]) -> Iterator[str]:
@@ -145,14 +167,14 @@ def _call(head: str, module: str, keywords: dict[str, Any]) -> Iterator[str]:
             yield f"    {argument},"
         else:
             yield f"    {name}={{"
-            for spelling, meaning in keywords[name].items():
-                yield f"        {_literal(spelling)}: {_literal(meaning)},"
+            for token, meaning in keywords[name].items():
+                yield f"        {_literal(token)}: {_literal(meaning)},"
             yield "    },"
     yield ")"
 
 
 def _literal(value: Any) -> str:
-    """Whatever the target answered stays a plain value."""
+    """Return a Python literal, so that nothing that the target answered can become code."""
     if isinstance(value, dict):
         items = (f"{_literal(key)}: {_literal(item)}" for key, item in value.items())
         return f"{{{', '.join(items)}}}"
@@ -163,48 +185,47 @@ def _literal(value: Any) -> str:
 
 
 def _syntax(syntax: int) -> str:
-    """By the name of the largest set within it, and then bit by bit."""
+    """Write syntax bits as the largest named set among them, and then the other bits."""
     within = [name for name in SYNTAXES if not SYNTAXES[name] & ~syntax]
     largest = max(within, key=lambda name: SYNTAXES[name].bit_count())
     bits = [name for name, bit in SYNTAX_BITS.items() if bit & syntax & ~SYNTAXES[largest]]
     return " | ".join(f"glibc.{name}" for name in ([largest, *bits] if SYNTAXES[largest] else bits))
 
 
-def _sentence(name: str, spelling: str | None, value: Any) -> str:
-    if name in _SWITCHES:
-        return _SWITCHES[name][0 if value else 1]
-    if name == "spellings":
-        return f"{quoted(spelling or '')} {_MEANINGS.get(value) or f'is {_thing(value)}'}"
-    if name == "set_escapes" and value == "-":
-        return f"in a set, {quoted(spelling or '')} makes a range, as `-` does"
-    if name in ("set_escapes", "template_escapes"):
-        place = name.removesuffix("_escapes")
-        return f"in a {place}, {quoted(spelling or '')} is {_thing(as_character(value))}"
+def _sentence(name: str, token: str | None, value: Any) -> str:
+    keyword = KEYWORDS[name]
+    if token is None:
+        shown = quoted(value) if isinstance(value, str) and name != "dialect" else value
+        return keyword.text.format(shown) if value else keyword.text_if_false
     if name == "edges":
-        places = (f"{_SIDES[before]} and {_SIDES[after]}" for before, after in value.split())
-        return f"{quoted(spelling or '')} holds between {'; '.join(places)}"
-    if name == "line_anchors":
-        anchors = " and ".join(f"`{anchor}`" for anchor in value) or "neither `^` nor `$`"
-        return f"{anchors} can hold at each line"
-    if name == "nsubexp":
-        return f"it takes {value - 1} groups"
-    if name == "dialect":
-        return f"it reads the language of {value}"
-    if name == "word_chars":
-        return f"the word characters are {quoted(value)}"
-    if name == "template_match":
-        return f"in a template, {quoted(value) if value else 'nothing but group 0'} is the match"
-    if name == "template_group":
-        groups = " or ".join(quoted(f"{mark}1") for mark in value)
-        return f"in a template, {groups or 'nothing'} is the first group"
-    return f"in a template, a backslash quotes {' '.join(map(quoted, value)) or 'nothing'}"
+        meaning = _describe_positions({*value.split()})
+    elif name == "set_escapes" and value == "-":
+        meaning = "makes a range, as `-` does"
+    elif name != "spellings" and len(value) == 1:
+        meaning = f"is {_describe_atom(as_character(value))}"
+    else:
+        meaning = _MEANINGS.get(value) or f"is {_describe_atom(value)}"
+    return keyword.text.format(f"{quoted(token)} {meaning}")
 
 
-def _thing(meaning: str) -> str:
-    """A character or a set."""
+def _describe_positions(positions: set[str]) -> str:
+    """Describe an assertion as the nearest usual one, with the exceptions."""
+    nearest = min(_USUAL_POSITIONS, key=lambda name: len(_USUAL_POSITIONS[name] ^ positions))
+    usual, text = _USUAL_POSITIONS[nearest], _MEANINGS[nearest]
+    for words, exceptions in (", and also", positions - usual), (", but not", usual - positions):
+        names = [_POSITION_NAMES[position] for position in POSITIONS if position in exceptions]
+        if exceptions == {"^-", "-$", "^$"} and nearest in ("\\b", "\\B"):
+            names = ["at either end of the subject"]
+        if names:
+            text += f"{words} {' or '.join(names)}"
+    return text
+
+
+def _describe_atom(meaning: str) -> str:
+    """Describe a character or a set."""
     if len(meaning) > 2:
         return f"one of {quoted(meaning)}"
     char = meaning[-1]
     return (
-        _CHAR_NAMES.get(char) or f"{'the letter' if char.isalpha() else 'a plain'} {quoted(char)}"
+        _CHAR_NAMES.get(char) or f"{'the letter' if char.isalpha() else 'a literal'} {quoted(char)}"
     )

@@ -1,167 +1,137 @@
-"""Hold one of our modules to a target's answers."""
+"""Compare a module's answers with a target's, and weigh the differences."""
 
 from __future__ import annotations
 
-import importlib
 from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeAlias
 
-from compat._base.catalog import LIBRARIES
-from compat._base.errors import MatchLimitError
-from compat._clib.state import altered, private_copy
-from compat._syntax import gnu_bits
-from compat._syntax.alterations import UNALTERED, Alterations
-from compat._syntax.altering import altered_parser
-from compat._syntax.language import Language
-from compat._syntax.languages import parsers_of
-from compat._syntax.options import Options
-from compat._tools.compare.genuine import original_of
+from compat._tools.compare.candidates import Candidate, Module, NoAnswer
 from compat._tools.compare.harness import Harness
-from compat._tools.compare.probing import (
-    FURTHER,
-    Answer,
-    Prober,
-    ProtocolProber,
-    Record,
-    Seen,
-    Trial,
-)
-from compat._tools.targets import python_module
+from compat._tools.compare.known_bugs import KnownBugs
+from compat._tools.compare.result import Difference, Fit
+from compat._tools.interfaces.common.probes import Answer, Observation, Record, Trial
 
+IsEveryday: TypeAlias = Callable[[Trial], bool]
+
+# The one cost function. Each kind of mismatch outweighs any number of the next in practice.
+_EVERYDAY_COST, _ODD_COST, _ONE_SIDED_COST = 10**9, 10**5, 1
 _EARLIEST = 12
-_GNU_NAMES = {name: value for name, value in vars(gnu_bits).items() if name.startswith("RE_")}
-SYNTAXES = {name: value for name, value in _GNU_NAMES.items() if "SYNTAX" in name}
-SYNTAX_BITS = {name: value for name, value in _GNU_NAMES.items() if "SYNTAX" not in name}
+_MAX_PATTERNS_KEPT = 5000
 
 
-class Candidate(NamedTuple):
-    """A module of ours, as it might stand for the target."""
+def cost_of(difference: Difference, subjects: int, is_everyday: bool) -> int:
+    """Return the cost of one difference in a trial with that many subjects.
 
-    library: str
-    alterations: Alterations = UNALTERED
-    syntax: int = 0  # for glibc's re_set_syntax
-
-    def with_(self, **keywords: Any) -> Candidate:
-        return self._replace(alterations=self.alterations.updated(keywords))
-
-    def language(self, interface: str, flags: tuple[str, ...] = ()) -> Language:
-        parsers = parsers_of(LIBRARIES[self.library])
-        parser = parsers[0]
-        if interface == "posix":
-            parser = parsers[-1] if "EXTENDED" in flags else parsers[-2]
-        return altered_parser(parser, self.alterations).language_for(Options(syntax=self.syntax))
-
-    def prober(self, interface: str) -> Prober:
-        """Raises ValueError if the alterations make no sense for the library."""
-        stock = importlib.import_module(LIBRARIES[self.library].module)
-        is_altered = self.alterations != UNALTERED
-        module = (
-            altered(stock, **self.alterations.keywords()) if is_altered else private_copy(stock)
-        )
-        if self.syntax:
-            module.re_set_syntax(self.syntax)
-        return ProtocolProber(interface, python_module.adapt(module, interface).perform)
+    A pattern costs at most as much as one that is wrong on every subject. So an operator that is
+    wrong in an edge case costs less than leaving the operator out.
+    """
+    if difference.is_silent:
+        return (_EVERYDAY_COST if is_everyday else _ODD_COST) // max(subjects, 1)
+    return _EVERYDAY_COST if is_everyday else _ONE_SIDED_COST
 
 
-class Difference(NamedTuple):
-    trial: Trial  # with the one subject, or with none if only one side takes the pattern
-    aspect: str
-    target: Any
-    ours: Any
-    bug: str | None = None  # that of the original, if the target gave the original's very answer
+class Judge(NamedTuple):
+    """Finds the differences between a module's answers and the target's."""
 
-    @property
-    def is_silent(self) -> bool:
-        """Both sides take the pattern, so a port would go wrong without a word."""
-        return bool(self.trial.subjects)
-
-    @property
-    def size(self) -> tuple[int, int, bool]:
-        pattern, subjects, flags, template = self.trial
-        text = pattern + "".join(subjects)
-        is_plain = text.isascii() and text.isprintable()
-        return len(text) + len(flags), len(pattern) + len(template), not is_plain
-
-
-class Judge:
-    """Finds the differences between a candidate's answers and the target's."""
-
-    def __init__(self, harness: Harness, candidate: Candidate) -> None:
-        self.candidate, self._harness = candidate, harness
-        self._prober = candidate.prober(harness.interface)
-        self.original = original_of(candidate.library, harness.interface)
+    harness: Harness
+    module: Module
+    known_bugs: KnownBugs
 
     def answer(self, trial: Trial) -> Answer:
-        further, prober = self._harness.further, self._prober
-        flags = tuple(flag for flag in trial.flags if flag != FURTHER)
-        if further.is_on(trial) and further.option == "notbol":
-            flags += ("NOTBOL",)
-        elif further.is_on(trial):
-            prober = self._folding_prober
-        return prober.observe(trial if flags == trial.flags else trial._replace(flags=flags))
+        """Return the module's answer, with the option that the trial's switch stands for."""
+        if switch := self.harness.state.switch_on_in(trial):
+            return self.module.answer(trial._replace(flags=trial.flags[:-1]), switch.option)
+        return self.module.answer(trial)
 
     def differences_in(self, record: Record) -> Iterator[Difference]:
         trial, theirs = record
         try:
             ours = self.answer(trial)
-        except MatchLimitError:
-            yield Difference(trial.on(), "limit", "an answer", "MatchLimitError")
+        except NoAnswer as failure:
+            yield Difference(trial.on(*trial.subjects[:1]), "limit", "an answer", str(failure))
+            return
+        if ours == theirs:
             return
         if theirs is None or ours is None:
-            if theirs is not ours:
-                bug = self.original.bug_behind(trial.on(), ours is None)
-                yield Difference(trial.on(), "taken", ours is None, theirs is None, bug)
+            bug = self.known_bugs.explaining(trial.on(), ours is None)
+            yield Difference(trial.on(), "taken", ours is None, theirs is None, bug)
             return
         for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
             if seen != our and (aspect := self._first_to_differ(seen, our)):
                 call = trial.on(subject)
-                bug = self.original.bug_behind(call, seen)
+                bug = self.known_bugs.explaining(call, seen)
                 yield Difference(call, aspect, seen[aspect], our[aspect], bug)
 
-    def _first_to_differ(self, seen: Seen, our: Seen) -> str | None:
-        """Of the aspects that both show."""
-        shared = (aspect for aspect in seen if aspect in our and aspect in self._harness.aspects)
+    def cost(self, record: Record, is_everyday: bool) -> int:
+        """Return the cost of a record's differences. Known bugs of the original cost nothing."""
+        trial, answer = record
+        differences = (found for found in self.differences_in(record) if not found.bug)
+        is_everyday = is_everyday and answer is not None
+        return sum(cost_of(found, len(trial.subjects), is_everyday) for found in differences)
+
+    def _first_to_differ(self, seen: Observation, our: Observation) -> str | None:
+        """Return the first aspect that both sides show and that differs."""
+        shared = (aspect for aspect in seen if aspect in our and aspect in self.harness.aspects)
         return next((aspect for aspect in shared if seen[aspect] != our[aspect]), None)
 
-    @cached_property
-    def _folding_prober(self) -> Prober:
-        return self.candidate.with_(icase=True).prober(self._harness.interface)
 
+class Tally:
+    """Counts a module's differences as a run goes on. Its size is bounded, whatever the calls."""
 
-class Fit:
-    """The account of a candidate over a run. It grows with the patterns, and not with the calls."""
-
-    def __init__(self, harness: Harness, candidate: Candidate, excuses_bugs: bool) -> None:
-        self.candidate, self._excuses_bugs = candidate, excuses_bugs
-        self.judge = Judge(harness, candidate)
-        self.differences = self.silent = 0
+    def __init__(self, is_everyday: IsEveryday, excuses_bugs: bool = False) -> None:
+        self._is_everyday, self._excuses_bugs = is_everyday, excuses_bugs
+        self.calls = self.cost = self.differences = self.silent = self.everyday = 0
         self.smallest: dict[tuple[str, bool, str], Difference] = {}  # for each pattern
         self.earliest: list[Difference] = []
         self.deliberate: Counter[str] = Counter()  # by the bug
         self.deliberate_examples: dict[str, Difference] = {}
-        self.examples: list[Difference] = []
-        (ours,) = self.judge.answer(harness.further.plain(Trial("a", ["a"]))) or [{}]
-        self.lacks = sorted(harness.aspects - ours.keys())  # what only the target shows
-        self.unseen = sorted(ours.keys() - harness.aspects)  # what only we do
+        self.lacks: set[str] = set()  # what only the target has
+        self.unchecked: set[str] = set()  # what only the module has
 
-    def take(self, record: Record) -> None:
-        for difference in self.judge.differences_in(record):
+    def take(self, judge: Judge, record: Record) -> None:
+        self.calls += 1 + len(record[1] or ())
+        for difference in judge.differences_in(record):
             if difference.bug and self._excuses_bugs:
                 self.deliberate[difference.bug] += 1
                 _keep_smaller(self.deliberate_examples, difference.bug, difference)
             else:
-                self.add(difference)
+                self.add(difference, len(record[0].subjects))
 
-    def add(self, difference: Difference) -> None:
+    def add(self, difference: Difference, subjects: int = 1) -> None:
+        # Nobody has a pattern that the old library rejected.
+        is_rejected = difference.aspect == "taken" and not difference.target
+        is_everyday = not is_rejected and self._is_everyday(difference.trial)
+        difference = difference._replace(is_everyday=is_everyday)
+        self.cost += cost_of(difference, subjects, is_everyday)
         self.differences += 1
-        if difference.is_silent:
-            self.silent += 1
+        self.silent += difference.is_silent
+        self.everyday += is_everyday
         if len(self.earliest) < _EARLIEST:
             self.earliest.append(difference)
         key = difference.trial.pattern, difference.is_silent, difference.trial.template
-        _keep_smaller(self.smallest, key, difference)
+        if key in self.smallest or len(self.smallest) < _MAX_PATTERNS_KEPT:
+            _keep_smaller(self.smallest, key, difference)
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """A key that sorts the best fit first."""
+        return self.cost, len(self.lacks), self.deliberate.total()
+
+    def result(self, candidate: Candidate | str, examples: list[Difference]) -> Fit:
+        return Fit(
+            candidate=candidate,
+            calls=self.calls,
+            differences=self.differences,
+            silent=self.silent,
+            everyday=self.everyday,
+            patterns=len({pattern for pattern, _, _ in self.smallest}),
+            deliberate=dict(self.deliberate.most_common()),
+            deliberate_examples=dict(self.deliberate_examples),
+            lacks=sorted(self.lacks),
+            unchecked=sorted(self.unchecked),
+            examples=examples,
+        )
 
 
 def _keep_smaller(kept: dict[Any, Difference], key: object, difference: Difference) -> None:

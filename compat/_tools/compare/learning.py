@@ -1,337 +1,375 @@
-"""Work out how a copy was altered, from its answers to the systematic questions.
+"""Work out how a copy was altered, from its answers to the systematic and the everyday trials.
 
-From each of the nearest modules, it takes one step at a time: it proposes some changes, and keeps
-the one that lessens the differences most, on all the calls that the changes could touch, those
-that agree too. At the end it takes back each alteration that no call needs.
+Each base dialect first gets the operators that the target is known to have. Then a greedy search
+makes one change at a time, and keeps it if it lowers the cost that `fits` defines. At the end it
+drops each alteration that no call needs.
 """
 
 from __future__ import annotations
 
-import re
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from compat._base.catalog import libraries_with
-from compat._syntax.alterations import KEYWORDS, MAPPINGS, UNALTERED, Alterations
-from compat._syntax.language import DIGITS
-from compat._syntax.languages import ALTERABLE
-from compat._tools.compare.asking import Asker
-from compat._tools.compare.fits import SYNTAX_BITS, SYNTAXES, Candidate, Judge
+from compat._base.catalog import LIBRARIES, libraries_with
+from compat._syntax.alterations import KEYWORDS, Needs
+from compat._syntax.altering import altered_parser
+from compat._syntax.language import DIGITS, Op
+from compat._syntax.languages import ALTERABLE, parsers_of
+from compat._syntax.options import Options
+from compat._tools.compare.candidates import SYNTAX_BITS, SYNTAXES, Candidate, OurModule
+from compat._tools.compare.fits import IsEveryday, Judge
 from compat._tools.compare.harness import Harness
-from compat._tools.compare.probing import TEMPLATE, TEMPLATE_ASPECTS, Record
-from compat._tools.compare.questions import SPELLINGS
+from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.reading import Reader, as_character, as_set
+from compat._tools.compare.runner import Runner
 from compat._tools.compare.subjects import tokens_of
+from compat._tools.compare.syntax import TOKENS, Syntax
+from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Trial
 
-# The cost of a difference on a pattern that the target takes. One that it refuses costs 1.
-# For us to refuse such a pattern is no cheaper, or any spelling that broke it would seem to help.
-_TAKEN = 4
-_SILENT = 10  # times the cost of a refusal, when alterations are taken back
-_SAMPLE = 250  # patterns, on which one step is weighed
-_STARTS_FOLLOWED = 2
-_MOST_ROUNDS = 3
-# If this share of the patterns differs once the main operators are learned, the target is no copy
-# of a library that we know, and any more alterations would fit only by chance.
+_SAMPLE = 300  # records, on which the bases are ranked
+_SCREEN = 100  # failing records, on which a change must gain before the rest are tried
+_BASES_FOLLOWED = 2
+_MAX_ROUNDS = 3
+# If this share of the patterns differs once the operators are right, the target is no copy of a
+# library that we know, and more alterations would fit only by chance.
 _HOPELESS = 0.6
-_WORD_OPERATORS = ["\\w", "\\W", "\\<", "\\>", "\\b", "\\B"]
-_OPERATORS = [*"*+?|.^$[", *_WORD_OPERATORS, "\\s", "\\S", "\\`", "\\'"]
-# For each keyword, what finds the patterns that can tell on it.
-_SIGNS = {
-    "dialect": "",
-    "icase": "^[a-zA-Z]+$",
-    "dot_matches_newline": r"^[\w^$]*\.",
-    "negated_sets_match_newline": r"\[\^",
-    "line_anchors": r"^[\w\s^$]*[$^]",
-    "backslash_quotes_in_sets": r"\[[^]]*\\",
-    "longest": r"^[\w()\\?*]*(\||\(ab)[\w()|\\?*]*$",
-    "word_chars": r"^z?\\[wWbB<>]z?$",
-    "nsubexp": r"^(\\?\([a-z]\\?\))+$",
-}
+_STRUCTURE = (*"()|*+?{}", Op.ANY)
+_CLASSES = [r"\w", r"\W", r"\s", r"\S"]
+_ASSERTIONS = ["^", "$", r"\<", r"\>", r"\b", r"\B", r"\`", r"\'"]
+_SWITCHES = [name for name, keyword in KEYWORDS.items() if keyword.type is bool]
 _IDLE_BITS = ("RE_DEBUG", "RE_NO_SUB", "RE_NO_POSIX_BACKTRACKING", "RE_DOT_NOT_NULL", "RE_ICASE")
-_TELLING_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_BITS]
+LANGUAGE_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_BITS]
+
+
+class _Case(NamedTuple):
+    record: Record
+    is_everyday: bool
+    tokens: frozenset[str]
+
+
+class _Change(NamedTuple):
+    """A proposal, and the tokens of the only patterns that it can affect, if those are known."""
+
+    apply: Callable[[Candidate], Candidate]
+    tokens: frozenset[str] | None = None
+    is_about_templates: bool = False
 
 
 def learn(
-    harness: Harness, records: list[Record], asker: Asker, show: Callable[[str], None]
+    harness: Harness,
+    records: Sequence[Record],
+    runner: Runner,
+    syntaxes: Mapping[Flags, Syntax],
+    is_everyday: IsEveryday,
+    show: Callable[[str], None],
 ) -> Candidate:
-    """The candidate that comes nearest, and of those the least altered."""
-    learner = _Learner(harness, records, Reader(harness, asker), show)
-    libraries = libraries_with(harness.interface)
+    """Return the candidate with the lowest cost, and of those the least altered."""
+    libraries = libraries_with(harness.interface.name)
     stock = [Candidate(library.name) for library in libraries if library.can_be_altered]
     if not stock:
         return Candidate(libraries[0].name)
-    best = learner.best_from(stock, _STARTS_FOLLOWED)
-    if not any(learner.merit(best)[:2]):
-        return best
-    # Some things are no spelling, such as where ^ is an anchor, or whether [[:digit:]] is a class.
-    others = []
-    if harness.interface == "regexp":
-        others = [stock[0].with_(dialect=name) for name in ALTERABLE if name not in ("v8", "bsd44")]
-    elif harness.interface in ("re_comp", "gnu"):
-        others = [learner.with_best_syntax()]
-        if "re_subs" in harness.aspects:
-            others += [Candidate("yigit").with_(dialect=name) for name in ALTERABLE]
-    others = [other for other in others if other not in stock]
-    return min(best, learner.best_from(others, 1), key=learner.merit) if others else best
+    records = [*records, *runner.run(_trials_for_codes(syntaxes))]
+    cases = [_Case(r, is_everyday(r[0]), frozenset(tokens_of(r[0].pattern))) for r in records]
+    learner = _Learner(harness, cases, runner, syntaxes, show)
+    best = learner.best_of(stock)
+    is_perfect = not (best.cost or learner.lacks_templates(best.candidate))
+    if not is_perfect and (bases := learner.other_bases(stock)):
+        best = min(best, learner.best_of(bases), key=learner.merit)
+    return best.candidate
 
 
-def items_of(alterations: Alterations) -> Iterator[tuple[str, str | None, Any]]:
-    """Each single alteration: its keyword, its spelling if it has one, and its value."""
-    for name, value in alterations.keywords().items():
-        if name in MAPPINGS:
-            yield from ((name, spelling, meaning) for spelling, meaning in value.items())
-        else:
-            yield name, None, value
+def _trials_for_codes(syntaxes: Mapping[Flags, Syntax]) -> Iterator[Trial]:
+    """Yield a use of each octal escape, if the target has any, since each is learned by itself."""
+    for flags, syntax in syntaxes.items():
+        for code in (0o061, 0o161, 0o261, 0o361) * bool(syntax.codes or syntax.set_codes):
+            for pattern in f"q\\{code:03o}z", f"q[\\{code:03o}]z":
+                yield Trial(pattern, [f"q{chr(code)}z", "q6z"], flags)
+
+
+class _Search:
+    """A candidate with its cost on each case, which changes are tried against."""
+
+    def __init__(self, harness: Harness, cases: Sequence[_Case], candidate: Candidate) -> None:
+        self._harness, self._cases, self.candidate = harness, cases, candidate
+        judge = self._judge_of(candidate)
+        self._costs = [judge.cost(case.record, case.is_everyday) for case in cases]
+
+    @property
+    def cost(self) -> int:
+        return sum(self._costs)
+
+    @property
+    def failing_share(self) -> float:
+        return sum(map(bool, self._costs)) / len(self._costs)
+
+    @cached_property
+    def _by_token(self) -> dict[str, list[int]]:
+        by_token: dict[str, list[int]] = {}
+        for index, case in enumerate(self._cases):
+            for token in case.tokens:
+                by_token.setdefault(token, []).append(index)
+        return by_token
+
+    def failing_tokens(self) -> set[str]:
+        failing = (case for case, cost in zip(self._cases, self._costs, strict=True) if cost)
+        return {token for case in failing for token in case.tokens}
+
+    def attempt(self, change: _Change, keeps_a_tie: bool = False) -> bool:
+        """Make the change if it lowers the cost, and return whether it did."""
+        affected = self._affected_by(change)
+        failing = [index for index in affected if self._costs[index]]
+        if not (failing or keeps_a_tie):
+            return False
+        try:
+            if (proposal := change.apply(self.candidate)) == self.candidate:
+                return False
+            judge = self._judge_of(proposal)
+        except ValueError:  # It makes no sense for this module.
+            return False
+        costs: dict[int, int] = {}
+
+        def gain_on(index: int) -> int:
+            if index not in costs:
+                case = self._cases[index]
+                costs[index] = judge.cost(case.record, case.is_everyday)
+            return self._costs[index] - costs[index]
+
+        screen = _thinned(failing, _SCREEN)
+        if not keeps_a_tie and not any(gain_on(index) > 0 for index in screen):
+            return False
+        gain = sum(map(gain_on, failing)) + keeps_a_tie
+        # From here on it can only lose. A stride meets every kind of case early.
+        passing = [index for index in affected if not self._costs[index]]
+        for index in (index for start in range(17) for index in passing[start::17]):
+            if gain <= 0:
+                return False
+            gain += gain_on(index)
+        if gain > 0:
+            self.candidate = proposal
+            for index, cost in costs.items():
+                self._costs[index] = cost
+        return gain > 0
+
+    def _affected_by(self, change: _Change) -> Sequence[int]:
+        if change.tokens is not None:
+            return sorted(
+                {index for token in change.tokens for index in self._by_token.get(token, ())}
+            )
+        if change.is_about_templates:  # The usual template shows little that these do not.
+            trials = (case.record[0] for case in self._cases)
+            return [index for index, trial in enumerate(trials) if trial.template != TEMPLATE]
+        return range(len(self._cases))
+
+    def _judge_of(self, candidate: Candidate) -> Judge:
+        interface = self._harness.interface
+        known_bugs = known_bugs_of(interface.name, candidate.library)
+        return Judge(self._harness, OurModule(interface, candidate), known_bugs)
 
 
 class _Learner:
     def __init__(
-        self, harness: Harness, records: list[Record], reader: Reader, show: Callable[[str], None]
+        self,
+        harness: Harness,
+        cases: list[_Case],
+        runner: Runner,
+        syntaxes: Mapping[Flags, Syntax],
+        show: Callable[[str], None],
     ) -> None:
-        self._harness, self._records, self._reader, self._show = harness, records, reader, show
-        self._searches = [record for record in records if record[0].template == TEMPLATE]
-        self._by_pattern: dict[str, list[Record]] = {}
-        self._by_spelling: dict[str, list[Record]] = {}
-        for record in self._searches:
-            self._by_pattern.setdefault(record[0].pattern, []).append(record)
-            for token in {*tokens_of(record[0].pattern)}:
-                self._by_spelling.setdefault(token, []).append(record)
-        self._touched_by = {name: self._with_sign(sign) for name, sign in _SIGNS.items()}
-        templates = [record for record in records if record[0].template != TEMPLATE]
-        self._touched_by |= dict.fromkeys(
-            [n for n in KEYWORDS if n.startswith("template")], templates
-        )
-        self.merit = cache(self._merit)
+        self._harness, self._cases, self._show = harness, cases, show
+        # Alterations apply to all of an interface's languages, so read them in the richest.
+        self._flags, self._syntax = [*syntaxes.items()][-1]
+        self._has_one_language = len(syntaxes) == 1
+        self._reader = Reader(runner, self._syntax, self._flags)
+        self._has_templates = harness.interface.template_aspect in harness.aspects
+        self._special = [token for token in TOKENS if token not in self._syntax.literals]
+        telling = {text for t in self._special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
+        self._sample = _thinned([case for case in cases if not case.is_everyday], _SAMPLE)
+        self._sample += _thinned([case for case in cases if case.is_everyday], _SAMPLE // 3)
+        self._sample += (case for case in cases if case.record[0].pattern in telling)
+
+    def merit(self, search: _Search) -> tuple[int, bool, int]:
+        """Return a key that sorts the best search first."""
+        return search.cost, self.lacks_templates(search.candidate), search.candidate.size
+
+    def lacks_templates(self, candidate: Candidate) -> bool:
+        """Return whether the target fills in templates, and the module cannot."""
+        interface = self._harness.interface
+        stock = OurModule(interface, Candidate(candidate.library))
+        (seen,) = stock.answer(Trial("a", ["a"])) or [{}]
+        return self._has_templates and interface.template_aspect not in seen
+
+    def other_bases(self, stock: list[Candidate]) -> list[Candidate]:
+        """Return bases for what no token can express, such as where ^ is an anchor."""
+        bases = [Candidate("glibc", syntax=bits) for bits in sorted({*SYNTAXES.values()} - {0})]
+        if not self._has_one_language or Candidate("glibc") not in stock:
+            bases = []
+        host = next((base for base in stock if not self.lacks_templates(base)), stock[0])
+        if {*LIBRARIES[host.library].interfaces} <= {"re_comp", "regexp"}:
+            bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
+        return bases
+
+    def best_of(self, bases: list[Candidate]) -> _Search:
+        """Rank the bases on a sample, and finish the best few on all the cases."""
+        searches = [_Search(self._harness, self._sample, self._with_operators(b)) for b in bases]
+        searches.sort(key=self.merit)
+        if searches[0].failing_share > _HOPELESS:
+            return _Search(self._harness, self._cases, searches[0].candidate)
+        for search in searches:
+            self._show(f"altering compat.{search.candidate.library}")
+            self._improve(search, rounds=1)
+            if self.merit(search)[:2] == (0, False) and search is searches[0]:
+                break
+        finished: list[_Search] = []
+        for search in sorted(searches, key=self.merit)[: 3 * _BASES_FOLLOWED]:
+            if len(finished) >= _BASES_FOLLOWED and search.cost:
+                break
+            finished.append(_Search(self._harness, self._cases, search.candidate))
+            self._improve(finished[-1], _MAX_ROUNDS)
+            if self.merit(finished[-1])[:2] == (0, False):
+                break
+        best = min(finished, key=self.merit)
+        self._prune(best)
+        return best
+
+    def _with_operators(self, base: Candidate) -> Candidate:
+        """Return the base with the target's tokens for groups, alternation and repetition."""
+        if not self._has_one_language:
+            return base
+        stock = parsers_of(LIBRARIES[base.library])[0]
+        ours = altered_parser(stock, base.alterations).language_for(Options(syntax=base.syntax))
+        theirs, spellings = self._syntax.operators, {}
+        for token in TOKENS:
+            wanted, present = theirs.get(token), ours.operators.get(token)
+            is_implied = wanted == Op.INTERVAL_END and token[-1] in "}>"
+            if wanted in _STRUCTURE and wanted != present and not is_implied:
+                spellings[token] = wanted
+            elif present in _STRUCTURE and wanted is None:
+                spellings[token] = as_character(token[-1])
+        if (
+            self._syntax.has_references != bool(ours.tokens_for("1"))
+            and Op.GROUP in theirs.values()
+        ):
+            spellings |= {f"\\{n}": f"\\{n}" if self._syntax.has_references else n for n in DIGITS}
+        return base.with_(spellings=spellings)
+
+    def _improve(self, search: _Search, rounds: int) -> None:
+        for _ in range(rounds):
+            before = search.candidate
+            for change in self._changes(search):
+                if not search.cost:
+                    return
+                search.attempt(change)
+            if search.candidate == before:
+                return
+
+    def _changes(self, search: _Search) -> Iterator[_Change]:
+        """Yield every change that is worth trying, the broadest first."""
+        yield _setting(icase=True)
+        yield from self._template_changes()
+        for token in TOKENS:
+            if token in self._special or token in self._stock_operators(search.candidate):
+                yield from self._token_changes(token)
+        for words in self._word_chars:
+            yield _setting(word_chars=words)
+        for name in _SWITCHES:
+            if KEYWORDS[name].needs is not Needs.TEMPLATES:
+                yield from (_setting(**{name: value}) for value in (True, False))
+        yield from (_setting(line_anchors=anchors) for anchors in ("^$", "", "^", "$"))
+        yield from self._code_changes()
+        for token in sorted(search.failing_tokens()):
+            if token.startswith("\\") and len(token) == 2:
+                yield from self._set_changes(token, search.candidate)
+            if token not in TOKENS and not token.isalnum() and token != "\\":
+                yield from self._token_changes(token)
+        if self._harness.interface.has_regcomp_keywords and self._syntax.token_for(Op.GROUP):
+            yield _setting(nsubexp=self._reader.nsubexp())
+        if search.candidate.library == "glibc" and self._has_one_language:
+            for bit in LANGUAGE_BITS:
+                yield _Change(lambda now, bit=bit: now._replace(syntax=now.syntax ^ bit))  # type: ignore[misc]
+
+    def _stock_operators(self, candidate: Candidate) -> Iterable[str]:
+        parser = parsers_of(LIBRARIES[candidate.library])[0 if self._has_one_language else -1]
+        options = Options(syntax=candidate.syntax)
+        return altered_parser(parser, candidate.alterations).language_for(options).operators
+
+    def _token_changes(self, token: str) -> Iterator[_Change]:
+        syntax = self._syntax
+        if syntax.operators.get(token) in (*_STRUCTURE, Op.CLASS) and self._has_one_language:
+            return
+        meanings: list[str | None] = [as_character(token[-1])]
+        if token in syntax.rejected or token not in TOKENS:
+            meanings.append(None)
+        if operator := syntax.operators.get(token):
+            meanings.append(operator)
+        if token in syntax.classes:
+            meanings += *_CLASSES, as_set(self._reader.chars_of(token))
+        elif token in TOKENS and token not in syntax.literals | syntax.rejected:
+            meanings += sorted(_ASSERTIONS, key=lambda assertion: assertion != token)
+        yield from (_meaning("spellings", token, meaning) for meaning in meanings)
+        if _ASSERTIONS[0] in meanings and (positions := self._reader.positions_of(token)):
+            yield _meaning("edges", token, positions)
+
+    def _set_changes(self, token: str, current: Candidate) -> Iterator[_Change]:
+        if token not in self._syntax.classes and token[1].isalpha():
+            return
+        chars = self._reader.chars_of(f"[{token}]")
+        if current.alterations.keywords().get("icase"):
+            chars = {char.lower() if char.isascii() else char for char in chars}
+        if len(chars) == 1:
+            yield _meaning("set_escapes", token, min(chars))
+        elif token in self._syntax.set_classes:
+            yield from (_meaning("set_escapes", token, text) for text in (*_CLASSES, as_set(chars)))
+
+    def _code_changes(self) -> Iterator[_Change]:
+        for name, codes in (
+            ("spellings", self._syntax.codes),
+            ("set_escapes", self._syntax.set_codes),
+        ):
+            for code in codes:
+                if code[1] in "xo":
+                    yield _meaning(name, code[:2], Op.HEX if code[1] == "x" else Op.OCTAL)
+                else:
+                    for digit in "0123":
+                        yield _meaning(name, f"\\{digit}", Op.OCTAL_OR_REFERENCE)
+                        yield _meaning(name, f"\\{digit}", Op.OCTAL)
+
+    def _template_changes(self) -> Iterator[_Change]:
+        if self._has_templates:
+            for keywords in self._template_keywords:
+                yield _setting(**keywords)._replace(is_about_templates=True)
+
+    @cached_property
+    def _template_keywords(self) -> list[dict[str, Any]]:
+        return [*self._reader.templates()]
 
     @cached_property
     def _word_chars(self) -> list[str]:
         return [*dict.fromkeys(self._reader.word_chars())]
 
-    def best_from(self, starts: list[Candidate], followed: int) -> Candidate:
-        """The rough shape shows which starts are worth following to the end."""
-        sample = _thinned(self._searches, 2 * _SAMPLE)
-        nearest = sorted(starts, key=lambda start: self.cost(start, sample))[: 3 * followed]
-        rough = sorted(map(self._shaped, nearest), key=lambda start: self.cost(start, sample))
-        return min(map(self._followed, rough[:followed]), key=self.merit)
-
-    def with_best_syntax(self) -> Candidate:
-        """From the best of GNU's named syntaxes, flip each bit that helps."""
-        self._show("searching GNU's syntax bits")
-        sample = _thinned(self._searches, 2 * _SAMPLE)
-        best, syntaxes = Candidate("glibc"), sorted({*SYNTAXES.values()})
-        best = self._step(best, (best._replace(syntax=value) for value in syntaxes), sample)
-        for bit in _TELLING_BITS * 2:
-            best = self._step(best, [best._replace(syntax=best.syntax ^ bit)], sample)
-        return best
-
-    def cost(
-        self, candidate: Candidate, records: Iterable[Record], bound: int = sys.maxsize
-    ) -> int:
-        """It stops counting at `bound`. What makes no sense for the module costs that much."""
-        try:
-            judge = Judge(self._harness, candidate)
-        except ValueError:
-            return bound
-        total = 0
-        for record in records:
-            for difference in judge.differences_in(record):
-                if not difference.bug:
-                    total += 1 if record[1] is None else _TAKEN
-                    break
-            if total >= bound:
-                break
-        return total
-
-    def _merit(self, candidate: Candidate) -> tuple[int, bool, int]:
-        lacks_re_subs = "re_subs" in self._harness.aspects and candidate.library != "yigit"
-        size = len([*items_of(candidate.alterations)]) + candidate.syntax.bit_count()
-        return self.cost(candidate, self._records), lacks_re_subs, size
-
-    def _step(
-        self, current: Candidate, proposals: Iterable[Candidate], records: Sequence[Record]
-    ) -> Candidate:
-        """The first of the best. Nothing is proposed unless there is something to gain."""
-        best, lowest = current, self.cost(current, records)
-        for proposal in proposals if lowest else ():
-            if (cost := self.cost(proposal, records, lowest)) < lowest:
-                best, lowest = proposal, cost
-                if not lowest:
-                    break
-        return best
-
-    def _with_sign(self, sign: str) -> list[Record]:
-        """A sample of the patterns in which it is found, with all the shortest."""
-        finds = re.compile(sign, re.DOTALL).search
-        found = [record for record in self._searches if finds(record[0].pattern)]
-        found.sort(key=lambda record: len(record[0].pattern))
-        return found[: _SAMPLE // 4] + _thinned(found[_SAMPLE // 4 :], _SAMPLE // 2)
-
-    def _switch(self, current: Candidate, name: str, values: Iterable[Any]) -> Candidate:
-        proposals = (current.with_(**{name: value}) for value in values)
-        return self._step(current, proposals, self._touched_by[name])
-
-    def _shaped(self, current: Candidate) -> Candidate:
-        """Learn what touches most patterns: case, templates, and how the main operators look."""
-        self._show(f"altering compat.{current.library}")
-        current = self._switch(current, "icase", [True])
-        current = self._with_templates(current)
-        for operators in "()", "|", "+", "?", "{}":
-            styles = [
-                _style(operators, is_bare, is_escaped)
-                for is_bare in (True, False)
-                for is_escaped in (False, True)
-            ]
-            current = self._respelled(current, styles, re.escape(operators[0]))
-        references = [{f"\\{n}": f"\\{n}" for n in DIGITS}, {f"\\{n}": n for n in DIGITS}]
-        current = self._respelled(current, references, r"\\[1-9]")
-        return self._with_templates(current)  # Again, since a group may only now be read rightly.
-
-    def _respelled(self, current: Candidate, styles: list[dict[str, str]], sign: str) -> Candidate:
-        proposals = (current.with_(spellings=style) for style in styles)
-        return self._step(current, proposals, self._with_sign(sign))
-
-    def _followed(self, current: Candidate) -> Candidate:
-        sample = _thinned(self._searches, _SAMPLE)
-        if sum(1 for record in sample if self.cost(current, [record])) > _HOPELESS * len(sample):
-            return Candidate(current.library)
-        for _ in range(_MOST_ROUNDS):
-            before, current = current, self._refined(current)
-            if current == before:
-                break
-            current = self._shaped(current)
-        return self._pruned(current)
-
-    def _refined(self, current: Candidate) -> Candidate:
-        both = True, False
-        current = self._switch(current, "dot_matches_newline", both)
-        current = self._switch(current, "negated_sets_match_newline", both)
-        current = self._switch(current, "line_anchors", ["^$", "", "^", "$"])
-        current = self._switch(current, "backslash_quotes_in_sets", both)
-        current = self._switch(current, "longest", both)
-        for spelling in SPELLINGS:
-            if not spelling.isalnum():
-                current = self._with_spelling(current, spelling)
-            if spelling.startswith("\\"):
-                current = self._with_set_escape(current, spelling)
-        current = self._switch(current, "word_chars", self._word_chars)
-        if self._harness.interface == "regexp":
-            current = self._with_nsubexp(current)
-        return current
-
-    def _with_spelling(self, current: Candidate, spelling: str) -> Candidate:
-        simple = self._asked(spelling, f"a{spelling}", f"{spelling}a", f"a{spelling}b")
-        telling = simple + self._asked(f" {spelling}", f"{spelling} ", f" {spelling} ")
-        telling += self._asked(f" {spelling}a", f"a{spelling} ", f"a{spelling}a")
-        sample = _thinned(self._by_spelling[spelling], 60)
-        if is_refused := all(answer is None for _, answer in simple):
-            telling += sample  # An interval's opening is refused in the simple patterns too.
-        if not (cost := self.cost(current, telling)):
-            return current
-        # A meaning must account for the simple patterns, and not only gain by chance elsewhere.
-        proposals = (
-            proposal
-            for proposal in self._meanings(current, spelling, is_refused)
-            if self.cost(proposal, telling, cost) < cost and self._accounts_for(proposal, simple)
-        )
-        return self._step(current, proposals, telling + sample)
-
-    def _accounts_for(self, candidate: Candidate, records: list[Record]) -> bool:
-        """It takes one of the patterns that the target does, and agrees on all that it takes."""
-        judge = Judge(self._harness, candidate)
-        taken = [record for record in records if record[1] is not None]
-        shared = [record for record in taken if judge.answer(record[0].on()) is not None]
-        return bool(shared or not taken) and not self.cost(candidate, shared, 1)
-
-    def _meanings(self, current: Candidate, spelling: str, is_refused: bool) -> Iterator[Candidate]:
-        current = _without(_without(current, "spellings", spelling), "edges", spelling)
-        yield current
-        if is_refused:
-            yield current.with_(spellings={spelling: None})
-            return
-        for meaning in as_character(spelling[-1]), *_OPERATORS:
-            yield current.with_(spellings={spelling: meaning})
-        if chars := self._reader.chars_of(spelling):
-            yield current.with_(spellings={spelling: as_set(chars)})
-        if places := self._reader.places_of(spelling):
-            yield current.with_(edges={spelling: places})
-        # Until a word operator is known, other word characters alone gain nothing.
-        for words in self._word_chars:
-            for meaning in _WORD_OPERATORS:
-                yield current.with_(spellings={spelling: meaning}, word_chars=words)
-            if places:
-                yield current.with_(edges={spelling: places}, word_chars=words)
-
-    def _with_set_escape(self, current: Candidate, spelling: str) -> Candidate:
-        def proposals() -> Iterator[Candidate]:
-            chars = self._reader.chars_of(f"[{spelling}]")
-            if current.alterations.keywords().get("icase"):
-                chars = {char.lower() if char.isascii() else char for char in chars}
-            if len(chars) == 1:
-                yield current.with_(set_escapes={spelling: chars.pop()})
-
-        return self._step(current, proposals(), self._asked(f"[{spelling}]", f"[a{spelling}c]"))
-
-    def _with_templates(self, current: Candidate) -> Candidate:
-        if not self._harness.aspects & {*TEMPLATE_ASPECTS}:
-            return current
-        for name, value in self._reader.templates().items():
-            current = self._switch(current, name, [value])
-        return current
-
-    def _with_nsubexp(self, current: Candidate) -> Candidate:
-        language = current.language(self._harness.interface)
-        if not (openings := language.tokens_for("(")):
-            return current
-        nsubexp = self._reader.nsubexp(f"{openings[0]}a{language.tokens_for(')')[0]}")
-        return self._switch(current, "nsubexp", [nsubexp])
-
-    def _pruned(self, current: Candidate) -> Candidate:
-        for name, spelling, _ in [*items_of(current.alterations)]:
-            simpler = _without(current, name, spelling)
-            records = self._touched_by.get(name) or self._by_spelling.get(spelling or "", [])
-            if self._does_no_worse(simpler, current, records):
-                current = simpler
-        for bit in _TELLING_BITS:
-            simpler = current._replace(syntax=current.syntax & ~bit)
-            if simpler != current and self._does_no_worse(simpler, current, self._searches):
-                current = simpler
-        return current
-
-    def _does_no_worse(self, simpler: Candidate, other: Candidate, records: list[Record]) -> bool:
-        return self._harm(simpler, records) <= self._harm(other, records)
-
-    def _harm(self, candidate: Candidate, records: Iterable[Record]) -> int:
-        """To a port. To take some odd patterns is not worth misreading others."""
-        try:
-            judge = Judge(self._harness, candidate)
-        except ValueError:
-            return sys.maxsize
-        firsts = (next(judge.differences_in(record), None) for record in records)
-        return sum(_SILENT if first.is_silent else 1 for first in firsts if first and not first.bug)
-
-    def _asked(self, *patterns: str) -> list[Record]:
-        return [record for pattern in patterns for record in self._by_pattern.get(pattern, ())]
+    def _prune(self, search: _Search) -> None:
+        for name, token, _ in [*search.candidate.alterations.items()]:
+            is_about_templates = KEYWORDS[name].needs is Needs.TEMPLATES
+            tokens = frozenset([token]) if token and not is_about_templates else None
+            remove = lambda now, name=name, token=token: now.without(name, token)  # noqa: E731
+            search.attempt(_Change(remove, tokens, is_about_templates), keeps_a_tie=True)
+        for bit in LANGUAGE_BITS:
+            clear = lambda now, bit=bit: now._replace(syntax=now.syntax & ~bit)  # noqa: E731
+            search.attempt(_Change(clear), keeps_a_tie=True)
 
 
-def _style(operators: str, is_bare: bool, is_escaped: bool) -> dict[str, str]:
-    """The spellings that make these operators work without a backslash, with one, or both."""
-    spellings = {}
-    for operator in operators:
-        spellings[operator] = operator if is_bare else as_character(operator)
-        spellings["\\" + operator] = operator if is_escaped else as_character(operator)
-    return spellings
+def _setting(**keywords: Any) -> _Change:
+    return _Change(lambda now: now.with_(**keywords))
 
 
-def _without(candidate: Candidate, name: str, spelling: str | None) -> Candidate:
-    keywords = candidate.alterations.keywords()
-    if spelling is None:
-        del keywords[name]
-    else:
-        keywords.get(name, {}).pop(spelling, None)
-    return candidate._replace(alterations=UNALTERED.updated(keywords))
+def _meaning(name: str, token: str, meaning: str | None) -> _Change:
+    def apply(now: Candidate) -> Candidate:
+        if name != "set_escapes":
+            now = now.without("spellings", token).without("edges", token)
+        return now.with_(**{name: {token: meaning}})
+
+    return _Change(apply, frozenset([token]))
 
 
-def _thinned(records: Sequence[Record], most: int) -> list[Record]:
-    return [*records[:: len(records) // most + 1]]
+def _thinned(items: Sequence[Any], most: int) -> list[Any]:
+    return [*items[:: len(items) // most + 1]]

@@ -1,4 +1,4 @@
-"""Measure how long, how deep and how many a target can take, by doubling and then halving."""
+"""Measure the target's limits on length, depth and count, by doubling and then bisecting."""
 
 from __future__ import annotations
 
@@ -6,30 +6,19 @@ from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from typing import NamedTuple
 
-from compat._syntax.language import Language
-from compat._tools.compare.asking import Asker
-from compat._tools.compare.fits import Difference, Judge
-from compat._tools.compare.harness import Harness
-from compat._tools.compare.probing import TEMPLATE, Trial
-from compat._tools.compare.questions import Flags
+from compat._syntax.language import Op
+from compat._tools.compare.fits import Judge
+from compat._tools.compare.result import Difference, Limit
+from compat._tools.compare.runner import Runner
 from compat._tools.compare.subjects import tokens_of
+from compat._tools.compare.syntax import Syntax
+from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Trial
 
 
 class Measure(NamedTuple):
     name: str
     most: int  # how far it is tried
     trial: Callable[[int], Trial]  # for a size, written as egrep would
-
-
-class Limit(NamedTuple):
-    name: str
-    size: int  # the largest that the target answered rightly
-    original: int | None  # that of the genuine library, if it has one within what is tried
-    beyond: Difference
-
-    @property
-    def is_tighter(self) -> bool:
-        return self.original is None or self.size < self.original
 
 
 def _text(length: int) -> str:
@@ -73,44 +62,43 @@ MEASURES = (
 )
 
 
-def measure(asker: Asker, harness: Harness, judge: Judge, flags: Flags) -> Iterator[Limit]:
-    """The target's limits, on what the judge's candidate can spell."""
-    language = judge.candidate.language(harness.interface, flags)
+def measure(runner: Runner, judge: Judge, syntax: Syntax, flags: Flags) -> Iterator[Limit]:
+    """Yield each limit that the target has, for the operators that its syntax has."""
     for name, most, trial_of in MEASURES:
-        if _respelled(trial_of(2).pattern, language) is None:
+        if _in_syntax(trial_of(2).pattern, syntax) is None:
             continue
         works, fails, beyond = 0, most + 1, None
         while works + 1 < fails:
             size = (works + fails) // 2 if beyond else min(2 * works + 1, most)
             trial = trial_of(size)
-            trial = trial._replace(pattern=_respelled(trial.pattern, language) or "", flags=flags)
+            trial = trial._replace(pattern=_in_syntax(trial.pattern, syntax) or "", flags=flags)
             if trial.template == TEMPLATE:  # Or a limit on templates would show under every name.
                 trial = trial._replace(template="")
-            if difference := _difference_in(harness.further.plain(trial), asker, judge):
+            if difference := _difference_in(trial, runner, judge):
                 fails, beyond = size, difference
-                asker = asker.afresh()  # It may have written past a buffer.
+                # It may have written past a buffer, unless it rejected the pattern in good order.
+                is_orderly = difference.aspect == "taken"
+                runner = runner.with_new_counters() if is_orderly else runner.restarted()
             else:
                 works = size
         if beyond:
-            yield Limit(name, works, judge.original.limit_like(name, works), beyond)
+            yield Limit(name, works, judge.known_bugs.limit_like(name, works), beyond)
 
 
-def _difference_in(trial: Trial, asker: Asker, judge: Judge) -> Difference | None:
+def _difference_in(trial: Trial, runner: Runner, judge: Judge) -> Difference | None:
     if judge.answer(trial.on()) is None:
         return None  # The limit is our own.
-    records = [*asker.ask([trial])]
-    if asker.crashes:
-        return Difference(asker.crashes[0].trial, "crash", asker.crashes[0].how, "an answer")
+    records = [*runner.run([trial])]
+    if runner.crashes:
+        return Difference(runner.crashes[0].trial, "crash", runner.crashes[0].how, "an answer")
     return next((found for record in records for found in judge.differences_in(record)), None)
 
 
-def _respelled(pattern: str, language: Language) -> str | None:
-    """Egrep's pattern in that language, or None if it lacks one of the operators."""
-    tokens = []
-    for token in tokens_of(pattern):
-        if token in ("(", ")", "|", "*", "+", "{", "}", ".", "^", "[", "\\1"):
-            if not (spellings := language.tokens_for("{" if token == "}" else token[-1])):
-                return None
-            token = language.interval_end(spellings[0]) if token == "}" else spellings[0]
-        tokens.append(token)
-    return "".join(tokens)
+def _in_syntax(pattern: str, syntax: Syntax) -> str | None:
+    """Rewrite an egrep pattern in the syntax, or return None if that lacks one of its operators."""
+    lacks_reference = "\\1" in pattern and not syntax.has_references
+    if lacks_reference or (")*" in pattern and not syntax.repeats_groups):
+        return None
+    operators = {Op.GROUP, Op.GROUP_END, *"|*+{}.^["}
+    tokens = [syntax.token_for(t) if t in operators else t for t in tokens_of(pattern)]
+    return None if None in tokens else "".join(filter(None, tokens))

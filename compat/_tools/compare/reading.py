@@ -1,6 +1,6 @@
-"""Ask the target outright what a spelling is, and write the answer as `altered` takes it.
+"""Read off the target what a token or a template does, in the form that `altered` takes.
 
-What comes from here is only a proposal. `learning` keeps it if the answers bear it out.
+What comes from here is only a proposal. `learning` keeps it if it lowers the cost.
 """
 
 from __future__ import annotations
@@ -11,23 +11,25 @@ from itertools import groupby
 from typing import Any
 
 from compat._syntax.altering import POSITIONS
+from compat._syntax.language import Op
 from compat._syntax.sizes import MOST_SUBEXPS
-from compat._tools.compare.asking import Asker
-from compat._tools.compare.harness import Harness
-from compat._tools.compare.probing import TEMPLATE_ASPECTS, Answer, Trial
-from compat._tools.compare.questions import EVERY_CHAR, GROUPED, with_backslashes
+from compat._tools.compare.runner import Runner
+from compat._tools.compare.syntax import Syntax
+from compat._tools.compare.trials import EVERY_CHAR
+from compat._tools.interfaces.common.probes import TEMPLATE_ASPECTS, Answer, Flags, Trial
 
-_TEXT_AT = {"^": "", "$": "", "w": "a", "-": " "}  # for each half of a place
-_IN_WORDS = string.ascii_letters
+_TEXT_AT = {"^": "", "$": "", "w": "a", "-": " "}  # for each half of a position
+_LETTERS = string.ascii_letters
+_MARKS = string.punctuation
 
 
 def as_character(char: str) -> str:
-    """As egrep writes it."""
+    """Return a literal character as egrep writes it."""
     return "\\" + char if char in "\\.[()|*+?{}^$" else char
 
 
 def as_set(chars: Collection[str]) -> str:
-    """As egrep writes it. A set with most of the bytes is taken to go on beyond them."""
+    """Return a set as egrep writes it. One with most of the bytes is taken to be negated."""
     if len(chars) == 1:
         return as_character(*chars)
     is_negated = len(chars) > len(EVERY_CHAR) // 2
@@ -42,76 +44,85 @@ def as_set(chars: Collection[str]) -> str:
 
 
 class Reader:
-    def __init__(self, harness: Harness, asker: Asker) -> None:
-        self._harness, self._asker = harness, asker
-        self._answers: dict[tuple[str, str, str], Answer] = {}
+    """Makes its calls in the language that `flags` selects, and caches the answers."""
+
+    def __init__(self, runner: Runner, syntax: Syntax, flags: Flags) -> None:
+        self._runner, self._syntax, self._flags = runner, syntax, flags
+        self._answers: dict[tuple[str, str], Answer] = {}
+        opening, closing = syntax.token_for(Op.GROUP), syntax.token_for(Op.GROUP_END)
+        self._group = f"{opening}%s{closing}" if opening else "%s"
 
     def chars_of(self, atom: str) -> set[str]:
-        """Those that it matches."""
+        """Return the characters that an atom matches."""
         return self._chars_where(f"q{atom}z", "q{}z")
 
-    def places_of(self, spelling: str) -> str:
-        """Those at which it holds, if it is an assertion."""
-        holding = []
-        for place in POSITIONS:
-            before, after = (_TEXT_AT[half] for half in place)
-            answer = self._ask(Trial(before + spelling + after, [before + after]))
-            if answer and answer[0]["found"] == 1:
-                holding.append(place)
-        return " ".join(holding)
+    def positions_of(self, token: str) -> str:
+        """Return the positions at which a token matches, if it is an assertion."""
+        matching = []
+        for position in POSITIONS:
+            before, after = (_TEXT_AT[half] for half in position)
+            if self._finds(before + token + after, before + after):
+                matching.append(position)
+        return " ".join(matching)
 
     def word_chars(self) -> Iterator[str]:
-        """As each of the usual word operators would have them."""
-        everything = {*EVERY_CHAR}
-        guesses = [self.chars_of("\\w"), everything - self._chars_where("z\\>", "z{}")]
-        guesses += [everything - self._chars_where(f"{start}z", "{}z") for start in ("\\<", "\\b")]
+        """Yield the word characters, as each of the target's word operators would have them."""
+        syntax, everything = self._syntax, {*EVERY_CHAR}
+        guesses = [
+            self.chars_of(token) for token, members in syntax.classes.items() if "k" in members
+        ]
+        guesses += (everything - self._chars_where(f"z{end}", "z{}") for end in syntax.ends)
+        guesses += (everything - self._chars_where(f"{start}z", "{}z") for start in syntax.starts)
         for chars in guesses:
             chars |= {"z"}  # The pattern itself finds that one.
-            if chars >= {*_IN_WORDS} and not chars & {" ", "\n"}:
+            if chars >= {*_LETTERS} and not chars & {" ", "\n"}:
                 yield as_set(chars)
                 yield as_set({char for char in chars if char.isascii()})
 
-    def nsubexp(self, group: str) -> int:
-        """One more than the most groups that it takes. `group` is a group of `a`."""
+    def nsubexp(self) -> int:
+        """Return one more than the number of groups that the target accepts."""
         low, high = 1, MOST_SUBEXPS
         while low < high:
             middle = (low + high + 1) // 2
-            answer = self._ask(Trial(group * (middle - 1), ["a" * (middle - 1)]))
-            if answer and answer[0]["found"] == 1:
+            if self._finds(self._group % "a" * (middle - 1), "a" * (middle - 1)):
                 low = middle
             else:
                 high = middle - 1
         return low
 
-    def templates(self) -> dict[str, Any]:
-        """The keywords for templates."""
-        marks = string.punctuation.replace("<", "").replace(">", "")
-        wholes = [mark for mark in (*marks, "$&") if self._filled_in(mark) == "ab"]
-        meanings = {"\\" + char: self._filled_in("\\" + char) or "" for char in _IN_WORDS}
-        escapes = {key: text for key, text in meanings.items() if len(text) == 1 and text != key[1]}
-        return {
-            "template_match": next(iter(wholes), ""),
-            "template_group": "".join(mark for mark in marks if self._filled_in(mark + "1") == "a"),
-            "template_quotes": "".join(c for c in marks if self._filled_in("\\" + c) == c),
-            "template_escapes": escapes,
-        }
+    def templates(self) -> Iterator[dict[str, Any]]:
+        """Yield keywords for templates."""
+        whole = (mark for mark in (*_MARKS, "$&") if self._filled_in(mark) == "ab")
+        groups = [mark for mark in _MARKS if self._filled_in(mark + "1") == "a"]
+        yield {"template_match": next(whole, "")}
+        yield {"template_group": "".join(groups)}
+        yield {"template_changes_case": True}
+        yield {"template_quotes_all": True}
+        for mark in dict.fromkeys(["\\", *groups]):
+            quotes = "".join(char for char in _MARKS if self._filled_in(mark + char) == char)
+            yield {"template_quote_mark": mark, "template_quotes": quotes}
+        for char in _LETTERS + _MARKS:
+            if len(text := self._filled_in("\\" + char) or "") == 1:
+                yield {"template_escapes": {"\\" + char: text}}
 
     def _filled_in(self, template: str) -> str | None:
-        for pattern in GROUPED, with_backslashes(GROUPED):
-            for seen in self._ask(Trial(pattern, ["ab"], (), f"<{template}>")) or ():
-                for aspect in seen.keys() & TEMPLATE_ASPECTS:
-                    return str(seen[aspect]).removeprefix("<").removesuffix(">")
+        for seen in self._answer(self._group % "a" + "b", ["ab"], f"q{template}z") or ():
+            for aspect in seen.keys() & TEMPLATE_ASPECTS:
+                return str(seen[aspect]).removeprefix("q").removesuffix("z")
         return None
 
+    def _finds(self, pattern: str, subject: str) -> bool:
+        answer = self._answer(pattern, [subject])
+        return bool(answer and answer[0]["found"] == 1)
+
     def _chars_where(self, pattern: str, subject: str) -> set[str]:
-        answer = self._ask(Trial(pattern, [*map(subject.format, EVERY_CHAR)]))
+        answer = self._answer(pattern, [*map(subject.format, EVERY_CHAR)])
         pairs = zip(EVERY_CHAR, answer or (), strict=False)
         return {char for char, seen in pairs if seen["found"] == 1}
 
-    def _ask(self, trial: Trial) -> Answer:
-        key = trial.pattern, trial.subjects[0], trial.template
-        if key not in self._answers:
-            if self._harness.interface == "posix":
-                trial = trial._replace(flags=("EXTENDED",))
-            self._answers[key] = self._asker.answer(self._harness.further.plain(trial))
+    def _answer(self, pattern: str, subjects: list[str], template: str = "") -> Answer:
+        if (key := (pattern, template + subjects[0])) not in self._answers:
+            self._answers[key] = self._runner.answer(
+                Trial(pattern, subjects, self._flags, template)
+            )
         return self._answers[key]

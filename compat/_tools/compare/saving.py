@@ -7,34 +7,66 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from compat._base.catalog import LIBRARIES
 from compat._tools.compare import advice
-from compat._tools.compare.probing import EARLIER, EFLAGS, FURTHER, Record, steps_for
-from compat._tools.compare.survey import Survey
-from compat._tools.conform import cases
-from compat._tools.targets.protocol import Step
+from compat._tools.compare.result import Comparison, Source
+from compat._tools.interfaces.common.calls import Step
+from compat._tools.interfaces.common.probes import PREVIOUS_PATTERN
 
-_MOST_GENERATED = 1000  # patterns
+_MAX_GENERATED = 1000  # patterns
+# A file with other alterations, or with a class among its set_escapes, needs format 3.
+_ALTERATIONS_OF_FORMAT_2 = {
+    *(
+        "dialect",
+        "spellings",
+        "edges",
+        "word_chars",
+        "backslash_quotes_in_sets",
+        "icase",
+        "longest",
+    ),
+    *("dot_matches_newline", "negated_sets_match_newline", "line_anchors", "nsubexp"),
+    *("template_match", "template_group", "template_quotes", "template_escapes"),
+}
 
 
 def check_destination(path: Path, inputs: Iterable[str]) -> None:
+    """Raise ValueError if the answers cannot be saved there, or would replace an input."""
     if path.is_dir() or not path.absolute().parent.is_dir():
         raise ValueError(f"cannot save as {path}: it is a folder, or its folder does not exist")
     if path.exists() and any(os.path.exists(name) and path.samefile(name) for name in inputs):
         raise ValueError(f"cannot save as {path}: it is one of the inputs")
 
 
-def save(survey: Survey, source: str, path: Path) -> None:
-    """Whatever was at the path stays whole until the new file is."""
-    text = _as_case_file(survey, source)
+def cases_of(comparison: Comparison) -> Iterator[list[Step]]:
+    """Yield the calls for each pattern: all of the user's, or a sample of the generated ones."""
+    interface, records, fit = comparison.interface, comparison.records, comparison.fits[0]
+    records = [record for record in records if not comparison.state.switch_on_in(record[0])]
+    if comparison.source is Source.GENERATED:
+        records = records[:: len(records) // _MAX_GENERATED or 1]
+    for trial, answer in records:
+        steps = [interface.compile_step(trial.pattern, trial.flags, accepted=answer is not None)]
+        if not trial.pattern:
+            steps.insert(0, interface.compile_step(PREVIOUS_PATTERN, trial.flags, accepted=True))
+        for subject, seen in zip(trial.subjects, answer or (), strict=False):
+            left_out = {*fit.lacks, *fit.unchecked}
+            shown = {aspect: value for aspect, value in seen.items() if aspect not in left_out}
+            steps += interface.observed_steps(subject, trial, shown)
+        yield steps
+
+
+def save(comparison: Comparison, cases: Iterable[list[Step]], source: str, path: Path) -> None:
+    """Write a case file. Whatever was at the path stays whole until the new file is."""
+    pieces = _case_file(_head(comparison, source), cases)
     if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
-        path.write_text(text, "ascii")
+        _write(path, pieces)
         return
     path = path.resolve()
     draft = path.with_name(f".{path.name[:100]}.{os.getpid()}")
     try:
-        draft.write_text(text, "ascii")
+        _write(draft, pieces)
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)
@@ -44,54 +76,33 @@ def save(survey: Survey, source: str, path: Path) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _as_case_file(survey: Survey, source: str) -> str:
-    """A case for each pattern, on a line of its own."""
-    interface, candidate = survey.harness.interface, survey.fits[0].candidate
-    entries = [
-        json.dumps({"name": str(number), "calls": [*_steps(interface, record)]})
-        for number, record in enumerate(_keepable(survey), 1)
-    ]
-    options, alterations = advice.options_and_alterations(candidate, interface)
-    head = {
-        "format": cases.FORMAT_WITH_ALTERATIONS if alterations else cases.FORMAT,
-        "interface": interface,
+def _write(path: Path, pieces: Iterable[str]) -> None:
+    with path.open("w", encoding="ascii") as file:
+        file.writelines(pieces)
+
+
+def _head(comparison: Comparison, source: str) -> dict[str, Any]:
+    interface, candidate = comparison.interface, comparison.fits[0].candidate
+    head: dict[str, Any] = {
+        "format": 3 if comparison.source is Source.TRACE else 1,
+        "interface": interface.name,
         "source": f"the answers of {source}, as regexp-compat compare saw them",
-        "module": LIBRARIES[candidate.library].module,
-        "options": options,
-        **({"alterations": alterations} if alterations else {}),
-        "clauses": [{"id": "saved", "statement": "It answers as the C did.", "cases": ["CASES"]}],
     }
-    before, _, after = json.dumps(head, indent=2).rpartition('"CASES"')
-    return before + ",\n        ".join(entries) + after + "\n"
+    if not isinstance(candidate, str):
+        options, alterations = advice.options_and_alterations(candidate, interface)
+        head |= {"module": LIBRARIES[candidate.library].module, "options": options}
+        if alterations:
+            is_old = alterations.keys() <= _ALTERATIONS_OF_FORMAT_2
+            head |= {"format": max(head["format"], 2 if is_old else 3), "alterations": alterations}
+    return head
 
 
-def _keepable(survey: Survey) -> Iterator[Record]:
-    """All of the user's calls. Of generated ones, a sample without the original's bugs."""
-    fit, harness, records = survey.fits[0], survey.harness, survey.records
-    is_own = survey.request.is_about_own_data
-    aspects = harness.aspects - {*fit.lacks}
-    for record in records if is_own else records[:: len(records) // _MOST_GENERATED or 1]:
-        trial, answer = record
-        differences = () if is_own else fit.judge.differences_in(record)
-        left_out = [difference.trial.subjects for difference in differences if difference.bug]
-        if [] in left_out or harness.further.is_on(trial):
-            continue
-        kept = {
-            subject: {aspect: value for aspect, value in seen.items() if aspect in aspects}
-            for subject, seen in zip(trial.subjects, answer or (), strict=False)
-            if [subject] not in left_out
-        }
-        yield trial.on(*kept), answer and [*kept.values()]
-
-
-def _steps(interface: str, record: Record) -> Iterator[Step]:
-    trial, answer = record
-    cflags = [flag for flag in trial.flags if flag not in (*EFLAGS, FURTHER)]
-    if not trial.pattern:
-        yield cases.compiling(interface, EARLIER, cflags, accepted=True)
-    yield cases.compiling(interface, trial.pattern, cflags, accepted=answer is not None)
-    for subject, seen in zip(trial.subjects, answer or (), strict=False):
-        steps = [*steps_for(interface, subject, trial, seen)]
-        if "spans" not in seen and interface not in ("re_comp", "regexp"):
-            steps.insert(0, cases.searching(interface, trial.pattern, subject, seen["found"] == 1))
-        yield from steps
+def _case_file(head: dict[str, Any], cases: Iterable[list[Step]]) -> Iterator[str]:
+    """Yield the text in pieces, with each case on a line of its own."""
+    clause = {"id": "saved", "statement": "It answers as the C did.", "cases": ["CASES"]}
+    before, _, after = json.dumps(head | {"clauses": [clause]}, indent=2).rpartition('"CASES"')
+    yield before
+    for number, steps in enumerate(cases, 1):
+        separator = ",\n        " if number > 1 else ""
+        yield separator + json.dumps({"name": str(number), "calls": steps})
+    yield after + "\n"

@@ -1,4 +1,4 @@
-"""Make subjects that tell on a pattern: some that match it, and some that nearly do."""
+"""Generate strings that match a pattern, or nearly do."""
 
 from __future__ import annotations
 
@@ -23,17 +23,17 @@ from compat._syntax.tree import (
 )
 
 ODD_CHARS = "\n\t\r\b\f\x01\x7f\x80\xc9\xe9\xff"
-TELLING_CHARS = [*"aAbzZ019_ -", *ODD_CHARS]  # one or two of each class that a library may have
+SAMPLE_CHARS = [*"aAbzZ019_ -", *ODD_CHARS]  # one or two of each class that a library may have
 _LONGEST_EXAMPLE = 2000
 
 
 def tokens_of(pattern: str) -> list[str]:
-    """Its characters, each with any backslash before it."""
+    """Split a pattern into characters, each with any backslash before it."""
     return re.findall(r"(?s)\\.|.", pattern)
 
 
 def can_loop_on_nothing(pattern: str) -> bool:
-    """As some dialect reads it. Many libraries never come back from that."""
+    """Return whether some dialect repeats an empty match here, on which many libraries hang."""
     roots = _readings(
         pattern, [PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended"]]
     )
@@ -43,7 +43,7 @@ def can_loop_on_nothing(pattern: str) -> bool:
 
 
 def subjects_for(pattern: str, parsers: Iterable[type[Parser]], count: int) -> list[str]:
-    """About `count` of them, by each parser's reading. They depend on nothing but the arguments."""
+    """Return about `count` subjects for the parsers' readings, the same ones each time."""
     rng = random.Random(pattern)
     matching = [pattern, pattern.replace("\\", "")]
     for root in _readings(pattern, parsers):
@@ -61,7 +61,7 @@ def _readings(pattern: str, parsers: Iterable[type[Parser]]) -> Iterator[Node]:
 
 
 def _example(node: Node, rng: random.Random, texts: dict[int, str]) -> str:
-    """A text that the node matches, anchors aside."""
+    """Return a text that the node matches, if its anchors are ignored."""
     if type(node) is Literal:
         return node.text
     if type(node) is CharSet:
@@ -85,12 +85,12 @@ def _member(node: CharSet, rng: random.Random) -> str:
     if not ranges:
         return "a"
     anywhere = chr(rng.randint(*rng.choice(ranges)))
-    telling = [c for c in TELLING_CHARS if any(low <= ord(c) <= high for low, high in ranges)]
-    return rng.choice([anywhere, *telling[:3] * 4, *telling]) if len(telling) > 6 else anywhere
+    samples = [c for c in SAMPLE_CHARS if any(low <= ord(c) <= high for low, high in ranges)]
+    return rng.choice([anywhere, *samples[:3] * 4, *samples]) if len(samples) > 6 else anywhere
 
 
 def _nearly(text: str, rng: random.Random) -> str:
-    at, other = rng.randint(0, len(text)), rng.choice([*"aab \n\n_", rng.choice(TELLING_CHARS)])
+    at, other = rng.randint(0, len(text)), rng.choice([*"aab \n\n_", rng.choice(SAMPLE_CHARS)])
     return rng.choice(
         [
             text[:at] + text[at + 1 :],

@@ -11,11 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 from compat._base.catalog import LIBRARIES, library_of
 from compat._clib.state import altered
 from compat._syntax.alterations import UNALTERED
-from compat._tools.targets import protocol
-from compat._tools.targets.protocol import ANY_SPANS, ANY_STRING, TESTABLE, Step
+from compat._tools.interfaces import interface_named
+from compat._tools.interfaces.common.calls import Step, is_pair
+from compat._tools.interfaces.common.interface import Interface
 from compat._tools.targets.python_module import Ours
 
-FORMAT, FORMAT_WITH_ALTERATIONS = 1, 2
+# Format 2 added alterations. Format 3 added the calls and alterations that a trace needs.
+FORMATS = (1, 2, 3)
 BUILT_IN = ("susv2", "v8", "awklib", "posix")  # the names of their files
 
 _CLAUSE_KEYS = {"id", "where", "statement", "untestable", "cases"}
@@ -28,7 +30,7 @@ _T = TypeVar("_T")
 class Case(NamedTuple):
     id: str
     calls: tuple[Step, ...]
-    interpretation: str  # why the text does not settle it; empty for a required case
+    interpretation: str  # why the specification does not settle it; empty for a required case
     fresh: bool  # needs a process that has made no call yet
 
 
@@ -43,11 +45,11 @@ class Clause(NamedTuple):
 
     @property
     def interface_as_shown(self) -> str:
-        return TESTABLE[self.interface].protocol_name
+        return interface_named(self.interface).protocol_name
 
 
-def built_in(spelling: str) -> list[Clause]:
-    if (interface := TESTABLE[protocol.testable(spelling)].protocol_name) not in BUILT_IN:
+def built_in(name: str) -> list[Clause]:
+    if (interface := interface_named(name).protocol_name) not in BUILT_IN:
         raise ValueError(
             f"there are built-in cases only for {', '.join(BUILT_IN)}, not {interface}"
         )
@@ -58,13 +60,13 @@ def built_in(spelling: str) -> list[Clause]:
 
 
 def load(path: Path) -> list[Clause]:
-    """The clauses of a case file. ValueError says what is wrong with it, and where."""
+    """Return the clauses of a case file. Raise ValueError with the place of any mistake."""
     try:
         document = json.loads(path.read_bytes())
         version = _field(document, "format", int)
-        if version not in (FORMAT, FORMAT_WITH_ALTERATIONS):
+        if version not in FORMATS:
             raise ValueError(f"cannot read format {version}; upgrade regexp-compat")
-        interface = protocol.testable(_field(document, "interface", str))
+        interface = interface_named(_field(document, "interface", str))
         ours = _ours(interface, document)
         clauses = [_clause(interface, ours, item) for item in _field(document, "clauses", list)]
         _check_distinct([clause.id for clause in clauses])
@@ -73,8 +75,8 @@ def load(path: Path) -> list[Clause]:
     return clauses
 
 
-def _ours(interface: str, document: dict[str, Any]) -> Ours:
-    module = _field(document, "module", str, LIBRARIES[str(TESTABLE[interface].module)].module)
+def _ours(interface: Interface, document: dict[str, Any]) -> Ours:
+    module = _field(document, "module", str, LIBRARIES[str(interface.default_module)].module)
     if library_of(module) is None:
         raise ValueError(f"'module' must be one of compat's, not {module!r}")
     options = _field(document, "options", dict, {})
@@ -88,7 +90,7 @@ def _ours(interface: str, document: dict[str, Any]) -> Ours:
     return Ours(module, {name: _field(options, name, int) for name in options}, alterations)
 
 
-def _clause(interface: str, ours: Ours, item: dict[str, Any]) -> Clause:
+def _clause(interface: Interface, ours: Ours, item: dict[str, Any]) -> Clause:
     clause_id = _field(item, "id", str)
     try:
         _check_keys(item, _CLAUSE_KEYS)
@@ -101,10 +103,10 @@ def _clause(interface: str, ours: Ours, item: dict[str, Any]) -> Clause:
         where, statement = _field(item, "where", str, ""), _field(item, "statement", str)
     except ValueError as error:
         raise ValueError(f"clause {clause_id}: {error}") from None
-    return Clause(interface, clause_id, where, statement, untestable, cases, ours)
+    return Clause(interface.name, clause_id, where, statement, untestable, cases, ours)
 
 
-def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
+def _cases(interface: Interface, clause_id: str, entry: dict[str, Any]) -> list[Case]:
     try:
         _check_keys(entry, _ENTRY_KEYS - _SHORTHAND_KEYS if "calls" in entry else _ENTRY_KEYS)
         if "calls" in entry:
@@ -114,12 +116,12 @@ def _cases(interface: str, clause_id: str, entry: dict[str, Any]) -> list[Case]:
         if not any(sequences.values()):
             raise ValueError("it expects nothing")
         for calls in sequences.values():
-            protocol.check(interface, calls)
+            interface.check(calls)
         interpretation = _field(entry, "interpretation", str, "")
         fresh = _field(entry, "fresh", bool, False)
     except ValueError as error:
         raise ValueError(f"case {entry['name']}: {error}") from None
-    name = f"{TESTABLE[interface].protocol_name}/{clause_id}/{entry['name']}"
+    name = f"{interface.protocol_name}/{clause_id}/{entry['name']}"
     return [
         Case(name + suffix, (*calls,), interpretation, fresh) for suffix, calls in sequences.items()
     ]
@@ -132,65 +134,32 @@ def _call(item: object) -> Step:
     raise ValueError(f"a call is [name, [arguments], result], not {json.dumps(item)}")
 
 
-def _expand(interface: str, entry: dict[str, Any]) -> Iterator[tuple[str, list[Step]]]:
-    """The calls for each subject of a pattern, which is a case of its own."""
+def _expand(interface: Interface, entry: dict[str, Any]) -> Iterator[tuple[str, list[Step]]]:
+    """Expand the short form into one case for each subject, as a suffix and its calls."""
     pattern = _field(entry, "pattern", str)
     flags = _field(entry, "flags", list, [])
-    if flags and interface != "posix":
+    if flags and not interface.flag_names:
         raise ValueError("only posix has 'flags'")
-    if interface == "posix" and isinstance(code := entry.get("refused"), str):
-        yield "", [Step("regcomp", ["prog", pattern, flags], code)]
+    rejection = interface.compile_step(pattern, flags, accepted=False)
+    if interface.flag_names and isinstance(code := entry.get("refused"), str):
+        yield "", [rejection._replace(expected=code)]
     elif _field(entry, "refused", bool, False):
-        yield "", [compiling(interface, pattern, flags, accepted=False)]
-    compiled = compiling(interface, pattern, flags, accepted=True)
+        yield "", [rejection]
+    compiled = interface.compile_step(pattern, flags, accepted=True)
     for key, found in ("match", True), ("miss", False):
         for number, subject in enumerate(_field(entry, key, list, []), 1):
             if not isinstance(subject, str):
-                raise ValueError(f"{key!r} must hold strings")
-            yield f"/{key}-{number}", [compiled, searching(interface, pattern, subject, found)]
+                raise ValueError(f"{key!r} must contain strings")
+            yield f"/{key}-{number}", [compiled, interface.search_step(pattern, subject, found)]
     for number, (subject, spans) in enumerate(_field(entry, "spans", dict, {}).items(), 1):
         yield f"/spans-{number}", [compiled, *_locate(interface, pattern, subject, spans)]
 
 
-def compiling(interface: str, pattern: str, flags: list[str], accepted: bool) -> Step:
-    if interface == "re_comp":
-        return Step("re_comp", [pattern], None if accepted else ANY_STRING)
-    if interface == "posix":
-        return Step("regcomp", ["prog", pattern, flags], None if accepted else ANY_STRING)
-    if interface == "gnu":
-        return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
-    if interface == "awklib":
-        return Step("makepat", [pattern], accepted)
-    return Step(TESTABLE[interface].needs[0], ["prog", pattern], accepted)
-
-
-def searching(interface: str, pattern: str, subject: str, found: bool) -> Step:
-    if interface == "re_comp":
-        return Step("re_exec", [subject], int(found))
-    if interface == "regexp":
-        return Step("regexec", ["prog", subject], int(found))
-    if interface == "posix":
-        return Step("regexec", ["prog", subject, 0, []], [] if found else None)
-    if interface == "awklib":
-        return Step("match", [subject, pattern], ANY_STRING if found else None)
-    return Step(TESTABLE[interface].needs[1], ["prog", subject], ANY_SPANS if found else None)
-
-
-def _locate(interface: str, pattern: str, subject: str, spans: object) -> list[Step]:
-    search = searching(interface, pattern, subject, found=True)
-    match interface, spans:
-        case "regexp", [[int(), int()], *groups]:
-            return [search, Step("spans", ["prog", 1 + len(groups)], spans)]
-        case "posix", [[int(), int()], *groups]:
-            return [Step("regexec", ["prog", subject, 1 + len(groups), []], spans)]
-        case ("step" | "gnu", [[int(), int()], *_]) | ("regcmp", [[int(), int()]]):
-            return [search._replace(expected=spans)]
-        case "awklib", [[int(start), int(end)]]:
-            length = Step("global", ["RLENGTH"], end - start)
-            return [search._replace(expected=subject[start:]), length]
-    raise ValueError(
-        f"{TESTABLE[interface].protocol_name} cannot report the spans {json.dumps(spans)}"
-    )
+def _locate(interface: Interface, pattern: str, subject: str, spans: Any) -> list[Step]:
+    has_match = isinstance(spans, list) and spans and is_pair(spans[0], int, int)
+    if has_match and (steps := interface.span_steps(pattern, subject, spans)):
+        return steps
+    raise ValueError(f"{interface.protocol_name} cannot report the spans {json.dumps(spans)}")
 
 
 def _field(item: object, key: str, kind: type[_T], default: _T | None = None) -> _T:

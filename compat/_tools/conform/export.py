@@ -1,4 +1,4 @@
-"""Results for other programs to read: JSON and JUnit XML."""
+"""Write results for other programs to read, as JSON or JUnit XML."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def _case_as_json(result: Result) -> dict[str, object]:
 
 
 def as_junit(report: Report) -> str:
-    """A test suite for each clause. A difference shows as a skip, so as not to fail a build."""
+    """Return XML with a test suite for each clause. A difference is a skip, and fails no build."""
     root = ElementTree.Element("testsuites", _counts(report.outcomes), name=report.target)
     for outcome in report.outcomes:
         if outcome.results:
@@ -96,5 +96,5 @@ def _junit_tag(result: Result) -> str | None:
 
 
 def _xml_safe(text: str) -> str:
-    """XML 1.0 has no way to write most control characters, and a target can say anything."""
+    """Replace control characters, most of which XML 1.0 cannot represent."""
     return "".join(char if char.isprintable() else "\ufffd" for char in text)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from compat._tools.conform.cases import Case, Clause
-from compat._tools.targets.protocol import (
+from compat._tools.interfaces.common.calls import (
     ANY_EXIT,
     ANY_MESSAGES,
     ANY_RESULT,
@@ -16,7 +16,7 @@ from compat._tools.targets.protocol import (
     ANY_STRING,
     Step,
 )
-from compat._tools.targets.target import Caller, Reply
+from compat._tools.targets.target import Caller, Outcome, Reply
 
 # An interpretation that the target does not share differs, unless the run is strict.
 STATUSES = PASSED, FAILED, DIFFERED, SKIPPED = "passed", "failed", "differed", "skipped"
@@ -50,25 +50,34 @@ def run_clause(clause: Clause, target: Caller, strict: bool) -> ClauseResult:
 
 
 def run_case(case: Case, target: Caller, strict: bool = False) -> Result:
+    """Run one case. If the target runs out of memory, try once more in a new process.
+
+    That tells a call which needs too much from a leak in the calls before it.
+    """
     if case.fresh:
         target.close()
+    result, outcome = _run_calls(case, target, strict)
+    return _run_calls(case, target, strict)[0] if outcome is Outcome.OUT_OF_MEMORY else result
+
+
+def _run_calls(case: Case, target: Caller, strict: bool) -> tuple[Result, Outcome]:
     outputs: list[str] = []
-    complaint = None
+    error_exit = None
     for count, call in enumerate(case.calls, 1):
-        if complaint:
-            reply = _after_complaint(call, complaint)
+        if error_exit:
+            reply = _after_error_exit(call, error_exit)
         else:
-            reply = _ask(target, call, is_last=count == len(case.calls))
-        if reply.kind == "unsupported":
-            return Result(case, SKIPPED, got=reply.value)
+            reply = _call(target, call, is_last=count == len(case.calls))
+        if reply.outcome is Outcome.UNSUPPORTED:
+            return Result(case, SKIPPED, got=reply.value), reply.outcome
         outputs += filter(None, [reply.output])
         if not _meets(call, reply):
             status = DIFFERED if case.interpretation and not strict else FAILED
-            got = json.dumps(reply.value) if reply.kind == "result" else reply.value
-            return Result(case, status, case.calls[:count], got, "\n".join(outputs))
-        if reply.kind == "complaint":
-            complaint = reply
-    return Result(case, PASSED)
+            got = json.dumps(reply.value) if reply.outcome is Outcome.RESULT else reply.value
+            return Result(case, status, case.calls[:count], got, "\n".join(outputs)), reply.outcome
+        if reply.outcome is Outcome.ERROR_EXIT:
+            error_exit = reply
+    return Result(case, PASSED), Outcome.RESULT
 
 
 def report_an_error(target: Caller) -> Reply:
@@ -86,7 +95,7 @@ def tally(clauses: Iterable[ClauseResult]) -> dict[str, int]:
 
 
 def describe(result: Result) -> list[str]:
-    """The calls of a case that went wrong, with what was expected and what came."""
+    """Return lines that show the calls of a failed case, with the expected and actual result."""
     if not result.calls:
         return [result.got]
     lines = [f"{name}({json.dumps(args)[1:-1]})" for name, args, _ in result.calls]
@@ -99,41 +108,34 @@ def describe(result: Result) -> list[str]:
     return lines
 
 
-def _ask(target: Caller, call: Step, is_last: bool) -> Reply:
+def _call(target: Caller, call: Step, is_last: bool) -> Reply:
     reply = target.call(call.name, call.args)
-    hidden = reply.kind == "unsupported" and call == ("regerror", [], []) and is_last
+    hidden = reply.outcome is Outcome.UNSUPPORTED and call == ("regerror", [], []) and is_last
     # If regerror ends the process, then the calls that returned did not reach it.
-    if hidden and report_an_error(target).kind == "complaint":
-        return Reply("result", [])
+    if hidden and report_an_error(target).outcome is Outcome.ERROR_EXIT:
+        return Reply(Outcome.RESULT, [])
     return reply
 
 
-def _after_complaint(call: Step, complaint: Reply) -> Reply:
-    """The process has gone, and all that is left of it is the message."""
+def _after_error_exit(call: Step, error_exit: Reply) -> Reply:
+    """Answer a call after the process has exited, from the message that it left."""
     if call.name != "regerror":
-        return Reply("unsupported", "regerror exits, and cannot be replaced from here")
-    line = complaint.output.splitlines()[-1]
+        return Reply(Outcome.UNSUPPORTED, "regerror exits, and cannot be replaced from here")
+    line = error_exit.output.splitlines()[-1]
     match call.expected:
         case [str(message)] if line.endswith(f" {message}"):  # after a sign of its origin
-            return Reply("result", [message])
-    return Reply("result", [line])
+            return Reply(Outcome.RESULT, [message])
+    return Reply(Outcome.RESULT, [line])
 
 
 def _meets(call: Step, reply: Reply) -> bool:
-    expected, value = call.expected, reply.value
-    if reply.kind == "complaint":
-        return expected == ANY_EXIT or _expects_an_error(call)
-    if reply.kind != "result" or expected == ANY_EXIT:
-        return False
-    if expected == ANY_STRING:
-        return isinstance(value, str)
-    if expected in (ANY_MESSAGES, ANY_SPANS):
-        return isinstance(value, list) and bool(value)
-    return expected in (ANY_RESULT, value)
+    if reply.outcome is Outcome.ERROR_EXIT:
+        return call.expected == ANY_EXIT or _expects_an_error(call)
+    return reply.outcome is Outcome.RESULT and call.is_met_by(reply.value)
 
 
 def _expects_an_error(call: Step) -> bool:
-    """V8's functions return from an error only if regerror lets them, and C's own does not."""
+    """Return whether the call should reach regerror, which in the C library exits."""
     is_null_call = call.name in ("regexec", "regsub") and None in call.args
     return (call.name in ("regcomp", "compile") or is_null_call) and call.expected in (False, None)
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from functools import cached_property
 
-from compat._tools.scan import lexer
+from compat._tools.csource import lexer
+from compat._tools.csource.source import Function, Macro, Source
 from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.families import Family
-from compat._tools.scan.source import Function, Macro, Source
 
 _WORD = re.compile(r"\b[A-Za-z_]\w*")
 _SYNTAX = set("[^$.*\\")

@@ -9,11 +9,12 @@ from functools import cached_property
 
 from compat._base.catalog import INTERFACES
 from compat._syntax.sizes import MOST_SUBEXPS, NSUBEXP
-from compat._tools.scan import families, lexer
+from compat._tools.csource import lexer
+from compat._tools.csource.source import Function, Source
+from compat._tools.scan import families
 from compat._tools.scan.anatomy import Anatomy
 from compat._tools.scan.codebase import Codebase, is_header
 from compat._tools.scan.families import Family
-from compat._tools.scan.source import Function, Source
 
 COMPILERS = {
     "re_comp": "re_comp", "regcmp": "regcmp", "regcomp": "posix", "re_compile_pattern": "gnu",

@@ -11,10 +11,10 @@ from functools import cache, cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
+from compat._tools.csource.source import Site, Source
 from compat._tools.scan import families
 from compat._tools.scan.bundled import COMPILERS, PARTNERS, Copy
 from compat._tools.scan.codebase import Codebase, is_header
-from compat._tools.scan.source import Site, Source
 
 _ANY = range(1, 100)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 from pathlib import PurePath
 
-from compat._tools.scan.source import Function, Macro, Site, Source
+from compat._tools.csource.source import Function, Macro, Site, Source
 
 _MOST_HEADERS = 50  # that are searched for one macro
 _STATIC = {"static", "STATIC", "private", "PRIVATE"}

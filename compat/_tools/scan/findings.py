@@ -14,12 +14,12 @@ from compat._syntax import rewrite
 from compat._syntax.languages import parsers_of
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Matching
+from compat._tools.csource.source import Function
 from compat._tools.scan import bundled
 from compat._tools.scan.bundled import Copy
 from compat._tools.scan.calls import LibraryCall, Usage
 from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.literals import Pattern, Patterns
-from compat._tools.scan.source import Function
 
 # Where re_comp was the system's. The text that defines the interface comes last.
 _HAD_RE_COMP = [library for library in libraries_with("re_comp") if library.platforms]

@@ -10,11 +10,11 @@ from functools import cached_property
 from itertools import islice, product
 from typing import NamedTuple
 
-from compat._tools.scan import lexer
+from compat._tools.csource import lexer
+from compat._tools.csource.lexer import Span
+from compat._tools.csource.source import Function, Macro, Site, Source
 from compat._tools.scan.calls import LibraryCall
 from compat._tools.scan.codebase import Codebase
-from compat._tools.scan.lexer import Span
-from compat._tools.scan.source import Function, Macro, Site, Source
 
 _CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
 _TOKEN = re.compile(rf"{_CAST}|{lexer.LITERAL.pattern}|\w+|\S")

@@ -1,5 +1,5 @@
-"""The implementations that `conform` and `compare` test.
+"""Run the implementations that `conform` and `compare` test.
 
-Every target is a process that speaks the JSON lines of `protocol`. `target` is our end, and
-`worker` is the other end for a `python_module` or a `c_library`.
+Every target is a process that speaks the JSON-lines protocol of docs/conformance.md. `target` is
+our end of it, and `worker` is the other end for a Python module or a C library.
 """

@@ -7,6 +7,8 @@ import re
 import signal
 import sys
 
+from compat._tools.interfaces.common.adapters import is_rejection
+
 _SHELL_SIGNALS = range(129, 193)  # A shell exits with 128 and the signal that ended its child.
 _SHELL_FAILURES = (126, 127)  # It could not run the child at all.
 _WINDOWS_FAULTS = 0x80000000
@@ -25,7 +27,7 @@ _PYTHON_EXCEPTION = re.compile(r"^Traceback \(most recent call last\):\n(?: .*\n
 
 
 def crash(status: int, output: str) -> str | None:
-    """What shows that a process crashed, given its status and its last output. Or None."""
+    """Return the sign of a crash in a process's status or last output, or None."""
     if status < 0 or status in _SHELL_SIGNALS:
         return _signal_name(abs(status) % 128)
     if status in _SHELL_FAILURES or status >= _WINDOWS_FAULTS:
@@ -35,14 +37,9 @@ def crash(status: int, output: str) -> str | None:
     if notice := _DEATH_NOTICE.search(output):
         return notice[0].strip(" :")
     for name in _PYTHON_EXCEPTION.findall(output.replace("\r\n", "\n"))[-1:]:
-        if isinstance(kind := getattr(builtins, name, None), type) and not is_refusal(kind):
+        if isinstance(kind := getattr(builtins, name, None), type) and not is_rejection(kind):
             return f"uncaught {name}"
     return None
-
-
-def is_refusal(exception: type) -> bool:
-    """Python code reports an error by raising ValueError, or a class of its own."""
-    return issubclass(exception, ValueError) or exception.__module__ != "builtins"
 
 
 def _signal_name(number: int) -> str:

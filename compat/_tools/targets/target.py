@@ -3,30 +3,24 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 import shlex
-import signal
 import sys
-import tempfile
-import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from subprocess import PIPE, Popen
-from typing import IO, Any, Literal, NamedTuple, Protocol, cast
+from collections.abc import Sequence
+from contextlib import suppress
+from enum import Enum, auto
+from typing import Any, NamedTuple, Protocol
 
-from compat._tools.targets import ending, protocol
+from compat._tools.interfaces import INTERFACES
+from compat._tools.process import MEGABYTE, Limit, Process
+from compat._tools.targets import ending
 
 WORKER = "compat._tools.targets.worker"
+DEFAULT_MEGABYTES = 1024
 
+_PROTOCOL_VERSION = 1
 _START_SECONDS = 10.0
-_WATCH_SECONDS = 0.05
-_LONGEST_LINE = 1 << 24
 _OUTPUT_KEPT = 1 << 14  # bytes, from each end of what one call writes
-_ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
-]
 _FLUSH_HINT = "; does it flush its output after each reply?"
 
 # The worker must import this very package, wherever the current folder is.
@@ -40,17 +34,29 @@ serve(partial(import_module(sys.argv[1]).load, *sys.argv[2:4]))
 """
 
 
-class Reply(NamedTuple):
-    """What came of a call. Unless it is a result, `value` is a description."""
+class Outcome(Enum):
+    """How a call ended."""
 
-    # A complaint is an exit as regerror makes it: a failing status, and a message.
-    kind: Literal["result", "unsupported", "error", "complaint", "exit", "crash", "hang"]
+    RESULT = auto()
+    UNSUPPORTED = auto()
+    ERROR = auto()
+    ERROR_EXIT = auto()  # an exit as regerror makes it: with a failing status and a message
+    EXIT = auto()
+    CRASH = auto()
+    HANG = auto()
+    OUT_OF_MEMORY = auto()
+
+
+class Reply(NamedTuple):
+    """The end of a call. Unless the outcome is a result, `value` describes what happened."""
+
+    outcome: Outcome
     value: Any
     output: str = ""  # what the process wrote on standard error during the call
 
 
 class Caller(Protocol):
-    """Whatever can make the protocol's calls."""
+    """Anything that can make the protocol's calls."""
 
     def call(self, name: str, args: list[Any]) -> Reply: ...
 
@@ -59,162 +65,107 @@ class Caller(Protocol):
 
 
 def worker_command(kind: str, name: str, loader: str = WORKER) -> list[str]:
-    """The worker makes its adapter with `load(kind, name, interface)` of the module `loader`."""
+    """Return the command for a worker that serves `load(kind, name, interface)` of `loader`."""
     return [sys.executable, "-c", _BOOTSTRAP, loader, kind, name, *map(os.path.abspath, sys.path)]
 
 
 def users_command(command: str) -> str | list[str]:
+    """Split the argument of --command as the platform does."""
     if not command.strip():
         raise ValueError("the command is empty")
     # On Windows a program splits its own command line, and a backslash is part of a path.
     return command if sys.platform == "win32" else shlex.split(command)
 
 
-@contextmanager
-def unwinding_on_signals() -> Iterator[None]:
-    """A target is in a session of its own, so it ends only if we live to end it."""
-    can_handle = threading.current_thread() is threading.main_thread()
-    fatal = [n for n in _ENDING_SIGNALS if can_handle and signal.getsignal(n) is signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
-
-
 class Target:
     """An implementation of one interface. Its process starts on demand, and again if it ends."""
 
-    def __init__(self, command: str | Sequence[str], interface: str | None, timeout: float) -> None:
+    def __init__(
+        self,
+        command: str | Sequence[str],
+        interface: str | None,
+        timeout: float,
+        megabytes: int = DEFAULT_MEGABYTES,
+    ) -> None:
         self._command = command
-        self._interface = interface and protocol.TESTABLE[interface].protocol_name
-        self._timeout = timeout
-        self._process: _Process | None = None
+        self._interface = interface and INTERFACES[interface].protocol_name
+        self._timeout, self._megabytes = timeout, megabytes
+        self._process: Process | None = None
         self._greeting: Reply | None = None
 
     def describe_itself(self) -> dict[str, Any]:
-        """What a worker answered to hello. Raises OSError or ValueError if it cannot start."""
+        """Return a worker's answer to hello. Raise OSError or ValueError if it cannot start."""
         greeting = self._greeting or self._start()
         return greeting.value if isinstance(greeting.value, dict) else {}
 
     def call(self, name: str, args: list[Any], patience: float = 1) -> Reply:
-        """Raises OSError or ValueError only if the target cannot be started at all."""
-        if self._process is None or self._process.stopped.is_set():
+        """Make one call, with `patience` times the usual timeout.
+
+        Raise OSError or ValueError only if the target cannot be started at all.
+        """
+        if self._process is None or self._process.is_stopped:
             reply = self._start()
             if reply is not self._greeting:
-                return Reply("error", f"cannot restart: {reply.value}", reply.output)
-        return cast(_Process, self._process).ask(name, args, patience * self._timeout)
+                return Reply(Outcome.ERROR, f"cannot restart: {reply.value}", reply.output)
+        return self._exchange(name, args, patience * self._timeout)
 
     def close(self) -> None:
-        if self._process and not self._process.stopped.is_set():
-            self._process.stop()
+        if self._process:
+            self._process.close()
 
     def _start(self) -> Reply:
         try:
-            self._process = _Process(self._command)
+            self._process = Process(self._command, self._megabytes * MEGABYTE, _OUTPUT_KEPT)
         except OSError as error:
             error.filename = error.filename or self._command  # Windows leaves it out.
             raise
-        hello = [self._interface, protocol.VERSION]
-        reply = self._process.ask("hello", hello, max(self._timeout, _START_SECONDS))
-        if reply.kind in ("result", "unsupported"):
+        hello = [self._interface, _PROTOCOL_VERSION]
+        reply = self._exchange("hello", hello, max(self._timeout, _START_SECONDS))
+        if reply.outcome in (Outcome.RESULT, Outcome.UNSUPPORTED):
             self._greeting = reply
             return reply
         self.close()
         if self._greeting:
             return reply
-        what = reply.value if reply.kind == "error" else f"the target {reply.value}"
-        hint = _FLUSH_HINT if reply.kind == "hang" else ""
-        raise ValueError(f"{what}{hint}\n{reply.output}".strip())
+        what = reply.value if reply.outcome is Outcome.ERROR else f"the target {reply.value}"
+        hints = {Outcome.HANG: _FLUSH_HINT, Outcome.OUT_OF_MEMORY: " as it started; raise --memory"}
+        raise ValueError(f"{what}{hints.get(reply.outcome, '')}\n{reply.output}".strip())
 
-
-class _Process:
-    def __init__(self, command: str | Sequence[str]) -> None:
-        with ExitStack() as resources:
-            # It shares its place in the file with us, so it must append.
-            self._stderr = resources.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
-            # With a session of its own, whatever it starts can be stopped with it.
-            self._child = resources.enter_context(
-                Popen(command, stdin=PIPE, stdout=PIPE, stderr=self._stderr, start_new_session=True)
-            )
-            self._resources = resources.pop_all()
-        self._deadline = math.inf
-        self.stopped = threading.Event()
-        threading.Thread(target=self._watch, daemon=True).start()
-
-    def ask(self, name: str, args: list[Any], timeout: float) -> Reply:
-        written_before = self._stderr.seek(0, os.SEEK_END)
-        self._deadline = time.monotonic() + timeout
-        line = self._exchange(json.dumps({"call": name, "args": args}).encode() + b"\n")
-        status = None if line else self._child.wait()
-        late, self._deadline = time.monotonic() > self._deadline, math.inf
-        output = self._output_from(written_before)
-        if late:
-            reply = Reply("hang", f"gave no answer in {timeout:g} s")
-        elif status is not None:
-            reply = _reply_by_ending(status, output)
+    def _exchange(self, name: str, args: list[Any], timeout: float) -> Reply:
+        process = self._process
+        assert process
+        request = json.dumps({"call": name, "args": args}).encode() + b"\n"
+        line = process.exchange(request, timeout)
+        output = process.take_output()
+        if process.passed is Limit.MEMORY:
+            reply = Reply(Outcome.OUT_OF_MEMORY, f"ran out of memory (over {self._megabytes} MB)")
+        elif process.passed is Limit.TIME:
+            reply = Reply(Outcome.HANG, f"gave no answer in {timeout:g} s")
+        elif not line:
+            reply = _reply_for_exit(process.status or 0, output)
         elif answer := _parse(line):
             return answer._replace(output=output)
-        else:  # Its replies may now be out of step.
-            reply = Reply("error", f"not a reply in the protocol: {line.strip()!r:.200}")
-        self.stop()
+        else:  # Its replies may now be out of step with the requests.
+            reply = Reply(Outcome.ERROR, f"not a reply in the protocol: {line.strip()!r:.200}")
+        process.close()
         return reply._replace(output=output)
-
-    def stop(self) -> None:
-        self._kill()
-        self.stopped.set()
-        with suppress(OSError):  # A request may be left that can no longer be sent.
-            self._resources.close()
-
-    def _output_from(self, start: int) -> str:
-        end = self._stderr.seek(0, os.SEEK_END)
-        self._stderr.seek(start)
-        output = self._stderr.read(_OUTPUT_KEPT)
-        if end - start > 2 * _OUTPUT_KEPT:
-            output += b"\n...\n"
-            self._stderr.seek(end - _OUTPUT_KEPT)
-        output += self._stderr.read(_OUTPUT_KEPT)
-        return output.decode(errors="replace").strip()
-
-    def _exchange(self, request: bytes) -> bytes:
-        """The reply, or nothing if the process has gone."""
-        stdin, stdout = cast(IO[bytes], self._child.stdin), cast(IO[bytes], self._child.stdout)
-        try:
-            stdin.write(request)
-            stdin.flush()
-        except OSError:
-            return b""
-        return stdout.readline(_LONGEST_LINE)
-
-    def _watch(self) -> None:
-        """Pipes have no portable timeout. Killing the process ends the wait for it."""
-        while not self.stopped.wait(_WATCH_SECONDS):
-            if time.monotonic() > self._deadline:
-                self._kill()
-
-    def _kill(self) -> None:
-        if sys.platform != "win32":
-            with suppress(OSError):
-                os.killpg(self._child.pid, signal.SIGKILL)
-        self._child.kill()
 
 
 def _parse(line: bytes) -> Reply | None:
     with suppress(ValueError, RecursionError):
         match json.loads(line):
             case {"result": value}:
-                return Reply("result", value)
+                return Reply(Outcome.RESULT, value)
             case {"unsupported": str(reason)}:
-                return Reply("unsupported", reason)
+                return Reply(Outcome.UNSUPPORTED, reason)
             case {"error": str(message)}:
-                return Reply("error", message)
+                return Reply(Outcome.ERROR, message)
     return None
 
 
-def _reply_by_ending(status: int, output: str) -> Reply:
-    said = output and ": " + output.splitlines()[-1]
+def _reply_for_exit(status: int, output: str) -> Reply:
+    last_line = output and ": " + output.splitlines()[-1]
     if cause := ending.crash(status, output):
-        return Reply("crash", f"crashed ({cause}){said}")
-    return Reply("complaint" if status and output else "exit", f"exited with status {status}{said}")
+        return Reply(Outcome.CRASH, f"crashed ({cause}){last_line}")
+    outcome = Outcome.ERROR_EXIT if status and output else Outcome.EXIT
+    return Reply(outcome, f"exited with status {status}{last_line}")

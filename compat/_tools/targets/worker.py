@@ -9,18 +9,35 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
-from compat._tools.targets import c_library, python_module
-from compat._tools.targets.adapter import Adapter, Fatal
-from compat._tools.targets.protocol import Unsupported, testable
+from compat._tools.interfaces import INTERFACES, interface_named, interfaces_of
+from compat._tools.interfaces.common.adapters import Adapter, Fatal, LibraryAdapter
+from compat._tools.interfaces.common.calls import Unsupported
+from compat._tools.interfaces.common.symbols import Symbols
+from compat._tools.targets import python_module
 
 
 def load(kind: str, name: str, interface: str | None) -> Adapter:
+    """Return the adapter for one of our modules, the user's module or a C library."""
     loaders = {
         "compat": python_module.load_ours,
         "module": python_module.load,
-        "library": c_library.load,
+        "library": _load_library,
     }
     return loaders[kind](name, interface)
+
+
+def _load_library(path: str, name: str | None) -> Adapter:
+    if name is None:
+        return LibraryAdapter(Symbols(path))
+    interface = INTERFACES[name]
+    if interface.library_adapter is None:
+        raise ValueError(f"--library cannot test {name}; use --command")
+    symbols = Symbols(path)
+    if missing := [symbol for symbol in interface.needs if not symbols.has(symbol)]:
+        raise ValueError(f"{path} lacks the symbols {' and '.join(missing)}")
+    if not interface.is_offered(symbols.has):
+        raise ValueError(f"the regcomp of {path} {python_module.NOT_V8}")
+    return interface.library_adapter(symbols)
 
 
 def serve(load: Callable[[str | None], Adapter]) -> None:
@@ -28,6 +45,10 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
 
     If it names none, the answer says which ones the implementation has.
     """
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # Each crash would leave a large file.
     # The implementation may print or read, which must not disturb the protocol.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -41,9 +62,9 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
             reply = answer(adapter, request["call"], request["args"])
         else:
             try:
-                spelling = request["args"][0]
-                adapter = load(spelling and testable(spelling))
-                reply = {"result": adapter.describe()}
+                name = request["args"][0]
+                adapter = load(name and interface_named(name).name)
+                reply = {"result": {"interfaces": interfaces_of(adapter.has), **adapter.describe()}}
             except ValueError as error:
                 reply = {"error": str(error)}
                 if error.__cause__:
@@ -56,6 +77,7 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
 
 
 def answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
+    """Make one call, and return the protocol's reply."""
     try:
         return {"result": adapter.perform(call, args)}
     except Unsupported as reason:
@@ -68,7 +90,7 @@ def answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
 
 
 def _print_traceback(error: BaseException) -> None:
-    """From the first frame that is not the suite's own."""
+    """Print a traceback from the first frame that is not our own."""
     frames, ours = (
         error.__traceback__,
         (os.path.dirname(os.path.dirname(__file__)), "<frozen importlib"),

@@ -1,0 +1,84 @@
+"""Put into words why a target could not be built or called. The first line gives the cause."""
+
+from __future__ import annotations
+
+import shlex
+
+from compat._tools.building.failures import BuildFailure, Hint, Problem
+from compat._tools.cli import display
+from compat._tools.compare.harness import Symptom, WronglyCalled
+from compat._tools.compare.switches import BASIC_RESULTS
+
+_LINES_SHOWN = 8
+_WRONG_ARGUMENT = "so an argument may be wrong"
+_CAUSES = {
+    Problem.PREPROCESSOR: "the preprocessor rejects the code",
+    Problem.NO_LIBRARY: "found no known library in those files",
+    Problem.OTHER_INTERFACE: "those files have only the interface {names}",
+    Problem.COMPILER: "the compiler rejects code that the library needs",
+    Problem.MISSING_REGEX_FUNCTIONS: "no file defines {names}, and the system's would not fit",
+    Problem.LINKER: "the linker cannot link the library",
+    Problem.MISSING_FUNCTIONS: "the library needs {names}, which no file here defines",
+}
+_REMEDIES = {
+    Problem.NO_LIBRARY: "Write its two calls into the glue",
+    Problem.MISSING_REGEX_FUNCTIONS: "Name its file too",
+    Problem.MISSING_FUNCTIONS: (
+        "Name a file that does, or pass --stub NAME for each function that can do nothing"
+    ),
+}
+_SYMPTOMS = {
+    Symptom.INVERTED: "its answers look inverted, with 0 for a match, and 1 for a miss",
+    Symptom.ANCHORED: "its search looks anchored, since it finds a match only at the start",
+    Symptom.ANCHORED_AT_BOTH_ENDS: "its search looks anchored at both ends",
+    Symptom.SKIPS_A_CHARACTER: f"its search skips the first character, {_WRONG_ARGUMENT}",
+    Symptom.MATCHES_EVERYTHING: f"it matches every string, {_WRONG_ARGUMENT}",
+    Symptom.MATCHES_NOTHING: f"it matches nothing, {_WRONG_ARGUMENT}",
+    Symptom.OTHER_RESULTS: "its search gives neither yes nor no",
+}
+
+
+def explain(failure: BuildFailure) -> str:
+    """Return the cause with any hint or remedy, and then the tool's own errors."""
+    remedy = _hint(failure.hint) if failure.hint else _REMEDIES.get(failure.problem)
+    first_line, *rest = cause_of(failure).split("\n")
+    lines = [f"{first_line}. {remedy}" if remedy else first_line, *rest]
+    if failure.missing_headers and not failure.hint and failure.problem <= Problem.COMPILER:
+        lines.append(f"These headers were not found: {', '.join(failure.missing_headers)}")
+    return "\n".join(lines)
+
+
+def cause_of(failure: BuildFailure) -> str:
+    """Return what went wrong, with the errors of the compiler or the linker."""
+    names = display.listing(failure.names) if failure.names else ""
+    if isinstance(failure.cause, WronglyCalled):
+        unset = f"\nIt reads {names}, which the program may set first" if names else ""
+        return wrongly_called(failure.cause) + unset
+    lines = [_CAUSES[failure.problem].format(names=names), *failure.output[:_LINES_SHOWN]]
+    if more := failure.output[_LINES_SHOWN:]:
+        lines.append(f"and {len(more):,} more")
+    return "\n  ".join(line[:300] for line in lines)
+
+
+def wrongly_called(trouble: WronglyCalled) -> str:
+    """Return how a target failed the basic probe."""
+    symptom, detail = trouble.symptom, trouble.detail
+    if symptom is Symptom.CRASHES:
+        subjects = detail.trial.subjects
+        where = f"on `{subjects[0]}`" if subjects else "while compiling it"
+        return f"no verdict: with the pattern `a`, {where}, the target {detail.how}"
+    if symptom is Symptom.REJECTS:
+        return f"no verdict: the target rejects the pattern `a`, {_WRONG_ARGUMENT}"
+    if symptom is Symptom.WRONG_SPAN:
+        return f"no verdict: the target says that `a` is at {detail} in `ba`, and it is at [1, 2]"
+    results = f"For `a` on `a`, `b`, `ba` and `ab` the target gives {detail}, not {BASIC_RESULTS}"
+    return f"no verdict: {_SYMPTOMS[symptom]}. {results}"
+
+
+def _hint(hint: Hint) -> str:
+    effect = "it builds" if hint.is_enough else "the build gets further"
+    if hint.replaced:
+        part, whole = hint.replaced
+        return f"{part} is a part of {whole}. With that file in its place, {effect}"
+    origin = ", as in the makefile" if hint.is_from_makefile else ""
+    return f"Try {shlex.join(hint.flags)}{origin}: with that, {effect}"

@@ -1,0 +1,199 @@
+"""Run trials on a target, and account for every call that failed or was not made."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from compat._tools.compare.glued import Settings
+from compat._tools.compare.subjects import can_loop_on_nothing
+from compat._tools.interfaces.common.calls import Unsupported
+from compat._tools.interfaces.common.interface import Comparable, ProtocolProber
+from compat._tools.interfaces.common.probes import Answer, Record, Trial
+from compat._tools.targets.target import Outcome, Reply, Target
+
+_BATCH_CALLS = 600
+_BATCH_PATIENCE = 2  # times the timeout of one call
+# Each crash costs a new process, and each hang a wait. After this many, no more calls are made.
+MAX_CRASHES, MAX_HANGS = 150, 10
+_MAX_LOOPS = 2  # hangs on generated patterns like (a*)*, before the rest of those are skipped
+
+
+class Skip(Enum):
+    """Why a call was not made."""
+
+    TOO_MANY_CRASHES = auto()
+    TOO_MANY_HANGS = auto()
+    LIKELY_TO_HANG = auto()
+    HUNG_BEFORE = auto()
+    CRASHED_COMPILING = auto()
+    UNSAFE_IN_THE_ORIGINAL = auto()
+    REJECTED = auto()
+    MISSING_FLAG = auto()
+    UNKNOWN_PATTERN = auto()  # in a trace
+
+
+class Crash(NamedTuple):
+    trial: Trial  # with the one subject, or with none if it failed while compiling
+    how: str
+
+
+class CannotRun(ValueError):
+    """The target cannot make a call that every comparison needs."""
+
+
+class _Failed(Exception):
+    def __init__(self, reply: Reply) -> None:
+        self.reply = reply
+
+
+class Runner:
+    """Sends trials in batches while all goes well, and otherwise one call at a time."""
+
+    def __init__(
+        self, target: Target, interface: Comparable, takes_batches: bool, settings: Settings
+    ) -> None:
+        self.target, self.interface, self.settings = target, interface, settings
+        self._takes_batches = takes_batches
+        self._prober = ProtocolProber(interface, self._perform)
+        self.crashes: list[Crash] = []
+        self.skipped: Counter[tuple[str, Skip]] = Counter()  # calls, by pattern and reason
+        self._hangs = 0  # A call that runs out of memory is as slow, and counts too.
+
+    def with_new_counters(self) -> Runner:
+        """Return a runner for the same process, whose failures are counted separately."""
+        return Runner(self.target, self.interface, self._takes_batches, self.settings)
+
+    def restarted(self) -> Runner:
+        """Return a runner with new counters, in a new process."""
+        self.target.close()
+        return self.with_new_counters()
+
+    @property
+    def gave_up(self) -> Skip | None:
+        """The reason for making no more calls, if there is one."""
+        if self._hangs >= MAX_HANGS:
+            return Skip.TOO_MANY_HANGS
+        return Skip.TOO_MANY_CRASHES if len(self.crashes) >= MAX_CRASHES else None
+
+    def run(self, trials: Iterable[Trial], may_skip: bool = False) -> Iterator[Record]:
+        """Yield each trial with its answer. Subjects that got no answer are removed from it.
+
+        `may_skip` allows it to skip what would most likely be one more hang.
+        """
+        for batch in _batches(trials, _BATCH_CALLS if self._takes_batches else 0):
+            batch = [trial for trial in batch if not self._skips(trial, may_skip)]
+            try:
+                yield from zip(batch, self._observe(batch), strict=True)
+            except _Failed:
+                for trial in batch:
+                    yield from self._run_alone(trial, may_skip)
+
+    def answers(self, trials: list[Trial]) -> list[Answer]:
+        """Return the answer to each of some short trials. It is None too if a call crashed."""
+        records = {(t.pattern, t.flags, t.template, *t.subjects): a for t, a in self.run(trials)}
+        return [records.get((t.pattern, t.flags, t.template, *t.subjects)) for t in trials]
+
+    def answer(self, trial: Trial) -> Answer:
+        return self.answers([trial])[0]
+
+    def skip(self, trial: Trial, reason: Skip) -> None:
+        self.skipped[trial.pattern, reason] += len(trial.subjects) or 1
+
+    def _skips(self, trial: Trial, may_skip: bool) -> bool:
+        reason = self.gave_up
+        if may_skip and self._hangs >= _MAX_LOOPS and can_loop_on_nothing(trial.pattern):
+            reason = reason or Skip.LIKELY_TO_HANG
+        if reason:
+            self.skip(trial, reason)
+        return bool(reason)
+
+    def _run_alone(self, trial: Trial, may_skip: bool) -> Iterator[Record]:
+        if self._skips(trial, may_skip):
+            return
+        try:
+            is_accepted = self._observe_one(trial.on()) is not None
+        except _Failed as failure:
+            is_accepted = False
+            if failure.reply.outcome is not Outcome.ERROR_EXIT:  # That is a handler that exits.
+                self._note_crash(trial.on(), failure.reply)
+                self.skip(trial, Skip.CRASHED_COMPILING)
+                return
+        yield self._run_each_subject(trial, may_skip) if is_accepted else (trial, None)
+
+    def _run_each_subject(self, trial: Trial, may_skip: bool) -> Record:
+        subjects, observations = [], []
+        for done, subject in enumerate(trial.subjects):
+            if self._skips(trial.on(subject), may_skip):
+                continue
+            try:
+                answer = self._observe_one(trial.on(subject))
+            except _Failed as failure:
+                self._note_crash(trial.on(subject), failure.reply)
+                rest = trial.subjects[done + 1 :]
+                if may_skip and rest and failure.reply.outcome in _SLOW_FAILURES:
+                    self.skip(trial.on(*rest), Skip.HUNG_BEFORE)
+                    break
+                continue
+            if answer is None:
+                how = "rejected the pattern, though it had compiled it before"
+                self.crashes.append(Crash(trial.on(subject), how))
+            else:
+                subjects.append(subject)
+                observations += answer
+        return trial.on(*subjects), observations
+
+    def _note_crash(self, trial: Trial, reply: Reply) -> None:
+        self.crashes.append(Crash(trial, reply.value))
+        if reply.outcome in _SLOW_FAILURES:
+            self._hangs += 1
+
+    def _observe_one(self, trial: Trial) -> Answer:
+        """Make one call. If memory runs out, it may have leaked earlier, so try a new process."""
+        try:
+            return self._observe([trial])[0]
+        except _Failed as failure:
+            if failure.reply.outcome is not Outcome.OUT_OF_MEMORY:
+                raise
+        return self._observe([trial])[0]
+
+    def _observe(self, trials: list[Trial]) -> list[Answer]:
+        try:
+            if not self._takes_batches:
+                return [*map(self._prober.observe, trials)]
+            is_single = len(trials) == 1 and len(trials[0].subjects) <= 1
+            patience = 1 if is_single else _BATCH_PATIENCE
+            return list(self._perform("observe", [trials, self.settings], patience))
+        except Unsupported as reason:
+            raise CannotRun(f"the target cannot be compared: {reason}") from None
+
+    def _perform(self, name: str, args: list[Any], patience: float = 1) -> Any:
+        reply, interface = self.target.call(name, args, patience), self.interface
+        if reply.outcome is Outcome.UNSUPPORTED:
+            raise Unsupported(reply.value)
+        is_compiling = name == interface.compile_name and interface.rejects_by_exiting
+        if reply.outcome is Outcome.ERROR_EXIT and is_compiling:
+            return False
+        if reply.outcome is not Outcome.RESULT:
+            raise _Failed(reply)
+        return reply.value
+
+
+_SLOW_FAILURES = (Outcome.HANG, Outcome.OUT_OF_MEMORY)
+
+
+def _batches(trials: Iterable[Trial], size: int) -> Iterator[list[Trial]]:
+    batch: list[Trial] = []
+    calls = 0
+    for trial in trials:
+        # A long list of subjects goes in parts, so that no one request is slow or large.
+        for start in range(0, len(trial.subjects) or 1, _BATCH_CALLS):
+            batch.append(trial.on(*trial.subjects[start : start + _BATCH_CALLS]))
+            calls += 1 + len(batch[-1].subjects)
+            if calls >= size:
+                yield batch
+                batch, calls = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,1 @@
+"""The base classes and helpers that the modules of the interfaces share."""

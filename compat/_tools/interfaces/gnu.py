@@ -1,0 +1,346 @@
+"""GNU's own calls: re_compile_pattern, re_search and re_match."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Iterator, Sequence
+from ctypes import POINTER, c_char_p, c_int, c_size_t, c_ssize_t, c_void_p
+from typing import TYPE_CHECKING, Any
+
+from compat._syntax.sizes import NSUBEXP
+from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common.adapters import (
+    LibraryAdapter,
+    ModuleAdapter,
+    OpaqueStruct,
+    decode,
+)
+from compat._tools.interfaces.common.c_code import (
+    Entries,
+    GlueCode,
+    RecorderCode,
+    Wrapped,
+    Wrapper,
+    member_named,
+)
+from compat._tools.interfaces.common.calls import (
+    ANY_RESULT,
+    ANY_STRING,
+    NUMBER,
+    PROG,
+    STRING,
+    TEXT,
+    Step,
+    Unsupported,
+    or_null,
+    trimmed,
+)
+from compat._tools.interfaces.common.interface import Comparable
+from compat._tools.interfaces.common.probes import ProbeCall, Trial
+from compat._tools.interfaces.common.replay import Line, Replay, fields_of
+from compat._tools.interfaces.common.symbols import Symbols
+
+if TYPE_CHECKING:
+    from compat._tools.csource.unit import Function
+
+_FIELDS = ("newline_anchor", "not_bol", "not_eol")  # of the buffer, which a program can set
+# The numbers that each search takes, in order.
+_SEARCHES = {
+    "re_search": ("size", "start", "range"),
+    "re_match": ("size", "start"),
+    "re_search_2": ("size1", "size2", "start", "range", "stop"),
+    "re_match_2": ("size1", "size2", "start", "stop"),
+}
+
+
+def _spans(result: int, starts: Sequence[int], ends: Sequence[int]) -> list[Any] | int | None:
+    """Return the protocol's answer for re_search: spans, None for a miss, or an error code."""
+    if result < 0:
+        return None if result == -1 else result
+    if result not in starts[:1]:
+        raise RuntimeError(f"re_search returned {result}, which is not where its registers start")
+    return _pairs(starts[:NSUBEXP], ends)
+
+
+def _pairs(starts: Sequence[int], ends: Sequence[int]) -> list[Any]:
+    return trimmed([None if -1 in pair else [*pair] for pair in zip(starts, ends, strict=False)])
+
+
+class _Module(ModuleAdapter):
+    def do_re_set_syntax(self, syntax: int) -> None:
+        self.optional("re_set_syntax")(syntax)
+
+    def do_re_compile_pattern(self, name: str, pattern: str, translate: str | None = None) -> Any:
+        buffer = self.progs[name] = self.module.re_pattern_buffer()
+        if translate:
+            buffer.translate = translate.encode("latin-1")
+        return self.module.re_compile_pattern(pattern, len(pattern), buffer)
+
+    def do_re_search(self, name: str, string: str) -> Any:
+        regs, size = self.module.re_registers(), len(string)
+        start = self.module.re_search(self.progs[name], string, size, 0, size, regs)
+        return _spans(start, regs.start, regs.end)
+
+    def do_re_match(self, name: str, string: str) -> Any:
+        length = self.optional("re_match")(self.progs[name], string, len(string), 0)
+        return None if length == -1 else length
+
+    def do_set_field(self, name: str, field: str, value: int) -> None:
+        setattr(self.progs[name], field, value)
+
+    def do_search_range(
+        self, name: str, string: str, start: int, reach: int | None, stop: int, count: int
+    ) -> list[Any]:
+        """Call re_search, or re_match if `reach` is None. Return its result and `count` spans."""
+        buffer, regs, size = self.progs[name], self.module.re_registers(), len(string)
+        function, numbers = (
+            ("re_match", [start]) if reach is None else ("re_search", [start, reach])
+        )
+        if stop == size:
+            result = self.optional(function)(buffer, string, size, *numbers, regs)
+        else:
+            result = self.optional(f"{function}_2")(
+                buffer, "", 0, string, size, *numbers, regs, stop
+            )
+        return [result, _pairs(regs.start[:count], regs.end)]
+
+
+class _Library(LibraryAdapter):
+    """Offsets are ints in glibc, and as wide as a pointer with _REGEX_LARGE_OFFSETS."""
+
+    def __init__(self, symbols: Symbols) -> None:
+        super().__init__(symbols)
+        self._registers: dict[str, Any] = {}
+        self._offset_type: Any = None
+
+    def do_re_compile_pattern(self, name: str, pattern: str, translate: str | None = None) -> Any:
+        if translate:
+            raise Unsupported("the layout of the library's re_pattern_buffer is unknown")
+        compile = self.function("re_compile_pattern", c_char_p, c_char_p, c_size_t, c_void_p)
+        self.progs[name] = OpaqueStruct()
+        self._registers[name] = OpaqueStruct()  # GNU ties their memory to the buffer.
+        return decode(compile(self.pattern(name, pattern), len(pattern), self.progs[name]))
+
+    def do_re_search(self, name: str, string: str) -> Any:
+        if self._offset_type is None:
+            self._offset_type = self._find_offset_type()
+        if (start := self._search(name, string)) < 0:
+            return _spans(start, [], [])
+        count, starts, ends = self._arrays(name, self._offset_type)
+        return _spans(start, starts[:count], ends[:count])
+
+    def do_re_match(self, name: str, string: str) -> Any:
+        match = self.function("re_match", c_int, c_void_p, c_char_p, *[c_ssize_t] * 2, c_void_p)
+        length = match(self.progs[name], self.subject(name, string), len(string), 0, None)
+        return None if length == -1 else length
+
+    def _search(self, name: str, string: str) -> int:
+        search = self.function("re_search", c_int, c_void_p, c_char_p, *[c_ssize_t] * 3, c_void_p)
+        size, subject = len(string), self.subject(name, string)
+        return int(search(self.progs[name], subject, size, 0, size, self._registers[name]))
+
+    def _arrays(self, name: str, offset_type: Any) -> tuple[int, Any, Any]:
+        """Return the count and the two arrays of re_registers, as GNU has had it since 1992."""
+        words = self._registers[name]
+        if words[4]:  # Only the fixed arrays of the old struct reach this far.
+            raise Unsupported("its re_registers is of the old kind; give compare its C files")
+        starts, ends = (ctypes.cast(address, POINTER(offset_type)) for address in words[1:3])
+        return ctypes.c_uint.from_buffer(words).value, starts, ends
+
+    def _find_offset_type(self) -> Any:
+        """Search for a pattern without groups. With ints, the second offset is -1 or absent."""
+        self.do_re_compile_pattern("probe", "a")
+        if self._search("probe", "ba") != 1:
+            return c_int
+        count, starts, _ = self._arrays("probe", c_int)
+        return ctypes.c_int64 if count > 1 and {*starts[:2]} == {0, 1} else c_int
+
+
+class Gnu(Comparable):
+    name = "gnu"
+    signatures = {
+        "re_compile_pattern": (calls.NEW_PROG, TEXT, calls.optional(STRING), STRING),
+        "re_search": (
+            PROG,
+            TEXT,
+            calls.ValueType(
+                "a list of [start, end] or null, null, or -2",
+                lambda value: value in (None, -2) or calls.is_spans(value),
+            ),
+        ),
+        "re_match": (PROG, TEXT, or_null(NUMBER)),
+        "re_set_syntax": (NUMBER, calls.NULL),
+        "set_field": (
+            PROG,
+            calls.ValueType(" or ".join(_FIELDS), _FIELDS.__contains__),
+            NUMBER,
+            calls.NULL,
+        ),
+        "search_range": (
+            *(PROG, TEXT, NUMBER, or_null(NUMBER), NUMBER, NUMBER),
+            calls.ValueType(
+                "[result, spans]", lambda v: calls.is_pair(v, int, list) and calls.is_spans(v[1])
+            ),
+        ),
+    }
+    module_adapter, library_adapter = _Module, _Library
+
+    port_names = (
+        "re_compile_pattern",
+        "re_search",
+        "re_match",
+        "re_pattern_buffer",
+        "re_registers",
+    )
+    anchored_aspect = third_name = "re_match"
+    min_parameters = 3
+    recorded_calls = ("re_compile_pattern", "re_set_syntax", *_SEARCHES)
+    stock_variables = ("re_syntax_options", "obscure_syntax", "re_max_failures", "re_syntax_table")
+
+    def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
+        return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
+
+    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+        return [
+            ProbeCall("spans", "re_search", ["prog", subject]),
+            ProbeCall("re_match", "re_match", ["prog", subject]),
+        ]
+
+    def glue(self, entries: Entries) -> Iterator[GlueCode]:
+        _, compile, search, match, handle = entries
+        registers = _registers_of(search)
+        state = [f"static {handle.text} compiled;" if handle else "static long compiled[1024];"]
+        structs = ("&compiled", "&registers") if registers else ("&compiled",)
+        lines = ["int i, result, size = __builtin_strlen(subject);", "if (COMPARE_ADVANCE) {"]
+        if match:
+            length = c_code.call(match, ["subject"], ["size", "0"], structs=structs)
+            lines += "    offsets[0] = 0;", f"    offsets[1] = result = {length};"
+            lines.append("    return result == -1 ? 0 : result < 0 ? result : 1;")
+        else:
+            lines.append("    return -1;")
+        searching = c_code.call(search, ["subject"], ["size", "0", "size"], structs=structs)
+        lines += "}", f"if ((result = {searching}) < 0) return result == -1 ? 0 : result;"
+        if registers:
+            state.append(f"static {search.struct_parameters[-1].text} registers;")
+            count, start, end = (text.format("registers.", "i") for text in registers)
+            lines += [
+                f"for (i = 0; i < 10 && i < {count}; i++) {{",
+                f"    offsets[2 * i] = {start};",
+                f"    offsets[2 * i + 1] = {end};",
+                "}",
+                "offsets[0] = result == offsets[0] ? result : -2; /* The two must agree. */",
+            ]
+        clearing = [f"__builtin_memset({name}, 0, sizeof {name[1:]});" for name in structs]
+        if {"buffer", "allocated"} <= entries.members():
+            # The oldest copies lose half of a 64-bit pointer when they enlarge this.
+            clearing.append("compiled.buffer = __builtin_malloc(compiled.allocated = 1 << 14);")
+        length = "__builtin_strlen(pattern)"
+        compiling = c_code.call(compile, ["pattern"], [length], structs=["&compiled"])
+        yield GlueCode(state, [*clearing, f"return !{compiling};"], [*lines, "return 1;"])
+
+    def recorder(self, wrapped: Wrapped) -> RecorderCode:
+        entries = wrapped.entries
+        members = entries.members() if entries else {"buffer", "translate", "no_sub", *_FIELDS}
+        log_compile = ["recorder_mark();", 'recorder_text("pattern", $1, (long)$2);']
+        log_compile += c_code.log_syntax(wrapped)
+        if "translate" in members:
+            log_compile.append('if ($3->translate) recorder_text("translate", $3->translate, 256);')
+        log_compile += [
+            f"if (!recorder_result) recorder_remember({_key('$3', members)}, 0, RECORDER_PATTERN);",
+            'recorder_number("accepted", !recorder_result);',
+        ]
+        prototype = (
+            "const char *re_compile_pattern(const char *pattern, size_t size, regex_t *buffer)"
+        )
+        compile = entries.compile if entries else prototype
+        wrappers = [Wrapper(compile, "re_compile_pattern", log_compile)]
+        prefix = entries.search.name.removesuffix("re_search") if entries else ""
+        for name in _SEARCHES:
+            function = wrapped.functions.get(prefix + name)
+            if function or not entries:
+                wrappers.append(_search_wrapper(name, function, members))
+        wrappers += c_code.syntax_setter(wrapped)
+        return RecorderCode(wrappers, f"{c_code.GNU_SOURCE}\n#include <regex.h>")
+
+    def is_match(self, result: object) -> bool:
+        return isinstance(result, int) and result >= 0
+
+    def replay(self, line: Line, replay: Replay) -> list[Step]:
+        if line["call"] == "re_set_syntax":
+            return []  # Each later line repeats the syntax.
+        prog, is_new = replay.prog_for(fields_of(line, "pattern", "syntax", "translate"))
+        steps = []
+        if is_new or line["call"] == "re_compile_pattern":
+            if replay.follows_syntax and replay.update("syntax", line.get("syntax", 0)):
+                steps.append(Step("re_set_syntax", [line.get("syntax", 0)], ANY_RESULT))
+            table = [line["translate"]] if "translate" in line else []
+            steps.append(Step("re_compile_pattern", [prog, line["pattern"], *table], ANY_RESULT))
+            replay.update(prog, (1, 0, 0))
+        if line["call"] == "re_compile_pattern":
+            steps[-1] = steps[-1]._replace(expected=None if line["accepted"] else ANY_STRING)
+            return steps
+        values = line.get("newline_anchor", 1), line.get("not_bol", 0), line.get("not_eol", 0)
+        if replay.update(prog, values):
+            settings = zip(_FIELDS, values, strict=True)
+            steps += (Step("set_field", [prog, *setting], ANY_RESULT) for setting in settings)
+        subject, spans = (line["subject"] or "") + (line.get("subject2") or ""), line["spans"]
+        reach = line["range"] if "range" in _SEARCHES[line["call"]] else None
+        args = [prog, subject, line["start"], reach, line.get("stop", len(subject)), len(spans)]
+        return [*steps, Step("search_range", args, [line["result"], trimmed(spans[:])])]
+
+
+def _registers_of(search: Function) -> tuple[str, str, str] | None:
+    """Return C for the number of registers, a start and an end, given a prefix and an index."""
+    if len(structs := search.struct_parameters) < 2:
+        return None
+    members = search.unit.members_of(structs[-1].base)
+    starts, ends = member_named(members, "start|beg"), member_named(members, "end")
+    count = f"sizeof {{0}}{ends} / sizeof *{{0}}{ends}"
+    if counter := member_named(members, "num_regs"):
+        count = f"{{0}}{counter}"
+    return count, f"{{0}}{starts}[{{1}}]", f"{{0}}{ends}[{{1}}]"
+
+
+def _key(buffer: str, members: set[str]) -> str:
+    """Return what identifies a compiled pattern, even after the program has copied its struct."""
+    return f"{buffer}->buffer" if "buffer" in members else buffer
+
+
+def _search_wrapper(name: str, function: Function | None, members: set[str]) -> Wrapper:
+    has_two_strings = name.endswith("_2")
+    strings = ["$2", "$4"] if has_two_strings else ["$2"]
+    places = ["$3", "$5", "$6", "$7", "$8"] if has_two_strings else ["$3", "$4", "$5"]
+    regs = f"${len(strings) + len(_SEARCHES[name]) + (1 if has_two_strings else 2)}"
+    numbers = dict(zip(_SEARCHES[name], places, strict=False))
+    if has_two_strings:
+        numbers["stop"] = f"${int(regs[1:]) + 1}"
+    logging = [f"recorder_recall({_key('$1', members)}, 0, RECORDER_PATTERN);"]
+    for key, string, size in zip(["subject", "subject2"], strings, places, strict=False):
+        logging.append(f'recorder_text("{key}", {string}, {size} > 0 ? (long){size} : 0);')
+    fields = {field: f"$1->{field}" for field in _FIELDS if field in members}
+    for key, value in {**numbers, **fields, "result": "recorder_result"}.items():
+        if not key.startswith("size"):
+            logging.append(f'recorder_number("{key}", (long){value});')
+    logging.append('recorder_open("spans");')
+    registers = (
+        _registers_of(function) if function else ("{0}num_regs", "{0}start[{1}]", "{0}end[{1}]")
+    )
+    if registers:
+        count, start, end = (text.format(f"{regs}->", "recorder_i") for text in registers)
+        is_filled = f"{regs} && recorder_result >= 0" + " && !$1->no_sub" * ("no_sub" in members)
+        logging += [
+            f"for (recorder_i = 0; {is_filled} && recorder_i < (long)({count}); recorder_i++)",
+            f"    recorder_offsets((long){start}, (long){end});",
+        ]
+    logging.append("recorder_close();")
+    return Wrapper(function or _system_prototype(name), name, logging)
+
+
+def _system_prototype(name: str) -> str:
+    numbers = [f"regoff_t {number}" for number in _SEARCHES[name]]
+    registers = "struct re_registers *registers"
+    parameters = ["const char *subject", *numbers, registers]
+    if name.endswith("_2"):
+        strings = ["const char *first", numbers[0], "const char *second"]
+        parameters = [*strings, *numbers[1:-1], registers, numbers[-1]]
+    return f"regoff_t {name}(regex_t *buffer, {', '.join(parameters)})"

@@ -1,0 +1,277 @@
+"""re_comp and re_exec, with Yigit's re_subs and re_modw."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from ctypes import c_char_p, c_int
+from typing import Any
+
+from compat._syntax.sizes import MAXTAG
+from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common.adapters import (
+    LibraryAdapter,
+    ModuleAdapter,
+    Padded,
+    decode,
+    paired,
+)
+from compat._tools.interfaces.common.c_code import Entries, GlueCode, RecorderCode, Wrapped, Wrapper
+from compat._tools.interfaces.common.calls import ANY_RESULT, ANY_STRING, STRING, Step, trimmed
+from compat._tools.interfaces.common.interface import Comparable
+from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
+from compat._tools.interfaces.common.replay import Line, Replay, fields_of
+
+_ALWAYS_REJECTED = "["  # Compiling it leaves a module without a current pattern.
+_SYSTEM_PREAMBLE = f"""\
+#ifdef __linux__
+{c_code.GNU_SOURCE}
+#define _REGEX_RE_COMP 1
+#include <regex.h>
+#endif
+char *re_comp(const char *);
+int re_exec(const char *);"""
+# A line repeats all that the current pattern depends on: the last pattern that was accepted, and
+# any rejected or empty one that came after it.
+_HELPERS = """\
+static void recorder_recall_current(void)
+{
+    int slot;
+    for (slot = 0; slot < RECORDER_SLOTS; slot++)
+        if (slot != RECORDER_SEARCH) recorder_recall(0, 0, slot);
+}
+
+static void recorder_note_pattern(const char *pattern, int is_accepted)
+{
+    int slot = !*pattern ? RECORDER_EMPTY : is_accepted ? RECORDER_PATTERN : RECORDER_REJECTED;
+    if (slot == RECORDER_PATTERN) recorder_forget(0, RECORDER_REJECTED);
+    recorder_forget(0, RECORDER_EMPTY);
+    if (slot != RECORDER_PATTERN) {
+        recorder_mark();
+        recorder_text(*pattern ? "then_rejected" : "then_empty", pattern, -1);
+    }
+    recorder_remember(0, 0, slot);
+    if (slot != RECORDER_PATTERN) recorder_undo();
+}"""
+_LOG_TAGS = [
+    'recorder_open("spans");',
+    f"for (recorder_i = 0; recorder_result == 1 && recorder_i < {MAXTAG}; recorder_i++)",
+    "    recorder_span($1, bopat[recorder_i], eopat[recorder_i]);",
+    "recorder_close();",
+]
+
+
+class _Module(ModuleAdapter):
+    def do_re_comp(self, pattern: str | None) -> Any:
+        return self.module.re_comp(pattern)
+
+    def do_re_exec(self, string: str) -> Any:
+        return self.module.re_exec(string)
+
+    def do_re_subs(self, source: str) -> Any:
+        return self.optional("re_subs")(source)
+
+    def do_tags(self) -> list[Any]:
+        return trimmed(paired(self.optional("bopat"), self.optional("eopat")))
+
+    def do_re_modw(self, characters: str) -> None:
+        self.optional("re_modw")(characters)
+
+    def do_re_set_syntax(self, syntax: int) -> None:
+        self.optional("re_set_syntax")(syntax)
+
+
+class _Library(LibraryAdapter):
+    def do_re_comp(self, pattern: str | None) -> str | None:
+        return decode(self.function("re_comp", c_char_p, c_char_p)(self.pattern(None, pattern)))
+
+    def do_re_exec(self, string: str) -> Any:
+        return self.function("re_exec", c_int, c_char_p)(self.subject(None, string))
+
+    def do_re_subs(self, source: str) -> str | None:
+        dest = self.room_for(None, source)
+        done = self.function("re_subs", c_int, c_char_p, c_char_p)(Padded(source), dest)
+        return decode(dest.value) if done else None
+
+
+class _ModuleProber(Prober):
+    has_current_pattern = True
+
+    def __init__(self, module: Any) -> None:
+        self._re_comp, self._re_exec = module.re_comp, module.re_exec
+        self._re_subs = getattr(module, "re_subs", None)
+
+    def compile(self, pattern: str, flags: Flags) -> bool:
+        return self._re_comp(pattern) is None
+
+    def search(self, subject: str, trial: Trial) -> Observation:
+        found = self._re_exec(subject)
+        if self._re_subs and found == 1:
+            return {"found": found, "re_subs": self._re_subs(trial.template)}
+        return {"found": found}
+
+
+class ReComp(Comparable):
+    name = "re_comp"
+    signatures = {
+        "re_comp": (STRING, STRING),
+        "re_exec": (STRING, calls.one_of(1, 0, -1)),
+        "re_subs": (STRING, STRING),
+        "tags": (calls.SPANS,),
+        "re_modw": (STRING, calls.NULL),
+        "re_set_syntax": (calls.NUMBER, calls.NULL),
+    }
+    module_adapter, library_adapter = _Module, _Library
+
+    port_names = ("re_comp", "re_exec", "re_subs")
+    setter_names = ("re_modw",)
+    has_current_pattern = True
+    shows_spans = False
+    template_aspect = third_name = "re_subs"
+    is_often_renamed = True
+    recorded_calls = ("re_comp", "re_exec", "re_subs", "re_modw", "re_set_syntax")
+    stock_variables = ("re_syntax_options", "obscure_syntax")
+
+    def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
+        return Step("re_comp", [pattern], None if accepted else ANY_STRING)
+
+    def search_step(self, pattern: str, subject: str, found: bool) -> Step:
+        return Step("re_exec", [subject], int(found))
+
+    def span_steps(self, pattern: str, subject: str, spans: list[Any]) -> None:
+        return None
+
+    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+        return [
+            ProbeCall("found", "re_exec", [subject]),
+            ProbeCall("re_subs", "re_subs", [trial.template]),
+        ]
+
+    def module_prober(self, adapter: ModuleAdapter) -> Prober:
+        return _ModuleProber(adapter.module)
+
+    def glue(self, entries: Entries) -> Iterator[GlueCode]:
+        return c_code.glue_by_types(entries, shows_spans=False)
+
+    def recorder(self, wrapped: Wrapped) -> RecorderCode | None:
+        entries = wrapped.entries
+        if entries and (entries.handle or not entries.compile.result.is_string):
+            return None  # It is a matcher of the program's own, which has other conventions.
+        stock = c_code.Arguments(["$1"], [], [])
+        compiling = c_code.arguments_of(entries.compile) if entries else stock
+        searching = c_code.arguments_of(entries.search) if entries else stock
+        pattern = compiling.strings[0]
+        log_compile = [
+            f"if ({pattern} && *{pattern}) {{",
+            "    recorder_mark();",
+            f"    {compiling.log_string('pattern')}",
+            *(f"    {line}" for line in c_code.log_syntax(wrapped)),
+            *(f"    {line}" for line in compiling.log_extras("compile_extra")),
+            "}",
+            "else {",
+            "    recorder_recall_current();",
+            f'    recorder_text("argument", {pattern}, -1);',
+            "}",
+            f"if ({pattern}) recorder_note_pattern({pattern}, !recorder_result);",
+            'recorder_number("accepted", !recorder_result);',
+        ]
+        log_search = ["recorder_recall_current();", "recorder_mark();"]
+        log_search += searching.log_string("subject"), *searching.log_extras("extra")
+        if entries and entries.third:
+            log_search.append("recorder_remember(0, 0, RECORDER_SEARCH);")
+        log_search.append('recorder_number("result", (long)recorder_result);')
+        if entries and {"bopat", "eopat"} <= entries.search.unit.exports:
+            log_search += _LOG_TAGS
+        wrappers = [
+            Wrapper(
+                entries.compile if entries else "char *re_comp(const char *pattern)",
+                "re_comp",
+                log_compile,
+            ),
+            Wrapper(
+                entries.search if entries else "int re_exec(const char *subject)",
+                "re_exec",
+                log_search,
+            ),
+            *c_code.syntax_setter(wrapped),
+            *_yigit_wrappers(wrapped),
+        ]
+        return RecorderCode(wrappers, _SYSTEM_PREAMBLE, _HELPERS)
+
+    def replay(self, line: Line, replay: Replay) -> list[Step]:
+        call = line["call"]
+        if call in ("re_set_syntax", "re_modw"):
+            return []  # Each later line repeats their effect.
+        if call == "re_comp" and "argument" not in line:
+            steps = _settings(line, replay)
+            # Which pattern is current after a rejection depends on the library.
+            replay.update("current", _history(line) if line["accepted"] else "unknown")
+            return [*steps, self.compile_step(line["pattern"], (), line["accepted"])]
+        steps = _restore_current(line, replay)
+        if call == "re_comp":
+            return [*steps, self.compile_step(line["argument"], (), line["accepted"])]
+        is_new_subject = replay.update("subject", line.get("subject"))
+        if call == "re_exec":
+            steps.append(Step("re_exec", [line["subject"]], line["result"]))
+            if spans := line.get("spans"):
+                steps.append(Step("tags", [], trimmed(spans)))
+            return steps
+        if "subject" in line and (steps or is_new_subject):
+            steps.append(Step("re_exec", [line["subject"]], ANY_RESULT))
+        return [*steps, Step(call, [line["template"]], line["result"])]
+
+
+def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
+    if wrapped.entries and (re_subs := wrapped.entries.third):
+        source, dest = c_code.arguments_of(re_subs).strings[:2]
+        result = dest if re_subs.result.is_void else f"recorder_result ? {dest} : 0"
+        logging = [
+            "recorder_recall_current();",
+            "recorder_recall(0, 0, RECORDER_SEARCH);",
+            f'recorder_text("template", {source}, -1);',
+            f'recorder_text("result", {result}, -1);',
+        ]
+        yield Wrapper(re_subs, "re_subs", logging)
+    if re_modw := wrapped.functions.get("re_modw"):
+        logging = [
+            "static char added[256];",
+            "const char *next = (const char *)$1;",
+            "if (!next || !*next) added[0] = 0;",
+            "for (; next && *next; next++) {",
+            "    recorder_i = 0;",
+            "    while (added[recorder_i] && added[recorder_i] != *next) recorder_i++;",
+            "    if (!added[recorder_i]) added[recorder_i + 1] = 0;",
+            "    added[recorder_i] = *next;",
+            "}",
+            "recorder_mark();",
+            'recorder_text("word_chars", added, -1);',
+            "recorder_remember(0, 0, RECORDER_WORDS);",
+        ]
+        yield Wrapper(re_modw, "re_modw", logging)
+
+
+def _history(line: Line) -> tuple[Any, ...] | None:
+    """Return the patterns that determine the current one, or None if there has been none."""
+    history = fields_of(line, "pattern", "then_rejected", "then_empty", "syntax")
+    return None if history.count(None) == len(history) else history
+
+
+def _settings(line: Line, replay: Replay) -> list[Step]:
+    """Return the calls that give the module the line's syntax bits."""
+    if replay.follows_syntax and "syntax" in line and replay.update("syntax", line["syntax"]):
+        return [Step("re_set_syntax", [line["syntax"]], ANY_RESULT)]
+    return []
+
+
+def _restore_current(line: Line, replay: Replay) -> list[Step]:
+    """Return the calls that bring the module into the state in which the line was recorded."""
+    steps: list[Step] = []
+    if replay.update("words", line.get("word_chars")):
+        steps += (Step("re_modw", [text], ANY_RESULT) for text in ("", line.get("word_chars")))
+        if not line.get("word_chars"):
+            steps.pop()
+    if replay.update("current", _history(line)):
+        patterns = [line.get("pattern", _ALWAYS_REJECTED)]
+        patterns += (line[key] for key in ("then_rejected", "then_empty") if key in line)
+        steps += _settings(line, replay)
+        steps += (Step("re_comp", [pattern], ANY_RESULT) for pattern in patterns)
+    return steps

@@ -1,0 +1,95 @@
+"""System V's regcmp and regex."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from ctypes import c_char_p, c_void_p
+from typing import Any
+
+from compat._syntax.sizes import RETURNS
+from compat._tools.interfaces.common import calls
+from compat._tools.interfaces.common.adapters import (
+    LibraryAdapter,
+    ModuleAdapter,
+    call_or,
+    decode,
+    quietly,
+)
+from compat._tools.interfaces.common.c_code import Entries, GlueCode
+from compat._tools.interfaces.common.calls import PROG, TEXT, Step
+from compat._tools.interfaces.common.interface import Comparable
+from compat._tools.interfaces.common.probes import ProbeCall, Trial
+
+
+class _Module(ModuleAdapter):
+    def do_regcmp(self, name: str, pattern: str) -> bool:
+        self.progs[name] = call_or(None, quietly, self.module.regcmp, pattern)
+        return self.progs[name] is not None
+
+    def do_regex(self, name: str, string: str) -> list[list[int]] | None:
+        end = self.module.regex(self.progs[name], string)
+        return None if end is None else [[self.module.loc1, end]]
+
+    def do_returned(self, name: str) -> list[str]:
+        return [self.progs[name].group(n) or "" for n in range(RETURNS)]
+
+
+class _Library(LibraryAdapter):
+    def do_regcmp(self, name: str, pattern: str) -> bool:
+        regcmp = self.function("regcmp", c_void_p, c_char_p)
+        self.progs[name] = regcmp(self.pattern(name, pattern), None)
+        return bool(self.progs[name])
+
+    def do_regex(self, name: str, string: str) -> list[Any] | None:
+        subject = self.subject(name, string)
+        self._returned = [self.room_for(name, "") for _ in range(RETURNS)]
+        regex = self.function("regex", c_void_p, c_void_p, c_char_p)
+        end = regex(self.progs[name], subject, *self._returned)
+        return end and self.subjects[name].spans(self.pointers("__loc1"), [end])
+
+    def do_returned(self, name: str) -> list[str | None]:
+        return [decode(text.value) for text in self._returned]
+
+
+class Regcmp(Comparable):
+    name = "regcmp"
+    signatures = {
+        "regcmp": (calls.NEW_PROG, TEXT, calls.TRUTH),
+        "regex": (PROG, TEXT, calls.or_null(calls.SPANS)),
+        "returned": (PROG, calls.STRINGS),
+    }
+    module_adapter, library_adapter = _Module, _Library
+
+    port_names = ("regcmp", "regex")
+    # The glue's compare_substitute gives the text of $n for the source "n".
+    template_aspect = "returned"
+
+    def span_steps(self, pattern: str, subject: str, spans: list[Any]) -> list[Step] | None:
+        return super().span_steps(pattern, subject, spans) if len(spans) == 1 else None
+
+    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+        return [
+            ProbeCall("spans", "regex", ["prog", subject]),
+            ProbeCall("returned", "returned", ["prog"]),
+        ]
+
+    def glue(self, entries: Entries) -> Iterator[GlueCode]:
+        regcmp, regex = entries.compile, entries.search
+        returns = ", ".join(f"texts[{n}]" for n in range(RETURNS))
+        state = ["static char *compiled, texts[10][1 << 17];"]
+        if regex.unit is not regcmp.unit:
+            state.append(f"extern char *{regex.name}(), *__loc1;")
+        yield GlueCode(
+            state,
+            [f"return (compiled = {regcmp.name}(pattern, (char *)0)) != 0;"],
+            [
+                "char *end;",
+                "int i;",
+                "for (i = 0; i < 10; i++) texts[i][0] = 0;",
+                f"if (!(end = {regex.name}(compiled, subject, {returns}))) return 0;",
+                "offsets[0] = __loc1 - subject;",
+                "offsets[1] = end - subject;",
+                "return 1;",
+            ],
+            ["__builtin_strcpy(dest, texts[*source - '0']);", "return 1;"],
+        )

@@ -1,0 +1,318 @@
+"""V8's regcomp, regexec and regsub."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Callable, Iterator
+from ctypes import POINTER, c_char_p, c_int, c_void_p
+from typing import TYPE_CHECKING, Any
+
+from compat._syntax.sizes import NSUBEXP
+from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common.adapters import (
+    Fatal,
+    LibraryAdapter,
+    ModuleAdapter,
+    Padded,
+    call_or,
+    decode,
+    is_rejection,
+    paired,
+)
+from compat._tools.interfaces.common.c_code import Entries, GlueCode, RecorderCode, Wrapped, Wrapper
+from compat._tools.interfaces.common.calls import (
+    ANY_RESULT,
+    PROG,
+    STRING,
+    TRUTH,
+    Step,
+    Unsupported,
+    optional,
+    trimmed,
+)
+from compat._tools.interfaces.common.interface import Comparable
+from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
+from compat._tools.interfaces.common.replay import Line, Option, Replay, fields_of
+from compat._tools.interfaces.posix import has_posix_parameters
+
+if TYPE_CHECKING:
+    from compat._tools.csource.unit import Function
+
+
+class _Module(ModuleAdapter):
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._messages: list[str] = []
+        self._has_hook = hasattr(module, "set_regerror")
+        if self._has_hook:
+            self._previous_handler = module.set_regerror(self._messages.append)
+
+    def close(self) -> None:
+        if self._has_hook:
+            self.module.set_regerror(self._previous_handler)
+
+    def perform(self, call: str, args: list[Any]) -> Any:
+        if call != "regerror":
+            self._messages.clear()
+        return super().perform(call, args)
+
+    def do_regcomp(self, name: str, pattern: str | None, icase: bool = False) -> bool:
+        options = {"icase": True} if icase else {}
+        self.progs[name] = call_or(None, self.module.regcomp, pattern, **options)
+        return self.progs[name] is not None
+
+    def do_regexec(self, name: str | None, string: str | None, notbol: bool = False) -> Any:
+        options = {"notbol": True} if notbol else {}
+        return call_or(0, self.module.regexec, self.progs[name], string, **options)
+
+    def do_regsub(self, name: str | None, source: str | None) -> Any:
+        return call_or(None, self.optional("regsub"), self.progs[name], source)
+
+    def do_spans(self, name: str, count: int) -> list[Any]:
+        prog, unset = self.progs[name], [None] * count
+        return paired([*prog.startp, *unset][:count], [*prog.endp, *unset])
+
+    def do_regerror(self) -> list[str]:
+        self.optional("set_regerror")
+        return self._messages.copy()
+
+    def do_regcomp_unhandled(self, pattern: str) -> bool:
+        if self._has_hook:
+            self.module.set_regerror(None)
+        try:
+            return self.module.regcomp(pattern) is not None
+        except Exception as error:
+            if is_rejection(type(error)):
+                raise Fatal(f"{type(error).__name__}: {error}") from error
+            raise
+        finally:
+            if self._has_hook:
+                self.module.set_regerror(self._messages.append)
+
+
+class _Struct(ctypes.Structure):
+    """The first members of `regexp` in the published header."""
+
+    _fields_ = (("startp", c_void_p * NSUBEXP), ("endp", c_void_p * NSUBEXP))
+
+
+class _Library(LibraryAdapter):
+    def describe(self) -> dict[str, Any]:
+        return {**super().describe(), "no_regerror": not self.has("regerror")}
+
+    def perform_without_exiting(self, call: str, args: list[Any]) -> Any:
+        """Try the pattern in a forked child first, which costs far less than a restart."""
+        if call == "regcomp" and hasattr(os, "fork"):
+            if not (child := os.fork()):
+                self.do_regcomp(*args)
+                os._exit(0)
+            if os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) > 0:
+                return False
+        return self.perform(call, args)
+
+    def do_regcomp(self, name: str, pattern: str | None, icase: bool = False) -> bool:
+        if icase:
+            raise Unsupported("the C library's regcomp cannot ignore case")
+        regcomp = self.function("regcomp", POINTER(_Struct), c_char_p)
+        self.progs[name] = regcomp(self.pattern(name, pattern))
+        return bool(self.progs[name])
+
+    def do_regcomp_unhandled(self, pattern: str) -> bool:
+        if not self.do_regcomp("", pattern):
+            raise Unsupported("the library was built with a regerror of its user's")
+        return True
+
+    def do_regexec(self, name: str | None, string: str | None, notbol: bool = False) -> Any:
+        if notbol:
+            raise Unsupported("the C library's regexec has no notbol")
+        regexec = self.function("regexec", c_int, c_void_p, c_char_p)
+        return regexec(self.progs[name], self.subject(name, string))
+
+    def do_regsub(self, name: str | None, source: str | None) -> str | None:
+        regsub = self.function("regsub", None, c_void_p, c_char_p, c_char_p)
+        dest = self.room_for(name, source)
+        regsub(self.progs[name], None if source is None else Padded(source), dest)
+        return None if name is None or source is None else decode(dest.value)
+
+    def do_spans(self, name: str, count: int) -> list[Any]:
+        prog = self.progs[name].contents
+        return self.subjects[name].spans(prog.startp[:count], prog.endp[:count])
+
+    def do_regerror(self) -> None:
+        raise Unsupported("a C library's regerror cannot be replaced from here")
+
+    def do_global(self, name: str) -> None:
+        raise Unsupported(f"{name} is a macro, which a library does not export")
+
+
+class _ModuleProber(Prober):
+    def __init__(self, adapter: ModuleAdapter) -> None:
+        self._adapter, self._regexec = adapter, adapter.module.regexec
+        self._regsub = getattr(adapter.module, "regsub", None)
+
+    def compile(self, pattern: str, flags: Flags) -> bool:
+        accepted: bool = self._adapter.perform("regcomp", ["prog", pattern, "ICASE" in flags])
+        self._prog = self._adapter.progs["prog"]
+        return accepted
+
+    def search(self, subject: str, trial: Trial) -> Observation:
+        prog = self._prog
+        if "NOTBOL" in trial.flags:
+            found = self._regexec(prog, subject, notbol=True)
+        else:
+            found = self._regexec(prog, subject)
+        if found != 1:
+            return {"found": found}
+        pairs = zip(prog.startp[:NSUBEXP], prog.endp, strict=False)
+        spans = [None if start is None is end else [start, end] for start, end in pairs]
+        seen = {"found": found, "spans": trimmed(spans)}
+        if self._regsub:
+            seen["regsub"] = call_or(None, self._regsub, prog, trial.template)
+        return seen
+
+
+class Regexp(Comparable):
+    name = "regexp"
+    signatures = {
+        "regcomp": (calls.NEW_PROG, STRING, optional(TRUTH), TRUTH),
+        "regexec": (PROG, STRING, optional(TRUTH), calls.one_of(1, 0)),
+        "spans": (PROG, calls.NUMBER, calls.SPANS),
+        "regsub": (PROG, STRING, STRING),
+        "regerror": (calls.STRINGS,),
+        "regcomp_unhandled": (STRING, TRUTH),
+        "global": (calls.TEXT, calls.ANYTHING),
+    }
+    module_adapter, library_adapter = _Module, _Library
+    rejects_by_exiting = True
+
+    port_names = ("regcomp", "regexec", "regsub")
+    setter_names = ("set_regerror",)
+    template_aspect = third_name = "regsub"
+    has_regcomp_keywords = True
+    is_often_renamed = True
+    recorded_calls = ("regcomp", "regexec", "regsub")
+
+    def is_offered(self, has: Callable[[str], bool]) -> bool:
+        """POSIX's functions have the same names, but come with regfree and without regsub."""
+        return super().is_offered(has) and (has("regsub") or not has("regfree"))
+
+    def search_step(self, pattern: str, subject: str, found: bool) -> Step:
+        return Step("regexec", ["prog", subject], int(found))
+
+    def span_steps(self, pattern: str, subject: str, spans: list[Any]) -> list[Step]:
+        search = self.search_step(pattern, subject, found=True)
+        return [search, Step("spans", ["prog", len(spans)], spans)]
+
+    def can_compile(self, function: Function) -> bool:
+        return function.takes_a_string and not has_posix_parameters(function)
+
+    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+        return [
+            ProbeCall("found", "regexec", ["prog", subject]),
+            ProbeCall("spans", "spans", ["prog", NSUBEXP]),
+            ProbeCall("regsub", "regsub", ["prog", trial.template]),
+        ]
+
+    def module_prober(self, adapter: ModuleAdapter) -> Prober:
+        return _ModuleProber(adapter)
+
+    def glue(self, entries: Entries) -> Iterator[GlueCode]:
+        return c_code.glue_by_types(entries, shows_spans=True)
+
+    def recorder(self, wrapped: Wrapped) -> RecorderCode | None:
+        if (entries := wrapped.entries) is None:
+            functions = _system_wrappers()
+        elif entries.compile.result.stars and c_code.arguments_of(entries.search).structs:
+            functions = _bundled_wrappers(entries, wrapped)
+        else:
+            return None  # Its calls no longer have V8's shape.
+        return RecorderCode([*functions], "#include <regexp.h>")
+
+    def replay(self, line: Line, replay: Replay) -> list[Step]:
+        icase, notbol = (replay.is_on(option, line) for option in (Option.ICASE, Option.NOTBOL))
+        prog, is_new = replay.prog_for((line["pattern"], icase))
+        compiling = Step("regcomp", [prog, line["pattern"], *[True] * icase], ANY_RESULT)
+        if line["call"] == "regcomp":
+            replay.update(prog, None)
+            return [compiling._replace(expected=bool(line["accepted"]))]
+        steps = [compiling] if is_new else []
+        is_new_search = replay.update(prog, (*fields_of(line, "subject"), notbol))
+        search = Step("regexec", [prog, line.get("subject"), *[True] * notbol], ANY_RESULT)
+        if line["call"] == "regexec":
+            steps.append(search._replace(expected=line["result"]))
+            if spans := line.get("spans"):
+                # One unset group shows that the list ends there.
+                spans = [*trimmed(spans[:]), None][: len(spans)]
+                steps.append(Step("spans", [prog, len(spans)], spans))
+            return steps
+        if is_new_search and "subject" in line:
+            steps.append(search)
+        return [*steps, Step(line["call"], [prog, line["template"]], line["result"])]
+
+
+def _system_wrappers() -> Iterator[Wrapper]:
+    yield _regcomp("regexp *regcomp(char *pattern)", c_code.Arguments(["$1"], [], []))
+    search = c_code.Arguments(["$2"], ["$1"], [])
+    yield _regexec("int regexec(regexp *prog, char *subject)", search, has_spans=True)
+    substitute = c_code.Arguments(["$2", "$3"], ["$1"], [])
+    yield _regsub("void regsub(regexp *prog, char *source, char *dest)", substitute)
+
+
+def _bundled_wrappers(entries: Entries, wrapped: Wrapped) -> Iterator[Wrapper]:
+    yield _regcomp(entries.compile, c_code.arguments_of(entries.compile))
+    # A copy can have several searches, such as regexec and regexec2.
+    searches = {name: f for name, f in wrapped.functions.items() if "regexec" in name.lower()}
+    for search in {**searches, entries.search.name: entries.search}.values():
+        arguments = c_code.arguments_of(search)
+        if arguments.strings and arguments.structs:
+            yield _regexec(search, arguments, "startp" in entries.members())
+    if entries.third and (arguments := c_code.arguments_of(entries.third)).strings[1:]:
+        yield _regsub(entries.third, arguments)
+
+
+def _regcomp(function: Function | str, arguments: c_code.Arguments) -> Wrapper:
+    pattern = ["recorder_mark();", arguments.log_string("pattern")]
+    pattern += arguments.log_extras("compile_extra")
+    logging = [
+        *pattern,
+        "if (recorder_result) recorder_remember(recorder_result, 0, RECORDER_PATTERN);",
+        "if (recorder_result) recorder_forget(recorder_result, RECORDER_SEARCH);",
+        'recorder_number("accepted", recorder_result != 0);',
+    ]
+    # regerror may exit or jump, and then this line is written in place of the other.
+    return Wrapper(function, "regcomp", logging, [*pattern, 'recorder_number("accepted", 0);'])
+
+
+def _regexec(function: Function | str, arguments: c_code.Arguments, has_spans: bool) -> Wrapper:
+    prog, subject = arguments.structs[0], arguments.strings[0]
+    logging = [
+        f"recorder_recall({prog}, 0, RECORDER_PATTERN);",
+        "recorder_mark();",
+        arguments.log_string("subject"),
+        *arguments.log_extras("extra"),
+        f"recorder_remember({prog}, 0, RECORDER_SEARCH);",
+        'recorder_number("result", recorder_result != 0);',
+    ]
+    if has_spans:
+        count = f"(long)(sizeof {prog}->startp / sizeof *{prog}->startp)"
+        logging += [
+            'recorder_open("spans");',
+            f"for (recorder_i = 0; recorder_result && recorder_i < {count}; recorder_i++)",
+            f"    recorder_span({subject}, {prog}->startp[recorder_i], {prog}->endp[recorder_i]);",
+            "recorder_close();",
+        ]
+    return Wrapper(function, "regexec", logging)
+
+
+def _regsub(function: Function | str, arguments: c_code.Arguments) -> Wrapper:
+    prog, (source, dest) = arguments.structs[0], arguments.strings[:2]
+    logging = [
+        f"recorder_recall({prog}, 0, RECORDER_PATTERN);",
+        f"recorder_recall({prog}, 0, RECORDER_SEARCH);",
+        f'recorder_text("template", {source}, -1);',
+        *arguments._replace(length="-1").log_extras("template_extra", len(arguments.strings)),
+        # Some copies have a mode that only measures, and is given the template as `dest`.
+        f'recorder_text("result", {prog} && {source} && {source} != {dest} ? {dest} : 0, -1);',
+    ]
+    return Wrapper(function, "regsub", logging)

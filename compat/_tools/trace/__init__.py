@@ -1,0 +1,1 @@
+"""`recorder` writes the C that logs a program's calls, and `reader` reads the trace."""
