@@ -26,8 +26,8 @@ with atheris.instrument_imports(include=["compat"]):
     from compat._syntax.sysv import with_locs
     from compat._syntax.tree import EDGE
 
-# A byte from 128 up stands for one of these, which random bytes would seldom spell.
-PHRASES = [
+# Input bytes from 128 up select these fragments, which random bytes would rarely produce.
+FRAGMENTS = [
     *("\\" + char for char in "()|12<>bBw`'"),
     *[r"\{2\}", r"\{0,3\}", r"\{1,\}", "[ab]", "[^a]", ".*", "a*", "(a|b)", r"\(.*\)"],
     *["é", "\u0161", "\u0100", "\U00010062", "\ud800", "a" * 20, "x" * 33],
@@ -61,13 +61,13 @@ ALTERATIONS = [
     {"longest": True},
     {"longest": False},
 ]
-READERS = [*PARSERS.values(), *[GnuParser] * 3]
-HEADER = 9  # the bytes of an input that choose how its pattern is read and run
+PARSER_CLASSES = [*PARSERS.values(), *[GnuParser] * 3]
+HEADER = 9  # the input bytes that choose how the pattern is parsed and run
 LARGEST_PROGRAM = 300  # Larger ones slow the search, and are only loaded.
 
 
-def spell(data):
-    return "".join(chr(byte) if byte < 128 else PHRASES[byte % len(PHRASES)] for byte in data)
+def decode(data):
+    return "".join(chr(byte) if byte < 128 else FRAGMENTS[byte % len(FRAGMENTS)] for byte in data)
 
 
 def observe(backend, limits, parser, program, subject, start):
@@ -79,9 +79,9 @@ def observe(backend, limits, parser, program, subject, start):
     prog = support.prog_on(backend, searcher, 100)
     for offset, continued in (0, False), (0, False), (start, False), (start, True):
         seen += prog._execute(subject, offset, continued), prog.startp[0]
-        if parser.RULES.reports_span:  # The others show no more than where it starts.
+        if parser.REPORTS_SPAN:  # The other dialects expose only the start of the match.
             seen += prog.startp, prog.endp, prog._expand(Template((1, "-", 0), None))
-    # A counted range, in which a NUL is a character, of one string and of two.
+    # Search a length-delimited range, where NUL is ordinary, in one string and in two halves.
     end, seam = max(start, len(subject) - 1), len(subject) // 2
     scope = start, INSIDE, INSIDE, end, end, True
     counted = [searcher.search(subject, 0, EDGE, EDGE, len(subject))]
@@ -91,8 +91,8 @@ def observe(backend, limits, parser, program, subject, start):
     return seen + [slots and slots[:shown] for slots in counted]
 
 
-def reader_for(header, pattern):
-    parser, options = READERS[header[0] % len(READERS)], OPTIONS[header[1] >> 5]
+def parser_for(header, pattern):
+    parser, options = PARSER_CLASSES[header[0] % len(PARSER_CLASSES)], OPTIONS[header[1] >> 5]
     if parser is GnuParser:
         syntax = int.from_bytes(header[5:9], "little") % (2 * gnu_bits.RE_NO_SUB)
         options = options._replace(syntax=syntax)
@@ -107,8 +107,8 @@ def reader_for(header, pattern):
     return parser(pattern, options)
 
 
-def check_the_division(divider, program, subject):
-    """POSIX's groups beside a back-reference: some division must fit each match."""
+def check_submatches(divider, program, subject):
+    """Check that POSIX submatching with back-references returns the span that the search found."""
     if slots := support.searcher(_native, program, ROUTES[0]).search(subject):
         assert divider.divide(subject, *slots[:2], EDGE, EDGE)[:2] == slots[:2]
 
@@ -116,8 +116,8 @@ def check_the_division(divider, program, subject):
 def try_input(data):
     if len(data) < HEADER:
         return
-    pattern, _, subject = map(spell, data[HEADER:].partition(b"\0"))
-    reader = reader_for(data, pattern)
+    pattern, _, subject = map(decode, data[HEADER:].partition(b"\0"))
+    reader = parser_for(data, pattern)
     parser, change = type(reader), None
     if data[3] & 2 and parser.NAME in ("sysv", "regexpr"):
         change = partial(with_locs, is_at_start=bool(data[3] & 4))
@@ -139,7 +139,7 @@ def try_input(data):
     )
     with contextlib.suppress(compat.MatchLimitError):
         if divider:
-            check_the_division(divider, program, subject.partition("\0")[0])
+            check_submatches(divider, program, subject.partition("\0")[0])
         if data[1] & 16:
             subject = bytearray(subject, "latin-1", "replace")
         searcher.lines(subject, True)

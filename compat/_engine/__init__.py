@@ -1,7 +1,7 @@
-"""The engine: `compiler` makes a program of a tree, and a backend runs it.
+"""The matching engine: `compiler` turns a syntax tree into a program, and a backend runs it.
 
-This is the seam between the two backends. `python` and the C extension `_native` offer the same
-names with the same behaviour, and nothing above this file knows which one it has.
+This module selects the backend. `python` and the C extension `_native` provide the same names with
+the same behaviour, so the layers above do not need to know which one is in use.
 """
 
 import os
@@ -43,16 +43,16 @@ if TYPE_CHECKING or not extension:
 else:
     backend = extension
 
-# Every searcher of this interpreter is given these.
+# All searchers in this interpreter share these settings.
 _limits = Limits()
 SETTINGS = backend.Settings(_limits)
 
 
 def set_match_limits(steps: int | None = None, memory: int | None = None) -> tuple[int, int]:
-    """Set what one match with back-references may spend before it raises MatchLimitError.
+    """Set the limits beyond which a match with back-references raises MatchLimitError.
 
-    `memory` is in bytes, and None leaves a limit as it is. The limits are for all threads.
-    Return the previous `(steps, memory)`.
+    `memory` is in bytes, and None leaves a limit unchanged. The limits apply to all threads. Return
+    the previous `(steps, memory)`.
     """
     global _limits
     previous = _limits

@@ -1,6 +1,6 @@
-"""Find what lets a search skip text: an anchor, a plain literal, a prefilter, or a required text.
+"""Analyse a pattern for ways to skip text: an anchor, a literal, a prefilter or required text.
 
-The estimates of how common a character is affect only speed, never an answer.
+The estimates of character frequency affect only speed, never the result.
 """
 
 from __future__ import annotations
@@ -31,11 +31,11 @@ _MAX_NEEDLES = 32
 _MAX_NEEDLE_LENGTH = 64
 _MAX_REQUIRED_LENGTH = 24
 _PROBES = 3
-# Shares of the positions in a text at which a needle is expected.
+# Thresholds for the expected fraction of text positions at which a needle occurs.
 _TOO_COMMON = 0.2  # skipping costs more than it saves
-_RARER_THAN_LINES = 0.005  # better than going from newline to newline
+_RARER_THAN_LINES = 0.005  # a rarer needle is a better prefilter than line starts
 
-# Percent of prose and source code, roughly, for each character of a string.
+# The approximate frequency, in percent, of each listed character in prose and source code.
 _PERCENT = {
     " ": 16.0,
     "e": 8.0,
@@ -45,27 +45,27 @@ _PERCENT = {
     "ybw()'\"": 0.8,
     "vk=-:\t01": 0.4,
 }
-_SHARE = {ord(char): percent / 100 for chars, percent in _PERCENT.items() for char in chars}
-_SHARE_BELOW = [0.0, *accumulate(_SHARE.get(code, 0.001) for code in range(128))]
-_SHARE_BEYOND_ASCII = 0.001
-# A text in which one looks for such a character is likely to be full of them.
-_SHARES_IN_THEIR_SCRIPTS = (
-    (0x80, 0xBF, 0.01),  # the later bytes of UTF-8
-    (0xD0, 0xE9, 0.05),  # its first bytes, for most scripts
-    (0x3B1, 0x3C9, 0.03),  # small Greek letters
-    (0x430, 0x44F, 0.025),  # small Cyrillic ones
+_FREQUENCY = {ord(char): percent / 100 for chars, percent in _PERCENT.items() for char in chars}
+_FREQUENCY_BELOW = [0.0, *accumulate(_FREQUENCY.get(code, 0.001) for code in range(128))]
+_NON_ASCII_FREQUENCY = 0.001
+# A text that is searched for one of these characters probably contains many of them.
+_SCRIPT_FREQUENCIES = (
+    (0x80, 0xBF, 0.01),  # UTF-8 continuation bytes
+    (0xD0, 0xE9, 0.05),  # UTF-8 lead bytes of most scripts
+    (0x3B1, 0x3C9, 0.03),  # lowercase Greek
+    (0x430, 0x44F, 0.025),  # lowercase Cyrillic
 )
 
 
-# A needle in the making: at each offset, one character or the ranges of a set.
+# A needle under construction. Each item is one character, or the ranges of a character class.
 _Draft: TypeAlias = list[str | Ranges]
-# A share, the needles, and what a match can hold ahead of them.
+# A candidate prefilter: its expected frequency, its needles, and the nodes that can precede them.
 _Candidate: TypeAlias = tuple[float, list[_Draft], list[Node]]
 
 _NO_CANDIDATE: _Candidate = (inf, [], [])
 _LINE_STARTS = Prefilter((("\n",),), (0,), (), True)
 _NOTHING_REQUIRED = Required()
-# Each letter, by the set of its two cases.
+# Maps a character class such as [Aa] to its lowercase letter.
 _LETTERS: dict[Ranges, str] = {
     (tree.between(char.upper(), char.upper()), tree.between(char, char)): char
     for char in "abcdefghijklmnopqrstuvwxyz"
@@ -73,17 +73,18 @@ _LETTERS: dict[Ranges, str] = {
 
 
 def study(root: Node, newlines: Ranges) -> tuple[bool, str, Prefilter | None, Required]:
-    """The `anchored`, `literal`, `prefilter` and `required` fields of the tree's program."""
+    """Return the program's `anchored`, `literal`, `prefilter` and `required` fields for a tree."""
     items = _flatten(root, [])
-    if _opens_with(items, tree.ANY_TEXT_START):
-        # A prefilter may lie far away, while the match fails within a few characters.
+    if _starts_with(items, tree.ANY_TEXT_START):
+        # A prefilter could scan a long way, whereas an anchored match fails within a few
+        # characters.
         return True, "", None, _required(items)
-    share, drafts, before = _rarest(items)
-    lines_may_pay = share > _RARER_THAN_LINES and newlines == tree.NEWLINES
-    if lines_may_pay and _opens_with(items, tree.LINE_START):
+    frequency, drafts, before = _rarest(items)
+    prefers_line_starts = frequency > _RARER_THAN_LINES and newlines == tree.NEWLINES
+    if prefers_line_starts and _starts_with(items, tree.LINE_START):
         return False, "", _LINE_STARTS, _required(items)
     literal = _literal(items)
-    if share > _TOO_COMMON and not literal:
+    if frequency > _TOO_COMMON and not literal:
         return False, "", None, _NOTHING_REQUIRED
     lead = _lead(before) if before else ()
     prefilter = Prefilter(tuple(map(tuple, drafts)), _probes(drafts), lead, before_line=False)
@@ -92,8 +93,10 @@ def study(root: Node, newlines: Ranges) -> tuple[bool, str, Prefilter | None, Re
 
 
 def _required(items: list[Node]) -> Required:
-    """The end of the longest plain stretch. Rules in one file tend to open alike, and to differ
-    later, so a tie goes to the later one."""
+    """Return the end of the longest run of literal characters.
+
+    Patterns in one rule file tend to share a prefix and differ later, so the later run wins a tie.
+    """
     best = text = ""
     best_has_any_case = any_case = False
     for item in (*items, None):
@@ -111,9 +114,10 @@ def _required(items: list[Node]) -> Required:
 
 
 def _flatten(node: Node, items: list[Node]) -> list[Node]:
-    """Add what a match goes through in order, without groups and with counts written out.
+    """Append to `items` the nodes that a match passes through in order, and return `items`.
 
-    A Repeat that remains stands for the optional part.
+    Groups are removed, and required iterations are unrolled. A Repeat that remains represents only
+    the optional iterations.
     """
     for piece in node.pieces if type(node) is Concat else (node,):
         if type(piece) is Group:
@@ -124,25 +128,26 @@ def _flatten(node: Node, items: list[Node]) -> list[Node]:
             once = [body] if single else _flatten(body, [])
             items += once * least
             if piece.most != least:
-                # The last repetition adjoins what follows, as the first does what precedes.
+                # The last iteration is adjacent to the next node, so it can begin a needle too.
                 items += (piece, body) if single else (piece,)
         else:
             items.append(piece)
     return items
 
 
-def _opens_with(items: list[Node], anchor: Assertion) -> bool:
-    """Whether every match starts where `anchor` holds."""
+def _starts_with(items: list[Node], anchor: Assertion) -> bool:
+    """Return whether every match starts at a position where `anchor` is true."""
     first = items[0] if items else None
     if type(first) is Alternation:
         for branch in first.branches:  # noqa: SIM110 - a generator would slow every compilation
-            if not _opens_with(_flatten(branch, []), anchor):
+            if not _starts_with(_flatten(branch, []), anchor):
                 return False
         return True
     return type(first) is Assertion and not first.table & ~anchor.table
 
 
 def _literal(items: list[Node]) -> str:
+    """Return the text of `items` if they are all literals, or else the empty string."""
     texts = []
     for item in items:
         if type(item) is not Literal:
@@ -152,6 +157,7 @@ def _literal(items: list[Node]) -> str:
 
 
 def _rarest(items: list[Node]) -> _Candidate:
+    """Return the candidate prefilter that is expected to occur least often."""
     best, drafts, before = _NO_CANDIDATE
     best_start = start = 0
     draft: _Draft = []
@@ -163,8 +169,8 @@ def _rarest(items: list[Node]) -> _Candidate:
         elif type(item) is not Assertion:
             if draft:
                 del draft[_MAX_NEEDLE_LENGTH:]
-                if (share := _rate(draft)) < best:
-                    best, drafts, before, best_start = share, [draft], [], start
+                if (frequency := _needle_frequency(draft)) < best:
+                    best, drafts, before, best_start = frequency, [draft], [], start
                 draft = []
             if type(item) is Alternation and (either := _rarest_of_each(item))[0] < best:
                 (best, drafts, before), best_start = either, index
@@ -173,6 +179,7 @@ def _rarest(items: list[Node]) -> _Candidate:
 
 
 def _rarest_of_each(node: Alternation) -> _Candidate:
+    """Return a candidate that combines the rarest needles of every branch."""
     drafts: list[_Draft] = []
     before: list[Node] = []
     for branch in node.branches:
@@ -189,42 +196,47 @@ def _rarest_of_each(node: Alternation) -> _Candidate:
     length = min(map(len, drafts))
     for draft in drafts:
         del draft[length:]
-    return sum(map(_rate, drafts)), drafts, before
+    return sum(map(_needle_frequency, drafts)), drafts, before
 
 
-def _rate(draft: _Draft) -> float:
-    return prod(sorted(map(_share, draft))[:_PROBES])
+def _needle_frequency(draft: _Draft) -> float:
+    """Return the expected frequency of a needle, estimated from its rarest characters."""
+    return prod(sorted(map(_char_frequency, draft))[:_PROBES])
 
 
 def _probes(drafts: list[_Draft]) -> tuple[int, ...]:
+    """Return the offsets at which the needles' characters are rarest."""
     offsets = range(len(drafts[0]))
     if len(offsets) <= _PROBES:
         return tuple(offsets)
-    shares = [*map(_share, drafts[0])]
+    frequencies = [*map(_char_frequency, drafts[0])]
     for draft in drafts[1:]:
-        shares = [*map(add, shares, map(_share, draft))]
-    return tuple(sorted(offsets, key=shares.__getitem__)[:_PROBES])
+        frequencies = [*map(add, frequencies, map(_char_frequency, draft))]
+    return tuple(sorted(offsets, key=frequencies.__getitem__)[:_PROBES])
 
 
 @lru_cache(maxsize=512)
-def _share(chars: str | Ranges) -> float:
+def _char_frequency(chars: str | Ranges) -> float:
     if isinstance(chars, str) and not chars.isascii():
-        for low, high, share in _SHARES_IN_THEIR_SCRIPTS:
+        for low, high, frequency in _SCRIPT_FREQUENCIES:
             if low <= ord(chars) <= high:
-                return share
-        return _SHARE_BEYOND_ASCII
-    share = 0.0
+                return frequency
+        return _NON_ASCII_FREQUENCY
+    frequency = 0.0
     for low, high in [tree.between(chars, chars)] if isinstance(chars, str) else chars:
-        share += _SHARE_BELOW[min(high + 1, 128)] - _SHARE_BELOW[min(low, 128)]
+        frequency += _FREQUENCY_BELOW[min(high + 1, 128)] - _FREQUENCY_BELOW[min(low, 128)]
         if high > 127:
-            share += _SHARE_BEYOND_ASCII
-    return min(share, 1.0)
+            frequency += _NON_ASCII_FREQUENCY
+    return min(frequency, 1.0)
 
 
 def _lead(before: list[Node]) -> Ranges:
-    """The characters that the nodes can match. A back-reference only repeats earlier ones."""
+    """Return the characters that the nodes can match, and empty the list.
+
+    Back-references are ignored, because they only repeat earlier characters.
+    """
     chars: list[Range] = []
-    seen = set()  # Counts that were written out repeat the same few nodes many times.
+    seen = set()  # Unrolled repetitions contain the same few nodes many times.
     while before:
         node = before.pop()
         if node in seen:

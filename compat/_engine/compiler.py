@@ -1,7 +1,7 @@
-"""Turn a tree into a program.
+"""Compile a syntax tree into a program.
 
-Code is emitted from the end of the pattern back to its start, so each instruction knows what
-follows it when it is made, and no jumps are needed.
+Code is emitted from the end of the pattern back to its start, so each instruction's successor is
+already known, and no jumps are needed.
 """
 
 from __future__ import annotations
@@ -17,12 +17,12 @@ from compat._engine.program import (
     LOOP,
     MATCH,
     PLAIN,
+    REPEAT,
     RUN,
     SAVE,
     SEQUENCE,
     SET,
     SPLIT,
-    TURNS,
     Instruction,
     Part,
     Program,
@@ -43,8 +43,8 @@ from compat._syntax.tree import (
 
 
 def compile_tree(root: Node, matching: Matching) -> Program:
-    is_divided = matching.longest_parts and not matching.referenced
-    emitter = _PartsEmitter(matching) if is_divided else _Emitter(matching)
+    needs_submatching = matching.longest_parts and not matching.referenced
+    emitter = _PartsEmitter(matching) if needs_submatching else _Emitter(matching)
     entry = emitter.emit(root, 0)
     code = tuple(emitter.code)
     live = _live_slots(code) if emitter.has_backrefs else ()
@@ -59,10 +59,10 @@ def compile_tree(root: Node, matching: Matching) -> Program:
         live=live,
         backref_offsets=_backref_offsets(code, entry) if live and not matching.folding else (0, 0),
         longest=matching.longest,
-        has_empty_turns=emitter.has_empty_turns,
+        has_empty_iterations=emitter.has_empty_iterations,
         folding=matching.folding,
         prefer_no_trailing_assertion=matching.prefer_no_trailing_assertion,
-        posix_parts=emitter.parts[0] if is_divided else None,
+        posix_parts=emitter.parts[0] if needs_submatching else None,
         anchored=anchored,
         literal=literal,
         prefilter=prefilter,
@@ -73,18 +73,19 @@ def compile_tree(root: Node, matching: Matching) -> Program:
 class _Emitter:
     def __init__(self, matching: Matching) -> None:
         self.captured = matching.captured
-        # By POSIX's rule, a group loses its text whenever a group around it begins again.
-        self._forgotten = matching.referenced if matching.longest_parts else ()
-        self._shows_empty_turns = matching.longest or not matching.referenced
+        # Under POSIX's rule, a group is reset whenever an enclosing group starts again.
+        self._reset_groups = matching.referenced if matching.longest_parts else ()
+        self._reports_empty_iterations = matching.longest or not matching.referenced
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
-        # Only the backtracker can forget, so it is needed even if a count of 0 drops the reference.
-        self.has_backrefs, self.has_empty_turns = bool(self._forgotten), False
+        # Only the backtracker implements FORGET, so it is needed even if {0} removes the
+        # back-reference.
+        self.has_backrefs, self.has_empty_iterations = bool(self._reset_groups), False
         self.parts: list[Part] = []
         self._in_trie = False
 
     def emit(self, node: Node, following: int) -> int:
-        """Emit code that matches the node and goes on to `following`. Return its entry."""
+        """Emit code that matches `node` and continues at `following`. Return its entry point."""
         code = self.code
         if type(node) is Literal:
             pc = len(code)
@@ -101,11 +102,11 @@ class _Emitter:
             return self._repeat(node, following)
         if type(node) is Group:
             if node.number not in self.captured:
-                return self._forget_groups_in(node.body, self.emit(node.body, following))
+                return self._reset_groups_in(node.body, self.emit(node.body, following))
             slot = 2 * self.captured[node.number]
             code.append((SAVE, slot + 1, following))
             code.append((SAVE, slot, self.emit(node.body, len(code) - 1)))
-            return self._forget_groups_in(node.body, len(code) - 1)
+            return self._reset_groups_in(node.body, len(code) - 1)
         if type(node) is CharSet:
             code.append((SET, self._set_index(node), following))
         elif type(node) is Assertion:
@@ -122,9 +123,11 @@ class _Emitter:
             code.append((BACKREF, 2 * self.captured[node.number], following))
         return len(code) - 1
 
-    def _forget_groups_in(self, body: Node, entry: int) -> int:
-        for node in tree.walk(body) if self._forgotten else ():
-            if type(node) is Group and node.number in self._forgotten:
+    def _reset_groups_in(self, body: Node, entry: int) -> int:
+        if not self._reset_groups:
+            return entry
+        for node in tree.walk(body):
+            if type(node) is Group and node.number in self._reset_groups:
                 self.code.append((FORGET, 2 * self.captured[node.number], entry))
                 entry = len(self.code) - 1
         return entry
@@ -133,7 +136,7 @@ class _Emitter:
         return not self._in_trie
 
     def _as_trie(self, node: Alternation, following: int) -> int:
-        self._in_trie = True  # Tries inside tries could nest too deep for Python's stack.
+        self._in_trie = True  # Nested tries could exceed Python's recursion limit.
         entry = self.emit(trie.factor(node), following)
         self._in_trie = False
         return entry
@@ -141,7 +144,7 @@ class _Emitter:
     def _repeat(self, node: Repeat, following: int) -> int:
         code = self.code
         body, required, most = node.body, node.least, node.most
-        while type(body) is Group and body.number not in self.captured and not self._forgotten:
+        while type(body) is Group and body.number not in self.captured and not self._reset_groups:
             body = body.body
         entry = following
         if most is not None:
@@ -157,15 +160,16 @@ class _Emitter:
             again = self.emit(body, loop)
             code[loop] = SPLIT, again, following
             if required:
-                # Entering at the body saves a copy of it, which would double at each level.
+                # Entering the loop at its body avoids a copy of the body, which would double the
+                # code at each level of nesting.
                 entry = again
                 required -= 1
-            if self._shows_empty_turns and self.captured and tree.can_be_empty(body):
-                self.has_empty_turns = True
-                if entry == loop:  # As (x+)?, so that a first turn that is empty still counts.
+            if self._reports_empty_iterations and self.captured and tree.can_be_empty(body):
+                self.has_empty_iterations = True
+                if entry == loop:  # Compile as (x+)?, so that an empty first iteration counts.
                     code.append(code[loop])
                     entry = len(code) - 1
-        if type(body) is CharSet and required > 1:  # This is quicker, and counts can be high.
+        if type(body) is CharSet and required > 1:  # This is a fast path for large counts.
             index, first = self._set_index(body), len(code)
             code += [(SET, index, pc) for pc in (entry, *range(first, first + required - 1))]
             return len(code) - 1
@@ -179,7 +183,10 @@ class _Emitter:
 
 
 class _PartsEmitter(_Emitter):
-    """Also notes where each node's code lies. `parts` has those of the node at hand, last first."""
+    """An emitter that also records where each node's code lies, for POSIX submatching.
+
+    `parts` collects the parts of the current node's children, in reverse order.
+    """
 
     def emit(self, node: Node, following: int) -> int:
         floor, siblings, self.parts = len(self.code), self.parts, []
@@ -191,7 +198,7 @@ class _PartsEmitter(_Emitter):
         elif not group:
             part = Part(PLAIN, entry, floor, 0, 0, ())
         elif type(node) is Repeat:
-            part = Part(TURNS if node.most else LOOP, entry, floor, group, node.least, children)
+            part = Part(REPEAT if node.most else LOOP, entry, floor, group, node.least, children)
         elif type(node) is Concat:
             part = Part(SEQUENCE, entry, floor, group, len(children), children)
         else:
@@ -204,6 +211,7 @@ class _PartsEmitter(_Emitter):
 
 
 def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
+    """Return, for each instruction, a bit mask of the slots that a back-reference may read."""
     live = [0] * len(code)
     while True:
         before = live.copy()
@@ -223,7 +231,7 @@ def _live_slots(code: tuple[Instruction, ...]) -> tuple[int, ...]:
 
 
 def _backref_offsets(code: tuple[Instruction, ...], entry: int) -> tuple[int, int]:
-    """Follow the program for as long as it has no choice, to its first back-reference."""
+    """Return `Program.backref_offsets`, by following the program until it branches."""
     offset = 0
     saved: dict[int, int] = {}
     opcode, operand, following = code[entry]

@@ -1,4 +1,4 @@
-"""How much a search may spend. Both engines take these from here."""
+"""The resource limits and tuning thresholds of a search, for both backends."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,21 @@ from compat._base.errors import MatchLimitError
 
 
 class Limits(NamedTuple):
-    # Past these two, a match with back-references raises MatchLimitError.
+    # A match with back-references raises MatchLimitError if it exceeds either of these two.
     steps: int = 30_000_000
     memory: int = 128 << 20
-    # More steps for each character of the subject, so that length alone is no reason to fail.
+    # Extra steps for each character of the subject, so that length alone does not exceed the limit.
     steps_per_char: int = 16
 
-    # The rest choose between matchers that give the same answers.
-    dfa_bytes: int = 2 << 20  # one DFA's states; a full cache is emptied
-    all_dfas_bytes: int = 32 << 20  # those of all patterns; past it, some go at random
-    backtrack_bytes: int = 8 << 20  # marks, and again the stack; then the Pike VM takes over
-    short_text: int = 512  # up to this length, reading the whole subject costs next to nothing
-    # Most backtracking ends before remembering states would pay, so the first few go unrecorded.
-    unmarked_visits: int = 8  # in a search
-    free_visits: int = 64  # in each attempt, of the states that depend on their captures
+    # The remaining fields only choose between matchers that give the same results.
+    dfa_bytes: int = 2 << 20  # for one DFA's states; a full cache is cleared
+    all_dfas_bytes: int = 32 << 20  # for all DFAs together; beyond it, some are evicted at random
+    # The limit for the visited set, and again for the stack; beyond it, the Pike VM is used.
+    backtrack_bytes: int = 8 << 20
+    short_text: int = 512  # a subject up to this length is cheap to read in full
+    # Most backtracking ends before memoization pays off, so the first few visits are not recorded.
+    unmarked_visits: int = 8  # per search
+    free_visits: int = 64  # per start position, for states that depend on their captures
 
     def exceeded(self, of_steps: bool) -> MatchLimitError:
         limit = f"{self.steps} steps" if of_steps else f"{self.memory} bytes"

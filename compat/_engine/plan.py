@@ -1,4 +1,4 @@
-"""Choose how to find a tree's match and its groups, by the quickest way that is right."""
+"""Choose the fastest correct strategy for finding a pattern's match and its groups."""
 
 from __future__ import annotations
 
@@ -13,24 +13,27 @@ if TYPE_CHECKING:
 
 
 def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | None]:
-    """The program, and a divider if back-references keep it from finding POSIX's groups."""
+    """Return the program, and a ReferenceDivider if POSIX's groups need one, or else None.
+
+    A program with back-references cannot find POSIX's groups by itself.
+    """
     if not matching.longest:
         if matching.prefer_no_trailing_assertion:
             matching = matching._replace(prefer_no_trailing_assertion=False)
         return compile_tree(root, matching), None
 
-    # `import compat` has no need of these.
+    # These are imported late, to keep `import compat` fast.
     from compat._engine.references import ReferenceDivider
     from compat._syntax.order import PathOrder, last_assertion_matters
 
     order = PathOrder(root, bool(matching.referenced))
-    shuns = bool(
+    avoids_assertion = bool(
         matching.prefer_no_trailing_assertion and matching.captured and last_assertion_matters(root)
     )
     matching = matching._replace(
-        longest=shuns or not order.first_match_is_longest(),
+        longest=avoids_assertion or not order.first_match_is_longest(),
         longest_parts=matching.longest_parts and not order.first_path_has_the_groups(),
-        prefer_no_trailing_assertion=shuns,
+        prefer_no_trailing_assertion=avoids_assertion,
     )
     if not (matching.longest_parts and matching.referenced):
         return compile_tree(root, matching), None

@@ -1,11 +1,11 @@
-"""Find POSIX's groups in a match that has back-references, by trying its divisions in order.
+"""Find POSIX's groups in a match with back-references, by trying each parse in priority order.
 
-`python/posix_submatch.py` gives the rule. A goal is a part of the pattern with the span that it must
-match. The search is depth first, under the limits of `set_match_limits`, and does not go twice
-from one turn of a repetition.
+`python/posix_submatch.py` states the rule. A goal is a part of the pattern together with the span
+that it must match. The search is depth first, is bounded by `set_match_limits`, and memoizes the
+state at each iteration of a repetition.
 
-A part that neither holds a reference nor is read by one is free. A searcher of its own finds its
-ends, and its groups wait until all else is settled, since they cannot make anything fail.
+A part is independent if it contains neither a back-reference nor a referenced group. A separate
+searcher finds where it can end. Its groups are computed last, since they cannot cause a failure.
 """
 
 from __future__ import annotations
@@ -20,10 +20,10 @@ from compat._syntax import tree
 from compat._syntax.order import PathOrder
 from compat._syntax.tree import Alternation, Backref, Concat, Group, Matching, Node, Repeat
 
-_GOAL_STEPS = 10  # the charge for a goal, which costs that many steps of a backtracker
-_CHARS_IN_A_STEP = 16
+_GOAL_STEPS = 10  # A goal costs about as much as this many backtracker steps.
+_CHARS_PER_STEP = 16
 _GOAL_BYTES = 1024
-_MOST_SEARCHERS = 256
+_MAX_SEARCHERS = 256
 
 
 class _Goal(NamedTuple):
@@ -31,38 +31,45 @@ class _Goal(NamedTuple):
     start: int
     end: int
     then: _Goal | None
-    done: int = 0  # pieces of a sequence, or turns of a repetition
+    done: int = 0  # how many pieces of a sequence, or iterations of a repetition, are matched
 
 
-# For the match and each group: the group, or a free part of which it is the first, with its span.
+# Indexed by group number: the group's node and its span. An independent part is stored under the
+# number of its first group.
 _Spans: TypeAlias = tuple[tuple[Node, int, int] | None, ...]
 _State: TypeAlias = tuple[_Goal | None, _Spans]
 
 
 class ReferenceDivider:
+    """A matcher that finds POSIX's groups for one pattern with back-references."""
+
     def __init__(self, root: Node, order: PathOrder, matching: Matching) -> None:
         self.root, self.facts, self.matching = root, order.facts, matching
-        self._searchers: dict[Node, backend.Searcher] = {}  # for free parts, when first needed
+        self._searchers: dict[Node, backend.Searcher] = {}  # for independent parts, built lazily
         self._groups: dict[Node, list[int] | None] = {}
 
     def divide(self, text: str, start: int, end: int, before: int, after: int) -> Slots:
-        """The slots of the match with this span. The contexts are those of the text's edges."""
+        """Return the slots of the match from `start` to `end`.
+
+        `before` and `after` are the assertion contexts beyond the two ends of `text`.
+        """
         return _Search(self, text, before, after).run(start, end)
 
-    def groups_if_free(self, node: Node) -> list[int] | None:
+    def groups_if_independent(self, node: Node) -> list[int] | None:
+        """Return the numbers of the groups in `node` if it is independent, or else None."""
         if node not in self._groups:
             nodes = [*tree.walk(node)]
             groups = sorted(inner.number for inner in nodes if type(inner) is Group)
             has_reference = any(type(inner) is Backref for inner in nodes)
-            is_free = not has_reference and self.matching.referenced.isdisjoint(groups)
-            self._groups[node] = groups if is_free else None
+            is_independent = not has_reference and self.matching.referenced.isdisjoint(groups)
+            self._groups[node] = groups if is_independent else None
         return self._groups[node]
 
     def searcher_for(self, node: Node) -> backend.Searcher:
         if (searcher := self._searchers.get(node)) is None:
-            if len(self._searchers) >= _MOST_SEARCHERS:
+            if len(self._searchers) >= _MAX_SEARCHERS:
                 self._searchers.clear()
-            captured = {number: number for number in self.groups_if_free(node) or ()}
+            captured = {number: number for number in self.groups_if_independent(node) or ()}
             matching = self.matching._replace(captured=captured, referenced=set(), longest=True)
             searcher = backend.Searcher(compile_tree(node, matching), None, SETTINGS)
             self._searchers[node] = searcher
@@ -91,7 +98,7 @@ class _Search:
             elif state[0] is None:
                 return (start, end, *self._slots(state[1]))
             elif type(state[0].node) is not Repeat or self._is_new(*state):
-                choices.append(self._ways(state[0], state[1]))
+                choices.append(self._successors(state[0], state[1]))
         return start, end  # The buffer has changed since the search read it.
 
     def _spend(self, steps: int) -> None:
@@ -105,14 +112,17 @@ class _Search:
             if span is None:
                 continue
             node, start, end = span
-            if self._divider.groups_if_free(node) is None:
+            if self._divider.groups_if_independent(node) is None:
                 slots[2 * number : 2 * number + 2] = start, end
             elif found := self._match(node, start, end, wants_groups=True):
                 slots[2 * number : len(found)] = found[2 * number :]
         return slots[2:]
 
     def _is_new(self, goal: _Goal | None, spans: _Spans) -> bool:
-        """Whether a goal can be reached depends only on the groups that a reference reads."""
+        """Record this state, and return whether it is new.
+
+        Only the referenced groups affect whether a goal can succeed, so the key omits the others.
+        """
         key = goal, *(spans[number] for number in self._divider.matching.referenced)
         if key in self._tried:
             return False
@@ -121,10 +131,10 @@ class _Search:
         self._tried.add(key)
         return True
 
-    def _ways(self, goal: _Goal, spans: _Spans) -> Iterator[_State]:
-        """Best first."""
+    def _successors(self, goal: _Goal, spans: _Spans) -> Iterator[_State]:
+        """Yield the states that can follow `goal`, in priority order."""
         node, start, end, then, done = goal
-        if (groups := self._divider.groups_if_free(node)) is not None:
+        if (groups := self._divider.groups_if_independent(node)) is not None:
             if end in self._ends(node, start, end, end, spans):
                 yield then, _with_span(spans, groups[0], len(groups), goal) if groups else spans
         elif type(node) is Group:
@@ -134,32 +144,37 @@ class _Search:
             yield from ((_Goal(branch, start, end, then), spans) for branch in node.branches)
         elif type(node) is Concat:
             piece, is_last = node.pieces[done], done + 1 == len(node.pieces)
-            # The rest needs at least as much room as its last piece.
+            # Leave room for at least the last piece.
             highest = end if is_last else end - self._facts(node.pieces[-1]).shortest
             for stop in self._ends(piece, start, end if is_last else start, highest, spans):
                 rest = then if is_last else _Goal(node, stop, end, then, done + 1)
                 yield _Goal(piece, start, stop, rest), spans
         elif type(node) is Repeat:
-            yield from ((turn, spans) for turn in self._turns(node, goal, spans))
+            yield from ((iteration, spans) for iteration in self._iterations(node, goal, spans))
         elif end in self._ends(node, start, end, end, spans):
             yield then, spans
 
-    def _turns(self, node: Repeat, goal: _Goal, spans: _Spans) -> Iterator[_Goal | None]:
+    def _iterations(self, node: Repeat, goal: _Goal, spans: _Spans) -> Iterator[_Goal | None]:
         _, start, end, then, done = goal
         is_needed, is_allowed = done < node.least, done != node.most
-        turns = done + 1 if node.most else min(done, node.least) + 1  # More make no difference.
+        # The count is capped, because iterations beyond the minimum are all equivalent.
+        iterations = done + 1 if node.most else min(done, node.least) + 1
         if is_allowed:
             for stop in self._ends(node.body, start, start if is_needed else start + 1, end, spans):
-                yield _Goal(node.body, start, stop, _Goal(node, stop, end, then, turns))
+                yield _Goal(node.body, start, stop, _Goal(node, stop, end, then, iterations))
         if start == end and not is_needed:
-            # An empty turn is better than none. After others, it is a back-reference's last hope.
+            # One empty iteration is preferred to none. After other iterations it is tried last, in
+            # case a back-reference needs it.
             empty = [_Goal(node.body, end, end, then)] if is_allowed else []
             yield from [then, *empty] if done else [*empty, then]
 
     def _ends(
         self, node: Node, start: int, lowest: int, highest: int, spans: _Spans
     ) -> Iterator[int]:
-        """Where the node may end, furthest first. For a free one or a reference, where it can."""
+        """Yield the positions at which `node` might end, furthest first.
+
+        They are exact for an independent node or a back-reference, and otherwise a superset.
+        """
         while type(node) is Group:
             node = node.body
         facts = self._facts(node)
@@ -169,10 +184,10 @@ class _Search:
         if type(node) is Backref:
             if span := spans[node.number]:
                 text = self._folded[span[1] : span[2]]
-                self._spend(len(text) // _CHARS_IN_A_STEP)
+                self._spend(len(text) // _CHARS_PER_STEP)
                 if lowest <= start + len(text) <= highest and self._folded.startswith(text, start):
                     yield start + len(text)
-        elif self._divider.groups_if_free(node) is not None:
+        elif self._divider.groups_if_independent(node) is not None:
             while highest >= lowest and (found := self._match(node, start, highest)):
                 if found[1] >= lowest:
                     yield found[1]
@@ -185,15 +200,15 @@ class _Search:
             yield from range(min(reach, highest), lowest - 1, -1)
 
     def _match(self, node: Node, start: int, end: int, wants_groups: bool = False) -> Slots | None:
-        """The longest that a free part has from `start` to at most `end`."""
+        """Return the longest match of an independent node that is anchored at `start`, or None."""
         before = INSIDE if start else self._before
         after = INSIDE if end < len(self._text) else self._after
         search = self._divider.searcher_for(node).search
         found = search(self._text, start, before, after, end, start, wants_groups)
-        self._spend(_GOAL_STEPS + ((found[1] if found else end) - start) // _CHARS_IN_A_STEP)
+        self._spend(_GOAL_STEPS + ((found[1] if found else end) - start) // _CHARS_PER_STEP)
         return found
 
 
 def _with_span(spans: _Spans, first: int, count: int, goal: _Goal) -> _Spans:
-    """The groups inside it follow in number, and lose what an earlier turn gave them."""
+    """Return `spans` with group `first` set to the goal's span, and its nested groups reset."""
     return *spans[:first], goal[:3], *[None] * (count - 1), *spans[first + count :]

@@ -1,8 +1,8 @@
-"""Turn a long list of alternatives into a search tree, which matches the same in the same order.
+"""Factor a long alternation into a trie that matches the same strings with the same priority.
 
-Branches that open with different characters exclude each other, so they can be sorted, and those
-that open alike can share that step. The matchers know the lowest and the highest character that
-can follow each SPLIT, so a character then costs the depth of the tree and not the list's length.
+Branches that start with different characters are mutually exclusive, so they can be sorted, and a
+common prefix can be shared. The matchers know the lowest and the highest character that can follow
+each SPLIT, so the cost per character is the depth of the trie, not the number of branches.
 """
 
 from __future__ import annotations
@@ -14,17 +14,17 @@ from typing import TypeAlias
 from compat._syntax import tree
 from compat._syntax.tree import Alternation, CharSet, Concat, Literal, Node
 
-FEW_BRANCHES = 8  # Up to this many are as quick to try in turn.
-_DEEPEST = 12  # characters that branches can share
+FEW_BRANCHES = 8  # Up to this many branches are just as fast to try one by one.
+_MAX_DEPTH = 12  # the longest prefix that branches can share
 _SMALL_SET = 4
-_BROAD = -1  # marks the ends of a larger set, which is taken to overlap every other opening
+_BROAD = -1  # marks the ranges of a large character class, which is assumed to overlap all others
 
 _Branch: TypeAlias = Sequence[Node]
-_Opening: TypeAlias = tuple[int, ...]  # the code points that a branch can open with
+_FirstChars: TypeAlias = tuple[int, ...]  # the code points that a branch can start with
 
 
 def factor(node: Alternation) -> Node:
-    return _factor([tree.pieces_of(branch) for branch in node.branches], _DEEPEST)
+    return _factor([tree.pieces_of(branch) for branch in node.branches], _MAX_DEPTH)
 
 
 def _factor(branches: list[_Branch], depth: int) -> Node:
@@ -39,25 +39,27 @@ def _factor(branches: list[_Branch], depth: int) -> Node:
     return _balanced(choices)
 
 
-def _exclusive_runs(branches: list[_Branch]) -> Iterator[dict[_Opening, list[_Branch]]]:
-    """Stretches of the list in which any two openings are the same or have nothing in common."""
-    run: dict[_Opening, list[_Branch]] = {}
+def _exclusive_runs(branches: list[_Branch]) -> Iterator[dict[_FirstChars, list[_Branch]]]:
+    """Yield runs of consecutive branches whose first characters are identical or disjoint."""
+    run: dict[_FirstChars, list[_Branch]] = {}
     taken: set[int] = set()
     for branch in branches:
-        opening = _opening(branch)
-        is_broad = _BROAD in taken or _BROAD in opening[:1]
-        if not opening or (opening not in run and (is_broad or not taken.isdisjoint(opening))):
+        first_chars = _first_chars(branch)
+        is_broad = _BROAD in taken or _BROAD in first_chars[:1]
+        if not first_chars or (
+            first_chars not in run and (is_broad or not taken.isdisjoint(first_chars))
+        ):
             yield run
             run, taken = {}, set()
-        if opening:
-            run.setdefault(opening, []).append(branch)
-            taken.update(opening)
+        if first_chars:
+            run.setdefault(first_chars, []).append(branch)
+            taken.update(first_chars)
         else:
             yield {(): [branch]}
     yield run
 
 
-def _opening(branch: _Branch) -> _Opening:
+def _first_chars(branch: _Branch) -> _FirstChars:
     first = branch[0] if branch else None
     if type(first) is Literal:
         return (ord(first.text[0]),)

@@ -1,4 +1,4 @@
-"""Every matcher of both backends against the model."""
+"""Test every matcher of both backends against the reference model."""
 
 import random
 import re
@@ -46,7 +46,7 @@ def pairs_of(slots):
 
 
 def model_spans(parser, root, subject, floor=0):
-    """By the pair of slots in which each group is kept. Of two in one, the later to end wins."""
+    """Return the model's spans, by slot pair. If two groups share one, the last to end wins."""
     groups = model.first_match(root, subject, floor)
     if groups is None:
         return None
@@ -59,8 +59,8 @@ def model_spans(parser, root, subject, floor=0):
 
 
 def expected_answer(parser, root, subject):
-    """All that the dialect's callers can see of a match."""
-    if parser.RULES.longest:
+    """Return everything about a match that the dialect's callers can observe."""
+    if parser.LONGEST:
         spans = model.successive_matches(root, subject)
         marked = subject
         for start, end in reversed(spans):
@@ -76,8 +76,8 @@ def answer(parser, searcher, prog, subject):
     found, slots = searcher.matches(subject), searcher.search(subject)
     if parser.RULES.longest:
         return found, slots, searcher.replace(subject, Template(("<", 0, ">"), None), True)
-    if parser.RULES.reports_span:
-        # regexec has routes of its own, which depend on what the calls before it did.
+    if parser.REPORTS_SPAN:
+        # regexec has its own code paths, which depend on earlier calls.
         prog._execute(subject, 0, False)
         continued = subject and pairs_of(searcher.search(subject, 1, INSIDE))
         return found, pairs_of(slots), support.spans_of(prog), continued
@@ -180,7 +180,7 @@ def test_a_list_of_words_in_a_large_alphabet(backend, limits):
         assert searcher.replace(subject, Template(("-",), None), True) == expected
 
 
-# The wide ones share their low byte with "a", "b" or NUL.
+# The wide fillers have the same low byte as "a", "b" or NUL.
 @pytest.mark.parametrize("filler", ["x", "\xe1", "\u0161", "\u0100", "\U00010062"], ids=ascii)
 @pytest.mark.parametrize("dialect", ["v8", "glibc", "awklib"])
 def test_subjects_long_enough_to_skip_in(dialect, filler, effort):
@@ -219,7 +219,7 @@ def test_a_literal_at_every_offset_of_a_long_text(backend, needle, filler):
 
 
 @pytest.mark.parametrize("members", ["a-z", "^\n", "^\xe9", "a\xe9", "a\u0430-\u044f"], ids=ascii)
-def test_a_run_of_every_length_ends_at_the_first_stranger(backend, members):
+def test_a_run_of_every_length_ends_at_the_first_non_member(backend, members):
     searcher = support.searcher(backend, support.program("v8", f"[{members}]*"))
     oracle = re.compile(f"(?:(?!\0)[{members}])*")
     for inside, outside in product("a\xe9\u0430\U00010061", "\n\0\xe9\u0161\u01e9"):
@@ -229,7 +229,7 @@ def test_a_run_of_every_length_ends_at_the_first_stranger(backend, members):
 
 
 @pytest.mark.parametrize("dialect", PARSERS)
-def test_a_tree_within_lines_finds_what_each_line_alone_holds(backend, dialect, effort):
+def test_a_tree_within_lines_finds_what_each_line_alone_contains(backend, dialect, effort):
     rng = random.Random(dialect)
     for _ in range(40 * effort):
         parser = PARSERS[dialect](generate.random_pattern(rng, dialect))

@@ -1,4 +1,4 @@
-"""What docs/limits.md says of reading, memory and pauses, checked by counting and not by timing."""
+"""Test the claims of docs/limits.md about reading, memory and pauses, by counting, not timing."""
 
 import _thread
 import gc
@@ -85,7 +85,10 @@ def test_an_early_answer_leaves_the_rest_unread():
 
 
 class SignalWhenDropped:
-    """A handler that returns this is due again, with no bytecode in between that would run it."""
+    """An object that raises SIGINT when freed.
+
+    A handler that returns one becomes pending again, with no bytecode in between to run it.
+    """
 
     __del__ = staticmethod(partial(_thread.interrupt_main, signal.SIGINT))
 
@@ -94,7 +97,7 @@ class SignalWhenDropped:
 @pytest.mark.skipif(not NATIVE, reason="the interpreter pauses the Python engine's loops")
 @pytest.mark.parametrize("name", hard_cases.LONG_LOOPS)
 def test_signal_handlers_run_during_each_long_loop(name):
-    """A signal is always waiting, so the handler runs once for each pause."""
+    """A signal is always pending, so the handler runs once for each pause."""
     size = 64 * MIB
     call, right = hard_cases.LONG_LOOPS[name](size)
     pauses = Counter()
@@ -104,7 +107,7 @@ def test_signal_handlers_run_during_each_long_loop(name):
             pauses[frame.f_code, frame.f_lasti] += 1
         return SignalWhenDropped() if is_counting else None
 
-    hard_cases.LONG_LOOPS[name](100)[0]()  # Compiling is not the search.
+    hard_cases.LONG_LOOPS[name](100)[0]()  # Compile first, so that only the search is counted.
     is_counting = True
     previous = signal.signal(signal.SIGINT, count)
     try:
@@ -112,9 +115,9 @@ def test_signal_handlers_run_during_each_long_loop(name):
         answer = call()
     finally:
         is_counting = False
-        signal.signal(signal.SIGINT, previous)  # This runs the last one first.
+        signal.signal(signal.SIGINT, previous)  # This first runs the handler that is still pending.
     assert answer == right
-    stride = 6 * MIB if name == "to a needle" else 2 * MIB  # The former goes at vector speed.
+    stride = 6 * MIB if name == "to a needle" else 2 * MIB  # The needle scan uses SIMD.
     assert max(pauses.values()) >= size // stride
 
 
@@ -141,8 +144,8 @@ def test_the_states_of_all_patterns():
     assert 8 * MIB < peak <= (32 + 2) * MIB
 
 
-def held_by(call):
-    """The result, and the memory that is still in use after the call."""
+def retained_by(call):
+    """Return the result of `call`, and the memory that is still allocated afterwards."""
     tracemalloc.start()
     try:
         result = call()
@@ -157,13 +160,13 @@ def held_by(call):
 def test_the_cache_of_patterns_keeps_to_its_memory(monkeypatch, count, length):
     monkeypatch.setattr(patterns, "_CACHE_BYTES", 2 * MIB)
     cache = PatternCache(Susv2Parser)
-    _, held = held_by(lambda: all(cache.compile("a" * length + str(n)) for n in range(count)))
+    _, held = retained_by(lambda: all(cache.compile("a" * length + str(n)) for n in range(count)))
     assert MIB // 4 < held < 2.1 * MIB
 
 
 @pytest.fixture
 def builds(monkeypatch):
-    """It gains an item for each pattern that is really compiled."""
+    """Return a list that gains an item for each cache miss."""
     built, build = [], patterns.build
     monkeypatch.setattr(patterns, "build", lambda parser: built.append(0) or build(parser))
     return built
@@ -172,7 +175,7 @@ def builds(monkeypatch):
 @pytest.mark.parametrize(
     "compile_", [partial(compat.regcomp, icase=True), lambda text: libgen.regcmp(text, None)]
 )
-def test_patterns_in_turn_stay_cached(builds, compile_):
+def test_patterns_used_in_rotation_stay_cached(builds, compile_):
     for _ in range(2):
         builds.clear()
         for number in range(600):
@@ -195,7 +198,7 @@ def test_a_few_more_than_fit_cost_a_few_compilations(monkeypatch, builds):
     for number in range(1000, 2000):
         cache.compile(f"turn{number}")
     count = len(cache.tables[0]) * 21 // 20
-    for _ in range(40):  # Until the first ones have left.
+    for _ in range(40):  # Repeat until the earlier patterns are evicted.
         builds.clear()
         for number in range(3000, 3000 + count):
             cache.compile(f"turn{number}")
@@ -225,7 +228,7 @@ def test_a_rule_that_lacks_its_text_needs_no_dfa(backend):
     rule = support.program("v8", r"^[A-Z][a-z]+ [ :0-9]+ [a-z]+ sshd\[[0-9]+\]: Accepted key")
     searcher, line = support.searcher(backend, rule), "Dec 24 12:00:00 host sshd[1]: Accepted "
     (missing, held), (found, then_held) = (
-        held_by(partial(searcher.matches, line + word)) for word in ("none", "key")
+        retained_by(partial(searcher.matches, line + word)) for word in ("none", "key")
     )
     assert (missing, held < 500, found, then_held > 2000) == (False, True, True, True)
 
@@ -271,7 +274,7 @@ def test_posixs_groups_compile_nothing_more():
         pattern = f"({pattern})c?"
     preg, pmatch = posix.regex_t(), []
     assert posix.regcomp(preg, pattern, posix.REG_EXTENDED) == posix.regexec(preg, "aa") == 0
-    code, held = held_by(lambda: posix.regexec(preg, "aa", 23, pmatch))
+    code, held = retained_by(lambda: posix.regexec(preg, "aa", 23, pmatch))
     assert (code, held < MIB) == (0, True)
     assert [(match.rm_so, match.rm_eo) for match in pmatch[20:]] == [(0, 2), (0, 2), (2, 2)]
 
@@ -302,11 +305,11 @@ def test_the_cache_keeps_nothing_past_the_nul(compile_):
 @pytest.mark.skipif(not NATIVE, reason="the interpreter switches threads in the Python engine")
 def test_another_thread_runs_during_a_long_search():
     prog, subject = compat.regcomp("(a|b)*a.$"), "ab" * 15_000_000
-    is_searching, turns = False, []
+    is_searching, wakeups = False, []
 
     def other():
         while not done.wait(0.001):
-            turns.append(is_searching)
+            wakeups.append(is_searching)
 
     done, thread = threading.Event(), threading.Thread(target=other)
     thread.start()
@@ -317,7 +320,7 @@ def test_another_thread_runs_during_a_long_search():
         is_searching = False
         done.set()
         thread.join()
-    assert sum(turns) > 2
+    assert sum(wakeups) > 2
 
 
 def test_the_default_limits_on_back_references():
@@ -325,13 +328,13 @@ def test_the_default_limits_on_back_references():
     assert issubclass(compat.MatchLimitError, RuntimeError)
 
 
-def test_each_character_of_the_subject_earns_steps():
+def test_each_character_of_the_subject_adds_to_the_step_budget():
     compat.set_match_limits(steps=100)
     assert susv2.re_comp(r"\(.\)\1*c\1") is None
     assert susv2.re_exec("ab" * 10_000 + "cc") == 0
 
 
-def test_the_limits_hold_in_every_library_with_back_references():
+def test_the_limits_apply_in_every_library_with_back_references():
     compat.set_match_limits(steps=1000)
     pattern, subject = r"^\(a*\)\(a*\)\(a*\)\1\2\3$", "a" * 301
     preg, buffer = posix.regex_t(), glibc.regex_t()

@@ -1,4 +1,4 @@
-"""The longest match and its groups, on every route of both backends, against plain models."""
+"""Test the longest match and its groups, in every matcher of both backends, against models."""
 
 import random
 from itertools import product
@@ -34,7 +34,7 @@ def as_groups(slots):
 
 
 def check_posix(dialect, pattern, subjects, monkeypatch):
-    """The planned way, and each general one, whether or not the pattern needs it."""
+    """Check the planned strategy and every general one, even if the pattern does not need it."""
     parser = PARSERS[dialect](pattern)
     root = parser.parse()
     program, planned = build(PARSERS[dialect](pattern))
@@ -94,7 +94,7 @@ def test_glibc_on_random_patterns(dialect, effort):
             right = model.first_path_to_the_longest(root, subject)
             assert others == [found] * len(others), (pattern, subject)
             assert (found and found[0]) == (right and right[0]), (pattern, subject)
-            assert found == right or program.has_empty_turns, (pattern, subject)
+            assert found == right or program.has_empty_iterations, (pattern, subject)
 
 
 @pytest.mark.parametrize("dialect", support.POSIX_LIKE)
@@ -129,8 +129,8 @@ def test_the_edges_and_the_last_start_are_inputs_of_a_search(dialect, effort):
 @pytest.mark.parametrize(
     "pattern", ["(a|ab|b)*(b*)(c|bc)?", "((a|ab)(b?)){2,9}(.*)", "(.*)(ab|abc)(.*)"]
 )
-def test_a_division_of_a_long_span_is_the_same_on_every_route(pattern):
-    """The model is too slow here, and has vouched for the Python backend on short ones."""
+def test_the_submatches_of_a_long_span_are_the_same_on_every_route(pattern):
+    """The model is too slow here, but it validates the Python backend on short spans."""
     rng, program = random.Random(pattern), support.program("posix-extended", pattern)
     for length in 60, 64, 65, 130, 700:
         subject = "".join(rng.choices(["a", "ab", "b", "abc"], [9, 9, 9, 0.1], k=length))
@@ -141,12 +141,12 @@ def test_a_division_of_a_long_span_is_the_same_on_every_route(pattern):
 
 @pytest.mark.parametrize("dialect", ["glibc-basic", "glibc-extended", "posix-extended"])
 @pytest.mark.parametrize("filler", ["", "\1" * 40, "\u0100" * 20], ids=len)
-def test_a_counted_nul_and_a_seam_change_nothing(dialect, filler, effort):
-    """To these patterns, a NUL is what any other control character is."""
+def test_a_counted_nul_and_a_split_subject_change_nothing(dialect, filler, effort):
+    """These patterns treat NUL like any other control character."""
     rng = random.Random(dialect)
     for _ in range(40 * effort):
         pattern = generate.random_pattern(rng, dialect)
-        if dialect != "posix-extended":  # In glibc's, a dot is the exception.
+        if dialect != "posix-extended":  # In glibc, a dot does not match NUL.
             pattern = pattern.replace(".", "[^x]")
         program = support.program(dialect, pattern)
         subject = generate.random_subject(rng).replace("c", "\1") + filler
@@ -164,7 +164,7 @@ def test_a_counted_nul_and_a_seam_change_nothing(dialect, filler, effort):
             assert joined == expected, (pattern, subject, seam)
 
 
-def test_a_table_in_the_pattern_is_a_table_on_the_subject(backend, effort):
+def test_a_compiled_translate_table_equals_translating_the_subject(backend, effort):
     rng = random.Random(0)
     for _ in range(200 * effort):
         table = bytes.maketrans(b"abc \n\0", bytes(rng.choices(b"abc \n\0", k=6)))

@@ -1,4 +1,4 @@
-"""Inputs on which a worse than linear matcher would never finish. The benchmark times them."""
+"""Test inputs on which a superlinear matcher would never finish. The benchmark times them."""
 
 import pytest
 

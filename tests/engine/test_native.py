@@ -1,4 +1,4 @@
-"""What only the C extension has to get right."""
+"""Test the behaviour that is specific to the C extension."""
 
 import ast
 import inspect
@@ -146,20 +146,20 @@ def frames_of(calls):
     ],
     ids=str,
 )
-def test_an_invalid_program_is_refused(changes):
+def test_an_invalid_program_is_rejected(changes):
     with pytest.raises(ValueError, match="invalid program"):
         support.searcher(native, compile_pattern("a")._replace(**changes))
 
 
 def damage(rng, value):
-    """The value with one number or flag changed, somewhere inside."""
+    """Return `value` with one nested number or flag changed at random."""
     if isinstance(value, tuple) and value:
         place = rng.randrange(len(value))
         return (*value[:place], damage(rng, value[place]), *value[place + 1 :])
     return not value if isinstance(value, bool) else rng.choice([0, 1, 2, 3, 5, 7, 19, 97])
 
 
-def test_a_damaged_program_is_refused_or_stays_in_bounds(effort):
+def test_a_damaged_program_is_rejected_or_stays_in_bounds(effort):
     rng = random.Random(0)
     searches = 0
     for _ in range(3000 * effort):

@@ -1,4 +1,4 @@
-"""Signals, threads, changing buffers and leaks."""
+"""Test signals, threads, changing buffers and leaks."""
 
 import gc
 import random
@@ -25,7 +25,7 @@ def noise(length):
 
 @pytest.fixture
 def alarm():
-    """Has a handler called after some CPU time, and perhaps at intervals until the test ends."""
+    """Yield a function that runs a signal handler after some CPU time, once or repeatedly."""
 
     def start(handler, after, every=0):
         signal.signal(signal.SIGVTALRM, handler)

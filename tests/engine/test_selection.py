@@ -1,4 +1,4 @@
-"""How the package chooses its backend."""
+"""Test how the package chooses its backend."""
 
 import os
 

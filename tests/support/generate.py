@@ -1,4 +1,4 @@
-"""Patterns and subjects: all the small ones, and random ones."""
+"""Generate patterns and subjects: all small ones exhaustively, and larger ones at random."""
 
 from itertools import product
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from compat._syntax.options import PLAIN
 
 class Grammar(NamedTuple):
     atoms: list
-    closures: list
+    repetitions: list
     parentheses: list
     bar: str = ""
 
@@ -43,7 +43,7 @@ GRAMMARS = {
 
 
 def parse(dialect, pattern, options=PLAIN):
-    """The tree, or None if the pattern is refused."""
+    """Return the syntax tree, or None if the pattern is rejected."""
     try:
         return PARSERS[dialect](pattern, options).parse()
     except RegexpError:
@@ -56,7 +56,7 @@ def all_strings(tokens, longest):
 
 
 def random_pattern(rng, dialect):
-    """One that the dialect accepts."""
+    """Return a random pattern that the dialect accepts."""
     while True:
         pattern = _expression(rng, GRAMMARS[dialect], depth=2)
         if pattern and parse(dialect, pattern) is not None:
@@ -73,7 +73,7 @@ def _expression(rng, grammar, depth):
             else:
                 branch += rng.choice(grammar.atoms)
             if rng.random() < 0.35:
-                branch += rng.choice(grammar.closures)
+                branch += rng.choice(grammar.repetitions)
         branches.append(branch)
     return grammar.bar.join(branches)
 

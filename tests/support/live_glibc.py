@@ -1,4 +1,4 @@
-"""The C library of this machine, as an oracle. Run as a script, this is its side of the talk."""
+"""Use the system's glibc as a test oracle. Run as a script, this is the process that calls it."""
 
 import ctypes
 import json
@@ -18,7 +18,7 @@ def needed(test):
 
 
 def ask(function, cases):
-    """The answers by the numbers of their cases. There is none where glibc crashed or hung."""
+    """Return glibc's results by case number. Cases on which it crashed or hung are missing."""
     from support import run_python
 
     child = run_python(__file__, function, stdin=json.dumps(cases).encode(), timeout=None)
@@ -74,7 +74,7 @@ def re_search(libc, syntax, table, fields, pattern, *searches):
 
 
 def serve(function, cases):
-    """glibc can crash or hang, so it answers from a child that is replaced whenever it dies."""
+    """Print each case's result. glibc can crash or hang, so it runs in a replaceable child."""
     locale.setlocale(locale.LC_ALL, "C")
     libc = ctypes.CDLL("libc.so.6")
     libc.re_comp.restype = libc.re_compile_pattern.restype = ctypes.c_char_p

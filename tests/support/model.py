@@ -1,4 +1,4 @@
-"""What a tree means, written to be obviously right and with no thought for speed."""
+"""A reference matcher for syntax trees, written to be obviously correct rather than fast."""
 
 import string
 
@@ -15,8 +15,8 @@ from compat._syntax.tree import (
 )
 
 WORD = set(string.ascii_letters + string.digits + "_")
-CUT = "\0"  # stands beside a text for REG_NOTBOL or REG_NOTEOL, and no set takes it
-BARRED = "\uffff"  # No assertion holds before this.
+CUT = "\0"  # placed next to a text for REG_NOTBOL or REG_NOTEOL; no character class matches it
+NO_ASSERTIONS = "\uffff"  # Every assertion fails before this character.
 
 # Each takes the characters before and after the position, which are "" at the edges.
 ASSERTIONS = {
@@ -43,7 +43,7 @@ ASSERTIONS = {
 
 
 def ways(node, text, pos, groups):
-    """Every way that the node matches from `pos`, best first, as (end, groups)."""
+    """Yield `(end, groups)` for every way that `node` matches at `pos`, in priority order."""
     match node:
         case Literal(text=literal):
             if text.startswith(literal, pos):
@@ -54,7 +54,7 @@ def ways(node, text, pos, groups):
                 yield pos + 1, groups
         case Assertion():
             before, after = text[:pos][-1:], text[pos : pos + 1]
-            if after != BARRED and ASSERTIONS[node](before, after):
+            if after != NO_ASSERTIONS and ASSERTIONS[node](before, after):
                 yield pos, groups
         case Backref(number=number):
             if number in groups:
@@ -77,7 +77,7 @@ def ways(node, text, pos, groups):
 def _repetitions(node, text, pos, groups, tried):
     body, least, most = node.body, node.least, node.most
     if (least, most, pos, groups) in tried:
-        return  # It would give nothing new, and an empty body would go round for ever.
+        return  # A repeated state gives nothing new, and an empty body would loop for ever.
     tried.append((least, most, pos, groups))
     if most != 0:
         fewer = Repeat(body, max(least - 1, 0), most and most - 1)
@@ -96,7 +96,7 @@ def _distinct(items):
 
 
 def first_match(root, text, floor=0):
-    """The span of each group that took part in the first match, by its number. Or None."""
+    """Return the leftmost-first match as a dict from group number to span, or None."""
     for start in range(floor, len(text) + 1):
         for end, groups in ways(root, text, start, {}):
             return {0: (start, end), **groups}
@@ -104,7 +104,7 @@ def first_match(root, text, floor=0):
 
 
 def longest_match(root, text, floor=0):
-    """The span of the leftmost-longest match from `floor`, or None."""
+    """Return the span of the leftmost-longest match from `floor`, or None."""
     for start in range(floor, len(text) + 1):
         if ends := [end for end, _ in ways(root, text, start, {})]:
             return start, max(ends)
@@ -112,20 +112,20 @@ def longest_match(root, text, floor=0):
 
 
 def first_path_to_the_longest(root, text, floor=0):
-    """glibc's rule. Like `first_match`, it gives the span of each group that took part."""
+    """Return the match by glibc's rule, in the same form as `first_match`."""
     if not (span := longest_match(root, text, floor)):
         return None
     paths = [groups for end, groups in ways(root, text, span[0], {}) if end == span[1]]
     without_last_assertion = [
         groups
-        for end, groups in ways(root, text[: span[1]] + BARRED, span[0], {})
+        for end, groups in ways(root, text[: span[1]] + NO_ASSERTIONS, span[0], {})
         if end == span[1]
     ]
     return {0: span, **(without_last_assertion or paths)[0]}
 
 
 def successive_matches(root, text):
-    """The spans that AWK's gsub replaces: an empty match may not touch the one before."""
+    """Return the spans that AWK's gsub replaces: an empty match may not adjoin the previous one."""
     spans = []
     pos = 0
     while span := longest_match(root, text, pos):

@@ -1,4 +1,4 @@
-/* Keyword arguments for vectorcalls, which CPython has no public parser for. */
+/* Parse the keyword arguments of a vectorcall. CPython has no public API for this. */
 
 #include "clib.h"
 

@@ -1,21 +1,22 @@
-/* The shortcuts for AWKLIB. Each needs first either the caches or, for its re_ form, the type. */
+/* The fast paths for AWKLIB. The first dependency of each is the pattern caches or, for its re_
+ * form, the compiled pattern type. */
 
 #include "clib.h"
 
 enum { RSTART, RLENGTH, NF = 0 };
 
-/* The searcher of an argument, borrowed; or NULL. */
+/* Return a borrowed reference to the searcher for a pattern argument, or NULL. */
 static inline Searcher *
 searcher_for(const Shortcut *self, PyObject *pattern)
 {
-    if (PyTuple_CheckExact(need(self, 0))) {
-        return searcher_of(cached(need(self, 0), pattern));
+    if (PyTuple_CheckExact(dependency(self, 0))) {
+        return searcher_of(cached(dependency(self, 0), pattern));
     }
     Handle *handle = handle_for(self, pattern);
     return handle ? handle->searcher : NULL;
 }
 
-/* Set the variables, and return the rest of the string or None. */
+/* Set RSTART and RLENGTH, and return the string from the start of the match on, or None. */
 static PyObject *
 rest_from_match(const Shortcut *self, Call *call)
 {
@@ -39,7 +40,7 @@ SHORTCUT(shortcut_match)
     const Shortcut *self = shortcut_of(module);
     Searcher *searcher = count == 2 && !keywords ? searcher_for(self, args[1]) : NULL;
     if (!searcher) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Call call;
     if (call_begin(&call, searcher, args[0]) < 0) {
@@ -50,7 +51,7 @@ SHORTCUT(shortcut_match)
     return rest;
 }
 
-/* Takes the reference to `text`. */
+/* Return the named tuple (text, count). This steals the reference to `text`. */
 static PyObject *
 new_pair(PyTypeObject *type, PyObject *text, Py_ssize_t count)
 {
@@ -78,15 +79,15 @@ substitute(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *
 {
     const Shortcut *self = shortcut_of(module);
     Searcher *searcher = count == 3 && !keywords ? searcher_for(self, args[0]) : NULL;
-    PyObject *template = searcher ? cached(need(self, 1), args[1]) : NULL;
+    PyObject *template = searcher ? cached(dependency(self, 1), args[1]) : NULL;
     if (!template) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Py_ssize_t replaced;
-    Py_INCREF(template); /* The cache may be emptied during a pause. */
+    Py_INCREF(template); /* The cache may be cleared while the search pauses. */
     PyObject *text = searcher_replace(searcher, args[2], template, every, &replaced);
     Py_DECREF(template);
-    return text ? new_pair((PyTypeObject *)need(self, 2), text, replaced) : NULL;
+    return text ? new_pair((PyTypeObject *)dependency(self, 2), text, replaced) : NULL;
 }
 
 SHORTCUT(shortcut_sub)
@@ -104,7 +105,7 @@ SHORTCUT(shortcut_split)
     const Shortcut *self = shortcut_of(module);
     Searcher *searcher = count == 3 && !keywords ? searcher_for(self, args[2]) : NULL;
     if (!searcher || !PyList_CheckExact(args[1])) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     if (searcher_split(searcher, args[0], args[1]) < 0) {
         return NULL;

@@ -1,12 +1,12 @@
-/* The conventions of the C libraries, on top of the engine. _clib/python.py describes the types,
- * and _clib/backend.py the shortcuts. */
+/* The C libraries' calling conventions, on top of the engine. _clib/python.py documents the types,
+ * and _clib/backend.py the shortcuts, which are C fast paths for Python functions. */
 
 #ifndef COMPAT_CLIB_H
 #define COMPAT_CLIB_H
 
 #include "../../_engine/native/searcher/searcher.h"
 
-/* From Python 3.14 a tuple keeps its hash, so it may be neither refilled nor made by tp_alloc. */
+/* From Python 3.14 a tuple caches its hash, so it may be neither reused nor made by tp_alloc. */
 #define TUPLES_ARE_PLAIN (PY_VERSION_HEX < 0x030E0000)
 
 static inline bool
@@ -15,14 +15,14 @@ is_plain_string(PyObject *object)
     return PyUnicode_CheckExact(object) || PyBytes_CheckExact(object);
 }
 
-/* Of a pair of caches, the one for this kind of plain string. */
+/* Return the str cache or the bytes cache, according to the type of `string`. */
 static inline PyObject *
 cache_for(PyObject *caches, PyObject *string)
 {
     return PyTuple_GET_ITEM(caches, PyBytes_CheckExact(string));
 }
 
-/* What the caches hold for a string, borrowed; or NULL, without an error. */
+/* Return a borrowed reference to the cache entry for `string`, or NULL without an exception. */
 static inline PyObject *
 cached(PyObject *caches, PyObject *string)
 {
@@ -55,7 +55,8 @@ enum { MAXTAG = 10, NBRA = 9, RETURNS = 10 };
 /* The fields of patterns.Compiled, as far as C reads them. */
 enum { SEARCHER, NSUBEXP, VARIANTS, KEYS, PATTERN, COMPILED_FIELDS };
 
-/* The searcher of a Compiled, borrowed. NULL, without an error, for anything else. */
+/* Return a borrowed reference to a Compiled's searcher. For any other object, return NULL without
+ * an exception. */
 static inline Searcher *
 searcher_of(PyObject *compiled)
 {
@@ -65,17 +66,17 @@ searcher_of(PyObject *compiled)
     return is_compiled ? (Searcher *)PyTuple_GET_ITEM(compiled, SEARCHER) : NULL;
 }
 
-/* record.c. What the latest search found. */
+/* record.c. A Record stores the result of the latest search. */
 #define FEW_SLOTS 22
 
 typedef struct {
-    /* An exact str or bytes that holds the match, from offset `base` of the subject; or NULL.
-     * Being exact, it cannot be part of a cycle, and dropping it runs no Python code. */
+    /* An exact str or bytes that contains the match and starts at offset `base` of the subject, or
+     * NULL. An exact type cannot be part of a cycle, and releasing it runs no Python code. */
     PyObject *text;
     Py_ssize_t base;
-    uint32_t count; /* of the slots; 0 while they are still to be found */
+    uint32_t count; /* the number of slots; 0 while computing them is deferred */
     bool was_read;
-    bool is_shown[2]; /* whether the tuples of starts and of ends are up to date */
+    bool is_current[2]; /* whether the tuples of starts and of ends are up to date */
     Py_ssize_t *many, few[FEW_SLOTS];
 } Record;
 
@@ -95,12 +96,12 @@ static inline void
 record_forget(Record *record)
 {
     if (record->text) {
-        record->count = record->is_shown[0] = record->is_shown[1] = 0;
+        record->count = record->is_current[0] = record->is_current[1] = 0;
         Py_CLEAR(record->text);
     }
 }
 
-/* Takes the reference to `text`. */
+/* Store a match. This steals the reference to `text`. */
 int record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *slots,
                 uint32_t count);
 Outcome record_search(Record *record, Searcher *searcher, PyObject *string, const Scope *scope,
@@ -108,32 +109,32 @@ Outcome record_search(Record *record, Searcher *searcher, PyObject *string, cons
 int record_find_deferred(Record *record, Searcher *searcher);
 PyObject *record_text(const Record *record, Py_ssize_t group);
 PyObject *record_expand(const Record *record, PyObject *template);
-/* The methods `_found` and `_restore`. */
+/* These implement the methods `_found` and `_restore`. */
 PyObject *record_as_tuple(const Record *record);
 PyObject *record_restore(Record *record, PyObject *found);
 void record_free(Record *record);
 
-/* An offset, or None for UNSET. */
+/* Return a slot as an int, or None if it is UNSET. */
 static inline PyObject *
 offset_object(Py_ssize_t slot)
 {
     return slot == UNSET ? Py_NewRef(Py_None) : PyLong_FromSsize_t(slot);
 }
 
-/* Fill a list with every other slot from the first, and then with None up to `length`. */
+/* Fill a list with slots 0, 2, 4 and so on, and pad it with None up to `length`. */
 int publish_offsets(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t count);
 
 /* handles.c */
 typedef struct {
     PyObject_HEAD
-    PyObject *compiled; /* NULL until it is initialised. It cannot lead back here. */
-    Searcher *searcher; /* that of `compiled`, borrowed */
+    PyObject *compiled; /* NULL until initialised. It cannot form a cycle with the handle. */
+    Searcher *searcher; /* borrowed from `compiled` */
     Py_ssize_t nsubexp;
 } Handle;
 
 typedef struct {
     Handle handle;
-    PyObject *offsets[2]; /* startp and endp, once asked for */
+    PyObject *offsets[2]; /* the startp and endp tuples, built lazily */
     Record record;
 } LastMatch;
 
@@ -142,7 +143,7 @@ extern PyTypeObject HandleType, LastMatchType, SpansType, ReturnsType;
 int handle_set(Handle *self, PyObject *compiled);
 PyObject *handle_new(PyObject *type, PyObject *compiled);
 
-/* Make the slots current, for a caller who is about to read them. */
+/* Compute the slots if that was deferred. Call this before reading them. */
 static inline int
 last_match_read(LastMatch *self)
 {
@@ -156,21 +157,22 @@ last_match_read(LastMatch *self)
 /* re_comp.c */
 extern PyTypeObject CurrentPatternType, TaggedPatternType;
 
-#define MOST_VARIABLES 5
+#define MAX_VARIABLES 5
 
-/* shortcut.c. A shortcut is a builtin function whose module is followed by this. */
+/* shortcut.c. A shortcut is a builtin function. Its `__self__` is a module object that is followed
+ * in memory by this struct. */
 typedef struct {
     PyMethodDef definition;
-    PyObject *general; /* the Python function, for every call that is not a usual one */
-    PyObject *needs;   /* a tuple, as the table of kinds demands */
-    PyObject *names[MOST_VARIABLES]; /* of the variables that it reads or sets */
+    PyObject *fallback; /* the Python function, which handles all uncommon calls */
+    PyObject *needs;   /* a tuple of dependencies, as listed in the `kinds` table */
+    PyObject *names[MAX_VARIABLES]; /* the names of the variables that it reads or sets */
     PyObject *name, *doc;
 } Shortcut;
 
 #define SHORTCUT(name)                                                                             \
     PyObject *name(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords)
 
-SHORTCUT(hand_over);
+SHORTCUT(call_python);
 SHORTCUT(shortcut_compile);
 SHORTCUT(shortcut_re_comp);
 SHORTCUT(shortcut_re_exec);
@@ -200,20 +202,20 @@ shortcut_of(PyObject *module)
 }
 
 static inline PyObject *
-need(const Shortcut *shortcut, int index)
+dependency(const Shortcut *shortcut, int index)
 {
     return PyTuple_GET_ITEM(shortcut->needs, index);
 }
 
-/* The argument, if it is initialised and of exactly the type that the shortcut needs first. */
+/* Return `argument` if it is initialised and its exact type is dependency 0, or else NULL. */
 static inline Handle *
 handle_for(const Shortcut *shortcut, PyObject *argument)
 {
-    bool is_ours = Py_IS_TYPE(argument, (PyTypeObject *)need(shortcut, 0));
+    bool is_ours = Py_IS_TYPE(argument, (PyTypeObject *)dependency(shortcut, 0));
     return is_ours && ((Handle *)argument)->compiled ? (Handle *)argument : NULL;
 }
 
-/* Set one of the variables in the module whose dictionary is needed second. */
+/* Set a variable in the module dictionary that is dependency 1. */
 int set_variable(const Shortcut *shortcut, int name, Py_ssize_t offset);
 
 extern PyObject *zero_and_one[2];
@@ -224,7 +226,7 @@ outcome_object(Outcome outcome)
     return outcome == FAILED ? NULL : Py_NewRef(zero_and_one[outcome == FOUND]);
 }
 
-/* arguments.c. Match a vectorcall to a signature; an optional argument left out is NULL. */
+/* arguments.c. Bind a vectorcall to a signature. An omitted optional argument is NULL. */
 typedef struct {
     const char *function;
     int required, positional, count;
@@ -247,7 +249,7 @@ bind_arguments(const Signature *signature, PyObject *const *args, Py_ssize_t cou
     return 0;
 }
 
-/* Whether an optional `start` is one that a shortcut takes. */
+/* Return whether an optional `start` is omitted or an exact int, as the fast paths require. */
 static inline bool
 is_plain_start(PyObject *start)
 {

@@ -1,4 +1,4 @@
-/* The bases of what a library gives its caller for a compiled pattern. */
+/* The base types of the compiled pattern objects that the libraries return. */
 
 #include "clib.h"
 
@@ -19,7 +19,7 @@ handle_set(Handle *self, PyObject *compiled)
 PyObject *
 handle_new(PyObject *type, PyObject *compiled)
 {
-    Py_INCREF(compiled); /* Allocating can start a collection, and so empty the cache. */
+    Py_INCREF(compiled); /* Allocating can trigger garbage collection, which may clear the cache. */
     PyObject *handle = ((PyTypeObject *)type)->tp_alloc((PyTypeObject *)type, 0);
     if (handle && handle_set((Handle *)handle, compiled) < 0) {
         Py_CLEAR(handle);
@@ -32,7 +32,7 @@ static int
 check_initialised(const Handle *self)
 {
     if (UNLIKELY(!self->compiled)) {
-        PyErr_SetString(PyExc_AttributeError, "the object holds no compiled pattern");
+        PyErr_SetString(PyExc_AttributeError, "the object contains no compiled pattern");
         return -1;
     }
     return 0;
@@ -155,14 +155,14 @@ PyTypeObject LastMatchType = {
     .tp_methods = last_match_methods,
 };
 
-/* The length of startp and endp, or -1. */
+/* Return the length of startp and endp, or -1 on error. */
 static inline Py_ssize_t
 nsubexp_of(const Handle *self)
 {
     return check_initialised(self) < 0 ? -1 : self->nsubexp;
 }
 
-/* Make `offsets[side]` a tuple that nobody else holds, as zip does to spare itself a new one. */
+/* Ensure that `offsets[side]` is an unshared tuple. Like zip, this reuses the old one if it can. */
 static inline int
 own_offsets(LastMatch *self, int side)
 {
@@ -186,13 +186,13 @@ get_offsets(PyObject *object, void *closure)
     if (last_match_read(self) < 0) {
         return NULL;
     }
-    if (!self->record.is_shown[side] || !self->offsets[side]) {
-        /* This can start a collection, and so any Python code. Nothing after it can. */
+    if (!self->record.is_current[side] || !self->offsets[side]) {
+        /* This can trigger garbage collection, and so run any Python code. The rest cannot. */
         if (own_offsets(self, side) < 0) {
             return NULL;
         }
         PyObject **items = PySequence_Fast_ITEMS(self->offsets[side]);
-        /* Beyond the pattern's groups they are None for ever. */
+        /* The items beyond the pattern's groups are always None. */
         Py_ssize_t length = PyTuple_GET_SIZE(self->offsets[side]);
         Py_ssize_t groups = self->handle.searcher->program->slots / 2;
         for (Py_ssize_t group = 0; group < Py_MIN(length, groups); group++) {
@@ -202,12 +202,12 @@ get_offsets(PyObject *object, void *closure)
             }
             Py_SETREF(items[group], offset);
         }
-        self->record.is_shown[side] = true;
+        self->record.is_current[side] = true;
     }
     return Py_NewRef(self->offsets[side]);
 }
 
-/* The group that `number` names out of `count`, with the slots made current. Or -1. */
+/* Return `number` as a group index below `count`, or -1 on error. Compute any deferred slots. */
 static inline Py_ssize_t
 group_named(LastMatch *self, PyObject *number, Py_ssize_t count)
 {
@@ -223,7 +223,7 @@ group_named(LastMatch *self, PyObject *number, Py_ssize_t count)
     return last_match_read(self) < 0 ? -1 : n;
 }
 
-/* The same for a method of Spans, whose one argument is optional. */
+/* Like `group_named`, for a method of Spans whose only argument is an optional group number. */
 static inline Py_ssize_t
 group_argument(PyObject *self, const Signature *signature, PyObject *const *args, Py_ssize_t count,
                PyObject *keywords)
@@ -234,15 +234,15 @@ group_argument(PyObject *self, const Signature *signature, PyObject *const *args
     return bound ? group_named((LastMatch *)self, number, nsubexp) : -1;
 }
 
-/* The texts of `count` groups: those that `numbers` name, or else those from the first on. */
+/* Return a tuple of the texts of `count` groups: those in `numbers` or, if it is NULL, groups 1 to
+ * `count`. */
 static inline PyObject *
 texts_of(LastMatch *self, PyObject *const *numbers, Py_ssize_t count, PyObject *fallback)
 {
     PyObject *texts = PyTuple_New(count);
     for (Py_ssize_t i = 0; texts && i < count; i++) {
-        Py_ssize_t n = numbers                      ? group_named(self, numbers[i], self->handle.nsubexp)
-                       : last_match_read(self) < 0 ? -1
-                                                   : i + 1;
+        Py_ssize_t n = numbers ? group_named(self, numbers[i], self->handle.nsubexp)
+                               : (last_match_read(self) < 0 ? -1 : i + 1);
         PyObject *text = n < 0 ? NULL : record_text(&self->record, n);
         if (text == Py_None) {
             Py_SETREF(text, Py_NewRef(fallback));

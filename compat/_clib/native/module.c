@@ -1,4 +1,4 @@
-/* compat._engine._native: the engine's types, and above them those of the C libraries. */
+/* The module compat._engine._native: the engine's types, and those of the C libraries. */
 
 #include "clib.h"
 
@@ -10,7 +10,7 @@ static PyMethodDef functions[] = {
 static PyModuleDef definition = {
     .m_base = PyModuleDef_HEAD_INIT,
     .m_name = "compat._engine._native",
-    .m_doc = "The inner loops, and the calls that a port makes for each record.",
+    .m_doc = "The matchers' inner loops, and fast paths for the most frequent calls.",
     .m_size = -1, /* The types and the list of DFA caches are global, and rely on the GIL. */
     .m_methods = functions,
 };

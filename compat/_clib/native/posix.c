@@ -1,7 +1,8 @@
-/* The shortcuts for POSIX's regexec, and GNU's re_search and re_match.
+/* The fast paths for POSIX's regexec, and GNU's re_search and re_match.
  *
- * regex_t and regmatch_t are Python's classes, whose slots are reached through their descriptors.
- * Where Python must finish a match, as for POSIX's groups with back-references, it searches again. */
+ * regex_t and regmatch_t are Python classes, whose __slots__ are accessed through their
+ * descriptors. If Python must finish a match, as for POSIX's groups with back-references, it
+ * repeats the search. */
 
 #include "clib.h"
 
@@ -10,19 +11,20 @@
 enum { REGEX_TYPE, NATIVE_VIEW, MATCH_TYPE, RM_SO, RM_EO, REGISTERS_TYPE = MATCH_TYPE };
 enum { REG_NOTBOL = 1, REG_NOTEOL = 2, NO_SPANS = -1 };
 
-/* Where an object keeps a slot. `shortcut_new` has checked that its class has that one. */
+/* Return the address of a __slots__ member. `shortcut_new` has checked that the class has it. */
 static inline PyObject **
 slot_in(PyObject *object, PyObject *descriptor)
 {
     return (PyObject **)((char *)object + ((PyMemberDescrObject *)descriptor)->d_member->offset);
 }
 
-/* A new reference to the searcher of a regex_t, and how many spans it can fill in. Or NULL. */
+/* Return a new reference to a regex_t's searcher, or NULL. Set `*fills` to the number of spans that
+ * it can report. */
 static inline Searcher *
 searcher_in(const Shortcut *self, PyObject *preg, Py_ssize_t *fills)
 {
-    PyObject *view = Py_IS_TYPE(preg, (PyTypeObject *)need(self, REGEX_TYPE))
-                         ? *slot_in(preg, need(self, NATIVE_VIEW))
+    PyObject *view = Py_IS_TYPE(preg, (PyTypeObject *)dependency(self, REGEX_TYPE))
+                         ? *slot_in(preg, dependency(self, NATIVE_VIEW))
                          : NULL;
     Searcher *searcher = NULL;
     if (view && PyTuple_CheckExact(view) && PyTuple_GET_SIZE(view) == 2 &&
@@ -33,7 +35,8 @@ searcher_in(const Shortcut *self, PyObject *preg, Py_ssize_t *fills)
     return searcher;
 }
 
-/* An optional argument's value if it is a plain int, and otherwise something negative. */
+/* Return an optional argument's value if it is an exact int, 0 if it is omitted, or else a negative
+ * number. */
 static inline Py_ssize_t
 plain_number(PyObject *argument)
 {
@@ -51,21 +54,23 @@ set_offset(PyObject *slot, PyObject *match, Py_ssize_t offset)
     return 0;
 }
 
-/* NOT_FOUND means that the list is not one that can be filled here. */
+/* Store the spans in `pmatch`. Return NOT_FOUND if the list needs the Python fallback. */
 static inline Outcome
 fill_pmatch(const Shortcut *self, PyObject *list, Py_ssize_t nmatch, const Py_ssize_t *slots,
             Py_ssize_t pairs)
 {
     for (Py_ssize_t i = 0; i < nmatch; i++) {
-        /* Dropping an old value can run any code, so the list is checked as it goes. */
+        /* Releasing an old value can run any code, so the list is checked on each iteration. */
         if (PyList_GET_SIZE(list) < nmatch ||
             (nmatch > 1 && PyList_GET_ITEM(list, 0) == PyList_GET_ITEM(list, 1)) ||
-            !Py_IS_TYPE(PyList_GET_ITEM(list, i), (PyTypeObject *)need(self, MATCH_TYPE))) {
+            !Py_IS_TYPE(PyList_GET_ITEM(list, i), (PyTypeObject *)dependency(self, MATCH_TYPE))) {
             return NOT_FOUND;
         }
         PyObject *match = Py_NewRef(PyList_GET_ITEM(list, i));
-        bool failed = set_offset(need(self, RM_SO), match, i < pairs ? slots[2 * i] : UNSET) < 0 ||
-                      set_offset(need(self, RM_EO), match, i < pairs ? slots[2 * i + 1] : UNSET) < 0;
+        Py_ssize_t start = i < pairs ? slots[2 * i] : UNSET;
+        Py_ssize_t end = i < pairs ? slots[2 * i + 1] : UNSET;
+        bool failed = set_offset(dependency(self, RM_SO), match, start) < 0 ||
+                      set_offset(dependency(self, RM_EO), match, end) < 0;
         Py_DECREF(match);
         if (failed) {
             return FAILED;
@@ -88,24 +93,26 @@ SHORTCUT(shortcut_posix_regexec)
         (nmatch && !(bound[PMATCH] && PyList_CheckExact(bound[PMATCH]))) ||
         (eflags = plain_number(bound[EFLAGS])) & ~(REG_NOTBOL | REG_NOTEOL) ||
         !is_plain_start(bound[START]) || !(searcher = searcher_in(self, bound[PREG], &fills))) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Scope scope = scope_from(bound[START], eflags & REG_NOTBOL ? CUT : EDGE);
     scope.after = eflags & REG_NOTEOL ? CUT : EDGE;
     nmatch = fills == NO_SPANS ? 0 : nmatch;
     bool can_fill = nmatch && nmatch <= fills;
     int hints = nmatch == 1 ? SPAN_ONLY : 0;
-    Outcome outcome = searcher_find(searcher, bound[STRING], &scope, hints, can_fill ? slots : NULL);
+    Outcome outcome =
+        searcher_find(searcher, bound[STRING], &scope, hints, can_fill ? slots : NULL);
     Py_ssize_t pairs = searcher->program->slots / 2;
     Py_DECREF(searcher);
     if (outcome == FOUND && nmatch &&
-        (!can_fill || (outcome = fill_pmatch(self, bound[PMATCH], nmatch, slots, pairs)) == NOT_FOUND)) {
-        return hand_over(module, args, count, keywords);
+        (!can_fill ||
+         (outcome = fill_pmatch(self, bound[PMATCH], nmatch, slots, pairs)) == NOT_FOUND)) {
+        return call_python(module, args, count, keywords);
     }
     return outcome == FAILED ? NULL : Py_NewRef(zero_and_one[outcome != FOUND]);
 }
 
-/* The length of a string that cannot run code when it is read, or else something negative. */
+/* Return the length of a string that can be read without running Python code, or else -1. */
 static inline Py_ssize_t
 known_length(PyObject *string)
 {
@@ -115,12 +122,12 @@ known_length(PyObject *string)
     return PyBytes_CheckExact(string) || PyByteArray_CheckExact(string) ? Py_SIZE(string) : -1;
 }
 
-/* Overwrite one side of registers that have served before, and so have their length. */
+/* Overwrite the start or end list of registers that were used before, and so are long enough. */
 static inline Outcome
 fill_side(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t pairs)
 {
     for (Py_ssize_t i = 0; i < length; i++) {
-        /* Dropping anything but an int could run code that changes the list. */
+        /* Releasing anything but an int could run code that changes the list. */
         if (!PyLong_CheckExact(PyList_GET_ITEM(list, i))) {
             return NOT_FOUND;
         }
@@ -133,7 +140,7 @@ fill_side(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t
     return FOUND;
 }
 
-/* NOT_FOUND means that they are not ones that can be filled here. */
+/* Store the spans in `regs`. Return NOT_FOUND if the registers need the Python fallback. */
 static inline Outcome
 fill_registers(const Shortcut *self, PyObject *regs, const Py_ssize_t *slots, Py_ssize_t pairs)
 {
@@ -155,7 +162,7 @@ fill_registers(const Shortcut *self, PyObject *regs, const Py_ssize_t *slots, Py
     return outcome;
 }
 
-/* re_match has the arguments of re_search, but for the range. */
+/* Implement re_search and re_match, which has the same arguments except for the range. */
 static inline PyObject *
 search_or_match(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObject *keywords,
                 bool has_range)
@@ -167,19 +174,21 @@ search_or_match(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
         (size = plain_number(args[SIZE])) < 0 || (start = plain_number(args[START])) < 0 ||
         start > size || (range = has_range ? plain_number(args[RANGE]) : 0) < 0 ||
         size > known_length(args[STRING])) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     const Shortcut *self = shortcut_of(module);
     bool has_regs = count > required && args[required] != Py_None;
-    if ((has_regs && !Py_IS_TYPE(args[required], (PyTypeObject *)need(self, REGISTERS_TYPE))) ||
+    PyTypeObject *registers_type = (PyTypeObject *)dependency(self, REGISTERS_TYPE);
+    if ((has_regs && !Py_IS_TYPE(args[required], registers_type)) ||
         !(searcher = searcher_in(self, args[BUFFER], &fills))) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Scope scope = scope_from(args[START], start ? INSIDE : EDGE);
     scope.end = size;
     scope.last = start + Py_MIN(range, size - start);
     has_regs = has_regs && fills != NO_SPANS;
-    Outcome outcome = searcher_find(searcher, args[STRING], &scope, has_regs ? 0 : SPAN_ONLY, slots);
+    Outcome outcome =
+        searcher_find(searcher, args[STRING], &scope, has_regs ? 0 : SPAN_ONLY, slots);
     Py_ssize_t pairs = searcher->program->slots / 2;
     Py_DECREF(searcher);
     if (outcome != FOUND) {
@@ -189,7 +198,7 @@ search_or_match(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
         outcome = fills ? fill_registers(self, args[required], slots, pairs) : NOT_FOUND;
     }
     if (outcome != FOUND) {
-        return outcome == FAILED ? NULL : hand_over(module, args, count, keywords);
+        return outcome == FAILED ? NULL : call_python(module, args, count, keywords);
     }
     return PyLong_FromSsize_t(has_range ? slots[0] : slots[1] - slots[0]);
 }

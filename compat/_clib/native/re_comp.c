@@ -1,12 +1,12 @@
-/* The types that hold a current pattern, and the shortcuts for re_comp, re_exec and re_subs. */
+/* The types that store a current pattern, and the fast paths for re_comp, re_exec and re_subs. */
 
 #include "clib.h"
 
 typedef struct {
     PyObject_HEAD
-    PyObject *caches, *compile, *cell; /* None leads back here, so there is no cycle to collect. */
+    PyObject *caches, *compile, *cell; /* None of these can form a cycle with this object. */
     PyObject *compiled;                /* or NULL for None */
-    Searcher *searcher;                /* that of `compiled`, borrowed */
+    Searcher *searcher;                /* borrowed from `compiled` */
 } CurrentPattern;
 
 typedef struct {
@@ -76,11 +76,11 @@ options_of(const CurrentPattern *self)
     return PyList_GET_SIZE(self->cell) ? PyList_GET_ITEM(self->cell, 0) : Py_None;
 }
 
-/* What the caches hold for a pattern under the current options, borrowed; or NULL. */
+/* Return a borrowed reference to the cached pattern for the current options, or NULL. */
 static inline PyObject *
 look_up(const CurrentPattern *self, PyObject *string)
 {
-    /* The empty pattern may stand for the one before. */
+    /* An empty pattern may mean "reuse the previous pattern". */
     if (!is_plain_string(string) || !plain_length(string)) {
         return NULL;
     }
@@ -163,7 +163,7 @@ tagged_search(TaggedPattern *self, PyObject *string)
     return outcome_object(outcome);
 }
 
-/* A method that passes its one argument on to a function. */
+/* Define a method that passes its only argument to `function`. */
 #define UNARY_METHOD(method, name, parameter, function, Type)                                      \
     static PyObject *method(PyObject *self, PyObject *const *args, Py_ssize_t count,               \
                             PyObject *keywords)                                                    \
@@ -276,33 +276,33 @@ PyTypeObject TaggedPatternType = {
 SHORTCUT(shortcut_re_comp)
 {
     if (count != 1 || keywords) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    return compile_pattern((CurrentPattern *)need(shortcut_of(module), 0), args[0]);
+    return compile_pattern((CurrentPattern *)dependency(shortcut_of(module), 0), args[0]);
 }
 
 SHORTCUT(shortcut_re_exec)
 {
     if (count != 1 || keywords) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    return current_search((CurrentPattern *)need(shortcut_of(module), 0), args[0]);
+    return current_search((CurrentPattern *)dependency(shortcut_of(module), 0), args[0]);
 }
 
 SHORTCUT(shortcut_tagged_re_exec)
 {
     if (count != 1 || keywords) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    return tagged_search((TaggedPattern *)need(shortcut_of(module), 0), args[0]);
+    return tagged_search((TaggedPattern *)dependency(shortcut_of(module), 0), args[0]);
 }
 
 SHORTCUT(shortcut_re_subs)
 {
     const Shortcut *self = shortcut_of(module);
-    PyObject *template = count == 1 && !keywords ? cached(need(self, 1), args[0]) : NULL;
+    PyObject *template = count == 1 && !keywords ? cached(dependency(self, 1), args[0]) : NULL;
     if (!template || !plain_length(args[0])) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    return tagged_expand(need(self, 0), template);
+    return tagged_expand(dependency(self, 0), template);
 }

@@ -1,7 +1,7 @@
-/* What the latest search found, for the libraries that remember it.
+/* The result of the latest search, for the libraries that store it.
  *
- * Many callers never read the spans. Until one does, a match in a short, immutable subject can be
- * kept as that subject alone, and searched again on demand. */
+ * Many callers never read the spans. Until one does, a match in a short, immutable subject is
+ * stored as just that subject, which is searched again on demand. */
 
 #include "clib.h"
 
@@ -19,7 +19,7 @@ record_keep(Record *record, PyObject *text, Py_ssize_t base, const Py_ssize_t *s
     Py_XSETREF(record->text, text);
     record->base = base;
     record->count = count;
-    record->is_shown[0] = record->is_shown[1] = false;
+    record->is_current[0] = record->is_current[1] = false;
     Py_ssize_t *kept = count > FEW_SLOTS ? record->many : record->few;
     for (uint32_t slot = 0; slot < count; slot += 2) {
         kept[slot] = slots[slot];
@@ -118,7 +118,7 @@ record_expand(const Record *record, PyObject *template)
     if (!record->text) {
         Py_RETURN_NONE;
     }
-    /* A long copy pauses, and meanwhile the record can change and the template be dropped. */
+    /* A long copy pauses, and meanwhile the record can change and the template can be freed. */
     Py_ssize_t slots[MAX_LIVE_SLOTS], base = record->base;
     uint32_t count = Py_MIN(record->count, MAX_LIVE_SLOTS);
     memcpy(slots, record_slots(record), MAX_LIVE_SLOTS * sizeof *slots);
@@ -141,7 +141,7 @@ record_as_tuple(const Record *record)
     if (!record->text) {
         Py_RETURN_NONE;
     }
-    /* Making a tuple can start a collection, and so any Python code. */
+    /* Creating a tuple can trigger garbage collection, and so run any Python code. */
     Py_ssize_t slots[MAX_SLOTS], count = record->count, base = record->base;
     memcpy(slots, record_slots(record), (size_t)count * sizeof *slots);
     PyObject *text = Py_NewRef(record->text);
@@ -200,7 +200,7 @@ is_none_from(PyObject *list, Py_ssize_t first, Py_ssize_t length)
 int
 publish_offsets(PyObject *list, Py_ssize_t length, const Py_ssize_t *slots, Py_ssize_t count)
 {
-    /* The list is the caller's too, who may have changed its size, even as an item is dropped. */
+    /* The caller shares the list and may resize it, even from the destructor of an item. */
     for (Py_ssize_t i = 0; i < length; i++) {
         if (2 * i >= count && is_none_from(list, i, length)) {
             return 0;

@@ -1,4 +1,4 @@
-/* The shortcuts for regexec and regsub. */
+/* The fast paths for regexec and regsub. */
 
 #include "clib.h"
 
@@ -12,7 +12,7 @@ SHORTCUT(shortcut_regexec)
         !(prog = handle_for(shortcut_of(module), bound[PROG])) || bound[STRING] == Py_None ||
         !is_plain_start(bound[START]) ||
         (bound[NOTBOL] && !PyBool_Check(bound[NOTBOL]) && !PyLong_CheckExact(bound[NOTBOL]))) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     bool notbol = bound[NOTBOL] && PyObject_IsTrue(bound[NOTBOL]);
     Scope scope = scope_from(bound[START], notbol ? INSIDE : EDGE);
@@ -27,7 +27,7 @@ SHORTCUT(shortcut_regsub)
     if (prog && last_match_read(prog) < 0) {
         return NULL;
     }
-    PyObject *template = prog && prog->record.text ? cached(need(self, 1), args[1]) : NULL;
+    PyObject *template = prog && prog->record.text ? cached(dependency(self, 1), args[1]) : NULL;
     return template ? record_expand(&prog->record, template)
-                    : hand_over(module, args, count, keywords);
+                    : call_python(module, args, count, keywords);
 }

@@ -1,26 +1,26 @@
-/* Make a shortcut: a builtin function that stands in front of a Python one, under its name.
+/* Create a shortcut: a builtin function that is the C fast path of a Python one of the same name.
  *
- * Its state is in a subclass of module, since only a builtin whose `__self__` is a module
- * passes for a plain function with pickle, copy and help. */
+ * Its state is stored in a subclass of module, because pickle, copy and help treat a builtin as a
+ * plain function only if its `__self__` is a module. */
 
 #include "clib.h"
 
 #include <structmember.h>
 
-#define MOST_KEYS 8 /* for one pattern */
-#define SPARE_LENGTH 8 /* what a key may hold besides the pattern */
+#define MAX_KEYS 8 /* cache keys per pattern */
+#define SPARE_LENGTH 8 /* how much longer than the pattern a cache key may be */
 
-/* A letter for each of the needs:
+/* `needs` has one letter for the type of each dependency:
  *
  *   h  a subclass of Handle        c  a pair of caches        p  either of those
  *   m  a subclass of LastMatch     u  a subclass of tuple     y  any class
  *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables
- *   s  the descriptor of a slot, of the class that was needed last */
+ *   s  a __slots__ descriptor of the nearest preceding class */
 typedef struct {
     const char *kind;
     SHORTCUT((*function));
     const char *needs;
-    const char *variables[MOST_VARIABLES];
+    const char *variables[MAX_VARIABLES];
 } Kind;
 
 static const Kind kinds[] = {
@@ -92,14 +92,14 @@ find_kind(const char *name, PyObject *needs)
             return kind;
         }
     }
-    PyErr_Format(PyExc_TypeError, "there is no shortcut '%s' with such needs", name);
+    PyErr_Format(PyExc_TypeError, "there is no shortcut '%s' with these dependencies", name);
     return NULL;
 }
 
 static int
 traverse(PyObject *module, visitproc visit, void *arg)
 {
-    Py_VISIT(shortcut_of(module)->general);
+    Py_VISIT(shortcut_of(module)->fallback);
     Py_VISIT(shortcut_of(module)->needs);
     return PyModule_Type.tp_traverse(module, visit, arg);
 }
@@ -108,7 +108,7 @@ static void
 dealloc(PyObject *module)
 {
     Shortcut *self = shortcut_of(module);
-    PyObject *owned[4 + MOST_VARIABLES] = {self->general, self->needs, self->name, self->doc};
+    PyObject *owned[4 + MAX_VARIABLES] = {self->fallback, self->needs, self->name, self->doc};
     memcpy(owned + 4, self->names, sizeof self->names);
     PyModule_Type.tp_dealloc(module);
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) {
@@ -138,12 +138,12 @@ shortcuts_init(void)
 }
 
 static int
-fill(Shortcut *self, const Kind *kind, PyObject *general, PyObject *doc, PyObject *needs)
+fill(Shortcut *self, const Kind *kind, PyObject *fallback, PyObject *doc, PyObject *needs)
 {
-    self->general = Py_NewRef(general);
+    self->fallback = Py_NewRef(fallback);
     self->needs = Py_NewRef(needs);
     self->doc = Py_NewRef(doc);
-    for (int i = 0; i < MOST_VARIABLES && kind->variables[i]; i++) {
+    for (int i = 0; i < MAX_VARIABLES && kind->variables[i]; i++) {
         if (!(self->names[i] = PyUnicode_InternFromString(kind->variables[i]))) {
             return -1;
         }
@@ -151,7 +151,7 @@ fill(Shortcut *self, const Kind *kind, PyObject *general, PyObject *doc, PyObjec
     PyMethodDef *definition = &self->definition;
     definition->ml_meth = METHOD(kind->function);
     definition->ml_flags = METH_FASTCALL | METH_KEYWORDS;
-    bool named = (self->name = PyObject_GetAttrString(general, "__name__")) &&
+    bool named = (self->name = PyObject_GetAttrString(fallback, "__name__")) &&
                  (definition->ml_name = PyUnicode_AsUTF8(self->name)) &&
                  (definition->ml_doc = PyUnicode_AsUTF8(doc));
     return named ? 0 : -1;
@@ -162,14 +162,14 @@ shortcut_new(PyObject *Py_UNUSED(extension), PyObject *args)
 {
     const char *name;
     const Kind *kind;
-    PyObject *general, *doc, *needs, *module, *home = NULL, *function = NULL;
-    if (!PyArg_ParseTuple(args, "sOUO!", &name, &general, &doc, &PyTuple_Type, &needs) ||
+    PyObject *fallback, *doc, *needs, *module, *home = NULL, *function = NULL;
+    if (!PyArg_ParseTuple(args, "sOUO!", &name, &fallback, &doc, &PyTuple_Type, &needs) ||
         !(kind = find_kind(name, needs)) ||
         !(module = PyObject_CallFunction((PyObject *)&HolderType, "s", "compat"))) {
         return NULL;
     }
-    if (fill(shortcut_of(module), kind, general, doc, needs) == 0 &&
-        (home = PyObject_GetAttrString(general, "__module__"))) {
+    if (fill(shortcut_of(module), kind, fallback, doc, needs) == 0 &&
+        (home = PyObject_GetAttrString(fallback, "__module__"))) {
         function = PyCFunction_NewEx(&shortcut_of(module)->definition, module, home);
     }
     Py_XDECREF(home);
@@ -177,22 +177,22 @@ shortcut_new(PyObject *Py_UNUSED(extension), PyObject *args)
     return function;
 }
 
-SHORTCUT(hand_over)
+SHORTCUT(call_python)
 {
-    PyErr_Clear(); /* If the arguments did not bind, Python will say so in its own words. */
-    return PyObject_Vectorcall(shortcut_of(module)->general, args, (size_t)count, keywords);
+    PyErr_Clear(); /* If the arguments did not bind, the Python function raises its own error. */
+    return PyObject_Vectorcall(shortcut_of(module)->fallback, args, (size_t)count, keywords);
 }
 
 int
 set_variable(const Shortcut *shortcut, int name, Py_ssize_t offset)
 {
     PyObject *value = offset_object(offset);
-    int status = value ? PyDict_SetItem(need(shortcut, 1), shortcut->names[name], value) : -1;
+    int status = value ? PyDict_SetItem(dependency(shortcut, 1), shortcut->names[name], value) : -1;
     Py_XDECREF(value);
     return status;
 }
 
-/* The call as it was written, if its arguments are plain enough to be a key. Or NULL. */
+/* Return a cache key for the call's arguments, or NULL if their types do not allow one. */
 static PyObject *
 key_of_call(PyObject *const *args, Py_ssize_t count, PyObject *keywords)
 {
@@ -210,18 +210,20 @@ key_of_call(PyObject *const *args, Py_ssize_t count, PyObject *keywords)
     return key;
 }
 
-/* Cache a pattern under one more key, which will go when it does. A key that holds more text than
- * the pattern is not worth its memory. An empty list of keys says that it has gone already. */
+/* Cache a pattern under one more key, which is evicted with it. A key with more text than the
+ * pattern is not worth its memory. An empty list of keys means that the pattern is already
+ * evicted. */
 static int
 add_key(PyObject *cache, PyObject *key, PyObject *compiled)
 {
-    PyObject *keys = PyTuple_GET_ITEM(compiled, KEYS), *pattern = PyTuple_GET_ITEM(compiled, PATTERN);
+    PyObject *keys = PyTuple_GET_ITEM(compiled, KEYS);
+    PyObject *pattern = PyTuple_GET_ITEM(compiled, PATTERN);
     Py_ssize_t length = 0;
     for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(key); i++) {
         PyObject *item = PyTuple_GET_ITEM(key, i);
         length += is_plain_string(item) ? plain_length(item) : 1;
     }
-    if (!PyList_CheckExact(keys) || !PyList_GET_SIZE(keys) || PyList_GET_SIZE(keys) >= MOST_KEYS ||
+    if (!PyList_CheckExact(keys) || !PyList_GET_SIZE(keys) || PyList_GET_SIZE(keys) >= MAX_KEYS ||
         Py_TYPE(pattern) != Py_TYPE(PyTuple_GET_ITEM(key, 0)) ||
         length > plain_length(pattern) + SPARE_LENGTH) {
         return 0;
@@ -229,23 +231,25 @@ add_key(PyObject *cache, PyObject *key, PyObject *compiled)
     return PyList_Append(keys, key) < 0 ? -1 : PyDict_SetItem(cache, key, compiled);
 }
 
-/* For any function that makes a Handle of a pattern. Python caches a pattern under itself. A call
- * with more arguments is cached here, under all of them, once Python has answered it. */
+/* The fast path for any function that compiles a pattern into a Handle. Python caches a pattern
+ * under its own text. A call with more arguments is cached here under all of them, after the Python
+ * function has handled it once. */
 SHORTCUT(shortcut_compile)
 {
     const Shortcut *self = shortcut_of(module);
     if (count == 1 && !keywords) {
-        PyObject *compiled = cached(need(self, 1), args[0]);
-        return compiled ? handle_new(need(self, 0), compiled) : hand_over(module, args, count, keywords);
+        PyObject *compiled = cached(dependency(self, 1), args[0]);
+        return compiled ? handle_new(dependency(self, 0), compiled)
+                        : call_python(module, args, count, keywords);
     }
     PyObject *key = count && is_plain_string(args[0]) ? key_of_call(args, count, keywords) : NULL;
     if (!key) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    PyObject *cache = cache_for(need(self, 1), args[0]);
+    PyObject *cache = cache_for(dependency(self, 1), args[0]);
     PyObject *compiled = PyDict_GetItemWithError(cache, key);
-    PyObject *result =
-        compiled ? handle_new(need(self, 0), compiled) : hand_over(module, args, count, keywords);
+    PyObject *result = compiled ? handle_new(dependency(self, 0), compiled)
+                                : call_python(module, args, count, keywords);
     Handle *made = !compiled && result ? handle_for(self, result) : NULL;
     if (made && add_key(cache, key, made->compiled) < 0) {
         Py_CLEAR(result);

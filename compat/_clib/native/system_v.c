@@ -1,18 +1,19 @@
-/* The shortcuts for step, advance, regexpr's compile, and regex. */
+/* The fast paths for step, advance, regexpr's compile, and regex. */
 
 #include "clib.h"
 
 enum { LOC1, LOC2, LOCS, BRASLIST, BRAELIST, C_LOC1 = LOC2 };
 enum { LOCS_UNSET, LOCS_BEFORE_START, LOCS_AT_START };
 
-/* A variable of the module, borrowed; or NULL. The program may have bound it anew. */
+/* Return a borrowed reference to a module variable, or NULL. The caller may have rebound it. */
 static inline PyObject *
 variable(const Shortcut *self, int name)
 {
-    return PyDict_GetItemWithError(need(self, 1), self->names[name]);
+    return PyDict_GetItemWithError(dependency(self, 1), self->names[name]);
 }
 
-/* The expression's searcher for this call. NULL if Python has yet to make it, or to refuse locs. */
+/* Return the searcher for the current value of locs. Return NULL if Python must first build it, or
+ * must reject that value. */
 static inline Searcher *
 variant_for(const Shortcut *self, const Handle *expbuf, Py_ssize_t start)
 {
@@ -31,7 +32,7 @@ variant_for(const Shortcut *self, const Handle *expbuf, Py_ssize_t start)
     return Py_IS_TYPE(variant, &SearcherType) ? (Searcher *)variant : NULL;
 }
 
-/* NOT_FOUND means that the variable is not a list. */
+/* Store offsets in a module's list variable. Return NOT_FOUND if the variable is not a list. */
 static inline Outcome
 publish_groups(const Shortcut *self, int name, const Py_ssize_t *slots, Py_ssize_t count)
 {
@@ -53,13 +54,13 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
     Handle *expbuf;
     if (bind_arguments(&signature, args, count, keywords, bound) < 0 ||
         !(expbuf = handle_for(self, bound[1])) || !is_plain_start(bound[2])) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Scope scope = scope_from(bound[2], EDGE);
     scope.last = anchored ? scope.start : scope.last;
     Searcher *searcher = variant_for(self, expbuf, scope.start);
     if (!searcher) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Py_ssize_t slots[MAX_SLOTS], in_groups = searcher->program->slots - 2;
     Outcome outcome = searcher_find(searcher, bound[0], &scope, 0, slots);
@@ -73,7 +74,8 @@ step_or_advance(PyObject *module, PyObject *const *args, Py_ssize_t count, PyObj
     if ((outcome = publish_groups(self, BRASLIST, slots + 2, in_groups)) == FOUND) {
         outcome = publish_groups(self, BRAELIST, slots + 3, in_groups);
     }
-    return outcome == NOT_FOUND ? hand_over(module, args, count, keywords) : outcome_object(outcome);
+    return outcome == NOT_FOUND ? call_python(module, args, count, keywords)
+                                : outcome_object(outcome);
 }
 
 SHORTCUT(shortcut_step)
@@ -90,11 +92,11 @@ SHORTCUT(shortcut_regexpr_compile)
 {
     enum { C_NBRA, REGERRNO };
     const Shortcut *self = shortcut_of(module);
-    PyObject *compiled = count == 1 && !keywords ? cached(need(self, 2), args[0]) : NULL;
+    PyObject *compiled = count == 1 && !keywords ? cached(dependency(self, 2), args[0]) : NULL;
     if (!compiled) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
-    PyObject *expbuf = handle_new(need(self, 0), compiled);
+    PyObject *expbuf = handle_new(dependency(self, 0), compiled);
     Py_ssize_t groups = expbuf ? ((Handle *)expbuf)->searcher->program->slots / 2 - 1 : 0;
     if (expbuf && (set_variable(self, C_NBRA, groups) < 0 || set_variable(self, REGERRNO, 0) < 0)) {
         Py_CLEAR(expbuf);
@@ -110,7 +112,7 @@ SHORTCUT(shortcut_regex)
     Handle *re;
     if (bind_arguments(&signature, args, count, keywords, bound) < 0 ||
         !(re = handle_for(self, bound[0])) || bound[1] == Py_None || !is_plain_start(bound[2])) {
-        return hand_over(module, args, count, keywords);
+        return call_python(module, args, count, keywords);
     }
     Record *record = &((LastMatch *)re)->record;
     Scope scope = scope_from(bound[2], EDGE);
@@ -118,7 +120,7 @@ SHORTCUT(shortcut_regex)
         return NULL;
     }
     Py_ssize_t start = record_slot(record, 0), end = record_slot(record, 1);
-    /* Most calls are a miss after a miss. */
+    /* Most calls fail right after another failure, so the variables are already None. */
     if (start == UNSET && variable(self, LOC1) == Py_None && variable(self, C_LOC1) == Py_None) {
         Py_RETURN_NONE;
     }

@@ -1,4 +1,4 @@
-"""The backend that runs everywhere. Its matchers see a `str` that ends where the subject does."""
+"""The portable backend. Its matchers work on a `str` that is cut off at the subject's end."""
 
 from compat._engine.python.searcher import Searcher
 from compat._engine.python.settings import Settings

@@ -1,10 +1,11 @@
-"""Find group spans and match back-references by backtracking, without repeating a state.
+"""Find group spans and match back-references by backtracking, without revisiting a state.
 
-Alternatives are tried in program order, so the first match found is the one that V8 promises.
-For the longest match, the search goes on, and keeps the first path to each further end.
-Paths can meet only at a join, an instruction with several ways in, so only visits to joins are
-remembered: as one mark for each position, or with the captures where a back-reference may still
-read them. With marks alone, time is at most program size x span length.
+Alternatives are tried in program order, so the first match found is the one that V8 specifies. For
+the longest match, the search continues, and keeps the first path to each longer match.
+
+Paths can meet only at a join, an instruction with several predecessors, so only visits to joins are
+recorded. A visit sets one mark for its position or, if a back-reference may still read the
+captures, is stored with them. With marks alone, time is at most program size x span length.
 """
 
 from __future__ import annotations
@@ -32,49 +33,50 @@ from compat._engine.python import chars
 from compat._engine.python.chars import Scope
 from compat._engine.python.settings import Settings
 
-# A choice to come back to: resume at an instruction, at each position from highest to lowest.
+# A choice point: an instruction to resume at, the highest and lowest positions to try, and the
+# slots.
 _Choice: TypeAlias = tuple[int, int, int, list[int]]
 _CHOICE_BYTES = 128
 _STATE_BYTES = 192
-_STATE_STEPS = 10  # the charge for remembering a state, besides its captures
-_STRIDE = 256  # how far a run goes before it looks for marks
+_STATE_STEPS = 10  # the steps charged for memoizing a state, plus one for each item of its key
+_STRIDE = 256  # how many characters a run consumes between checks for marks
 
 
 class OutOfRoom(Exception):
-    """The span needs more memory than `backtrack_bytes`, or a trial more steps than it had."""
+    """The span needs more than `backtrack_bytes` of memory, or a trial search ran out of steps."""
 
 
 class Undecided(Exception):
-    """The answer depends on text beyond the window, and perhaps on the length of it all."""
+    """The result depends on text beyond the window or, with `needs_all`, on the total length."""
 
     def __init__(self, needs_all: bool = False) -> None:
         self.needs_all = needs_all
 
 
 class Backtracker:
-    """The program, laid out for backtracking. Each search is an `_Exploration`."""
+    """The tables for backtracking over one program. Each search creates an `_Exploration`."""
 
     def __init__(self, program: Program, settings: Settings) -> None:
         self.program, self.settings = program, settings
-        self.holds = chars.contexts_for(program).holds
+        self.assertion_at = chars.contexts_for(program).assertion_at
         self.sets = [chars.edges_of(ranges) for ranges in program.sets]
         self.runs: dict[int, chars.Run] = {}
-        ways_in = Counter([program.entry])
+        in_degree = Counter([program.entry])
         for pc, (opcode, operand, following) in enumerate(program.code):
-            ways_in[following] += 1
+            in_degree[following] += 1
             if opcode == SPLIT:
-                ways_in[operand] += 1
+                in_degree[operand] += 1
             elif opcode == RUN:
-                ways_in[pc] += 1
+                in_degree[pc] += 1
                 self.runs[pc] = chars.run_of(program.sets[operand])
-        joins = [pc for pc, count in ways_in.items() if count > 1 and pc]
+        joins = [pc for pc, count in in_degree.items() if count > 1 and pc]
         live = program.live or (0,) * len(program.code)
         self.live = {
             pc: [s for s in range(live[pc].bit_length()) if live[pc] >> s & 1] for pc in joins
         }
         self.rows = {pc: row for row, pc in enumerate(pc for pc in joins if not live[pc])}
         self.code = [(*fields, pc in self.live) for pc, fields in enumerate(program.code)]
-        # What is tested first from each instruction on. SAVE tests nothing.
+        # For each instruction, the first one from there on that is not a SAVE.
         self.first_test = list(program.code)
         for pc, (opcode, _, following) in enumerate(program.code):
             if opcode == SAVE:
@@ -90,10 +92,11 @@ class Backtracker:
         any_match: bool = False,
         is_trial: bool = False,
     ) -> Slots | None:
-        """The match that starts from `first` to `last` and ends by `end`."""
+        """Return the slots of a match that starts in `first..last` and ends by `end`, or None."""
         exploration = _Exploration(self, text, first, end, scope, is_trial)
         longest = self.program.longest and not any_match
-        for start in self._starts(text, first, last, end) if last > first else (first,):
+        starts = self._starts(text, first, last, end) if last > first else (first,)
+        for start in starts:
             if slots := exploration.attempt(start, longest):
                 return slots
         if last >= exploration.horizon:
@@ -101,18 +104,22 @@ class Backtracker:
         return None
 
     def _starts(self, text: str, first: int, last: int, end: int) -> Iterable[int]:
-        """The starts that are worth an attempt."""
-        echoed, echo = self.program.backref_offsets
-        if not echo:
+        """Return the start positions that `Program.backref_offsets` does not rule out."""
+        group_offset, backref_offset = self.program.backref_offsets
+        if not backref_offset:
             return range(first, last + 1)
-        possible = range(first, min(last + 1, end - echo))
-        return (start for start in possible if text[start + echoed] == text[start + echo])
+        possible = range(first, min(last + 1, end - backref_offset))
+        return (
+            start
+            for start in possible
+            if text[start + group_offset] == text[start + backref_offset]
+        )
 
 
 class _Exploration:
-    """What the attempts of one search share: their limits, and the states that have failed."""
+    """The state that all start positions of one search share: limits, and visited states."""
 
-    # Most searches end before they need these.
+    # These are allocated lazily, because most searches never need them.
     _marks = bytearray()
     _states: set[tuple[int, ...]] | None = None
 
@@ -123,7 +130,7 @@ class _Exploration:
         self._first, self._width = first, end - first + 1
         self._is_trial = is_trial
         self._limits = limits = plan.settings.limits
-        # Nothing is known from here on.
+        # The text from this position on has not been read.
         self.horizon = sys.maxsize if scope.is_complete or end < len(text) else end
         has_room = len(plan.rows) * self._width <= limits.backtrack_bytes
         self._rows = plan.rows if has_room else {}
@@ -134,13 +141,16 @@ class _Exploration:
             self._steps, self._room = sys.maxsize, limits.backtrack_bytes
         else:
             raise OutOfRoom
-        self._unmarked_visits = 0 if plan.program.has_empty_turns else limits.unmarked_visits
+        self._unmarked_visits = 0 if plan.program.has_empty_iterations else limits.unmarked_visits
 
     def attempt(self, start: int, longest: bool) -> Slots | None:
-        """Try every path from a start. The usual instructions are spelled out, for speed."""
+        """Try every path from `start`, and return the slots of the best match or None.
+
+        The common instructions are inlined for speed.
+        """
         plan, text, end = self._plan, self._text, self._end
         code, steps = plan.code, self._steps
-        self._free_visits = 0 if plan.program.has_empty_turns else self._limits.free_visits
+        self._free_visits = 0 if plan.program.has_empty_iterations else self._limits.free_visits
         stack: list[_Choice] = []
         best = None
         pc, pos, slots = plan.program.entry, start, [UNSET] * plan.program.slots
@@ -156,7 +166,7 @@ class _Exploration:
             if not alive:
                 pass
             elif opcode == SAVE:
-                if stack:  # The choices share the slots as they were.
+                if stack:  # Copy on write, because the choice points share this list.
                     slots = slots.copy()
                 slots[operand] = pos
             elif opcode == RUN:
@@ -183,7 +193,7 @@ class _Exploration:
                 stack.append((following, pos, pos, slots))
                 following = operand
             elif opcode == ASSERT:
-                alive = plan.holds(operand, text, pos, self._scope)
+                alive = plan.assertion_at(operand, text, pos, self._scope)
             elif opcode == FORGET:
                 slots = [*slots[:operand], UNSET, *slots[operand + 1 :]]
             else:
@@ -206,7 +216,7 @@ class _Exploration:
     def _visit(
         self, pc: int, pos: int, slots: list[int], depth: int, steps: int
     ) -> tuple[bool, int]:
-        """Note a visit to a join. Return whether it is the first, and the steps that are left."""
+        """Record a visit to a join. Return whether it is the first, and the remaining steps."""
         if depth * _CHOICE_BYTES > self._room or steps < 0:
             raise self._exceeded(steps)
         if pc in self._rows:
@@ -225,7 +235,7 @@ class _Exploration:
         return is_first, steps - _STATE_STEPS - len(state)
 
     def _run_end(self, pc: int, pos: int) -> int:
-        """Run as far as the set goes, but not into positions that an earlier run has covered."""
+        """Return the end of a RUN from `pos`, stopping before any position already visited."""
         run, marks = self._plan.runs[pc], self._marks
         if not marks or pc not in self._rows:
             while (stop := run(self._text, pos, min(self._end, pos + PIECE)).end()) == pos + PIECE:
@@ -243,7 +253,7 @@ class _Exploration:
             pos = stop
 
     def _shorter_run(self, stack: list[_Choice], choice: _Choice) -> int:
-        """The next position of a choice that is worth a try. The rest go back on the stack."""
+        """Return the next position of `choice` that could match, and push the rest back."""
         pc, pos, lowest, slots = choice
         opcode, operand, _ = self._plan.first_test[pc]
         if opcode == CHAR:
@@ -256,7 +266,7 @@ class _Exploration:
     def _backref(
         self, slots: list[int], slot: int, following: int, pos: int, steps: int
     ) -> tuple[bool, int, int]:
-        """Whether the group's text stands again at `pos`, where it ends, and the steps left."""
+        """Return whether the group's text recurs at `pos`, its end, and the remaining steps."""
         text, source = self._text, slots[slot]
         if source == UNSET:
             return False, pos, steps
@@ -266,12 +276,12 @@ class _Exploration:
             return not length, stop, steps
         if folding := self._plan.program.folding:
             return chars.repeats(text, source, pos, length, folding), stop, steps - length // 4
-        # A look at the first character, and at what follows, can save a long comparison.
+        # Checking the first character and the next instruction can avoid a long comparison.
         opcode, operand, _ = self._plan.first_test[following]
         if (
             text[source] != text[pos]
             or (opcode == CHAR and not text.startswith(chr(operand), stop))
-            or (opcode == ASSERT and not self._plan.holds(operand, text, stop, self._scope))
+            or (opcode == ASSERT and not self._plan.assertion_at(operand, text, stop, self._scope))
         ):
             return False, stop, steps
         return chars.repeats(text, source, pos, length, b""), stop, steps - length // 64
@@ -280,5 +290,5 @@ class _Exploration:
         if self._is_trial or not self._plan.program.live:
             return OutOfRoom()
         if steps_left < 0 and not self._scope.is_complete:
-            return Undecided(needs_all=True)  # Each character that is not read yet earns steps.
+            return Undecided(needs_all=True)  # The unread characters would add to the step budget.
         return self._limits.exceeded(of_steps=steps_left < 0)

@@ -1,4 +1,4 @@
-"""Tests on single characters, and the two linear jobs that `re` does for us."""
+"""Character tests, and two linear-time scans that are delegated to `re`."""
 
 from __future__ import annotations
 
@@ -15,18 +15,20 @@ from compat._syntax import tree
 from compat._syntax.tree import Range, Ranges
 
 _CONTEXT_COUNT = len(tree.CONTEXTS)
-END = -1  # the code of what lies beyond the text, which nothing matches
+END = -1  # the pseudo-character beyond the text, which matches nothing
 
-Run: TypeAlias = Callable[[str, int, int], re.Match[str]]  # It cannot fail to match.
+# It always matches, if only the empty string.
+Run: TypeAlias = Callable[[str, int, int], re.Match[str]]
 
 
 class Scope(NamedTuple):
-    """What a search must know besides its text."""
+    """The parameters of a search, apart from its text."""
 
-    before: int = tree.EDGE  # the context of the text's first edge
+    before: int = tree.EDGE  # the assertion context before the start of the text
     after: int = tree.EDGE
     last: int = sys.maxsize  # No match starts beyond this position.
-    is_complete: bool = True  # or the text is a window on a longer one, and `after` is unknown
+    # If false, the text is a window on a longer one, and `after` is unknown.
+    is_complete: bool = True
     wants_groups: bool = True
 
 
@@ -34,10 +36,10 @@ WHOLE = Scope()
 
 
 class Contexts(dict[str, int]):
-    """What each character is to an assertion."""
+    """A map from each character to its assertion context: WORD, NEWLINE or OTHER."""
 
     def __init__(self, word: Ranges, newlines: Ranges) -> None:
-        # Only the smaller of the two kinds is listed.
+        # Store only the smaller of WORD and OTHER. The other is the default.
         is_wide = sum(high - low for low, high in word) > tree.LAST_CHAR // 2
         self._rest, listed = (tree.WORD, tree.OTHER) if is_wide else (tree.OTHER, tree.WORD)
         ranges = tree.char_set(word, negated=True).ranges if is_wide else word
@@ -53,9 +55,9 @@ class Contexts(dict[str, int]):
     def after(self, text: str, pos: int, scope: Scope) -> int:
         return self.get(text[pos], self._rest) if pos < len(text) else scope.after
 
-    def holds(self, table: int, text: str, pos: int, scope: Scope) -> int:
-        """Whether an assertion holds at a position."""
-        # The two are spelled out, since the backtracker comes here for every anchor.
+    def assertion_at(self, table: int, text: str, pos: int, scope: Scope) -> int:
+        """Return whether the assertion with this truth table is true at `pos`."""
+        # `before` and `after` are inlined, because the backtracker calls this for every anchor.
         before = self.get(text[pos - 1], self._rest) if pos else scope.before
         after = self.get(text[pos], self._rest) if pos < len(text) else scope.after
         return table >> (_CONTEXT_COUNT * before + after) & 1
@@ -72,8 +74,8 @@ def each_of(ranges: Ranges) -> Iterator[str]:
     return (chr(code) for low, high in ranges for code in range(low, high + 1))
 
 
-def opening_bounds(program: Program) -> list[Range]:
-    """For each instruction, the lowest and the highest character that a path can take first."""
+def first_char_bounds(program: Program) -> list[Range]:
+    """Return, for each instruction, the lowest and highest character that can come next."""
     bounds: list[Range] = []
     for pc, (opcode, operand, following) in enumerate(program.code):
         if opcode == CHAR:
@@ -89,7 +91,7 @@ def opening_bounds(program: Program) -> list[Range]:
 
 
 def predecessors(program: Program) -> list[list[int]]:
-    """For each instruction, those that lead to it."""
+    """Return, for each instruction, the instructions that lead to it."""
     sources: list[list[int]] = [[] for _ in program.code]
     for pc, (opcode, operand, following) in enumerate(program.code[1:], 1):
         sources[following].append(pc)
@@ -99,7 +101,7 @@ def predecessors(program: Program) -> list[list[int]]:
 
 
 def repeats(text: str, source: int, pos: int, length: int, folding: bytes) -> bool:
-    """Whether the text from `source` stands again at `pos`."""
+    """Return whether the `length` characters at `source` are repeated at `pos`."""
     for done in range(0, length, PIECE):
         size = min(PIECE, length - done)
         first, again = (text[start + done : start + done + size] for start in (source, pos))
@@ -109,7 +111,7 @@ def repeats(text: str, source: int, pos: int, length: int, folding: bytes) -> bo
 
 
 def edges_of(ranges: Ranges) -> list[int]:
-    """The code points at which membership flips, for `contains`."""
+    """Return the sorted code points at which membership changes, for use with `contains`."""
     return [edge for low, high in ranges for edge in (low, high + 1)]
 
 
@@ -119,12 +121,12 @@ def contains(edges: list[int], code: int) -> int:
 
 @lru_cache(maxsize=256)
 def run_of(ranges: Ranges) -> Run:
-    """Matches any number of characters of one set, which takes no backtracking."""
+    """Return a function that matches any number of characters of one class, in linear time."""
     return cast(Run, re.compile(f"(?:{_any_char_of(ranges)})*", re.DOTALL).match)
 
 
 def any_of(needles: Iterable[Needle]) -> re.Pattern[str]:
-    """Finds a needle. With no repetition in them, each position costs at most their size."""
+    """Return a pattern that finds any needle. It has no repetition, so it runs in linear time."""
     return re.compile("|".join("".join(map(_any_char_of, needle)) for needle in needles), re.DOTALL)
 
 

@@ -1,11 +1,12 @@
-"""Find where a match ends, or starts, with a DFA that is built as the text demands.
+"""Find where a match ends or starts, with a lazy DFA.
 
-A character costs one dictionary look-up, or the size of the program the first time that a state
-meets it. The cache of states is emptied when full. Every search begins here, since most end here.
+A character costs one dictionary look-up, or time proportional to the program when the transition is
+first built. The state cache is cleared when full. Every search uses the DFA first, because most
+need nothing else.
 
-A state is the list of instructions that are waiting for a character, best first. Assertions need
-that character too, so a match shows in the state one character late. A back-reference passes for
-any text: the DFA can then rule a match out, but not in.
+A state is the list of instructions that are waiting for a character, in priority order. Assertions
+also need that character, so matches are reported one character late. A back-reference is treated as
+matching any text, so the DFA can then prove only that there is no match.
 """
 
 from __future__ import annotations
@@ -22,34 +23,34 @@ from compat._engine.python.chars import END, WHOLE, Scope
 from compat._engine.python.settings import Settings
 from compat._syntax.tree import BIT_OF, CONTEXTS, EDGE
 
-# What a walk feeds for the edge of the text, by its context. No character is one of these.
+# The end-of-text symbol for each context. None can be mistaken for a single character.
 ENDS = [f"end {context}" for context in CONTEXTS]
 _END = ENDS[EDGE]
 
-# Rough sizes in bytes, to hold the caches to their limits.
+# Approximate sizes in bytes, for enforcing the cache limits.
 _STATE_BYTES, _THREAD_BYTES, _TRANSITION_BYTES = 400, 16, 60
 
 
 class State:
-    """A state stays valid after its cache is emptied."""
+    """A DFA state. It stays valid after its cache is cleared."""
 
-    __slots__ = ("behind", "dead", "matched", "next", "notable", "seeking", "threads")
+    __slots__ = ("behind", "dead", "is_special", "matched", "next", "seeking", "threads")
 
     def __init__(self, threads: tuple[int, ...], behind: int, seeking: bool, matched: bool) -> None:
         self.threads = threads
         self.behind = behind  # the context of the character last read
-        self.seeking = seeking  # a new match may still start
+        self.seeking = seeking  # true while a new match may still start, as in an unanchored search
         self.matched = matched  # a match ended before the character last read
         self.dead = not threads and not seeking
-        self.notable = matched or self.dead
-        self.next: dict[str, State] = {}  # `add_transition` fills it
+        self.is_special = matched or self.dead
+        self.next: dict[str, State] = {}  # filled lazily by `add_transition`
 
     def not_seeking(self) -> State:
         return State(self.threads, self.behind, False, False)
 
 
 class _Account:
-    """The memory of one DFA's states. It outlives the DFA, until its turn comes to be dropped."""
+    """The memory used by one DFA's states. An account outlives its DFA until it is evicted."""
 
     open: ClassVar[list[_Account]] = []
     total: ClassVar[int] = 0
@@ -65,13 +66,16 @@ class _Account:
 
     @classmethod
     def keep_within(cls, limit: int) -> None:
-        """Drop at random, so that a program which goes round too many patterns still keeps most."""
-        with suppress(IndexError):  # Another thread has dropped the last.
+        """Evict DFAs at random until the total is at most `limit`.
+
+        With random eviction, a program that cycles through too many patterns still keeps most.
+        """
+        with suppress(IndexError):  # Another thread has evicted the last account.
             while cls.total > limit:
                 account = cls.open.pop(random_below(len(cls.open)))
                 account.add(-account.bytes)
                 if dfa := account._dfa():
-                    dfa.empty()
+                    dfa.clear()
                     dfa.account = None
 
 
@@ -85,7 +89,7 @@ class Dfa(ABC):
         self._states: dict[tuple[tuple[int, ...], int, bool, bool], State] = {}
         self.account: _Account | None = None
         threads = () if first_thread is None else (first_thread,)
-        # Outside the cache, so that they are always at hand.
+        # Start states live outside the cache, so that they are never evicted.
         self.starts = [State(threads, behind, not threads, False) for behind in CONTEXTS]
 
     def add_transition(self, state: State, char: str) -> State:
@@ -107,7 +111,7 @@ class Dfa(ABC):
 
     @abstractmethod
     def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
-        """The threads, `seeking` and `matched` of the state after a character."""
+        """Return the `threads`, `seeking` and `matched` fields of the state after a character."""
 
     def _consumes(self, opcode: int, operand: int, code: int) -> int:
         if opcode == CHAR:
@@ -120,33 +124,33 @@ class Dfa(ABC):
         account = self.account = self.account or _Account(self)
         if account.bytes > limits.dfa_bytes:
             account.add(-account.bytes)
-            self.empty()
+            self.clear()
         return account
 
-    def empty(self) -> None:
+    def clear(self) -> None:
         states, self._states = self._states, {}
-        # States point to each other in cycles, which would wait for the garbage collector.
+        # Break the cycles between states, so that they are freed without the garbage collector.
         for state in [*states.values(), *self.starts]:
             state.next.clear()
 
 
 class ForwardDfa(Dfa):
-    """Finds the end of the first match, or of the longest from a given start."""
+    """A DFA that finds the end of the first match, or of the longest from a given start."""
 
     def __init__(self, program: Program, settings: Settings, longest: bool) -> None:
         super().__init__(program, settings, program.entry if longest or program.anchored else None)
         self._longest = longest
-        self._bounds = chars.opening_bounds(program)
+        self._bounds = chars.first_char_bounds(program)
 
     def accepts(self, text: str, pos: int) -> bool:
-        """Whether there is a match from `pos`. For a short text, since it makes a copy."""
+        """Return whether there is a match from `pos` on. This copies `text`, so keep it short."""
         state = self.starts[self.contexts.before(text, pos, WHOLE) if pos else EDGE]
         for char in text[pos:]:
             try:
                 state = state.next[char]
             except KeyError:
                 state = self.add_transition(state, char)
-            if state.notable:
+            if state.is_special:
                 return state.matched
         return (state.next.get(_END) or self.add_transition(state, _END)).matched
 
@@ -177,14 +181,14 @@ class ForwardDfa(Dfa):
             elif opcode == MATCH:
                 matched = True
                 if not self._longest:
-                    break  # What is still on the stack ranks below this match.
+                    break  # The remaining threads have lower priority than this match.
             elif opcode != ASSERT or operand >> context & 1:
                 stack.append(following)
         return threads, state.seeking and not matched and code != END, matched
 
 
 class ReverseDfa(Dfa):
-    """Finds the leftmost start of a match with a given end, by following the program backwards."""
+    """A DFA that runs the program backwards, to find the leftmost start for a given end."""
 
     def __init__(self, program: Program, settings: Settings) -> None:
         super().__init__(program, settings, 0)
@@ -212,13 +216,13 @@ class ReverseDfa(Dfa):
         return sorted(threads), False, self._program.entry in seen
 
     def find_start(self, text: str, floor: int, end: int, scope: Scope) -> int:
-        """The start, not before `floor`, of a match that is known to end at `end`."""
+        """Return the leftmost start, not before `floor`, of a match known to end at `end`."""
         state = self.starts[self.contexts.after(text, end, scope)]
         start = end
         for pos in range(end, floor - 1, -1):
             char = text[pos - 1] if pos else ENDS[scope.before]
             state = state.next.get(char) or self.add_transition(state, char)
-            if state.notable:
+            if state.is_special:
                 if state.matched:
                     start = pos
                 if state.dead:

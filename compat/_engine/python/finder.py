@@ -1,9 +1,9 @@
 """Choose a matcher for each search, as native/matchers/search.c does.
 
-The prefilter skips text, and the forward DFA says whether there is a match and where it ends. The
-reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span is
-too long. POSIX's may need a division of the match. With back-references, the backtracker has
-the last word.
+The prefilter skips text, and the forward DFA decides whether there is a match and where it ends.
+The reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span
+is too long. POSIX's groups may need a separate submatching pass. With back-references, only the
+backtracker can confirm a match.
 
 A search of a window on a longer text may raise Undecided.
 """
@@ -18,11 +18,11 @@ from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.dfa import ENDS, Dfa, ForwardDfa, ReverseDfa, State
-from compat._engine.python.posix_submatch import Division
+from compat._engine.python.posix_submatch import Submatcher
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import Skipper
 
-_FIRST_STRIDE, _LONGEST_STRIDE = 32, 1024  # characters between looks for a chance to skip
+_FIRST_STRIDE, _LONGEST_STRIDE = 32, 1024  # characters between attempts to use the prefilter
 
 
 class Finder:
@@ -32,7 +32,10 @@ class Finder:
         self._skipper = program.prefilter and Skipper(program, program.prefilter)
 
     def exists_in_short(self, text: str) -> bool:
-        """For a text that holds the required one. It is too short to skip in more than once."""
+        """Return whether a short text matches. The caller has found the required text in it.
+
+        The prefilter is used only once, because the text is too short to gain from more.
+        """
         program, skipper = self._program, self._skipper
         if program.literal:
             return True
@@ -41,7 +44,7 @@ class Finder:
         if skipper is None:
             return self._first.accepts(text, 0)
         if skipper.before_line and "\n" not in text:
-            return self._longest.accepts(text, 0)  # This one tries no other start.
+            return self._longest.accepts(text, 0)  # This DFA is anchored at the start.
         start = skipper.first_start(text)
         return start >= 0 and self._first.accepts(text, start)
 
@@ -53,7 +56,7 @@ class Finder:
         if program.slots > 2 and not (
             program.live or program.posix_parts or program.prefer_no_trailing_assertion
         ):
-            # Often the first possible start is a real one, and the DFAs would only confirm it.
+            # The first candidate often matches, and then the DFAs would only confirm it.
             try:
                 slots = self._backtracker.search(text, start, start, len(text), WHOLE)
             except OutOfRoom:
@@ -63,7 +66,7 @@ class Finder:
         return self.find(text, start, WHOLE)
 
     def exists(self, text: str, pos: int, scope: Scope) -> Slots | None:
-        """Like `find`, but any slots will do."""
+        """Like `find`, but the caller may only test whether the result is None."""
         if self._program.live:
             return self._find_with_backrefs(text, pos, scope, any_match=True)
         return self._find_end(text, pos, scope, any_match=True)
@@ -78,7 +81,7 @@ class Finder:
             return slots and slots[:2]
         start, end = slots[:2]
         if program.posix_parts:
-            return Division(program, text, scope).divide(program.posix_parts, start, end)
+            return Submatcher(program, text, scope).find_groups(program.posix_parts, start, end)
         if program.prefer_no_trailing_assertion:
             cut = Scope(scope.before, NO_ASSERTIONS)
             if (preferred := self._first_path(text[:end], start, end, cut)) and preferred[1] == end:
@@ -109,15 +112,19 @@ class Finder:
     ) -> Slots | None:
         last = pos if self._program.anchored else min(scope.last, len(text))
         if last == pos and not scope.is_complete:
-            # To the DFA a back-reference is any text, so it might read on to the very end.
+            # The DFA treats a back-reference as any text, so it might read the whole subject.
             with suppress(OutOfRoom):
                 return self._backtracker.search(text, pos, pos, len(text), scope, any_match, True)
         found = self._find_end(text, pos, scope, any_match=True)
         return found and self._backtracker.search(text, found[0], last, len(text), scope, any_match)
 
     def _find_end(self, text: str, pos: int, scope: Scope, any_match: bool) -> Slots | None:
-        """A position before which no match starts, and the end of the first match."""
-        if self._skipper and scope.last >= len(text):  # Else a needle could lie far beyond.
+        """Return a lower bound on the first match's start, and its end.
+
+        Return None for no match.
+        """
+        # Otherwise the prefilter could scan far past the last allowed start.
+        if self._skipper and scope.last >= len(text):
             return self._skip_and_walk(self._skipper, text, pos, scope, any_match)
         end = self._walk(self._first, text, pos, scope, any_match)
         return None if end == UNSET else (pos, end)
@@ -138,7 +145,10 @@ class Finder:
     def _skip_and_walk(
         self, skipper: Skipper, text: str, pos: int, scope: Scope, any_match: bool
     ) -> Slots | None:
-        """Skip to a needle, and walk until no match is under way beyond it, by turns."""
+        """Like `_find_end`, but alternate between the prefilter and the DFA.
+
+        The DFA runs until it is past the needle and has no partial match in progress.
+        """
         dfa, end = self._first, UNSET
         while ahead := skipper.ahead(text, pos):
             floor, hit = ahead
@@ -158,7 +168,7 @@ class Finder:
             raise Undecided
         return None
 
-    # Each matcher is made when first needed, which keeps compiling quick.
+    # Each matcher is built lazily, which keeps compilation fast.
 
     @cached_property
     def _first(self) -> ForwardDfa:
@@ -180,13 +190,13 @@ class Finder:
 def _advance(
     dfa: Dfa, state: State, piece: str, pos: int, end: int, any_match: bool
 ) -> tuple[State, int]:
-    """Walk over a piece that begins at `pos`. Return the state, and the latest end of a match."""
+    """Run the DFA over `piece`, which starts at `pos`. Return the state and the last match end."""
     for char in piece:
         try:
             state = state.next[char]
         except KeyError:
             state = dfa.add_transition(state, char)
-        if state.notable:
+        if state.is_special:
             if state.matched:
                 end = pos
             if any_match or state.dead:
@@ -196,7 +206,7 @@ def _advance(
 
 
 def _finish(dfa: Dfa, state: State, text: str, scope: Scope, end: int) -> int:
-    """The latest end of a match, once the walk has met the edge of the text."""
+    """Feed the end of the text to the DFA, and return the last match end."""
     if state.dead:
         return end
     if not scope.is_complete:

@@ -1,7 +1,7 @@
-"""Find group spans by running every thread of the program in step (Pike's VM).
+"""Find group spans by running all threads of the program in lockstep (the Pike VM).
 
 Time is program size x span length, and memory does not depend on the span. It is the slowest
-matcher, so `finder` comes here only for a span that the backtracker has no room for.
+matcher, so `finder` uses it only when the span is too long for the backtracker's memory limit.
 """
 
 from __future__ import annotations
@@ -13,10 +13,10 @@ from compat._engine.python import chars
 def find_groups(
     program: Program, text: str, start: int, end: int, scope: chars.Scope
 ) -> Slots | None:
-    """The slots of the first path that runs from `start` to `end`."""
+    """Return the slots of the highest-priority path from `start` to `end`, or None."""
     instructions = program.code
     sets = [chars.edges_of(ranges) for ranges in program.sets]
-    holds = chars.contexts_for(program).holds
+    assertion_at = chars.contexts_for(program).assertion_at
     visited_at = [-1] * len(instructions)
     threads = [(program.entry, (start, end) + (UNSET,) * (program.slots - 2))]
     for pos in range(start, end + 1):
@@ -43,7 +43,7 @@ def find_groups(
                     if pos == end:
                         return slots
                     break
-                elif not holds(operand, text, pos, scope):
+                elif not assertion_at(operand, text, pos, scope):
                     break
                 pc = following
     return None

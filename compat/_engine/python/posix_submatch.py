@@ -1,13 +1,16 @@
-"""Find the groups of a known match by POSIX's rule, from the outside in.
+"""Find the submatches of a known match by POSIX's rule, from the outermost part inwards.
 
-Each part of the pattern, from left to right, is as long as the rest allows, and so is each turn of
-a repetition. A turn is empty only if the count needs it, or if it is the only one. A group reports
-its last turn. For most patterns a backtracker's first path obeys that rule, and `_syntax.order`
-can tell. This is for the others.
+Each part of the pattern, from left to right, is as long as the rest allows, and so is each
+iteration of a repetition. An iteration is empty only if the minimum count requires it, or if it is
+the only one. A group reports its last iteration. For most patterns the backtracker's first path
+obeys that rule, which `_syntax.order` can detect. This module handles the other patterns.
 
-Only the last turn of a repetition and one branch of a choice are looked into, so the spans of one
-level do not overlap. Time is program size x span length x the depth of its groups, and memory does
-not depend on the span.
+Only the last iteration of a repetition and one branch of an alternation are examined further, so
+the spans at one nesting level do not overlap. Time is program size x span length x nesting depth,
+and memory does not depend on the span.
+
+The children of a part are called its steps: the pieces of a sequence, or the iterations of a
+repetition.
 """
 
 from __future__ import annotations
@@ -32,27 +35,28 @@ from compat._engine.program import (
 )
 from compat._engine.python import chars
 
-# Where a step began, and the same for the step before it.
+# A linked list of the positions at which each step started, latest first.
 _Starts: TypeAlias = "tuple[int, _Starts | None]"
 
 
-class _Cohort(NamedTuple):
-    """The threads that have left each earlier step at the same place."""
+class _ThreadGroup(NamedTuple):
+    """The threads in one step that finished each earlier step at the same position."""
 
     step: int
     threads: list[int]
     starts: _Starts
 
 
-class Division:
+class Submatcher:
     def __init__(self, program: Program, text: str, scope: chars.Scope) -> None:
         self._program, self._text, self._scope = program, text, scope
         self._sets = [chars.edges_of(ranges) for ranges in program.sets]
-        self._holds = chars.contexts_for(program).holds
+        self._assertion_at = chars.contexts_for(program).assertion_at
 
-    def divide(self, whole: Part, start: int, end: int) -> Slots:
+    def find_groups(self, root: Part, start: int, end: int) -> Slots:
+        """Return the slots of the match from `start` to `end`."""
         slots = [start, end] + [UNSET] * (self._program.slots - 2)
-        pending = [(whole, start, end)]
+        pending = [(root, start, end)]
         while pending:
             part, start, end = pending.pop()
             if part.kind == GROUP:
@@ -62,7 +66,7 @@ class Division:
         return tuple(slots)
 
     def _children(self, part: Part, start: int, end: int) -> list[tuple[Part, int, int]]:
-        """Those whose groups are reported, each with its span."""
+        """Return the children of `part` whose groups are reported, each with its span."""
         if part.kind in (GROUP, CHOICE):
             *others, last = part.children
             fitting = (child for child in others if self._bounds([child], 1, False, start, end))
@@ -74,21 +78,22 @@ class Division:
     def _bounds(
         self, steps: Sequence[Part], least: int, loops: bool, start: int, end: int
     ) -> list[int]:
-        """Where each step begins and the last ends, or nothing if they cannot cover the span.
+        """Return the start of each step and the end of the last, or [] if they cannot match.
 
-        All threads run in step, and of two that meet the first in the list wins. Those that leave
-        a step go just behind those that stay in it, since these will make it longer.
+        All threads run in lockstep, and when two meet, the earlier in the list wins. Threads that
+        leave a step are placed just after those that stay in it, since staying makes the step
+        longer.
         """
-        cohorts = [_Cohort(0, [steps[0].entry], (start, None))]
+        thread_groups = [_ThreadGroup(0, [steps[0].entry], (start, None))]
         for pos in range(start, end + 1):
             code = ord(self._text[pos]) if pos < end else chars.END
             visited: set[int] = set()
-            waiting, cohorts = cohorts, []
+            waiting, thread_groups = thread_groups, []
             for step, threads, starts in waiting:
                 while True:
                     threads, has_left = self._follow(threads, steps[step].floor, pos, code, visited)
                     if threads:
-                        cohorts.append(_Cohort(step, threads, starts))
+                        thread_groups.append(_ThreadGroup(step, threads, starts))
                     if has_left and pos == end and step + 1 >= least:
                         return _in_order((end, starts))
                     if has_left and step + 1 < len(steps):
@@ -98,14 +103,14 @@ class Division:
                     else:
                         break
                     threads = [steps[step].entry]
-            if not cohorts:
+            if not thread_groups:
                 break
         return []
 
     def _follow(
         self, stack: list[int], floor: int, pos: int, code: int, visited: set[int]
     ) -> tuple[list[int], bool]:
-        """The threads that take the character, and whether one could leave the step before it."""
+        """Return the threads that consume `code`, and whether any leaves the step before it."""
         instructions, threads, has_left = self._program.code, [], False
         while stack:
             if (pc := stack.pop()) < floor:
@@ -123,7 +128,7 @@ class Division:
                         stack.append(following)
                 elif opcode == SPLIT:
                     stack += following, operand
-                elif opcode != ASSERT or self._holds(operand, self._text, pos, self._scope):
+                elif opcode != ASSERT or self._assertion_at(operand, self._text, pos, self._scope):
                     stack.append(following)
         return threads, has_left
 

@@ -1,4 +1,4 @@
-"""Run one program on subjects of any kind, showing the matchers as little of each as they need."""
+"""Run one program on subjects of any string type, reading no more of each than necessary."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ from compat._syntax.tree import EDGE, OTHER
 _GROWTH = 4
 _BASE_BYTES, _INSTRUCTION_BYTES = 2000, 100
 
-# From a start and a size, to that part of a string and whether the string ends with it.
+# Given a start and a size, returns that part of a string and whether the string ends there.
 _Read: TypeAlias = Callable[[int, int], tuple[str, bool]]
 
 
 class Searcher:
-    """`only_for` is the kind of subject that it takes, or None for both."""
+    """A program that is ready to search. `only_for` is its string type, or None for both."""
 
     def __init__(self, program: Program, only_for: Kind | None, settings: Settings, /) -> None:
         self._program = program
@@ -35,12 +35,12 @@ class Searcher:
         self._plain_kind = None if only_for is bytes else str
 
     def __sizeof__(self) -> int:
-        """An estimate, with the tables that its matchers will make but without DFA states."""
+        """Return an estimate that includes the matchers' lazy tables, but not DFA states."""
         ranges = sum(map(len, self._program.sets))
         return _BASE_BYTES + _INSTRUCTION_BYTES * (len(self._program.code) + ranges)
 
     def matches(self, subject: String, /) -> bool:
-        # Most subjects are lines, and the test for one is spelled out to save them a call.
+        # Most subjects are short lines, so that case is inlined to avoid a function call.
         if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
                 return False
@@ -65,11 +65,11 @@ class Searcher:
         sequel: String | None = None,
         /,
     ) -> Slots | None:
-        """The slots of the match that lies from `start` to `end`, and starts by `last`.
+        """Return the slots of a match between `start` and `end` that starts by `last`, or None.
 
-        `before` and `after` are the contexts beyond those two edges, or INSIDE. With an `end` the
-        string is counted, so a NUL is a character like any other. With a `sequel`, the string is
-        `seam` characters of `subject` and then those of `sequel`.
+        `before` and `after` are the assertion contexts beyond those two bounds, or INSIDE. With an
+        `end` the string is length-delimited ("counted"), so NUL is an ordinary character. With a
+        `sequel`, the string is the first `seam` characters of `subject` followed by `sequel`.
         """
         if start or before or after or end < NO_END or last < NO_END or not wants_groups:
             pass
@@ -86,15 +86,15 @@ class Searcher:
         else:
             read = partial(strings.read_part, subject, role="string")
         if INSIDE in (before, after):
-            before, after = self._beside(read, start, before, after, end)
+            before, after = self._resolve_contexts(read, start, before, after, end)
         scope = Scope(before, after, max(last - start, 0), True, wants_groups)
         slots = self._in_windows(self._finder.find, read, start, max(end - start, 0), scope)
         return slots and shifted(slots, start)
 
     def split(self, subject: String, fields: list[str | bytes], /) -> None:
-        """Fill `fields` with the whole string, and then the texts between the matches.
+        """Fill `fields` with the whole string, followed by the texts between the matches.
 
-        An empty match separates nothing, and empty texts drop out.
+        Empty matches are not separators, and empty fields are omitted.
         """
         text, kind = self._whole(subject)
         parts = []
@@ -110,7 +110,10 @@ class Searcher:
     def replace(
         self, subject: String, template: Template, every: bool, /
     ) -> tuple[str | bytes, int]:
-        """Replace the first match, or every one. The template can name only the whole match."""
+        """Replace the first match or every match. Return the new string and the count.
+
+        The template can refer only to the whole match.
+        """
         text, kind = self._whole(subject)
         strings.check_kind(template.only_for, kind, "replacement")
         if len(text) <= self._settings.short_text and self._required not in text:
@@ -127,10 +130,10 @@ class Searcher:
         return strings.as_kind("".join(parts) + text[done:], kind), len(parts) // 2
 
     def lines(self, block: AnyStr, numbered: bool, /) -> tuple[list[AnyStr], list[int]]:
-        """The lines that hold a match, for a program that stays within a line.
+        """Return the lines that contain a match. The program must not match across lines.
 
-        Each line of `block` ends with a newline, and none holds a NUL. If `numbered`, the second
-        list has the index of each line that was found, and then the number of all lines.
+        Each line of `block` must end with a newline and contain no NUL. If `numbered`, the second
+        list has the index of each matching line, followed by the total number of lines.
         """
         lines = block.split("\n" if isinstance(block, str) else b"\n")[:-1]
         found: list[int] = [number for number, line in enumerate(lines) if self.matches(line)]
@@ -152,20 +155,23 @@ class Searcher:
 
     def _check_kind(self, subject: String) -> None:
         if self._only_for:
-            strings.length_of(subject, "string")  # A wrong type comes before a wrong kind.
+            strings.length_of(subject, "string")  # Report a non-string before a str/bytes mismatch.
             strings.check_kind(self._only_for, strings.kind_of(subject), "pattern")
 
-    def _beside(
+    def _resolve_contexts(
         self, read: _Read, start: int, before: int, after: int, end: int
     ) -> tuple[int, int]:
-        """Look INSIDE. Where the string has no character there, it counts as an ordinary one."""
+        """Return `before` and `after`, with INSIDE replaced by the adjacent character's context.
+
+        If the string has no character there, the context is OTHER.
+        """
         contexts = chars.contexts_for(self._program)
 
         def context_at(pos: int) -> int:
             char = read(pos, 1)[0] if 0 <= pos < NO_END else ""
             return contexts.of(char) if char else OTHER
 
-        read(start, 0)  # It checks `start`.
+        read(start, 0)  # This raises an error if `start` is out of range.
         if before == INSIDE:
             before = context_at(start - 1)
         if after == INSIDE:
@@ -180,10 +186,10 @@ class Searcher:
         most: int,
         scope: Scope,
     ) -> Slots | None:
-        """Search ever longer texts from `start`, of up to `most` characters.
+        """Call `find` on growing windows from `start`, of up to `most` characters.
 
-        They grow geometrically, so starting over on each costs a constant factor, and a search of
-        a large buffer takes time in proportion to how far it had to look.
+        The windows grow geometrically, so restarting on each costs a constant factor, and searching
+        a large buffer takes time proportional to the part that had to be read.
         """
         size = self._settings.short_text + 1
         while True:
@@ -195,7 +201,7 @@ class Searcher:
                 size = NO_END if undecided.needs_all else _GROWTH * size
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
-        """Successive matches by AWK's rule: an empty one may not touch the one before."""
+        """Yield successive matches. As in AWK, an empty match may not adjoin the previous one."""
         find = self._finder.find
         pos, previous_end = 0, UNSET
         while pos <= len(text) and (slots := find(text, pos, WHOLE)):

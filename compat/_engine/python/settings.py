@@ -1,4 +1,4 @@
-"""The limits in force, for all the searchers that are given the same Settings."""
+"""The current limits, shared by all searchers that are given the same Settings."""
 
 from compat._engine.limits import Limits
 
@@ -9,4 +9,4 @@ class Settings:
 
     def configure(self, limits: Limits, /) -> None:
         self.limits = limits
-        self.short_text = limits.short_text  # Every call reads this one.
+        self.short_text = limits.short_text  # Cached, because every search reads it.

@@ -1,6 +1,6 @@
-"""Skip to where a match could start, by the program's prefilter.
+"""Use the program's prefilter to skip to where a match could start.
 
-This runs at the speed of `str.find` or `re`, and comes before every other matcher.
+This runs at the speed of `str.find` or `re`, before any other matcher.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from compat._base.strings import PIECE
 from compat._engine.program import Prefilter, Program
 from compat._engine.python import chars
 
-_MAX_LEAD = 256  # A larger lead set would seldom stop the walk back.
+_MAX_LEAD = 256  # A larger `lead` class would rarely stop the backward scan.
 
 
 class Skipper:
@@ -25,7 +25,7 @@ class Skipper:
         self._lead = "".join(chars.each_of(prefilter.lead)) if is_small else None
 
     def first_start(self, text: str) -> int:
-        """The first possible start in a short text, or -1."""
+        """Return the first possible start of a match in a short text, or -1."""
         if self.before_line:
             return 0
         if self._needles is None:
@@ -37,7 +37,7 @@ class Skipper:
         return len(text[:hit].rstrip(self._lead)) if self._lead else 0
 
     def ahead(self, text: str, pos: int) -> tuple[int, int] | None:
-        """The first possible start from `pos`, and the place of its needle."""
+        """Return the first possible start from `pos` and the position of its needle, or None."""
         if self.before_line:
             start = pos and self._find_needle(text, pos - 1) + 1
             return (start, start) if start >= pos else None

@@ -1,26 +1,29 @@
-/* Find group spans and match back-references by backtracking, without repeating a state.
+/* Find group spans and match back-references by backtracking, without revisiting a state.
  *
- * Alternatives are tried in program order, so the first match found is the one that V8 promises.
- * For the longest match, the search goes on, and keeps the first path to each further end.
- * Paths can meet only at a join, so only visits to joins are remembered: as one bit for each
- * position, or in the memo where a back-reference may still read the captures. With bits alone,
- * time is at most program size x span length. */
+ * Alternatives are tried in program order, so the first match found is the one that V8 specifies.
+ * For the longest match, the search continues, and keeps the first path to each longer match.
+ *
+ * Paths can meet only at a join, so only visits to joins are recorded: as one bit per position, or
+ * in the memo if a back-reference may still read the captures. With bits alone, time is at most
+ * program size x span length. */
 
 #include "choices.h"
 
 #define WINDOW_GROWTH 8
 
-/* The first start below `stop` that is worth an attempt, or else `stop`. */
+/* Return the first position below `stop` at which a match could start, or else `stop`. */
 SPECIALIZED Py_ssize_t
 next_start(const Path *path, int width, Py_ssize_t start, Py_ssize_t stop)
 {
     const Program *program = path->program;
     const Text *text = &path->text;
-    const Py_ssize_t echoed = program->group_offset, echo = program->backref_offset;
-    if (echo) {
+    const Py_ssize_t group_offset = program->group_offset, backref_offset = program->backref_offset;
+    if (backref_offset) {
         const void *data = text->data;
-        for (Py_ssize_t bound = Py_MIN(stop, text->length - echo); start < bound; start++) {
-            if (char_at(data, width, start + echoed) == char_at(data, width, start + echo)) {
+        Py_ssize_t bound = Py_MIN(stop, text->length - backref_offset);
+        for (; start < bound; start++) {
+            if (char_at(data, width, start + group_offset) ==
+                char_at(data, width, start + backref_offset)) {
                 return start;
             }
         }
@@ -32,7 +35,7 @@ next_start(const Path *path, int width, Py_ssize_t start, Py_ssize_t stop)
     return start;
 }
 
-/* Begin at the next start that is worth an attempt, if there is one. */
+/* Move the path to the next possible start. Return FOUND if there is one. */
 SPECIALIZED Outcome
 begin_attempt(Backtracker *self, Path *path, int width)
 {
@@ -46,7 +49,7 @@ begin_attempt(Backtracker *self, Path *path, int width)
             path->pc = path->program->entry;
             path->pos = path->start = start;
             self->free_visits =
-                path->program->has_empty_turns ? 0 : self->search->limits->free_visits;
+                path->program->has_empty_iterations ? 0 : self->search->limits->free_visits;
             if (path->program->has_optional_slots) {
                 unset_groups(path->program, path->slots);
             }
@@ -57,7 +60,7 @@ begin_attempt(Backtracker *self, Path *path, int width)
     return self->last >= self->horizon ? UNDECIDED : NOT_FOUND;
 }
 
-/* Keep a match that stops short of the end, if it is the longest so far. */
+/* Save a match that ends before the end of the window, if it is the longest so far. */
 static void
 keep_if_longer(Backtracker *self, const Py_ssize_t *slots, Py_ssize_t end)
 {
@@ -67,7 +70,8 @@ keep_if_longer(Backtracker *self, const Py_ssize_t *slots, Py_ssize_t end)
     }
 }
 
-/* Try every path in turn. If it is UNDECIDED, all starts before `self->first` have failed. */
+/* Try every path in priority order. After UNDECIDED, all starts before `self->first` have
+ * failed. */
 SPECIALIZED Outcome
 explore(Backtracker *self, int width, Py_ssize_t *slots)
 {
@@ -130,12 +134,12 @@ backtrack_span(Search *search, Span span, Py_ssize_t *slots)
     return explore_window(&self, slots);
 }
 
-/* The window grows geometrically, so a search costs in proportion to how far it had to look. */
+/* The window grows geometrically, so the cost is proportional to the text that had to be read. */
 Outcome
-backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t *slots)
+backtrack_from(Search *search, Py_ssize_t first, int flags, Py_ssize_t *slots)
 {
     Backtracker self;
-    prepare(&self, search, first, manner);
+    prepare(&self, search, first, flags);
     Py_ssize_t length = search->text.length, size = search->limits->short_text;
     Outcome outcome = UNDECIDED;
     for (self.end = first; outcome == UNDECIDED; size = (self.end - first + 1) * WINDOW_GROWTH) {

@@ -1,4 +1,4 @@
-/* The backtracker's memory for a window of the text, and the way back to its latest choice. */
+/* The backtracker's memory for a window of the text, and resuming from a choice point. */
 
 #ifndef COMPAT_CHOICES_H
 #define COMPAT_CHOICES_H
@@ -6,22 +6,23 @@
 #include "path.h"
 
 static inline void
-prepare(Backtracker *self, Search *search, Py_ssize_t first, int manner)
+prepare(Backtracker *self, Search *search, Py_ssize_t first, int flags)
 {
     const Limits *limits = search->limits;
     self->search = search;
     self->program = search->program;
-    self->first = self->last = self->paid_from = first;
+    self->first = self->last = self->credited_to = first;
     self->horizon = PY_SSIZE_T_MAX;
     self->steps_left = search->program->has_backrefs ? limits->steps : INT64_MAX;
-    self->longest = search->program->longest && !(manner & ANY_MATCH);
-    if ((self->is_trial = manner & TRIAL)) {
+    self->longest = search->program->longest && !(flags & ANY_MATCH);
+    if ((self->is_trial = flags & TRIAL)) {
         self->steps_left = (int64_t)Py_MIN(limits->steps_per_char, INT32_MAX) * limits->short_text;
     }
 }
 
-/* The window runs from `self->first` to `self->end`. After its marks come `more_rows` for the
- * caller. FOUND means that it is open. With back-references it can do without marks. */
+/* Allocate the visited bitmap for the window from `self->first` to `self->end`, followed by
+ * `more_rows` rows for the caller. Return FOUND on success. A program with back-references
+ * continues without the bitmap if it would be too large. */
 static inline Outcome
 open_window(Backtracker *self, size_t more_rows)
 {
@@ -47,7 +48,7 @@ open_window(Backtracker *self, size_t more_rows)
     self->memo = (Memo){0};
     self->stack = self->inline_stack;
     self->capacity = INLINE_CHOICES;
-    self->unmarked_visits = program->has_empty_turns ? 0 : limits->unmarked_visits;
+    self->unmarked_visits = program->has_empty_iterations ? 0 : limits->unmarked_visits;
     return FOUND;
 }
 
@@ -65,16 +66,17 @@ close_window(Backtracker *self)
     }
 }
 
-/* One that stands just before the window, with its first allowance of steps. */
+/* Return a path positioned just before the window, with its first allowance of steps. */
 SPECIALIZED Path
 first_path(Backtracker *self, Py_ssize_t *slots)
 {
     Py_ssize_t steps = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
     self->steps_left -= steps;
-    return (Path){self->program, self->search->text, self->end, 0, self->first - 1, 0, steps, 0, slots};
+    return (Path){self->program, self->search->text, self->end, 0, self->first - 1, 0, steps, 0,
+                  slots};
 }
 
-/* The highest position that passes the first test from `pc`, or else `floor`. */
+/* Return the highest position up to `pos` that passes the first test from `pc`, or `floor`. */
 SPECIALIZED Py_ssize_t
 last_viable(const Backtracker *self, const Path *path, int width, uint32_t pc, Py_ssize_t pos,
             Py_ssize_t floor)
@@ -83,7 +85,7 @@ last_viable(const Backtracker *self, const Path *path, int width, uint32_t pc, P
     const Text *text = &path->text;
     const Instruction *test = &program->code[program->code[pc].first_test];
     if (test->opcode == CHAR) {
-        /* Above the floor it is a shorter run than the longest, and so inside the text. */
+        /* A position above `floor` is before the end of the longest run, so it is in bounds. */
         bool is_next = pos == floor || char_at(text->data, width, pos) == test->operand;
         return is_next ? pos : scan_back_for(test->operand, &self->search->text, pos, floor);
     }
@@ -93,7 +95,7 @@ last_viable(const Backtracker *self, const Path *path, int width, uint32_t pc, P
     return pos;
 }
 
-/* Take up the latest choice. NOT_FOUND means that it only had something to undo. */
+/* Pop the latest choice point and resume from it. Return NOT_FOUND if it only restored a slot. */
 SPECIALIZED Outcome
 resume(Backtracker *self, Path *path, int width)
 {

@@ -1,11 +1,11 @@
-/* Find where a match ends, or starts, by walking a DFA: one table look-up for each character.
- * Most searches for a yes or a no begin and end here. With back-references in the program, the DFA
- * can rule a match out, but not in. */
+/* Find where a match ends or starts by running a DFA: one table look-up per character. Most
+ * is-match searches need nothing else. If the program has back-references, the DFA can prove only
+ * that there is no match. */
 
 #include "states.h"
 
-/* Characters between looks for a chance to skip. Looking after each would cost more in missed
- * branches than it saves, and the stride grows while skipping does not pay. */
+/* The characters between attempts to use the prefilter. Trying after every character would cost
+ * more in branch mispredictions than it saves. The stride grows while skipping is ineffective. */
 #define FIRST_STRIDE 8
 #define LONGEST_STRIDE 256
 #define UNSKIPPED_STRIDE (1 << 16)
@@ -39,7 +39,7 @@ enter(Search *search, Walk *walk)
     return walk->state == UNKNOWN ? WALK_FAILED : WALK_PAUSED;
 }
 
-/* Walk towards `stop`. After the text lies a NUL, which ends every walk. */
+/* Run the DFA towards `stop`. The text is followed by a virtual NUL, which always ends the run. */
 SPECIALIZED WalkStatus
 advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction)
 {
@@ -56,7 +56,7 @@ advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction
         uint32_t next = width == 1 || class < row_length ? (cells + class)[state]
                                                          : far_target(dfa, (uint32_t)state, class);
         if (UNLIKELY(next >= DEAD)) {
-            if (!c && is_inside && text.is_counted) { /* Class 0 always leads here. */
+            if (!c && is_inside && text.is_counted) { /* NUL's class, 0, always takes this path. */
                 c = COUNTED_NUL;
                 next = (cells + state)[ON_NUL];
             }
@@ -100,7 +100,7 @@ advance(Search *search, Walk *walk, Py_ssize_t stop, int direction)
     }
 }
 
-/* Whether no match is under way, so that the walk may leave off and skip. */
+/* Return whether no partial match is in progress, so that the prefilter may take over. */
 static inline bool
 is_idle(const Search *search, const Walk *walk)
 {
@@ -108,7 +108,8 @@ is_idle(const Search *search, const Walk *walk)
     return !state[THREAD_COUNT];
 }
 
-/* Walk from a fresh start to the end of the walk, or with `needle` set, until idle beyond it. */
+/* Run the DFA from its start state until it finishes or, if `needle` is set, until it is idle past
+ * that position. */
 SPECIALIZED WalkStatus
 walk_past(Search *search, Walk *walk, Py_ssize_t needle, Py_ssize_t stride)
 {
@@ -131,7 +132,8 @@ next_stride(const Walk *walk, Span ahead, Py_ssize_t stride)
     return paid ? FIRST_STRIDE : Py_MIN(2 * stride, LONGEST_STRIDE);
 }
 
-/* Let matches start up to `search->last` only. A needle could lie far beyond, so do not skip. */
+/* Search with starts up to `search->last` only. The prefilter is not used, because it could scan
+ * far beyond that. */
 static Outcome
 walk_bounded(Search *search, bool any_match, Py_ssize_t pos, Span *span)
 {
@@ -149,7 +151,7 @@ walk_bounded(Search *search, bool any_match, Py_ssize_t pos, Span *span)
     return status == WALK_FAILED ? FAILED : walk.match != UNSET ? FOUND : NOT_FOUND;
 }
 
-/* Skip to a needle and walk past it, by turns. Without a prefilter it is one walk. */
+/* Alternate between the prefilter and the DFA. Without a prefilter, the DFA runs just once. */
 SPECIALIZED Outcome
 walk_forward(Search *search, DfaKind kind, bool any_match, Py_ssize_t pos, Span *span)
 {

@@ -1,14 +1,14 @@
-/* Follow the one path that the program likes best, and never turn back.
+/* Follow the program's highest-priority path, without backtracking.
  *
- * If that path matches, it is the first match, groups and all. Without a SPLIT it is the longest
- * too, since no other path is ever ahead of it. The cost is that of a walk along the path, with
- * runs at the speed of vectors, so `search` tries it before any matcher that keeps a state. */
+ * If that path matches, it is the leftmost-first match, with the right groups. If the program has
+ * no SPLIT it is also the longest, since no other path can get ahead of it. The cost is one pass
+ * along the path, with SIMD for runs, so search.c tries this before any stateful matcher. */
 
 #include "matchers.h"
 
-/* A choice costs ten times a step of the DFA, and all is lost if the path fails. So the path is
- * given up after this many, which also ends a loop that takes nothing. */
-#define MOST_CHOICES 512
+/* A SPLIT costs about ten DFA transitions, and the work is wasted if the path fails. So the path is
+ * abandoned after this many, which also ends a loop that consumes nothing. */
+#define MAX_CHOICES 512
 
 /* Return where a run of the set from `pos` ends, or a negative number after an error. */
 static inline Py_ssize_t
@@ -51,8 +51,8 @@ follow(Search *search, int width, Py_ssize_t start, Py_ssize_t *slots)
             }
             break;
         case SPLIT:
-            if (++choices > MOST_CHOICES || pos - start > CHUNK) {
-                return NOT_FOUND; /* Only runs pause, so a long path ends here too. */
+            if (++choices > MAX_CHOICES || pos - start > CHUNK) {
+                return NOT_FOUND; /* Only runs can pause, so a long path is abandoned too. */
             }
             pc = is_viable(program, operand, &text, width, pos) ? operand : pc;
             break;
@@ -60,7 +60,8 @@ follow(Search *search, int width, Py_ssize_t start, Py_ssize_t *slots)
             slots[operand] = pos;
             break;
         default:
-            if (instruction->opcode != ASSERT || !holds_at(program, operand, &text, width, pos)) {
+            if (instruction->opcode != ASSERT ||
+                !assertion_at(program, operand, &text, width, pos)) {
                 return NOT_FOUND;
             }
         }

@@ -1,4 +1,4 @@
-/* The matchers, and `search`, which chooses among them. They give the answers of _engine/python. */
+/* The matchers, and search.c, which chooses among them. Their results equal _engine/python's. */
 
 #ifndef COMPAT_MATCHERS_H
 #define COMPAT_MATCHERS_H
@@ -12,7 +12,7 @@ typedef struct {
     Py_ssize_t unmarked_visits, free_visits;
 } Limits;
 
-/* A program's DFA states. A search has sole use of the one it holds. */
+/* A program's DFA states. A search has exclusive use of its cache. */
 typedef struct DfaCache DfaCache;
 
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
     Text text;
     DfaCache *cache; /* made on first use */
     Py_ssize_t work_left;
-    Py_ssize_t first_needle; /* if that has been found already, or else UNSET */
+    Py_ssize_t first_needle; /* the first needle's position if it is already known, or else UNSET */
     Py_ssize_t last;         /* No match starts beyond this position. */
 } Search;
 
@@ -35,8 +35,9 @@ typedef struct {
     Py_ssize_t start, end;
 } Span;
 
-/* scan.c. The first two return the first position below `stop` that they stop at, or `stop`.
- * The third returns the highest from `pos` down that holds `c`, or else `floor`. */
+/* scan.c. The first two return the first position below `stop` that has a candidate needle or a
+ * non-member of the set, or else `stop`. The third returns the highest position from `pos` down
+ * that contains `c`, or else `floor`. */
 void scan_init(void);
 Py_ssize_t scan_for_needle(const Prefilter *prefilter, const Text *text, Py_ssize_t pos,
                            Py_ssize_t stop);
@@ -44,7 +45,7 @@ Py_ssize_t scan_past_set(const Set *set, const Text *text, Py_ssize_t pos, Py_ss
 Py_ssize_t scan_back_for(Py_UCS4 c, const Text *text, Py_ssize_t pos, Py_ssize_t floor);
 Py_ssize_t count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop);
 
-/* Where a run of the set from `pos` ends, or `end`. It is negative if a pause raised an error. */
+/* Return where a run of `set` from `pos` ends, at most `end`, or -1 if a signal handler raised. */
 static inline Py_ssize_t
 run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
 {
@@ -61,35 +62,38 @@ run_end(Search *search, const Set *set, Py_ssize_t pos, Py_ssize_t end)
     }
 }
 
-/* required.c. It does not pause, so it is for short texts. */
-bool holds_required(const Required *required, const Text *text);
+/* required.c. This never pauses, so use it only on short texts. */
+bool contains_required(const Required *required, const Text *text);
 
-/* skip.c. From `pos`, the first possible start of a match and the place of its needle. */
+/* skip.c. `skip_ahead` sets `ahead` to the first possible start from `pos`, and to the position of
+ * its needle. */
 Outcome skip_ahead(Search *search, Py_ssize_t pos, Span *ahead);
 Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
 
-/* greedy.c. The match from `start`, if it needs no backtracking. NOT_FOUND rules nothing out. */
+/* greedy.c. Find the match at `start` if it needs no backtracking. NOT_FOUND is inconclusive. */
 Outcome follow_greedily(Search *search, Py_ssize_t start, Py_ssize_t *slots);
 
-/* dfa.c. Each of the first two gives the end of a match, and a bound on its start. */
+/* dfa.c. The first two set `span` to a lower bound on a match's start, and to its end. */
 Outcome dfa_find_any(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_first(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_start(Search *search, Span *span);
 Outcome dfa_find_end(Search *search, Span *span);
 
-/* backtrack.c. The groups of the match with a known span, and the match from `first` on.
- * ANY_MATCH need not be the longest. A TRIAL soon gives up, with OUT_OF_ROOM. */
+/* backtrack.c. `backtrack_span` finds the groups of a match whose span is known, and
+ * `backtrack_from` searches from `first` on. With ANY_MATCH, the match need not be the longest.
+ * With TRIAL, the search has a small step budget, and returns OUT_OF_ROOM when that runs out. */
 enum { ANY_MATCH = 1, TRIAL = 2 };
 Outcome backtrack_span(Search *search, Span span, Py_ssize_t *slots);
-Outcome backtrack_from(Search *search, Py_ssize_t first, int manner, Py_ssize_t *slots);
+Outcome backtrack_from(Search *search, Py_ssize_t first, int flags, Py_ssize_t *slots);
 
-/* pike.c. The groups of the first path of the match whose span is in the first two slots. */
+/* pike.c. Find the groups of the highest-priority path over the span in the first two slots. */
 Outcome pike_find_groups(Search *search, Py_ssize_t *slots);
 
-/* posix_submatch.c. POSIX's groups of the match whose span is in the first two slots. */
-Outcome divide(Search *search, Py_ssize_t *slots);
+/* posix_submatch.c. Find POSIX's groups of the match whose span is in the first two slots. */
+Outcome posix_find_groups(Search *search, Py_ssize_t *slots);
 
-/* Parts that follow one another over a span: the pieces of a sequence, or turns, or one branch. */
+/* One nesting level of POSIX submatching: consecutive parts, called steps, that must cover a span.
+ * They are the pieces of a sequence, the iterations of a repetition, or a single branch. */
 typedef struct {
     const Part *steps;
     uint32_t count, least;
@@ -97,11 +101,11 @@ typedef struct {
     Span span;
 } Level;
 
-/* posix_pike.c. Make each step in turn the longest. Each that holds a group leaves its span in the
- * slots of its first group, and `*last` is the step that reached the end. */
-Outcome divide_in_step(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last);
+/* posix_pike.c. Make each step as long as possible, from left to right. A step that contains groups
+ * stores its span in the slots of its first group. `*last` is the step that reached the end. */
+Outcome pike_match_level(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last);
 
-/* search.c. With SPAN_ONLY, no slots but the first two need be right. */
+/* search.c. With SPAN_ONLY, only the first two slots are valid. */
 enum { SPAN_ONLY = 1 };
 Outcome search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end);
 Outcome search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots);

@@ -5,7 +5,7 @@
 #define FIRST_CAPACITY 256
 
 static int
-start_afresh(Memo *memo, size_t key_bytes, size_t room)
+clear_and_grow(Memo *memo, size_t key_bytes, size_t room)
 {
     size_t capacity = memo->capacity ? memo->capacity : FIRST_CAPACITY;
     if (memo->capacity && 2 * capacity <= room / key_bytes) {
@@ -36,7 +36,7 @@ memo_add(Memo *memo, const Search *search, uint32_t pc, Py_ssize_t pos, const Py
 
     size_t key_bytes = length * sizeof *key;
     size_t room = (size_t)search->limits->memory / 2;
-    if (2 * memo->count >= memo->capacity && start_afresh(memo, key_bytes, room) < 0) {
+    if (2 * memo->count >= memo->capacity && clear_and_grow(memo, key_bytes, room) < 0) {
         PyErr_NoMemory();
         return FAILED;
     }

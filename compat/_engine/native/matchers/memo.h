@@ -1,7 +1,7 @@
-/* The backtracker's memory of states whose future depends on their captures.
+/* The backtracker's memo of visited states whose outcome depends on their captures.
  *
- * It is only a cache: when full it forgets everything, and grows if it may. Forgetting can repeat
- * work, which the limit on steps bounds, but never changes an answer. */
+ * It is only a cache: when full it is cleared, and grows if the memory limit allows. Clearing it
+ * can cause repeated work, which the step limit bounds, but never changes a result. */
 
 #ifndef COMPAT_MEMO_H
 #define COMPAT_MEMO_H

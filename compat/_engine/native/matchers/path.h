@@ -1,20 +1,21 @@
-/* One path of the backtracker: its state, what it may spend, and the step for each instruction.
- * It is a header so that backtrack.c and posix_submatch.c, which choose the paths, can inline all of it.
+/* One path of the backtracker: its state, its step budget, and the code for each instruction. This
+ * is a header so that backtrack.c and posix_submatch.c, which drive it, can inline it all.
  *
- * The steps of a path return FOUND to go on and NOT_FOUND to turn back. Any other ends it all. */
+ * These functions return FOUND to continue and NOT_FOUND to backtrack. Any other outcome ends the
+ * search. */
 
 #ifndef COMPAT_PATH_H
 #define COMPAT_PATH_H
 
 #include "memo.h"
 
-#define STATE_STEPS 10 /* the charge for a visit to the memo, besides its slots */
+#define STATE_STEPS 10 /* the steps charged for a memo look-up, plus one for each live slot */
 #define STEPS_BETWEEN_PAUSES (1 << 18)
 #define INLINE_CHOICES 64
 #define INLINE_WORDS 128
 
-/* Resume at `pc`, at each position from `highest` down to `lowest`.
- * With RESTORE in `pc`, put `highest` back into that slot. */
+/* A choice point: resume at `pc`, at each position from `highest` down to `lowest`. If `pc` has the
+ * RESTORE bit, its other bits are a slot, and `highest` is the value to restore. */
 typedef struct {
     Py_ssize_t highest, lowest;
     uint32_t pc;
@@ -25,13 +26,13 @@ typedef struct {
 typedef struct {
     Search *search;
     const Program *program;
-    Py_ssize_t first, last; /* the starts that are left to try */
-    Py_ssize_t end;         /* No path goes beyond. */
-    Py_ssize_t horizon;     /* `end` if the string goes on there, and otherwise out of reach */
-    Py_ssize_t paid_from;   /* The characters from here on have yet to earn their steps. */
+    Py_ssize_t first, last; /* the range of start positions still to try */
+    Py_ssize_t end;         /* No path goes beyond this position. */
+    Py_ssize_t horizon;     /* `end` if the string continues past it, or else PY_SSIZE_T_MAX */
+    Py_ssize_t credited_to;   /* Characters from here on have not yet added to the step budget. */
     int64_t steps_left;
     bool longest, is_trial;
-    uint64_t *marks; /* a row of bits for each join, or NULL if they would not fit */
+    uint64_t *marks; /* the visited bitmap, with a row for each join; NULL if it would not fit */
     size_t row_words;
     Memo memo;
     Choice *stack;
@@ -42,20 +43,20 @@ typedef struct {
     Py_ssize_t best[MAX_SLOTS]; /* the longest match so far, unless its end is UNSET */
 } Backtracker;
 
-/* What every step reads or changes. It is a local variable, so that it can live in registers. */
+/* The state that every instruction uses. It is a local variable, so it can live in registers. */
 typedef struct {
     const Program *program;
     Text text;
     Py_ssize_t end;
     uint32_t pc;
     Py_ssize_t start, pos;
-    Py_ssize_t steps; /* left until the next `settle_steps` */
+    Py_ssize_t steps; /* left until the next `charge_steps` */
     size_t depth;
     Py_ssize_t *slots;
 } Path;
 
 static Outcome
-exceed(Py_ssize_t limit, const char *unit)
+raise_limit_error(Py_ssize_t limit, const char *unit)
 {
     PyObject *errors = PyImport_ImportModule("compat._base.errors");
     PyObject *type = errors ? PyObject_GetAttrString(errors, "MatchLimitError") : NULL;
@@ -75,7 +76,8 @@ grow_stack(Backtracker *self)
     size_t room = (size_t)(has_backrefs ? limits->memory / 2 : limits->backtrack_bytes);
     size_t capacity = Py_MIN(4 * self->capacity, room / sizeof(Choice));
     if (capacity <= self->capacity) {
-        return has_backrefs && !self->is_trial ? exceed(limits->memory, "bytes") : OUT_OF_ROOM;
+        return has_backrefs && !self->is_trial ? raise_limit_error(limits->memory, "bytes")
+                                               : OUT_OF_ROOM;
     }
     bool was_inline = self->stack == self->inline_stack;
     Choice *stack = PyMem_Realloc(was_inline ? NULL : self->stack, capacity * sizeof(Choice));
@@ -101,10 +103,10 @@ push(Backtracker *self, Path *path, uint32_t pc, Py_ssize_t highest, Py_ssize_t 
     return outcome;
 }
 
-/* Charge for the steps taken, and return how many more to take before the next call. Or -1, with
- * an exception set unless a trial has run out. */
+/* Charge for the steps taken, and return how many more may be taken before the next call. Return -1
+ * on failure, with an exception set unless a TRIAL search ran out of steps. */
 static Py_ssize_t
-settle_steps(Backtracker *self, Py_ssize_t overdraft)
+charge_steps(Backtracker *self, Py_ssize_t overdraft)
 {
     Search *search = self->search;
     self->steps_left -= overdraft;
@@ -112,27 +114,28 @@ settle_steps(Backtracker *self, Py_ssize_t overdraft)
         if (self->is_trial) {
             return -1;
         }
-        Py_ssize_t pos = self->paid_from;
-        self->paid_from = run_end(search, &any_char, pos, chunk_end(pos, search->text.length));
-        if (self->paid_from <= pos) {
-            return self->paid_from < 0 ? -1 : exceed(search->limits->steps, "steps");
+        Py_ssize_t pos = self->credited_to;
+        self->credited_to = run_end(search, &any_char, pos, chunk_end(pos, search->text.length));
+        if (self->credited_to <= pos) {
+            return self->credited_to < 0 ? -1 : raise_limit_error(search->limits->steps, "steps");
         }
         self->steps_left += (int64_t)Py_MIN(search->limits->steps_per_char, INT32_MAX) *
-                            (self->paid_from - pos);
+                            (self->credited_to - pos);
     }
     Py_ssize_t granted = (Py_ssize_t)Py_MIN(self->steps_left, STEPS_BETWEEN_PAUSES);
     self->steps_left -= granted;
     return let_others_run(&search->work_left) < 0 ? -1 : granted;
 }
 
-/* Every loop passes through a join or a failure, so the steps need checking only there. */
+/* Every loop passes through a join or a failure, so the budget is checked only there. */
 SPECIALIZED bool
 has_steps(Backtracker *self, Path *path)
 {
-    return !UNLIKELY(path->steps < 0) || (path->steps = settle_steps(self, -path->steps)) >= 0;
+    return !UNLIKELY(path->steps < 0) || (path->steps = charge_steps(self, -path->steps)) >= 0;
 }
 
-/* Note a visit to a join, and go on only if it is the first. Sets `*row` if it left a mark. */
+/* Record a visit to a join, and return FOUND if it is the first. If the visit was marked in the
+ * bitmap, set `*row`. */
 SPECIALIZED Outcome
 visit(Backtracker *self, Path *path, uint64_t **row)
 {
@@ -158,7 +161,7 @@ visit(Backtracker *self, Path *path, uint64_t **row)
     return *word == before ? NOT_FOUND : FOUND;
 }
 
-/* How many positions from bit `offset` on are unmarked, up to the end of its word. */
+/* Return how many consecutive bits from `offset` are clear, up to the end of their word. */
 static inline Py_ssize_t
 unmarked_from(const uint64_t *row, size_t offset)
 {
@@ -172,7 +175,7 @@ mark_from(uint64_t *row, size_t offset, Py_ssize_t count)
     row[offset / 64] |= UINT64_MAX >> (64 - count) << offset % 64;
 }
 
-/* Run as far as the set goes, but not into positions that an earlier run has covered. */
+/* Return the end of a run of `set` from `pos`, stopping before any position already visited. */
 static inline Py_ssize_t
 marked_run_end(Backtracker *self, uint64_t *row, const Set *set, Py_ssize_t pos)
 {
@@ -192,7 +195,7 @@ marked_run_end(Backtracker *self, uint64_t *row, const Set *set, Py_ssize_t pos)
     }
 }
 
-/* Take all that the set allows, and keep the shorter runs as one choice. */
+/* Consume as many characters of `set` as possible. One choice point covers all shorter runs. */
 SPECIALIZED Outcome
 take_run(Backtracker *self, Path *path, int width, const Set *set, uint64_t *row)
 {
@@ -209,7 +212,7 @@ take_run(Backtracker *self, Path *path, int width, const Set *set, uint64_t *row
     return push(self, path, path->pc, path->pos - 1, from);
 }
 
-/* Go to `preferred`, and keep the way on as a choice. One that would fail at once is dropped. */
+/* Go to `preferred` and push the other branch, but skip a branch that would fail immediately. */
 SPECIALIZED Outcome
 take_split(Backtracker *self, Path *path, int width, uint32_t preferred)
 {
@@ -232,7 +235,7 @@ take_save(Backtracker *self, Path *path, uint32_t slot, Py_ssize_t value)
     return needs_undoing ? push(self, path, RESTORE | slot, before, 0) : FOUND;
 }
 
-/* Compare a block at a time, so that the steps charged follow the work done. */
+/* Compare in growing blocks, so that the steps charged are proportional to the work done. */
 SPECIALIZED Outcome
 compare(Backtracker *self, Path *path, const char *left, const char *right, Py_ssize_t bytes)
 {
@@ -249,9 +252,9 @@ compare(Backtracker *self, Path *path, const char *left, const char *right, Py_s
     return FOUND;
 }
 
-/* It leaves in `*length` how many characters were alike. */
+/* Compare one character at a time, with case folding. Set `*length` to the number that matched. */
 static Outcome
-compare_singly(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
+compare_chars(Search *search, Py_ssize_t left, Py_ssize_t right, Py_ssize_t *length)
 {
     const uint8_t *folding = search->program->folding;
     const Text *text = &search->text;
@@ -284,12 +287,12 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
         return NOT_FOUND;
     }
     if (UNLIKELY(path->program->folding || width == JOINED)) {
-        Outcome outcome = compare_singly(self->search, source, pos, &length);
+        Outcome outcome = compare_chars(self->search, source, pos, &length);
         path->pos += length;
         path->steps -= length / 4;
         return outcome;
     }
-    /* A look at the first character, and at what follows, can save a long comparison. */
+    /* Checking the first character and the next instruction can avoid a long comparison. */
     if (char_at(data, width, source) != char_at(data, width, pos) ||
         !is_viable(path->program, path->pc, text, width, pos + length)) {
         return NOT_FOUND;
@@ -301,7 +304,7 @@ take_backref(Backtracker *self, Path *path, int width, uint32_t slot)
     return compare(self, path, data + source * width, data + pos * width, length * width);
 }
 
-/* Go on until the path fails, or matches, or comes to an instruction below `floor`. */
+/* Run the path until it fails, matches, or reaches an instruction below `floor`. */
 SPECIALIZED Outcome
 advance(Backtracker *self, Path *path, int width, uint32_t floor)
 {
@@ -327,7 +330,7 @@ advance(Backtracker *self, Path *path, int width, uint32_t floor)
             }
             continue;
         case ASSERT:
-            outcome = holds_at(program, operand, text, width, path->pos) ? FOUND : NOT_FOUND;
+            outcome = assertion_at(program, operand, text, width, path->pos) ? FOUND : NOT_FOUND;
             break;
         case RUN:
             outcome = take_run(self, path, width, &program->sets[operand], row);

@@ -1,11 +1,12 @@
-/* Find group spans by running every thread of the program in step (Pike's VM).
+/* Find group spans by running all threads of the program in lockstep (the Pike VM).
  *
  * Time is program size x span length, and memory does not depend on the span. It is the slowest
- * matcher, so `search` comes here only for a span that the backtracker has no room for. */
+ * matcher, so search.c uses it only when the span is too long for the backtracker's memory
+ * limit. */
 
 #include "matchers.h"
 
-/* A branch to follow later, or with `slot` set, a value to put back into that slot. */
+/* A branch to follow later or, if `slot` is nonzero, a value to restore to that slot. */
 typedef struct {
     Py_ssize_t value;
     uint32_t slot;
@@ -17,7 +18,7 @@ typedef struct {
     Py_ssize_t pos, end;
     Py_ssize_t *visited_after; /* for each instruction, 1 + the position of its latest visit */
     Pending *stack;
-    /* A thread is an instruction and then its slots. New ones are added at `next`. */
+    /* A thread is stored as its instruction followed by its slots. New threads go at `next`. */
     Py_ssize_t *next;
     Py_ssize_t visits;
 } Machine;
@@ -31,7 +32,7 @@ add_thread(Machine *machine, uint32_t pc, const Py_ssize_t *slots)
     }
 }
 
-/* Take a thread past one character. Return true, with its slots as they stand, if it matches. */
+/* Advance a thread by one character. Return true if it matches, with its groups in `slots`. */
 static bool
 follow(Machine *machine, uint32_t pc, Py_ssize_t *slots)
 {
@@ -62,7 +63,7 @@ follow(Machine *machine, uint32_t pc, Py_ssize_t *slots)
                 slots[operand] = pos;
                 break;
             case ASSERT:
-                alive = holds_at(program, operand, machine->text, machine->text->width, pos);
+                alive = assertion_at(program, operand, machine->text, machine->text->width, pos);
                 break;
             default:
                 alive = instruction->opcode == RUN;

@@ -1,12 +1,13 @@
-/* Divide one level of a match by running all its threads in step, as _engine/python/posix_submatch.py does.
+/* POSIX submatching of one level by running all threads in lockstep, as in
+ * _engine/python/posix_submatch.py.
  *
  * Time is program size x span length, and memory does not depend on the span. It is slower than
- * backtracking, so posix_submatch.c comes here only for a span that it has no room for. */
+ * backtracking, so posix_submatch.c uses it only when the span is too long for its memory limit. */
 
 #include "matchers.h"
 
-/* A cohort is the threads that have left each earlier step at the same place. In a list, each is
- * these two cells, then its slots, and then its threads. */
+/* A thread group is the threads that finished each earlier step at the same position. It is stored
+ * as these two cells, then its slots, and then its threads. */
 enum { STEP, THREAD_COUNT, HEADER };
 
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
     Py_ssize_t *next; /* the end of the list for the next position */
 } Machine;
 
-/* Add the threads that take the character. Return whether one could leave the step before it. */
+/* Add the threads that consume the character. Return whether any leaves the step before it. */
 static bool
 follow(Machine *machine, Py_ssize_t thread, uint32_t floor)
 {
@@ -48,16 +49,16 @@ follow(Machine *machine, Py_ssize_t thread, uint32_t floor)
         else if (opcode == SPLIT) {
             machine->stack[depth++] = operand;
         }
-        bool is_barred = opcode == ASSERT && !holds_at(program, operand, machine->text,
-                                                       machine->text->width, machine->pos);
-        if (opcode != CHAR && opcode != SET && !is_barred) {
+        bool is_blocked = opcode == ASSERT && !assertion_at(program, operand, machine->text,
+                                                           machine->text->width, machine->pos);
+        if (opcode != CHAR && opcode != SET && !is_blocked) {
             machine->stack[depth++] = instruction->following;
         }
     }
     return has_left;
 }
 
-/* Note that a step starts here, or with `side` 1 that it ends. */
+/* Record the current position as the step's start if `side` is 0, or as its end if it is 1. */
 static inline void
 note(const Machine *machine, const Part *step, int side, Py_ssize_t *slots)
 {
@@ -66,22 +67,22 @@ note(const Machine *machine, const Part *step, int side, Py_ssize_t *slots)
     }
 }
 
-/* Take a cohort past the character, and behind it those that split off into later steps. Return
- * true, with the cohort as it then stands, if one of them completes the level. */
+/* Advance a thread group by one character, and add after it the groups that move on to later steps.
+ * Return true if one of them completes the level, and leave its state in `group`. */
 static bool
-advance_cohort(Machine *machine, const Level *level, Py_ssize_t *cohort)
+advance_group(Machine *machine, const Level *level, Py_ssize_t *group)
 {
     uint32_t slot_count = machine->program->slots;
-    Py_ssize_t *slots = cohort + HEADER, *threads = slots + slot_count, entry;
-    for (Py_ssize_t count = cohort[THREAD_COUNT];; threads = &entry, count = 1) {
-        const Part *step = &level->steps[cohort[STEP]];
+    Py_ssize_t *slots = group + HEADER, *threads = slots + slot_count, entry;
+    for (Py_ssize_t count = group[THREAD_COUNT];; threads = &entry, count = 1) {
+        const Part *step = &level->steps[group[STEP]];
         Py_ssize_t *survivors = machine->next, *first = machine->next += HEADER + slot_count;
         bool has_left = false;
         for (Py_ssize_t i = 0; i < count; i++) {
             has_left |= follow(machine, threads[i], step->floor);
         }
         if (machine->next > first) {
-            memcpy(survivors, cohort, (HEADER + slot_count) * sizeof *cohort);
+            memcpy(survivors, group, (HEADER + slot_count) * sizeof *group);
             survivors[THREAD_COUNT] = machine->next - first;
         }
         else {
@@ -91,11 +92,11 @@ advance_cohort(Machine *machine, const Level *level, Py_ssize_t *cohort)
             return false;
         }
         note(machine, step, 1, slots);
-        if (machine->pos == level->span.end && cohort[STEP] + 1 >= (Py_ssize_t)level->least) {
+        if (machine->pos == level->span.end && group[STEP] + 1 >= (Py_ssize_t)level->least) {
             return true;
         }
-        if (cohort[STEP] + 1 < (Py_ssize_t)level->count) {
-            step = &level->steps[++cohort[STEP]];
+        if (group[STEP] + 1 < (Py_ssize_t)level->count) {
+            step = &level->steps[++group[STEP]];
         }
         else if (!level->loops) {
             return false;
@@ -120,11 +121,11 @@ run(Machine *machine, Search *search, const Level *level, Py_ssize_t *current, P
         machine->next = other;
         machine->c = machine->pos < level->span.end ? peek(machine->text, machine->pos) : 0;
         machine->visits = 1;
-        for (Py_ssize_t *cohort = current; cohort < end;
-             cohort += HEADER + slot_count + cohort[THREAD_COUNT]) {
-            if (advance_cohort(machine, level, cohort)) {
-                memcpy(slots, cohort + HEADER, slot_count * sizeof *slots);
-                *last = (uint32_t)cohort[STEP];
+        for (Py_ssize_t *group = current; group < end;
+             group += HEADER + slot_count + group[THREAD_COUNT]) {
+            if (advance_group(machine, level, group)) {
+                memcpy(slots, group + HEADER, slot_count * sizeof *slots);
+                *last = (uint32_t)group[STEP];
                 return FOUND;
             }
         }
@@ -139,17 +140,18 @@ run(Machine *machine, Search *search, const Level *level, Py_ssize_t *current, P
 }
 
 Outcome
-divide_in_step(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last)
+pike_match_level(Search *search, const Level *level, Py_ssize_t *slots, uint32_t *last)
 {
     const Program *program = search->program;
-    /* A list has at most a thread for each instruction, and each may be a cohort. */
+    /* A list has at most one thread per instruction, and each may be in a group of its own. */
     size_t size = program->size + 1, list = size * (HEADER + program->slots + 1);
     Py_ssize_t *memory = PyMem_Calloc(2 * size + 2 * list, sizeof *memory);
     if (!memory) {
         PyErr_NoMemory();
         return FAILED;
     }
-    Machine machine = {program, &search->text, level->span.start, 0, 0, memory, memory + size, NULL};
+    Machine machine = {program, &search->text, level->span.start, 0, 0,
+                       memory, memory + size, NULL};
     Py_ssize_t *lists = memory + 2 * size;
     Outcome outcome = run(&machine, search, level, lists, lists + list, slots, last);
     PyMem_Free(memory);

@@ -1,21 +1,23 @@
-/* Find the groups of a known match by POSIX's rule. _engine/python/posix_submatch.py gives the rule.
+/* Find the submatches of a known match by POSIX's rule, which is stated in
+ * _engine/python/posix_submatch.py.
  *
- * Each level is divided by backtracking: find every end of a step, and go on from the furthest.
- * The marks last for the whole level, since whatever a marked state leads to has been tried
- * already or lies behind. So time is program size x span length for each level. If the marks would
- * not fit, posix_pike.c divides the level, more slowly. */
+ * Each level is solved by backtracking: find every possible end of a step, and continue from the
+ * furthest. The visited bitmap lasts for the whole level, since everything reachable from a visited
+ * state has already been tried or lies behind. So time is program size x span length for each
+ * level. If the bitmap would not fit, the slower posix_pike.c solves the level. */
 
 #include "choices.h"
 
 #define FEW_STEPS 16
 
-/* How far the search has come with one step. */
+/* The progress of the search within one step. */
 typedef struct {
-    Py_ssize_t start;           /* of its latest turn */
+    Py_ssize_t start;           /* the start of its latest iteration */
     Py_ssize_t lowest, highest; /* bounds on the ends that are left to try */
 } Progress;
 
-/* Each step has two rows of bits after the marks: the ends that it has found, and those untried. */
+/* Each step has two bit rows after the visited bitmap: the ends found, and the ends still to
+ * try. */
 static inline uint64_t *
 ends_of(const Backtracker *self, uint32_t step)
 {
@@ -34,7 +36,7 @@ add_end(Backtracker *self, uint32_t step, Progress *progress, Py_ssize_t end)
     }
 }
 
-/* The furthest end that is left to try, or UNSET. */
+/* Remove and return the furthest end that is still to try, or return UNSET. */
 static inline Py_ssize_t
 take_end(Backtracker *self, uint32_t step, Progress *progress)
 {
@@ -50,7 +52,7 @@ take_end(Backtracker *self, uint32_t step, Progress *progress)
     return UNSET;
 }
 
-/* Note the ends of a step from its start. FOUND means that one of them completes the level. */
+/* Record every end of a step from its start. Return FOUND if one of them completes the level. */
 SPECIALIZED Outcome
 find_ends(Backtracker *self, Path *path, int width, const Level *level, uint32_t step,
           Progress *progress)
@@ -82,7 +84,8 @@ find_ends(Backtracker *self, Path *path, int width, const Level *level, uint32_t
 SPECIALIZED Outcome
 explore_level(Backtracker *self, int width, const Level *level, Progress *progress, uint32_t *last)
 {
-    Path path = first_path(self, self->best); /* The groups that it saves are of no use. */
+    /* `best` is scratch space: the saved groups are unused. */
+    Path path = first_path(self, self->best);
     uint32_t step = 0;
     Outcome outcome;
     progress[0] = (Progress){self->first, self->first, self->first};
@@ -104,16 +107,16 @@ explore_level(Backtracker *self, int width, const Level *level, Progress *progre
     return outcome;
 }
 
-/* It gives what `divide_in_step` does. */
+/* Do the same as `pike_match_level`, but by backtracking if memory allows. */
 static Outcome
-divide_level(Backtracker *self, const Level *level, Py_ssize_t *slots, uint32_t *last)
+match_level(Backtracker *self, const Level *level, Py_ssize_t *slots, uint32_t *last)
 {
     Search *search = self->search;
     prepare(self, search, level->span.start, 0);
     self->end = level->span.end;
     Outcome outcome = open_window(self, 2 * (size_t)level->count);
     if (outcome != FOUND) {
-        return outcome == FAILED ? FAILED : divide_in_step(search, level, slots, last);
+        return outcome == FAILED ? FAILED : pike_match_level(search, level, slots, last);
     }
     Progress few[FEW_STEPS];
     Progress *progress = level->count <= FEW_STEPS ? few : PyMem_New(Progress, level->count);
@@ -138,13 +141,13 @@ divide_level(Backtracker *self, const Level *level, Py_ssize_t *slots, uint32_t 
     }
     close_window(self);
     if (outcome == OUT_OF_ROOM) {
-        return divide_in_step(search, level, slots, last);
+        return pike_match_level(search, level, slots, last);
     }
     Py_ssize_t work = (Py_ssize_t)(self->row_words * self->program->rows) + self->end - self->first;
     return outcome == FAILED || spend(&search->work_left, work) < 0 ? FAILED : outcome;
 }
 
-/* Take the span that a level has left in the slots of a part's first group. */
+/* Return the span that a level stored in the slots of the part's first group, and unset them. */
 static inline Span
 take_span(const Part *part, Py_ssize_t *slots)
 {
@@ -155,7 +158,7 @@ take_span(const Part *part, Py_ssize_t *slots)
 
 /* Set the groups in a part that matches the span. Return -1 after an error. */
 static int
-settle(Backtracker *self, const Part *part, Span span, Py_ssize_t *slots)
+set_groups(Backtracker *self, const Part *part, Span span, Py_ssize_t *slots)
 {
     uint32_t last = 0;
     if (part->kind == PLAIN || span.start == UNSET || span.start > span.end) {
@@ -164,12 +167,12 @@ settle(Backtracker *self, const Part *part, Span span, Py_ssize_t *slots)
     if (part->kind == GROUP) {
         slots[2 * part->group] = span.start;
         slots[2 * part->group + 1] = span.end;
-        return settle(self, part->children, span, slots);
+        return set_groups(self, part->children, span, slots);
     }
     if (part->kind == CHOICE) {
         const Part *branch = part->children;
         for (; branch < part->children + part->count - 1; branch++) {
-            Outcome outcome = divide_level(self, &(Level){branch, 1, 1, false, span}, slots, &last);
+            Outcome outcome = match_level(self, &(Level){branch, 1, 1, false, span}, slots, &last);
             if (outcome == FAILED) {
                 return -1;
             }
@@ -180,13 +183,14 @@ settle(Backtracker *self, const Part *part, Span span, Py_ssize_t *slots)
         if (branch->group) {
             take_span(branch, slots);
         }
-        return settle(self, branch, span, slots);
+        return set_groups(self, branch, span, slots);
     }
     Level level = {part->children, part->count, part->least, part->kind == LOOP, span};
-    Outcome outcome = divide_level(self, &level, slots, &last);
-    for (uint32_t step = part->kind == SEQUENCE ? 0 : last; outcome == FOUND && step <= last; step++) {
+    Outcome outcome = match_level(self, &level, slots, &last);
+    uint32_t first = part->kind == SEQUENCE ? 0 : last;
+    for (uint32_t step = first; outcome == FOUND && step <= last; step++) {
         const Part *child = &part->children[step];
-        if (child->group && settle(self, child, take_span(child, slots), slots) < 0) {
+        if (child->group && set_groups(self, child, take_span(child, slots), slots) < 0) {
             return -1;
         }
     }
@@ -194,11 +198,12 @@ settle(Backtracker *self, const Part *part, Span span, Py_ssize_t *slots)
 }
 
 Outcome
-divide(Search *search, Py_ssize_t *slots)
+posix_find_groups(Search *search, Py_ssize_t *slots)
 {
     Backtracker self;
     self.search = search;
     unset_groups(search->program, self.best);
     unset_groups(search->program, slots);
-    return settle(&self, search->program->posix_parts, (Span){slots[0], slots[1]}, slots) < 0 ? FAILED : FOUND;
+    Span span = {slots[0], slots[1]};
+    return set_groups(&self, search->program->posix_parts, span, slots) < 0 ? FAILED : FOUND;
 }

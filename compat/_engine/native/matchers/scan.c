@@ -1,15 +1,15 @@
-/* The loops that pass over text without a state: to a needle, past a set, and counting newlines.
+/* The stateless scans: to a needle, past a character class, and counting newlines.
  *
- * With vectors, 32 characters are looked up at once, a nibble at a time, with byte shuffles (the
- * ideas of Hyperscan's Teddy and Truffle). Elsewhere, and in a text of under 16 characters, they
- * are looked up one by one. No loop here pauses, so callers go a CHUNK at a time. */
+ * With SIMD, 32 characters are looked up at once, a nibble at a time, with byte shuffles (as in
+ * Hyperscan's Teddy and Truffle). Without it, or in a text of under 16 characters, they are looked
+ * up one by one. No loop here pauses, so callers pass one CHUNK at a time. */
 
 #include "../text/vector.h"
 #include "matchers.h"
 
 #define BLOCK VECTOR_BYTES
 
-/* Whether a scan stops here: at a candidate, or at a NUL, which may end the string. */
+/* Return whether the scan stops at `pos`: at a candidate, or at a NUL, which may end the string. */
 SPECIALIZED bool
 stops_at(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos)
 {
@@ -23,7 +23,7 @@ stops_at(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos
 }
 
 SPECIALIZED Py_ssize_t
-needle_singly(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos,
+needle_scalar(const Prefilter *prefilter, const void *data, int width, Py_ssize_t pos,
               Py_ssize_t stop)
 {
     while (pos < stop && !stops_at(prefilter, data, width, pos)) {
@@ -33,11 +33,11 @@ needle_singly(const Prefilter *prefilter, const void *data, int width, Py_ssize_
 }
 
 static Py_ssize_t
-set_singly(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+set_scalar(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    if (text->width == 1 && set->lone_gap >= 0) {
+    if (text->width == 1 && set->only_non_member >= 0) {
         const char *bytes = text->data;
-        while (stop - pos >= 4 * BLOCK && !memchr(bytes + pos, set->lone_gap, 4 * BLOCK) &&
+        while (stop - pos >= 4 * BLOCK && !memchr(bytes + pos, set->only_non_member, 4 * BLOCK) &&
                !memchr(bytes + pos, 0, 4 * BLOCK)) {
             pos += 4 * BLOCK;
         }
@@ -56,11 +56,11 @@ set_singly(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
                           : function(what, (text)->data, 4, __VA_ARGS__))
 
 #define HALF (BLOCK / 2)
-#define STRIDE_BYTES 128 /* what the search for a lone needle takes in one step */
+#define STRIDE_BYTES 128 /* the bytes per iteration in the search for a single needle */
 
 bool has_vectors;
 
-/* What the function `narrowed` makes of each character, still at the same width. */
+/* Load a vector and apply `narrowed` to each character, keeping the same width. */
 INLINED Vector
 load_narrowed(const char *bytes, int width)
 {
@@ -69,7 +69,7 @@ load_narrowed(const char *bytes, int width)
     return vector_min(width, chars, marked);
 }
 
-/* Sixteen wide characters, narrowed, at a width of 2. */
+/* Load sixteen wide characters, narrowed and packed to a width of 2. */
 INLINED Vector
 load_half(const char *bytes, int width)
 {
@@ -77,7 +77,7 @@ load_half(const char *bytes, int width)
     return width == 2 ? first : vector_pack(4, first, load_narrowed(bytes + BLOCK, 4));
 }
 
-/* A byte for each of 16 characters from `pos`, and of 16 from `second` further on. */
+/* Load 16 characters from `pos` and 16 from `pos + second`, narrowed to one byte each. */
 INLINED Vector
 load_block(const char *data, int width, Py_ssize_t pos, Py_ssize_t second)
 {
@@ -90,7 +90,7 @@ load_block(const char *data, int width, Py_ssize_t pos, Py_ssize_t second)
 
 typedef enum { PAST_SET, ONE_PROBE, ALL_PROBES } Test;
 
-/* A bit for each character of a block at which the scan may have to stop. */
+/* Return a bit mask of the positions in a block at which the scan may have to stop. */
 INLINED uint32_t
 maybe_stops(Test test, const void *what, const char *data, int width, Py_ssize_t pos,
             Py_ssize_t second)
@@ -112,7 +112,7 @@ maybe_stops(Test test, const void *what, const char *data, int width, Py_ssize_t
     return ~bits_of_zeros(shared) | bits_of_zeros(chars);
 }
 
-/* The first of the positions in `bits` that is a stop, or UNSET. */
+/* Return the first position in `bits` at which the scan really stops, or UNSET. */
 INLINED Py_ssize_t
 confirm(Test test, const void *what, const char *data, int width, Py_ssize_t pos, uint32_t bits)
 {
@@ -124,7 +124,8 @@ confirm(Test test, const void *what, const char *data, int width, Py_ssize_t pos
     return UNSET;
 }
 
-/* `stop` is at least 16. The last block reaches back, and its halves overlap, not to read past. */
+/* Return the first position at which the scan stops, or `stop`, which must be at least 16. The last
+ * block is moved back and its halves overlap, to avoid reading past the end. */
 INLINED Py_ssize_t
 first_stop(const void *what, const char *data, int width, Test test, Py_ssize_t pos,
            Py_ssize_t stop)
@@ -142,9 +143,10 @@ first_stop(const void *what, const char *data, int width, Test test, Py_ssize_t 
     return (hit = confirm(test, what, data, width, pos, bits)) != UNSET ? hit : stop;
 }
 
-/* Pass over strides in which a lone needle cannot start. Comparing is quicker than looking up. */
+/* Skip strides in which a single needle cannot start. Comparing is faster than a table look-up. */
 INLINED Py_ssize_t
-pass_strides(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+pass_strides(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos,
+             Py_ssize_t stop)
 {
     for (; stop - pos >= STRIDE_BYTES / width; pos += STRIDE_BYTES / width) {
         Vector stops = vector_of(1, 0);
@@ -155,7 +157,7 @@ pass_strides(const Prefilter *prefilter, const char *data, int width, Py_ssize_t
             UNROLLED
             for (int probe = 0; probe < PROBES; probe++) {
                 Vector chars = vector_load(block + prefilter->probes[probe] * width);
-                Vector wanted = vector_of(width, prefilter->lone_needle[probe]);
+                Vector wanted = vector_of(width, prefilter->single_needle[probe]);
                 all = vector_and(all, vector_equal(width, chars, wanted));
             }
             Vector nuls = vector_equal(width, vector_load(block), vector_of(1, 0));
@@ -169,10 +171,11 @@ pass_strides(const Prefilter *prefilter, const char *data, int width, Py_ssize_t
 }
 
 INLINED Py_ssize_t
-lone_needle(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos, Py_ssize_t stop)
+single_needle(const Prefilter *prefilter, const char *data, int width, Py_ssize_t pos,
+              Py_ssize_t stop)
 {
     while (pos < stop) {
-        /* Ending on a boundary of the processor's cache aligns the strides that follow. */
+        /* Stopping at a cache-line boundary aligns the strides that follow. */
         size_t misalignment = (uintptr_t)(data + pos * width) % 64;
         Py_ssize_t boundary = pos + (Py_ssize_t)(STRIDE_BYTES - misalignment) / width;
         boundary = Py_MIN(boundary, stop);
@@ -185,28 +188,29 @@ lone_needle(const Prefilter *prefilter, const char *data, int width, Py_ssize_t 
 }
 
 VECTOR_CODE static Py_ssize_t
-lone_needle_by_vectors(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+single_needle_simd(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    return FOR_EACH_WIDTH(lone_needle, prefilter, text, pos, stop);
+    return FOR_EACH_WIDTH(single_needle, prefilter, text, pos, stop);
 }
 
 VECTOR_CODE static Py_ssize_t
-needle_by_vectors(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+needle_simd(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
-    return prefilter->length == 1 ? FOR_EACH_WIDTH(first_stop, prefilter, text, ONE_PROBE, pos, stop)
-                                 : FOR_EACH_WIDTH(first_stop, prefilter, text, ALL_PROBES, pos,
-                                                  stop);
+    if (prefilter->length == 1) {
+        return FOR_EACH_WIDTH(first_stop, prefilter, text, ONE_PROBE, pos, stop);
+    }
+    return FOR_EACH_WIDTH(first_stop, prefilter, text, ALL_PROBES, pos, stop);
 }
 
 VECTOR_CODE static Py_ssize_t
-set_by_vectors(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
+set_simd(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
     return FOR_EACH_WIDTH(first_stop, set, text, PAST_SET, pos, stop);
 }
 
-/* The text holds at least one block. */
+/* The SIMD version of `scan_back_for`. The text must be at least one block long. */
 VECTOR_CODE static Py_ssize_t
-back_by_vectors(Py_UCS4 c, const char *data, Py_ssize_t pos, Py_ssize_t floor)
+back_simd(Py_UCS4 c, const char *data, Py_ssize_t pos, Py_ssize_t floor)
 {
     for (; pos > floor; pos -= BLOCK) {
         Py_ssize_t block = Py_MAX(pos - BLOCK + 1, 0);
@@ -232,7 +236,7 @@ count_in_blocks(Py_ssize_t *pos, const char *data, int width, Py_ssize_t stop)
 }
 
 VECTOR_CODE static Py_ssize_t
-count_by_vectors(const Text *text, Py_ssize_t *pos, Py_ssize_t stop)
+count_simd(const Text *text, Py_ssize_t *pos, Py_ssize_t stop)
 {
     return FOR_EACH_WIDTH(count_in_blocks, pos, text, stop);
 }
@@ -252,26 +256,26 @@ scan_for_needle(const Prefilter *prefilter, const Text *text, Py_ssize_t pos, Py
 #ifdef HAS_VECTORS
     if (has_vectors && stop >= HALF && text->width != JOINED) {
         bool is_long = stop - pos > 4 * STRIDE_BYTES && prefilter->length > 1;
-        return is_long && prefilter->lone_needle[0]
-                   ? lone_needle_by_vectors(prefilter, text, pos, stop)
-                   : needle_by_vectors(prefilter, text, pos, stop);
+        return is_long && prefilter->single_needle[0]
+                   ? single_needle_simd(prefilter, text, pos, stop)
+                   : needle_simd(prefilter, text, pos, stop);
     }
 #endif
-    return text->width == 1 ? needle_singly(prefilter, text->data, 1, pos, stop)
-                            : needle_singly(prefilter, text->data, text->width, pos, stop);
+    return text->width == 1 ? needle_scalar(prefilter, text->data, 1, pos, stop)
+                            : needle_scalar(prefilter, text->data, text->width, pos, stop);
 }
 
-/* It stops at every NUL. */
+/* Like `scan_past_set`, but stop at every NUL, even in a counted string. */
 static inline Py_ssize_t
 past_stored_members(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t stop)
 {
 #ifdef HAS_VECTORS
     bool suits_vectors = text->width == 1 || (text->width != JOINED && !set->splits_wide);
     if (has_vectors && stop >= HALF && suits_vectors) {
-        return set_by_vectors(set, text, pos, stop);
+        return set_simd(set, text, pos, stop);
     }
 #endif
-    return set_singly(set, text, pos, stop);
+    return set_scalar(set, text, pos, stop);
 }
 
 Py_ssize_t
@@ -294,7 +298,7 @@ scan_back_for(Py_UCS4 c, const Text *text, Py_ssize_t pos, Py_ssize_t floor)
 {
 #ifdef HAS_VECTORS
     if (has_vectors && text->width == 1 && c < 256 && text->length >= BLOCK) {
-        return back_by_vectors(c, text->data, pos, floor);
+        return back_simd(c, text->data, pos, floor);
     }
 #endif
     while (pos > floor && char_at(text->data, text->width, pos) != c) {
@@ -309,7 +313,7 @@ count_newlines(const Text *text, Py_ssize_t pos, Py_ssize_t stop)
     Py_ssize_t count = 0;
 #ifdef HAS_VECTORS
     if (has_vectors) {
-        count = count_by_vectors(text, &pos, stop);
+        count = count_simd(text, &pos, stop);
     }
 #endif
     for (; pos < stop; pos++) {

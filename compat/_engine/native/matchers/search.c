@@ -1,13 +1,12 @@
 /* Choose a matcher for each search, as _engine/python/finder.py does.
  *
- * The prefilter skips text, and the greedy path is tried at the first possible start. Failing that,
- * the forward DFA says whether there is a match and where it ends, and the reverse DFA finds its
- * start. Groups come from the backtracker, or from the Pike VM if the span is too long. POSIX's
- * may need a division of the match. With back-references, the backtracker has the last word. */
+ * The prefilter skips text, and the greedy path is tried at the first possible start. If that
+ * fails, the forward DFA decides whether there is a match and where it ends, and the reverse DFA
+ * finds its start. Groups come from the backtracker, or from the Pike VM if the span is too long.
+ * POSIX's groups may need a separate submatching pass. With back-references, only the backtracker
+ * can confirm a match. */
 
 #include "matchers.h"
-
-/* Up to this size, backtracking over a short text is quick even if it finds nothing. */
 
 static inline bool
 has_one_start(const Search *search, Py_ssize_t pos)
@@ -16,17 +15,17 @@ has_one_start(const Search *search, Py_ssize_t pos)
 }
 
 static Outcome
-find_with_backrefs(Search *search, Py_ssize_t pos, int manner, Py_ssize_t *slots)
+find_with_backrefs(Search *search, Py_ssize_t pos, int flags, Py_ssize_t *slots)
 {
     Span span;
     Outcome outcome;
-    /* To the DFA a back-reference is any text, so it might read on to the very end. */
+    /* The DFA treats a back-reference as any text, so it might read the whole subject. */
     if (has_one_start(search, pos) && search->text.length - pos > search->limits->short_text &&
-        (outcome = backtrack_from(search, pos, manner | TRIAL, slots)) != OUT_OF_ROOM) {
+        (outcome = backtrack_from(search, pos, flags | TRIAL, slots)) != OUT_OF_ROOM) {
         return outcome;
     }
     outcome = dfa_find_any(search, pos, &span);
-    return outcome == FOUND ? backtrack_from(search, span.start, manner, slots) : outcome;
+    return outcome == FOUND ? backtrack_from(search, span.start, flags, slots) : outcome;
 }
 
 static inline Outcome
@@ -51,8 +50,8 @@ static Outcome
 find_span(Search *search, Py_ssize_t pos, Span *span)
 {
     const Program *program = search->program;
-    /* Often the first possible start is a real one, and one walk does the work of two or three.
-     * If not, this walk has gone no further than the next one must. */
+    /* The first candidate often matches, and then one anchored pass replaces two or three. If it
+     * fails, it has read no further than the unanchored pass must. */
     span->start = pos;
     Outcome outcome = dfa_find_end(search, span);
     if (outcome != NOT_FOUND || has_one_start(search, pos)) {
@@ -75,7 +74,7 @@ find_groups(Search *search, Span span, bool are_wanted, Py_ssize_t *slots)
     return outcome == OUT_OF_ROOM ? pike_find_groups(search, slots) : outcome;
 }
 
-/* Whether anything matches from `pos`, and where some match ends. */
+/* Return whether there is a match from `pos` on, and set `*end` to the end of some match. */
 Outcome
 search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
 {
@@ -95,7 +94,7 @@ search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
     return outcome;
 }
 
-/* The match, with the groups of the first path to its end if they are wanted. */
+/* Find the match and, unless `hints` has SPAN_ONLY, the groups of the first path to its end. */
 SPECIALIZED Outcome
 find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
 {
@@ -121,7 +120,7 @@ find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
     return outcome == FOUND ? find_groups(search, span, wants_groups, slots) : outcome;
 }
 
-/* Change to the first path that has no assertion at the match's end, if there is such a path. */
+/* Switch to the first path that has no assertion at the end of the match, if there is one. */
 static Outcome
 avoid_trailing_assertion(Search *search, Py_ssize_t *slots)
 {
@@ -151,7 +150,7 @@ search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
         return outcome;
     }
     if (program->posix_parts) {
-        return divide(search, slots);
+        return posix_find_groups(search, slots);
     }
     return program->prefer_no_trailing_assertion ? avoid_trailing_assertion(search, slots) : FOUND;
 }

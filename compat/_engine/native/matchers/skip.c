@@ -1,4 +1,4 @@
-/* Skip to where a match could start, by the program's prefilter. This comes before every other
+/* Use the program's prefilter to skip to where a match could start. This runs before any other
  * matcher, and is the whole search for a plain literal. */
 
 #include "matchers.h"
@@ -48,7 +48,7 @@ skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
     return outcome;
 }
 
-/* Knuth-Morris-Pratt from each candidate, so that a long periodic literal stays linear. */
+/* Run Knuth-Morris-Pratt from each candidate, so that a long periodic literal stays linear. */
 Outcome
 find_literal(Search *search, Py_ssize_t pos, Span *span)
 {

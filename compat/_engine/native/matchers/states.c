@@ -1,8 +1,9 @@
-/* Build DFA states as the text demands, in a cache that is emptied when full.
+/* Build DFA states lazily, in a cache that is cleared when full.
  *
- * A state is the list of instructions that are waiting for a character, best first. Assertions
- * need that character too, so a match shows one transition late. A back-reference passes for any
- * text. A new transition costs at most the size of the program. */
+ * A state is the list of instructions that are waiting for a character, in priority order.
+ * Assertions also need that character, so matches are reported one transition late. A
+ * back-reference is treated as matching any text. Building a transition costs at most the size of
+ * the program. */
 
 #include "states.h"
 
@@ -12,22 +13,22 @@
 #define CELLS_PER_FAR (sizeof(FarTransition) / sizeof(uint32_t))
 
 /* The GIL guards these. */
-static DfaCache **holders; /* of states */
-static size_t holder_count, holder_capacity, all_bytes;
+static DfaCache **caches; /* the caches that contain states */
+static size_t cache_count, cache_capacity, all_bytes;
 
 static int
-add_holder(DfaCache *cache)
+register_cache(DfaCache *cache)
 {
-    if (holder_count == holder_capacity) {
-        size_t capacity = 2 * holder_capacity + 64;
-        DfaCache **grown = PyMem_RawRealloc(holders, capacity * sizeof *holders);
+    if (cache_count == cache_capacity) {
+        size_t capacity = 2 * cache_capacity + 64;
+        DfaCache **grown = PyMem_RawRealloc(caches, capacity * sizeof *caches);
         if (!grown) {
             return -1;
         }
-        holders = grown;
-        holder_capacity = capacity;
+        caches = grown;
+        cache_capacity = capacity;
     }
-    holders[cache->place = holder_count++] = cache;
+    caches[cache->place = cache_count++] = cache;
     return 0;
 }
 
@@ -39,23 +40,23 @@ drop_states(DfaCache *cache)
         cache->dfas[kind] = (Dfa){0};
     }
     if (cache->bytes) {
-        DfaCache *moved = holders[--holder_count];
-        holders[moved->place = cache->place] = moved;
+        DfaCache *moved = caches[--cache_count];
+        caches[moved->place = cache->place] = moved;
     }
     all_bytes -= cache->bytes;
     cache->bytes = 0;
 }
 
-/* Drop at random, so that a program which goes round too many patterns still keeps most. */
+/* Evict at random, so that a program that cycles through too many patterns still keeps most. */
 static void
 make_room(size_t added, size_t limit)
 {
-    static uint64_t chance = 1;
-    for (size_t passed = 0; all_bytes + added > limit && passed < holder_count;) {
+    static uint64_t seed = 1;
+    for (size_t passed = 0; all_bytes + added > limit && passed < cache_count;) {
         if (!passed) {
-            chance = chance * 48271 % 0x7FFFFFFF;
+            seed = seed * 48271 % 0x7FFFFFFF;
         }
-        DfaCache *cache = holders[(chance + passed) % holder_count];
+        DfaCache *cache = caches[(seed + passed) % cache_count];
         if (cache->in_use) {
             passed++;
         }
@@ -104,7 +105,7 @@ need_cache(Search *search)
     return 0;
 }
 
-/* Make `search->cache`, and its index of sources. */
+/* Create `search->cache` and its index of predecessors, if they do not exist yet. */
 static int
 index_sources(Search *search)
 {
@@ -146,7 +147,7 @@ has_far_classes(const Search *search)
     return search->cache->row_length < search->program->classes.count;
 }
 
-/* The cells that go with a capacity: the states, their buckets and any far transitions. */
+/* Return the cells needed for a capacity: the states, their buckets and any far transitions. */
 static size_t
 all_cells(const Search *search, size_t capacity)
 {
@@ -168,7 +169,7 @@ grow(const Search *search, Dfa *dfa, size_t capacity)
         sizeof(uint32_t) * (all_cells(search, capacity) - all_cells(search, dfa->capacity));
     make_room(added, (size_t)search->limits->all_dfas_bytes);
     uint32_t *cells = PyMem_New(uint32_t, all_cells(search, capacity));
-    if (!cells || (!search->cache->bytes && add_holder(search->cache) < 0)) {
+    if (!cells || (!search->cache->bytes && register_cache(search->cache) < 0)) {
         PyMem_Free(cells);
         return -1;
     }
@@ -183,9 +184,9 @@ grow(const Search *search, Dfa *dfa, size_t capacity)
     return 0;
 }
 
-/* Forget every state, and take more memory for the next ones if the limit allows. */
+/* Discard every state, and grow the cache if the limit allows. */
 static int
-start_afresh(const Search *search, Dfa *dfa, size_t needed)
+clear_and_grow(const Search *search, Dfa *dfa, size_t needed)
 {
     size_t capacity = Py_MAX(FIRST_CAPACITY, Py_MAX(4 * (size_t)dfa->capacity, 8 * needed));
     capacity = Py_MAX(Py_MIN(capacity, largest_capacity(search)), 2 * needed + CELLS_PER_BUCKET);
@@ -206,7 +207,7 @@ bucket_of(const Dfa *dfa, uint32_t hash)
     return dfa->cells + dfa->capacity + ((uint64_t)hash * dfa->bucket_count >> 32);
 }
 
-/* The state of `cache->threads`. Sets `*emptied` if the others had to go. */
+/* Find or add the state for `cache->threads`. Set `*emptied` if the cache had to be cleared. */
 static uint32_t
 intern(Search *search, Dfa *dfa, uint32_t count, uint32_t flags, bool *emptied)
 {
@@ -231,7 +232,7 @@ intern(Search *search, Dfa *dfa, uint32_t count, uint32_t flags, bool *emptied)
 
     uint32_t needed = HEADER_CELLS + row_length + count;
     *emptied = is_crowded || needed > dfa->capacity - dfa->used;
-    if (*emptied && start_afresh(search, dfa, needed) < 0) {
+    if (*emptied && clear_and_grow(search, dfa, needed) < 0) {
         return UNKNOWN;
     }
     state = dfa->used + HEADER_CELLS;
@@ -247,7 +248,7 @@ intern(Search *search, Dfa *dfa, uint32_t count, uint32_t flags, bool *emptied)
     return *bucket = state;
 }
 
-/* One character's effect on a list of threads. */
+/* The working state for advancing a list of threads by one character. */
 typedef struct {
     const Program *program;
     DfaCache *cache;
@@ -273,7 +274,7 @@ follow_forward(Step *step, uint32_t thread, bool longest)
 {
     uint32_t *stack = step->cache->stack, *threads = step->cache->threads, depth = 0;
     stack[depth++] = thread;
-    /* Once a thread has matched, all that rank below it are cut. */
+    /* Once a thread has matched, all lower-priority threads are dropped. */
     while (depth && (longest || !step->matched)) {
         uint32_t pc = stack[--depth];
         const Instruction *instruction = &step->program->code[pc];
@@ -298,7 +299,7 @@ follow_forward(Step *step, uint32_t thread, bool longest)
             }
             break;
         case ASSERT:
-            if (!holds_between(instruction->operand, step->behind, step->ahead)) {
+            if (!assertion_between(instruction->operand, step->behind, step->ahead)) {
                 continue;
             }
             break;
@@ -334,7 +335,7 @@ follow_backward(Step *step, uint32_t thread)
                 }
             }
             else if ((instruction->opcode != ASSERT ||
-                      holds_between(instruction->operand, step->ahead, step->behind)) &&
+                      assertion_between(instruction->operand, step->ahead, step->behind)) &&
                      first_visit(step, source)) {
                 cache->stack[depth++] = source;
             }

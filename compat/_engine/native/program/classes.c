@@ -1,4 +1,4 @@
-/* Divide the characters into classes that a program cannot tell apart, to keep the DFA small. */
+/* Partition the characters into equivalence classes, to keep the DFA's rows short. */
 
 #include "program.h"
 
@@ -59,7 +59,7 @@ collect_edges(Classes *classes, const Program *program)
     return 0;
 }
 
-/* Pages in a row that hold no edge are the same, and share their memory. */
+/* Build the two-level class table. Consecutive pages with no class boundary share memory. */
 static int
 lay_out_pages(Classes *classes)
 {

@@ -1,25 +1,25 @@
-/* Read a program from Python, and refuse any that could take a matcher out of bounds or into an
- * endless loop. A program that passes can still be wrong, but only in its answers. */
+/* Read a program from Python, and reject any that could cause an out-of-bounds access or an
+ * infinite loop. A program that passes can still give wrong results, but is memory-safe. */
 
 #include "program.h"
 
 #define MAX_SIZE (1 << 22)
 #define MAX_PART_DEPTH 400
-#define MOST_BITMAPS 8 /* for one program */
+#define MAX_BITMAPS 8 /* per program */
 
 static int
-refuse(const char *reason)
+reject(const char *reason)
 {
     PyErr_Format(PyExc_ValueError, "invalid program: %s", reason);
     return -1;
 }
 
-/* The length of a tuple that has from `least` to `most` items. */
+/* Return the length of a tuple that must have from `least` to `most` items, or -1 on error. */
 static Py_ssize_t
 tuple_length(PyObject *object, Py_ssize_t least, Py_ssize_t most)
 {
     if (!PyTuple_Check(object) || Py_SIZE(object) < least || Py_SIZE(object) > most) {
-        return refuse("expected a tuple of another length");
+        return reject("expected a tuple of a different length");
     }
     return Py_SIZE(object);
 }
@@ -32,7 +32,7 @@ read_number(PyObject *tuple, Py_ssize_t index, uint32_t least, uint32_t bound, u
     int overflow;
     long value = PyLong_Check(item) ? PyLong_AsLongAndOverflow(item, &overflow) : -1;
     if (value < (long)least || value >= (long)bound) {
-        return refuse("a number is out of range");
+        return reject("a number is out of range");
     }
     *number = (uint32_t)value;
     return 0;
@@ -97,7 +97,7 @@ load_instruction(Program *program, uint32_t pc, PyObject *source)
 static void
 add_to_probe(Prefilter *prefilter, int probe, uint8_t bucket, uint32_t low, uint32_t bound)
 {
-    /* That many characters in a row reach every byte that any more would. */
+    /* Any 256 consecutive characters already map to every byte that a longer range would. */
     for (uint32_t c = low; c < Py_MIN(bound, low + 256); c++) {
         uint8_t byte = narrowed(c);
         prefilter->buckets[probe][byte] |= bucket;
@@ -112,7 +112,7 @@ load_probe(Prefilter *prefilter, int probe, uint8_t bucket, PyObject *chars)
     if (PyUnicode_Check(chars) && PyUnicode_GetLength(chars) == 1) {
         Py_UCS4 c = PyUnicode_READ_CHAR(chars, 0);
         add_to_probe(prefilter, probe, bucket, c, c + 1);
-        prefilter->lone_needle[probe] = c;
+        prefilter->single_needle[probe] = c;
         return 0;
     }
     Set set = {0};
@@ -160,8 +160,8 @@ load_prefilter(Prefilter *prefilter, PyObject *source)
         }
     }
     for (int probe = 0; probe < PROBES; probe++) {
-        if (Py_SIZE(needles) > 1 || !prefilter->lone_needle[probe]) {
-            memset(prefilter->lone_needle, 0, sizeof prefilter->lone_needle);
+        if (Py_SIZE(needles) > 1 || !prefilter->single_needle[probe]) {
+            memset(prefilter->single_needle, 0, sizeof prefilter->single_needle);
         }
     }
     prefilter->length = length;
@@ -177,14 +177,14 @@ load_literal(Program *program, PyObject *literal)
         return (int)length;
     }
     if (length > MAX_SIZE) {
-        return refuse("the literal is too long");
+        return reject("the literal is too long");
     }
     if (!(program->literal = allocate(length, sizeof *program->literal))) {
         return -1;
     }
     for (Py_ssize_t i = 0; i < length; i++) {
         if (!(program->literal[i].code = PyUnicode_ReadChar(literal, i))) {
-            return refuse("the literal holds a NUL");
+            return reject("the literal contains a NUL");
         }
     }
     program->literal_length = length;
@@ -203,7 +203,7 @@ load_required(Required *required, PyObject *source)
     PyObject *text = PyTuple_GET_ITEM(source, TEXT);
     Py_ssize_t length = PyUnicode_Check(text) ? PyUnicode_GetLength(text) : -1;
     if (length < 0 || length > MAX_REQUIRED) {
-        return refuse("the required text is no short str");
+        return reject("the required text is not a str, or is too long");
     }
     bool any_case = PyTuple_GET_ITEM(source, ANY_CASE) == Py_True;
     for (Py_ssize_t i = 0; i < length; i++) {
@@ -211,7 +211,7 @@ load_required(Required *required, PyObject *source)
         required->chars[i].code = c;
         required->chars[i].case_bit = any_case && c >= 'a' && c <= 'z' ? 'a' - 'A' : 0;
     }
-    /* The two ends and the middle, but for spaces, which are everywhere. */
+    /* Probe both ends and the middle, but avoid spaces, which are too common. */
     for (int probe = 0; probe < PROBES && length; probe++) {
         Py_ssize_t offset = (length - 1) * probe / (PROBES - 1);
         if (required->chars[offset].code == ' ' && length > 1) {
@@ -227,7 +227,7 @@ static int
 load_folding(Program *program, PyObject *table)
 {
     if (!PyBytes_Check(table) || (PyBytes_GET_SIZE(table) && PyBytes_GET_SIZE(table) != 256)) {
-        return refuse("the folding is no table of 256 bytes");
+        return reject("the case-folding table is not 256 bytes");
     }
     if (PyBytes_GET_SIZE(table)) {
         if (!(program->folding = allocate(256, 1))) {
@@ -238,14 +238,14 @@ load_folding(Program *program, PyObject *table)
     return 0;
 }
 
-/* The code must be loaded. */
+/* Load a part and its children. The instructions must already be loaded. */
 static int
 load_part(Program *program, Part *part, PyObject *source, int depth)
 {
     /* The fields of program.Part. */
     enum { KIND, ENTRY, FLOOR, FIRST_GROUP, LEAST, CHILDREN, FIELDS };
     if (depth > MAX_PART_DEPTH) {
-        return refuse("the parts nest too deep");
+        return reject("the parts nest too deep");
     }
     if (tuple_length(source, FIELDS, FIELDS) < 0 ||
         read_number(source, KIND, 0, PART_KINDS, &part->kind) < 0 ||
@@ -271,7 +271,7 @@ load_part(Program *program, Part *part, PyObject *source, int depth)
         }
     }
     const Part *last = &part->children[count - 1];
-    return part->kind == LOOP && last->entry < last->floor ? refuse("a loop has no code") : 0;
+    return part->kind == LOOP && last->entry < last->floor ? reject("a loop has no code") : 0;
 }
 
 static int
@@ -281,7 +281,7 @@ load_posix_parts(Program *program, PyObject *parts)
         return 0;
     }
     if (program->has_backrefs) {
-        return refuse("a match with back-references cannot be divided");
+        return reject("posix_parts cannot be combined with back-references");
     }
     program->posix_parts = allocate(1, sizeof *program->posix_parts);
     return program->posix_parts ? load_part(program, program->posix_parts, parts, 0) : -1;
@@ -307,7 +307,7 @@ load_sets(Program *program, PyObject *sets)
     for (uint32_t i = 0, bitmaps = 0; i < program->set_count; i++) {
         Set *set = &program->sets[i];
         if (load_set(set, PyTuple_GET_ITEM(sets, i)) < 0 ||
-            (set->splits_wide && bitmaps++ < MOST_BITMAPS && set_map(set) < 0)) {
+            (set->splits_wide && bitmaps++ < MAX_BITMAPS && set_map(set) < 0)) {
             return -1;
         }
         program->bytes += sizeof *set + set->edge_count * sizeof *set->edges + set->mapped / 8;
@@ -315,7 +315,7 @@ load_sets(Program *program, PyObject *sets)
     return 0;
 }
 
-/* The sets and the number of slots must be known. */
+/* Load the instructions. The sets and the number of slots must already be loaded. */
 static int
 load_code(Program *program, PyObject *code, PyObject *live)
 {
@@ -341,7 +341,8 @@ load_code(Program *program, PyObject *code, PyObject *live)
 static int
 load_backref_offsets(Program *program, PyObject *offsets)
 {
-    if (tuple_length(offsets, 2, 2) < 0 || read_number(offsets, 1, 0, MAX_SIZE, &program->backref_offset) < 0) {
+    if (tuple_length(offsets, 2, 2) < 0 ||
+        read_number(offsets, 1, 0, MAX_SIZE, &program->backref_offset) < 0) {
         return -1;
     }
     return read_number(offsets, 0, 0, program->backref_offset + 1, &program->group_offset);
@@ -352,20 +353,20 @@ program_load(Program *program, PyObject *source)
 {
     /* The fields of program.Program. */
     enum {
-        CODE, SETS, WORD, NEWLINES, ENTRY, SLOTS, LIVE, BACKREF_OFFSETS, LONGEST, HAS_EMPTY_TURNS,
-        FOLDING, PREFER_NO_TRAILING_ASSERTION, POSIX_PARTS, ANCHORED, LITERAL, PREFILTER, REQUIRED,
-        FIELDS
+        CODE, SETS, WORD, NEWLINES, ENTRY, SLOTS, LIVE, BACKREF_OFFSETS, LONGEST,
+        HAS_EMPTY_ITERATIONS, FOLDING, PREFER_NO_TRAILING_ASSERTION, POSIX_PARTS, ANCHORED, LITERAL,
+        PREFILTER, REQUIRED, FIELDS
     };
     if (tuple_length(source, FIELDS, FIELDS) < 0) {
         return -1;
     }
     PyObject **fields = PySequence_Fast_ITEMS(source);
     program->longest = fields[LONGEST] == Py_True;
-    program->has_empty_turns = fields[HAS_EMPTY_TURNS] == Py_True;
+    program->has_empty_iterations = fields[HAS_EMPTY_ITERATIONS] == Py_True;
     program->prefer_no_trailing_assertion = fields[PREFER_NO_TRAILING_ASSERTION] == Py_True;
     program->anchored = fields[ANCHORED] == Py_True;
     if (read_number(source, SLOTS, 2, MAX_SLOTS + 1, &program->slots) < 0 ||
-        (program->slots % 2 && refuse("the slots do not come in pairs") < 0) ||
+        (program->slots % 2 && reject("the number of slots is odd") < 0) ||
         load_sets(program, fields[SETS]) < 0 ||
         load_code(program, fields[CODE], fields[LIVE]) < 0 ||
         read_number(source, ENTRY, 0, program->size, &program->entry) < 0 ||
@@ -373,9 +374,11 @@ program_load(Program *program, PyObject *source)
         (program->has_assertions && load_set(&program->word, fields[WORD]) < 0) ||
         (program->has_assertions && load_set(&program->newlines, fields[NEWLINES]) < 0) ||
         (program->has_backrefs && load_folding(program, fields[FOLDING]) < 0) ||
-        load_posix_parts(program, fields[POSIX_PARTS]) < 0 || load_literal(program, fields[LITERAL]) < 0 ||
+        load_posix_parts(program, fields[POSIX_PARTS]) < 0 ||
+        load_literal(program, fields[LITERAL]) < 0 ||
         load_required(&program->required, fields[REQUIRED]) < 0 ||
-        (fields[PREFILTER] != Py_None && load_prefilter(&program->prefilter, fields[PREFILTER]) < 0)) {
+        (fields[PREFILTER] != Py_None &&
+         load_prefilter(&program->prefilter, fields[PREFILTER]) < 0)) {
         return -1;
     }
     return program_prepare(program);

@@ -1,4 +1,4 @@
-/* Derive the tables that the matchers index: joins, bounds, first characters and borders. */
+/* Derive the matchers' tables: joins, character bounds, first characters and KMP borders. */
 
 #include "program.h"
 
@@ -8,7 +8,7 @@ static void
 find_joins(Program *program)
 {
     Instruction *code = program->code;
-    /* `row` counts the ways in first. */
+    /* In this first pass, `row` counts each instruction's predecessors. */
     code[program->entry].row++;
     for (uint32_t pc = 1; pc < program->size; pc++) {
         code[code[pc].following].row++;
@@ -37,14 +37,15 @@ find_joins(Program *program)
     }
 }
 
-/* Every path goes exactly once through an instruction that no edge leaps over or back across. */
+/* Fill `is_optional`. Every path executes an instruction exactly once if no edge jumps over it,
+ * forwards or backwards. */
 static void
 find_optional_slots(Program *program)
 {
     const Instruction *code = program->code;
     bool seen[MAX_SLOTS] = {false}, *is_optional = program->is_optional;
     uint32_t highest_target = 0;
-    /* Loops: going up from MATCH, the highest instruction that a SPLIT so far jumps back to. */
+    /* Loops: going up from MATCH, track the highest instruction that a SPLIT jumps back to. */
     for (uint32_t pc = 1; pc < program->size; pc++) {
         if (code[pc].opcode == SPLIT) {
             highest_target = Py_MAX(highest_target, code[pc].operand);
@@ -57,7 +58,7 @@ find_optional_slots(Program *program)
             is_optional[code[pc].operand] = true;
         }
     }
-    /* Leaps: going down from the top, the lowest instruction that an edge so far leads to. */
+    /* Forward jumps: going down from the top, track the lowest target of any edge so far. */
     uint32_t lowest_target = program->entry;
     for (uint32_t pc = program->size - 1; pc > 0; pc--) {
         if (code[pc].opcode == SAVE && lowest_target < pc) {
@@ -100,8 +101,8 @@ find_bounds(Program *program)
     }
 }
 
-/* Mark the characters that a match can start with. All those beyond ASCII count as 128.
- * `seen` and `stack` have room for each instruction. */
+/* Mark the characters that a match can start with. All non-ASCII characters count as 128. `seen`
+ * and `stack` must have room for every instruction. */
 static void
 mark_first_chars(const Program *program, uint32_t *seen, uint32_t *stack, uint8_t is_first[129])
 {
@@ -152,7 +153,7 @@ find_never_first(Program *program)
     for (int c = 0; c <= 128; c++) {
         first_chars += is_first[c];
     }
-    program->opens_narrowly = first_chars <= FEW_FIRST_CHARS;
+    program->has_few_first_chars = first_chars <= FEW_FIRST_CHARS;
     is_first[129] = true;
     for (const uint8_t *low = is_first + 1; (low = memchr(low, false, is_first + 130 - low));) {
         const uint8_t *end = memchr(low, true, is_first + 130 - low);

@@ -1,4 +1,4 @@
-/* A compiled program, checked and laid out for C. _engine/program.py says what it means. */
+/* A compiled program, validated and laid out for C. _engine/program.py documents the fields. */
 
 #ifndef COMPAT_PROGRAM_H
 #define COMPAT_PROGRAM_H
@@ -11,7 +11,8 @@ enum { MATCH, CHAR, SET, RUN, SPLIT, SAVE, ASSERT, BACKREF, FORGET, OPCODES };
 #define MAX_LIVE_SLOTS 20 /* A back-reference can name only the first nine groups. */
 #define PROBES 3
 
-/* A join has several ways in. Its `row` says how the backtracker remembers visits. */
+/* A join is an instruction with several predecessors. Its `row` is an index into the backtracker's
+ * visited bitmap, or one of these values. */
 enum { NOT_A_JOIN = -1, KEYED_BY_CAPTURES = -2 };
 
 typedef struct {
@@ -22,24 +23,27 @@ typedef struct {
     int32_t row;
 } Instruction;
 
-/* The needles, spread over eight buckets. A position is a candidate when the narrowed characters
- * at all the probes share a bucket. That passes every needle, and little else. */
+/* The needles are distributed over eight buckets. A position is a candidate if the narrowed
+ * characters at all probe offsets share a bucket. That accepts every needle, with few false
+ * positives. */
 typedef struct {
     Py_ssize_t length;         /* of each needle; 0 if there is no prefilter */
     Py_ssize_t probes[PROBES]; /* some may be the same */
-    Py_UCS4 lone_needle[PROBES]; /* the characters there, if only these will do; or else NULs */
+    /* The probed characters if there is only one literal needle, or else zeros. */
+    Py_UCS4 single_needle[PROBES];
     uint8_t by_low_nibble[PROBES][16], by_high_nibble[PROBES][16];
     uint8_t buckets[PROBES][256];
     Set lead;
     bool before_line;
 } Prefilter;
 
-/* One character of a literal, and the longest proper prefix that the text up to it ends with. */
+/* One character of a literal, with its Knuth-Morris-Pratt border: the length of the longest proper
+ * prefix that is also a suffix of the literal up to this character. */
 typedef struct {
     uint32_t code, border;
 } LiteralChar;
 
-/* A short text that every match holds. Characters match where `c | case_bit` is their `code`. */
+/* A short text that every match contains. A character c matches if `c | case_bit` is `code`. */
 #define MAX_REQUIRED 24
 typedef struct {
     uint8_t length;
@@ -49,14 +53,15 @@ typedef struct {
     } chars[MAX_REQUIRED];
 } Required;
 
-enum { PLAIN, GROUP, SEQUENCE, TURNS, LOOP, CHOICE, PART_KINDS };
+enum { PLAIN, GROUP, SEQUENCE, REPEAT, LOOP, CHOICE, PART_KINDS };
 
 typedef struct Part {
     uint32_t kind, entry, floor, group, least, count;
     struct Part *children;
 } Part;
 
-/* Characters of one class are alike to every instruction. Class 0 is the end of the text. */
+/* Equivalence classes of characters, which no instruction can tell apart. Class 0 is the end of the
+ * text. */
 typedef struct {
     uint32_t count;
     uint8_t of_byte[256];
@@ -72,31 +77,31 @@ typedef struct {
     Set *sets;
     uint32_t size, set_count, entry, slots;
     uint32_t group_offset, backref_offset;
-    uint32_t rows;                        /* joins that are remembered by position alone */
+    uint32_t rows;                        /* joins that are memoized by position alone */
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
-    bool longest, has_empty_turns, prefer_no_trailing_assertion, has_backrefs, has_assertions, has_splits;
-    bool anchored;
-    bool opens_narrowly; /* Few characters can be the first of a match. */
-    uint8_t *folding; /* 256 codes, or NULL */
+    bool longest, has_empty_iterations, prefer_no_trailing_assertion;
+    bool has_backrefs, has_assertions, has_splits, anchored;
+    bool has_few_first_chars; /* Only a few characters can start a match. */
+    uint8_t *folding; /* a case-folding table of 256 bytes, or NULL */
     Part *posix_parts; /* or NULL */
-    size_t bytes;     /* of what was allocated for it */
+    size_t bytes;     /* the memory allocated for the program */
     LiteralChar *literal;
     Py_ssize_t literal_length;
     Prefilter prefilter;
     Required required;
     Classes classes;
     Set word, newlines;
-    Set never_first; /* characters with which no match starts */
-    /* The slots that a path may leave alone or set twice. The others need no undoing after a
-     * failure, since whichever path goes on will set them again before they are read. */
+    Set never_first; /* the characters that cannot start a match */
+    /* The slots that a path may skip or set twice. The others need not be restored on backtracking,
+     * because every path sets them again before they are read. */
     bool is_optional[MAX_SLOTS], has_optional_slots;
 } Program;
 
-/* Fill a zeroed Program from a program.Program. Free it afterwards even if this fails. */
+/* Fill a zeroed Program from a program.Program. Call `program_free` even if this fails. */
 int program_load(Program *program, PyObject *source);
 void program_free(Program *program);
 
-/* Derive what the matchers need from code that has been checked. */
+/* Derive the matchers' tables from a validated program. */
 int program_prepare(Program *program);
 int classes_find(Classes *classes, const Program *program);
 
@@ -112,28 +117,28 @@ class_of(const Classes *classes, int width, Py_UCS4 c)
     return classes->of_byte[255] + edges_up_to(classes->wide_edges, classes->wide_edge_count, c);
 }
 
-/* The context of a character, or for the end of the text that of the edge. */
+/* Return the assertion context of `c`, or `edge` if `c` is the end of the text. */
 static inline unsigned
 context_of(const Program *program, Py_UCS4 c, unsigned edge)
 {
     if (set_has(&program->word, c)) {
-        return WORD;
+        return WORD_CHAR;
     }
     return c == 0 ? edge : set_has(&program->newlines, c) ? NEWLINE : OTHER;
 }
 
 static inline bool
-holds_between(uint64_t table, unsigned before, unsigned after)
+assertion_between(uint64_t table, unsigned before, unsigned after)
 {
     return table >> (CONTEXTS * before + after) & 1;
 }
 
 SPECIALIZED bool
-holds_at(const Program *program, uint32_t table, const Text *text, int width, Py_ssize_t pos)
+assertion_at(const Program *program, uint32_t table, const Text *text, int width, Py_ssize_t pos)
 {
     unsigned before = context_of(program, peek_in(text, width, pos - 1), text->before);
     unsigned after = context_of(program, peek_in(text, width, pos), text->after);
-    return holds_between(table, before, after);
+    return assertion_between(table, before, after);
 }
 
 static inline bool
@@ -142,7 +147,7 @@ is_within_bounds(const Instruction *instruction, Py_UCS4 c)
     return c - instruction->lowest <= instruction->highest - instruction->lowest;
 }
 
-/* Whether a CHAR, SET or RUN takes the character. */
+/* Return whether a CHAR, SET or RUN instruction accepts `c`. */
 static inline bool
 consumes(const Program *program, const Instruction *instruction, Py_UCS4 c)
 {
@@ -152,13 +157,13 @@ consumes(const Program *program, const Instruction *instruction, Py_UCS4 c)
     return set_has(&program->sets[instruction->operand], c);
 }
 
-/* False only if nothing can match from this instruction here. It is one quick look. */
+/* Return false if one quick test shows that nothing can match from `pc` at `pos`. */
 SPECIALIZED bool
 is_viable(const Program *program, uint32_t pc, const Text *text, int width, Py_ssize_t pos)
 {
     const Instruction *test = &program->code[program->code[pc].first_test];
     if (test->opcode == ASSERT) {
-        return holds_at(program, test->operand, text, width, pos);
+        return assertion_at(program, test->operand, text, width, pos);
     }
     Py_UCS4 c = peek_in(text, width, pos);
     return test->opcode == SET ? consumes(program, test, c) : is_within_bounds(test, c);

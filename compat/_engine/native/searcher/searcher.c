@@ -51,14 +51,15 @@ PyTypeObject SettingsType = {
 const Scope whole_string = {0, NULL, EDGE, EDGE, PY_SSIZE_T_MAX, PY_SSIZE_T_MAX};
 
 int
-refuse_start(const Call *call, const Scope *scope)
+raise_start_error(const Call *call, const Scope *scope)
 {
     PyErr_Format(PyExc_ValueError, "start %S is outside the string, of length %zd", scope->given,
                  call->search.text.length);
     return -1;
 }
 
-/* Where it lies in one half, the part is a plain text, which is far quicker to search. */
+/* Return part of a JOINED text. A part within one half is a plain text, which is much faster to
+ * search. */
 Text
 joined_part(Text halves[2], Py_ssize_t start, Py_ssize_t end)
 {
@@ -90,13 +91,14 @@ searcher_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
         return NULL;
     }
     const Program *loaded = self->program;
-    bool has_other_test = loaded->anchored ? loaded->opens_narrowly : !loaded->prefilter.before_line;
+    bool has_other_test =
+        loaded->anchored ? loaded->has_few_first_chars : !loaded->prefilter.before_line;
     if (!has_other_test && loaded->required.length > LONGEST_IMPLIED) {
         self->first_test = loaded->required;
     }
     self->settings = (Settings *)Py_NewRef(settings);
-    self->takes_str = only_for != (PyObject *)&PyBytes_Type;
-    self->takes_bytes = only_for != (PyObject *)&PyUnicode_Type;
+    self->accepts_str = only_for != (PyObject *)&PyBytes_Type;
+    self->accepts_bytes = only_for != (PyObject *)&PyUnicode_Type;
     return (PyObject *)self;
 }
 
@@ -158,7 +160,7 @@ find_in_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequ
     return outcome;
 }
 
-/* For PyArg_ParseTuple. An int too large for an offset lies beyond every string all the same. */
+/* A converter for PyArg_ParseTuple. It clamps a huge int, which is beyond every string anyway. */
 static int
 read_clamped(PyObject *number, void *offset)
 {
@@ -180,7 +182,7 @@ search(PyObject *object, PyObject *args)
         return NULL;
     }
     if ((unsigned)scope.before > INSIDE || (unsigned)scope.after > INSIDE) {
-        return PyErr_Format(PyExc_ValueError, "there is no such context");
+        return PyErr_Format(PyExc_ValueError, "invalid assertion context");
     }
     scope.start = offset_of(scope.given);
     int hints = wants_groups ? 0 : SPAN_ONLY;
@@ -197,7 +199,7 @@ static PyObject *
 size_in_bytes(PyObject *object, PyObject *Py_UNUSED(nothing))
 {
     const Program *program = ((Searcher *)object)->program;
-    /* A search will add working space, and an index for going backwards. */
+    /* The first search will allocate scratch space, and the reverse DFA's predecessor index. */
     size_t later = sizeof(DfaCache) + 6 * sizeof(uint32_t) * program->size;
     return PyLong_FromSize_t(sizeof(Searcher) + sizeof *program + program->bytes + later);
 }

@@ -1,4 +1,4 @@
-/* The Searcher type: a program at work on Python's strings. This is all that the engine offers. */
+/* The Searcher type, which runs a program on Python strings. This is the engine's whole C API. */
 
 #ifndef COMPAT_SEARCHER_H
 #define COMPAT_SEARCHER_H
@@ -11,27 +11,27 @@ typedef struct {
     Limits limits;
 } Settings;
 
-/* It is small, so that those of a file of rules lie close together in memory. */
+/* This struct is kept small, for cache locality when many patterns are tried on each line. */
 typedef struct {
     PyObject_HEAD
     Settings *settings;
-    DfaCache *cache; /* NULL while a search has it */
-    bool takes_str, takes_bytes;
+    DfaCache *cache; /* NULL while a search is using it */
+    bool accepts_str, accepts_bytes;
     Program *program;
-    Required first_test; /* the program's required text, if no other test is worth making before */
+    Required first_test; /* the program's required text, if it is the best test to make first */
 } Searcher;
 
 extern PyTypeObject SettingsType, SearcherType;
 
 int engine_add_to(PyObject *module);
 
-/* One search of one subject. Other threads and signal handlers can run during it, so it holds a
- * reference to the searcher, and takes the searcher's cache away until it ends. */
+/* One search of one subject. Other threads and signal handlers can run during it, so it owns a
+ * reference to the searcher, and removes the searcher's cache until it ends. */
 typedef struct {
     Searcher *searcher;
     Subject subject;
     Search search;
-    Text halves[2]; /* of a text that is JOINED */
+    Text halves[2]; /* used if the text is JOINED */
 } Call;
 
 static inline int
@@ -43,10 +43,10 @@ call_begin(Call *call, Searcher *searcher, PyObject *string)
         Py_DECREF(searcher);
         return -1;
     }
-    if (UNLIKELY(!(call->subject.is_str ? searcher->takes_str : searcher->takes_bytes))) {
+    if (UNLIKELY(!(call->subject.is_str ? searcher->accepts_str : searcher->accepts_bytes))) {
         subject_close(&call->subject);
         Py_DECREF(searcher);
-        return refuse_kind("pattern", call->subject.is_str);
+        return raise_kind_error("pattern", call->subject.is_str);
     }
     Search *search = &call->search;
     search->program = searcher->program;
@@ -78,7 +78,7 @@ call_end(Call *call)
     Py_DECREF(call->searcher);
 }
 
-/* An int's value if it can be an offset, and otherwise something negative. NULL is 0. */
+/* Return an int's value, 0 for NULL, or a negative number if it is not a valid offset. */
 static inline Py_ssize_t
 offset_of(PyObject *number)
 {
@@ -92,7 +92,7 @@ offset_of(PyObject *number)
 /* The part of a subject that a search covers. Searcher.search describes the fields. */
 typedef struct {
     Py_ssize_t start;
-    PyObject *given; /* the int that `start` came from, for an error; borrowed, and NULL for 0 */
+    PyObject *given; /* the original int for `start`, for error messages; borrowed, NULL for 0 */
     int before, after;
     Py_ssize_t end, last; /* With an end below PY_SSIZE_T_MAX, the string is counted. */
 } Scope;
@@ -107,11 +107,11 @@ scope_from(PyObject *start, int before)
 
 extern const Scope whole_string;
 
-int refuse_start(const Call *call, const Scope *scope);
+int raise_start_error(const Call *call, const Scope *scope);
 
 Text joined_part(Text halves[2], Py_ssize_t start, Py_ssize_t end);
 
-/* Make the scope the whole text of the search. */
+/* Restrict the text of the search to the scope. */
 static inline int
 call_narrow(Call *call, const Scope *scope)
 {
@@ -119,7 +119,7 @@ call_narrow(Call *call, const Scope *scope)
     Text *text = &search->text;
     Py_ssize_t start = scope->start, end = Py_MAX(Py_MIN(scope->end, text->length), start);
     if (UNLIKELY((size_t)start > (size_t)text->length)) {
-        return refuse_start(call, scope);
+        return raise_start_error(call, scope);
     }
     bool is_counted = text->is_counted = scope->end < PY_SSIZE_T_MAX;
     unsigned before = (unsigned)scope->before, after = (unsigned)scope->after;
@@ -136,7 +136,7 @@ call_narrow(Call *call, const Scope *scope)
     return 0;
 }
 
-/* search_find within the scope, with slots that count from the subject's beginning. */
+/* Run `search_find` within the scope. The slots are relative to the start of the whole subject. */
 static inline Outcome
 call_find(Call *call, const Scope *scope, int hints, Py_ssize_t *slots)
 {
@@ -153,41 +153,42 @@ call_find(Call *call, const Scope *scope, int hints, Py_ssize_t *slots)
     return outcome;
 }
 
-/* Whether the object is a string that the searcher takes, and that can be read as it stands. */
+/* Set `*text` and return true if `string` is an exact str or bytes that the searcher accepts. */
 static inline bool
-read_plainly(const Searcher *searcher, PyObject *string, Text *text)
+read_exact_string(const Searcher *searcher, PyObject *string, Text *text)
 {
     if (PyUnicode_CheckExact(string) && PyUnicode_IS_COMPACT(string)) {
         *text = text_of_str(string);
-        return searcher->takes_str;
+        return searcher->accepts_str;
     }
     if (PyBytes_CheckExact(string)) {
         *text = text_of_bytes(string);
-        return searcher->takes_bytes;
+        return searcher->accepts_bytes;
     }
     return false;
 }
 
-/* A required text as short as this rules out little that the other tests do not. */
+/* A required text no longer than this rejects little that the other tests do not. */
 #define LONGEST_IMPLIED PROBES
-/* In short texts: how long a line may be read whole for its required text. */
+/* A subject is scanned for the required text if it is at most this many times `short_text`. */
 #define LONGEST_LINE 8
 
-/* Most lines hold no needle, or lack the required text, or open with the wrong character. In a plain
- * string, finding that out runs no other code, and so needs no Call.
- * If there may be a match, `*needle` is what Search.first_needle should be. */
+/* Return true if a quick test shows that there is no match. Most lines contain no needle, lack the
+ * required text, or start with the wrong character. For an exact str or bytes these tests run no
+ * Python code, and so need no Call. If there may be a match, set `*needle` to the value for
+ * Search.first_needle. */
 static inline bool
 is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssize_t *needle)
 {
     Py_ssize_t short_text = searcher->settings->limits.short_text;
     Text text;
     *needle = UNSET;
-    if (!read_plainly(searcher, string, &text)) {
+    if (!read_exact_string(searcher, string, &text)) {
         return false;
     }
     bool is_line = text.length / LONGEST_LINE <= short_text;
     if (is_line && searcher->first_test.length) {
-        return !holds_required(&searcher->first_test, &text);
+        return !contains_required(&searcher->first_test, &text);
     }
     const Program *program = searcher->program;
     const Prefilter *prefilter = &program->prefilter;
@@ -204,7 +205,7 @@ is_ruled_out(const Searcher *searcher, PyObject *string, bool is_counted, Py_ssi
         }
     }
     return is_line && program->required.length > LONGEST_IMPLIED &&
-           !holds_required(&program->required, &text);
+           !contains_required(&program->required, &text);
 }
 
 static inline Outcome
@@ -224,7 +225,7 @@ searcher_matches(Searcher *searcher, PyObject *string)
     return outcome;
 }
 
-/* Without `slots`, it only says whether there is a match. */
+/* Search within the scope. If `slots` is NULL, only report whether there is a match. */
 static inline Outcome
 searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, int hints,
               Py_ssize_t *slots)
@@ -247,7 +248,7 @@ searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, int hint
 
 PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
 
-/* successive.c. Each is the method of that name, which _engine/python/searcher.py describes. */
+/* successive.c. These implement the methods that _engine/python/searcher.py documents. */
 int searcher_split(Searcher *self, PyObject *string, PyObject *fields);
 PyObject *searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool every,
                            Py_ssize_t *count);

@@ -48,7 +48,7 @@ subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
 }
 
 int
-refuse_kind(const char *role, bool subject_is_str)
+raise_kind_error(const char *role, bool subject_is_str)
 {
     PyErr_Format(PyExc_TypeError,
                  "cannot use a non-ASCII %s %s with %s: "
@@ -57,7 +57,8 @@ refuse_kind(const char *role, bool subject_is_str)
     return -1;
 }
 
-/* The width that holds the subject and all the parts, or 0 if they are not fit for it. */
+/* Return a character width that fits the subject and all the parts, or 0 if the parts are invalid
+ * for this subject. */
 static int
 width_for(const Subject *subject, PyObject *parts)
 {
@@ -81,10 +82,10 @@ output_begin(Output *output, const Subject *subject, PyObject *template, const c
     bool is_template = PyTuple_Check(template) && PyTuple_GET_SIZE(template) == FIELDS;
     PyTypeObject *other_kind = subject->is_str ? &PyBytes_Type : &PyUnicode_Type;
     if (is_template && PyTuple_GET_ITEM(template, ONLY_FOR) == (PyObject *)other_kind) {
-        return refuse_kind(role, subject->is_str);
+        return raise_kind_error(role, subject->is_str);
     }
     if (!is_template || !(output->width = width_for(subject, PyTuple_GET_ITEM(template, PARTS)))) {
-        PyErr_SetString(PyExc_TypeError, "expected a Template that suits the subject");
+        PyErr_SetString(PyExc_TypeError, "expected a Template of the subject's string type");
         return -1;
     }
     output->subject = subject_text(subject);

@@ -1,11 +1,11 @@
-/* Python's strings going in, as a Subject that is read in place, and coming out, as an Output. */
+/* Python strings as input (a Subject, which is read in place) and as output (an Output). */
 
 #ifndef COMPAT_SUBJECT_H
 #define COMPAT_SUBJECT_H
 
 #include "../text/text.h"
 
-/* A subject with the buffer export, if any, that keeps it in place. */
+/* A subject, with the buffer export, if any, that stops its memory from moving. */
 typedef struct {
     PyObject *object; /* borrowed */
     bool is_str, has_view;
@@ -49,11 +49,11 @@ subject_close(Subject *subject)
     }
 }
 
-/* A str or bytes, as the subject is, of its characters from `start` to `end`. It may pause. */
+/* Return the characters from `start` to `end`, as str or bytes like the subject. This may pause. */
 PyObject *subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end);
 
-/* Raise the TypeError for a non-ASCII argument that meets the other kind of string. */
-int refuse_kind(const char *role, bool subject_is_str);
+/* Raise the TypeError for mixing a non-ASCII str argument with a bytes subject, or the reverse. */
+int raise_kind_error(const char *role, bool subject_is_str);
 
 /* A growing string, wide enough for a subject and for all that a program.Template adds to it. */
 typedef struct {
@@ -71,7 +71,7 @@ int output_begin(Output *output, const Subject *subject, PyObject *template, con
 int output_append_slowly(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end);
 /* Append the template, filled in from `count` slots. The subject's text begins at offset `base`. */
 int output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_t base);
-/* Free the output. If it is `wanted`, return it first as the subject's kind of string. */
+/* Free the output. If `wanted`, return its contents as str or bytes, like the subject. */
 PyObject *output_finish(Output *output, bool wanted);
 
 static inline int
@@ -82,7 +82,7 @@ output_append(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end
     if (UNLIKELY(added > Py_MIN(output->capacity - output->length, CHUNK))) {
         return output_append_slowly(output, text, start, end);
     }
-    text_copy_briefly(output->data + output->length * width, width, text, start, added);
+    text_copy_short(output->data + output->length * width, width, text, start, added);
     output->length += added;
     return spend(&output->work_left, added);
 }

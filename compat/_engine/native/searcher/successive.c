@@ -1,9 +1,9 @@
-/* Go through the successive matches of a whole string: to split it, to replace them, or to find
- * the lines that hold them. */
+/* Iterate over the matches in a whole string: to split it, to replace them, or to find the lines
+ * that contain them. */
 
 #include "searcher.h"
 
-#define MATCH_WORK 50 /* the work of a match, besides its text */
+#define MATCH_WORK 50 /* the fixed work charged for each match */
 
 typedef struct {
     Call call;
@@ -27,7 +27,7 @@ matches_begin(Matches *matches, Searcher *searcher, PyObject *string)
     return 0;
 }
 
-/* AWK's rule: an empty match may not touch the one before. */
+/* Find the next match. As in AWK, an empty match may not adjoin the previous one. */
 static Outcome
 matches_next(Matches *matches)
 {
@@ -49,7 +49,7 @@ matches_next(Matches *matches)
     return NOT_FOUND;
 }
 
-/* Takes the reference to `item`, which is NULL after an error. */
+/* Append `item`, stealing the reference. `item` may be NULL after an error. */
 static int
 add_item(PyObject *list, PyObject *item)
 {
@@ -58,7 +58,7 @@ add_item(PyObject *list, PyObject *item)
     return status;
 }
 
-/* Overwriting the fields of the line before spares the list its growing again. */
+/* Store the next field. Overwriting the previous line's fields avoids regrowing the list. */
 static inline int
 put_field(PyObject *list, Py_ssize_t *count, const Subject *subject, Py_ssize_t start,
           Py_ssize_t end)
@@ -149,7 +149,7 @@ searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool ever
     return result;
 }
 
-/* The next line from `pos` that holds a match, without its newline. */
+/* Find the next line from `pos` that contains a match. `line` excludes the newline. */
 static Outcome
 next_line(Search *search, Py_ssize_t pos, Span *line)
 {

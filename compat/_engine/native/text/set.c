@@ -1,4 +1,4 @@
-/* Build sets. */
+/* Build character classes. */
 
 #include "set.h"
 
@@ -32,7 +32,7 @@ set_finish(Set *set)
     memcpy(set->by_nibble, tables, sizeof tables);
     const uint8_t *gap = memchr(set->has + 1, 0, 255);
     bool is_alone = gap && !memchr(gap + 1, 0, (size_t)(set->has + 255 - gap));
-    set->lone_gap = !gap ? 0 : is_alone ? (int)(gap - set->has) : -1;
+    set->only_non_member = !gap ? 0 : is_alone ? (int)(gap - set->has) : -1;
     set->splits_wide = edges_up_to(set->edges, set->edge_count, 128) !=
                        edges_up_to(set->edges, set->edge_count, LAST_CHAR);
 }

@@ -1,4 +1,4 @@
-/* A set of characters. It never holds 0, the end of a text, but it can hold COUNTED_NUL. */
+/* A character class. It never contains 0, which ends a text, but may contain COUNTED_NUL. */
 
 #ifndef COMPAT_SET_H
 #define COMPAT_SET_H
@@ -7,26 +7,28 @@
 
 typedef struct {
     uint8_t has[256];
-    uint32_t *edges; /* the code points at which membership flips, in order */
+    uint32_t *edges; /* the sorted code points at which membership changes */
     uint32_t edge_count;
     bool has_nul;
 
     /* `set_finish` derives the rest. */
-    uint8_t by_nibble[2][16]; /* `has` again: bit b >> 4 & 7 of [b >> 7][b & 15] is the byte b */
-    int lone_gap; /* the only byte besides NUL that is no member; 0 for none, -1 for several */
-    bool splits_wide; /* it has some of the characters beyond ASCII, but not all */
+    /* `has` as SIMD tables: byte b is bit (b >> 4 & 7) of [b >> 7][b & 15]. */
+    uint8_t by_nibble[2][16];
+    /* The only non-member byte besides NUL; 0 if there is none, -1 if there are several. */
+    int only_non_member;
+    bool splits_wide; /* it contains some non-ASCII characters, but not all */
 
     uint8_t *bitmap; /* of the characters below `mapped`, if `set_map` was called */
     uint32_t mapped;
 } Set;
 
-/* Add the next range, in order. `edges` must have room. In a range, 0 is the counted NUL. */
+/* Add a range above all earlier ones. `edges` must have room. In a range, 0 means COUNTED_NUL. */
 void set_add(Set *set, uint32_t low, uint32_t high);
 void set_finish(Set *set);
-/* Spend up to 8 KiB to save wide characters a search of the edges. */
+/* Build a bitmap of up to 8 KiB, so that wide characters need no binary search of `edges`. */
 int set_map(Set *set);
 
-/* Every character, and every one but a newline. `sets_init` fills them. */
+/* The classes of all characters, and of all except newline. `sets_init` fills them. */
 extern Set any_char, any_in_line;
 void sets_init(void);
 
@@ -59,7 +61,7 @@ set_has(const Set *set, Py_UCS4 c)
                            : edges_up_to(set->edges, set->edge_count, c) & 1;
 }
 
-/* The byte that stands for a character in a table. A wide one never passes for ASCII. */
+/* Return the byte that represents `c` in a table. A wide character never maps to ASCII. */
 static inline uint8_t
 narrowed(Py_UCS4 c)
 {

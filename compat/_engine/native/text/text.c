@@ -21,8 +21,9 @@ pauses_init(void)
     return idle_code && idle_globals ? 0 : -1;
 }
 
-/* The interpreter gives up the GIL only when a thread has asked for it. Giving it up unasked would
- * restart that thread's timer each time, so that it never came to ask. */
+/* Evaluating a trivial expression lets the interpreter release the GIL, which it does only if
+ * another thread has requested it. Releasing it unconditionally would restart that thread's timer
+ * each time, so the thread would never make its request. */
 int
 let_others_run(Py_ssize_t *work_left)
 {
@@ -38,7 +39,7 @@ text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_
 {
     for (Py_ssize_t pos = start; pos < end;) {
         Py_ssize_t length = chunk_end(pos, end) - pos;
-        text_copy_briefly((char *)target + (pos - start) * width, width, text, pos, length);
+        text_copy_short((char *)target + (pos - start) * width, width, text, pos, length);
         pos += length;
         if (spend(work_left, length * width) < 0) {
             return -1;

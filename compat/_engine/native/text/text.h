@@ -1,4 +1,4 @@
-/* The characters that a matcher reads, and the budget that makes a long search interruptible. */
+/* The text that a matcher reads, and the work budget that makes long searches interruptible. */
 
 #ifndef COMPAT_TEXT_H
 #define COMPAT_TEXT_H
@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-/* Hot loops take the character width as an argument, and are inlined once for each constant. */
+/* Hot loops take the character width as an argument, and are inlined for each constant width. */
 #if defined(__GNUC__)
 #define SPECIALIZED static inline __attribute__((always_inline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -26,29 +26,29 @@ typedef enum { FAILED = -1, NOT_FOUND, FOUND, OUT_OF_ROOM, UNDECIDED } Outcome;
 #define UNSET (-1)
 
 /* The contexts of an assertion, as in _syntax/tree.py. */
-enum { EDGE, NEWLINE, WORD, OTHER, CUT, CONTEXTS, NO_ASSERTIONS = 32 };
+enum { EDGE, NEWLINE, WORD_CHAR, OTHER, CUT, CONTEXTS, NO_ASSERTIONS = 32 };
 
 #define LAST_CHAR 0x10FFFF
-/* To a matcher, 0 is the end of the text. So a NUL in a counted string is read as this. */
+/* A matcher treats 0 as the end of the text, so a NUL in a counted string is read as this value. */
 #define COUNTED_NUL (LAST_CHAR + 1)
 
-/* Unless it is counted, the string ends at a NUL if that comes before `length`. Nothing looks for
- * that NUL in advance, since a call must cost only as much as the text that it needs. A buffer's
- * contents can change during a search, so no matcher's memory safety may rest on what another has
- * seen. */
+/* A counted string is delimited only by `length`. Any other string also ends at its first NUL. That
+ * NUL is not searched for in advance, because a call must cost only as much as the text that it
+ * needs. A buffer's contents can change during a search, so no matcher's memory safety may depend
+ * on what another matcher has read. */
 typedef struct {
     const void *data;
     Py_ssize_t length;
     int width;             /* bytes in a character: 1, 2 or 4; or JOINED */
-    uint8_t before, after; /* the contexts of its two edges */
+    uint8_t before, after; /* the assertion contexts beyond its two ends */
     bool is_counted;
 } Text;
 
-/* With this width, `data` points to two Texts, which stand for one. */
+/* With this width, `data` points to two Texts that are read as their concatenation. */
 #define JOINED 0
 Py_UCS4 joined_char_at(const Text halves[2], Py_ssize_t pos);
 
-/* As it is stored. */
+/* Return the stored character at `pos`, without a bounds check or any translation of NUL. */
 SPECIALIZED Py_UCS4
 char_at(const void *data, int width, Py_ssize_t pos)
 {
@@ -58,7 +58,7 @@ char_at(const void *data, int width, Py_ssize_t pos)
     return width == JOINED ? joined_char_at(data, pos) : PyUnicode_READ(width, data, pos);
 }
 
-/* The character at any position. Outside the text lie NULs. */
+/* Return the character at `pos`, or 0 if `pos` is outside the text. */
 SPECIALIZED Py_UCS4
 peek_in(const Text *text, int width, Py_ssize_t pos)
 {
@@ -88,7 +88,7 @@ text_of_bytes(PyObject *bytes)
     return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, EDGE, EDGE, false};
 }
 
-/* The characters from `start` to `end` of a text that is not JOINED. */
+/* Return the part of `text` from `start` to `end`. The text must not be JOINED. */
 static inline Text
 text_part(Text text, Py_ssize_t start, Py_ssize_t end)
 {
@@ -125,10 +125,10 @@ highest_bit(uint64_t bits)
 #endif
 }
 
-/* Work between pauses, in units of about a nanosecond. */
+/* The work between pauses (calls of `let_others_run`), in units of about a nanosecond. */
 #define WORK_BETWEEN_PAUSES ((Py_ssize_t)1 << 22)
 
-/* A loop whose length the subject sets takes this many characters, and then pays for them. */
+/* A loop over the subject processes at most this many characters between calls of `spend`. */
 #define CHUNK ((Py_ssize_t)1 << 19)
 
 static inline Py_ssize_t
@@ -141,15 +141,16 @@ chunk_end(Py_ssize_t pos, Py_ssize_t end)
 int let_others_run(Py_ssize_t *work_left);
 int pauses_init(void);
 
+/* Charge `work` to the budget, and pause if it runs out. Return -1 if a signal handler raised. */
 static inline int
 spend(Py_ssize_t *work_left, Py_ssize_t work)
 {
     return UNLIKELY((*work_left -= work) < 0) ? let_others_run(work_left) : 0;
 }
 
-/* Write `count` characters from `start` at a width that holds them. */
+/* Copy `count` characters from `start`, without pausing. `width` must be large enough. */
 static inline void
-text_copy_briefly(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t count)
+text_copy_short(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t count)
 {
     if (width == text->width && count > 1) {
         memcpy(target, (const char *)text->data + start * width, (size_t)(count * width));
@@ -160,7 +161,7 @@ text_copy_briefly(void *target, int width, const Text *text, Py_ssize_t start, P
     }
 }
 
-/* The same for any number, up to `end`. It may pause. */
+/* Copy the characters from `start` to `end`, however many there are. This may pause. */
 int text_copy(void *target, int width, const Text *text, Py_ssize_t start, Py_ssize_t end,
               Py_ssize_t *work_left);
 

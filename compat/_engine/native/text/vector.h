@@ -1,7 +1,8 @@
-/* The seam for vector code: a few operations on 32 bytes, in AVX2 and in NEON.
+/* The SIMD abstraction: a few operations on 32 bytes, implemented in AVX2 and in NEON.
  *
- * HAS_VECTORS says that they exist, and `vectors_work` that this processor can run them. A function
- * that uses them is marked VECTOR_CODE. Define COMPAT_PORTABLE to build without them. */
+ * HAS_VECTORS is defined if they are compiled in, and `vectors_work` tests whether this processor
+ * supports them. A function that uses them is marked VECTOR_CODE. Define COMPAT_PORTABLE to build
+ * without them. */
 
 #ifndef COMPAT_VECTOR_H
 #define COMPAT_VECTOR_H
@@ -58,7 +59,7 @@ vector_min(int width, Vector a, Vector b)
     return width == 2 ? _mm256_min_epu16(a, b) : _mm256_min_epu32(a, b);
 }
 
-/* The characters of `a` and then of `b`, all below 256, at half their width. */
+/* Pack the characters of `a` and then of `b` into half their width. All must be below 256. */
 OPERATION Vector
 vector_pack(int width, Vector a, Vector b)
 {
@@ -76,7 +77,7 @@ vector_high_nibbles(Vector bytes)
     return vector_and(_mm256_srli_epi16(bytes, 4), vector_of(1, 15));
 }
 
-/* Each byte's entry by its low nibble, or 0 if its top bit is set. */
+/* Look up each byte in `table` by its low nibble. A byte with its top bit set gives 0. */
 OPERATION Vector
 vector_look_up(const uint8_t table[16], Vector bytes)
 {
@@ -84,7 +85,7 @@ vector_look_up(const uint8_t table[16], Vector bytes)
     return _mm256_shuffle_epi8(twice, bytes);
 }
 
-/* A bit for each byte of a comparison that came out true. */
+/* Return a bit mask of the bytes for which a comparison was true. */
 OPERATION uint32_t
 vector_bits(Vector truths)
 {
@@ -102,7 +103,7 @@ typedef struct {
     uint8x16_t low, high;
 } Vector;
 
-/* Apply an intrinsic to both halves, seen as lanes of some type. */
+/* Apply an intrinsic to both halves, reinterpreted as the vector type `Lanes`. */
 #define BOTH(intrinsic, Lanes, a, b)                                                               \
     ((Vector){(uint8x16_t)intrinsic((Lanes)(a).low, (Lanes)(b).low),                               \
               (uint8x16_t)intrinsic((Lanes)(a).high, (Lanes)(b).high)})
@@ -182,7 +183,7 @@ vector_look_up(const uint8_t table[16], Vector bytes)
     return BOTH(vqtbl1q_u8, uint8x16_t, twice, indexes);
 }
 
-/* NEON has no such instruction. Give each byte its own bit, and add neighbours three times. */
+/* NEON has no movemask. Give each byte its own bit, then add pairwise three times. */
 SPECIALIZED uint32_t
 vector_bits(Vector truths)
 {
@@ -194,7 +195,7 @@ vector_bits(Vector truths)
 #endif
 
 #ifdef HAS_VECTORS
-extern bool has_vectors; /* what `vectors_work` said */
+extern bool has_vectors; /* the cached result of `vectors_work` */
 
 VECTOR_CODE SPECIALIZED uint32_t
 bits_of_zeros(Vector bytes)
@@ -202,7 +203,7 @@ bits_of_zeros(Vector bytes)
     return vector_bits(vector_equal(1, bytes, vector_of(1, 0)));
 }
 
-/* A bit for each byte that the set does not have. */
+/* Return a bit mask of the bytes that are not in `set`. */
 VECTOR_CODE SPECIALIZED uint32_t
 non_members(const Set *set, Vector bytes)
 {
