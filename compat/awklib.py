@@ -80,7 +80,7 @@ def awk_init() -> None:
 
 
 def setfs(fs: String) -> Pattern | MaybeNone:
-    """Set getline's field separator and return it compiled. A bad one changes nothing."""
+    """Set getline's field separator and return it compiled. A bad pattern changes nothing."""
     global FS, FS_PAT
     pat = _compile(fs)
     if pat is not None:
@@ -89,7 +89,7 @@ def setfs(fs: String) -> Pattern | MaybeNone:
 
 
 def makepat(re: String) -> Pattern | MaybeNone:
-    """Compile a pattern for the re_ functions. A bad one gives a warning and None."""
+    """Compile a pattern for the re_ functions. For a bad pattern, warn and return None."""
     return _compile(re)
 
 
@@ -119,7 +119,7 @@ def sub(re: String, replace: String, s: str) -> Substituted[str]: ...
 def sub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
 @shortcut("sub", PATTERNS.tables, _REPLACEMENTS.tables, Substituted)
 def sub(re: String, replace: String, s: String) -> Substituted:
-    """Replace the first match. In `replace`, & stands for it. Return (text, count)."""
+    """Replace the first match. In `replace`, & stands for the match. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, False)
 
 
@@ -139,7 +139,7 @@ def gsub(re: String, replace: String, s: str) -> Substituted[str]: ...
 def gsub(re: String, replace: String, s: Buffer) -> Substituted[bytes]: ...
 @shortcut("gsub", PATTERNS.tables, _REPLACEMENTS.tables, Substituted)
 def gsub(re: String, replace: String, s: String) -> Substituted:
-    """Replace every match, in one pass. In `replace`, & stands for it. Return (text, count)."""
+    """Replace every match. In `replace`, & stands for the match. Return (text, count)."""
     return _substitute(_searcher_for(re), replace, s, True)
 
 
@@ -159,7 +159,7 @@ def split(s: str, a: list[str], fs: String) -> int: ...
 def split(s: Buffer, a: list[bytes], fs: String) -> int: ...
 @shortcut("split", PATTERNS.tables, globals())
 def split(s: String, a: list[Any], fs: String) -> int:
-    """Fill the list `a` with `s` and then its fields, without empty ones. Set and return NF."""
+    """Fill the list `a` with `s` followed by its non-empty fields. Set and return NF."""
     return _split(s, a, _searcher_for(fs))
 
 

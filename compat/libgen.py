@@ -28,7 +28,7 @@ def regcmp(*strings: str | None) -> Pattern[str] | MaybeNone: ...
 def regcmp(*strings: Buffer | None) -> Pattern[bytes] | MaybeNone: ...
 @shortcut("compile", Pattern, PATTERNS.tables)
 def regcmp(*strings: String | None) -> Any:
-    """Compile the strings, joined. A bad pattern gives a warning and None.
+    """Compile the concatenation of the strings. For a bad pattern, warn and return None.
 
     As in C, a None ends the list.
     """

@@ -45,9 +45,9 @@ regerrno = 0
 
 @shortcut("regexpr compile", Expbuf, globals(), _patterns.tables)
 def compile(instring: String, expbuf: Expbuf | None = None) -> Expbuf | MaybeNone:
-    """Compile `instring` and set nbra, or return None with the error's number in regerrno.
+    """Compile `instring` and set nbra. On error, set regerrno and return None.
 
-    An empty one gives `expbuf`.
+    For an empty pattern, return `expbuf`.
     """
     global nbra, regerrno
     if expbuf is not None:

@@ -47,9 +47,10 @@ braelist: list[int | MaybeNone] = [None] * NBRA
 def compile(
     instring: String, expbuf: Expbuf | None = None, eof: int | String | None = None
 ) -> Expbuf:
-    """Compile `instring`, up to the character `eof` or a newline. An empty one gives `expbuf`.
+    """Compile `instring` up to the character `eof` or a newline.
 
-    Where C called ERROR(n), it raises RegexpError with n as its `code`.
+    For an empty pattern, return `expbuf`. Where C called ERROR(n), raise RegexpError with n as its
+    `code`.
     """
     if expbuf is not None:
         system_v.check_expbuf(expbuf, Expbuf)

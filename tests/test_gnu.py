@@ -271,7 +271,7 @@ def test_what_glibc_would_read_past(lib):
         (lambda: lib.re_match_2(buffer, "a", 1, "b", 1, 0, None, 3), "size 3 reaches past"),
         (lambda: lib.re_compile_pattern("ab", 3, buffer), "length 3 is outside"),
         (lambda: setattr(buffer, "translate", b"ab"), "each of the 256"),
-        (lambda: lib.re_match(lib.re_pattern_buffer(), "a", 1, 0), "holds no pattern"),
+        (lambda: lib.re_match(lib.re_pattern_buffer(), "a", 1, 0), "has no pattern"),
     ]:
         with pytest.raises(ValueError, match=words):
             call()

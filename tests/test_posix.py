@@ -61,7 +61,7 @@ def test_a_regex_t_without_a_pattern(lib):
     lib.regfree(freed)
     assert lib.regcomp(refused, "[a") == lib.REG_EBRACK
     for preg in lib.regex_t(), freed, refused:
-        with pytest.raises(ValueError, match="holds no pattern"):
+        with pytest.raises(ValueError, match="has no pattern"):
             lib.regexec(preg, "a")
 
 
@@ -72,7 +72,7 @@ def test_a_regex_t_without_a_pattern(lib):
         ((1, None), TypeError, "must be a list"),
         ((-1, []), ValueError, "negative"),
         ((1, [0]), TypeError, "must be a regmatch_t"),
-        ((2**62, []), ValueError, "far more than any pattern has groups"),
+        ((2**62, []), ValueError, "far more than the groups of any pattern"),
         ((2, [regmatch_t()] * 2), ValueError, "the same regmatch_t twice"),
         ((0, [], posix.REG_STARTEND), TypeError, "takes its range from"),
         ((0, [regmatch_t(0, 2)], posix.REG_STARTEND), ValueError, "outside the string"),

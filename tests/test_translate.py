@@ -148,7 +148,7 @@ def test_re_agrees_with_regexec_under_each_flag(dialect, spans, effort):
         else:
             refusal = ""
         if refusal:
-            assert spans or "forgets" in refusal
+            assert spans or "resets" in refusal
             continue
         taken += 1
         for subject in (*subjects, *(generate.random_subject(rng) for _ in range(10))):

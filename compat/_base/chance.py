@@ -1,10 +1,10 @@
-"""Chance enough for a cache to pick what it drops. Importing `random` would take too long."""
+"""A tiny pseudo-random generator for cache eviction. Importing `random` would be too slow."""
 
 _state = 1
 
 
 def random_below(bound: int) -> int:
-    """Or 0, if the bound is."""
+    """Return a pseudo-random integer below `bound`, or 0 if `bound` is 0."""
     global _state
     _state = _state * 48271 % 0x7FFFFFFF
     return _state % max(bound, 1)

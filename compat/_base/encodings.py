@@ -1,8 +1,8 @@
-"""Tell how a file that people saved is encoded."""
+"""Detect the encoding of a text file."""
 
 import codecs
 
-# UTF-32's marks come first, since one of them opens with one of UTF-16's.
+# UTF-32's byte order marks come first, because one of them starts with a UTF-16 mark.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -13,12 +13,12 @@ MARKS = {
 
 
 def guess_encoding(head: bytes) -> str:
-    """From the first bytes. Without a sign of another, it is UTF-8."""
+    """Return the encoding that a file's first bytes suggest, or UTF-8 if they suggest no other."""
     for mark, encoding in MARKS.items():
         if head.startswith(mark):
             return encoding
     if 0 in head:
-        # UTF-16 accounts for the NULs: as halves of most characters, or at least of the newlines.
+        # In UTF-16, NUL bytes are the high halves of most characters, or at least of the newlines.
         for encoding in "utf-16-le", "utf-16-be":
             text = head.decode(encoding, "ignore")
             mostly_narrow = 2 * len(text.encode("latin-1", "ignore")) > len(text)

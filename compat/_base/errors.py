@@ -1,16 +1,16 @@
-"""The exceptions that callers see."""
+"""The public exceptions."""
 
 import sys
 import warnings
 
-_SHOWN = 60  # characters of a long pattern, on either side of the fault
+_SHOWN = 60  # characters of a long pattern to show on each side of the error
 
 
 class RegexpError(ValueError):
-    """A pattern or an argument that the C library would have refused.
+    """The C library would have rejected this pattern or argument.
 
-    `msg` is the library's own message. `pattern` and `pos` locate the fault, or are None
-    when it does not lie in a pattern. `code` is the number that System V gave to ERROR, or None.
+    `msg` is the library's own message. `pattern` and `pos` locate the error, or are None if it is
+    not in a pattern. `code` is the number that System V passed to ERROR, or None.
     """
 
     __module__ = "compat"
@@ -48,12 +48,15 @@ class MatchLimitError(RuntimeError):
 
 
 def warn_of_bad_pattern(error: RegexpError, stacklevel: int) -> None:
-    """For the libraries that had no way to say what was wrong."""
+    """Issue a RuntimeWarning for a bad pattern, for libraries that cannot report the reason."""
     warnings.warn(f"bad pattern {error.pattern!r:.80}: {error}", RuntimeWarning, stacklevel + 1)
 
 
 def check_type(value: object, kind: type, expected: str) -> None:
-    """Two libraries can each have a class of one name, so the error may need the module's too."""
+    """Raise TypeError unless `value` is an instance of `kind`.
+
+    Two libraries can have classes of the same name, so the message then names the module instead.
+    """
     if not isinstance(value, kind):
         given = type(value)
         owner = f"that of {given.__module__}" if given.__name__ == kind.__name__ else given.__name__

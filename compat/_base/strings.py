@@ -1,6 +1,6 @@
 """C's string conventions: a string ends at its first NUL, and is either text or bytes.
 
-Inside the package, bytes travel as the `str` of the same code points (Latin-1).
+Inside the package, bytes are represented as the `str` with the same code points (Latin-1).
 """
 
 import sys
@@ -21,31 +21,31 @@ else:
 String: TypeAlias = str | Buffer
 Kind: TypeAlias = type[str] | type[bytes]
 
-# As in typeshed: a result that can be None, without making every caller prove that it is not.
+# As in typeshed: a result that can be None, but that type checkers do not force callers to check.
 MaybeNone: TypeAlias = Any
 
 NO_END = sys.maxsize  # an offset beyond every string
-PIECE = 1 << 18  # characters to work on in one step, between which other threads can run
+PIECE = 1 << 18  # characters to process at a time, so that other threads can run in between
 
 
 class CString(NamedTuple):
-    """An argument, read up to its NUL."""
+    """A string argument, read up to its first NUL, with its original type."""
 
     text: str
     kind: Kind
 
     @property
     def value(self) -> str | bytes:
-        """The text as the kind of string that it came from."""
+        """Return the text as its original type, str or bytes."""
         return as_kind(self.text, self.kind)
 
     @property
     def only_for(self) -> Kind | None:
-        """The one kind of string that this can meet, or None if it is ASCII and suits both."""
+        """Return the only string type that this can be used with, or None if it is ASCII."""
         return None if self.text.isascii() else self.kind
 
     def text_for(self, kind: Kind, role: str) -> str:
-        """The text, checked for use on a string of the given kind."""
+        """Return the text, or raise TypeError if it cannot be used with strings of type `kind`."""
         check_kind(self.only_for, kind, role)
         return self.text
 
@@ -55,21 +55,21 @@ def kind_of(string: String) -> Kind:
 
 
 def read(string: String, role: str) -> CString:
-    """Read a whole argument. `role` names it in the TypeError."""
+    """Read an argument up to its first NUL. `role` names the argument in a TypeError."""
     if type(string) is str and "\0" not in string:
         return CString(string, str)
     return CString(read_part(string, 0, NO_END, role)[0], kind_of(string))
 
 
 def up_to_nul(string: String, role: str) -> str | bytes:
-    """The same as `read(string, role).value`, and quick for what is already a C string."""
+    """Return `read(string, role).value`, with a fast path for a str or bytes without a NUL."""
     if (type(string) is str and "\0" not in string) or (type(string) is bytes and 0 not in string):
         return string
     return read(string, role).value
 
 
 def read_part(string: String, start: int, size: int, role: str) -> tuple[str, bool]:
-    """Up to `size` characters from `start`, and whether the string ends with them."""
+    """Return up to `size` characters from `start`, and whether the string ends after them."""
     stop = start + size
     if (
         (type(string) is str or type(string) is bytes)
@@ -92,12 +92,12 @@ def read_part(string: String, start: int, size: int, role: str) -> tuple[str, bo
 
 
 def read_counted(string: String, start: int, stop: int, role: str) -> str:
-    """The characters from `start` to `stop`, with any NULs."""
+    """Return the characters from `start` to `stop`, including any NULs."""
     return _slice(string, start, stop, role)[0]
 
 
 def length_of(string: String, role: str) -> int:
-    """The length of the whole object, whatever NULs it holds."""
+    """Return the length of the whole object, including any NULs."""
     return (
         len(string)
         if type(string) is str or type(string) is bytes
@@ -106,7 +106,10 @@ def length_of(string: String, role: str) -> int:
 
 
 def _slice(string: String, start: int, stop: int, role: str) -> tuple[str, int]:
-    """A subclass's own methods have no say, as they have none in the C extension."""
+    """Return a slice as text, and the string's length.
+
+    Like the C extension, this ignores any methods that a subclass overrides.
+    """
     if _is_str(string):
         text, length = str.__getitem__(string, slice(start, stop)), str.__len__(string)
     else:
@@ -122,11 +125,11 @@ def check_start(start: int, length: int) -> None:
 
 
 def _is_str(string: object) -> TypeGuard[str]:
-    return issubclass(type(string), str)  # isinstance would believe a false __class__
+    return issubclass(type(string), str)  # isinstance would trust a spoofed __class__
 
 
 def byte_view(string: String, role: str) -> memoryview:
-    """A flat view of a bytes-like argument, without a copy."""
+    """Return a flat view of a bytes-like argument, without copying it."""
     try:
         view = memoryview(string)  # type: ignore[arg-type]
     except TypeError:

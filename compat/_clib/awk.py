@@ -1,4 +1,4 @@
-"""What AWKLIB's functions return: a compiled pattern, and the result of a substitution."""
+"""The types that AWKLIB's functions return: a compiled pattern, and a substitution's result."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A bounded cache whose tables the extension, and any hot path, can read as plain dicts."""
+"""A bounded cache whose tables the C extension and other hot paths can read as plain dicts."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ from typing import Any, TypeAlias
 
 from compat._base.chance import random_below
 
-# One for str and one for bytes, since comparing the two warns under `python -b`.
+# One table for str and one for bytes, because comparing the two warns under `python -b`.
 Caches: TypeAlias = tuple[dict[object, Any], dict[object, Any]]
-_ENTRY_BYTES = 1000  # its keys, its tuples and its place in the table
+_ENTRY_BYTES = 1000  # the overhead of an entry: its keys, its tuples and its table slot
 
 
 class Cache:
-    """When full, it drops entries at random.
+    """A cache that evicts entries at random when it is full.
 
-    A hit then needs no bookkeeping, and a program that goes round a few more patterns than fit
-    still finds most of them. Dropping the oldest would make it miss every time.
+    A hit then needs no bookkeeping, and a program that cycles through a few more patterns than fit
+    still finds most of them. Evicting the oldest would make it miss every time.
     """
 
     def __init__(self, most_bytes: int) -> None:
@@ -26,12 +26,12 @@ class Cache:
         self._size = 0
 
     def add(self, is_bytes: bool, keys: list[object], value: object, size: int) -> None:
-        """Store a value under the first key. Whoever adds another must append it to `keys`."""
+        """Store `value` under `keys[0]`. Code that adds another key must append it to `keys`."""
         entries, table = self._entries, self.tables[is_bytes]
         size += _ENTRY_BYTES
         self._size += size
         while entries and self._size > self._most_bytes:
-            with suppress(IndexError):  # Another thread has dropped it.
+            with suppress(IndexError):  # Another thread has evicted that entry.
                 self._drop_one()
         table[keys[0]] = value
         entries.append((table, keys, size))

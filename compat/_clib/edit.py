@@ -1,4 +1,4 @@
-"""AWKLIB's small string editors. Each returns the edited string."""
+"""AWKLIB's string editing functions. Each returns the edited string."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def strcins(s: str, ch: int | String, pos: int) -> str: ...
 def strcins(s: Buffer, ch: int | String, pos: int) -> bytes: ...
 @_public
 def strcins(s: String, ch: int | String, pos: int) -> str | bytes:
-    """Insert the character `ch`, or the one with that code, at `pos`. A NUL ends the string."""
+    """Insert `ch`, a character or its code, at `pos`. Inserting a NUL truncates the string."""
     text, kind = _read_with_position(s, pos)
     char = character(ch, kind, "character")
     return strings.as_kind(text[:pos] + (char and char + text[pos:]), kind)
@@ -42,7 +42,7 @@ def strccat(s: str, c: int | String) -> str: ...
 def strccat(s: Buffer, c: int | String) -> bytes: ...
 @_public
 def strccat(s: String, c: int | String) -> str | bytes:
-    """Append the character `c`, or the one with that code."""
+    """Append `c`, a character or its code."""
     text, kind = strings.read(s, "string")
     return strings.as_kind(text + character(c, kind, "character"), kind)
 
@@ -78,7 +78,7 @@ def _read_with_position(s: String, pos: int) -> strings.CString:
 
 
 def character(ch: int | String, kind: Kind, role: str) -> str:
-    """The character as text, which is empty for NUL."""
+    """Return a character argument, or its code, as text. NUL gives the empty string."""
     if isinstance(ch, int):
         if kind is bytes and not 0 <= ch <= 0xFF:
             raise ValueError(f"the character code {ch} does not fit in a byte")

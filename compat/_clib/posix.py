@@ -16,22 +16,22 @@ from compat._syntax.options import Options
 from compat._syntax.posix import PosixExtendedParser, PosixParser
 from compat._syntax.tree import CUT, EDGE
 
-# These have the same values in every library that we stand for.
+# These have the same values in every library that we reproduce.
 REG_EXTENDED, REG_ICASE = 1, 2
 REG_NOTBOL, REG_NOTEOL, REG_STARTEND = 1, 2, 4
 REG_NOMATCH = 1
 
 REG_NOSUB, REG_NEWLINE, REG_NOSPEC = 4, 8, 16  # 4.4BSD's
 _PICKLE_FORMAT = 2
-_MOST_APPENDED = 1 << 20  # to pmatch
+_MAX_APPENDED = 1 << 20  # the most items that regexec will append to pmatch
 
 _Kind = TypeVar("_Kind", bound=Regex, contravariant=True)
-# From the flags and the range of a search, to the code for refusing it, or 0.
-_Refuse: TypeAlias = Callable[[int, int, int], int]
+# Given a search's flags, start and end, returns an error code if they are invalid, or else 0.
+_CheckArguments: TypeAlias = Callable[[int, int, int], int]
 
 
 class regex_t(Regex):
-    """A compiled pattern, once regcomp has filled it. Threads can share one."""
+    """A compiled pattern, filled in by regcomp. Threads can share one."""
 
     __module__ = "compat.posix"
     __slots__ = ()
@@ -84,8 +84,13 @@ class Regexec(Protocol[_Kind]):
     ) -> int: ...
 
 
-def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regexec[_Kind]:
-    """A library's regexec. `looks_behind` says that REG_STARTEND sees what precedes its range."""
+def regexec_for(
+    kind: type[_Kind], check_arguments: _CheckArguments, looks_behind: bool
+) -> Regexec[_Kind]:
+    """Return a library's regexec function.
+
+    If `looks_behind`, assertions can see the character before a REG_STARTEND range.
+    """
 
     @shortcut("posix regexec", kind, *_SLOTS)
     @named_in(kind.__module__)
@@ -107,7 +112,7 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
         nmatch = 0 if preg._no_sub else _check_pmatch(nmatch, pmatch)
         first, end = _range(string, pmatch, start) if eflags & REG_STARTEND else (start, NO_END)
         compiled = preg._current()
-        if code := refuse(eflags, min(first, NO_END), end):
+        if code := check_arguments(eflags, min(first, NO_END), end):
             return code
         before = CUT if eflags & REG_NOTBOL else EDGE
         if looks_behind and first > start:
@@ -117,7 +122,7 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
         if slots is None:
             return REG_NOMATCH
         if nmatch > 1 and compiled.divider:
-            # It needs the match, and a character on either side if the search could see one.
+            # Submatching needs the match, and each adjacent character that the search could see.
             base = slots[0] - 1 if slots[0] > first or before == INSIDE else first
             text = strings.read_counted(string, base, min(slots[1] + 1, end), "string")
             if end == NO_END:
@@ -131,7 +136,7 @@ def regexec_for(kind: type[_Kind], refuse: _Refuse, looks_behind: bool) -> Regex
     return regexec
 
 
-# What the extension reads and writes.
+# The class and the __slots__ descriptors that the C fast path reads and writes.
 _SLOTS = (
     vars(Regex)["_native_view"],
     regmatch_t,
@@ -142,13 +147,13 @@ _SLOTS = (
 
 def _check_pmatch(nmatch: int, pmatch: object) -> int:
     if nmatch < 0:
-        raise ValueError(f"nmatch cannot be negative, and is {nmatch}")
+        raise ValueError(f"nmatch must not be negative, but is {nmatch}")
     if nmatch and not isinstance(pmatch, list):
         raise TypeError(
             f"with an nmatch of {nmatch}, pmatch must be a list, not {type(pmatch).__name__}"
         )
-    if isinstance(pmatch, list) and nmatch > max(len(pmatch), _MOST_APPENDED):
-        raise ValueError(f"an nmatch of {nmatch} is far more than any pattern has groups")
+    if isinstance(pmatch, list) and nmatch > max(len(pmatch), _MAX_APPENDED):
+        raise ValueError(f"an nmatch of {nmatch} is far more than the groups of any pattern")
     return nmatch
 
 
@@ -169,7 +174,7 @@ def _range(string: String, pmatch: list[regmatch_t] | None, start: int) -> tuple
 
 def _fill(pmatch: list[regmatch_t], nmatch: int, slots: Slots) -> None:
     if min(nmatch, len(pmatch)) > 1 and pmatch[0] is pmatch[1] is not None:
-        raise ValueError("pmatch holds the same regmatch_t twice; start with an empty list instead")
+        raise ValueError("pmatch contains the same regmatch_t twice; pass an empty list instead")
     pmatch += [regmatch_t() for _ in range(nmatch - len(pmatch))]
     for group, match in enumerate(pmatch[:nmatch]):
         if not isinstance(match, regmatch_t):

@@ -1,4 +1,4 @@
-"""What the libraries remember between calls. The extension has the same types, in C."""
+"""The state that the libraries keep between calls. The C extension has the same types."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from compat._syntax.options import Options
 from compat._syntax.sizes import MAXTAG, RETURNS
 from compat._syntax.tree import EDGE
 
-# The slots, a text that holds the match, and the offset in the subject at which that text begins.
+# A match: its slots, a text that contains it, and that text's offset in the subject.
 Found: TypeAlias = tuple[Slots, str | bytes, int]
-# From re_comp's argument, the current pattern and the options, to the next pattern and a message.
+# Given re_comp's argument, the current pattern and the options, returns the new current pattern and
+# an error message or None.
 Compile: TypeAlias = Callable[
     [String | None, Compiled | None, Options | None], tuple[Compiled | None, str | None]
 ]
@@ -29,7 +30,7 @@ _SHORT_TEXT = Limits().short_text
 
 
 class Handle:
-    """The base of what a library gives its caller for a compiled pattern."""
+    """The base class of the compiled pattern objects that the libraries return."""
 
     if not TYPE_CHECKING:
         __class_getitem__ = classmethod(GenericAlias)
@@ -39,10 +40,10 @@ class Handle:
 
 
 class LastMatch(Handle):
-    """A pattern, and what its latest search found.
+    """A compiled pattern with the result of its latest search.
 
     Many callers never read the spans. Until one does, a match in a short, immutable subject is
-    kept as that subject alone, and searched again on demand.
+    stored as just that subject, which is searched again on demand.
     """
 
     def __init__(self, compiled: Compiled, /) -> None:
@@ -85,12 +86,12 @@ class LastMatch(Handle):
         self._last = found
 
     def _expand(self, template: Template, /) -> str | bytes | None:
-        """The template, filled in from the latest match. None if there is none."""
+        """Return the template expanded with the latest match, or None if there is no match."""
         return _expand(self._found(), template)
 
 
 class Spans(LastMatch, Generic[AnyString]):
-    """The match as regexp(3) shows it."""
+    """A pattern that exposes its latest match as regexp(3) does."""
 
     @property
     def startp(self) -> tuple[int | MaybeNone, ...]:
@@ -132,7 +133,7 @@ class Spans(LastMatch, Generic[AnyString]):
 
 
 class Returns(LastMatch, Generic[AnyString]):
-    """The match as System V's regex hands it back."""
+    """A pattern that exposes its latest match as System V's regex does."""
 
     def group(self, n: int) -> AnyString | MaybeNone:
         """Return the text of ( )$n in the latest match, or None if it took no part."""
@@ -140,9 +141,9 @@ class Returns(LastMatch, Generic[AnyString]):
 
 
 class CurrentPattern:
-    """The state of re_comp and re_exec. `compile` is for whatever the caches do not hold.
+    """The state of re_comp and re_exec. `compile` is called on a cache miss.
 
-    The options in force are the one item of a list, which several matchers can share.
+    The current options are the only item of a list, so that several matchers can share them.
     """
 
     def __init__(self, caches: Caches, compile: Compile, options: list[Options | None], /) -> None:
@@ -171,7 +172,7 @@ class CurrentPattern:
 
 
 class TaggedPattern(CurrentPattern):
-    """The same as Yigit had it: a search leaves its spans in two lists."""
+    """Yigit's variant of CurrentPattern, in which a search stores its spans in two lists."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""What System V's regcmp returns."""
+"""The compiled pattern type of System V's regcmp."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _PICKLE_FORMAT = 1
 
 
 class Pattern(objects.Returns[AnyString]):
-    """What regcmp returns. Threads can share the pattern by taking a `copy.copy` each."""
+    """A pattern compiled by regcmp. To use it in several threads, give each a `copy.copy`."""
 
     __module__ = "compat.libgen"
 

@@ -1,4 +1,4 @@
-"""POSIX's two structs, and the search of a regex_t that regexec and GNU's calls share."""
+"""POSIX's regmatch_t, and the base of regex_t that regexec and GNU's functions share."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ NO_SPANS = -1
 
 
 class regmatch_t:
-    """Where a group starts and ends, or -1 for both if it took no part."""
+    """The start and end of a group. Both are -1 if it did not participate in the match."""
 
     __module__ = "compat.posix"
     __slots__ = ("rm_eo", "rm_so")
@@ -36,10 +36,10 @@ class regmatch_t:
 
 
 class Regex:
-    """The base of each library's regex_t."""
+    """The base class of each library's regex_t."""
 
-    # The shortcuts read `_native_view`: the searcher, and how many spans they may fill in, or
-    # NO_SPANS if none is wanted. It is None when only Python knows what to do.
+    # The C fast paths read `_native_view`. It is the searcher and how many spans they may fill in
+    # (NO_SPANS if none is wanted), or None if the call must be handled in Python.
     __slots__ = ("_compiled", "_native_view", "_no_sub")
 
     def __init__(self) -> None:
@@ -47,12 +47,12 @@ class Regex:
 
     @property
     def re_nsub(self) -> int:
-        """The number of its groups."""
+        """The number of groups in the pattern."""
         return self._compiled.groups if self._compiled else 0
 
     @property
     def pattern(self) -> str | MaybeNone:
-        """The pattern that it holds, or None."""
+        """The compiled pattern's source, or None if there is none."""
         return self._compiled and self._compiled.pattern
 
     def __repr__(self) -> str:
@@ -68,7 +68,7 @@ class Regex:
 
     def _current(self) -> Compiled:
         if self._compiled is None:
-            raise ValueError("the regex_t holds no pattern: none has compiled, or it was freed")
+            raise ValueError("the regex_t has no pattern: none was compiled, or it was freed")
         return self._compiled
 
 

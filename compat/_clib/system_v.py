@@ -17,7 +17,7 @@ from compat._syntax.sysv import RegexprParser, SysvParser, with_locs
 from compat._syntax.tree import EDGE
 
 _PICKLE_FORMAT = 2
-# Where `locs` is to a search. Each case has a searcher of its own, in `Compiled.variants`.
+# The position of `locs` relative to a search. Each case has a searcher in `Compiled.variants`.
 _LOCS_UNSET, _LOCS_BEFORE_START, _LOCS_AT_START = range(3)
 
 
@@ -29,7 +29,7 @@ class _Expression(objects.Handle):
 
     @property
     def nbra(self) -> int:
-        """The number of its groups."""
+        """The number of groups in the pattern."""
         return self._compiled.groups
 
 
@@ -45,12 +45,12 @@ class Expbuf(_Expression):
 
     @property
     def circf(self) -> int:
-        """1 if it opens with ^, or 0."""
-        return int(self._compiled.new_parser().next_meaning() == "^")
+        """1 if the pattern starts with ^, or else 0."""
+        return int(strings.read(self._compiled.pattern[:1], "pattern").text == "^")
 
     @cached_property
     def end(self) -> int:
-        """The offset in `instring` at which the latest compile that returned it stopped reading."""
+        """The offset in `instring` at which the latest `compile` of this object stopped reading."""
         return self._compiled.end
 
     def __repr__(self) -> str:
@@ -62,7 +62,7 @@ class Expbuf(_Expression):
 
     @property
     def _source(self) -> str | bytes:
-        """All that reading it again takes, with the newline or the eof that ended it."""
+        """The source needed to recompile it, including the newline or eof that ended it."""
         pattern, end = self._compiled.pattern, self._compiled.end
         following = strings.read(pattern[end : end + 1], "pattern").text
         return pattern[: end + 1] if following == "\n" else pattern[:end]
@@ -114,7 +114,7 @@ class Step(Protocol[_Kind]):
 
 
 def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind], Step[_Kind]]:
-    """step and advance, as functions of the module that has these variables."""
+    """Return `step` and `advance` for the module whose globals are `variables`."""
 
     @shortcut("step", kind, variables)
     @named_in(variables["__name__"])
@@ -126,7 +126,7 @@ def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind]
     @shortcut("advance", kind, variables)
     @named_in(variables["__name__"])
     def advance(string: String, expbuf: _Kind, start: int = 0) -> int:
-        """Like step, for a match that begins at `start`. It leaves loc1 alone."""
+        """Like step, but the match must begin at `start`, and loc1 is not changed."""
         check_expbuf(expbuf, kind)
         return _search(variables, string, expbuf, index(start), anchored=True)
 

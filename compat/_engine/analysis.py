@@ -119,7 +119,8 @@ def _flatten(node: Node, items: list[Node]) -> list[Node]:
     Groups are removed, and required iterations are unrolled. A Repeat that remains represents only
     the optional iterations.
     """
-    for piece in node.pieces if type(node) is Concat else (node,):
+    pieces = node.pieces if type(node) is Concat else (node,)
+    for piece in pieces:
         if type(piece) is Group:
             _flatten(piece.body, items)
         elif type(piece) is Repeat and piece.least:
@@ -223,7 +224,8 @@ def _char_frequency(chars: str | Ranges) -> float:
                 return frequency
         return _NON_ASCII_FREQUENCY
     frequency = 0.0
-    for low, high in [tree.between(chars, chars)] if isinstance(chars, str) else chars:
+    ranges = (tree.between(chars, chars),) if isinstance(chars, str) else chars
+    for low, high in ranges:
         frequency += _FREQUENCY_BELOW[min(high + 1, 128)] - _FREQUENCY_BELOW[min(low, 128)]
         if high > 127:
             frequency += _NON_ASCII_FREQUENCY

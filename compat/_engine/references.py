@@ -194,7 +194,7 @@ class _Search:
                 highest = found[1] - 1
         else:
             reach = start
-            while reach < highest and facts.can_take(self._text[reach]):
+            while reach < highest and facts.can_consume(self._text[reach]):
                 reach += 1
             self._spend(reach - start)
             yield from range(min(reach, highest), lowest - 1, -1)

@@ -1,4 +1,4 @@
-"""GNU's syntax bits, and the sets of them that have names, as of glibc 2.36."""
+"""GNU's syntax bits and their named combinations, as of glibc 2.36."""
 
 RE_BACKSLASH_ESCAPE_IN_LISTS = 1 << 0
 RE_BK_PLUS_QM = 1 << 1

@@ -1,4 +1,4 @@
-"""What the C locale gives a name to inside a set: classes, and single characters."""
+"""The C locale's names for use in bracket expressions: classes, and single characters."""
 
 from compat._syntax import tree
 from compat._syntax.tree import Ranges
@@ -23,7 +23,7 @@ CLASSES = {
     "xdigit": _ranges("09", "AF", "af"),
 }
 
-# From each of these characters on, the standard's names in order. A slash joins synonyms.
+# The standard's names for consecutive characters, starting at each key. A slash separates synonyms.
 _NAMES_FROM = {
     "\0": "NUL SOH STX ETX EOT ENQ ACK BEL/alert BS/backspace HT/tab LF/newline VT/vertical-tab "
     "FF/form-feed CR/carriage-return SO SI DLE DC1 DC2 DC3 DC4 NAK SYN ETB CAN EM SUB ESC "

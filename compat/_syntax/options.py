@@ -1,4 +1,4 @@
-"""What a caller can say about one pattern, besides its text. A parser heeds what it knows."""
+"""Options for compiling one pattern. Each parser ignores those that do not apply to it."""
 
 from typing import Any, NamedTuple
 
@@ -14,13 +14,13 @@ class Options(NamedTuple):
     # POSIX and GNU
     newline: bool = False  # REG_NEWLINE
     nospec: bool = False  # REG_NOSPEC
-    syntax: int = 0  # GNU's bits
+    syntax: int = 0  # GNU's syntax bits
     newline_anchor: bool = True
-    translate: bytes = b""  # the table that the pattern goes through
-    subject_table: bytes = b""  # The caller can set another for the subjects, after compiling.
+    translate: bytes = b""  # GNU's translate table, as applied to the pattern
+    subject_table: bytes = b""  # the same for subjects; the caller can change it after compiling
 
     def keywords(self) -> dict[str, Any]:
-        """Those that are not at their defaults."""
+        """Return the options that differ from their defaults, by name."""
         defaults = self._field_defaults
         return {name: value for name, value in self._asdict().items() if value != defaults[name]}
 

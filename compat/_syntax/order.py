@@ -1,7 +1,7 @@
-"""Tell when the first path of a backtracker is the one that POSIX's rule picks.
+"""Decide whether a backtracker's first path is the one that POSIX's rule selects.
 
-It is, if each part whose end is in doubt tries its ends from the furthest to the nearest. The
-answers err on the safe side, which costs only speed.
+It is, if each subexpression that can end in several places tries the furthest end first. The
+analysis is conservative: a false negative only makes the search slower.
 """
 
 from __future__ import annotations
@@ -24,33 +24,35 @@ from compat._syntax.tree import (
     Repeat,
 )
 
-# A set of characters is an int with a bit for each. All from _WIDE on share one.
+# A set of characters is an int with one bit per character. All from _WIDE up share one bit.
 _WIDE = 256
 _ALL = (2 << _WIDE) - 1
 _FEW_WORDS = 64
 
 
 class _Order(IntEnum):
-    """How a part tries the ends from which the rest could match."""
+    """The order in which a subexpression tries the ends from which the rest could match."""
 
     ONE_END = 0
     FURTHEST_FIRST = 1
-    ANY = 2  # but to each end, its first path has the right groups
+    ANY = 2  # any order, but the first path to each end has the right groups
     WRONG = 3
 
 
 class Facts(NamedTuple):
-    opening: int  # the characters that it can take first
-    chars: int  # those that it can take at all
+    """Static properties of a subexpression."""
+
+    first_chars: int  # the characters that it can start with
+    chars: int  # all the characters that it can consume
     shortest: int
     longest: int | None
-    groups: int  # how many it holds
+    groups: int  # how many groups it contains
 
     @property
     def is_fixed(self) -> bool:
         return self.shortest == self.longest
 
-    def can_take(self, char: str) -> bool:
+    def can_consume(self, char: str) -> bool:
         return bool(self.chars >> min(ord(char), _WIDE) & 1)
 
 
@@ -61,17 +63,18 @@ class PathOrder:
         self._facts: dict[Node, Facts] = {}
 
     def first_path_has_the_groups(self) -> bool:
-        """Whether it does among the paths to a given end."""
+        """Return whether the first path to any given end is sure to have POSIX's groups."""
         return not self.facts(self._root).groups or self._order(self._root, 0) < _Order.WRONG
 
     def first_match_is_longest(self) -> bool:
+        """Return whether the leftmost-first match is sure to be the leftmost-longest."""
         nodes = [*tree.walk(self._root)]
         bodies = [node.body for node in nodes if type(node) is Repeat]
         if any(map(tree.can_be_empty, bodies)):
             return False
         if tree.TEXT_END in tree.pieces_of(self._root)[-1:]:
             return True
-        # With runs alone, a path can overtake the first only within a run that both could extend.
+        # If only single characters repeat, no later path can get ahead of the greedy one.
         has_choice = self._has_backrefs or Alternation in map(type, nodes)
         if not has_choice and all(self.facts(body).longest == 1 for body in bodies):
             return True
@@ -95,28 +98,28 @@ class PathOrder:
             *fields, groups = self.facts(node.body)
             return Facts._make([*fields, groups + 1])
         if type(node) is Repeat:
-            opening, chars, shortest, longest, groups = self.facts(node.body)
+            first_chars, chars, shortest, longest, groups = self.facts(node.body)
             longest = None if longest is None or node.most is None else longest * node.most
-            return Facts(opening, chars, shortest * node.least, longest, groups)
+            return Facts(first_chars, chars, shortest * node.least, longest, groups)
         if type(node) is Concat or type(node) is Alternation:
             return self._combine(node)
         return Facts(0, 0, 0, 0, 0) if type(node) is Assertion else Facts(_ALL, _ALL, 0, None, 0)
 
     def _combine(self, node: Concat | Alternation) -> Facts:
-        in_turn = type(node) is Concat
+        is_sequence = type(node) is Concat
         parts = [*map(self.facts, node.pieces if type(node) is Concat else node.branches)]
-        opening = chars = taken = 0
+        first_chars = chars = taken = 0
         for part in parts:
-            opening |= 0 if in_turn and taken else part.opening
+            first_chars |= 0 if is_sequence and taken else part.first_chars
             chars |= part.chars
             taken += part.shortest
-        shortest = taken if in_turn else min(part.shortest for part in parts)
+        shortest = taken if is_sequence else min(part.shortest for part in parts)
         bounds = [part.longest for part in parts if part.longest is not None]
-        longest = None if len(bounds) < len(parts) else sum(bounds) if in_turn else max(bounds)
-        return Facts(opening, chars, shortest, longest, sum(part.groups for part in parts))
+        longest = None if len(bounds) < len(parts) else sum(bounds) if is_sequence else max(bounds)
+        return Facts(first_chars, chars, shortest, longest, sum(part.groups for part in parts))
 
     def _order(self, node: Node, following: int) -> _Order:
-        """`following` is what the match can take next."""
+        """Return the node's order, given the set of characters that can follow it."""
         if type(node) is Group:
             order = self._order(node.body, following)
         elif type(node) is Concat:
@@ -145,7 +148,7 @@ class PathOrder:
                 return _Order.WRONG
             whole = max(whole, order if rest_is_fixed or not order else max(order, _Order.ANY))
             rest_is_fixed = rest_is_fixed and facts.is_fixed
-            following = facts.opening | (0 if facts.shortest else following)
+            following = facts.first_chars | (0 if facts.shortest else following)
         return whole
 
     def _choice(self, node: Alternation, following: int) -> _Order:
@@ -156,38 +159,46 @@ class PathOrder:
                 return _Order.ANY
             has_prefix = any(earlier.startswith(later) for earlier, later in pairs)
             return _Order.FURTHEST_FIRST if has_prefix else _Order.ONE_END
-        whole, openings = _Order.ONE_END, 0
+        whole, seen_first_chars = _Order.ONE_END, 0
         for branch in node.branches:
             facts = self.facts(branch)
             whole = max(whole, self._order(branch, following))
-            if not facts.shortest or facts.opening & openings:
+            if not facts.shortest or facts.first_chars & seen_first_chars:
                 whole = max(whole, _Order.ANY)
-            openings |= facts.opening
+            seen_first_chars |= facts.first_chars
         return whole
 
     def _repetition(self, node: Repeat, following: int) -> _Order:
         body = self.facts(node.body)
         is_loop = node.most != 1
-        turn = self._order(node.body, following | body.opening if is_loop else following)
-        if not body.shortest or (is_loop and (turn >= _Order.ANY or _skips_a_group(node.body))):
+        iteration = self._order(node.body, following | body.first_chars if is_loop else following)
+        if not body.shortest or (
+            is_loop and (iteration >= _Order.ANY or _skips_a_group(node.body))
+        ):
             return _Order.WRONG
-        if node.least == node.most or not body.opening & following:
-            return max(turn, _Order.ANY) if is_loop and turn else turn
-        return _Order.FURTHEST_FIRST if not turn else max(turn, _Order.ANY) if is_loop else turn
+        if node.least == node.most or not body.first_chars & following:
+            return max(iteration, _Order.ANY) if is_loop and iteration else iteration
+        return (
+            _Order.FURTHEST_FIRST
+            if not iteration
+            else max(iteration, _Order.ANY)
+            if is_loop
+            else iteration
+        )
 
 
 class _Ending(NamedTuple):
-    """A kind of path through a part."""
+    """A summary of how a path through a subexpression ends."""
 
     has_char: bool
-    has_last_assertion: bool  # one after its last character
+    has_last_assertion: bool  # an assertion follows its last character
 
 
-_NO_STEP = frozenset([_Ending(False, False)])
+_EMPTY_PATH = frozenset([_Ending(False, False)])
 
 
 def last_assertion_matters(root: Node) -> bool:
-    """Whether, of two paths to one end, just one could have an assertion after its last char."""
+    """Return whether two paths to the same end could differ in having a trailing assertion."""
     endings = _endings(root)
     return len(endings) > len({ending.has_char for ending in endings})
 
@@ -199,22 +210,22 @@ def _endings(node: Node) -> Set[_Ending]:
         return {ending for branch in node.branches for ending in _endings(branch)}
     if type(node) is Repeat:
         once = _endings(node.body)
-        several = once if node.most == 1 else once | _in_turn(once, once)
-        return several if node.least else several | _NO_STEP
+        several = once if node.most == 1 else once | _concatenate(once, once)
+        return several if node.least else several | _EMPTY_PATH
     if type(node) is Concat:
-        endings: Set[_Ending] = _NO_STEP
+        endings: Set[_Ending] = _EMPTY_PATH
         for piece in reversed(node.pieces):
             if all(ending.has_char for ending in endings):
                 break
-            endings = _in_turn(_endings(piece), endings)
+            endings = _concatenate(_endings(piece), endings)
         return endings
     if type(node) is Assertion:
         return {_Ending(False, True)}
     plain = {_Ending(True, False)}
-    return plain | _NO_STEP if type(node) is Backref else plain
+    return plain | _EMPTY_PATH if type(node) is Backref else plain
 
 
-def _in_turn(firsts: Set[_Ending], seconds: Set[_Ending]) -> Set[_Ending]:
+def _concatenate(firsts: Set[_Ending], seconds: Set[_Ending]) -> Set[_Ending]:
     return {
         second
         if second.has_char
@@ -225,7 +236,7 @@ def _in_turn(firsts: Set[_Ending], seconds: Set[_Ending]) -> Set[_Ending]:
 
 
 def _skips_a_group(body: Node) -> bool:
-    """Whether a turn can pass a group by, which would then still show an earlier turn."""
+    """Return whether an iteration can skip a group, leaving it with an earlier iteration's span."""
     return any(
         (type(node) is Alternation or (type(node) is Repeat and not node.least))
         and tree.has_groups(node)

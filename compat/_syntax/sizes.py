@@ -1,4 +1,4 @@
-"""How many groups each interface has room for."""
+"""The maximum number of groups in each interface."""
 
 NSUBEXP = 10  # the match and nine groups, in Spencer's struct
 MOST_SUBEXPS = 100  # the highest `nsubexp`

@@ -1,7 +1,7 @@
-"""The tree that every parser builds. Whatever differs between dialects is spelled out in it.
+"""The syntax tree that every parser builds. It makes all dialect differences explicit.
 
-Nodes are never changed once made. Compiling must keep up with `re.compile`, so they are plain
-classes, and the passes test them with `type(node) is`. Named tuples and `match` are slower.
+Nodes are never modified. Compiling must be as fast as `re.compile`, so they are plain classes, and
+the passes test them with `type(node) is`. Named tuples and `match` are slower.
 """
 
 from __future__ import annotations
@@ -25,9 +25,9 @@ class Literal:
 
 @final
 class CharSet:
-    """Any one character of `ranges`, which are sorted and disjoint.
+    """A character class. It matches one character of `ranges`, which are sorted and disjoint.
 
-    `listed` and `negated` keep the set as it was written, for regdump and translate.
+    `listed` and `negated` record the class as it was written, for regdump and translate.
     """
 
     __slots__ = ("listed", "negated", "ranges")
@@ -40,7 +40,7 @@ class CharSet:
 
 @final
 class Assertion:
-    """Matches no text. Bit `BIT_OF[before][after]` of `table` says whether it holds."""
+    """A zero-width test. Bit `BIT_OF[before][after]` of `table` is its value in that context."""
 
     __slots__ = ("table",)
 
@@ -70,7 +70,7 @@ class Group:
 
 @final
 class Repeat:
-    """As many of `body` as possible. `most` is None for no bound."""
+    """A greedy repetition of `body`. `most` is None if there is no upper bound."""
 
     __slots__ = ("body", "least", "most")
 
@@ -108,13 +108,13 @@ def pieces_of(node: Node) -> Sequence[Node]:
 
 
 def sequence(pieces: Iterable[Node]) -> Node:
-    """The pieces one after another, with no Concat directly inside another."""
+    """Return the concatenation of `pieces`, with nested Concats flattened."""
     flat = [inner for piece in pieces for inner in pieces_of(piece)]
     return flat[0] if len(flat) == 1 else Concat(flat)
 
 
 def walk(root: Node) -> Iterator[Node]:
-    """Every node of the tree, in no promised order."""
+    """Yield every node of the tree, in no particular order."""
     pending = [root]
     while pending:
         node = pending.pop()
@@ -132,7 +132,7 @@ def has_groups(node: Node) -> bool:
 
 
 def can_be_empty(node: Node) -> bool:
-    """False only if every match of the node holds a character."""
+    """Return False only if every match of the node contains a character."""
     if type(node) is Literal or type(node) is CharSet:
         return False
     if type(node) is Group:
@@ -147,7 +147,7 @@ def can_be_empty(node: Node) -> bool:
 
 
 def merge(ranges: Iterable[Range]) -> Ranges:
-    """Sort and join ranges. Reversed ones drop out."""
+    """Return the ranges sorted and merged. Reversed ranges are dropped."""
     merged: list[Range] = []
     covered = -1
     for low, high in sorted(ranges):
@@ -178,7 +178,7 @@ def between(first: str, last: str) -> Range:
     return ord(first), ord(last)
 
 
-# Words and spaces are those of the C locale, for str too.
+# Word and space characters are those of the C locale, even for str.
 WORD_CHARS = (between("0", "9"), between("A", "Z"), between("_", "_"), between("a", "z"))
 WIDE_WORD_CHARS = (*WORD_CHARS, (0x80, LAST_CHAR))
 SPACE_CHARS = (between("\t", "\r"), between(" ", " "))
@@ -188,18 +188,19 @@ NEWLINES = (NEWLINE_CHAR,)
 
 ANY = char_set((), negated=True)
 NOTHING = char_set(())
-NUL = char_set([NUL_CHAR])  # Only a counted string has one, and no Literal does.
+NUL = char_set([NUL_CHAR])  # Only a length-delimited string contains a NUL. No Literal does.
 ANY_BUT_NUL = char_set([NUL_CHAR], negated=True)
 ANY_BUT_NEWLINE = char_set([NEWLINE_CHAR], negated=True)
 ANY_BUT_NEWLINE_OR_NUL = char_set([NEWLINE_CHAR, NUL_CHAR], negated=True)
 
-# All that an assertion can know about the character on either side of a position. CUT is an edge
-# of the text that is no edge of a line, as REG_NOTBOL and REG_NOTEOL say.
+# A context is all that an assertion can know about the character on one side of a position. EDGE is
+# the start or end of the text. CUT is one that is not a line boundary (REG_NOTBOL, REG_NOTEOL).
 CONTEXTS = EDGE, NEWLINE, WORD, OTHER, CUT = range(5)
 BIT_OF = [[len(CONTEXTS) * before + after for after in CONTEXTS] for before in CONTEXTS]
 
 
 def holds_where(condition: Callable[[int, int], bool]) -> Assertion:
+    """Return an assertion that is true for the contexts that satisfy `condition(before, after)`."""
     pairs = ((before, after) for before in CONTEXTS for after in CONTEXTS)
     return Assertion(sum(1 << bit for bit, pair in enumerate(pairs) if condition(*pair)))
 
@@ -210,7 +211,7 @@ NOT_TEXT_START = holds_where(lambda before, _: before != EDGE)
 NOT_TEXT_END = holds_where(lambda _, after: after != EDGE)
 LINE_START = holds_where(lambda before, _: before in (EDGE, NEWLINE))
 LINE_END = holds_where(lambda _, after: after in (EDGE, NEWLINE))
-# A final newline ends the last line, and does not open an empty one.
+# A final newline ends the last line, and does not start an empty one.
 PROPER_LINE_START = holds_where(
     lambda before, after: before == EDGE or (before == NEWLINE and after != EDGE)
 )
@@ -224,20 +225,20 @@ START_OR_WORD_START = holds_where(
 )
 ANY_TEXT_START = holds_where(lambda before, _: before in (EDGE, CUT))
 ANY_TEXT_END = holds_where(lambda _, after: after in (EDGE, CUT))
-# These two do not presume that a word ends where the text was cut.
+# These two do not assume that a CUT is a word boundary.
 SURE_WORD_START = holds_where(lambda before, after: before not in (WORD, CUT) and after == WORD)
 SURE_WORD_END = holds_where(lambda before, after: before == WORD and after not in (WORD, CUT))
 
 
 class Matching(NamedTuple):
-    """How a tree is to be matched. With the tree, it is all that the engine is told."""
+    """The match semantics for a tree. The engine is given only this and the tree."""
 
-    captured: Mapping[int, int] = {}  # the groups that anyone reads, each with its pair of slots
-    referenced: Set[int] = frozenset()  # those that a back-reference reads
-    longest: bool = False  # The longest match wins, and not the first.
-    longest_parts: bool = False  # So does the longest of each part, as POSIX has it.
-    # Of the paths to that end, glibc prefers one with no assertion after its last character.
+    captured: Mapping[int, int] = {}  # maps each group that is needed to its pair of slots
+    referenced: Set[int] = frozenset()  # the groups that a back-reference reads
+    longest: bool = False  # leftmost-longest semantics, instead of leftmost-first
+    longest_parts: bool = False  # POSIX's rule: each subexpression is the longest too
+    # Among the paths to that end, glibc prefers one with no assertion after its last character.
     prefer_no_trailing_assertion: bool = False
-    word: Ranges = WORD_CHARS  # what an assertion takes for the characters of a word
-    newlines: Ranges = NEWLINES  # and for the end of a line
-    folding: bytes = b""  # any table of 256 codes through which a back-reference compares
+    word: Ranges = WORD_CHARS  # the word characters, for assertions
+    newlines: Ranges = NEWLINES  # the line terminators, for assertions
+    folding: bytes = b""  # an optional 256-byte case-folding table for back-references

@@ -1,8 +1,8 @@
-"""Lay a tree out as Spencer's regcomp did. Nothing runs this program.
+"""Lay out a syntax tree as Spencer's regcomp did. This program is never executed.
 
-It exists for what a C program could see of it: the size that is "too big", the fields of the
-struct and regdump's listing. A node is an opcode, a two-byte link to the next node, and for
-some opcodes a string with a NUL. Every character takes one cell, also above U+00FF.
+It exists for what a C program could observe: the "too big" size limit, the fields of the struct,
+and regdump's listing. A node is an opcode, a two-byte link to the next node, and for some opcodes a
+NUL-terminated string. Every character counts as one byte, even above U+00FF.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Nod
 _MAGIC = 0o234
 _TOO_BIG = 32767
 _HEADER = 3
-# The length up to which a pattern need not be measured: no character adds 256 cells.
+# A pattern up to this length need not be measured, because no character adds 256 bytes.
 ALWAYS_FITS = _TOO_BIG // 256
 
 _OPCODES = {
@@ -33,8 +33,8 @@ _OPCODES = {
     "WORDA": 12,
     "WORDZ": 13,
 }
-_NO_OPCODE = ""  # for what only an altered copy has
-_OPEN = 20  # plus the group's number. CLOSE follows at a distance of NSUBEXP.
+_NO_OPCODE = ""  # for operators that only an altered copy has
+_OPEN = 20  # OPENn is _OPEN + n, and CLOSEn is _OPEN + NSUBEXP + n.
 _ASSERTIONS = {
     tree.TEXT_START: "BOL",
     tree.TEXT_END: "EOL",
@@ -44,7 +44,7 @@ _ASSERTIONS = {
 
 
 class Hints(NamedTuple):
-    """The original's regstart, reganch and regmust."""
+    """The original's optimization fields: regstart, reganch and regmust."""
 
     start: str
     anchored: bool
@@ -59,6 +59,7 @@ class _Cell(NamedTuple):
 
 
 def fits(root: Node) -> bool:
+    """Return whether the program is small enough for the original to accept."""
     return 1 + _choice_size(root) + _HEADER < _TOO_BIG
 
 
@@ -70,7 +71,7 @@ def hints(root: Node) -> Hints:
     first = pieces[0]
     literals = [piece.text for piece in pieces if isinstance(piece, Literal)]
     # A tie goes to the later literal, since regstart already tests the first.
-    must = max(reversed(literals), key=len, default=None) if _starts_loosely(branch) else None
+    must = max(reversed(literals), key=len, default=None) if _starts_with_optional(branch) else None
     return Hints(
         first.text[0] if isinstance(first, Literal) else "", first is tree.TEXT_START, must
     )
@@ -101,17 +102,17 @@ def listing(root: Node) -> str:
     return "".join(lines) + "\n"
 
 
-def _starts_loosely(branch: Node) -> bool:
-    """Whether the branch opens with * or ?, the only time that regmust was thought worth it."""
+def _starts_with_optional(branch: Node) -> bool:
+    """Return whether the branch starts with x* or x?. Only then did the original set regmust."""
     for first in tree.pieces_of(branch)[:1]:
         if isinstance(first, Group):
-            return any(map(_starts_loosely, tree.branches_of(first.body)))
+            return any(map(_starts_with_optional, tree.branches_of(first.body)))
         return isinstance(first, Repeat) and first.least == 0
     return False
 
 
 def _leaf(node: Node) -> tuple[str, str]:
-    """The opcode and operand of a node that has no others inside it."""
+    """Return the opcode and operand of a node that has no children."""
     if isinstance(node, Literal):
         return "EXACTLY", node.text
     if isinstance(node, Assertion):
@@ -120,11 +121,11 @@ def _leaf(node: Node) -> tuple[str, str]:
         return _NO_OPCODE, ""
     if not node.listed:
         return "ANY", ""
-    return "ANYBUT" if node.negated else "ANYOF", "".join(map(_spelled_out, node.listed))
+    return "ANYBUT" if node.negated else "ANYOF", "".join(map(_expand_range, node.listed))
 
 
-def _spelled_out(members: Range) -> str:
-    """A range in full, but only the ends of what lies above U+00FF, or few would fit."""
+def _expand_range(members: Range) -> str:
+    """Return every character of a range, but abbreviate the part above U+00FF, so that it fits."""
     low, high = members
     last_listed = min(high, max(low, 0xFF))
     listed = "".join(map(chr, range(low, last_listed + 1)))
@@ -153,21 +154,24 @@ def _piece_size(node: Node) -> int:
     return _HEADER + (len(operand) + 1 if operand else 0)
 
 
-def _is_foreign(node: Node) -> bool:
+def _has_no_opcode(node: Node) -> bool:
     if isinstance(node, Repeat):
         return (node.least, node.most) not in ((0, None), (1, None), (0, 1))
     return isinstance(node, (Assertion, Backref)) and node not in _ASSERTIONS
 
 
 def _cells(root: Node) -> Iterator[_Cell]:
-    if any(map(_is_foreign, tree.walk(root))):
-        raise ValueError("Spencer's program has no opcode for an operator of this pattern")
+    if any(map(_has_no_opcode, tree.walk(root))):
+        raise ValueError("Spencer's program has no opcode for an operator in this pattern")
     yield from _choice(root, 1)
     yield _Cell(1 + _choice_size(root), "END", 0)
 
 
 def _choice(node: Node, at: int) -> Iterator[_Cell]:
-    """Each BRANCH links to the next, and its last piece to whatever follows them all."""
+    """Yield an alternation's nodes.
+
+    Each BRANCH links to the next one, and its last piece links to whatever follows the alternation.
+    """
     end = at + _choice_size(node)
     for branch in tree.branches_of(node):
         branch_end = at + _branch_size(branch)
@@ -199,7 +203,7 @@ def _piece(node: Node, at: int, link: int) -> Iterator[_Cell]:
 
 
 def _repeat_as_choice(node: Repeat, at: int, link: int) -> Iterator[_Cell]:
-    """x? is (x|), x* is (x BACK|) and x+ is x(BACK|)."""
+    """Yield a repetition as branches: x? is (x|), x* is (x BACK|) and x+ is x(BACK|)."""
     nothing = at + _piece_size(node) - _HEADER
     way_out = nothing - _HEADER
     back = way_out - _HEADER

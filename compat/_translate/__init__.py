@@ -1,4 +1,4 @@
-"""Turn a pattern into one for Python's `re`. `render` writes it, and `fidelity` vouches for it."""
+"""Translate a pattern for Python's `re`. `render` writes it, and `fidelity` verifies it."""
 
 from __future__ import annotations
 
@@ -42,21 +42,22 @@ def translate(
     newline: bool = False,
     spans: bool = True,
 ) -> str | bytes:
-    """Return a pattern for `re.search` that matches what `pattern` does in the dialect.
+    """Return a pattern for `re.search` that matches the same as `pattern` does in the dialect.
 
-    It holds for any subject without a NUL. Where the library reports spans, they are the same, and
-    if `re` could choose another match it raises a ValueError that says so. With `spans=False` only
-    yes or no need be the same. `icase` and `newline` are REG_ICASE and REG_NEWLINE. The dialect is
-    a name, or a module such as `altered` returns.
+    The two are equivalent on any subject without a NUL. If the library reports spans, they are the
+    same too, and a ValueError is raised if `re` could choose a different match. With `spans=False`,
+    the two need only agree on whether there is a match. `icase` and `newline` are REG_ICASE and
+    REG_NEWLINE. The dialect is a name, or a module such as `altered` returns.
     """
-    # `import compat` has no need of these.
+    # These are imported late, to keep `import compat` fast.
     from compat._translate.fidelity import what_re_changes
     from compat._translate.render import render
 
     parser, options = _language_of(dialect)
     if spans and parser.RULES.longest and not parser.RULES.reports_groups:
         raise ValueError(
-            f"cannot translate {parser.NAME}: it takes the longest match, and re cannot. {_OR_ELSE}"
+            f"cannot translate {parser.NAME}: it finds the longest match, and re cannot. "
+            + _NO_SPANS_HINT
         )
     source = strings.up_to_nul(pattern, "pattern")
     if not source and parser.RULES.empty_pattern_reuses_last:
@@ -65,12 +66,12 @@ def translate(
     root = (reader := parser(source, options)).parse()
     text = render(parser(source, options))
     if difference := what_re_changes(reader, root, spans):
-        hint = "" if what_re_changes(reader, root, spans=False) else f". {_OR_ELSE}"
+        hint = "" if what_re_changes(reader, root, spans=False) else f". {_NO_SPANS_HINT}"
         raise ValueError(f"cannot translate it: in re, {text} {difference}{hint}")
     return strings.as_kind(text, type(source))
 
 
-_OR_ELSE = "If yes or no is enough, pass spans=False, or --no-spans"
+_NO_SPANS_HINT = "If you only need to know whether it matches, pass spans=False or --no-spans"
 
 
 def _language_of(dialect: str | ModuleType) -> tuple[type[Parser], Options]:
@@ -83,7 +84,7 @@ def _language_of(dialect: str | ModuleType) -> tuple[type[Parser], Options]:
         return PARSERS[dialect], PLAIN
     library, *others = libraries_in(dialect)
     if others:
-        raise ValueError("compat itself has two dialects; give compat.susv2 or compat.v8")
+        raise ValueError("compat itself has two dialects; pass compat.susv2 or compat.v8")
     stock, options = parsers_of(library)[0], PLAIN
     if "gnu" in library.interfaces:  # Its calls report spans, and obey re_set_syntax.
         stock, options = GnuParser, dialect._syntax[0] or PLAIN

@@ -1,4 +1,4 @@
-"""Tell whether `re`, which takes the first path that matches, would answer as a library does."""
+"""Decide whether `re`, a leftmost-first matcher, would give the same results as a library."""
 
 from __future__ import annotations
 
@@ -12,87 +12,93 @@ from compat._syntax.order import PathOrder, last_assertion_matters
 from compat._syntax.parser import Parser
 from compat._syntax.tree import EDGE, NEWLINE, OTHER, WORD, Alternation, Group, Node, Ranges, Repeat
 
-_MOST_WORK = 2_000_000  # visits to instructions. Past that, it errs on the safe side.
+_MAX_WORK = 2_000_000  # instruction visits, after which the two are assumed to differ
 
 
 def what_re_changes(reader: Parser, root: Node, spans: bool = True) -> str:
-    """How the answers of the rendered tree could differ from the library's, if they could."""
+    """Describe how `re`'s results could differ from the library's, or return "" if they cannot."""
     matching = reader.matching()
-    if matching.longest_parts and _could_forget(root, reader.referenced):
-        return f"could refer to a group's earlier text, which {reader.NAME} forgets at each turn"
+    if matching.longest_parts and _can_skip_referenced_group(root, reader.referenced):
+        return (
+            f"could refer to a group's earlier text, which {reader.NAME} resets on each iteration"
+        )
     if not (spans and matching.longest):
         return ""
     order = PathOrder(root, bool(reader.referenced))
-    shuns = (
+    avoids_assertion = (
         matching.prefer_no_trailing_assertion
         and bool(reader.groups)
         and last_assertion_matters(root)
     )
-    if shuns or not order.first_match_is_longest():
+    if avoids_assertion or not order.first_match_is_longest():
         has_empty_loop = any(
             type(node) is Repeat and node.most != 1 and tree.can_be_empty(node.body)
             for node in tree.walk(root)
         )
-        # A loop that takes nothing ends in another place in `re`, and a reference has no states.
-        trouble = _SHORTER
+        # The proof cannot model back-references, nor how `re` ends a loop on an empty iteration.
+        difference = _SHORTER
         if not (has_empty_loop or reader.referenced):
             plain = tree.Matching(word=matching.word)
-            trouble = _Proof(compile_tree(root, plain), shuns).find_trouble()
-        if trouble:
-            return trouble.format(reader.NAME)
+            difference = _EquivalenceCheck(
+                compile_tree(root, plain), avoids_assertion
+            ).find_difference()
+        if difference:
+            return difference.format(reader.NAME)
     if matching.longest_parts and not order.first_path_has_the_groups():
-        return f"could give other groups than in {reader.NAME}, which makes each the longest"
+        return f"could give different groups from {reader.NAME}, which makes each the longest"
     return ""
 
 
-def _could_forget(root: Node, referenced: set[int]) -> bool:
-    """Whether a turn of some loop can skip a group that a back-reference reads."""
+def _can_skip_referenced_group(root: Node, referenced: set[int]) -> bool:
+    """Return whether an iteration of some loop can skip a group that a back-reference reads."""
+    if not referenced:
+        return False
     loops = (node for node in tree.walk(root) if type(node) is Repeat and node.most != 1)
     return any(
         type(inner) is Group and inner.number in referenced
-        for loop in (loops if referenced else ())
+        for loop in loops
         for node in tree.walk(loop.body)
         if type(node) is Alternation or (type(node) is Repeat and not node.least)
         for inner in tree.walk(node)
     )
 
 
-_SHORTER = "could match less than in {}, which takes the longest match"
-_OTHER_PATH = "could give other groups than in {}, which prefers a path that ends without an anchor"
+_SHORTER = "could match less than in {}, which finds the longest match"
+_OTHER_PATH = "could give different groups from {}, which prefers a path with no final anchor"
 
 
 class _State(NamedTuple):
-    """Both kinds of search, after the same text from the same start."""
+    """The joint state of a first-match and a longest-match search that have read the same text."""
 
-    threads: tuple[int, ...]  # those that a backtracker has yet to try, best first
-    cut: frozenset[int]  # those that rank below a match, which only the library follows
+    threads: tuple[int, ...]  # the threads that `re` still follows, in priority order
+    cut: frozenset[int]  # those with lower priority than a match, which only the library follows
     behind: int  # the context of the latest character
-    trouble: str  # how the two would differ if neither matched again
+    difference: str  # how the results would differ if neither search matched again
 
 
-class _Proof:
-    """Tries every text at once, by going through all the states that one can lead to."""
+class _EquivalenceCheck:
+    """An equivalence check that covers every text, by exploring all reachable joint states."""
 
     def __init__(self, program: Program, prefer_no_trailing_assertion: bool) -> None:
-        self._program, self._shuns = program, prefer_no_trailing_assertion
+        self._program, self._avoids_assertion = program, prefer_no_trailing_assertion
         self._work = 0
         chars = [(operand, operand) for opcode, operand, _ in program.code if opcode == CHAR]
         ranges = [*chars, *program.word, *program.newlines, *(r for s in program.sets for r in s)]
         edges = {1, *(edge for low, high in ranges for edge in (low, high + 1))}
-        # One character for each stretch in which all are alike.
+        # Pick one sample character from each equivalence class.
         self._samples: dict[int, list[int]] = {NEWLINE: [], WORD: [], OTHER: []}
         for code in sorted(edges - {0, tree.LAST_CHAR + 1}):
             context = NEWLINE if _has(program.newlines, code) else OTHER
             self._samples[WORD if _has(program.word, code) else context].append(code)
 
-    def find_trouble(self) -> str:
+    def find_difference(self) -> str:
         entry = (self._program.entry,)
         pending = [_State(entry, frozenset(), behind, "") for behind in (EDGE, *self._samples)]
         seen = {*pending}
-        while pending and self._work < _MOST_WORK:
+        while pending and self._work < _MAX_WORK:
             state = pending.pop()
-            if trouble := self._step(state, EDGE)[2]:
-                return trouble
+            if difference := self._step(state, EDGE)[2]:
+                return difference
             following = {*self._successors(state)} - seen
             seen |= following
             pending += following
@@ -100,34 +106,36 @@ class _Proof:
 
     def _successors(self, state: _State) -> Iterator[_State]:
         for ahead, codes in self._samples.items():
-            waiting, waiting_cut, trouble = self._step(state, ahead)
+            waiting, waiting_cut, difference = self._step(state, ahead)
             for code in codes:
-                threads = tuple(dict.fromkeys(self._past(waiting, code)))
-                cut = frozenset(self._past(waiting_cut, code)).difference(threads)
-                yield _State(threads, cut, ahead, trouble)
+                threads = tuple(dict.fromkeys(self._consume(waiting, code)))
+                cut = frozenset(self._consume(waiting_cut, code)).difference(threads)
+                yield _State(threads, cut, ahead, difference)
 
     def _step(self, state: _State, ahead: int) -> tuple[list[int], list[int], str]:
-        """What waits for a character, on either side of the cut, and the trouble."""
+        """Return the waiting threads of `threads` and of `cut`, and any difference."""
         bit, visited = tree.BIT_OF[state.behind][ahead], set[int]()
         waiting, by_assertion = self._closure(state.threads, bit, visited)
         waiting_cut, _ = self._closure(sorted(state.cut), bit, visited)
-        trouble = _SHORTER if 0 in waiting_cut else state.trouble
+        difference = _SHORTER if 0 in waiting_cut else state.difference
         if 0 in waiting:
             waiting_cut += waiting[waiting.index(0) :]
             del waiting[waiting.index(0) :]
-            everyone = [*state.threads, *state.cut]
+            all_threads = [*state.threads, *state.cut]
             has_rival = (
-                self._shuns and by_assertion and 0 in self._closure(everyone, None, set())[0]
+                self._avoids_assertion
+                and by_assertion
+                and 0 in self._closure(all_threads, None, set())[0]
             )
-            trouble = _OTHER_PATH if has_rival else ""
-        return waiting, waiting_cut, trouble
+            difference = _OTHER_PATH if has_rival else ""
+        return waiting, waiting_cut, difference
 
     def _closure(
         self, threads: Sequence[int], bit: int | None, visited: set[int]
     ) -> tuple[list[int], bool]:
-        """Where they stop, best first, and whether the way to MATCH led through an assertion.
+        """Return the epsilon closure of `threads`, and whether MATCH was reached by an assertion.
 
-        Without a `bit`, no assertion holds.
+        The closure is in priority order. If `bit` is None, every assertion fails.
         """
         stops, by_assertion = [], False
         stack = [(pc, False) for pc in reversed(threads)]
@@ -150,7 +158,7 @@ class _Proof:
                 stack.append((following, True))
         return stops, by_assertion
 
-    def _past(self, waiting: list[int], code: int) -> Iterator[int]:
+    def _consume(self, waiting: list[int], code: int) -> Iterator[int]:
         self._work += len(waiting)
         for pc in waiting:
             opcode, operand, following = self._program.code[pc]

@@ -1,4 +1,4 @@
-"""Write a tree as a pattern for Python's `re`, the way that a person would."""
+"""Render a syntax tree as a readable pattern for Python's `re`."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _SPECIAL = ".^$*+?{}[]\\|()"
 _CONTROLS = {"\t": r"\t", "\n": r"\n", "\v": r"\v", "\f": r"\f", "\r": r"\r"}
 _QUANTIFIERS = {(0, None): "*", (1, None): "+", (0, 1): "?"}
 
-# Each is a spelling and the flag that it needs.
+# The `re` syntax for each assertion, and the inline flag that it needs.
 _ASSERTIONS = {
     tree.TEXT_START: ("^", ""),
     tree.TEXT_END: (r"\Z", ""),  # `$` would also match before a final newline
@@ -43,11 +43,9 @@ _SHORTHANDS = {tree.WORD_CHARS: r"\w", tree.SPACE_CHARS: r"\s"}
 
 
 def render(reader: Parser) -> str:
-    """Its pattern, which must be a sound one, in the syntax of `re` with the flags inline."""
-    root, kind = (
-        reader.whole_pattern(),
-        type(reader.source),
-    )  # Unlike `parse`, this leaves case alone.
+    """Return the parser's pattern, which must be valid, in `re` syntax with inline flags."""
+    root = reader.whole_pattern()  # Unlike `parse`, this does not apply case folding.
+    kind = type(reader.source)
     writer = _Writer(root, kind, reader.language.word)
     text = writer.write(root)
     if reader.language.icase:
@@ -62,21 +60,23 @@ class _Writer:
         self._kind = kind
         assertions = {node for node in tree.walk(root) if isinstance(node, Assertion)}
         self.flags: set[str] = set()
-        self._spellings: dict[Assertion, str] = {}
+        self._assertion_syntax: dict[Assertion, str] = {}
         for node in assertions:
-            spelling, flag = _ASSERTIONS.get(node, ("", ""))
-            if spelling and (flag != "a" or word == tree.WORD_CHARS):
+            syntax, flag = _ASSERTIONS.get(node, ("", ""))
+            if syntax and (flag != "a" or word == tree.WORD_CHARS):
                 self.flags.add(flag)
             else:
-                spelling = self._by_looking_around(node, word)
-            self._spellings[node] = spelling
+                syntax = self._as_lookaround(node, word)
+            self._assertion_syntax[node] = syntax
         if "m" in self.flags:
-            self._spellings[tree.TEXT_START] = self._spellings[tree.ANY_TEXT_START] = r"\A"
+            self._assertion_syntax[tree.TEXT_START] = self._assertion_syntax[
+                tree.ANY_TEXT_START
+            ] = r"\A"
         if tree.LINE_END in assertions and tree.can_be_empty(root):
-            # Only such a pattern can tell that `re` sees an empty line after a final newline.
-            self._spellings[tree.PROPER_LINE_START] = r"(?:\A|^(?!\Z))"
+            # `re` sees an empty line after a final newline, which matters only to such a pattern.
+            self._assertion_syntax[tree.PROPER_LINE_START] = r"(?:\A|^(?!\Z))"
 
-    def _by_looking_around(self, node: Assertion, word: tree.Ranges) -> str:
+    def _as_lookaround(self, node: Assertion, word: tree.Ranges) -> str:
         sets = {
             tree.NEWLINE: r"\n",
             tree.WORD: self._set(tree.char_set(word)),
@@ -84,7 +84,7 @@ class _Writer:
         }
         behind = {tree.EDGE: r"\A"} | {kind: f"(?<={chars})" for kind, chars in sets.items()}
         ahead = {tree.EDGE: r"\Z"} | sets
-        befores: dict[str, list[str]] = {}  # by what may follow
+        befores: dict[str, list[str]] = {}  # lookbehinds, keyed by the lookahead that follows
         for before, looking_back in behind.items():
             if afters := [text for after, text in ahead.items() if node.holds(before, after)]:
                 following = "" if len(afters) == len(ahead) else f"(?={'|'.join(afters)})"
@@ -102,7 +102,7 @@ class _Writer:
             case CharSet():
                 return self._set(node)
             case Assertion():
-                return self._spellings[node]
+                return self._assertion_syntax[node]
             case Backref(number=number):
                 return f"\\{number}"
             case Group(body=body):
@@ -126,7 +126,7 @@ class _Writer:
                 return "|".join(map(self.write, branches))
 
     def _set(self, node: CharSet) -> str:
-        # No dialect has both of these dots, so the flag cannot change the other.
+        # No dialect has both kinds of dot, so the s flag cannot affect the other kind.
         if node in (tree.ANY, tree.ANY_BUT_NUL):
             self.flags.add("s")
             return "."
@@ -147,7 +147,7 @@ class _Writer:
                 special += "-"
             if text == "[":
                 special += "^"
-            if text[-1] in "&~|":  # Doubled, these are reserved for set operations.
+            if text[-1] in "&~|":  # When doubled, `re` reserves these for set operations.
                 special += text[-1]
             text += self._char(chr(low), special)
             if low != high:
