@@ -1,4 +1,4 @@
-"""What is not a race on the text: the command, compiling, importing, and the hard cases."""
+"""Benchmarks other than search throughput: the command, compiling, importing, and hard cases."""
 
 import os
 import re
@@ -88,7 +88,7 @@ def import_time(repeats: int) -> None:
     environment = {**os.environ, "PYTHONPATH": os.path.dirname(compat.__path__[0])}
     with tempfile.TemporaryDirectory() as cache:
         environment.update(PYTHONPYCACHEPREFIX=cache, PYTHONDONTWRITEBYTECODE="")
-        # Without site, nothing that compat needs has been imported already.
+        # -S skips site, so that none of compat's dependencies is already imported.
         command = [sys.executable, "-S", "-c", _IMPORT]
         runs = [subprocess.check_output(command, env=environment) for _ in range(4 * repeats)]
     stdlib, ours = (min(float(run.split()[part]) for run in runs) * 1e3 for part in (0, 1))
@@ -106,7 +106,8 @@ def growth(text: str, scale: float) -> None:
         size = int(full_size * scale) // 100 * 100
         seconds = []
         for length in size // 10, size:
-            # Two lengths make two subjects, so that the DFA cannot learn one by heart.
+            # Use two different subjects, so that the second run cannot just reuse cached DFA
+            # states.
             seconds.append(min(_checked_time(name, *prepare(n)) for n in (length - 100, length)))
         call, _ = prepare(size + 100)
         tracemalloc.start()
@@ -119,8 +120,8 @@ def growth(text: str, scale: float) -> None:
         )
 
 
-def refusals() -> None:
-    print(f"\n{'refusals':<40}{'time':>9}")
+def rejections() -> None:
+    print(f"\n{'rejections':<40}{'time':>9}")
     compat.re_comp("^" + r"\(.*\)" * 9 + "".join(rf"\{n}" for n in range(1, 10)) + "$")
     trials = {
         "nine hopeless back-references": partial(compat.re_exec, "a" * 100 + "b"),
@@ -134,24 +135,26 @@ def refusals() -> None:
         except (compat.MatchLimitError, compat.RegexpError) as error:
             print(f"  {name:<38}{(time.perf_counter() - start) * 1e3:6.0f} ms  {error}")
         else:
-            sys.exit(f"not refused: {name}")
+            sys.exit(f"not rejected: {name}")
 
 
 def pauses(scale: float) -> None:
-    """The longest that a search keeps a signal handler waiting."""
+    """Print the longest time for which each kind of search delays a signal handler."""
     if not hasattr(signal, "setitimer"):
         return
     print(f"\n{'a signal waits at most':<40}{'size':>9}{'time':>9}")
     size = int(200 * hard_cases.MB * scale)
     for name, prepare in hard_cases.LONG_LOOPS.items():
         call, right = prepare(size)
-        heard = [time.perf_counter()]
-        signal.signal(signal.SIGALRM, lambda *_, heard=heard: heard.append(time.perf_counter()))
+        handled_at = [time.perf_counter()]
+        signal.signal(
+            signal.SIGALRM, lambda *_, handled_at=handled_at: handled_at.append(time.perf_counter())
+        )
         signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
         _checked_time(name, call, right)
-        heard.append(time.perf_counter())
+        handled_at.append(time.perf_counter())
         signal.setitimer(signal.ITIMER_REAL, 0)
-        longest = max(later - earlier for earlier, later in pairwise(heard))
+        longest = max(later - earlier for earlier, later in pairwise(handled_at))
         print(f"  {name:<38}{size / 1e6:6.0f} MB{longest * 1e3:6.0f} ms")
 
 

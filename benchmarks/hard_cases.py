@@ -1,6 +1,6 @@
-"""Patterns and subjects that crash or hang a backtracking matcher. The tests check their answers.
+"""Patterns and subjects that crash or hang a backtracking matcher. The tests check the results.
 
-Each function takes the length of the subject, and returns a call and its right result.
+Each case takes the length of the subject, and returns a call and its expected result.
 """
 
 import random
@@ -77,13 +77,13 @@ def _long_ambiguous_group(n: int) -> Trial:
 
 
 def _posix_groups(n: int) -> Trial:
-    # The star leaves only the last b. Its turns are each ab, and then the a that is left.
+    # The star leaves only the last b. Its iterations each match ab, and the last matches a.
     call = partial(_posix_spans, "(a|ab|b|ba)*(b|ab)$", "ab" * (n // 2))
     return call, [(0, n), (n - 2, n - 1), (n - 1, n)]
 
 
 def _exploding_dfa(n: int) -> Trial:
-    # Only the $ fails. If any character were missing, the search would skip the text.
+    # Only the $ fails. If a required character were missing, the prefilter would skip the text.
     subject = "".join(random.Random(n).choices("ab", k=n)) + "a" + "b" * 24 + "cc"
     return partial(_spans, "(a|b)*a" + "[ab]" * 24 + "c$", subject), []
 
@@ -126,14 +126,14 @@ def _on_repeats(
     return lambda n: (partial(call, pattern, "ab" * (n // 2) + tail), right(n))
 
 
-# Each spends its time in a different loop whose length the subject sets.
+# Each case spends its time in a different loop over the subject.
 LONG_LOOPS = {
     "back from a needle": _on_repeats(_spans, "[a-z]*Q", "Q", lambda n: [(0, n + 1)]),
     "to a needle": _on_repeats(_spans, "Q[a-z]", "", lambda n: []),
     "a DFA, both ways": _on_repeats(_spans, "aa|[a-z]*aa", "aa", lambda n: [(0, n + 2)]),
     "a loop with a group": _on_repeats(_spans, "^(ab)*", "", lambda n: [(0, n), (n - 2, n)]),
     "with a translate table": _on_repeats(_search_with_a_table, "[ab]*c$", "cc", lambda n: n + 1),
-    "dividing a match": _on_repeats(_posix_spans, "(a|ab|b)*", "", lambda n: [(0, n), (n - 2, n)]),
+    "POSIX submatching": _on_repeats(_posix_spans, "(a|ab|b)*", "", lambda n: [(0, n), (n - 2, n)]),
     "the starts of a back-reference": _on_repeats(_re_exec, r"\(.\)\1", "", lambda n: 0),
     "a run, back, and a comparison": _on_repeats(_re_exec, r"^\(.*\)\1$", "", lambda n: 1),
 }

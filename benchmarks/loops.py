@@ -1,4 +1,4 @@
-"""The loop that a user of each library would write. Ours comes first in each pair."""
+"""The loops that a user of each library would write. Ours comes first in each pair."""
 
 from collections.abc import Callable
 from typing import Any

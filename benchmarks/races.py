@@ -1,6 +1,7 @@
-"""Each kind of work, as races between libraries.
+"""The workloads that compare libraries.
 
-A race maps the name of each library to a function that does the work and returns its answer.
+A race is one benchmark. It maps each library's name to a function that does the work and returns
+its result.
 """
 
 import ctypes
@@ -26,7 +27,7 @@ Race: TypeAlias = dict[str, Callable[[], object]]
 Races: TypeAlias = Iterator[tuple[str, Race]]
 
 NAMES: list[str] = []
-_REGEX_T_BYTES = 256  # more than glibc's struct takes
+_REGEX_T_BYTES = 256  # larger than glibc's regex_t
 
 
 class _Regmatch(ctypes.Structure):
@@ -46,15 +47,16 @@ def race(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
 
 
 class Field:
-    """The text, and the libraries that race on it."""
+    """The corpus, and the libraries to compare on it."""
 
     def __init__(self, text: str, with_peers: bool) -> None:
         self.text = text
         self.lines = text.split("\n")
         self.modules: dict[str, ModuleType] = {"re": re}
-        for name in ("regex", "re2", "pcre2") if with_peers else ():
-            with suppress(ImportError):
-                self.modules[name] = importlib.import_module(name)
+        if with_peers:
+            for name in "regex", "re2", "pcre2":
+                with suppress(ImportError):
+                    self.modules[name] = importlib.import_module(name)
         self.libc = None
         if with_peers and platform.libc_ver()[0] == "glibc":
             self.libc = ctypes.CDLL("libc.so.6")
@@ -147,7 +149,7 @@ class Field:
             posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
             ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
             runners = self._against(ours, "v8", pattern, loops.their_group, lines)
-            if (libc := self.libc) and b"|$" not in pattern:  # There its groups are others.
+            if (libc := self.libc) and b"|$" not in pattern:  # glibc's groups differ for that one.
                 work = (
                     self._regcomp_in_libc(pattern.decode(), posix.REG_EXTENDED),
                     (_Regmatch * 2)(),
@@ -182,9 +184,12 @@ class Field:
             yield pattern, runners
 
     @race
-    def posix_divisions(self) -> Races:
-        """The libraries' groups differ here, so each reads one and only the matches are counted."""
-        for pattern, layout in workloads.DIVISIONS.items():
+    def posix_submatches(self) -> Races:
+        """Yield races of POSIX submatching.
+
+        The libraries' groups differ, so only counts are compared.
+        """
+        for pattern, layout in workloads.AMBIGUOUS.items():
             lines = workloads.records(self.text, layout)
             posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
             ours = partial(loops.pmatch_group, posix.regexec, preg, [], lines)
@@ -281,7 +286,7 @@ class Field:
             yield pattern, runners
 
     def on_rules(self, patterns: list[str], lines: list[str]) -> Race:
-        """Each rule, in glibc's extended language, meets each line."""
+        """Return a race that tries each rule, in glibc's extended syntax, on each line."""
         return {
             name: partial(loop, compile_all(patterns), lines)
             for name, (compile_all, loop) in self._for_rules().items()
@@ -289,16 +294,19 @@ class Field:
 
     def on_new_rules(self, patterns: list[str], lines: list[str]) -> Race:
         def compile_and_run(compile_all: Any, loop: Any, numbers: Iterator[int]) -> object:
-            ending = f"(#{next(numbers)})?$"  # So that no cache has them.
+            ending = f"(#{next(numbers)})?$"  # This defeats every pattern cache.
             return loop(compile_all(patterns, ending), lines)
 
         for pattern in patterns:
-            _for_yes_or_no(pattern, "glibc-extended")  # Translating is no part of the race.
+            _for_yes_or_no(pattern, "glibc-extended")  # Translate first, so that it is not timed.
         pairs = self._for_rules().items()
         return {name: partial(compile_and_run, *pair, itertools.count()) for name, pair in pairs}
 
     def in_re_comp(self, patterns: list[str], lines: list[str]) -> Race:
-        """The others have their patterns compiled. glibc's own re_comp would take minutes."""
+        """Return a race of re_comp on every call against the other libraries' precompiled patterns.
+
+        glibc is left out, because its re_comp would take minutes.
+        """
         runners = {
             "compat": partial(
                 loops.re_comp_each_time, glibc.re_comp, glibc.re_exec, patterns, lines
@@ -310,7 +318,7 @@ class Field:
         return runners
 
     def _for_rules(self) -> dict[str, tuple[Any, Any]]:
-        """For each library: what compiles rules with an ending, and the loop that runs them."""
+        """Return, for each library, a function that compiles rules and a loop that runs them."""
         cflags = glibc.REG_EXTENDED | glibc.REG_NOSUB
 
         def ours(patterns: list[str], ending: str = "") -> list[object]:
@@ -373,7 +381,7 @@ class Field:
             ours = partial(loops.count, compat.re_exec, self.lines)
         runners = self._against(ours, dialect, pattern, _searches, self.lines)
         if self.libc and "\\{" not in pattern:
-            # From V8 to Emacs, parentheses and bars gain or lose their backslash.
+            # Convert V8 syntax to Emacs syntax, by toggling the backslash on parentheses and bars.
             swapped = re.sub(r"\\?[()|]", lambda m: m[0][1:] or "\\" + m[0], pattern)
             self.libc.re_comp((swapped if dialect == "v8" else pattern).encode())
             runners["glibc"] = partial(loops.count, self.libc.re_exec, self.byte_lines)
@@ -382,7 +390,7 @@ class Field:
     def _against(
         self, ours: Any, dialect: str, pattern: str | bytes, loop: Any, *work: Any
     ) -> Race:
-        """Our runner, and `loop` on the pattern as each other library compiles it."""
+        """Return a race of `ours` against `loop`, run on each other library's compiled pattern."""
         runners = {"compat": ours}
         for name, module in self.modules.items():
             if name != "re2" or pattern not in workloads.BACK_REFERENCES:
@@ -405,7 +413,7 @@ def _count_of(work: Callable[[], Any]) -> int:
 
 @cache
 def _for_yes_or_no(pattern: str, dialect: str) -> str:
-    """In what all the peers read. The lines are ASCII, and hold no newline."""
+    """Translate a pattern to syntax that all the peers accept, for single lines of ASCII."""
     translation = compat.translate(pattern, dialect, spans=False)
     for exact, usual in (r"\Z", "$"), (r"\b(?=\w)", r"\b"), (r"\b(?<=\w)", r"\b"):
         translation = translation.replace(exact, usual)

@@ -1,13 +1,13 @@
-"""Files of rules in the shapes of a log watcher's and an editor's, and a log to watch."""
+"""Generate rule files like those of a log watcher and of an editor, and a log to search."""
 
 import random
 import re
 
-_OPENINGS = [
+_PREFIXES = [
     r"^\w{3} [ :0-9]{11} [._[:alnum:]-]+ ",
     r"^(\w{3} [ :0-9]{11}|[0-9T:.+-]{32}) [._[:alnum:]-]+ ",
 ]
-# For each kind of field in a message: how a rule has it, how Emacs's language does, and a sample.
+# For each kind of message field: its extended pattern, its Emacs pattern, and a sample.
 _FIELDS = [
     ("[[:digit:]]+", "[0-9]+", "4096"),
     ("[^[:space:]]+", "[^ ]+", "/var/spool/x"),
@@ -32,7 +32,7 @@ _SHAPES = [
 
 
 class Log:
-    """Messages of many daemons, each with its rule in two languages and a line that it matches."""
+    """Messages of many daemons, each with its rule in two syntaxes and a matching line."""
 
     def __init__(self, text: str, count: int) -> None:
         self._rng = rng = random.Random(count)
@@ -48,18 +48,18 @@ class Log:
                 parts += (phrase,) * 3, rng.choice(_FIELDS)
             extended, emacs, sample = (" ".join(column) for column in zip(*parts, strict=True))
             daemon = rng.choice(daemons)
-            self.extended.append(rf"{rng.choice(_OPENINGS)}{daemon}\[[0-9]+\]: {extended}$")
+            self.extended.append(rf"{rng.choice(_PREFIXES)}{daemon}\[[0-9]+\]: {extended}$")
             self.emacs.append(rf"^\w+ [ :0-9]+ [-._a-z0-9]+ {daemon}\[[0-9]+\]: {emacs}$")
             self._samples.append(f"Dec 24 06:25:01 host {daemon}[1234]: {sample}")
 
     def lines(self, count: int) -> list[str]:
-        """Half of them match a rule, and the others nearly do."""
+        """Return log lines, of which half match a rule and the others nearly do."""
         chosen = self._rng.choices(self._samples, k=count)
         return [line if n % 2 else line.replace("]: ", "]: no ") for n, line in enumerate(chosen)]
 
 
 def highlights(text: str, count: int) -> list[str]:
-    """An editor's rules for colouring source code."""
+    """Return an editor's syntax highlighting rules."""
     rng, words = random.Random(0), sorted({*re.findall("[a-z]{2,}", text)}) or ["word"]
     return [
         rng.choice(_SHAPES).format(

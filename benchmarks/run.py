@@ -1,4 +1,4 @@
-"""Race compat against re and any peers that are installed, and check that the answers agree."""
+"""Benchmark compat against re and any installed peers, and check that the results agree."""
 
 import argparse
 import math
@@ -23,8 +23,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--corpus", type=Path, metavar="FILE", help="UTF-8 text to search")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, metavar="PART")
-    parser.add_argument("--repeats", type=int, default=7, help="the best of this many counts")
-    parser.add_argument("--no-peers", action="store_true", help="race against re alone")
+    parser.add_argument("--repeats", type=int, default=7, help="report the best of this many runs")
+    parser.add_argument("--no-peers", action="store_true", help="compare only with re")
     options = parser.parse_args()
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
@@ -51,7 +51,7 @@ def main() -> None:
         costs.import_time(options.repeats)
     if "hard" in options.only:
         costs.growth(text, scale=1 if compat.ENGINE == "native" else 0.02)
-        costs.refusals()
+        costs.rejections()
         costs.pauses(scale=1 if compat.ENGINE == "native" else 0.1)
     if "python_engine" in options.only and compat.ENGINE == "native":
         print(flush=True)
@@ -81,7 +81,7 @@ def cells(ratios: dict[str, float]) -> str:
 
 
 def best_times(label: str, race: Race, repeats: int) -> dict[str, float]:
-    """The libraries take turns, so that a busy moment does not fall on one alone."""
+    """Return each library's best time. Runs are interleaved, so that noise affects them equally."""
     best = dict.fromkeys(race, math.inf)
     right = comparable(race["re"]())
     for _ in range(repeats):
@@ -90,12 +90,12 @@ def best_times(label: str, race: Race, repeats: int) -> dict[str, float]:
             best[name] = min(best[name], seconds)
             if comparable(answer) != right:
                 sys.exit(f"{name} and re disagree on {label!r}")
-            del answer  # Holding it would leave the next library less free memory to reuse.
+            del answer  # Keeping it would leave the next library less free memory to reuse.
     return best
 
 
 def comparable(answer: object) -> object:
-    """AWKLIB's split drops empty fields, and the others keep them."""
+    """Return `answer` without empty fields, which AWKLIB's split drops and the others keep."""
     return [item for item in answer if item != ""] if isinstance(answer, list) else answer
 
 

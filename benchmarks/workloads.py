@@ -1,4 +1,4 @@
-"""The text, and the patterns for each kind of work."""
+"""The corpus, and the patterns for each workload."""
 
 import random
 import re
@@ -68,15 +68,15 @@ RECORDS = {
     "^(.*);(.*);(.*);(.*)$": "W W;N;W W W;/W/W",
     "([a-z]+)=([0-9]+), *([a-z]+)=([0-9]+)": "W: W=N, W=N",
 }
-# A match of each can be divided in several ways, so POSIX's rule has work to do.
-DIVISIONS = {
+# These patterns are ambiguous, so their groups need POSIX submatching.
+AMBIGUOUS = {
     '^("[^"]*"|[^,]*),("[^"]*"|[^,]*),(.*)$': '"W, W",W N,W W,N',
     "^(.*)(ing|tion|s)?( +[a-z]*)*$": "W W W W W",
     "(([a-z]+|[a-z]+[0-9]+)/?)+": "/W/WN/W/W",
     "^([a-z]*|[a-z]*=[0-9]*)(=?[0-9]*;?)(.*)": "W=N;W W W",
     "(-|--)([a-z]+|[a-z]+-[a-z]+)=?(.*)": "W -W-W=N W",
 }
-# Yigit's library and System V's read these alike.
+# These mean the same in Yigit's library and in System V's.
 ED_PATTERNS = ["exception", "^ *def [a-z_]*(", "[A-Z][a-z]*Error", r"\([a-z_][a-z_]*\) = ", "[a-z]"]
 ED_SUBSTITUTIONS = {r"\([a-z_]+\) = \([a-z_0-9]+\)": r"\2 = \1", r"^\( *\)\([^ ]+\)": r"\1<\2>"}
 REGCMP_PATTERNS = [
@@ -92,7 +92,7 @@ LIST_TEXT = 100_000  # characters
 
 
 def in_cyrillic(text: str) -> str:
-    """Letter for letter, which keeps how often each comes."""
+    """Return the text with each letter mapped to a Cyrillic one, which keeps their frequencies."""
     letters = [*range(0x430, 0x430 + 26), *range(0x410, 0x410 + 26)]
     return _in_ascii(text).translate(
         dict(zip(map(ord, string.ascii_letters), letters, strict=True))
@@ -100,7 +100,7 @@ def in_cyrillic(text: str) -> str:
 
 
 def in_chinese(text: str) -> str:
-    """One of 4,000 characters for every two letters of a word, and no spaces."""
+    """Return the text with one of 4,000 Chinese characters for every two letters, and no spaces."""
 
     def write(word: re.Match[str]) -> str:
         ends = range(2, len(word[0]) + 2, 2)
@@ -113,7 +113,7 @@ def _in_ascii(text: str) -> str:
     return text.encode("ascii", "replace").decode()
 
 
-# The last has an emoji, which makes Python keep it at four bytes a character.
+# The last has an emoji, which makes Python store four bytes per character.
 SCRIPTS = {
     "Latin": _in_ascii,
     "Cyrillic": in_cyrillic,
@@ -137,7 +137,7 @@ def records(text: str, layout: str) -> list[str]:
 
 
 def standard_text() -> str:
-    """Prose and source code that come with Python."""
+    """Return a corpus of prose and source code from Python's standard library."""
     stdlib = Path(sysconfig.get_path("stdlib"))
     code = [(stdlib / f"{name}.py").read_text(encoding="utf-8") for name in SOURCES]
     return "".join([*topics.values(), *code])

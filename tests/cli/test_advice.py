@@ -57,16 +57,16 @@ def test_an_ordinary_pattern_gets_none(command, tmp_path, dialect, pattern):
 @pytest.mark.parametrize(
     ("pattern", "words"),
     [
-        ("x(;|^)*y", "cannot repeat what could match no characters"),
-        ("x(;|^)*y", "The same strings match x(;)*y"),
+        ("x(;|^)*y", "cannot repeat something that can match the empty string"),
+        ("x(;|^)*y", "An equivalent pattern is x(;)*y"),
         ("[z-a]", "[a-z]"),
         ("f(", r"write f\("),
-        (r"^\\(a*\\)\\1$", r"C source, whose compiler halved them. Try ^\(a*\)\1$"),
-        (r"\\.c$", r"halved them. Try \.c$"),
-        ("[[:<:]]a[[:>:]]", r"the BSDs' edges of a word. Here that is \<a\>"),
+        (r"^\\(a*\\)\\1$", r"C source, where each pair means one. Try ^\(a*\)\1$"),
+        (r"\\.c$", r"means one. Try \.c$"),
+        ("[[:<:]]a[[:>:]]", r"BSD's word boundaries. Here that is \<a\>"),
         ("*.txt", r"shell wildcard. In a pattern, * repeats"),
-        ("*.txt", r"The same as a pattern is \.txt$"),
-        ("build-c++/x", "meant literally. In every dialect that is build-c[+][+]/x"),
+        ("*.txt", r"The equivalent pattern is \.txt$"),
+        ("build-c++/x", "meant literally. In any dialect, write build-c[+][+]/x"),
         ("([a-z]+)$0", "$0 after a group is regcmp's"),
     ],
 )
@@ -141,7 +141,7 @@ def test_a_spelling_without_empty_rounds_matches_the_same_strings(effort):
         branches = rng.choices(["", "a", "b*", "a?b?", "^", "$", "ab"], k=2)
         pattern = f"{rng.choice(['', 'a'])}({'|'.join(branches)}){rng.choice('*+')}b"
         if found := re.search(
-            "strings match (.*)", rejections.explain(PARSERS["v8"], pattern) or ""
+            "equivalent pattern is (.*)", rejections.explain(PARSERS["v8"], pattern) or ""
         ):
             suggested += 1
             for text in subjects:

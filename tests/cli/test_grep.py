@@ -173,5 +173,5 @@ def test_it_streams_and_stops_quietly_on_a_closed_pipe(tmp_path):
 def test_one_warning_where_the_c_locale_meets_other_letters(command, tmp_path, args, warns):
     (tmp_path / "french").write_text("école\n", "utf-8")
     (tmp_path / "plain").write_text("cole\n")
-    assert command("grep", *args, "french", "french").err.count("not ASCII") == int(warns)
+    assert command("grep", *args, "french", "french").err.count("not all ASCII") == int(warns)
     assert command("grep", *args, "plain").err == ""

@@ -1,4 +1,4 @@
-"""How the commands show errors, patterns and tables."""
+"""Format the commands' errors, patterns and tables."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ from compat._base.errors import RegexpError
 PROGRAM = "regexp-compat"
 TROUBLE = 2  # the exit status for misuse and for errors, as in grep
 _LINE_WIDTH, _NARROWEST = 96, 30
-_QUIET_SECONDS = 0.5  # before the first word of progress, and between the others
+_QUIET_SECONDS = 0.5  # before the first progress update, and between updates
 _QUIET_SECONDS_IN_LOGS = 5
 
 
 def complain(message: str) -> None:
-    """Write on standard error, if there is one. The message may quote what we were given."""
+    """Print a message to standard error, if there is one, with unprintable characters escaped."""
     text = "\n".join(map(printable, message.split("\n")))
     with suppress(OSError):
         if sys.stderr:
@@ -30,9 +30,10 @@ def complain(message: str) -> None:
 
 @contextmanager
 def progress(also_in_logs: bool = False) -> Iterator[Callable[[str], None]]:
-    """A line on the terminal, if the work is long. It is gone at the end.
+    """Yield a function that shows a progress line on the terminal, which is erased at the end.
 
-    Where standard error is no terminal, `also_in_logs` has a line written now and then.
+    Nothing is shown for short tasks. If standard error is not a terminal, `also_in_logs` prints a
+    line at intervals instead.
     """
     is_terminal = bool(sys.stderr and sys.stderr.isatty())
     pause = _QUIET_SECONDS if is_terminal else _QUIET_SECONDS_IN_LOGS
@@ -61,7 +62,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def paragraph(label: str, text: str) -> str:
-    """Wrap a remark, but never inside a pattern that it quotes."""
+    """Return a labelled, wrapped paragraph. Lines break only at spaces, to keep patterns whole."""
     return textwrap.fill(
         f"{label}: {printable(text)}",
         min(_LINE_WIDTH, terminal_width()),
@@ -76,7 +77,7 @@ def terminal_width() -> int:
 
 
 def folded(text: str, width: int) -> list[str]:
-    """Cut anywhere, since in a pattern a space counts too."""
+    """Split `text` into lines at any character, keeping spaces, which matter in a pattern."""
     lines, used = [""], 0
     for char in text:
         if used + width_of(char) > width:
@@ -98,7 +99,7 @@ def reason(error: Exception) -> str:
 
 
 def with_caret(error: RegexpError) -> str:
-    """The message, and the pattern with a caret under the place."""
+    """Return the message, followed by the pattern with a caret under the error."""
     if not error.pattern or error.pos is None:
         return error.msg
     pattern, before = (
@@ -112,7 +113,7 @@ def printable(text: str) -> str:
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
-    """Align the columns. A row may stop early, and its last cell may then overhang."""
+    """Return the rows with aligned columns. The last cell of a short row may span columns."""
     full = max(map(len, rows))
     aligned = [row if len(row) == full else row[:-1] for row in rows]
     widths = [max(width_of(row[i]) for row in aligned if i < len(row)) for i in range(full)]
@@ -123,6 +124,6 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def width_of(text: str) -> int:
-    """Columns on a terminal."""
+    """Return the number of terminal columns that `text` occupies."""
     spacing = (char for char in text if not unicodedata.combining(char))
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in spacing)

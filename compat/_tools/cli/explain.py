@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
         found = [trap for trap in found if any(map(trap.misleads_re, parsers.values()))]
     remarks = [
         *(("note", text) for text in mixups.find(pattern, parsers)),
-        *(("refused", text) for text in rejections.explain_all(pattern, parsers)),
+        *(("rejected", text) for text in rejections.explain_all(pattern, parsers)),
         *(("warning", trap.across_dialects(parsers)) for trap in found),
     ]
     if remarks:
@@ -67,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _laid_out(heading: list[str], rows: list[list[str]]) -> str:
-    """A table, with its names wrapped to fit the terminal. Failing that, a block for each row."""
+    """Return a table, with its names wrapped to fit the terminal, or else a block for each row."""
     width = display.terminal_width()
     for names_width in range(width, _NARROWEST_NAMES - 1, -1):
         lines = [heading]
@@ -110,7 +110,7 @@ def _dialect_row(parser: type[Parser], pattern: str, subjects: Sequence[str]) ->
         try:
             row.append(_show_match(subject, dialect.compile(pattern).searcher.search(subject)))
         except MatchLimitError:
-            row.append("too much work")
+            row.append("match limit exceeded")
     return tuple(row)
 
 

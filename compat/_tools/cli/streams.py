@@ -1,4 +1,4 @@
-"""Standard output that loses nothing: each byte is written, or the command fails."""
+"""Reliable standard output: either every byte is written, or the command fails."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from typing import TextIO
 
 
 class ReaderGone(Exception):
-    """The other end of the pipe was closed, which is no error."""
+    """The reader closed the pipe, which is not an error."""
 
 
 class _Printed(io.StringIO):
-    """Holds what a command prints until it ends, so that a closed pipe cannot cost its status."""
+    """A buffer for a command's output, so that a closed pipe cannot change its exit status."""
 
     def __init__(self) -> None:
         super().__init__(newline=os.linesep)
@@ -26,7 +26,7 @@ class _Printed(io.StringIO):
 
 @contextmanager
 def checked_output() -> Iterator[None]:
-    """Send what is printed through `write`."""
+    """Capture standard output, and pass it to `write` at the end."""
     printed = _Printed()
     try:
         with redirect_stdout(printed):
@@ -37,7 +37,10 @@ def checked_output() -> Iterator[None]:
 
 
 def write(data: bytes) -> None:
-    """Write past Python's buffer, which would hide a short write or fail again at exit."""
+    """Write to standard output directly.
+
+    Python's buffer would hide errors or fail again at exit.
+    """
     if not data:
         return
     stdout = _stdout()
@@ -48,7 +51,7 @@ def write(data: bytes) -> None:
     try:
         while rest:
             written = stream.write(rest)
-            if written is None:  # The pipe is full, and was opened not to block.
+            if written is None:  # The pipe is non-blocking, and full.
                 select.select([], [stream], [])
             rest = rest[written:]
     except OSError as error:
@@ -58,7 +61,7 @@ def write(data: bytes) -> None:
 
 
 def encoding() -> str:
-    """That of standard output. The C locale says ASCII, which means only that nobody chose."""
+    """Return the encoding of standard output. ASCII, the C locale's default, becomes UTF-8."""
     name = getattr(_stdout(), "encoding", "ascii")
     return "utf-8" if name == "ascii" else name
 
@@ -69,7 +72,7 @@ def is_terminal() -> bool:
 
 
 def output_file() -> os.stat_result | None:
-    """What standard output leads to, if the system knows."""
+    """Return the `os.fstat` result for standard output, or None if it is unavailable."""
     with suppress(OSError):
         if stdout := _stdout():
             return os.fstat(stdout.fileno())

@@ -1,4 +1,4 @@
-"""Print a pattern as Python's re needs it."""
+"""Print the equivalent pattern for Python's re."""
 
 from __future__ import annotations
 
@@ -14,9 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("pattern", metavar="PATTERN")
     add("-i", "--icase", action="store_true", help="as with REG_ICASE")
     add("--newline", action="store_true", help="as with REG_NEWLINE")
-    about = "only yes or no must be the same, so the longest match is no reason to refuse"
+    about = "preserve only whether there is a match, not its span or groups"
     add("--no-spans", action="store_false", dest="spans", help=about)
-    # These were unambiguous when released.
+    # These abbreviations were unambiguous when released, so they are kept.
     add("--n", "--no", "--no-", action="store_true", dest="no_warnings", help=argparse.SUPPRESS)
 
 

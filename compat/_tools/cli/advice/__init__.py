@@ -1,1 +1,1 @@
-"""What to tell someone about a pattern. Whatever depends on the dialect is asked of its parser."""
+"""Warnings and hints about a pattern. Dialect differences are found by probing its parser."""

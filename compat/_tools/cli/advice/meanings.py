@@ -1,4 +1,4 @@
-"""Ask a parser what a spelling means, by having it read a small pattern that ends with it."""
+"""Find out what a token means in a dialect, by parsing a small probe that ends with it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from compat._syntax import tree
 from compat._syntax.parser import REPEAT_BOUNDS, Parser
 from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Group, Node, Repeat
 
-# In a probe, these stand for an ordinary character, and for a group as the dialect spells it.
+# In a probe, these stand for an ordinary character, and for a group in the dialect's syntax.
 ATOM, GROUP = "@", "%"
 
 ALTERNATIVES = "a choice of alternatives"
@@ -23,7 +23,7 @@ INTERVAL = "an interval"
 MEMBER = "a member of the set"
 REPEATED_GROUP = "a repeated group"
 REPETITION = "a repetition"
-SET_NAME = "a name for what the set holds"
+SET_NAME = "a named member of the set"
 WORD_OPERATOR = "a word operator"
 
 _PLAIN_OPENINGS = ("the letter ", "the digit ", "a plain ", "plain ", MEMBER)
@@ -38,7 +38,7 @@ _ASSERTIONS = {
 
 @lru_cache(maxsize=1024)
 def ask(parser: type[Parser], probe: str) -> str:
-    """In words, what the dialect makes of the end of the probe."""
+    """Return an English description of what the probe's last token means in the dialect."""
     close = parser("").closes[0]
     group = f"{close[:-1]}({ATOM}{close}"
     reader = parser(probe.replace(GROUP, group))
@@ -48,7 +48,8 @@ def ask(parser: type[Parser], probe: str) -> str:
         return "an error"
     if reader.pos < len(reader.pattern):
         return "the end of the pattern"
-    if sign := next((sign for sign in "^$" if sign in probe[:-1]), ""):  # It is inside a group.
+    # The anchor is inside a group.
+    if sign := next((sign for sign in "^$" if sign in probe[:-1]), ""):
         is_anchor = any(isinstance(node, Assertion) for node in tree.walk(root))
         return ANCHOR if is_anchor else f"a plain {sign}"
     if probe.startswith("[["):
@@ -61,7 +62,7 @@ def ask(parser: type[Parser], probe: str) -> str:
 
 
 def is_plain(meaning: str) -> bool:
-    """Whether the spelling does nothing but stand for some of its own characters."""
+    """Return whether `meaning` describes literal text, and not an operator."""
     return meaning.startswith(_PLAIN_OPENINGS)
 
 
@@ -89,6 +90,6 @@ def _describe(last: Node, text: str) -> str:
 
 
 def _text_of(root: Node) -> str:
-    """The characters that the probe's last spelling put into the tree."""
+    """Return the literal characters that the probe's last token added to the tree."""
     leaves = (node.body if isinstance(node, Repeat) else node for node in tree.pieces_of(root))
     return "".join(getattr(leaf, "text", "") for leaf in leaves).replace(ATOM, "")

@@ -1,4 +1,4 @@
-"""Notice a text that is not quite a pattern: C source, a shell wildcard, a path, or regcmp's."""
+"""Detect text mistaken for a pattern: C source, a shell wildcard, a path, or regcmp's syntax."""
 
 from __future__ import annotations
 
@@ -11,28 +11,28 @@ _C_ESCAPES = {"\\": "\\", '"': '"', "t": "\t", "n": "\n"}
 def find(pattern: str, dialects: Collection[str]) -> Iterator[str]:
     if _is_c_source(pattern):
         meant = _as_compiled(pattern)
-        yield f"The doubled backslashes look like C source, whose compiler halved them. Try {meant}"
+        yield f"The doubled backslashes look like C source, where each pair means one. Try {meant}"
     if re.fullmatch(r"[\w/-]*\*[\w-]*\.[\w*?]+|\*[\w./*?-]+", pattern):
         yield (
             "This looks like a shell wildcard. In a pattern, * repeats what precedes it, and . is "
-            f"any character. The same as a pattern is {_from_wildcard(pattern)}"
+            f"any character. The equivalent pattern is {_from_wildcard(pattern)}"
         )
     elif re.fullmatch(r"[\w.+@~/-]+", pattern) and "+" in pattern and re.search(r"/|\+\+", pattern):
         yield (
-            "This looks like a name or a path that was meant literally. In every dialect that is "
+            "This looks like a name or a path that was meant literally. In any dialect, write "
             + re.sub("[.+]", r"[\g<0>]", pattern)
         )
     if (found := re.search(r"\)(\$[0-9])", pattern)) and {*dialects} != {"libgen"}:
         yield (
-            f"{found[1]} after a group is regcmp's way to hand its text back. Only libgen reads it "
-            f"so, as group({found[1][1]}). Elsewhere $ is an anchor or an ordinary character."
+            f"{found[1]} after a group is regcmp's syntax for capturing it. Only libgen supports "
+            f"that, as group({found[1][1]}). Elsewhere $ is an anchor or an ordinary character."
         )
 
 
 def _is_c_source(pattern: str) -> bool:
-    r"""C could have written every backslash, and halving them gives whole operators.
+    r"""Return whether every backslash is a C escape, and unescaping gives complete operators.
 
-    A doubled backslash alone shows nothing: `(\\.|[^"])` means a backslash and any character.
+    A doubled backslash alone proves nothing: `(\\.|[^"])` means a backslash and any character.
     """
     escapes = re.findall(r"\\(.?)", pattern, re.DOTALL)
     if "\\" not in escapes or not all(escape in _C_ESCAPES for escape in escapes):

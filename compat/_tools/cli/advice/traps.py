@@ -1,4 +1,4 @@
-"""Spellings that mean different things in different places, or not what a modern reader expects."""
+"""Find traps: tokens that differ between dialects, or do not mean what they do in `re`."""
 
 from __future__ import annotations
 
@@ -12,76 +12,78 @@ from compat._tools.cli import display
 from compat._tools.cli.advice import meanings
 from compat._tools.cli.advice.meanings import ATOM, GROUP
 
-# A set, an escape or any other character. Traps are looked for only where one of these starts.
+# A token is a bracket expression, an escape or any other character. Traps start only at tokens.
 _TOKEN = r"(?s)\[\^?\]?(?:\[:[a-z]+:\]|[^]]){0,200}\]|\\.|."
-_NEAR = 40  # how far around a spelling to look for a sign that it was meant in the modern way
-_HERE = "\0"  # marks that place
+_NEAR = 40  # how far around a token to look for evidence that its modern meaning was intended
+_HERE = "\0"  # marks the token's position in that context
 _ALWAYS, _NEVER = "", "(?!)"
 
 
-class _Spelling(NamedTuple):
-    pattern: str  # finds it. Its first group, if it has one, is the part to name
-    probe: str  # for `meanings.ask`, with {} for the spelling; empty if no dialect has it
-    in_re: str
-    modern_if: str = _ALWAYS  # finds, around _HERE, a sign that the modern meaning was meant
+class _TrapKind(NamedTuple):
+    """A kind of trap: how to find it, and how to describe it."""
+
+    pattern: str  # a regex that finds it; its first group, if any, is the part to quote
+    probe: str  # for `meanings.ask`, with {} for the token; empty if no dialect supports it
+    in_re: str  # what it means in Python's `re`
+    modern_if: str = _ALWAYS  # a regex for evidence, around _HERE, of the modern meaning
     advice: str = ""
 
 
 _AFTER = f"{ATOM}{{}}"
-_IN_A_GROUP = "At the edge of a group, GNU grep takes it for an anchor."
-_SPELLINGS = (
-    _Spelling(
+_IN_A_GROUP = "At the start or end of a group, GNU grep treats it as an anchor."
+_TRAP_KINDS = (
+    _TrapKind(
         r"\[[^]]{0,80}?(\[:[a-z]+:\])",
         "[[:digit:]]",
         "plain members of a set",
-        advice="Where it is no class, write ranges, as in [A-Za-z].",
+        advice="In dialects without classes, write ranges, as in [A-Za-z].",
     ),
-    _Spelling(r"\[[^]]{0,80}?(\[([.=]).\2\])", "[[=a=]]", "plain members of a set"),
-    _Spelling(
+    _TrapKind(r"\[[^]]{0,80}?(\[([.=]).\2\])", "[[=a=]]", "plain members of a set"),
+    _TrapKind(
         r"\[:[a-z]+:\]",
         "",
         "not a character class, but a set of those few characters",
         advice="A class goes inside a set, as in [[:alpha:]], in the dialects that have classes.",
     ),
-    _Spelling(r"\(\?", "", "the opening of an extension only in re", r"\0\(\?[:=!<P#a-z]"),
-    _Spelling(r"[*+?]\?", "", "lazy only in re", r"\0[*+]", "No dialect has lazy repetition."),
-    _Spelling(r"\[\^?\]?[^]\\]{0,200}(\\)", r"[\t]", meanings.ESCAPE, r"\0[^]]*\\[-dwsDWStnr]"),
-    _Spelling(r"\\[dD]", _AFTER, meanings.CLASS, advice="A digit is [0-9]."),
-    _Spelling(r"\\[wW]", _AFTER, meanings.CLASS, advice="A word character is [A-Za-z0-9_]."),
-    _Spelling(r"\\[sS]", _AFTER, meanings.CLASS, advice="Write a set with a space and a tab."),
-    _Spelling(r"\\[AZ]", _AFTER, meanings.ANCHOR),
-    _Spelling(r"\\[bB]", _AFTER, meanings.WORD_OPERATOR),
-    _Spelling(
+    _TrapKind(r"\(\?", "", "the start of an extension only in re", r"\0\(\?[:=!<P#a-z]"),
+    _TrapKind(r"[*+?]\?", "", "lazy only in re", r"\0[*+]", "No dialect has lazy repetition."),
+    _TrapKind(r"\[\^?\]?[^]\\]{0,200}(\\)", r"[\t]", meanings.ESCAPE, r"\0[^]]*\\[-dwsDWStnr]"),
+    _TrapKind(r"\\[dD]", _AFTER, meanings.CLASS, advice="A digit is [0-9]."),
+    _TrapKind(r"\\[wW]", _AFTER, meanings.CLASS, advice="A word character is [A-Za-z0-9_]."),
+    _TrapKind(r"\\[sS]", _AFTER, meanings.CLASS, advice="Write a set with a space and a tab."),
+    _TrapKind(r"\\[AZ]", _AFTER, meanings.ANCHOR),
+    _TrapKind(r"\\[bB]", _AFTER, meanings.WORD_OPERATOR),
+    _TrapKind(
         r"\\[tnrf]",
         _AFTER,
         meanings.CONTROL,
         advice="In C source, the compiler turned it into that character first.",
     ),
-    _Spelling(
+    _TrapKind(
         r"\\\+",
         _AFTER,
         "a plain +",
         r"(?<!\\\+)\0(?!\\\+\\\+)",
-        advice="GNU grep repeats with it; write xx* for x+.",
+        advice="GNU grep treats it as a repetition; write xx* for x+.",
     ),
-    _Spelling(r"\\\?", _AFTER, "a plain ?", advice="GNU grep takes it for an operator."),
-    _Spelling(r"\\\|", f"{ATOM}{{}}{ATOM}", "a plain |"),
-    _Spelling(r"\\\{[0-9]+(?:,[0-9]*)?\\\}", ATOM + r"\{{2\}}", "plain text"),
-    _Spelling(r"\\[`']", _AFTER, "plain text", advice="GNU grep takes it for an anchor."),
-    _Spelling(r"\\\((\^)", rf"{ATOM}\(^{ATOM}\)", meanings.ANCHOR, advice=_IN_A_GROUP),
-    _Spelling(r"(\$)\\\)", rf"\({ATOM}$\){ATOM}", meanings.ANCHOR, advice=_IN_A_GROUP),
-    _Spelling(r"\\<", _AFTER, "a plain <"),
-    _Spelling(r"\\>", _AFTER, "a plain >"),
-    _Spelling(r"\\[1-9]", GROUP * 9 + "{}", meanings.BACK_REFERENCE),
-    _Spelling(r"\\\)\*", rf"\({ATOM}\)*", "a star that repeats a plain )"),
-    _Spelling(r"\)\*", f"({ATOM})*", meanings.REPEATED_GROUP, _NEVER),
-    _Spelling(r"\\\(", rf"\({ATOM}\)", "plain text", _NEVER),
-    _Spelling(r"\(", f"({ATOM})", meanings.A_GROUP, r"\0\([^()]*\)[*+?]"),
-    _Spelling(r"[+?]", _AFTER, meanings.REPETITION, r"(\]|(?<!\\)\.|\\\))\0"),
-    _Spelling(r"\|", f"{ATOM}|{ATOM}", meanings.ALTERNATIVES, r"\w\w\0\|\w\w|\([^()]*\0[^()]*\)"),
-    _Spelling(r"\{[0-9]+(?:,[0-9]*)?\}", ATOM + "{{2}}", meanings.INTERVAL, r"[^$]\0"),
-    _Spelling(r"\$$", _AFTER, "the end or the place before a final newline", _NEVER),
-    _Spelling("\n", f"{ATOM}\n{ATOM}", meanings.CONTROL, _NEVER),
+    _TrapKind(r"\\\?", _AFTER, "a plain ?", advice="GNU grep treats it as an operator."),
+    _TrapKind(r"\\\|", f"{ATOM}{{}}{ATOM}", "a plain |"),
+    _TrapKind(r"\\\{[0-9]+(?:,[0-9]*)?\\\}", ATOM + r"\{{2\}}", "plain text"),
+    _TrapKind(r"\\[`']", _AFTER, "plain text", advice="GNU grep treats it as an anchor."),
+    _TrapKind(r"\\\((\^)", rf"{ATOM}\(^{ATOM}\)", meanings.ANCHOR, advice=_IN_A_GROUP),
+    _TrapKind(r"(\$)\\\)", rf"\({ATOM}$\){ATOM}", meanings.ANCHOR, advice=_IN_A_GROUP),
+    _TrapKind(r"\\<", _AFTER, "a plain <"),
+    _TrapKind(r"\\>", _AFTER, "a plain >"),
+    _TrapKind(r"\\[1-9]", GROUP * 9 + "{}", meanings.BACK_REFERENCE),
+    _TrapKind(r"\\\)\*", rf"\({ATOM}\)*", "a star that repeats a plain )"),
+    _TrapKind(r"\)\*", f"({ATOM})*", meanings.REPEATED_GROUP, _NEVER),
+    _TrapKind(r"\\\(", rf"\({ATOM}\)", "plain text", _NEVER),
+    _TrapKind(r"\(", f"({ATOM})", meanings.A_GROUP, r"\0\([^()]*\)[*+?]"),
+    _TrapKind(r"[+?]", _AFTER, meanings.REPETITION, r"(\]|(?<!\\)\.|\\\))\0"),
+    _TrapKind(r"\|", f"{ATOM}|{ATOM}", meanings.ALTERNATIVES, r"\w\w\0\|\w\w|\([^()]*\0[^()]*\)"),
+    _TrapKind(r"\{[0-9]+(?:,[0-9]*)?\}", ATOM + "{{2}}", meanings.INTERVAL, r"[^$]\0"),
+    _TrapKind(r"\$$", _AFTER, "the end or the place before a final newline", _NEVER),
+    _TrapKind("\n", f"{ATOM}\n{ATOM}", meanings.CONTROL, _NEVER),
 )
 _NAMES = {"\\": "A backslash in a set", "\n": "A newline"}
 _ANY_SIGN = r"[\\+?|({$\n]|\[[:.=]"
@@ -89,42 +91,42 @@ _ANY_SIGN = r"[\\+?|({$\n]|\[[:.=]"
 
 class Trap(NamedTuple):
     text: str
-    spelling: _Spelling
+    kind: _TrapKind
 
     def meaning_in(self, parser: type[Parser]) -> str:
-        probe = self.spelling.probe
+        probe = self.kind.probe
         return meanings.ask(parser, probe.format(self.text)) if probe else ""
 
     def is_dead_in(self, parser: type[Parser]) -> bool:
-        """Whether the dialect takes it for plain text, where someone could expect an operator."""
+        """Return whether the dialect treats it as text where a user may expect an operator."""
         meaning = self.meaning_in(parser)
         if meaning and not meanings.is_plain(meaning):
             return False
         quoted, reader = self.text[1:2] if self.text.startswith("\\") else "", parser("")
         if quoted in ("+", "?") and "\\)" in reader.closes:
-            return True  # It reads like today's grep, where these repeat.
+            return True  # The dialect resembles GNU grep's, where these are repetitions.
         return not quoted or quoted not in reader.special
 
     def misleads_re(self, parser: type[Parser]) -> bool:
-        return self.meaning_in(parser) != self.spelling.in_re
+        return self.meaning_in(parser) != self.kind.in_re
 
     def in_dialect(self, parser: type[Parser]) -> str:
         meaning = self.meaning_in(parser)
-        return self._sentence(f"{meaning} in {parser.NAME}" if meaning else self.spelling.in_re)
+        return self._sentence(f"{meaning} in {parser.NAME}" if meaning else self.kind.in_re)
 
     def beside_re(self, parser: type[Parser]) -> str:
-        if not self.spelling.probe:
+        if not self.kind.probe:
             return self.in_dialect(parser)
         meaning = self.meaning_in(parser)
-        return f"{self._name} is {meaning} in {parser.NAME}, but {self.spelling.in_re} in re."
+        return f"{self._name} is {meaning} in {parser.NAME}, but {self.kind.in_re} in re."
 
     def across_dialects(self, parsers: Mapping[str, type[Parser]] = PARSERS) -> str:
-        if not self.spelling.probe:
-            return self._sentence(self.spelling.in_re)
+        if not self.kind.probe:
+            return self._sentence(self.kind.in_re)
         readers: dict[str, list[str]] = {}
         for name, parser in parsers.items():
             readers.setdefault(self.meaning_in(parser), []).append(name)
-        readers.setdefault(self.spelling.in_re, []).append("re")
+        readers.setdefault(self.kind.in_re, []).append("re")
         *rarer, (usual, _) = sorted(readers.items(), key=lambda item: len(item[1]))
         clauses = [f"{meaning} in {display.listing(some)}" for meaning, some in rarer]
         last = f"and {usual} elsewhere" if rarer else f"{usual} in every dialect"
@@ -135,26 +137,28 @@ class Trap(NamedTuple):
         return _NAMES.get(self.text, self.text)
 
     def _sentence(self, predicate: str) -> str:
-        return f"{self._name} is {predicate}. {self.spelling.advice}".rstrip()
+        return f"{self._name} is {predicate}. {self.kind.advice}".rstrip()
 
 
 def find(pattern: str, only_modern: bool = False) -> list[Trap]:
-    """The traps of a pattern, in order and without repeats."""
+    """Return the traps in a pattern, in order and without duplicates."""
     # Most patterns have none, and compiling the table would slow grep's start.
     has_signs = re.search(_ANY_SIGN, pattern.removesuffix("$") if only_modern else pattern)
     return list(dict.fromkeys(_traps(pattern, only_modern))) if has_signs else []
 
 
 def _traps(pattern: str, only_modern: bool) -> Iterator[Trap]:
-    finders = [(re.compile(spelling.pattern).match, spelling) for spelling in _SPELLINGS]
+    finders = [(re.compile(kind.pattern).match, kind) for kind in _TRAP_KINDS]
     for token in re.finditer(_TOKEN, pattern):
         start = token.start()
-        for finder, spelling in () if token[0].isalnum() else finders:
+        if token[0].isalnum():
+            continue
+        for finder, kind in finders:
             found = finder(pattern, start)
-            if found and not (only_modern and not _looks_modern(spelling, pattern, start)):
-                yield Trap(found[min(found.re.groups, 1)], spelling)
+            if found and not (only_modern and not _looks_modern(kind, pattern, start)):
+                yield Trap(found[min(found.re.groups, 1)], kind)
 
 
-def _looks_modern(spelling: _Spelling, pattern: str, start: int) -> bool:
+def _looks_modern(kind: _TrapKind, pattern: str, start: int) -> bool:
     around = pattern[max(start - _NEAR, 0) : start] + _HERE + pattern[start : start + _NEAR]
-    return bool(re.search(spelling.modern_if, around))
+    return bool(re.search(kind.modern_if, around))

@@ -13,37 +13,50 @@ from compat._tools.cli.grep.patterns import Patterns
 from compat._tools.cli.grep.search import Search, blocks_of, check_encoding, open_operand
 
 _SWITCHES = {
-    "a": ("--text", "print the lines of a binary file on a terminal too"),
-    "c": ("--count", "print only how many lines are selected"),
-    "i": ("--ignore-case", "let ASCII letters match in either case"),
+    "a": ("--text", "print the lines of a binary file, even to a terminal"),
+    "c": ("--count", "print only the number of selected lines"),
+    "i": ("--ignore-case", "ignore the case of ASCII letters"),
     "l": ("--files-with-matches", "print only the names of files with a selected line"),
-    "n": ("--line-number", "put its number before each line"),
+    "n": ("--line-number", "prefix each line with its line number"),
     "o": ("--only-matching", "print each match on a line of its own"),
     "q": ("--quiet", "print nothing, and stop at the first selected line"),
-    "r": ("--recursive", "search folders, by default the current one"),
+    "r": ("--recursive", "search directories, by default the current one"),
     "v": ("--invert-match", "select the lines that do not match"),
 }
-# These were short for one flag each when they were released, and still are.
+# These abbreviations were unambiguous when released, so they are kept.
 _ABBREVIATIONS = {"--c": "-c", "--co": "-c", "--i": "-v"}
 _ALIASES = {"--color": "--color=auto", "--colour": "--color=auto", "--silent": "-q"}
-_GUARD = ":"  # put before a value, so that argparse cannot take it for an option
+_GUARD = ":"  # prefixed to a value, so that argparse cannot mistake it for an option
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [OPTION]... PATTERN [FILE]..."
     dialect_options.add_to(parser)
     add = parser.add_argument
-    add("-e", "--regexp", action="append", default=[], metavar="PATTERN", help="repeatable")
-    add("-f", "--file", action="append", default=[], help="take patterns from it, one a line")
+    add(
+        "-e",
+        "--regexp",
+        action="append",
+        default=[],
+        metavar="PATTERN",
+        help="search for PATTERN; can be repeated",
+    )
+    add("-f", "--file", action="append", default=[], help="read patterns from FILE, one per line")
     for letter, (name, effect) in _SWITCHES.items():
         add(f"-{letter}", name, action="store_true", help=effect)
-    add("-H", "--with-filename", action="store_true", default=None, help="name each line's file")
-    add("--no-filename", action="store_false", dest="with_filename", default=None, help="never do")
+    add("-H", "--with-filename", action="store_true", default=None, help="print file names")
+    add(
+        "--no-filename",
+        action="store_false",
+        dest="with_filename",
+        default=None,
+        help="omit file names",
+    )
     add(
         "--color",
         "--colour",
         choices=("auto", "always", "never"),
-        help="highlight the matches; alone it means auto",
+        help="highlight the matches; --color alone means auto",
     )
     add("--operand", action="append", default=[], help=argparse.SUPPRESS)
     add(
@@ -51,15 +64,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATTERN, FILE",
         nargs="*",
         default=[],
-        help="there is no PATTERN after -e or -f; no FILE, or -, is standard input",
+        help="omit PATTERN if -e or -f is given; with no FILE, or for -, read standard input",
     )
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--encoding", type=_encoding, help="default: UTF-8, unless a file shows UTF-16 or UTF-32")
+    add("--encoding", type=_encoding, help="default: UTF-8, unless UTF-16 or UTF-32 is detected")
     add("--bytes", action="store_true", help="match the raw bytes, as a C program would")
 
 
 def spell_out(argv: Sequence[str]) -> Iterator[str]:
-    """Rewrite what grep reads otherwise than argparse: -e -x, --color PATTERN and -- -file."""
+    """Rewrite the arguments that argparse would misread: -e -x, --color PATTERN and -- -file."""
     words = iter(argv)
     for word in words:
         cluster, has_e, attached = word.partition("e")
@@ -86,7 +99,7 @@ def run(options: argparse.Namespace) -> int:
     dialect_options.warn_of_dead_spellings(options, texts)
     search = Search(options, patterns, is_ascii=all(map(str.isascii, texts)))
     search.run(operands)
-    if search.troubled and not (options.quiet and search.selected_any):
+    if search.had_error and not (options.quiet and search.selected_any):
         return display.TROUBLE
     return 0 if search.selected_any else 1
 
@@ -96,7 +109,7 @@ def _as_regexp(pattern: str | None) -> str:
 
 
 def _sources(options: argparse.Namespace, operands: list[str]) -> list[bytes]:
-    """The patterns, encoded as the blocks will be. Without -e and -f, it takes an operand."""
+    """Return the patterns, encoded like the input. Without -e or -f, pop the first operand."""
     if not options.regexp and not options.file:
         if not operands:
             options.parser.error("the following arguments are required: PATTERN")
@@ -108,7 +121,7 @@ def _sources(options: argparse.Namespace, operands: list[str]) -> list[bytes]:
         with open_operand(path) as stream:
             lines = b"".join(blocks_of(stream, options)).split(b"\n")[:-1]
         if any(0 in line for line in lines):
-            raise ValueError(f"{path}: a pattern holds a NUL, at which C would have ended it")
+            raise ValueError(f"{path}: a pattern contains a NUL, which would end it in C")
         if not options.bytes:
             check_encoding(b"\n".join(lines), path)
         sources += lines
@@ -116,7 +129,7 @@ def _sources(options: argparse.Namespace, operands: list[str]) -> list[bytes]:
 
 
 def _encoded(argument: str, as_typed: bool) -> bytes:
-    # The C locale says ASCII, which means only that nobody chose an encoding.
+    # ASCII is the C locale's default, so it only means that no encoding was chosen.
     if as_typed or sys.getfilesystemencoding() == "ascii":
         return os.fsencode(argument)
     return argument.encode("utf-8", "surrogateescape")

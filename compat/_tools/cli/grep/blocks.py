@@ -1,6 +1,6 @@
-"""Read blocks of whole lines as they arrive, from files as people save them.
+"""Read files in blocks of whole lines, as the data arrives, in any common text encoding.
 
-Each block is what one read completed, and each of its lines ends with a newline alone.
+Each block is the lines that one read completed, and each line ends with a plain LF.
 """
 
 from __future__ import annotations
@@ -18,35 +18,35 @@ _CHUNK = 1 << 18
 
 
 def raw_blocks(stream: RawIOBase) -> Iterator[bytes]:
-    """What fgets would read."""
-    return map(_ended, _whole_lines(_chunks(stream)))
+    """Yield blocks of raw bytes, as fgets would read them."""
+    return map(_with_final_newline, _whole_lines(_chunks(stream)))
 
 
 def text_blocks(stream: RawIOBase, encoding: str | None) -> Iterator[bytes]:
-    """In UTF-8. If the file is taken to be that already, bytes that do not fit stay as they are."""
+    """Yield blocks converted to UTF-8. If the file is read as UTF-8, invalid bytes are kept."""
     for index, block in enumerate(_whole_lines(_as_utf_8(_chunks(stream), encoding))):
         if index == 0:
             block = block.removeprefix(codecs.BOM_UTF8)
-            if b"\n" not in block:  # This is the whole file, so it may be an old Mac's.
+            if b"\n" not in block:  # This is the whole file, so it may have classic Mac line ends.
                 block = block.replace(b"\r", b"\n")
         if block:
-            yield _ended(block.replace(b"\r\n", b"\n") if b"\r" in block else block)
+            yield _with_final_newline(block.replace(b"\r\n", b"\n") if b"\r" in block else block)
 
 
 def read_lines(path: str | PathLike[str]) -> list[bytes]:
-    """Those of a file, or for `-` of standard input, that are not blank."""
+    """Return the non-empty lines of a file, or of standard input for `-`."""
     is_stdin = str(path) == "-"
     with open(0 if is_stdin else path, "rb", buffering=0, closefd=not is_stdin) as stream:
         return [line for line in b"".join(text_blocks(stream, None)).split(b"\n") if line]
 
 
-def _ended(block: bytes) -> bytes:
+def _with_final_newline(block: bytes) -> bytes:
     return block if block.endswith(b"\n") else block + b"\n"
 
 
 def _chunks(stream: RawIOBase) -> Iterator[bytes]:
     while (chunk := stream.read(_CHUNK)) != b"":
-        if chunk is None:  # Nothing has come yet, and the file was opened not to block.
+        if chunk is None:  # The file is non-blocking, and no data is ready.
             select.select([stream], [], [])
         else:
             yield chunk
@@ -72,7 +72,7 @@ def _as_utf_8(chunks: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
             break
     guess = guess_encoding(head)
     encoding = codecs.lookup(encoding or guess).name
-    if encoding in ("utf-16", "utf-32"):  # Python's codecs of these names insist on a mark.
+    if encoding in ("utf-16", "utf-32"):  # Python's codecs with these names require a BOM.
         encoding = guess if guess.startswith(encoding) else f"{encoding}-le"
     if encoding.startswith("utf-8"):
         return chain([head], chunks)

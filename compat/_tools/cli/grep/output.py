@@ -40,7 +40,9 @@ class Output:
             layout = label.replace(b"%", b"%%") + self._paint(_NUMBER, b"%d") + self._colon
             labels = [layout % number for number in numbers]
         if options.only_matching:
-            pairs = zip(labels, () if options.invert_match else lines, strict=False)
+            if options.invert_match:
+                return
+            pairs = zip(labels, lines, strict=False)
             found = [(label, match) for label, line in pairs for match in self._matches(line)]
             labels, lines = [label for label, _ in found], [match for _, match in found]
         elif self._has_colour and not options.invert_match:
@@ -63,7 +65,7 @@ class Output:
 
 
 def _recode(line: bytes, encoding: str) -> bytes:
-    """Bytes that were not UTF-8 go out as they came in."""
+    """Convert a line from UTF-8 to `encoding`. Invalid bytes are passed through unchanged."""
     text = line.decode("utf-8", "surrogateescape")
     try:
         return text.encode(encoding, "surrogateescape")

@@ -1,4 +1,4 @@
-"""Select the lines of a block that any of several patterns matches, and find the matches in one."""
+"""Select the lines of a block that match any of several patterns, and find a line's matches."""
 
 from __future__ import annotations
 
@@ -20,23 +20,23 @@ from compat._tools.cli.advice.meanings import SET_NAME, ask
 
 class Selection(NamedTuple):
     lines: list[bytes]
-    numbers: list[int]  # if asked for: the index of each line, and then the number of all lines
+    numbers: list[int]  # if requested: the index of each line, then the total number of lines
 
 
 class Patterns:
-    """Blocks and lines are bytes. They are UTF-8 unless the patterns are bytes too."""
+    """The patterns to search for. Blocks and lines are bytes, in UTF-8 if the patterns are str."""
 
     def __init__(self, parser: type[Parser], sources: Sequence[str | bytes], icase: bool) -> None:
         options = Options(icase=icase)
-        # The empty pattern selects every line, whatever the dialect makes of it.
+        # The empty pattern selects every line, in every dialect.
         roots = [
             parser(source, options).parse() if source else tree.sequence([]) for source in sources
         ]
         self._roots = [*map(rewrite.within_lines, roots)]
         self._reader = parser("", options)
-        self._takes_longest = parser.RULES.longest or not parser.RULES.reports_span
+        self._reports_longest = parser.LONGEST or not parser.REPORTS_SPAN
         self._is_text = not any(isinstance(source, bytes) for source in sources)
-        self._needs_decoding = self._is_text and not all(map(_is_blind_to_encoding, self._roots))
+        self._needs_decoding = self._is_text and not all(map(_is_encoding_independent, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
         self._searcher = self._searcher_of(self._roots, longest=False)
         self.knows_only_ascii = self._is_text and (
@@ -44,7 +44,7 @@ class Patterns:
         )
 
     def _has_locale_operator(self, source: str, root: Node) -> bool:
-        """A class or a word operator, which in a UTF-8 locale would take more than it does here."""
+        """Return whether it has a class or word operator that matches more in a UTF-8 locale."""
         if self._reader.language.word == tree.WIDE_WORD_CHARS:
             return False
         for node in tree.walk(root):
@@ -63,9 +63,12 @@ class Patterns:
     def select(
         self, block: bytes, invert: bool, numbered: bool, give_up: Callable[[int], None]
     ) -> Selection:
-        """`give_up` hears the index of each line that takes too much work."""
+        """Return the selected lines.
+
+        Call `give_up(index)` for each line that hits a match limit.
+        """
         if self._has_backrefs or 0 in block:
-            return self._select_singly(block, invert, give_up)
+            return self._select_line_by_line(block, invert, give_up)
         if self._needs_decoding and not block.isascii():
             texts, numbers = self._searcher.lines(_decode(block), numbered or invert)
             lines = [*map(_encode, texts)]
@@ -78,7 +81,7 @@ class Patterns:
         return Selection([lines[number] for number in others], [*others, numbers[-1]])
 
     def parts(self, line: bytes) -> Iterator[bytes]:
-        """The line in parts, of which every second one is a match that is not empty."""
+        """Yield the line in parts, alternating between unmatched text and non-empty matches."""
         subject = self._subject(line)
         done = pos = 0
         while pos < len(subject) and (span := self._next_match(subject, pos)):
@@ -89,13 +92,13 @@ class Patterns:
             pos = max(end, start + 1)
         yield _encode(subject[done:])
 
-    def _select_singly(
+    def _select_line_by_line(
         self, block: bytes, invert: bool, give_up: Callable[[int], None]
     ) -> Selection:
         lines = block.split(b"\n")[:-1]
-        is_plain = block.isascii()
+        subjects = lines if block.isascii() else map(self._subject, lines)
         matches, numbers = self._searcher.matches, []
-        for number, subject in enumerate(lines if is_plain else map(self._subject, lines)):
+        for number, subject in enumerate(subjects):
             try:
                 if matches(subject) != invert:
                     numbers.append(number)
@@ -107,7 +110,7 @@ class Patterns:
         return _decode(line) if self._is_text and not line.isascii() else line
 
     def _next_match(self, subject: str | bytes, pos: int) -> tuple[int, int] | None:
-        """Of the patterns' matches, the leftmost and then the longest."""
+        """Return the span of the leftmost-longest of the patterns' next matches, or None."""
         before = INSIDE if pos else tree.EDGE
         found = (searcher.search(subject, pos, before) for searcher in self._span_searchers)
         spans = [(slots[0], slots[1]) for slots in found if slots]
@@ -115,18 +118,21 @@ class Patterns:
 
     @cached_property
     def _span_searchers(self) -> list[backend.Searcher]:
-        """Patterns whose own match is their longest can share one searcher."""
+        """The searchers for match spans. Patterns that report their longest match share one."""
         alone: list[Node] = []
         shared: list[Node] = []
         for root in self._roots:
             has_choice = any(isinstance(node, (Repeat, Alternation)) for node in tree.walk(root))
-            is_longest = not _references(root) and (self._takes_longest or not has_choice)
+            is_longest = not _references(root) and (self._reports_longest or not has_choice)
             (shared if is_longest else alone).append(root)
         searchers = [self._searcher_of([root], self._reader.RULES.longest) for root in alone]
         return [*searchers, self._searcher_of(shared, longest=True)] if shared else searchers
 
     def _searcher_of(self, roots: list[Node], longest: bool) -> backend.Searcher:
-        """Two patterns may use one group number, since a match goes through only one of them."""
+        """Return a searcher for the alternation of `roots`.
+
+        Their group numbers may overlap, because a match passes through only one of them.
+        """
         branches = [branch for root in roots for branch in tree.branches_of(root)]
         root = Alternation(branches) if branches[1:] else branches[0] if branches else tree.NOTHING
         referenced = _references(root)
@@ -149,10 +155,11 @@ def _references(root: Node) -> set[int]:
     return {node.number for node in tree.walk(root) if isinstance(node, Backref)}
 
 
-def _is_blind_to_encoding(root: Node) -> bool:
-    """Whether it matches a line's bytes just when it matches the characters that they spell.
+def _is_encoding_independent(root: Node) -> bool:
+    """Return whether matching a line's UTF-8 bytes is equivalent to matching its characters.
 
-    It does if all that it takes beyond ASCII is runs of any length, and nothing holds inside one.
+    It is, if non-ASCII text is matched only by starred classes that contain all of it, and no
+    assertion can be true inside a multibyte character.
     """
     nodes = [*tree.walk(root)]
     starred = {n.body for n in nodes if isinstance(n, Repeat) and (n.least, n.most) == (0, None)}

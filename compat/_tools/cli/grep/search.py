@@ -1,4 +1,4 @@
-"""Search files and folders, and keep what decides the exit status."""
+"""Search files and directories, and track what determines the exit status."""
 
 from __future__ import annotations
 
@@ -19,16 +19,16 @@ from compat._tools.cli.grep.output import Output
 from compat._tools.cli.grep.patterns import Patterns
 
 STDIN = "-"
-_GAVE_UP = "gave up: the back-references take too much work"
+_GAVE_UP = "gave up: matching the back-references exceeded the match limits"
 _ONLY_ASCII = (
-    "it holds text that is not ASCII. Classes, word operators and -i know only ASCII's letters, "
+    "the text is not all ASCII. Classes, word operators and -i recognise only ASCII letters, "
     "as in the C locale"
 )
 _NOT_IN_TEXT = rb"[\x00-\x06\x0e-\x1a\x1c-\x1f]"  # control bytes that no text file has
 
 
 class _Unreadable(Exception):
-    """A file cannot be read. Unlike a failure to write, that does not end the run."""
+    """A file cannot be read. Unlike a write error, this does not end the run."""
 
 
 def open_operand(path: str) -> RawIOBase:
@@ -45,7 +45,7 @@ def blocks_of(stream: RawIOBase, options: argparse.Namespace) -> Iterator[bytes]
 
 class Search:
     def __init__(self, options: argparse.Namespace, patterns: Patterns, is_ascii: bool) -> None:
-        self.selected_any = self.troubled = False
+        self.selected_any = self.had_error = False
         self._options = options
         self._patterns = patterns
         self._output = Output(options, patterns)
@@ -62,7 +62,8 @@ class Search:
             is_folder = operand != STDIN and (not operands or os.path.isdir(operand))
             descends = options.recursive and is_folder
             labelled = descends or len(operands) > 1
-            for path in self._walk(operand) if descends else [operand]:
+            paths = self._walk(operand) if descends else [operand]
+            for path in paths:
                 name = "(standard input)" if path == STDIN and not descends else path
                 shown = labelled if options.with_filename is None else options.with_filename
                 label = self._output.label(name) if shown else b""
@@ -71,7 +72,7 @@ class Search:
                     return
 
     def _walk(self, top: str) -> Iterator[str]:
-        """The regular files below, in the order of their folders. No link is followed."""
+        """Yield the regular files under `top`, in directory order, without following links."""
         pending = [(top, True)]
         while pending:
             path, is_folder = pending.pop()
@@ -128,7 +129,7 @@ class Search:
         return os.path.samestat(output, os.fstat(stream.fileno()))
 
     def _select(self, source: Iterator[bytes], name: str, label: bytes) -> int:
-        """Return how many lines are selected, or at least one if that is all that matters."""
+        """Search one file and return the number of selected lines. With -q or -l, stop early."""
         options, first = self._options, 1
         numbered = options.line_number and self._prints_lines
         count, is_binary = 0, False
@@ -152,16 +153,19 @@ class Search:
                 try:
                     self._output.lines(label, lines, (first + index for index in indexes[:-1]))
                 except MatchLimitError:
-                    self._print_singly(
+                    self._print_line_by_line(
                         name, label, lines, [first + index for index in indexes[:-1]]
                     )
             first += indexes[-1] if indexes else 0
         return count
 
-    def _print_singly(
+    def _print_line_by_line(
         self, name: str, label: bytes, lines: list[bytes], numbers: list[int]
     ) -> None:
-        """Finding all the matches of a line can take too much work, though the first did not."""
+        """Print lines one at a time, and report those that hit a match limit.
+
+        Finding all the matches in a line can exceed a limit even though finding the first did not.
+        """
         for line, number in zip(lines, numbers, strict=True):
             try:
                 self._output.lines(label, [line], [number])
@@ -170,15 +174,15 @@ class Search:
 
     def _report(self, message: str) -> None:
         display.complain(message)
-        self.troubled = True
+        self.had_error = True
 
 
 def check_encoding(block: bytes, name: str) -> bool:
-    """Whether it is UTF-8. If it is not, say so."""
+    """Return whether `block` is valid UTF-8, and print a warning if it is not."""
     try:
         block.decode()
     except UnicodeDecodeError:
-        advice = "name its encoding, as in --encoding latin-1"
+        advice = "specify its encoding, as in --encoding latin-1"
         display.complain(f"{name}: not UTF-8, so lines may be missed; {advice}")
         return False
     return True
