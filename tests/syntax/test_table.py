@@ -40,7 +40,7 @@ def cells_of(dialect):
     def members(pattern):
         taken = "".join(char for char in "-abcde" if finds(pattern, char))
         words = {"": "nothing", "c": "`c`", "ac": "`c` or `a`", "abcde": "`a` to `e`"}
-        return "error" if finds(pattern, "") is None else {**words, "-abce": "holds `-`"}[taken]
+        return "error" if finds(pattern, "") is None else {**words, "-abce": "includes `-`"}[taken]
 
     def closure(sign):
         return first(None, ("plain", f"^a{sign}$", f"a{sign}"), ("repeats", f"^a{sign}$", "a"))
@@ -66,9 +66,9 @@ def cells_of(dialect):
             "error", ("repeats", f"^{group}*$", "aa"), ("plain", f"^{group}*$", "a*")
         ),
         "`*` first": first("error", ("plain", "*a", "*a")),
-        "`.` takes a newline": first("no", ("yes", ".", "\n")),
-        "`[^a]` takes a newline": first("no", ("yes", "[^a]", "\n")),
-        "`^`, `$` hold at": first("the ends", ("lines", "^b$", "a\nb\nc")),
+        "`.` matches a newline": first("no", ("yes", ".", "\n")),
+        "`[^a]` matches a newline": first("no", ("yes", "[^a]", "\n")),
+        "`^`, `$` match at": first("the ends", ("lines", "^b$", "a\nb\nc")),
         "`^` is an anchor": first(
             "first", ("anywhere", "x*^a", "a"), ("first in a branch", f"b{bar}^a", "a")
         ),
@@ -78,7 +78,7 @@ def cells_of(dialect):
         r"`\<`, `\>`": first(
             None,
             ("interval", r"a\<2\>", "aa"),
-            ("word edges", r"\<a\>", "a"),
+            ("word boundaries", r"\<a\>", "a"),
             ("plain", r"\<a\>", "<a>"),
         ),
         "`[[:alpha:]]`": first("no class", ("a class", "^[[:alpha:]]$", "x")),
