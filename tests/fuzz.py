@@ -79,7 +79,7 @@ def observe(backend, limits, parser, program, subject, start):
     prog = support.prog_on(backend, searcher, 100)
     for offset, continued in (0, False), (0, False), (start, False), (start, True):
         seen += prog._execute(subject, offset, continued), prog.startp[0]
-        if parser.REPORTS_SPAN:  # The other dialects expose only the start of the match.
+        if parser.RULES.reports_span:  # The other dialects expose only the start of the match.
             seen += prog.startp, prog.endp, prog._expand(Template((1, "-", 0), None))
     # Search a length-delimited range, where NUL is ordinary, in one string and in two halves.
     end, seam = max(start, len(subject) - 1), len(subject) // 2

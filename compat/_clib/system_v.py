@@ -46,7 +46,7 @@ class Expbuf(_Expression):
     @property
     def circf(self) -> int:
         """1 if the pattern starts with ^, or else 0."""
-        return int(strings.read(self._compiled.pattern[:1], "pattern").text == "^")
+        return int(self._compiled.new_parser().next_meaning() == "^")
 
     @cached_property
     def end(self) -> int:

@@ -60,7 +60,7 @@ def model_spans(parser, root, subject, floor=0):
 
 def expected_answer(parser, root, subject):
     """Return everything about a match that the dialect's callers can observe."""
-    if parser.LONGEST:
+    if parser.RULES.longest:
         spans = model.successive_matches(root, subject)
         marked = subject
         for start, end in reversed(spans):
@@ -76,7 +76,7 @@ def answer(parser, searcher, prog, subject):
     found, slots = searcher.matches(subject), searcher.search(subject)
     if parser.RULES.longest:
         return found, slots, searcher.replace(subject, Template(("<", 0, ">"), None), True)
-    if parser.REPORTS_SPAN:
+    if parser.RULES.reports_span:
         # regexec has its own code paths, which depend on earlier calls.
         prog._execute(subject, 0, False)
         continued = subject and pairs_of(searcher.search(subject, 1, INSIDE))

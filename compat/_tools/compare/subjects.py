@@ -6,6 +6,7 @@ import random
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from compat._base.errors import RegexpError
 from compat._syntax import tree
@@ -19,6 +20,7 @@ from compat._syntax.tree import (
     Group,
     Literal,
     Node,
+    Range,
     Repeat,
 )
 
@@ -81,12 +83,18 @@ def _example(node: Node, rng: random.Random, texts: dict[int, str]) -> str:
 
 
 def _member(node: CharSet, rng: random.Random) -> str:
-    ranges = [(max(low, 1), min(high, 255)) for low, high in node.ranges if low <= 255 and high]
+    ranges, samples = _bytes_in(node.ranges)
     if not ranges:
         return "a"
     anywhere = chr(rng.randint(*rng.choice(ranges)))
-    samples = [c for c in SAMPLE_CHARS if any(low <= ord(c) <= high for low, high in ranges)]
     return rng.choice([anywhere, *samples[:3] * 4, *samples]) if len(samples) > 6 else anywhere
+
+
+@lru_cache(maxsize=256)
+def _bytes_in(members: tuple[Range, ...]) -> tuple[list[Range], list[str]]:
+    """Return the parts of the ranges that a C string can contain, and the samples among them."""
+    ranges = [(max(low, 1), min(high, 255)) for low, high in members if low <= 255 and high]
+    return ranges, [c for c in SAMPLE_CHARS if any(low <= ord(c) <= high for low, high in ranges)]
 
 
 def _nearly(text: str, rng: random.Random) -> str:

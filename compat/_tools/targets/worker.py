@@ -91,10 +91,8 @@ def answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
 
 def _print_traceback(error: BaseException) -> None:
     """Print a traceback from the first frame that is not our own."""
-    frames, ours = (
-        error.__traceback__,
-        (os.path.dirname(os.path.dirname(__file__)), "<frozen importlib"),
-    )
+    frames = error.__traceback__
+    ours = os.path.dirname(os.path.dirname(__file__)), "<frozen importlib"
     while frames and frames.tb_frame.f_code.co_filename.startswith(ours):
         frames = frames.tb_next
     if frames or isinstance(error, SyntaxError):

@@ -34,7 +34,9 @@ def explain_all(pattern: str, parsers: Mapping[str, type[Parser]]) -> Iterator[s
     """Yield an explanation of each rejection, naming all the dialects that share it."""
     dialects_by_reason: dict[str, list[str]] = {}
     for name, parser in parsers.items():
-        if (pattern or not parser.HAS_NULL_RE) and (words := explain(parser, pattern)):
+        if (pattern or not parser.RULES.empty_pattern_reuses_last) and (
+            words := explain(parser, pattern)
+        ):
             dialects_by_reason.setdefault(words, []).append(name)
     return (f"In {display.listing(names)}, {words}" for words, names in dialects_by_reason.items())
 

@@ -34,7 +34,7 @@ class Patterns:
         ]
         self._roots = [*map(rewrite.within_lines, roots)]
         self._reader = parser("", options)
-        self._reports_longest = parser.LONGEST or not parser.REPORTS_SPAN
+        self._reports_longest = parser.RULES.longest or not parser.RULES.reports_span
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_encoding_independent, self._roots))
         self._has_backrefs = any(map(_references, self._roots))
