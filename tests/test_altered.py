@@ -38,8 +38,6 @@ def span(lib, pattern, subject):
         ({"spellings": {r"\1": "octal or reference"}}, r"(a)\1\101", "aaA", None, [0, 3]),
         ({"spellings": {"%": "{", "!": "}"}}, "a%2!", "aaa", None, [0, 2]),
         ({"matches_at_end": False}, "a*", "", [0, 0], None),
-        ({"anchors_in_branches": True}, "a^b|^c", "a^b", None, [0, 3]),
-        ({"anchors_in_branches": False}, "a$|b", "a$", None, [0, 2]),
         ({"edges": {r"\b": "^$ w$"}}, r"\b", "a b", [2, 3], [3, 3]),
         ({"spellings": {r"\w": r"\w"}, "word_chars": "[a-z]"}, r"\w+", "_w_", [1, 2], [1, 2]),
         ({"backslash_quotes_in_sets": True}, r"[\]]", "]", None, [0, 1]),
@@ -182,7 +180,6 @@ def test_translate_takes_an_altered_module():
         ({"spellings": {"^": r"\^"}}, "^*", "", 0),
         ({"matches_at_end": True}, ".*", "", 1),
         ({"matches_at_end": True}, "$", "abc", 1),
-        ({"repeats_groups": True}, r"^\(ab\)*$", "abab", 1),
     ],
 )
 def test_yigits_rules_follow_the_operator_and_not_its_spelling(keywords, pattern, subject, found):

@@ -67,8 +67,6 @@ def altered(
     template_quotes: str | None = None,
     template_escapes: Mapping[str, str] | None = None,
     dialect: str | None = None,
-    anchors_in_branches: bool | None = None,
-    repeats_groups: bool | None = None,
     matches_at_end: bool | None = None,
     groups_span_repeats: bool | None = None,
     template_quote_mark: str | None = None,

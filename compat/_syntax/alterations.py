@@ -46,12 +46,6 @@ KEYWORDS = {
     "line_anchors": Keyword(
         str, "these anchors match at each line: {}", "`^` and `$` match only at the subject's ends"
     ),
-    "anchors_in_branches": Keyword(
-        bool,
-        "`^` and `$` are anchors at the ends of each group and alternative",
-        "`^` and `$` are anchors only at the ends of the pattern",
-    ),
-    "repeats_groups": Keyword(bool, "a group can be repeated", "a group cannot be repeated"),
     "matches_at_end": Keyword(
         bool,
         "a match can start at the end of the subject, or in an empty one",

@@ -14,7 +14,6 @@ from compat._syntax.language import (
     DIGITS,
     NUMERIC_ESCAPES,
     REPEAT_OPERATORS,
-    Anchors,
     Language,
     Meaning,
     Op,
@@ -83,9 +82,6 @@ def _altered_language(language: Language, keywords: dict[str, Any]) -> Language:
         token: _set_escape(token, text, word)
         for token, text in keywords.get("set_escapes", {}).items()
     }
-    if "anchors_in_branches" in keywords:
-        in_branches = keywords["anchors_in_branches"]
-        changes["anchors"] = Anchors.AT_BRANCH_ENDS if in_branches else Anchors.AT_PATTERN_ENDS
     if "dot_matches_newline" in keywords:
         if "." in spellings and not language.tokens_for(Op.ANY):
             raise ValueError("dot_matches_newline contradicts the spelling `.`")

@@ -38,8 +38,7 @@ class YigitParser(Parser):
         )
 
     def repetition(self, operand: Node) -> Bounds | None:
-        is_allowed_group = isinstance(operand, Group) and self.language.repeats_groups
-        if not (is_allowed_group or isinstance(operand, (Literal, CharSet, Repeat))):
+        if not isinstance(operand, (Literal, CharSet, Repeat)):
             raise self.error(ErrorKind.ILLEGAL_REPEAT, self.pos)
         bounds = super().repetition(operand)
         # A second repetition changes nothing.

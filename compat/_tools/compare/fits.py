@@ -15,7 +15,7 @@ from compat._tools.interfaces.common.probes import Answer, Observation, Record, 
 IsEveryday: TypeAlias = Callable[[Trial], bool]
 
 # The one cost function. Each kind of mismatch outweighs any number of the next in practice.
-_EVERYDAY_COST, _ODD_COST, _ONE_SIDED_COST = 10**9, 10**5, 1
+_EVERYDAY_COST, ODD_COST, _ONE_SIDED_COST = 10**9, 10**5, 1
 _EARLIEST = 12
 _MAX_PATTERNS_KEPT = 5000
 
@@ -27,7 +27,7 @@ def cost_of(difference: Difference, subjects: int, is_everyday: bool) -> int:
     wrong in an edge case costs less than leaving the operator out.
     """
     if difference.is_silent:
-        return (_EVERYDAY_COST if is_everyday else _ODD_COST) // max(subjects, 1)
+        return (_EVERYDAY_COST if is_everyday else ODD_COST) // max(subjects, 1)
     return _EVERYDAY_COST if is_everyday else _ONE_SIDED_COST
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 from compat._base.catalog import LIBRARIES, libraries_with
@@ -18,7 +19,7 @@ from compat._syntax.language import DIGITS, Op
 from compat._syntax.languages import ALTERABLE, parsers_of
 from compat._syntax.options import Options
 from compat._tools.compare.candidates import SYNTAX_BITS, SYNTAXES, Candidate, OurModule
-from compat._tools.compare.fits import IsEveryday, Judge
+from compat._tools.compare.fits import ODD_COST, IsEveryday, Judge
 from compat._tools.compare.harness import Harness
 from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.reading import Reader, as_character, as_set
@@ -29,7 +30,7 @@ from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Tria
 
 _SAMPLE = 300  # records, on which the bases are ranked
 _SCREEN = 100  # failing records, on which a change must gain before the rest are tried
-_BASES_FOLLOWED = 2
+_BASES_IMPROVED, _BASES_FOLLOWED = 6, 2  # on the sample, and then on all the cases
 _MAX_ROUNDS = 3
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
@@ -73,9 +74,8 @@ def learn(
     cases = [_Case(r, is_everyday(r[0]), frozenset(tokens_of(r[0].pattern))) for r in records]
     learner = _Learner(harness, cases, runner, syntaxes, show)
     best = learner.best_of(stock)
-    is_perfect = not (best.cost or learner.lacks_templates(best.candidate))
-    if not is_perfect and (bases := learner.other_bases(stock)):
-        best = min(best, learner.best_of(bases), key=learner.merit)
+    if learner.merit(best)[:2] != (0, False) and (bases := learner.other_bases(stock)):
+        best = min(best, learner.best_of(bases, like=best.candidate), key=learner.merit)
     return best.candidate
 
 
@@ -189,8 +189,14 @@ class _Learner:
         self._sample += (case for case in cases if case.record[0].pattern in telling)
 
     def merit(self, search: _Search) -> tuple[int, bool, int]:
-        """Return a key that sorts the best search first."""
-        return search.cost, self.lacks_templates(search.candidate), search.candidate.size
+        """Return a key that sorts the best search first.
+
+        Among imperfect fits, each alteration counts as an odd pattern. Otherwise a remote base
+        with a long list of alterations would win by one edge case.
+        """
+        size = search.candidate.size
+        cost = search.cost and search.cost + size * ODD_COST
+        return cost, self.lacks_templates(search.candidate), size
 
     def lacks_templates(self, candidate: Candidate) -> bool:
         """Return whether the target fills in templates, and the module cannot."""
@@ -209,28 +215,33 @@ class _Learner:
             bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
         return bases
 
-    def best_of(self, bases: list[Candidate]) -> _Search:
-        """Rank the bases on a sample, and finish the best few on all the cases."""
+    def best_of(self, bases: list[Candidate], like: Candidate | None = None) -> _Search:
+        """Rank the bases on a sample, and finish the best few on all the cases.
+
+        `like` is the best fit so far, from which each base borrows what helps it.
+        """
         searches = [_Search(self._harness, self._sample, self._with_operators(b)) for b in bases]
+        for search, change in product(searches, _changes_towards(like)):
+            search.attempt(change)
         searches.sort(key=self.merit)
         if searches[0].failing_share > _HOPELESS:
             return _Search(self._harness, self._cases, searches[0].candidate)
+        searches = searches[:_BASES_IMPROVED]
         for search in searches:
             self._show(f"altering compat.{search.candidate.library}")
             self._improve(search, rounds=1)
             if self.merit(search)[:2] == (0, False) and search is searches[0]:
                 break
         finished: list[_Search] = []
-        for search in sorted(searches, key=self.merit)[: 3 * _BASES_FOLLOWED]:
+        for search in sorted(searches, key=self.merit):
             if len(finished) >= _BASES_FOLLOWED and search.cost:
                 break
             finished.append(_Search(self._harness, self._cases, search.candidate))
             self._improve(finished[-1], _MAX_ROUNDS)
+            self._prune(finished[-1])
             if self.merit(finished[-1])[:2] == (0, False):
                 break
-        best = min(finished, key=self.merit)
-        self._prune(best)
-        return best
+        return min(finished, key=self.merit)
 
     def _with_operators(self, base: Candidate) -> Candidate:
         """Return the base with the target's tokens for groups, alternation and repetition."""
@@ -285,8 +296,7 @@ class _Learner:
         if self._harness.interface.has_regcomp_keywords and self._syntax.token_for(Op.GROUP):
             yield _setting(nsubexp=self._reader.nsubexp())
         if search.candidate.library == "glibc" and self._has_one_language:
-            for bit in LANGUAGE_BITS:
-                yield _Change(lambda now, bit=bit: now._replace(syntax=now.syntax ^ bit))  # type: ignore[misc]
+            yield from map(_flip, LANGUAGE_BITS)
 
     def _stock_operators(self, candidate: Candidate) -> Iterable[str]:
         parser = parsers_of(LIBRARIES[candidate.library])[0 if self._has_one_language else -1]
@@ -337,7 +347,7 @@ class _Learner:
     def _template_changes(self) -> Iterator[_Change]:
         if self._has_templates:
             for keywords in self._template_keywords:
-                yield _setting(**keywords)._replace(is_about_templates=True)
+                yield _setting(**keywords)
 
     @cached_property
     def _template_keywords(self) -> list[dict[str, Any]]:
@@ -349,17 +359,36 @@ class _Learner:
 
     def _prune(self, search: _Search) -> None:
         for name, token, _ in [*search.candidate.alterations.items()]:
-            is_about_templates = KEYWORDS[name].needs is Needs.TEMPLATES
-            tokens = frozenset([token]) if token and not is_about_templates else None
-            remove = lambda now, name=name, token=token: now.without(name, token)  # noqa: E731
-            search.attempt(_Change(remove, tokens, is_about_templates), keeps_a_tie=True)
+            search.attempt(_removal(name, token), keeps_a_tie=True)
         for bit in LANGUAGE_BITS:
-            clear = lambda now, bit=bit: now._replace(syntax=now.syntax & ~bit)  # noqa: E731
-            search.attempt(_Change(clear), keeps_a_tie=True)
+            if search.candidate.syntax & bit:
+                search.attempt(_flip(bit), keeps_a_tie=True)
+
+
+def _changes_towards(other: Candidate | None) -> Iterator[_Change]:
+    """Yield a change for each alteration of another candidate, except those of its grammar."""
+    for name, token, value in other.alterations.items() if other else ():
+        if token is None and name != "dialect":
+            yield _setting(**{name: value})
+        elif name == "template_escapes":
+            yield _setting(**{name: {token: value}})
+        elif token and value not in _STRUCTURE:
+            yield _meaning(name, token, value)
 
 
 def _setting(**keywords: Any) -> _Change:
-    return _Change(lambda now: now.with_(**keywords))
+    is_about_templates = all(KEYWORDS[name].needs is Needs.TEMPLATES for name in keywords)
+    return _Change(lambda now: now.with_(**keywords), None, is_about_templates)
+
+
+def _removal(name: str, token: str | None) -> _Change:
+    is_about_templates = KEYWORDS[name].needs is Needs.TEMPLATES
+    tokens = frozenset([token]) if token and not is_about_templates else None
+    return _Change(lambda now: now.without(name, token), tokens, is_about_templates)
+
+
+def _flip(bit: int) -> _Change:
+    return _Change(lambda now: now._replace(syntax=now.syntax ^ bit))
 
 
 def _meaning(name: str, token: str, meaning: str | None) -> _Change:
