@@ -113,7 +113,7 @@ def test_branches(scan):
     ("pattern", "differ", "words"),
     [
         ("abc*", None, "does not change the meaning"),
-        ("^[0-9]*$", "newlines", "only in a subject that holds a newline"),
+        ("^[0-9]*$", "newlines", "only in a subject that contains a newline"),
         ("a+", "always", "changes the meaning of 1"),
     ],
 )

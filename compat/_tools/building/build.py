@@ -14,7 +14,7 @@ from compat._tools.building.failures import BuildFailure, Problem
 from compat._tools.building.glue import EXPECTS_SPANS, Glue, ways_to_call
 from compat._tools.building.linking import CompileFailure, Linked, Linker
 from compat._tools.building.project import Project
-from compat._tools.building.standins import MEMORY_KINDS, Kind
+from compat._tools.building.standins import Kind
 from compat._tools.building.variables import Variable, settable_variables
 from compat._tools.interfaces import COMPARABLE
 from compat._tools.interfaces.step import READING_MACROS
@@ -97,7 +97,7 @@ class Builder:
             )
         self._project.drop_included_files()
         linker = Linker(self._project, text, path, path, {*self._stubs})
-        for linked in self._with_either_allocator(linker, linker.link(uses_own_allocators=False)):
+        for linked in self._with_either_allocator(linker, linker.link()):
             yield self._built(linked, interface, text, [])
 
     def _link_adding_definitions(self, glue: Glue) -> tuple[Linker, Linked]:
@@ -106,7 +106,7 @@ class Builder:
         while True:
             linker = Linker(self._project, glue.text(), "glue.c", glue.main, {*self._stubs})
             try:
-                return linker, linker.link(uses_own_allocators=False)
+                return linker, linker.link()
             except CompileFailure as failure:
                 rounds_left -= 1
                 unit, errors = failure.unit, failure.diagnostics
@@ -118,11 +118,10 @@ class Builder:
 
         The program's may need to be set up first, which only the probes can show.
         """
-        if any(kind in MEMORY_KINDS for kind in linked.stand_ins.values()):
-            with suppress(BuildFailure):
-                own = linker.link(uses_own_allocators=True)
+        with suppress(BuildFailure):
+            if own := linker.link_with_own_allocators(linked):
                 new = {kind for name, kind in own.stand_ins.items() if name not in linked.stand_ins}
-                if own.added_files != linked.added_files and new <= {Kind.HANDLER, Kind.STUB}:
+                if new <= {Kind.HANDLER, Kind.STUB}:
                     yield own
         yield linked
 

@@ -72,7 +72,7 @@ class Glue:
             spans=_SPANS if is_written and COMPARABLE[self.interface].shows_spans else "",
         )
         lines = [*(f"#include <{name}>" for name in self.includes), *self.stand_ins.values()]
-        return opening + "".join(f"{line}\n" for line in lines)
+        return opening + "".join(f"{line}\n" for line in dict.fromkeys(lines))
 
     def text(self) -> str:
         path = os.path.abspath(self.main).replace("\\", "/")

@@ -61,15 +61,28 @@ class Linker:
         self._missing_flags = {flag for flag in flags if not first.declares(flag)}
         others = (project.unit(self._head, path) for path in project.files if path != main)
         self._given = [first.edited(repairs.without_flags(first, self._missing_flags)), *others]
-        self._repaired: dict[str, Unit] = {}  # by the text before the repairs
 
-    def link(self, uses_own_allocators: bool) -> Linked:
-        """Link the library. With `uses_own_allocators`, look for those in the tree too."""
-        added: list[Unit] = []
+    def link(self) -> Linked:
+        """Link the library, with any other files of the tree that it needs."""
+        return self._link([], has_own_allocators=False)
+
+    def link_with_own_allocators(self, linked: Linked) -> Linked | None:
+        """Link again with the tree's allocators in place of our stand-ins, if it has any."""
+        added = [self._project.unit(self._head, path) for path in linked.added_files]
+        allocators = [name for name, kind in linked.stand_ins.items() if kind in MEMORY_KINDS]
+        lacking = [name for name in allocators if not any(name in u.exports for u in added)]
+        added += self._files_for(lacking, {unit.path for unit in linked.units})
+        if not any(name in unit.exports for unit in added for name in allocators):
+            return None
+        return self._link(added, has_own_allocators=True)
+
+    def _link(self, added: list[Unit], has_own_allocators: bool) -> Linked:
         excluded = {unit.path for unit in self._given}
+        # The program's error handler would need the rest of the program running.
+        replaced = {Kind.HANDLER, *(() if has_own_allocators else MEMORY_KINDS)}
         while True:
             try:
-                units = self._prepared(added)
+                units = self._prepared(added, replaced)
                 objects = self._compiled(units)
             except CompileFailure as failure:
                 if failure.unit.path not in (unit.path for unit in added):
@@ -83,7 +96,8 @@ class Linker:
                 [*objects, self._runtime(dict.fromkeys(hidden, Kind.HANDLER))]
             )
             kinds = {name: self._kind_of(name, needed) for name in product.undefined_names()}
-            more = self._files_for(kinds, excluded, uses_own_allocators)
+            sought = [name for name, kind in kinds.items() if kind in (Kind.MISSING, Kind.VARIABLE)]
+            more = [] if has_own_allocators else self._files_for(sought, excluded)
             if not more or len(added) >= _MAX_FILES_ADDED:
                 break
             added += more
@@ -103,19 +117,19 @@ class Linker:
         flags = sorted(flag.removeprefix("REG_") for flag in self._missing_flags)
         return Linked(product.path, units, needed, kinds, [u.path for u in added], borrowed, flags)
 
-    def _prepared(self, added: list[Unit]) -> list[Unit]:
-        """Return the units with their stubs, and with only one definition of each name."""
+    def _prepared(self, added: list[Unit], replaced: Set[Kind]) -> list[Unit]:
+        """Return the units with their stubs, and with only one definition of each name.
+
+        In the added files, functions of the kinds in `replaced` make way for stand-ins.
+        """
         units: list[Unit] = []
         defined: set[str] = set()
         has_own_alloca = any("alloca" in unit.exports for unit in self._given)
         reachable = {name for found in needed_in(self._given) for name in found.uses}
         for unit in *self._given, *added:
             if unit in added:
-                # The program's error handler would need the rest of the program running.
                 functions = {function.name for function in unit.functions}
-                losers = defined | {
-                    n for n in functions if standins.kind_by_name(n) is Kind.HANDLER
-                }
+                losers = defined | {n for n in functions if standins.kind_by_name(n) in replaced}
             else:  # The glue's own definitions win. Other clashes matter only if they are used.
                 losers = (defined - reachable) | (_glues_own(units[0]) if units else set())
             edits = [*repairs.undefined(unit, losers), *repairs.stubbed(unit, self._stubs - losers)]
@@ -159,14 +173,11 @@ class Linker:
             return Kind.STUB
         return standins.kind_of(name, [found for found in needed if name in found.uses])
 
-    def _files_for(
-        self, kinds: dict[str, Kind], excluded: set[str], uses_own_allocators: bool
-    ) -> list[Unit]:
+    def _files_for(self, names: Sequence[str], excluded: set[str]) -> list[Unit]:
         """Return the files of the tree that define missing names, and add them to `excluded`."""
-        sought = (Kind.MISSING, Kind.VARIABLE, *(MEMORY_KINDS if uses_own_allocators else ()))
         units: list[Unit] = []
-        for name, kind in kinds.items():
-            if kind in sought and not any(name in unit.exports for unit in units):
+        for name in names:
+            if not any(name in unit.exports for unit in units):
                 found = self._project.units_defining(name, self._head)
                 if unit := next((unit for unit in found if unit.path not in excluded), None):
                     excluded.add(unit.path)

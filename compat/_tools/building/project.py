@@ -95,7 +95,7 @@ class Project:
             rf"^(?!extern|#)(?:[\w*][^\n(=]*\W)?{name}\b|,\s*{name}\s*=[^=]"
             rf"|^[ \t\w*]*\b{name}\s*\([^;{{}}()]*\)\s*(?:/\*(?s:.)*?\*/\s*)*[{{\w]"
         )
-        for path in islice(self.program_files_with(defining), _MAX_FILES_TRIED):
+        for path in islice(self.program_files_with(defining, name), _MAX_FILES_TRIED):
             try:
                 unit = self.unit(head, path)
             except BuildFailure:
@@ -104,10 +104,11 @@ class Project:
                 yield unit
 
     def program_calls(self, function: str) -> bool:
-        return any(self.program_files_with(rf"(?:[=(!;{{)]|\breturn|^[ \t])\s*{function}\s*\("))
+        call = rf"(?:[=(!;{{)]|\breturn|^[ \t])\s*{function}\s*\("
+        return any(self.program_files_with(call, function))
 
-    def program_files_with(self, pattern: str) -> Iterator[str]:
+    def program_files_with(self, pattern: str, word: str = "") -> Iterator[str]:
         """Yield the C files that match `pattern`, other than those of the library."""
         library = {*self.stage.included, *map(os.path.realpath, self.files)}
-        paths = self.stage.tree.sources_with(pattern)
+        paths = self.stage.tree.sources_with(pattern, word)
         return (path for path in paths if os.path.realpath(path) not in library)

@@ -59,7 +59,7 @@ class Stage:
     def text_of(self, path: str) -> str:
         if (real := os.path.realpath(path)) not in self.texts:
             *_, file = files.read_all([path])
-            if isinstance(file, files.Passed):
+            if isinstance(file, files.Skipped):
                 if path in self.given:
                     raise ValueError(f"{path}: {file.reason}")
                 return ""

@@ -53,6 +53,7 @@ _STANDARD_NAME = re.compile(
     r"|(?:s?size|ptrdiff|off|wchar|caddr|u?int\w+)_t|[A-Z]+_(?:MAX|MIN|BIT)"
 )
 _STANDARD_HEADERS = "ctype errno limits setjmp stdarg stddef stdint stdio stdlib string sys/types"
+_MIN_ERROR_CALLS = 4
 _MAX_HEADERS = 20  # that are read for one name
 # What these words usually are, for a program whose own definition of them is nowhere to be found.
 _USUAL = {
@@ -83,21 +84,29 @@ def kind_of(name: str, users: Sequence[Declaration]) -> Kind:
     if not callers and not any(user.declarators.get(name, (0, False))[1] for user in users):
         return Kind.VARIABLE
     kind = kind_by_name(name)
-    if kind is Kind.ALLOCATOR and max(_argument_counts(name, callers), default=1) > 1:
+    arguments = (declarators.split(t, ",", start, end) for t, start, end in _calls(name, callers))
+    if kind is Kind.ALLOCATOR and max(map(len, arguments), default=1) > 1:
         return Kind.ARRAY_ALLOCATOR if "calloc" in name.lower() else Kind.PADDED_ALLOCATOR
     if kind:
         return kind
     kinds_of_callers = {kind_by_name(caller) for found in callers for caller in found.definitions}
-    return Kind.HANDLER if kinds_of_callers == {Kind.HANDLER} else Kind.MISSING
+    is_handler = kinds_of_callers == {Kind.HANDLER} or _reports_errors(name, callers)
+    return Kind.HANDLER if is_handler else Kind.MISSING
 
 
-def _argument_counts(name: str, callers: Sequence[Declaration]) -> Iterator[int]:
+def _reports_errors(name: str, callers: Sequence[Declaration]) -> bool:
+    """Return whether a function is mostly called as in `{ complain(why); return 0; }`."""
+    followers = [tokens[closing + 1 : closing + 3] for tokens, _, closing in _calls(name, callers)]
+    giving_up = followers.count([";", "return"])
+    return giving_up >= _MIN_ERROR_CALLS and 2 * giving_up > len(followers)
+
+
+def _calls(name: str, callers: Sequence[Declaration]) -> Iterator[tuple[list[str], int, int]]:
+    """Yield the tokens around each call, with the start and the end of its arguments."""
     for tokens in (caller.tokens for caller in callers):
         for at in range(len(tokens) - 1):
             if tokens[at : at + 2] == [name, "("]:
-                yield len(
-                    declarators.split(tokens, ",", at + 2, declarators.partner(tokens, at + 1))
-                )
+                yield tokens, at + 2, declarators.partner(tokens, at + 1)
 
 
 def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagnostic]) -> bool:
@@ -123,7 +132,10 @@ def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagno
         if name not in glue.stand_ins and (line := _definition(stage, name)):
             added[name] = line
     count = len(glue.stand_ins)
-    glue.stand_ins = glue.stand_ins | added
+    # A definition can need one that is found later, and a macro needs nothing before it.
+    types = {name: line for name, line in added.items() if line.startswith("typedef")}
+    merged = (types | glue.stand_ins | added).items()
+    glue.stand_ins = dict(sorted(merged, key=lambda item: not item[1].startswith("#define")))
     return len(glue.stand_ins) > count
 
 

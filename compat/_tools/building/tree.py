@@ -44,19 +44,23 @@ class Tree:
         for path in islice(self._files_with(_MAKEFILE, "-D"), _MAX_MAKEFILES):
             yield re.sub("#.*", "", Path(path).read_text("latin-1"))
 
-    def sources_with(self, pattern: str) -> Iterator[str]:
-        """Yield the C files whose text matches `pattern`, the nearest first."""
-        return self._files_with(_SOURCE, pattern)
+    def sources_with(self, pattern: str, word: str = "") -> Iterator[str]:
+        """Yield the C files whose text matches `pattern`, the nearest first.
+
+        `word` is some text that every match contains, which makes the search much quicker.
+        """
+        return self._files_with(_SOURCE, pattern, word)
 
     def headers_with(self, pattern: str) -> Iterator[str]:
         return self._files_with(_HEADER, pattern)
 
-    def _files_with(self, kind: re.Pattern[str], pattern: str) -> Iterator[str]:
+    def _files_with(self, kind: re.Pattern[str], pattern: str, word: str = "") -> Iterator[str]:
         search = re.compile(pattern.encode(), re.MULTILINE).search
         for path in self._files:
             with suppress(OSError):
                 is_wanted = kind.fullmatch(path.name) and path.stat().st_size < _LARGEST_FILE
-                if is_wanted and path.is_file() and search(path.read_bytes()):
+                text = path.read_bytes() if is_wanted and path.is_file() else None
+                if text is not None and word.encode() in text and search(text):
                     yield str(path)
 
     @cached_property

@@ -20,22 +20,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     with display.progress() as show:
-        codebase, passed = _read(options.operands, show)
+        codebase, skipped = _read(options.operands, show)
         show(f"looking through {len(codebase.sources):,} files")
-        report = scan_report.as_data(Findings(codebase), len(codebase.sources), passed)
-    for file in passed:
+        report = scan_report.as_data(Findings(codebase), len(codebase.sources), skipped)
+    for file in skipped:
         if file.is_trouble:
             display.complain(f"{display.printable(file.name)}: {file.reason}")
     print(json.dumps(report, indent=2) if options.json else scan_report.as_text(report))
-    return display.TROUBLE if any(file.is_trouble for file in passed) else 0
+    return display.TROUBLE if any(file.is_trouble for file in skipped) else 0
 
 
-def _read(paths: Sequence[str], show: Callable[[str], None]) -> tuple[Codebase, list[files.Passed]]:
+def _read(
+    paths: Sequence[str], show: Callable[[str], None]
+) -> tuple[Codebase, list[files.Skipped]]:
     sources: list[Source] = []
-    makefiles, passed = [], []
+    makefiles, skipped = [], []
     for file in files.read_all(paths):
-        if isinstance(file, files.Passed):
-            passed.append(file)
+        if isinstance(file, files.Skipped):
+            skipped.append(file)
         elif file.is_makefile:
             makefiles.append(file.text)
         else:
@@ -43,5 +45,7 @@ def _read(paths: Sequence[str], show: Callable[[str], None]) -> tuple[Codebase, 
             try:
                 sources.append(Source(file.name, file.path, file.text))
             except MemoryError:
-                passed.append(files.Passed(file.name, "too large for the memory", is_trouble=True))
-    return Codebase(sources, makefiles), passed
+                skipped.append(
+                    files.Skipped(file.name, "too large for the memory", is_trouble=True)
+                )
+    return Codebase(sources, makefiles), skipped

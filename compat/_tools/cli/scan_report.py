@@ -1,4 +1,4 @@
-"""What scan found, as the data of its JSON, and that data as one screen of text."""
+"""Turn the findings of `scan` into JSON data, and that data into one screen of text."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from compat._syntax.altering import altered_parser
 from compat._syntax.languages import PARSERS
 from compat._tools.cli import display
 from compat._tools.cli.advice import rejections, traps
-from compat._tools.csource.files import Passed
+from compat._tools.csource.files import Skipped
 from compat._tools.csource.packing import as_operand
 from compat._tools.csource.source import Source
 from compat._tools.scan.bundled import Copy
@@ -36,7 +36,7 @@ _WIDTH = 100
 _MOST_JUDGED = 2000  # distinct patterns, and characters in each
 
 
-def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Data:
+def as_data(findings: Findings, files_read: int, skipped: Sequence[Skipped]) -> Data:
     return {
         "format": _FORMAT,
         "files_read": files_read,
@@ -61,6 +61,7 @@ def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Da
                 "condition": branch.condition or None,
                 "calls": len(branch.calls),
                 "easiest": False,
+                "makefile_flags": branch.makefile_flags,
             }
             for branch in findings.branches
         ],
@@ -77,7 +78,7 @@ def as_data(findings: Findings, files_read: int, passed: Sequence[Passed]) -> Da
             }
             for function, how in findings.handlers
         ],
-        "not_read": [{"file": file.name, "reason": file.reason} for file in passed],
+        "not_read": [{"file": file.name, "reason": file.reason} for file in skipped],
     }
 
 
@@ -111,6 +112,7 @@ def _advice(advice: Advice, findings: Findings) -> Data:
     library = library_of(advice.module)
     branches = (branch for branch in findings.branches if branch.interface == advice.interface)
     conditions = [branch.condition for branch in branches]
+    record = f"{display.PROGRAM} record --interface {advice.interface} > recorder.c"
     return {
         "interface": advice.interface,
         "conditions": conditions if all(conditions) else [],
@@ -119,6 +121,7 @@ def _advice(advice: Advice, findings: Findings) -> Data:
         "options": advice.options,
         "evidence": advice.evidence,
         "platform_decides": advice.platform_decides,
+        "record": record if advice.needs_a_trace else None,
     }
 
 
@@ -159,14 +162,14 @@ def _judge(literal: Pattern, advice: Advice) -> Data:
         size = UNALTERED.updated({"nsubexp": advice.options.get("nsubexp")})
         parser = altered_parser(PARSERS[name], size)
         if refusal := rejections.explain(parser, text):
-            found.append(f"It is refused: {refusal}")
+            found.append(f"It is rejected: {refusal}")
         misleading = (trap for trap in traps.find(text) if trap.misleads_re(parser))
         found += (trap.beside_re(parser) for trap in misleading)
     return {"traps": found}
 
 
 def _dialect(literal: Pattern, advice: Advice) -> str | None:
-    """The language that the pattern is in, if the source shows it."""
+    """Return the dialect of the pattern, if the source shows it."""
     name, site = (advice.module or "").removeprefix("compat."), literal.call.site
     if name == "glibc" and advice.interface != "posix":
         return None  # re_set_syntax decides.
@@ -213,7 +216,7 @@ def as_text(report: Data) -> str:
 
 def _wrapped(row: str) -> str:
     indent = " " * (2 + len(row) - len(row.lstrip(" ")))
-    if row.lstrip().startswith(f"{display.PROGRAM} compare ") or "; unpack it" in row:
+    if row.lstrip().startswith(f"{display.PROGRAM} ") or "; unpack it" in row:
         return indent + display.printable(row.lstrip())  # A command stays whole, to be pasted.
     text = display.printable(row.lstrip(" ")[:1000])
     return textwrap.fill(
@@ -271,11 +274,15 @@ def _branches(report: Data) -> Iterator[str]:
         return  # There is nothing to choose between.
     for interface, found in conditions.items():
         yield f"{INTERFACES[interface].title}: {'; '.join(_some(found, _PLACES_SHOWN))}"
+    for branch in report["branches"][:_ROWS_SHOWN]:
+        if flags := " ".join(branch["makefile_flags"]):
+            title = INTERFACES[branch["interface"]].title
+            yield f"The makefile's {flags} selects the branch that calls {title}."
     yield "Port the branch that your users had: their stored patterns are in its language."
 
 
 def _use(report: Data) -> Iterator[str]:
-    """Each interface that is called gets its import, and no branch of an #if is preferred."""
+    """Yield an import for each interface that is called, in any branch of an #if."""
     for advice in report["advice"]:
         lines = [*_import_for(advice, report)]
         if conditions := advice["conditions"]:
@@ -298,6 +305,9 @@ def _import_for(advice: Data, report: Data) -> Iterator[str]:
         yield f"  {_would_notice(report)}"
     else:
         yield f"For {INTERFACES[advice['interface']].title}, nothing is recommended: {evidence}."
+    if advice["record"]:
+        yield "  To find out which library it had, record the old program's calls:"
+        yield f"    {advice['record']}"
 
 
 def _calls_with(options: Data) -> Iterator[str]:
@@ -317,7 +327,7 @@ def _would_notice(report: Data) -> str:
         )
     elif "newlines" in own:
         sentences.append(
-            "For this program's patterns, it matters only in a subject that holds a newline."
+            "For this program's patterns, it matters only in a subject that contains a newline."
         )
     elif own:
         sentences.append("The choice does not change the meaning of this program's patterns.")

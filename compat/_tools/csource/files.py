@@ -23,9 +23,8 @@ _SAMPLE = 1 << 14
 _CONTROL = re.compile("[\1-\6\16-\31\34-\37]")
 _END_OF_TEXT = re.compile(r"\x1a(?<![^\s;}/\0]\x1a)")  # Ctrl-Z, unless it is inside a literal
 _SPLIT_NAME = re.compile(r"\\\n(?<=\w\\\n)(\w+)")
-_SURELY_TRIGRAPHS = re.compile(
-    r"(?m)\?\?(?:[<>/]$|=[ \t]*(?:if|def|inc))|\)\s?\?\?<"
-)  # not what??!
+# Text such as "what??!" is not enough to show that a file uses trigraphs.
+_SURELY_TRIGRAPHS = re.compile(r"(?m)\?\?(?:[<>/]$|=[ \t]*(?:if|def|inc))|\)\s?\?\?<")
 _TRIGRAPHS = dict(zip("=(/)'<!>-", "#[\\]^{|}~", strict=True))
 
 
@@ -36,16 +35,16 @@ class File(NamedTuple):
     is_makefile: bool
 
 
-class Passed(NamedTuple):
-    """A file that was not read. It is trouble if the system would not let us."""
+class Skipped(NamedTuple):
+    """A file that was skipped. `is_trouble` means that reading it failed."""
 
     name: str
     reason: str
     is_trouble: bool
 
 
-def read_all(paths: Sequence[str]) -> Iterator[File | Passed]:
-    """Each file once, whatever links lead to it. Links to folders are not followed."""
+def read_all(paths: Sequence[str]) -> Iterator[File | Skipped]:
+    """Yield each file once, however many links lead to it. Skip links to folders."""
     seen: set[tuple[int, int]] = set()
     for top in paths:
         for path in _walk(top) if os.path.isdir(top) else [top]:
@@ -57,11 +56,11 @@ def read_all(paths: Sequence[str]) -> Iterator[File | Passed]:
                     raise path
                 yield from _read(path, name, seen, is_named=path == top)
             except MemoryError:
-                yield Passed(name, "too large for the memory", is_trouble=True)
+                yield Skipped(name, "too large for the memory", is_trouble=True)
             except OSError as error:
                 is_other = not isinstance(path, OSError) and not _is_wanted(name)
                 is_trouble = path == top or not (is_other or error.errno == errno.ELOOP)
-                yield Passed(name, error.strerror or str(error), is_trouble)
+                yield Skipped(name, error.strerror or str(error), is_trouble)
 
 
 def _walk(top: str) -> Iterator[str | OSError]:
@@ -90,12 +89,12 @@ def _is_wanted(base: str) -> bool:
 
 def _read(
     path: str, name: str, seen: set[tuple[int, int]], is_named: bool
-) -> Iterator[File | Passed]:
+) -> Iterator[File | Skipped]:
     status, base = os.stat(path), os.path.basename(path)
     is_wanted = is_named or _is_wanted(base)
     if not stat.S_ISREG(status.st_mode):
         if is_wanted:
-            yield Passed(name, "not a regular file", is_trouble=False)
+            yield Skipped(name, "not a regular file", is_trouble=False)
         return
     working_copy = re.sub(r"(?:RCS[/\\])?([^/\\]*),v$|SCCS[/\\]s\.([^/\\]*)$", r"\1\2", path)
     is_history = not is_named and working_copy != path and os.path.exists(working_copy)
@@ -109,10 +108,10 @@ def _read(
         text = "" if how else _decode(head + file.read())
     text, *after_the_end = _END_OF_TEXT.split(text, maxsplit=1)
     if how or len(_CONTROL.findall(text, 0, _SAMPLE)) > 8 + min(len(text), _SAMPLE) // 50:
-        yield Passed(name, how or "binary", is_trouble=False)
+        yield Skipped(name, how or "binary", is_trouble=False)
         return
     if any(re.search(r"re_?(?:g?comp|g?exec|gcmp|search)", rest) for rest in after_the_end):
-        yield Passed(name, "what follows its Ctrl-Z, where DOS saw no more", is_trouble=False)
+        yield Skipped(name, "what follows its Ctrl-Z, where DOS saw no more", is_trouble=False)
     is_makefile = bool(_MAKEFILE.fullmatch(base)) and not _SOURCE.fullmatch(base)
     yield File(name, path, _as_compilers_read(text), is_makefile)
 
@@ -130,4 +129,4 @@ def _as_compilers_read(text: str) -> str:
     text = text.replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if _SURELY_TRIGRAPHS.search(text):
         text = re.sub(r"\?\?([-=(/)'<!>])", lambda found: _TRIGRAPHS[found[1]], text)
-    return _SPLIT_NAME.sub("\\1\\\\\n", text)  # Whole again, and the lines keep their numbers.
+    return _SPLIT_NAME.sub("\\1\\\\\n", text)  # This joins a split name, and keeps line numbers.

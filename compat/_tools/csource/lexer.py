@@ -1,7 +1,7 @@
-"""As much of C's lexer and preprocessor as it takes to tell code from what only looks like it.
+"""Separate C code from comments, literals and preprocessor directives.
 
 Whatever is not code is overwritten and never removed, so an offset means the same in every form
-of a text. A string that is not closed ends with its line, and a lone apostrophe is passed over.
+of a text. A string that is not closed ends with its line, and a lone apostrophe is ignored.
 """
 
 from __future__ import annotations
@@ -26,14 +26,14 @@ Span = tuple[int, int]
 
 
 class Condition(NamedTuple):
-    """What must hold for code to be compiled: this test, and all that lead to it."""
+    """The #if tests that must all be true for some code to be compiled."""
 
     test: str
     outer: Condition | None
     is_dead: bool
 
     def tests(self) -> list[str]:
-        """The innermost few, from the outside in."""
+        """Return the innermost few tests, with the outermost of them first."""
         tests: list[str] = []
         condition: Condition | None = self
         while condition and len(tests) < _CONDITIONS_SHOWN:
@@ -42,7 +42,7 @@ class Condition(NamedTuple):
         return tests
 
     def macros_needed(self) -> list[str]:
-        """Macros that make it hold if they are defined. It is empty if that is not so simple."""
+        """Return the macros to define to make it true, as far as its tests are simple."""
         macros = []
         for test in self.tests():
             for term in test.partition("||")[0].split("&&"):
@@ -60,7 +60,7 @@ class Directive(NamedTuple):
 
 
 def mask(text: str, is_lex: bool) -> str:
-    """Comments and line splices become spaces, and the inside of a literal underscores."""
+    """Overwrite comments and line splices with spaces, and literals with underscores."""
     return _NOT_CODE.sub(_cover, _without_lex_patterns(text) if is_lex else text)
 
 
@@ -100,7 +100,7 @@ def blank(text: str, spans: Iterable[Span]) -> str:
 
 
 def unescape(literal: str) -> tuple[str, list[str]]:
-    """What the compiler makes of a literal, and the escapes whose backslash it drops unasked."""
+    """Return the value of a literal, and the unknown escapes whose backslash C drops."""
     dropped = []
 
     def character(found: re.Match[str]) -> str:
@@ -125,7 +125,7 @@ def _cover(found: re.Match[str]) -> str:
 
 
 def _without_lex_patterns(text: str) -> str:
-    """They are full of quotes and slashes that mean nothing to C."""
+    """Blank out the patterns of a lex file, whose quotes and slashes are not C's."""
     marks = [*re.finditer(r"(?m)^%[%{}]", text)]
     spans: list[Span] = []
     section = start = 0
@@ -142,7 +142,7 @@ def _without_lex_patterns(text: str) -> str:
 
 
 def _guards(name: str) -> list[list[str]]:
-    """How the line after the #ifndef of a header's guard ends."""
+    """Return the possible last words of the line after the #ifndef of an include guard."""
     return [["#define", name], ["define", name]]
 
 

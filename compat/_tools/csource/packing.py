@@ -1,4 +1,4 @@
-"""Know a packed file by its first bytes or its name, and say how to unpack it."""
+"""Recognise a packed file by its first bytes or its name, and say how to unpack it."""
 
 import re
 import shlex
@@ -37,5 +37,5 @@ def how_to_unpack(path: str, head: bytes) -> str | None:
 
 
 def as_operand(path: str) -> str:
-    """So that no command takes it for an option."""
+    """Return the path in a form that no command takes for an option."""
     return f"./{path}" if path.startswith("-") else path

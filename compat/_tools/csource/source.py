@@ -20,7 +20,7 @@ _BEFORE_PARENTHESIS = re.compile(r"([A-Za-z_](?<!\w.)\w*)\b\s*\(")
 _MACRO = re.compile(r"[ \t]*(\w+)(?:\(([^()]*)\))?")
 _PUNCTUATION = re.compile(r"[(),;{}]")
 _INCLUDED = re.compile(r'([^\s"<>/\\]+)[">]')
-_SCOPE = re.compile(r'("|\bnamespace\s*[\w:]*)\s*$')  # extern "C", which holds functions
+_SCOPE = re.compile(r'("|\bnamespace\s*[\w:]*)\s*$')  # extern "C", which contains functions
 _NAME = re.compile(r"[A-Za-z_](?<!\w.)\w*")
 _TYPE = r"\b(?:char|int|void|long|short|unsigned|const|extern|static|struct|register)\b"
 _PARAMETER = re.compile(rf"\s*(?:{_TYPE}|\w+[\s*&]+\w+\s*(\[\w*\])?\s*$|\w+\s*[*&]+\s*$|\.\.\.)")
@@ -92,11 +92,11 @@ class Source:
         return self.directives[index - 1].condition if index else None
 
     def definition_at(self, offset: int) -> Macro | Function | None:
-        """The macro or else the function whose body holds the offset."""
-        return _holding(self.macros, offset) or _holding(self.functions, offset)
+        """Return the macro, or else the function, whose body contains the offset."""
+        return _containing(self.macros, offset) or _containing(self.functions, offset)
 
     def literals(self, start: int, end: int) -> Iterator[tuple[int, str]]:
-        """The place and the spelling of each string and character."""
+        """Yield the offset and the text of each string or character literal."""
         for found in lexer.LITERAL.finditer(self.code, start, end):
             yield found.start(), self.text[found.start() : found.end()]
 
@@ -105,7 +105,7 @@ class Source:
         return (site for site in sites if site and site.arguments is not None)
 
     def uses_of(self, names: Set[str]) -> Iterator[Site]:
-        """All but declarations, and the uses of a variable that has one of the names."""
+        """Yield each use of the names, except in declarations or as the name of a variable."""
         variables = set()
         for found in _NAME.finditer(self.code):
             if (name := found[0]) not in names:
@@ -122,7 +122,7 @@ class Source:
 
     @cached_property
     def before_parentheses(self) -> dict[str, list[int]]:
-        """The places of each name that a parenthesis follows."""
+        """Map each name that is followed by a parenthesis to its offsets."""
         places: dict[str, list[int]] = {}
         for found in _BEFORE_PARENTHESIS.finditer(self.code):
             places.setdefault(found[1], []).append(found.start())
@@ -134,7 +134,7 @@ class Source:
         return [*filter(None, map(self._function_with, self._bodies, floors))]
 
     def _read_directives(self, masked: str) -> Iterator[Span]:
-        """Note the macros and the headers, and give what the compiler will not see."""
+        """Record the macros and the headers, and yield the spans that are not compiled."""
         is_live = True
         ends = [*(line.start for line in self.directives), len(masked)][1:]
         for line, next_start in zip(self.directives, ends, strict=True):
@@ -150,8 +150,8 @@ class Source:
             yield line.start, end if is_live else next_start
 
     def _use_at(self, name: str, start: int) -> Site | None:
-        """None if it is a declaration."""
-        macro, end = _holding(self.macros, start), start + len(name)
+        """Return the use of a name at an offset, or None if that is a declaration."""
+        macro, end = _containing(self.macros, start), start + len(name)
         code, floor = (self.code, macro.body[0]) if macro else (self._outside_macros, 0)
         before = code[max(start - _NEAR, floor) : start].rstrip()
         opening = _OPENING.match(code, end, macro.body[1] if macro else len(code))
@@ -187,7 +187,7 @@ class Source:
 
     @cached_property
     def _bodies(self) -> list[Span]:
-        """The outermost braces. Each branch of an #if starts at one depth, as only one counts."""
+        """Find the outermost braces. All the branches of an #if start at the same depth."""
         code = self._outside_macros
         braces = ((found.start(), found[0]) for found in re.finditer("[{}]", code))
         ends: dict[int, int] = {}
@@ -228,7 +228,7 @@ class Source:
         return Function(self, header.name, names, found[header.name_at].start(), body, prefix)
 
     def _marks_after(self, opening: int) -> list[int] | None:
-        """The commas inside a parenthesis, and its partner. Inner ones are noted on the way."""
+        """Return the offsets of the commas after a parenthesis, and of the one that closes it."""
         if opening not in self._commas:
             stack: list[tuple[int, list[int]]] = []
             for found in _PUNCTUATION.finditer(self.code, opening):
@@ -274,7 +274,7 @@ def _is_whole_body(macro: Macro | None, name: str) -> bool:
 
 
 def _declares_without_parameters(before: str, code: str, end: int) -> bool:
-    """As in `char *name;` or `char *other(), *name P((char *));`."""
+    """Recognise `char *name;` and `char *other(), *name P((char *));`."""
     is_listed = before.endswith(("*", ",")) and _PROTOTYPE.match(code, end)
     return bool(is_listed or _AFTER_A_WORD.search(before))
 
@@ -286,6 +286,6 @@ def _declares_a_function(before: str, first_argument: str) -> bool:
     return bool(may_follow_a_type and (not first_argument or _PARAMETER.match(first_argument)))
 
 
-def _holding(definitions: Sequence[_Definition], offset: int) -> _Definition | None:
+def _containing(definitions: Sequence[_Definition], offset: int) -> _Definition | None:
     index = bisect(definitions, offset, key=_start)
     return definitions[index - 1] if index and offset < definitions[index - 1].body[1] else None

@@ -31,7 +31,7 @@ class Anatomy:
 
     @cached_property
     def parser(self) -> Function | None:
-        """The function that tests for the most of a pattern's special characters."""
+        """Find the function that tests for the most metacharacters."""
         scores = {
             function.start: len(_SYNTAX & self._characters(function))
             for function in self.source.functions
@@ -41,7 +41,7 @@ class Anatomy:
 
     @cached_property
     def matcher(self) -> Function | None:
-        """Of the functions that call themselves and do not parse, that with the most cases."""
+        """Find the recursive function, outside the parser, that has the most `case` labels."""
         parsing = self.reached_from([self.parser.name]) if self.parser else set()
         others = [function for function in self.source.functions if function.name not in parsing]
         recursive = [function for function in others if function.name in self._uses[function.name]]
@@ -50,7 +50,7 @@ class Anatomy:
         )
 
     def entries(self, family: Family) -> dict[str, str]:
-        """The functions that a program calls, each with its name in the stock library."""
+        """Map each function that a program would call to its name in the stock library."""
         entries = {name: name for name in family.functions if name in self._by_name}
         if family.interface in ("gnu", "posix") and entries:
             return entries
@@ -87,16 +87,16 @@ class Anatomy:
         return {lexer.unescape(literal)[0] for _, literal in literals if literal.startswith("'")}
 
     def _ways_into(self, core: Function, other: Function | None) -> set[str]:
-        """The nearest public functions above `core`, and their thin wrappers."""
+        """Return the nearest public functions that lead to `core`, and their thin wrappers."""
         inner = {core.name, *(self.reached_from([core.name]) & self._callers_of_all(core.name))}
         level = {core.name} if len(inner) == 1 else self._callers(inner) - inner
-        shunned = self._callers_of_all(other.name) if other else set()
+        excluded = self._callers_of_all(other.name) if other else set()
         for _ in range(_LEVELS):
-            above = self._callers(level) - level - inner - shunned - {"main"}
+            above = self._callers(level) - level - inner - excluded - {"main"}
             if self._public(level) or not above:
                 break
             inner, level = inner | level, above
-        wrappers = self._public(self._callers(level) - inner - shunned - {"main"})
+        wrappers = self._public(self._callers(level) - inner - excluded - {"main"})
         thin = {name for name in wrappers if len(self.code_of(self._by_name[name])) < _THIN}
         return (self._public(level) or level) | (thin if "main" not in self._by_name else set())
 
@@ -110,7 +110,7 @@ class Anatomy:
         return {name for name, uses in self._uses.items() if not uses.isdisjoint(names)}
 
     def _callers_of_all(self, name: str) -> set[str]:
-        """Those that lead to it within a few calls."""
+        """Return the functions that lead to this one within a few calls."""
         callers = self._callers({name})
         for _ in range(_LEVELS):
             callers |= self._callers(callers)

@@ -1,4 +1,4 @@
-"""Recognise a library that a program carries. What the copy does is for `compare` to measure."""
+"""Recognise a library that is bundled with a program. `compare` measures what it does."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ COMPILERS = {
     "re_comp": "re_comp", "regcmp": "regcmp", "regcomp": "posix", "re_compile_pattern": "gnu",
 }  # fmt: skip
 PARTNERS = {"re_exec": "re_comp", "regexec": "regcomp", "regex": "regcmp", "regsub": "regcomp"}
+_SEARCHES = {"re_comp": "re_exec", "regcomp": "regexec", "re_compile_pattern": "re_search"}
 _USUAL_COUNTS = {"regcomp": 1, "regexec": 2, "re_comp": 1, "re_exec": 1}  # of parameters
 
 
@@ -36,46 +37,50 @@ class Copy:
 
     @cached_property
     def interfaces(self) -> list[str]:
-        """Besides its own, a library can have others on top of it, as GNU's has."""
+        """List its interfaces. A library can have several, as GNU's does."""
         if self._has_posix_calls_alone():
             return ["posix"]
         found = [self.family.interface]
         for function in self.source.functions:
-            if function.name in COMPILERS and function.name != self.family.functions[0]:
-                found.append(_interface_of(function))
+            stock = self.entries.get(function.name, function.name)
+            if stock in COMPILERS and stock != self.family.functions[0]:
+                found.append(_interface_of(function, stock))
         if {"compile", "step"} <= {function.name for function in self.source.functions}:
             found.append("step")
         return [*dict.fromkeys(filter(None, found))]
 
     @property
-    def can_be_compared(self) -> bool:
+    def can_search(self) -> bool:
+        """Whether we found its search function, if its family has one that we know."""
         searching = self.family.functions[1]
-        if searching and searching not in self.entries.values() and self.family is not families.GNU:
-            return False
-        return any(INTERFACES[name].can_be_compared for name in self.interfaces)
+        return not searching or searching in self.entries.values() or self.family is families.GNU
+
+    @property
+    def can_be_compared(self) -> bool:
+        return self.can_search and any(INTERFACES[name].can_be_compared for name in self.interfaces)
 
     def _has_posix_calls_alone(self) -> bool:
-        """The calls decide the interface, whatever the engine behind them descends from."""
+        """Return whether it has POSIX's calls on top of Spencer's older matcher."""
         counts = [
             {len(f.parameters) for f in self.functions(name)} for name in ("regcomp", "regexec")
         ]
         return self.family.interface == "regexp" and 3 in counts[0] and 5 in counts[1]
 
-    def holds(self, source: Source, offset: int) -> bool:
+    def contains(self, source: Source, offset: int) -> bool:
         if source is not self.source or self.inside is None:
             return source is self.source
         definition = source.definition_at(offset)
         return definition is not None and definition.name in self.inside
 
     def functions(self, stock: str) -> list[Function]:
-        """Those in that role: from its own file, or else from the nearest that has one."""
+        """Return the functions in a stock function's role, from the nearest file that has any."""
         names = [name for name, role in self.entries.items() if role == stock] or [stock]
         found = [function for name in names for function in self.codebase.functions_named(name)]
         nearest = self.codebase.nearest([function.source for function in found], self.source)
         return [function for function in found if function.source is nearest]
 
     def sources(self) -> list[Source]:
-        """The files to build, with the header of its struct."""
+        """Return the files to build, with the header that defines its struct."""
         roles = [*(self.family.functions if self.family.module else self.entries.values())]
         if "regexp" in self.interfaces:
             roles.append("regsub")
@@ -97,32 +102,48 @@ def find(codebase: Codebase) -> list[Copy]:
         # Every such library has to look for the bracket that opens a set.
         if "'['" in source.text and (family := _family_of(source)):
             anatomy = Anatomy(codebase, source)
-            if anatomy.parser:
-                copies[source] = _examine(anatomy, anatomy.parser, family)
+            copy = anatomy.parser and _examine(anatomy, anatomy.parser, family)
+            # A parser that nothing can search with, such as a converter, is not a library.
+            if copy and (copy.can_search or anatomy.matcher):
+                copies[source] = copy
     for source in dict.fromkeys(f.source for n in COMPILERS for f in codebase.functions_named(n)):
         if (known := copies.get(source)) is None:
-            if _is_more_than_a_wrapper(source):
+            if not _is_a_wrapper(source) and ("'['" in source.text or "'*'" in source.text):
                 copies[source] = _by_definitions(codebase, source, families.OTHER)
         elif not known.family.module:
             copies[source] = _by_definitions(codebase, source, known.family)
+    for copy in _with_a_prefix(codebase):
+        copies.setdefault(copy.source, copy)
     return [*copies.values()]
 
 
-def _interface_of(compiler: Function) -> str:
-    if compiler.name != "regcomp" or len(compiler.parameters) == 3:
-        return COMPILERS[compiler.name]
+def _with_a_prefix(codebase: Codebase) -> Iterator[Copy]:
+    """Yield each library whose functions are the stock ones with a prefix, as app_re_search is."""
+    for stock, search in _SEARCHES.items():
+        for name in codebase.names_ending(f"_{stock}"):
+            prefix = name.removesuffix(stock)
+            entries = {name: stock, prefix + search: search}
+            if any(codebase.functions_named(prefix + search)):
+                sources = (function.source for function in codebase.functions_named(name))
+                for source in sources:
+                    if not _is_a_wrapper(source):
+                        yield Copy(codebase, source, families.OTHER, entries)
+
+
+def _interface_of(compiler: Function, stock: str) -> str:
+    if stock != "regcomp" or len(compiler.parameters) == 3:
+        return COMPILERS[stock]
     return "plan9" if "Reprog" in compiler.prefix else "regexp"
 
 
-def _is_more_than_a_wrapper(source: Source) -> bool:
-    """It reads patterns itself, and does not hand them to another interface."""
-    called = {*COMPILERS, "compile"} & source.before_parentheses.keys()
-    wraps = called - {function.name for function in source.functions}
-    return not wraps and ("'['" in source.text or "'*'" in source.text)
+def _is_a_wrapper(source: Source) -> bool:
+    """Return whether the file passes its patterns on to another library."""
+    called = {*COMPILERS, "compile", "pcre_compile"} & source.before_parentheses.keys()
+    return bool(called - {function.name for function in source.functions})
 
 
 def _by_definitions(codebase: Codebase, source: Source, family: Family) -> Copy:
-    """A library that only the names of its functions give away."""
+    """Return a library that is known only by the names of its functions."""
     defined = {function.name for function in source.functions} & {*COMPILERS, *PARTNERS}
     return Copy(codebase, source, family, {name: name for name in sorted(defined)})
 
@@ -150,9 +171,8 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
     if family.interface == "step" and copy.functions("advance"):
         copy.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
     if (searching := family.functions[1]) and searching not in copy.entries.values():
-        copy.entries |= {
-            part.name: searching for part in copy.functions(searching)
-        }  # It was split.
+        # The search may be in another file.
+        copy.entries |= {part.name: searching for part in copy.functions(searching)}
     if family.module and any(map(_is_a_programs_main, source.functions)):
         public = (function.name for function in source.functions if function.name.startswith("re_"))
         copy.inside = anatomy.reached_from([*copy.entries, *public, parser.name])
@@ -180,7 +200,7 @@ def _is_a_programs_main(function: Function) -> bool:
 
 
 def _substituters(copy: Copy) -> Iterator[str]:
-    """regsub often has a file of its own."""
+    """Yield the names of the functions that fill in a template, which may be in any file."""
     if not copy.family.functions[2]:
         return
     sources, sign, count = [copy.source], "", 2

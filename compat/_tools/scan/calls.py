@@ -89,7 +89,7 @@ class Usage:
         for compiler in codebase.names_ending("re_compile_pattern"):
             prefix = compiler.removesuffix("re_compile_pattern")
             self._meant |= {prefix + name: name for name in _GNUS}
-        for name in (pending := [*self._meant]):  # It grows by each alias.
+        for name in (pending := [*self._meant]):  # Each alias is appended in turn.
             aliases = [
                 alias for alias in codebase.aliases.get(name, ()) if alias not in self._meant
             ]
@@ -99,15 +99,15 @@ class Usage:
         for source in codebase.sources:
             if self._is_the_librarys_own(source):
                 continue
-            holder = self._in_source.get(source)
+            bundled = self._in_source.get(source)
             for site in source.uses_of(self._meant.keys() | foreign):
                 if site.name in foreign:
                     self.unsure.append(site)
-                elif not (holder and holder.holds(source, site.start)):
+                elif not (bundled and bundled.contains(source, site.start)):
                     self._place(site, self._meant[site.name])
 
     def _renamed_and_undefined(self) -> set[str]:
-        """Such as tre_regcomp and tre_regexec, of a library that we cannot see."""
+        """Return names such as tre_regcomp, which belong to a library that is not in the tree."""
         codebase, names = self._codebase, set()
         for compiler in codebase.names_ending("_regcomp"):
             search = compiler.removesuffix("regcomp") + "regexec"
@@ -117,7 +117,7 @@ class Usage:
         return names - self._meant.keys()
 
     def _is_the_librarys_own(self, source: Source) -> bool:
-        """A bundled library's test program, or a part of one that has a folder to itself."""
+        """Return whether a file is a bundled library's test program, or in the library's folder."""
         path = PurePath(source.path)
         if path.parent not in self._library_folders:
             return False
@@ -130,7 +130,7 @@ class Usage:
 
     @cached_property
     def _library_folders(self) -> dict[PurePath, bool]:
-        """Each that holds a library, and whether it is the library's alone."""
+        """Map each folder that contains a library to whether it contains nothing else."""
         pcre = (
             f.source
             for name in _FORMS
@@ -165,7 +165,10 @@ class Usage:
             self.unsure.append(site)
 
     def _form(self, stock: str, site: Site, name: str) -> _Form | None:
-        """An altered copy can take any arguments. But under an #if, its name can be POSIX's too."""
+        """Return the form of a call.
+
+        An altered copy can take any arguments, but under an #if its name can also be POSIX's.
+        """
         forms, copy = _FORMS.get(stock, []), self._entries.get(name)
         count, includes = len(site.arguments or ()), site.source.includes
         if "regexp.h" in includes and "regexpr.h" not in includes:
@@ -186,7 +189,7 @@ class Usage:
         return [form for form in forms if form.interface not in self._unlikely]
 
     def _interfaces_without_a_sign(self, copies: list[Copy]) -> set[str]:
-        """Of those whose names are everyday words, or another library's."""
+        """Return the interfaces with ambiguous names, of which the tree shows no other sign."""
         codebase = self._codebase
         includes, mentions, sources = codebase.includes, codebase.mentions, codebase.sources
         signs = {
@@ -205,7 +208,10 @@ class Usage:
         return {len(function.parameters) for function in self._codebase.functions_named(name)}
 
     def _is_the_programs_own(self, name: str, source: Source) -> bool:
-        """A definition of a library's own function is a stand-in for where the system lacks it."""
+        """Return whether a name means a function of the program's, and not the library's.
+
+        A program may also define a library's function, as a fallback for systems that lack it.
+        """
         if _DISTINCTIVE.match(name):
             return False
         codebase = self._codebase

@@ -1,4 +1,4 @@
-"""All the files of a tree, and what can be asked of them together."""
+"""Index the macros, the functions and the calls in all the files of a tree."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Codebase:
         self._functions: dict[Source, dict[str, list[Function]]] = {}
 
     def macros_named(self, name: str, source: Source | None = None) -> list[Macro]:
-        """Those that a file sees: its own, or else those of its headers, or else of any header."""
+        """Return the definitions that a file sees: its own, its headers', or else any header's."""
         by_file = self._macros.get(name, {})
         if source is None:
             return [macro for macros in by_file.values() for macro in macros]
@@ -37,7 +37,7 @@ class Codebase:
         return name in self._macros or f"-D{name}" in self.flags
 
     def number_named(self, name: str, source: Source) -> int | None:
-        """The value of a small integer, or of a macro that leads to one."""
+        """Return the value of a small integer, or of a macro that expands to one."""
         for _ in range(_MOST_STEPS):
             if found := re.fullmatch("(0[xX][0-9a-fA-F]{1,6}|0[0-7]{0,6}|[1-9][0-9]{0,6})U?", name):
                 return int(found[1], 8 if re.match("0[0-7]", name) else 0)
@@ -64,7 +64,7 @@ class Codebase:
         return not function.prefix.isdisjoint([*_STATIC, *self.aliases.get("static", ())])
 
     def nearest(self, sources: Sequence[Source], to: Source) -> Source | None:
-        """The one that shares the most folders with `to`."""
+        """Return the source that shares the most folders with `to`."""
         folders = set(PurePath(to.path).parents)
         ranks = {
             file: (file is to, len(folders & {*PurePath(file.path).parents})) for file in sources
@@ -72,14 +72,14 @@ class Codebase:
         return max(ranks, key=ranks.__getitem__, default=None)
 
     def whole_of(self, part: Source) -> Source:
-        """The C file that includes this one, or else this one."""
+        """Return the C file that includes this one, or else this one."""
         if is_header(part) or _base(part) not in self.includes:
             return part
         wholes = [s for s in self.sources if _base(part) in s.includes and s is not part]
         return self.nearest([s for s in wholes if _folder(s) == _folder(part)], part) or part
 
     def names_ending(self, ending: str) -> list[str]:
-        """Of those that anything calls, declares or defines."""
+        """Return the names with this ending that anything calls, declares or defines."""
         return [name for name in self._mentioning if name.endswith(ending)]
 
     def calls_of(self, name: str) -> Iterator[Site]:
@@ -87,12 +87,12 @@ class Codebase:
             yield from source.calls_of(name)
 
     def mentions(self, name: str) -> bool:
-        """Whether anything calls, declares or defines it."""
+        """Return whether anything calls, declares or defines the name."""
         return name in self._mentioning
 
     @cached_property
     def aliases(self) -> dict[str, dict[str, None]]:
-        """For each name, the macros that are simply another name for it."""
+        """Map each name to the macros that expand to just that name."""
         aliases: dict[str, dict[str, None]] = {}
         for source in self.sources:
             for macro in source.macros:

@@ -1,4 +1,4 @@
-"""The families of libraries that programs carried, and the signs that give each away."""
+"""List the families of bundled libraries, with the names and messages that identify each."""
 
 from __future__ import annotations
 

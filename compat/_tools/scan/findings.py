@@ -21,14 +21,15 @@ from compat._tools.scan.calls import LibraryCall, Usage
 from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.literals import Pattern, Patterns
 
-# Where re_comp was the system's. The text that defines the interface comes last.
+# The platforms whose system library had re_comp. SUSv2, which is only a text, comes last.
 _HAD_RE_COMP = [library for library in libraries_with("re_comp") if library.platforms]
 PLATFORMS = {library.name: library for library in _HAD_RE_COMP[1:] + _HAD_RE_COMP[:1]}
 _NO_MODULE = {
-    "plan9": "it takes the longest match and anchors at lines, so compat.v8 would answer otherwise",
+    "plan9": "it takes the longest match and anchors at lines, so compat.v8 would differ",
     "pcre": "Python's own re is the nearest to it",
 }
 _STOCK_NAMES = {"regexec2": "regexec", "TclRegComp": "regcomp", "TclRegExec": "regexec"}
+_SIMPLE_TERM = re.compile(r"\s*(!)?\s*(?:defined\s*\(?\s*)?([A-Za-z_]\w*)\s*\)?\s*")
 _ERROR_CALL = re.compile(r'(?i)\b(\w*re(?:g|_)\w*)\s*\(\s*"(?:NULL param|corrupted p|memory corr)')
 
 
@@ -39,12 +40,14 @@ class Advice(NamedTuple):
     functions: list[str]  # to import
     evidence: str
     platform_decides: bool = False
+    needs_a_trace: bool = False  # Only a recording can show which library the program had.
 
 
 class Branch(NamedTuple):
     interface: str
     condition: str  # empty for calls that are always compiled
     calls: list[LibraryCall]
+    makefile_flags: list[str]  # those that select it
 
 
 class Handler(NamedTuple):
@@ -73,7 +76,7 @@ class Findings:
                 advice.functions.extend(needed)
 
     def interface_to_compare(self, copy: Copy) -> str | None:
-        """Of several that a copy has, the one that the program calls and that shows most."""
+        """Return the most informative interface that the program calls, if the copy has several."""
         called = [name for name in copy.interfaces if name in self.by_interface]
         richest = (name for name in ("gnu", "posix", *called) if name in called)
         return next(richest, None) if len(copy.interfaces) > 1 else None
@@ -97,7 +100,7 @@ class Findings:
             if copy.family.module:
                 evidence += ", perhaps altered"
             if copy.family.name == "gnu" and "re_set_syntax" in names:
-                evidence += ". An old copy's RE_SYNTAX_ names stand for other languages than ours"
+                evidence += ". An old copy's RE_SYNTAX_ names have other meanings than ours"
             module = "compat.regexpr" if interface == "regexpr" else copy.family.module
             library = library_of(module)
             if library and interface not in (*library.interfaces, "regexpr"):
@@ -122,7 +125,7 @@ class Findings:
                 self.warnings.append(
                     f"{site.source.name}:{site.source.line_of(site.start)} calls setlocale, and "
                     f"the system's {INTERFACES[interface].needs[0]} obeys it. compat has only the "
-                    "C locale, so text that is not ASCII can match otherwise."
+                    "C locale, so text that is not ASCII can match differently."
                 )
 
     def _advise_on_the_systems(self, interface: str, names: list[str], is_fallback: bool) -> Advice:
@@ -137,9 +140,12 @@ class Findings:
         elif interface in ("re_comp", "posix", "gnu") and (sign := self._sign_of_gnu(interface)):
             module, why = "compat.glibc", sign
         elif interface == "re_comp":
-            return Advice(interface, None, {}, names, why, platform_decides=True)
+            return Advice(
+                interface, None, {}, names, why, platform_decides=True, needs_a_trace=True
+            )
         elif interface == "posix":
             why += ". For a program that was built on GNU/Linux, use compat.glibc"
+            return Advice(interface, module, {}, names, why, needs_a_trace=True)
         elif interface == "regexp" and "-lcompat" in self._codebase.flags:
             module, why = "compat.bsd44", "a makefile links with -lcompat"
         searches = (call for call in self.by_interface[interface] if "xec" in call.stock_name)
@@ -150,7 +156,10 @@ class Findings:
         return Advice(interface, module, dict(options), names, _NO_MODULE.get(interface, why))
 
     def _sign_of_gnu(self, interface: str) -> str | None:
-        if any(call.stock_name == "re_set_syntax" for call in self.calls):
+        setters = {_tests_of(call) for call in self.calls if call.stock_name == "re_set_syntax"}
+        own = {_tests_of(call) for call in self.by_interface[interface]}
+        # A call in another branch of an #if says nothing about this one.
+        if any(setter <= tests for setter in setters for tests in own):
             return "the tree calls re_set_syntax, which only GNU's library has"
         if interface == "posix":
             texts = (
@@ -169,7 +178,26 @@ class Findings:
             for call in calls:
                 groups.setdefault((interface, condition_of(call)), []).append(call)
         is_a_choice = len(self.by_interface) > 1 and len({condition for _, condition in groups}) > 1
-        return [Branch(*key, calls) for key, calls in groups.items()] if is_a_choice else []
+        if not is_a_choice:
+            return []
+        return [Branch(*key, calls, self._flags_for(calls[0])) for key, calls in groups.items()]
+
+    def _flags_for(self, call: LibraryCall) -> list[str]:
+        """Return the makefile's flags, if they are enough to make the call's condition true."""
+        codebase, flags = self._codebase, []
+
+        def is_true(term: str) -> bool:
+            if not (found := _SIMPLE_TERM.fullmatch(term)):
+                return False
+            if found[1]:
+                return not codebase.is_defined(found[2])
+            if is_set := codebase.flags.get(f"-D{found[2]}", "0") != "0":
+                flags.append(f"-D{found[2]}")
+            return is_set
+
+        alternatives = (test.split("||") for test in sorted(_tests_of(call)))
+        holds = all(any(all(map(is_true, a.split("&&"))) for a in test) for test in alternatives)
+        return flags if holds else []
 
     def _handlers(self) -> Iterator[Handler]:
         renamed = (_ERROR_CALL.findall(copy.source.text) for copy in self._offering("regexp"))
@@ -186,6 +214,11 @@ class Findings:
             )
 
 
+def _tests_of(call: LibraryCall) -> frozenset[str]:
+    condition = call.site.source.condition_at(call.site.start)
+    return frozenset(condition.tests() if condition else ())
+
+
 def condition_of(call: LibraryCall) -> str:
     condition = call.site.source.condition_at(call.site.start)
     tests = condition.tests() if condition else []
@@ -197,14 +230,14 @@ def parser_of(platform: str) -> type[Parser]:
 
 
 def platforms_that_agree(literal: Pattern, within_lines: bool) -> list[list[str]]:
-    """The platforms, in groups that make the same of a pattern: on any text, or on one line."""
+    """Group the platforms by how they read a pattern, on any text or on a single line."""
     groups: dict[object, list[str]] = {}
     for name in PLATFORMS:
         parser = parser_of(name)(literal.value.text)
         try:
             root = parser.parse()
         except RegexpError:
-            groups.setdefault("refused", []).append(name)
+            groups.setdefault("rejected", []).append(name)
             continue
         referenced = {number: number for number in parser.referenced}
         root = rewrite.within_lines(root) if within_lines else root

@@ -26,6 +26,8 @@ _CHANGES = (
     re.compile(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)"),
     re.compile(r"&\s*(\w+)"),
 )
+_TEST = re.compile(r"\b(?:if|switch)\s*\((?:[^(){};]|\([^(){};]*\))*\)|[^;{}]{0,80}\?")
+_LONGEST_WRAPPER = 4000  # characters before a call that are searched for what affects it
 _DEEPEST = 4  # macros in macros, and functions that pass a pattern on
 _MOST_VALUES = 4  # of one expression, where #if or ?: chooses
 _MOST_TOKENS = 200
@@ -55,7 +57,7 @@ class Patterns:
                 self.unknown.append(call)
 
     def _follow(self, site: Site, index: int, call: LibraryCall, depth: int) -> bool:
-        """Note what an argument can be. Return whether that is all that it can be."""
+        """Record the literal values of an argument, and return whether it has no others."""
         source, spans = site.source, (site.arguments or [])[index : index + 1]
         if call.stock_name == "regcmp" and site is call.site:
             spans = [span for span in site.arguments or () if not _is_null(source, span)]
@@ -67,6 +69,8 @@ class Patterns:
         if enclosing and len(spans) == len(words) == 1 and words[0] in parameters:
             if isinstance(enclosing, Function) and enclosing.is_a_method:
                 return False  # Another class can have a method of that name.
+            if not _passes_on(enclosing, words[0], site):
+                return False
             return self._follow_callers(enclosing.name, parameters.index(words[0]), call, depth)
         values = _joined([self._values(source, span, 0) for span in spans])
         self.found += (
@@ -86,7 +90,7 @@ class Patterns:
         return self._followed[key]
 
     def _reaches(self, site: Site, call: LibraryCall, depth: int) -> bool:
-        """A static function of the same name in another file is another function."""
+        """Return whether a site calls the wrapper, and not a static namesake in another file."""
         enclosing = call.site.source.definition_at(call.site.start)
         is_static = (
             depth == 0 and isinstance(enclosing, Function) and self._codebase.is_static(enclosing)
@@ -94,7 +98,7 @@ class Patterns:
         return not is_static or site.source is call.site.source
 
     def _values(self, source: Source, span: Span, depth: int) -> list[Value]:
-        """What an expression of strings, macros and ?: can be. It is empty if we cannot tell."""
+        """Return the values of an expression of strings, macros and ?:, or none if unknown."""
         tokens = [*islice(_tokens(source, span), _MOST_TOKENS + 1)]
         if len(tokens) > _MOST_TOKENS:
             return []
@@ -114,18 +118,21 @@ class Patterns:
 
     def _named(self, source: Source, name: str, offset: int, depth: int) -> list[Value]:
         macros = self._macros_at(source, name, offset)
+        constant = self._constants_of(source).get(name)
+        if constant and not macros and not _is_visible(source, name, constant[0], offset):
+            return []
         key = source, name, macros[0].start if macros else -1
         if key not in self._values_of and depth < _DEEPEST:
             self._values_of[key] = []  # A macro can name itself.
             bodies = [(macro.source, macro.body) for macro in macros if macro.parameters is None]
-            if not macros and (constant := self._constants_of(source).get(name)):
+            if constant and not macros:
                 bodies = [(source, constant)]
             values = [value for body in bodies for value in self._values(*body, depth + 1)]
             self._values_of[key] = [*dict.fromkeys(values)]
         return self._values_of.get(key, [])
 
     def _macros_at(self, source: Source, name: str, offset: int) -> list[Macro]:
-        """The file's latest definition hides the others, unless #if chooses among them."""
+        """Return the definitions in force: the file's latest, or all that an #if chooses among."""
         macros = self._codebase.macros_named(name, source)
         if macros and macros[0].source is source:
             before = bisect(macros, offset, key=lambda macro: macro.start)
@@ -134,7 +141,7 @@ class Patterns:
         return macros[:_MOST_VALUES]
 
     def _constants_of(self, source: Source) -> dict[str, Span]:
-        """Variables that start as a string, and that nothing assigns to or copies into."""
+        """Return the variables that are initialised with a string, and never changed."""
         if source not in self._constants:
             code, counts = source.code, Counter(_changes(source))
             self._constants[source] = {
@@ -154,13 +161,38 @@ class Patterns:
         return Counter(name for source in sources for name in _changes(source) if name in shared)
 
 
+def _passes_on(wrapper: Function | Macro, parameter: str, site: Site) -> bool:
+    """Return whether a function always gives its parameter, unchanged, to the call at `site`."""
+    before = wrapper.source.code[max(wrapper.body[0], site.start - _LONGEST_WRAPPER) : site.start]
+    changed = (found[1] for change in _CHANGES for found in change.finditer(before))
+    if parameter in changed or _declares(before, parameter):
+        return False
+    # Another parameter may choose between this library and, say, a glob matcher.
+    tests = " ".join(_TEST.findall(before))
+    return {*re.findall(r"\w+", tests)} & {*(wrapper.parameters or ())} <= {parameter}
+
+
+def _is_visible(source: Source, name: str, defined_at: int, used_at: int) -> bool:
+    """Return whether the name, where it is used, means the variable that is defined there."""
+    owner, user = source.definition_at(defined_at), source.definition_at(used_at)
+    if owner or not user:
+        return owner is user
+    before = source.code[max(user.body[0], used_at - _LONGEST_WRAPPER) : used_at]
+    return name not in (user.parameters or ()) and not _declares(before, name)
+
+
+def _declares(code: str, name: str) -> bool:
+    type_words, earlier_names = r"(?!return|else)(?:\w+[\s*]+){1,5}", r"(?:[^;(){}]{0,200},[\s*]*)?"
+    return bool(re.search(rf"[;{{}}]\s*{type_words}{earlier_names}{name}\s*[=;,\[]", code))
+
+
 def _changes(source: Source) -> Iterator[str]:
-    """The name of a variable, for each place that could set it."""
+    """Yield the name of a variable for each place that could change it."""
     return (found[1] for change in _CHANGES for found in change.finditer(source.code))
 
 
 def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:
-    """Without casts to a pointer."""
+    """Yield the tokens of an expression, without any casts to a pointer."""
     tokens = _TOKEN.finditer(source.code, *span)
     return (token for token in tokens if token[0] == "(" or not token[0].startswith("("))
 
