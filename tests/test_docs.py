@@ -61,6 +61,7 @@ def test_shell_transcripts(page, tmp_path):
 @pytest.mark.once
 @pytest.mark.with_native
 @pytest.mark.plain_build
+@pytest.mark.slow
 def test_the_readmes_walk(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     follow_the_transcripts(README, tmp_path)
@@ -89,6 +90,7 @@ def test_the_sample_target_passes_the_suite():
 
 @pytest.mark.once
 @pytest.mark.with_native
+@pytest.mark.slow
 def test_the_table_of_results():
     text = CONFORMANCE.read_text("utf-8").partition("## Results")[2].split("\n\n")[2]
     heading, _, *rows = [

@@ -110,12 +110,13 @@ FLAGS = {
     "translate": "-d --dialect --no-warnings -i --icase --newline --no-spans",
     "conform": """
         --interface --clause --case --spec --strict --json --junit --timeout --module --library
-        --command --expect-failures
+        --command --expect-failures --memory
     """,
     "compare": """
         --interface -d --dialect --patterns --subjects --save --json --library --module --command
-        -I -D -U -z --null-data
+        -I -D -U -z --null-data --memory --stub --trace --against --keep-newlines
     """,
+    "record": "--interface -I -D -U",
 }
 MODULES = [importlib.import_module(name) for name in RELEASED]
 FUNCTIONS = {

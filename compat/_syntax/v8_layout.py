@@ -83,7 +83,7 @@ def program(root: Node, nsubexp: int) -> bytes:
         opcodes |= {f"OPEN{number}": _OPEN + number, f"CLOSE{number}": _OPEN + nsubexp + number}
     code = bytearray([_MAGIC])
     for cell in _cells(root):
-        code.append(opcodes[cell.opcode])
+        code.append(opcodes.get(cell.opcode, _OPCODES["NOTHING"]))
         code += (cell.link and abs(cell.link - cell.address)).to_bytes(2, "big")
         if cell.operand:
             code += cell.operand.encode("latin-1", "replace") + b"\0"

@@ -24,4 +24,4 @@ chmod +x "$scratch/python"
 
 PYTHONHOME="$root/usr" PYTHONPATH="$scratch:$site" "$scratch/python" -P -m pytest -q \
     -p no:cacheprovider --engine native -m "not once and not plain_build" \
-    tests/engine tests/test_recorded.py tests/test_strings.py tests/cli/test_grep.py "$@"
+    tests/engine tests/test_recorded.py tests/clib/test_strings.py tests/tools/cli/test_grep.py "$@"

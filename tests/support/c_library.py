@@ -24,7 +24,7 @@ needs_cc = pytest.mark.skipif(
 )
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
 # For a test of compare's own work, which is the same on every Python and on either engine.
-SLOW = [pytest.mark.once, pytest.mark.with_native, pytest.mark.plain_build]
+RUN_ONCE = [pytest.mark.once, pytest.mark.with_native, pytest.mark.plain_build]
 
 
 def front(interface, *mutations):

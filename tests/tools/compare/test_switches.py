@@ -1,0 +1,71 @@
+"""Without a trace, compare finds by experiment which of the program's variables matter."""
+
+from pathlib import Path
+
+import pytest
+
+from support.c_library import RUN_ONCE, needs_cc, needs_glibc
+
+pytestmark = [*RUN_ONCE, needs_cc]
+
+OWN = "--patterns", "patterns", "--subjects", "subjects"
+
+
+@pytest.mark.slow
+def test_a_table_of_options_is_tried_in_both_settings(program, compare):
+    program("hidden-switch")
+    status, report = compare("lib.c", "-d", "bsd43", *OWN)
+    settings = [(found["variable"], found["option"]) for found in report["settings"]]
+    assert (status, settings, report["calls"]) == (0, [("option_rows", "icase")], 6)
+
+
+@pytest.mark.slow
+def test_a_variable_that_changes_no_answer_is_not_named(program, compare):
+    program("wrong-switch")
+    assert compare("rx.c", "-d", "v8", patterns="ab")[1]["switches"] == ["opt_fold"]
+
+
+def test_each_bit_of_an_extra_parameter_is_tried(program, compare):
+    program("flag-word")
+    status, report = compare("rx.c", "-d", "v8", *OWN)
+    bits = [(found["option"], found["on"]) for found in report["settings"]]
+    assert (status, bits) == (0, [("notbol", 1), ("icase", 2)])
+
+
+def test_the_glue_gives_a_verdict_only_once_it_is_edited(program, command):
+    program("glue-unedited")
+    status, _, err = command("compare", "regex.c", "-d", "glibc", *OWN)
+    glue = err[err.index("/* Glue") :]
+    edited = glue.replace("/* Use re_set_syntax here as the program does. */", "re_set_syntax(0);")
+    statuses = [status]
+    for text in glue, edited:
+        Path("glue.c").write_text(text)
+        statuses.append(command("compare", "glue.c", "-d", "glibc", *OWN).status)
+    assert statuses == [2, 2, 0]
+
+
+@needs_glibc
+@pytest.mark.slow
+def test_a_note_says_when_newlines_would_change_the_best_module(program, compare):
+    program("fgets-newline")
+    status, report = compare("--interface", "re_comp", "--library", "libc.so.6", *OWN)
+    assert (status, report["best_with_newlines"]) == (0, ["compat.glibc"])
+
+
+@pytest.mark.parametrize(("options", "status"), [([], 0), (["--keep-newlines"], 1)])
+def test_subjects_can_keep_their_newlines(compare, options, status):
+    target = "--module", "compat.susv2", "-d", "bsd43", *options
+    assert compare(*target, patterns="a$", subjects="a\n")[0] == status
+
+
+@pytest.mark.parametrize(("spelling", "status"), [("[0-9]", 0), ("[1-9]", 1)])
+@pytest.mark.parametrize("name", ["port", "port.py"])
+def test_the_users_own_module_is_judged(compare, spelling, status, name):
+    code = (
+        "from compat import *\nfrom compat import bsd43\nlib = altered(bsd43, spellings={%r: %r})\n"
+    )
+    names = "re_comp, re_exec = lib.re_comp, lib.re_exec\n"
+    Path("old.py").write_text(code % (r"\d", "[0-9]") + names)
+    Path("port.py").write_text(code % (r"\d", spelling) + names)
+    got, report = compare("--module", "old", "--against", name, patterns=r"\d", subjects="0\n1")
+    assert (got, [fit["module"] for fit in report["fits"]]) == (status, [name])

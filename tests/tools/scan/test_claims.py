@@ -1,0 +1,58 @@
+"""scan states only what it has established."""
+
+import json
+
+import pytest
+
+from support import DATA
+
+
+@pytest.fixture
+def report_on(command):
+    return lambda name: json.loads(command("scan", "--json", DATA / "programs" / name).out)
+
+
+def test_prefixed_functions_that_the_tree_defines_are_its_own_library(report_on):
+    report = report_on("prefixed-own-library")
+    assert [advice["module"] for advice in report["advice"]] == [None]
+    assert report["bundled"][0]["compare"].endswith("rx.c")
+
+
+def test_a_call_in_another_branch_is_no_evidence(report_on):
+    advice = {found["interface"]: found for found in report_on("other-branch-glibc")["advice"]}
+    assert (advice["gnu"]["module"], advice["gnu"]["record"]) == ("compat.glibc", None)
+    assert advice["re_comp"]["record"] == "regexp-compat record --interface re_comp > recorder.c"
+
+
+def test_the_branch_that_the_makefile_selects(report_on):
+    branches = report_on("makefile-flag")["branches"]
+    assert [branch["makefile_flags"] for branch in branches] == [[], ["-DWITH_ATT"]]
+
+
+@pytest.mark.parametrize(
+    ("body", "is_known"),
+    [
+        ("if (!name) return; re_comp(name);", True),
+        ("{ char *name = getenv(0); re_comp(name); }", False),
+        ("{ char other[9], name[9]; read(0, name, 9); re_comp(name); }", False),
+        ("name++; re_comp(name);", False),
+        ("if (mode == 1) glob(name); else re_comp(name);", False),
+    ],
+)
+def test_a_pattern_is_followed_only_if_it_surely_reaches_the_library(scan, body, is_known):
+    report = scan(a__c=f'void load(char *name, int mode) {{ {body} }}\nmain() {{ load("*", 1); }}')
+    assert (bool(report["patterns"]), bool(report["run_time_patterns"])) == (is_known, not is_known)
+
+
+@pytest.mark.parametrize(("local", "patterns"), [("", ["a"]), ("char text[9];", [])])
+def test_a_local_variable_hides_a_constant(scan, local, patterns):
+    report = scan(a__c=f'char *text = "a";\nmain() {{ {local} re_comp(text); }}')
+    assert [found["pattern"] for found in report["patterns"]] == patterns
+
+
+def test_a_parser_without_a_matcher_is_no_library(scan):
+    converter = (
+        "static int regparse, regnode, regtail, regbranch;\n"
+        "int convert(char *p) { return *p == '[' || *p == '^' || *p == '$'; }\n"
+    )
+    assert scan(convert__c=converter, main__c='main() { convert("a"); }')["bundled"] == []
