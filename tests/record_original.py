@@ -1,4 +1,4 @@
-"""Record where a genuine original departs from our module, on the calls that compare generates.
+"""Record where an original library departs from our module, on the calls that compare generates.
 
     python tests/record_original.py OUT.json "which program" [--limit NAME=N]... COMPARE-ARGUMENTS
 
@@ -15,29 +15,31 @@ import re
 from contextlib import ExitStack
 from pathlib import Path
 
-from compat._tools.compare.genuine import Original, call_of
-
-from compat._tools.cli import compare
-from compat._tools.compare import limits, questions
-from compat._tools.compare.fits import Candidate, Judge
+from compat._tools.cli import compare, target_options
+from compat._tools.compare import limits, session, trials
+from compat._tools.compare.candidates import Candidate, OurModule
+from compat._tools.compare.fits import Judge
+from compat._tools.compare.known_bugs import KnownBugs, call_of
+from compat._tools.compare.syntax import discover
+from compat._tools.interfaces import COMPARABLE
 
 HIGH = "[\x80-\xff]"
 REPEATED_GROUP = r"\)\\?[*+?{]"
 PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
 SIGNED = "The C drops the high bit of a byte, or takes it for a sign. compat counts to 255."
-MISPLACED = "The C takes an interval where it has no meaning. compat refuses it."
+MISPLACED = "The C accepts an interval where it has no meaning. compat rejects it."
 REFERENCE = "The C mishandles a repeated reference, or one to an empty or repeated group."
 # The first sign that is found in a call gives it its heading. They only sort, and excuse nothing.
 # A call is written as its library, its flags, a space, its pattern, a NUL and its subject.
 REFUSALS = {
-    r"(?<!\\)(\\\\)*\\\0": "The C takes a backslash at the end. compat refuses it.",
-    r"\[\^?[]-]-": "The C refuses a range from a ] or a - that opens its set. compat takes it.",
+    r"(?<!\\)(\\\\)*\\\0": "The C accepts a backslash at the end. compat rejects it.",
+    r"\[\^?[]-]-": "The C rejects a range from a ] or a - that opens its set. compat accepts it.",
     r"^(sysv|regexpr) .*\\[)(1-9]\\\{": MISPLACED,
-    r"\\[1-9]": "The C takes a reference to a group that is not closed. compat refuses it.",
-    r"\\[<>]\\\{": "The C refuses a brace after a word operator. To compat it is plain.",
+    r"\\[1-9]": "The C accepts a reference to a group that is not closed. compat rejects it.",
+    r"\\[<>]\\\{": "The C rejects a brace after a word operator. To compat it is plain.",
     HIGH: SIGNED,
     r"\{": MISPLACED,
-    "": "The C takes a malformed pattern. compat refuses it.",
+    "": "The C accepts a malformed pattern. compat rejects it.",
 }
 SEARCHES = {
     "v8": {"": PAST_THE_END},
@@ -59,51 +61,64 @@ SEARCHES = {
     },
     "glibc": {
         r"ICASE.*\\[a-z]": "With REG_ICASE, the C never matches a small letter after a backslash.",
-        r"\\B": "The C can misplace \\B. compat finds the first place where it holds.",
+        r"\\B": "The C can misplace \\B. compat finds the first place where it matches.",
         rf"([$^]|\\[<>b`']).*{REPEATED_GROUP}": "The C mishandles an anchor in a repeated group.",
         r"[$^].*\0.*\n": "The C can take a newline for the edge of a line, without REG_NEWLINE.",
         r"\\[1-9]": REFERENCE,
-        "": "The C departs from its own rule for groups where a turn or a branch is empty.",
+        "": "The C departs from its own rule for groups where an iteration or a branch is empty.",
     },
 }
 
 
 def fingerprint(interface):
-    """It changes with the questions, and then each record must be made again."""
-    return hashlib.sha256(json.dumps(questions.generated(interface)).encode()).hexdigest()[:16]
+    """Return a hash of the fixed trials. If it changes, each record must be made again."""
+    text = json.dumps(trials.generated(COMPARABLE[interface]))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def heading(difference, library):
     pattern, subjects, flags, _ = difference.trial
     call = f"{library} {''.join(flags)} {pattern}\0{''.join(subjects)}"
     if library == "libgen" and not subjects:
-        return "In the C locale, the C refuses a byte above 127. compat takes it."
+        return "In the C locale, the C rejects a byte above 127. compat accepts it."
     signs = SEARCHES[library] if subjects else REFUSALS
     return next(text for sign, text in signs.items() if re.search(sign, call, re.DOTALL))
 
 
-def answers_of(options, trials):
-    """The harness, each trial's answer, and the limits."""
+def start(options, resources):
+    if options.operands:
+        interfaces = [options.interface] if options.interface else [*COMPARABLE]
+        sources = session.Sources(options.operands, options.flags or [], interfaces)
+        return session.start_sources(sources, options.memory, resources)
+    command = target_options.command_in(options, session.LOADER)
+    return session.start_command(command, True, options.interface, options.memory, resources)
+
+
+def answers_of(options):
+    """Return a judge for the module, the interface, each trial's answer, and the limits."""
     with ExitStack() as resources:
-        start = compare._start_files if options.operands else compare._start_other
-        _, asker, harness = start(options, resources, print)
-        answers = {}
-        for number, trial in enumerate(trials(harness.interface)):
-            alone = asker.aside()  # It never gives up.
-            for asked, answer in alone.ask([trial], may_skip=True):
-                answers[number] = "unsafe" if alone.crashes else (asked, answer)
-            answers.setdefault(number, "unsafe")
-        judge = Judge(harness, Candidate(options.dialect))
-        judge.original = Original([])
+        runner, harness, *_ = start(options, resources)
+        interface, answers = harness.interface, {}
+        for number, trial in enumerate(trials.generated(interface)):
+            alone = runner.with_new_counters()  # It never gives up.
+            for record in alone.run([trial], may_skip=True):
+                if number in answers:  # A long list of subjects comes in parts.
+                    done, seen = answers[number]
+                    record = done.on(*done.subjects, *record[0].subjects), seen and seen + record[1]
+                answers[number] = record
+            if alone.crashes or number not in answers:
+                answers[number] = "unsafe"
+        judge = Judge(harness, OurModule(interface, Candidate(options.dialect)), KnownBugs([]))
         sizes = {}
-        for flags in questions.languages_of(harness.interface):
-            for limit in limits.measure(asker.afresh(), harness, judge, flags):
+        for flags in interface.languages(None):
+            syntax = discover(runner.restarted().answers, flags)
+            for limit in limits.measure(runner.restarted(), judge, syntax, flags):
                 sizes[limit.name] = min(limit.size, sizes.get(limit.name, limit.size))
-        return judge, harness.interface, answers, sizes
+        return judge, interface.name, answers, sizes
 
 
 def is_wild(record):
-    """It crashed, or it read beyond the fixed bytes that follow a subject."""
+    """Return whether the original crashed, or read beyond the fixed bytes that follow a subject."""
     if record == "unsafe":
         return True
     trial, answer = record
@@ -118,14 +133,14 @@ def main():
     parser.add_argument("--limit", action="append", default=[])
     compare.add_arguments(parser)
     options = parser.parse_intermixed_args()
-    judge, interface, answers, sizes = answers_of(options, questions.generated)
+    judge, interface, answers, sizes = answers_of(options)
     again = answers
     if options.operands:  # What another build answers otherwise rests on wild memory.
         os.environ["CFLAGS"] = "-O2"
-        again = answers_of(options, questions.generated)[2]
+        again = answers_of(options)[2]
 
     bugs, unsafe = {}, []
-    for number, trial in enumerate(questions.generated(interface)):
+    for number, trial in enumerate(trials.generated(COMPARABLE[interface])):
         if answers[number] != again[number] or is_wild(answers[number]):
             unsafe.append(call_of(trial)[:2])
             continue

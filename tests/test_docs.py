@@ -64,15 +64,14 @@ def test_shell_transcripts(page, tmp_path):
 @pytest.mark.slow
 def test_the_readmes_walk(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (shown,) = (text for text in blocks(README, "console") if "from compat import" in text)
+    (tmp_path / "my_regex.py").write_text(shown[shown.index("from compat import") :])
     follow_the_transcripts(README, tmp_path)
-    code = (
-        "from compat import " + blocks(README, "console")[-1].rpartition("from compat import ")[2]
-    )
     (tmp_path / "test_port.py").write_text(*blocks(README, "python"))
-    for text, status in (code, 0), ("from compat.bsd43 import re_comp, re_exec", 1):
-        (tmp_path / "my_regex.py").write_text(text)
-        child = run_python("-m", "pytest", "-qx", "-p", "no:cacheprovider", cwd=tmp_path)
+    for status in 0, 1:
+        child = run_python("-B", "-m", "pytest", "-qx", "-p", "no:cacheprovider", cwd=tmp_path)
         assert child.returncode == status, child.stdout
+        (tmp_path / "my_regex.py").write_text("from compat.bsd43 import re_comp, re_exec")
 
 
 def test_the_sample_case_file_passes_on_compat(tmp_path):

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import index
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from compat._base import strings
 from compat._base.strings import String
 from compat._clib import stored
 from compat._clib.backend import named_in, shortcut
-from compat._clib.patterns import Compiled, PatternCache
+from compat._clib.patterns import Compiled, PatternCache, variant_of
 from compat._clib.regex_t import Regex, check
+from compat._engine import backend
 from compat._engine.program import INSIDE, UNSET, Slots
+from compat._syntax import rewrite
 from compat._syntax.gnu import GnuParser
 from compat._syntax.options import Options
 from compat._syntax.tree import CUT, EDGE
@@ -35,7 +37,7 @@ def table_of(translate: Sequence[int] | str | None) -> bytes:
         table = b""
     if len(table) != 256:
         raise ValueError(
-            "translate must be None, or hold a code below 256 for each of the 256 bytes"
+            "translate must be None, or contain a code below 256 for each of the 256 bytes"
         )
     return table
 
@@ -46,7 +48,7 @@ def _check_allocation(value: object) -> None:
 
 
 class _Field(Generic[_Value]):
-    """One that a caller can set, and that bears on an answer."""
+    """A field of regex_t that a caller can set, and that affects the answers."""
 
     def __init__(self, default: _Value, check: Callable[[Any], object] = bool) -> None:
         self._default, self._check = default, check
@@ -64,7 +66,7 @@ class _Field(Generic[_Value]):
         self._check(value)
         vars(buffer)[self._name] = value
         if buffer._compiled:
-            buffer._take_up_fields(buffer._compiled)
+            buffer._apply_fields(buffer._compiled)
 
 
 class regex_t(Regex):
@@ -89,8 +91,8 @@ class regex_t(Regex):
         vars(self).update(no_sub=int(no_sub), regs_allocated=REGS_UNALLOCATED)
         self._hold(patterns.compile(pattern, options), no_sub)
 
-    def _take_up_fields(self, compiled: Compiled) -> Compiled:
-        """Two of them are compiled into the pattern."""
+    def _apply_fields(self, compiled: Compiled) -> Compiled:
+        """Compile the pattern again if `newline_anchor` or `translate` has changed."""
         options = compiled.options._replace(
             newline_anchor=bool(self.newline_anchor), subject_table=table_of(self.translate)
         )
@@ -112,8 +114,17 @@ class regex_t(Regex):
     def _current(self) -> Compiled:
         compiled = super()._current()
         if self._table_can_change and table_of(self.translate) != compiled.options.subject_table:
-            return self._take_up_fields(compiled)
+            return self._apply_fields(compiled)
         return compiled
+
+    def _empty_match_searcher(self) -> backend.Searcher:
+        """Return a searcher that finds only the pattern's empty matches."""
+        compiled = self._current()
+        owner, searcher = vars(self).get("_for_empty_matches", (None, None))
+        if owner is not compiled:
+            searcher = variant_of(compiled, rewrite.only_empty_matches)
+            vars(self)["_for_empty_matches"] = compiled, searcher
+        return cast(backend.Searcher, searcher)
 
     @property
     def _table_can_change(self) -> bool:
@@ -144,12 +155,12 @@ def unpickle(version: int, stored_fields: tuple[Any, ...]) -> regex_t | None:
     for name, value in fields.items():
         setattr(buffer, name, value)
     if recipe:
-        buffer._take_up_fields(stored.compile_again(GnuParser, recipe))
+        buffer._apply_fields(stored.compile_again(GnuParser, recipe))
     return buffer
 
 
 class re_registers:
-    """Where the match and each group start and end, or -1 for those that took no part."""
+    """The offsets at which the match and each group start and end, or -1 if unset."""
 
     __module__ = "compat.glibc"
 
@@ -256,7 +267,7 @@ def _whole(string: String, size: int) -> _Text:
 
 
 def _joined(string1: Any, size1: int, string2: Any, size2: int) -> _Text:
-    """A string of no size may be None."""
+    """Return the two strings as one text. A string of size 0 may be None."""
     size1, size2 = index(size1), index(size2)
     if size1 and size2:
         size = _size_of(string1, size1) + _size_of(string2, size2)
@@ -290,9 +301,12 @@ def _search(
 
     def find(first: int, last: int) -> Slots | None:
         slots = find_within(first, last, stop) if first <= stop else None
+        if slots or (first := max(first, stop + 1)) > last:
+            return slots
         # Beyond `stop`, glibc still finds a match that is empty.
-        empty = (find_within(pos, pos, pos) for pos in range(max(first, stop + 1), last + 1))
-        return slots or next(filter(None, empty), None)
+        search_for_empty = buffer._empty_match_searcher().search
+        empty = search_for_empty(string, first, INSIDE, closing, size, last, False, seam, sequel)
+        return empty and find_within(empty[0], empty[0], empty[0])
 
     if not 0 <= start <= size:
         return None
@@ -303,7 +317,7 @@ def _search(
 
 
 def _fill(buffer: regex_t, regs: re_registers, slots: Slots) -> None:
-    """Unless their number is fixed, there is one more than the pattern needs, and never fewer."""
+    """Fill in the registers. Unless their number is fixed, they grow to leave one spare."""
     if buffer.regs_allocated == REGS_FIXED:
         count = max(index(regs.num_regs), 0)
         if count > min(len(regs.start), len(regs.end)):
@@ -319,7 +333,7 @@ def _fill(buffer: regex_t, regs: re_registers, slots: Slots) -> None:
 
 
 def _find_last(find: Callable[[int, int], Slots | None], floor: int, last: int) -> Slots | None:
-    """The match that starts nearest to `last`. Trying each start in turn could be quadratic."""
+    """Return the match that starts nearest to `last`, without trying each start in turn."""
     slots, width = None, 1
     while slots is None:
         if last < floor:

@@ -56,7 +56,7 @@ class Regexp(objects.Spans[AnyString]):
 
     @cached_property
     def _tree(self) -> Node:
-        """As it was written, which is how the copies that ignored case laid it out."""
+        """The tree without case folding, as the copies that ignored case compiled it."""
         return self._compiled.new_parser().whole_pattern()
 
     @cached_property

@@ -76,6 +76,7 @@ class _Emitter:
         # Under POSIX's rule, a group is reset whenever an enclosing group starts again.
         self._reset_groups = matching.referenced if matching.longest_parts else ()
         self._reports_empty_iterations = matching.longest or not matching.referenced
+        self._prefers_most_iterations = matching.prefer_most_iterations
         self.code: list[Instruction] = [(MATCH, 0, 0)]
         self.sets: dict[Ranges, int] = {}
         # Only the backtracker implements FORGET, so it is needed even if {0} removes the
@@ -147,7 +148,14 @@ class _Emitter:
         while type(body) is Group and body.number not in self.captured and not self._reset_groups:
             body = body.body
         entry = following
-        if most is not None:
+        if most is not None and self._prefers_most_iterations:
+            # The copies form one chain. A path enters it as early as it can, and runs to its end.
+            copy = following
+            for _ in range(most - required):
+                copy = self.emit(body, copy)
+                code.append((SPLIT, copy, entry))
+                entry = len(code) - 1
+        elif most is not None:
             for _ in range(most - required):
                 code.append((SPLIT, self.emit(body, entry), following))
                 entry = len(code) - 1

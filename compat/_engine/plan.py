@@ -18,8 +18,10 @@ def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | No
     A program with back-references cannot find POSIX's groups by itself.
     """
     if not matching.longest:
-        if matching.prefer_no_trailing_assertion:
-            matching = matching._replace(prefer_no_trailing_assertion=False)
+        if matching.prefer_no_trailing_assertion or matching.prefer_most_iterations:
+            matching = matching._replace(
+                prefer_no_trailing_assertion=False, prefer_most_iterations=False
+            )
         return compile_tree(root, matching), None
 
     # These are imported late, to keep `import compat` fast.
@@ -30,8 +32,12 @@ def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | No
     avoids_assertion = bool(
         matching.prefer_no_trailing_assertion and matching.captured and last_assertion_matters(root)
     )
+    counts_iterations = bool(
+        matching.prefer_most_iterations and matching.captured and order.iteration_count_matters()
+    )
     matching = matching._replace(
-        longest=avoids_assertion or not order.first_match_is_longest(),
+        prefer_most_iterations=counts_iterations,
+        longest=avoids_assertion or counts_iterations or not order.first_match_is_longest(),
         longest_parts=matching.longest_parts and not order.first_path_has_the_groups(),
         prefer_no_trailing_assertion=avoids_assertion,
     )

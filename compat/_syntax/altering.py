@@ -44,7 +44,10 @@ def altered_parser(stock: type[Parser], alterations: Alterations) -> type[Parser
 
         # The grammar is the other dialect's, and the rules for matching stay with the calls.
         base = PARSERS[keywords["dialect"]]
-        rules = rules._replace(prefer_no_trailing_assertion=base.RULES.prefer_no_trailing_assertion)
+        rules = rules._replace(
+            prefer_no_trailing_assertion=base.RULES.prefer_no_trailing_assertion,
+            prefer_most_iterations=base.RULES.prefer_most_iterations,
+        )
         if rules.reports_groups:
             attributes["MAX_GROUPS"] = stock.MAX_GROUPS
     if "longest" in keywords:

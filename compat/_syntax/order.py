@@ -80,6 +80,26 @@ class PathOrder:
             return True
         return self._order(self._root, _ALL) < _Order.ANY
 
+    def iteration_count_matters(self) -> bool:
+        """Return whether taking the most iterations could give other groups than greedy ones do."""
+        return any(
+            type(node) is Repeat
+            and node.most is not None
+            and node.most - node.least > 1
+            and not self._divides_in_one_way(node.body)
+            for node in tree.walk(self._root)
+        )
+
+    def _divides_in_one_way(self, body: Node) -> bool:
+        facts = self.facts(body)
+        if facts.is_fixed and not (facts.groups and self._has_backrefs):
+            return True
+        return (
+            facts.shortest > 0
+            and self._order(body, facts.first_chars) is _Order.ONE_END
+            and self._order(body, _ALL) <= _Order.FURTHEST_FIRST
+        )
+
     def facts(self, node: Node) -> Facts:
         if (facts := self._facts.get(node)) is None:
             facts = self._facts[node] = self._find_facts(node)

@@ -155,6 +155,7 @@ class Parser(Scanner):
             longest=rules.longest,
             longest_parts=rules.longest_parts,
             prefer_no_trailing_assertion=rules.prefer_no_trailing_assertion,
+            prefer_most_iterations=rules.prefer_most_iterations,
             word=self.language.word,
             folding=rewrite.SMALL_LETTERS if self.language.icase else b"",
         )

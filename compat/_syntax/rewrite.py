@@ -48,6 +48,11 @@ def within_lines(root: Node) -> Node:
     return each(root, _confine)
 
 
+def only_empty_matches(root: Node) -> Node:
+    """Return a tree that matches the empty string wherever `root` does, and nothing else."""
+    return each(root, lambda node: tree.NOTHING if type(node) in (Literal, CharSet) else node)
+
+
 def span_repeats(root: Node) -> Node:
     """Return a tree in which a repeated group captures all its iterations together."""
 

@@ -239,6 +239,8 @@ class Matching(NamedTuple):
     longest_parts: bool = False  # POSIX's rule: each subexpression is the longest too
     # Among the paths to that end, glibc prefers one with no assertion after its last character.
     prefer_no_trailing_assertion: bool = False
+    # glibc reads x{0,3} as ((x?x)?x)?, so the first path has as many iterations as it can.
+    prefer_most_iterations: bool = False
     word: Ranges = WORD_CHARS  # the word characters, for assertions
     newlines: Ranges = NEWLINES  # the line terminators, for assertions
     folding: bytes = b""  # an optional 256-byte case-folding table for back-references

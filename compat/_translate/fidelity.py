@@ -25,6 +25,8 @@ def what_re_changes(reader: Parser, root: Node, spans: bool = True) -> str:
     if not (spans and matching.longest):
         return ""
     order = PathOrder(root, bool(reader.referenced))
+    if matching.prefer_most_iterations and reader.groups and order.iteration_count_matters():
+        return f"could give different groups from {reader.NAME}, which repeats as often as it can"
     avoids_assertion = (
         matching.prefer_no_trailing_assertion
         and bool(reader.groups)

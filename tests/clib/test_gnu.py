@@ -3,6 +3,7 @@
 import mmap
 import random
 import re
+import sys
 from collections import Counter
 
 import pytest
@@ -120,6 +121,43 @@ def test_the_live_library_agrees(lib, effort):
             bugs[bug] += 1
     print(f"glibc's own faults in {len(cases)} patterns and {calls} calls: {dict(bugs)}")
     assert bugs.total() < len(cases) / 50
+
+
+@live_glibc.needed
+def test_groups_under_an_interval_are_the_live_librarys(lib, effort):
+    rng = random.Random(0)
+    bodies = ["a+b?", "a|ab", "ab|a|b", "a?b", "[ab]b*", "(a)|bb?", "a+", "ab"]
+    cases = [[glibc.RE_SYNTAX_POSIX_EXTENDED, None, {}, r"^([0-9]+\.?){1,4}$", ["10.20", 0, 5, 5]]]
+    for _ in range(150 * effort):
+        least, subject = rng.randint(0, 2), "".join(rng.choices("aab", k=6))
+        interval = f"({rng.choice(bodies)}){{{least},{least + rng.randint(2, 4)}}}"
+        pattern = interval + rng.choice(["", "$", "(a*)", "b"])
+        cases.append([glibc.RE_SYNTAX_POSIX_EXTENDED, None, {}, pattern, [subject, 0, 6, 6]])
+    answers = live_glibc.ask("re_search", cases)
+    assert [ours(lib, *case) for case in cases] == [*answers.values()]
+
+
+def test_translate_rejects_an_interval_whose_groups_re_would_change():
+    assert compat.translate(r"^([0-9]+\.){1,4}$", "glibc-extended")
+    with pytest.raises(ValueError, match="as often as it can"):
+        compat.translate(r"^([0-9]+\.?){1,4}$", "glibc-extended")
+
+
+def test_a_search_past_stop_does_not_try_each_position(lib):
+    buffer, calls = compiled(lib, "^$"), []
+    text = "a" * 5000 + "\n\n"
+    sys.setprofile(lambda frame, event, _: calls.append(frame.f_code.co_name))
+    try:
+        found = lib.re_search_2(buffer, text, len(text), "", 0, 0, len(text), None, 10)
+    finally:
+        sys.setprofile(None)
+    assert (found, calls.count("find_within") < 10) == (5001, True)
+
+
+def test_a_small_nmatch_does_not_hide_a_match_with_a_back_reference():
+    preg = glibc.regex_t()
+    glibc.regcomp(preg, r"\(a\)\(b\)\2", 0)
+    assert glibc.regexec(preg, "abb", 2, [glibc.regmatch_t(), glibc.regmatch_t()], 0) == 0
 
 
 def test_re_comp_obeys_re_set_syntax(lib):

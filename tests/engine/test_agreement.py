@@ -12,6 +12,7 @@ from compat._clib.patterns import build
 from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
 from compat._engine.program import INSIDE, Required, Template
+from compat._engine.python.bounded import UNBOUNDED
 from compat._syntax import rewrite
 from compat._syntax.languages import PARSERS
 from compat._syntax.options import PLAIN, Options
@@ -90,12 +91,15 @@ def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
     expected = [expected_answer(parser, root, subject) for subject in subjects]
     program = build(PARSERS[dialect](pattern, options), change)[0]
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
+    plans.append(("usual, without re", Limits(), program))
     plans.append(
         ("no skipping", Limits(), program._replace(prefilter=None, literal="", required=Required()))
     )
     for name, backend in BACKENDS.items():
         for route, limits, variant in plans:
             searcher = support.searcher(backend, variant, limits)
+            if name == "python" and route != "usual":  # Or `re` would answer for most routes.
+                searcher._bounded = UNBOUNDED
             prog = support.prog_on(backend, searcher)
             for subject, right in zip(subjects, expected, strict=True):
                 got = answer(parser, searcher, prog, subject)

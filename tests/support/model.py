@@ -2,7 +2,7 @@
 
 import string
 
-from compat._syntax import tree
+from compat._syntax import rewrite, tree
 from compat._syntax.tree import (
     Alternation,
     Assertion,
@@ -111,8 +111,19 @@ def longest_match(root, text, floor=0):
     return None
 
 
+def _nested_to_the_left(node):
+    """Write x{1,3} as glibc does: x(x?x)?."""
+    if type(node) is not Repeat or node.most is None or node.most - node.least < 2:
+        return node
+    optional = Repeat(node.body, 0, 1)
+    for _ in range(node.most - node.least - 1):
+        optional = Repeat(Concat([optional, node.body]), 0, 1)
+    return Concat([node.body] * node.least + [optional])
+
+
 def first_path_to_the_longest(root, text, floor=0):
     """Return the match by glibc's rule, in the same form as `first_match`."""
+    root = rewrite.each(root, _nested_to_the_left)
     if not (span := longest_match(root, text, floor)):
         return None
     paths = [groups for end, groups in ways(root, text, span[0], {}) if end == span[1]]

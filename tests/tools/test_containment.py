@@ -107,7 +107,7 @@ def test_a_call_that_passes_the_limit_is_out_of_memory_and_not_a_hang(compare):
 
 def test_conform_limits_memory_too(command):
     Path("port.py").write_text(
-        "from compat import re_comp\ndef re_exec(subject): return len(bytearray(b'x') * (200 << 20))"
+        "from compat import re_comp\ndef re_exec(subject): return len(b'x' * (200 << 20))"
     )
     cases = [{"name": "n", "pattern": "a", "match": ["a"]}]
     clauses = [{"id": "c", "statement": "s", "cases": cases}]

@@ -122,15 +122,16 @@ def contains(edges: list[int], code: int) -> int:
 @lru_cache(maxsize=256)
 def run_of(ranges: Ranges) -> Run:
     """Return a function that matches any number of characters of one class, in linear time."""
-    return cast(Run, re.compile(f"(?:{_any_char_of(ranges)})*", re.DOTALL).match)
+    return cast(Run, re.compile(f"(?:{any_char_of(ranges)})*", re.DOTALL).match)
 
 
 def any_of(needles: Iterable[Needle]) -> re.Pattern[str]:
     """Return a pattern that finds any needle. It has no repetition, so it runs in linear time."""
-    return re.compile("|".join("".join(map(_any_char_of, needle)) for needle in needles), re.DOTALL)
+    return re.compile("|".join("".join(map(any_char_of, needle)) for needle in needles), re.DOTALL)
 
 
-def _any_char_of(ranges: str | Ranges) -> str:
+def any_char_of(ranges: str | Ranges) -> str:
+    """Return the pattern for one character, or for any one of a class."""
     if isinstance(ranges, str):
         return re.escape(ranges)
     if not ranges:

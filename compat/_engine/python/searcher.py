@@ -9,7 +9,7 @@ from typing import AnyStr, TypeAlias
 from compat._base import strings
 from compat._base.strings import NO_END, Kind, String
 from compat._engine.program import INSIDE, UNSET, Program, Slots, Template, shifted
-from compat._engine.python import chars
+from compat._engine.python import bounded, chars
 from compat._engine.python.backtrack import Undecided
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.finder import Finder
@@ -44,10 +44,14 @@ class Searcher:
         if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
                 return False
-            if "\0" not in subject:
-                return self._finder.exists_in_short(subject)
-        elif (text := self._short_bytes(subject)) is not None:
-            return self._required in text and self._finder.exists_in_short(text)
+            text = None if "\0" in subject else subject
+        elif (text := self._short_bytes(subject)) is not None and self._required not in text:
+            return False
+        if text is not None:
+            search, longest, _ = self._bounded
+            if len(text) <= longest:
+                return search(text) is not None
+            return self._finder.exists_in_short(text)
         self._check_kind(subject)
         read = partial(strings.read_part, subject, role="string")
         return self._in_windows(self._finder.exists, read, 0, NO_END, WHOLE) is not None
@@ -72,14 +76,19 @@ class Searcher:
         `sequel`, the string is the first `seam` characters of `subject` followed by `sequel`.
         """
         if start or before or after or end < NO_END or last < NO_END or not wants_groups:
-            pass
+            text = None
         elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             if self._required not in subject:
                 return None
-            if "\0" not in subject:
-                return self._finder.find_in_short(subject)
-        elif (text := self._short_bytes(subject)) is not None:
-            return self._finder.find_in_short(text) if self._required in text else None
+            text = None if "\0" in subject else subject
+        elif (text := self._short_bytes(subject)) is not None and self._required not in text:
+            return None
+        if text is not None:
+            search, _, longest = self._bounded
+            if len(text) > longest:
+                return self._finder.find_in_short(text)
+            match = search(text)
+            return match and sum(match.regs, ())
         self._check_kind(subject)
         if end < NO_END:
             read = partial(_read_counted, subject, seam, sequel)
@@ -142,6 +151,10 @@ class Searcher:
     @cached_property
     def _finder(self) -> Finder:
         return Finder(self._program, self._settings)
+
+    @cached_property
+    def _bounded(self) -> bounded.Bounded:
+        return bounded.translate(self._program)
 
     def _short_bytes(self, subject: String) -> str | None:
         if type(subject) is bytes and len(subject) <= self._settings.short_text:

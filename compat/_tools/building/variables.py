@@ -100,7 +100,8 @@ class _Program:
 
     def can_assign(self, name: str) -> bool:
         """Return whether code outside the library uses a global variable."""
-        if any(self._is_run(found) and not self._is_api(found) for found in self._users_of(name)):
+        users = (found for found in self._users_of(name) if not self._is_api(found))
+        if any(self._is_added(found) or self._is_run(found) for found in users):
             return True
         if name not in self._globals:
             return False
@@ -117,8 +118,10 @@ class _Program:
         return (d for d in self._unreached if name in d.uses and name not in d.declarators)
 
     def _is_api(self, found: Declaration) -> bool:
-        is_added = any(found in unit.declarations for unit in self._added.values())
-        return bool(found.header and found.exports - {"main"}) and not is_added
+        return bool(found.header and found.exports - {"main"}) and not self._is_added(found)
+
+    def _is_added(self, found: Declaration) -> bool:
+        return any(found in unit.declarations for unit in self._added.values())
 
     def _is_run(self, found: Declaration, seen: Set[Declaration] = frozenset()) -> bool:
         """Return whether the program can reach a declaration that we do not."""

@@ -312,7 +312,7 @@ class _Run:
                     found[limit.name] = limit
         for limit in found.values():
             if limit.is_tighter:
-                best.tally.add(limit.beyond)
+                best.tally.add(limit.beyond, is_a_limit=True)
         # What fails with two of a thing is no limit, and shows among the differences.
         return [limit for limit in found.values() if limit.size > 1]
 

@@ -98,10 +98,10 @@ class Tally:
             else:
                 self.add(difference, len(record[0].subjects))
 
-    def add(self, difference: Difference, subjects: int = 1) -> None:
+    def add(self, difference: Difference, subjects: int = 1, is_a_limit: bool = False) -> None:
         # Nobody has a pattern that the old library rejected.
         is_rejected = difference.aspect == "taken" and not difference.target
-        is_everyday = not is_rejected and self._is_everyday(difference.trial)
+        is_everyday = not (is_rejected or is_a_limit) and self._is_everyday(difference.trial)
         difference = difference._replace(is_everyday=is_everyday)
         self.cost += cost_of(difference, subjects, is_everyday)
         self.differences += 1

@@ -7,6 +7,7 @@ drops each alteration that no call needs.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
@@ -29,8 +30,9 @@ from compat._tools.compare.syntax import TOKENS, Syntax
 from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Trial
 
 _SAMPLE = 300  # records, on which the bases are ranked
-_SCREEN = 100  # failing records, on which a change must gain before the rest are tried
-_BASES_IMPROVED, _BASES_FOLLOWED = 6, 2  # on the sample, and then on all the cases
+_SCREEN = 25  # of the costliest cases and of the others. A change must gain on one of them.
+_SPOT_CHECKS = 150  # cases that a change must not spoil
+_BASES_IMPROVED, _BASES_FOLLOWED = 4, 2  # on the sample, and then on all the cases
 _MAX_ROUNDS = 3
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
@@ -92,8 +94,20 @@ class _Search:
 
     def __init__(self, harness: Harness, cases: Sequence[_Case], candidate: Candidate) -> None:
         self._harness, self._cases, self.candidate = harness, cases, candidate
-        judge = self._judge_of(candidate)
-        self._costs = [judge.cost(case.record, case.is_everyday) for case in cases]
+        self._judged: Candidate | None = None
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Judge the candidate on every case, if it has changed since that was last done."""
+        if self.candidate != self._judged:
+            judge = self._judge_of(self.candidate)
+            self._costs = [judge.cost(case.record, case.is_everyday) for case in self._cases]
+            self._judged = self.candidate
+
+    def copy(self) -> _Search:
+        twin = copy.copy(self)
+        twin._costs = [*self._costs]
+        return twin
 
     @property
     def cost(self) -> int:
@@ -115,8 +129,11 @@ class _Search:
         failing = (case for case, cost in zip(self._cases, self._costs, strict=True) if cost)
         return {token for case in failing for token in case.tokens}
 
-    def attempt(self, change: _Change, keeps_a_tie: bool = False) -> bool:
-        """Make the change if it lowers the cost, and return whether it did."""
+    def attempt(self, change: _Change, keeps_a_tie: bool = False, is_exact: bool = False) -> bool:
+        """Make the change if it lowers the cost, and return whether it did.
+
+        Unless `is_exact`, it is judged on a sample, and `cost` is an estimate until `refresh`.
+        """
         affected = self._affected_by(change)
         failing = [index for index in affected if self._costs[index]]
         if not (failing or keeps_a_tie):
@@ -135,12 +152,16 @@ class _Search:
                 costs[index] = judge.cost(case.record, case.is_everyday)
             return self._costs[index] - costs[index]
 
-        screen = _thinned(failing, _SCREEN)
+        costliest = sorted(failing, key=self._costs.__getitem__)[-_SCREEN:]
+        screen = [*costliest, *_thinned(failing, _SCREEN)]
         if not keeps_a_tie and not any(gain_on(index) > 0 for index in screen):
             return False
+        passing = [index for index in affected if not self._costs[index]]
+        if not is_exact:
+            passing = _thinned(passing, _SPOT_CHECKS)
+            failing = _thinned(failing, _SPOT_CHECKS) if keeps_a_tie else failing
         gain = sum(map(gain_on, failing)) + keeps_a_tie
         # From here on it can only lose. A stride meets every kind of case early.
-        passing = [index for index in affected if not self._costs[index]]
         for index in (index for start in range(17) for index in passing[start::17]):
             if gain <= 0:
                 return False
@@ -233,12 +254,14 @@ class _Learner:
             if self.merit(search)[:2] == (0, False) and search is searches[0]:
                 break
         finished: list[_Search] = []
-        for search in sorted(searches, key=self.merit):
-            if len(finished) >= _BASES_FOLLOWED and search.cost:
+        searches.sort(key=self.merit)
+        for search in searches:
+            is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
+            if search.cost and not is_close:
                 break
-            finished.append(_Search(self._harness, self._cases, search.candidate))
-            self._improve(finished[-1], _MAX_ROUNDS)
-            self._prune(finished[-1])
+            whole = _Search(self._harness, self._cases, search.candidate)
+            self._improve(whole, _MAX_ROUNDS)
+            finished.append(self._pruned(whole))
             if self.merit(finished[-1])[:2] == (0, False):
                 break
         return min(finished, key=self.merit)
@@ -265,14 +288,15 @@ class _Learner:
         return base.with_(spellings=spellings)
 
     def _improve(self, search: _Search, rounds: int) -> None:
-        for _ in range(rounds):
-            before = search.candidate
+        for number in range(rounds):
+            # The first round makes most of the changes, and the later ones correct it.
+            before, is_exact = search.candidate, number > 0
             for change in self._changes(search):
-                if not search.cost:
-                    return
-                search.attempt(change)
+                if search.cost:
+                    search.attempt(change, is_exact=is_exact)
             if search.candidate == before:
                 return
+            search.refresh()
 
     def _changes(self, search: _Search) -> Iterator[_Change]:
         """Yield every change that is worth trying, the broadest first."""
@@ -307,8 +331,10 @@ class _Learner:
         syntax = self._syntax
         if syntax.operators.get(token) in (*_STRUCTURE, Op.CLASS) and self._has_one_language:
             return
+        if syntax.has_references and token[1:].isdigit() and token != r"\0":
+            return  # A bug in its back-references is no reason to give them up.
         meanings: list[str | None] = [as_character(token[-1])]
-        if token in syntax.rejected or token not in TOKENS:
+        if token in syntax.rejected or (token not in TOKENS and self._reader.rejects(token)):
             meanings.append(None)
         if operator := syntax.operators.get(token):
             meanings.append(operator)
@@ -357,12 +383,20 @@ class _Learner:
     def _word_chars(self) -> list[str]:
         return [*dict.fromkeys(self._reader.word_chars())]
 
-    def _prune(self, search: _Search) -> None:
-        for name, token, _ in [*search.candidate.alterations.items()]:
-            search.attempt(_removal(name, token), keeps_a_tie=True)
-        for bit in LANGUAGE_BITS:
-            if search.candidate.syntax & bit:
-                search.attempt(_flip(bit), keeps_a_tie=True)
+    def _pruned(self, search: _Search) -> _Search:
+        """Drop each alteration that no case needs. Try that on a sample first, which is quicker."""
+        removals = [
+            _removal(name, token) for name, token, _ in search.candidate.alterations.items()
+        ]
+        removals += (_flip(bit) for bit in LANGUAGE_BITS if search.candidate.syntax & bit)
+        trial = search.copy()
+        idle = [removal for removal in removals if trial.attempt(removal, keeps_a_tie=True)]
+        trial.refresh()
+        if trial.cost <= search.cost:
+            return trial
+        for removal in idle:
+            search.attempt(removal, keeps_a_tie=True, is_exact=True)
+        return search
 
 
 def _changes_towards(other: Candidate | None) -> Iterator[_Change]:

@@ -56,6 +56,9 @@ class Reader:
         """Return the characters that an atom matches."""
         return self._chars_where(f"q{atom}z", "q{}z")
 
+    def rejects(self, token: str) -> bool:
+        return self._runner.answer(Trial(f"q{token}z", [], self._flags)) is None
+
     def positions_of(self, token: str) -> str:
         """Return the positions at which a token matches, if it is an assertion."""
         matching = []

@@ -13,7 +13,7 @@ def test_grep_explain_and_translate(command, name):
     Path("lines").write_text("cab\nba\n")
     assert command("grep", "-d", name, "ab", "lines")[:2] == (0, "cab\n")
     assert command("explain", "-d", name, "ab").status == 0
-    assert "ab" in command("translate", "-d", name, "ab").out
+    assert "ab" in command("translate", "-d", name, "--no-spans", "ab").out
 
 
 @pytest.mark.once

@@ -133,7 +133,7 @@ def test_a_word_boundary_is_described_in_a_true_sentence(program, compare):
 
 @pytest.mark.parametrize(
     ("pattern", "opening"),
-    [("ab+", "Everyday patterns differ"), ("^+a", "No everyday pattern differs")],
+    [("ab+", "Everyday patterns differ"), (r"a\<b", "No everyday pattern differs")],
 )
 def test_the_report_leads_with_everyday_patterns(command, pattern, opening):
     Path("patterns").write_text(pattern)

@@ -61,9 +61,7 @@ def test_subjects_can_keep_their_newlines(compare, options, status):
 @pytest.mark.parametrize(("spelling", "status"), [("[0-9]", 0), ("[1-9]", 1)])
 @pytest.mark.parametrize("name", ["port", "port.py"])
 def test_the_users_own_module_is_judged(compare, spelling, status, name):
-    code = (
-        "from compat import *\nfrom compat import bsd43\nlib = altered(bsd43, spellings={%r: %r})\n"
-    )
+    code = "from compat import altered, bsd43\nlib = altered(bsd43, spellings={%r: %r})\n"
     names = "re_comp, re_exec = lib.re_comp, lib.re_exec\n"
     Path("old.py").write_text(code % (r"\d", "[0-9]") + names)
     Path("port.py").write_text(code % (r"\d", spelling) + names)

@@ -18,7 +18,7 @@ DEFINITIONS = [
     "int f(s, callback) char *s; int (*callback)(); { return 0; }",
     "int (*f(char *s))(int) { return 0; }",
     "struct r { int i; } *f(char *s) { return 0; }",
-    "static char **f(a, b, c) char *a, *b; struct { int i; } *c; { return 0; }",
+    "static char **f(a, b, c) char *a, *b; struct s *c; { return 0; }",
     "__attribute__((unused)) int f(const char *restrict s, unsigned long n) { return 0; }",
     "typedef char *text; text f(text s, text t[]) { return 0; }",
     "int g(int), h(); void f(void) { }",

@@ -127,7 +127,8 @@ def test_the_program_behaves_as_before_whatever_happens_to_the_trace(build):
 def test_any_byte_several_processes_and_a_crash(build, compare):
     body = (
         "char all[256] = {0}; for (int i = 1; i < 256; i++) all[i - 1] = i;"
-        'int child = fork(); re_comp(child ? "a" : "#$"); for (int i = 0; i < 200; i++) re_exec(all);'
+        'int child = fork(); re_comp(child ? "a" : "#$");'
+        "for (int i = 0; i < 200; i++) re_exec(all);"
         "if (child) { wait(0); _exit(9); } kill(getpid(), 9)"
     )
     assert record(build(body, *front("re_comp"))).returncode == 9

@@ -37,11 +37,8 @@ class Interface(ABC):
 
     def __init__(self) -> None:
         row = catalog.INTERFACES[self.name]
-        self.protocol_name, self.needs, self.default_module = (
-            row.protocol_name,
-            row.needs,
-            row.module,
-        )
+        self.protocol_name, self.default_module = row.protocol_name, row.module
+        self.needs = row.needs
         self.compile_name, self.search_name = row.needs[:2]
 
     def is_offered(self, has: Callable[[str], bool]) -> bool:
