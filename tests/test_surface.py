@@ -56,7 +56,8 @@ ALTERATIONS = ", ".join(
         spellings edges word_chars backslash_quotes_in_sets set_escapes dot_matches_newline
         negated_sets_match_newline line_anchors icase longest nsubexp template_match template_group
         template_quotes template_escapes dialect
-        matches_at_end groups_span_repeats template_quote_mark template_quotes_all
+        matches_at_end
+        matches_empty_subject groups_span_repeats template_quote_mark template_quotes_all
         template_changes_case
     """.split()  # noqa: SIM905
 )

@@ -68,6 +68,7 @@ def altered(
     template_escapes: Mapping[str, str] | None = None,
     dialect: str | None = None,
     matches_at_end: bool | None = None,
+    matches_empty_subject: bool | None = None,
     groups_span_repeats: bool | None = None,
     template_quote_mark: str | None = None,
     template_quotes_all: bool | None = None,

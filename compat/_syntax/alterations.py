@@ -51,6 +51,11 @@ KEYWORDS = {
         "a match can start at the end of the subject, or in an empty one",
         "no match starts at the end of the subject, unless the pattern starts with `^`",
     ),
+    "matches_empty_subject": Keyword(
+        bool,
+        "a pattern can match in an empty subject",
+        "only a pattern that starts with `^` can match in an empty subject",
+    ),
     "icase": Keyword(bool, "it ignores case", "it is case-sensitive"),
     "longest": Keyword(
         bool, "the longest match wins", "the first alternative wins, not the longest", Needs.SPANS

@@ -90,6 +90,7 @@ class Language(NamedTuple):
     word: Ranges = tree.WORD_CHARS
     icase: bool = False
     matches_at_end: bool = True  # If false, only an anchored match can start at the subject's end.
+    matches_empty_subject: bool = False  # This is an exception, where `matches_at_end` is false.
     groups_span_repeats: bool = False  # A repeated group covers all iterations, not the last.
 
     def adding(self, operators: Mapping[str, Meaning]) -> "Language":

@@ -144,7 +144,8 @@ class Parser(Scanner):
             root = rewrite.span_repeats(root)
         if starts_anywhere or not tree.can_be_empty(root):
             return root
-        return tree.sequence([tree.NOT_TEXT_END, root])
+        start = tree.START_OR_NOT_END if language.matches_empty_subject else tree.NOT_TEXT_END
+        return tree.sequence([start, root])
 
     def matching(self) -> Matching:
         """Return the rules for matching the tree that was just parsed."""

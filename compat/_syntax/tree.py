@@ -209,6 +209,7 @@ TEXT_START = holds_where(lambda before, _: before == EDGE)
 TEXT_END = holds_where(lambda _, after: after == EDGE)
 NOT_TEXT_START = holds_where(lambda before, _: before != EDGE)
 NOT_TEXT_END = holds_where(lambda _, after: after != EDGE)
+START_OR_NOT_END = holds_where(lambda before, after: before == EDGE or after != EDGE)
 LINE_START = holds_where(lambda before, _: before in (EDGE, NEWLINE))
 LINE_END = holds_where(lambda _, after: after in (EDGE, NEWLINE))
 # A final newline ends the last line, and does not start an empty one.

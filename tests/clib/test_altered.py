@@ -226,3 +226,11 @@ def test_every_keyword_is_in_the_table_and_in_the_docs():
     text = (ROOT / "docs" / "altered.md").read_text("utf-8")
     assert parameters == KEYWORDS.keys()
     assert [name for name in KEYWORDS if f"`{name}`" not in text] == []
+
+
+def test_a_copy_of_yigits_can_match_an_empty_subject_and_still_not_at_the_end():
+    lib = altered(yigit, matches_empty_subject=True)
+    assert (lib.re_comp(".*"), lib.re_exec("")) == (None, 1)
+    assert (lib.re_comp("$"), lib.re_exec(""), lib.re_exec("a")) == (None, 1, 0)
+    pattern = compat.translate("$", lib)
+    assert [bool(re.search(pattern, subject)) for subject in ("", "a")] == [True, False]

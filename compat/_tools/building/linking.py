@@ -97,6 +97,7 @@ class Linker:
             )
             kinds = {name: self._kind_of(name, needed) for name in product.undefined_names()}
             sought = [name for name, kind in kinds.items() if kind in (Kind.MISSING, Kind.VARIABLE)]
+            sought += self._regex_functions(units, needed, kinds.keys())[1]
             more = [] if has_own_allocators else self._files_for(sought, excluded)
             if not more or len(added) >= _MAX_FILES_ADDED:
                 break

@@ -10,7 +10,6 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import product
 from typing import Any, NamedTuple
 
 from compat._base.catalog import LIBRARIES, libraries_with
@@ -204,10 +203,12 @@ class _Learner:
         self._reader = Reader(runner, self._syntax, self._flags)
         self._has_templates = harness.interface.template_aspect in harness.aspects
         self._special = [token for token in TOKENS if token not in self._syntax.literals]
+        template_cases = [case for case in cases if case.record[0].template != TEMPLATE]
         telling = {text for t in self._special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
         self._sample = _thinned([case for case in cases if not case.is_everyday], _SAMPLE)
         self._sample += _thinned([case for case in cases if case.is_everyday], _SAMPLE // 3)
         self._sample += (case for case in cases if case.record[0].pattern in telling)
+        self._sample += _thinned(template_cases, _SAMPLE // 2)
 
     def merit(self, search: _Search) -> tuple[int, bool, int]:
         """Return a key that sorts the best search first.
@@ -242,8 +243,11 @@ class _Learner:
         `like` is the best fit so far, from which each base borrows what helps it.
         """
         searches = [_Search(self._harness, self._sample, self._with_operators(b)) for b in bases]
-        for search, change in product(searches, _changes_towards(like)):
-            search.attempt(change)
+        # A change to templates can show on every pattern, so it comes before the ranking.
+        for search in searches:
+            for change in *self._template_changes(), *_changes_towards(like):
+                search.attempt(change)
+            search.refresh()
         searches.sort(key=self.merit)
         if searches[0].failing_share > _HOPELESS:
             return _Search(self._harness, self._cases, searches[0].candidate)
