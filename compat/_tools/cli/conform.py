@@ -208,7 +208,8 @@ def _print_report(report: Report, names_files: bool) -> None:
         result.got for result in results if result.status == SKIPPED
     ).items():
         print(f"{count} skipped: {display.printable(reason)}")
-    for file in report.files if names_files else ():
+    tested = report.files if names_files else ()
+    for file in tested:
         print(f"tested {display.printable(file)}")
     counts = [f"{n} {status}" for status, n in tally(outcomes).items()]
     print(f"{display.printable(report.target)}: {', '.join(counts)}")

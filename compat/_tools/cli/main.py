@@ -50,7 +50,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Importing them all would double the time that grep takes to start.
-    for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+    needed = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
+    for name in needed:
         module = importlib.import_module(f"compat._tools.cli.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, parser=command)

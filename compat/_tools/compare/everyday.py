@@ -96,7 +96,8 @@ class _Generator:
         rng = self._rng
         self._groups_left = 3
         branches = []
-        for _ in range(2 if self._bars and rng.random() < 0.15 else 1):
+        count = 2 if self._bars and rng.random() < 0.15 else 1
+        for _ in range(count):
             pieces = [self._ended(self._branch(depth=1))]
             if self._syntax.starts and rng.random() < 0.3:
                 pieces.insert(0, _fixed(rng.choice(self._syntax.starts), ""))

@@ -122,7 +122,8 @@ class Glued(Prober):
     def _filled_in(self, aspect: str, template: str) -> Observation:
         has_template = aspect in TEMPLATE_ASPECTS
         texts = []
-        for source in [template] if has_template else [*map(str, range(RETURNS))]:
+        sources = [template] if has_template else [*map(str, range(RETURNS))]
+        for source in sources:
             dest = self._subject.room_for(source)
             if (done := self._call(_SUBSTITUTE, Padded(source), 0, dest)) == _ABSENT:
                 return {}

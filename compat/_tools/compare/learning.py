@@ -405,7 +405,9 @@ class _Learner:
 
 def _changes_towards(other: Candidate | None) -> Iterator[_Change]:
     """Yield a change for each alteration of another candidate, except those of its grammar."""
-    for name, token, value in other.alterations.items() if other else ():
+    if other is None:
+        return
+    for name, token, value in other.alterations.items():
         if token is None and name != "dialect":
             yield _setting(**{name: value})
         elif name == "template_escapes":

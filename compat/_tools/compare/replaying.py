@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
@@ -32,7 +33,7 @@ _MAX_PASSES = 3
 _EXAMPLES = 100
 _CHECKED_ON_THE_LIBRARY = 20_000
 _LINES_PER_CASE = 100
-_WORD_OPERATORS = {text: text for text in (r"\w", r"\W", r"\b", r"\B", r"\<", r"\>")}
+_WORD_OPERATOR = re.compile(r"\\[wWbB<>]")
 
 
 class _Setup(NamedTuple):
@@ -69,6 +70,7 @@ class Summary:
         self.extra_bits: dict[tuple[str, int], int] = {}  # the bits that each parameter ever has
         self.skipped: Counter[tuple[str, Skip]] = Counter()
         self.call_names: set[str] = set()
+        self.word_operators: dict[str, str] = {}  # those that its patterns use, as spellings
         self.sample = _Sample()
         for line in trace.lines():
             if not trace.can_replay(line):
@@ -77,6 +79,9 @@ class Summary:
             self.calls += 1
             self.searches += "subject" in line
             self.call_names.add(line["call"])
+            if "subject" not in line:
+                used = _WORD_OPERATOR.findall(line.get("argument") or line.get("pattern") or "")
+                self.word_operators |= {token: token for token in used}
             if "syntax" in line and "pattern" in line and len(self.syntaxes) < 2:
                 self.syntaxes.add(line["syntax"])
             for key in "compile_extra", "extra":
@@ -125,7 +130,7 @@ class Replayer:
 
         pairs = self._fitted(setups, may_alter=not dialect)
         # Of those that fit equally well, one that needs no options comes first.
-        pairs.sort(key=lambda pair: (pair[1].rank, pair[0] not in setups))
+        pairs.sort(key=lambda pair: (pair[1].rank, _options_added(pair[0], setups)))
         fits: list[Fit] = []
         for setup, tally in pairs:
             tally.unchecked = {interface.third_name} - summary.call_names
@@ -216,7 +221,7 @@ class Replayer:
         proposals.append(candidate.with_(icase=True))
         if candidate.size:  # Its word table may have been empty when these were learned.
             plain = candidate.without("edges").without("word_chars")
-            proposals.append(plain.with_(spellings=_WORD_OPERATORS))
+            proposals.append(plain.with_(spellings=self._summary.word_operators))
         if self._interface.has_regcomp_keywords:
             proposals.append(candidate.with_(spellings={"+": r"\+", "?": r"\?"}))
             proposals.append(candidate.with_(nsubexp=min(self._most_spans(), MOST_SUBEXPS)))
@@ -314,6 +319,12 @@ def _chunks(lines: Iterable[Line], size: int) -> Iterator[list[Line]]:
     iterator = iter(lines)
     while chunk := [*islice(iterator, size)]:
         yield chunk
+
+
+def _options_added(setup: _Setup, initial: Sequence[_Setup]) -> int:
+    if setup in initial:
+        return 0
+    return len(setup.meanings) + (0 if isinstance(setup.candidate, str) else setup.candidate.size)
 
 
 def _never(trial: Trial) -> bool:

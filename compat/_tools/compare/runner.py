@@ -83,7 +83,8 @@ class Runner:
 
         `may_skip` allows it to skip what would most likely be one more hang.
         """
-        for batch in _batches(trials, _BATCH_CALLS if self._takes_batches else 0):
+        size = _BATCH_CALLS if self._takes_batches else 0
+        for batch in _batches(trials, size):
             batch = [trial for trial in batch if not self._skips(trial, may_skip)]
             try:
                 yield from zip(batch, self._observe(batch), strict=True)

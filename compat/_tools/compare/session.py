@@ -111,7 +111,7 @@ def _project(sources: Sources, resources: ExitStack) -> Project:
 def _build_and_probe(
     project: Project, sources: Sources, megabytes: int, resources: ExitStack
 ) -> Session:
-    """Of the ways to call the library, return the first that passes the probes."""
+    """Return a session for the first way of calling the library that passes the probes."""
     failures = []
     try:
         for built in Builder(project, sources.stubs, sources.setup).targets(sources.interfaces):

@@ -138,7 +138,8 @@ def read_header(tokens: Tokens, typedefs: Container[str] = ()) -> Header | None:
     """
     statements = split(tokens, ";", 0, len(tokens))
     is_old_style = tokens[-1:] == [";"]
-    for start, end in reversed(statements[-(_MAX_OLD_STYLE_DECLARATIONS if is_old_style else 1) :]):
+    count = _MAX_OLD_STYLE_DECLARATIONS if is_old_style else 1
+    for start, end in reversed(statements[-count:]):
         for name_at, opening, after in reversed([*_function_declarators(tokens, start, end, 0)]):
             header = _header(tokens, start, name_at, opening, after, typedefs)
             if is_old_style and after < end and _declares_a_parameter(tokens, header, typedefs):

@@ -47,7 +47,8 @@ def read_all(paths: Sequence[str]) -> Iterator[File | Skipped]:
     """Yield each file once, however many links lead to it. Skip links to folders."""
     seen: set[tuple[int, int]] = set()
     for top in paths:
-        for path in _walk(top) if os.path.isdir(top) else [top]:
+        below = _walk(top) if os.path.isdir(top) else iter([top])
+        for path in below:
             is_below = len(paths) == 1 and path != top
             where = path.filename if isinstance(path, OSError) else path
             name = os.path.relpath(where, top) if is_below else os.path.normpath(where)

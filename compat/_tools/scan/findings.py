@@ -132,7 +132,8 @@ class Findings:
         title, name = INTERFACES[interface].title, INTERFACES[interface].module
         module, options = name and f"compat.{name}", {}
         why = "otherwise the system's is used" if is_fallback else f"the tree calls {title}"
-        for function in () if is_fallback else self._codebase.functions_named(names[0]):
+        own_definitions = () if is_fallback else self._codebase.functions_named(names[0])
+        for function in own_definitions:
             place = f"{function.source.name}:{function.source.line_of(function.start)}"
             why = f"the tree calls {title}, though a build can use its own at {place} instead"
         if {"re_subs", "re_modw"} & set(names):
@@ -203,7 +204,9 @@ class Findings:
         renamed = (_ERROR_CALL.findall(copy.source.text) for copy in self._offering("regexp"))
         names = dict.fromkeys(["regerror", *(name for found in renamed for name in found)])
         is_served = any(advice.module and advice.interface == "regexp" for advice in self.advice)
-        for name in names if is_served else ():
+        if not is_served:
+            names.clear()
+        for name in names:
             for function in self._codebase.functions_named(name):
                 if len(function.parameters) == 1:
                     yield Handler(function, _replacement_of_regerror(function))
