@@ -1,6 +1,7 @@
 """<re_comp.h> as the Single UNIX Specification, Version 2, defines it.
 
 The pattern language is in `_syntax/susv2.py`, and the null pattern in `_clib/re_comp.py`.
+`Matcher` inherits its two methods from `CurrentPattern`, in `_clib/python.py` or its C twin.
 """
 
 from compat._base.errors import MatchLimitError
@@ -32,7 +33,7 @@ def re_comp(string: String | None) -> str | None:
 
 @shortcut("re_exec", _default)
 def re_exec(string: String | None) -> int:
-    """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
+    """Return 1 for a match in `string`, 0 for no match, or -1 without a pattern or a string."""
     if string is not None and (compiled := _default._compiled):
         return 1 if compiled.searcher.matches(string) else 0
     return _default.re_exec(string)

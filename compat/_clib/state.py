@@ -42,7 +42,7 @@ def libraries_in(module: object) -> list[Library]:
 def private_copy(module: _Module) -> _Module:
     """Return a copy of a library's module, with a handler, a pattern and variables of its own.
 
-    They start as they do at import. Compiled patterns can pass between the two.
+    Its state starts as at import. Compiled patterns work in both the copy and the original.
     """
     return _copy(module, libraries_in(module), alterations_in(vars(module)))
 
@@ -74,7 +74,7 @@ def altered(
     template_quotes_all: bool | None = None,
     template_changes_case: bool | None = None,
 ) -> _Module:
-    r"""Return a private copy of a library's module that answers as an altered copy of it did.
+    r"""Return a private copy of a library's module, changed to match a modified C library.
 
     `spellings` maps a token of the copy's to what it means, as egrep would write that, or to
     None if it is rejected: {r"\d": "[0-9]", r"\(": "(", r"\)": ")"}. What is not named stays as in

@@ -12,7 +12,7 @@ class Limits(NamedTuple):
     # Extra steps for each character of the subject, so that length alone does not exceed the limit.
     steps_per_char: int = 16
 
-    # The remaining fields only choose between matchers that give the same results.
+    # The remaining fields affect only speed and memory, never the result.
     dfa_bytes: int = 2 << 20  # for one DFA's states; a full cache is cleared
     all_dfas_bytes: int = 32 << 20  # for all DFAs together; beyond it, some are evicted at random
     # The limit for the visited set, and again for the stack; beyond it, the Pike VM is used.

@@ -70,7 +70,7 @@ KEYWORDS = {
     "template_group": Keyword(
         str, "in a template, {} before a digit is a group", "a template has no groups", _T
     ),
-    "template_quote_mark": Keyword(str, "in a template, {} is what quotes", needs=_T),
+    "template_quote_mark": Keyword(str, "a template's escape character is {}", needs=_T),
     "template_quotes": Keyword(
         str, "a template can quote these characters: {}", "a template can quote nothing", _T
     ),

@@ -28,7 +28,7 @@ OPERATORS = {
     "[": Op.CLASS,  # 1.4
     "*": Op.STAR,  # 2.2
     r"\{": Op.INTERVAL,  # 2.3
-    r"\<": Op.INTERVAL,  # 2.3, as the page prints some of its intervals
+    r"\<": Op.INTERVAL,  # 2.3: the specification also writes \<m,n\>
     r"\(": Op.GROUP,  # 2.5
     r"\)": Op.GROUP_END,  # 2.5
     **escaped(DIGITS),  # 2.6

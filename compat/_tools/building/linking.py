@@ -17,6 +17,7 @@ from compat._tools.interfaces.common.symbols import REGEX_FUNCTIONS
 from compat._tools.interfaces.posix import Posix
 
 GLUE_FUNCTIONS = {"compare_compile", "compare_search", "compare_substitute"}
+_OF_THE_LIBRARY = {name for family in REGEX_FUNCTIONS for name in family} - {"regerror"}
 _MAX_REPAIR_ROUNDS = 25
 _MAX_FILES_ADDED = 12
 _HANDLERS_IN_LIBC = ("regerror", "error")  # There they have another meaning.
@@ -129,7 +130,7 @@ class Linker:
         reachable = {name for found in needed_in(self._given) for name in found.uses}
         for unit in *self._given, *added:
             if unit in added:
-                functions = {function.name for function in unit.functions}
+                functions = {function.name for function in unit.functions} - _OF_THE_LIBRARY
                 losers = defined | {n for n in functions if standins.kind_by_name(n) in replaced}
             else:  # The glue's own definitions win. Other clashes matter only if they are used.
                 losers = (defined - reachable) | (_glues_own(units[0]) if units else set())

@@ -1,4 +1,4 @@
-"""Edit a preprocessed file where the compiler has rejected it, and nowhere else."""
+"""Edit a preprocessed file: repair what the compiler rejects, and prepare it for linking."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ _CONFLICT = re.compile(
     rf"|redeclaration of \w+|invalid storage class for function|redefinition with different)"
     rf" ?(?:{_QUOTED})?|['`](\w+)' redeclared|doesn't match prototype|declared in block scope"
 )
+_IMPLICIT_CONFLICT = re.compile(r"incompatible implicit declaration of function .(\w+)")
 _NAMES_WITHOUT_TYPES = re.compile(r"parameter names \(without types\)|parameter list without types")
 _LATER_KEYWORDS = {"inline", "restrict", "asm", "typeof", "const", "signed", "volatile"}
 _ONLY_AFTER_A_NAME = {";", "=", "[", "(", ".", "+", "-", "<", ">", "!", "?", ":", ",", ")"}
@@ -34,13 +35,15 @@ def repairs_for(unit: Unit, errors: Sequence[Diagnostic], needed: Set[Declaratio
                 edits.append(Edit(declaration.start, declaration.end))
             elif conflict := _CONFLICT.search(error.message):
                 edits += _resolved(unit, declaration, on_line, conflict[1] or conflict[2])
+            elif implicit := _IMPLICIT_CONFLICT.search(error.message):
+                edits += _hoisted(unit, implicit[1])
             elif _NAMES_WITHOUT_TYPES.search(error.message):
                 edits += _without_parameter_names(unit, declaration, on_line)
     return edits
 
 
 def _keywords_as_names(declaration: Declaration, on_line: range) -> set[str]:
-    """Return the later keywords that the line uses as names."""
+    """Return the names on the line that later became C keywords, such as inline."""
     tokens, found = ["", *declaration.tokens, ""], set()
     for before, token, after in (tokens[at : at + 3] for at in on_line):
         if declaration.is_own and token in _LATER_KEYWORDS and after in _ONLY_AFTER_A_NAME:
@@ -102,6 +105,16 @@ def _declared_once(unit: Unit, name: str) -> Iterator[Edit]:
                 first = _statement_start(user, at)
                 if user.header and user.tokens[first] == "static":
                     yield _replace_token(user, first, "extern")
+
+
+def _hoisted(unit: Unit, name: str) -> Iterator[Edit]:
+    """Repeat a declaration from inside a function at file scope, as old compilers treated it."""
+    for function in unit.declarations:
+        for at, token in enumerate(function.tokens):
+            if token == name and _declares_locally(unit, function, at):
+                statement = function.tokens[_statement_start(function, at) : at + 1]
+                yield Edit(function.start, function.start, f"{' '.join(statement)}(); ")
+                return
 
 
 def prototype_of(declaration: Declaration) -> str | None:

@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "C files are built with $CC and $CFLAGS in a temporary folder. If that fails, or if they "
         "contain a matcher of the program's own, compare prints a glue file to edit and pass back. "
-        "It exits with 0 if the best fit showed no difference, 1 if it did, and 2 for no verdict."
+        "It exits with 0 for no difference, 1 for a difference, crash or hang, 2 for no verdict."
     )
     source_options.add_to(parser)
     add = parser.add_argument
@@ -73,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     judged("-d", "--dialect", choices=_DIALECTS, metavar="NAME", help=about)
     judged("--against", metavar="MODULE", help="judge your own module, by its name or its path")
     add("--trace", metavar="FILE", help="judge on the calls that a recorder logged; see `record`")
-    about = "your own, one a line, in place of generated ones; repeatable"
+    about = "test these patterns, one per line, in place of generated ones; repeatable"
     add("--patterns", action="append", default=[], metavar="FILE", help=about)
     about = "the same, for the strings to search"
     add("--subjects", action="append", default=[], metavar="FILE", help=about)
@@ -250,7 +250,7 @@ def _interfaces_left(
     its_own = _DIALECTS[options.dialect]
     if not (left := [name for name in left if name in its_own]):
         named = " or ".join(its_own)
-        raise ValueError(f"{options.dialect} has the interface {named}, and the target another")
+        raise ValueError(f"{options.dialect} needs the interface {named}, which the target lacks")
     return left
 
 

@@ -45,7 +45,7 @@ _DOUBTS = {
     Doubt.UNKNOWN_VARIABLE: f"the answers depend on {{names}}, which the program uses. {_SET_THEM}",
     Doubt.UNKNOWN_PARAMETER: "its extra parameter matters. In the glue, pass what the program does",
     Doubt.NO_SPANS: "the target showed no spans. Have the glue put them in `offsets`",
-    Doubt.LACKS_A_FUNCTION: "the target has {lacks}, which the module that fits does not",
+    Doubt.LACKS_A_FUNCTION: "the best-fitting module lacks the target's {lacks}",
     Doubt.INCOMPLETE_TRACE: f"some calls were not replayed, since {_SKIPS[Skip.UNKNOWN_PATTERN]}",
 }
 

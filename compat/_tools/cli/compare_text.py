@@ -63,7 +63,7 @@ def _everyday(report: Data, result: Comparison) -> Iterator[str]:
 
 
 def _about_the_run(report: Data, result: Comparison) -> Iterator[str]:
-    verb = "has" if result.trace else "answered"
+    verb = "records" if result.trace else "answered"
     yield f"{report['target']} {verb} {_answered(report)} of the interface {report['interface']}."
     if report["functions"]:
         yield f"The library was called through {display.listing(report['functions'])}."
@@ -87,7 +87,7 @@ def _about_the_run(report: Data, result: Comparison) -> Iterator[str]:
     for entry in report["unasked"]:
         calls, patterns = display.counted(entry["calls"], "call"), entry["patterns"]
         more = f" and {len(patterns) - _FEW:,} more" if patterns[_FEW:] else ""
-        yield f"Not made, because {entry['reason']}:"
+        yield f"Calls were skipped, because {entry['reason']}:"
         yield f"  {calls}" + (
             f", for {', '.join(map(quoted, patterns[:_FEW]))}{more}" * (not result.trace)
         )
@@ -102,7 +102,8 @@ def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
         if not variable.is_parameter:
             through = f", which {variable.setter} sets," if variable.setter else ""
             used = "its initial contents" if value is None else f"the value {value}"
-            yield f"The variable {variable.name}{through} changes the answers. It had {used}."
+            name = f"{variable.name}{through}"
+            yield f"The variable {name} changes the answers. This run used {used}."
     if report["further_argument"]:
         yield f"Its extra parameter {report['further_argument']}."
     if (names := report["best_with_newlines"]) is not None:
@@ -198,7 +199,7 @@ def _verdict(report: Data, result: Comparison) -> Iterator[str]:
         nearest = "comes nearest, but " if report["fits"][1:] else ""
         yield f"{subject} {nearest}differed in {best['differences']:,} of {calls}."
     elif report["crashed"]:
-        yield f"{subject} gave the answers that the target gave, and answers where it failed."
+        yield f"{subject} agreed on every call that the target answered."
     elif report["doubt"]:
         yield f"{subject} agreed as far as it was compared, which is not enough for a verdict."
     else:

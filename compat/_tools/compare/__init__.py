@@ -11,6 +11,6 @@ The steps, in order, with their modules:
 5. Find the target's alterations: `learning` and `reading`.
 6. Prepare the output: `examples`, `advice` and `saving`.
 
-`comparison` drives steps 2 to 5, and `replaying` does so for a trace. Both return a
+`comparison` drives steps 2 to 5. `replaying` judges our modules on a trace. Both return a
 `result.Comparison`.
 """

@@ -51,7 +51,7 @@ class KnownBugs:
         return self.touch(trial) and call_of(trial)[:2] in self._unsafe
 
     def explaining(self, trial: Trial, answer: Observation | bool) -> str | None:
-        """Return the bug for which an original gave this answer too, to a search or a compile."""
+        """Return the known bug that made an original give this same answer, or None."""
         if not self.touch(trial):
             return None
         for recorded, bug in self._answers.get(call_of(trial), ()):
@@ -64,7 +64,7 @@ class KnownBugs:
         return None
 
     def limit_like(self, name: str, size: int) -> int | None:
-        """Return `size` if a release has that limit, or else the loosest one, or None for none."""
+        """Return `size` if a release has that limit, or else the largest (None if unlimited)."""
         sizes = [limits.get(name, math.inf) for limits in self._limits]
         if size in sizes:
             return size

@@ -72,7 +72,7 @@ def measure(runner: Runner, judge: Judge, syntax: Syntax, flags: Flags) -> Itera
             size = (works + fails) // 2 if beyond else min(2 * works + 1, most)
             trial = trial_of(size)
             trial = trial._replace(pattern=_in_syntax(trial.pattern, syntax) or "", flags=flags)
-            if trial.template == TEMPLATE:  # Or a limit on templates would show under every name.
+            if trial.template == TEMPLATE:  # A limit on templates must not affect other measures.
                 trial = trial._replace(template="")
             if difference := _difference_in(trial, runner, judge):
                 fails, beyond = size, difference

@@ -96,7 +96,7 @@ class Summary:
 
 
 class Replayer:
-    """`learned` is what the C files turned out to be, if the user gave any."""
+    """Replays a trace on each candidate module, and ranks them."""
 
     def __init__(
         self,
@@ -118,7 +118,7 @@ class Replayer:
         names = [library.name for library in libraries_with(interface.name)]
         names = [dialect.partition("-")[0]] if dialect else names
         stock = [Candidate(name, syntax=summary.syntax * (name == "glibc")) for name in names]
-        # Alterations that came from a library which is not as the program had it are suspect.
+        # Distrust the learned alterations if our build may differ from the program's.
         is_suspect = bool(disagreements or (session and session.harness.state.unknown))
         ranked = [candidate for candidate in learned if not (is_suspect and candidate.size)]
         stock.sort(

@@ -49,7 +49,7 @@ class Difference(NamedTuple):
     aspect: str
     target: Any
     ours: Any
-    bug: str | None = None  # that of the original, if the target gave the original's very answer
+    bug: str | None = None  # the original's known bug, if it explains this answer
     is_everyday: bool = False
     line: int | None = None  # of a trace
 
@@ -114,7 +114,7 @@ class Comparison(NamedTuple):
     skipped: Mapping[tuple[str, Skip], int] = {}  # calls, by pattern and reason
     limits: Sequence[Limit] = ()
     missing_flags: Sequence[str] = ()
-    best_with_newlines: Sequence[Candidate | str] | None = None  # if that is another result
+    best_with_newlines: Sequence[Candidate | str] | None = None  # None if they are the same
     records: Sequence[Record] = ()  # for --save
     trace: TraceFacts | None = None
 

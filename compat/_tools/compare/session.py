@@ -79,7 +79,7 @@ def start_command(
 
 
 def start_sources(sources: Sources, megabytes: int, resources: ExitStack) -> Session:
-    """Build C files, and start them. A BuildFailure has a hint if trying one has helped."""
+    """Build C files, and start them. A BuildFailure includes any hint that helped."""
     project = _project(sources, resources)
     try:
         return _build_and_probe(project, sources, megabytes, resources)
@@ -179,7 +179,7 @@ def _working_hint(
             try:
                 _build_and_probe(_project(changed, resources), changed, megabytes, resources)
             except BuildFailure as later:
-                # To hide the library, or to find another one, is not to get further.
+                # A hint that hides the library, or selects another, is not progress.
                 if later.problem > max(furthest, Problem.OTHER_INTERFACE):
                     best, furthest = hint, later.problem
             else:

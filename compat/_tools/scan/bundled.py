@@ -155,7 +155,7 @@ def _family_of(source: Source) -> Family | None:
     strings = "\0".join(lexer.unescape(text)[0] for text in literals if text[0] == '"').lower()
     fitting = (row for row in families.KNOWN if row.signs_in(names, strings) >= row.signs_needed)
     is_from_ed = families.FROM_ED.signs_in(names, strings) >= 3
-    # Their other signs are also in a file that only calls them.
+    # These two need ed's opcodes, since their other signs also appear in their callers.
     needs_opcodes = families.BSD43, families.SYSV
     family = next((row for row in fitting if is_from_ed or row not in needs_opcodes), None)
     if family is families.FROM_ED and {"compile", "regerrno", "reglength"} <= names:

@@ -26,7 +26,7 @@ _OPENING = """\
  */
 """
 _HEADERS = "#include <errno.h>\n#include <signal.h>\n#include <stddef.h>\n#include <stdio.h>\n"
-# <stdlib.h> clashes with many an old library, so we declare an allocator that it leaves alone.
+# <stdlib.h> clashes with many an old library, so declare an allocator that the library does not.
 _ALLOCATORS = {
     "calloc": ("void *calloc(size_t, size_t);", "calloc(1, size)"),
     "realloc": ("void *realloc(void *, size_t);", "realloc(0, size)"),
@@ -165,7 +165,7 @@ def _has_guard(path: str) -> bool:
 
 
 def _bypassing(units: Sequence[Unit], code: RecorderCode, project: Project) -> list[str]:
-    """Return the functions that the program calls, which reach a wrapped one in their file."""
+    """Return the program's entry points that call the library directly, bypassing the log."""
     wrapped = {_signature(wrapper.function).name for wrapper in code.wrappers}
     return [
         function.name

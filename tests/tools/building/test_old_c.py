@@ -56,6 +56,15 @@ def test_names_that_later_became_keywords(verdict):
     assert verdict("old.c")[0] == 0
 
 
+@pytest.mark.usefixtures("_each_compiler")
+def test_a_declaration_inside_one_function_serves_the_later_ones(verdict):
+    write_library(
+        "first(s) char *s; { extern char *strchr(); return !strchr(s, 1); }",
+        "first(pattern); *strchr(pattern, 0) = 0",
+    )
+    assert verdict("old.c")[0] == 0
+
+
 def test_a_type_of_the_programs_own_is_kept(verdict):
     write_library(
         "typedef char bool, uchar;", 'if (sizeof(bool) != 1 || (uchar)200 == 200u + 1) return ""'

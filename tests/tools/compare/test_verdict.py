@@ -297,7 +297,7 @@ def test_a_limit_is_measured(compare):
         (["--module", "compat.v8", "-DNAME"], "are for C files"),
         (["--module", "compat.v8", "--patterns", "empty"], "nothing in it"),
         (["--module", "compat.glibc"], "say which"),
-        (["--module", "compat.sysv", "-d", "v8"], "has the interface regexp"),
+        (["--module", "compat.sysv", "-d", "v8"], "needs the interface regexp"),
     ],
 )
 def test_misuse(command, monkeypatch, tmp_path, args, message):
