@@ -41,6 +41,7 @@ def random_case(rng):
 
 
 @live_glibc.needed
+@pytest.mark.slow
 def test_the_live_library_agrees(effort):
     rng = random.Random(0)
     cases = [random_case(rng) for _ in range(4000 * effort)]

@@ -107,6 +107,7 @@ def documented_bug(case, answer, theirs):
 
 
 @live_glibc.needed
+@pytest.mark.slow
 def test_the_live_library_agrees(lib, effort):
     rng = random.Random(0)
     cases = [random_case(rng) for _ in range(2500 * effort)]

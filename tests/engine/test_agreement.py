@@ -107,6 +107,7 @@ def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
 
 
 @pytest.mark.parametrize("dialect", SMALL)
+@pytest.mark.slow
 def test_all_small_patterns_and_subjects(dialect, effort):
     tokens, alphabet = SMALL[dialect]
     subjects = generate.all_strings(alphabet, 3)
@@ -161,6 +162,7 @@ def test_the_required_text_at_every_offset(backend, filler, icase):
 
 @pytest.mark.parametrize("alphabet", ["ab", "abc\u0430\u4e00\U00010000"], ids=ascii)
 @pytest.mark.parametrize("dialect", ["v8", "awklib"])
+@pytest.mark.slow
 def test_long_lists_of_alternatives(dialect, alphabet, effort):
     rng = random.Random(dialect + alphabet)
     atoms = [*alphabet * 5, "[ab]", "[bc]", "a*", "b?", ".", "$"]
@@ -173,6 +175,7 @@ def test_long_lists_of_alternatives(dialect, alphabet, effort):
 
 
 @pytest.mark.parametrize("limits", [Limits(), Limits(dfa_bytes=20_000)])
+@pytest.mark.slow
 def test_a_list_of_words_in_a_large_alphabet(backend, limits):
     rng = random.Random(0)
     alphabet = [*map(chr, [*range(0x4E00, 0x5600, 3), *range(0x20000, 0x20040)]), *"abc"]
@@ -187,6 +190,7 @@ def test_a_list_of_words_in_a_large_alphabet(backend, limits):
 # The wide fillers have the same low byte as "a", "b" or NUL.
 @pytest.mark.parametrize("filler", ["x", "\xe1", "\u0161", "\u0100", "\U00010062"], ids=ascii)
 @pytest.mark.parametrize("dialect", ["v8", "glibc", "awklib"])
+@pytest.mark.slow
 def test_subjects_long_enough_to_skip_in(dialect, filler, effort):
     rng = random.Random(dialect + filler)
     for _ in range(25 * effort):
@@ -233,6 +237,7 @@ def test_a_run_of_every_length_ends_at_the_first_non_member(backend, members):
 
 
 @pytest.mark.parametrize("dialect", PARSERS)
+@pytest.mark.slow
 def test_a_tree_within_lines_finds_what_each_line_alone_contains(backend, dialect, effort):
     rng = random.Random(dialect)
     for _ in range(40 * effort):

@@ -96,6 +96,7 @@ class SignalWhenDropped:
 @pytest.mark.once
 @pytest.mark.skipif(not NATIVE, reason="the interpreter pauses the Python engine's loops")
 @pytest.mark.parametrize("name", hard_cases.LONG_LOOPS)
+@pytest.mark.slow
 def test_signal_handlers_run_during_each_long_loop(name):
     """A signal is always pending, so the handler runs once for each pause."""
     size = 64 * MIB
@@ -126,6 +127,7 @@ def test_signal_handlers_run_during_each_long_loop(name):
 @pytest.mark.parametrize(
     ("name", "most"), [("exploding DFA, no match", 3 * 2), ("(a|b)*a.c with its group", 3 * 2 + 16)]
 )
+@pytest.mark.slow
 def test_the_memory_of_one_search(name, most):
     size, prepare = hard_cases.CASES[name]
     call, right = prepare(size)
@@ -136,6 +138,7 @@ def test_the_memory_of_one_search(name, most):
 
 @pytest.mark.once
 @pytest.mark.skipif(not NATIVE, reason="the Python engine only estimates its sizes")
+@pytest.mark.slow
 def test_the_states_of_all_patterns():
     subject = "".join(f"{n * 40_503 % 65_536:016b}" for n in range(1500))
     progs = [compat.regcomp(f"[01]*0{'[01]' * 16}[x-z]|q{n}") for n in range(200, 300)]
@@ -157,6 +160,7 @@ def retained_by(call):
 
 @pytest.mark.once
 @pytest.mark.parametrize(("count", "length"), [(1500, 1), (300, 200), (20, 10_000)])
+@pytest.mark.slow
 def test_the_cache_of_patterns_keeps_to_its_memory(monkeypatch, count, length):
     monkeypatch.setattr(patterns, "_CACHE_BYTES", 2 * MIB)
     cache = PatternCache(Susv2Parser)
@@ -184,6 +188,7 @@ def test_patterns_used_in_rotation_stay_cached(builds, compile_):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_five_thousand_rules_stay_cached(builds):
     cache = PatternCache(Susv2Parser)
     rule = r"^[A-Z][a-z]\{2\} [ :0-9]\{11\} [._a-z0-9-]* sshd\[[0-9]*\]: " + "word " * 20
@@ -205,6 +210,7 @@ def test_a_few_more_than_fit_cost_a_few_compilations(monkeypatch, builds):
     assert 0 < len(builds) < count // 4
 
 
+@pytest.mark.slow
 def test_full_dfas_are_dropped_a_few_at_a_time(backend):
     limit = 400_000
     dfa._Account.keep_within(0)
@@ -225,7 +231,7 @@ def test_full_dfas_are_dropped_a_few_at_a_time(backend):
 
 
 def test_a_rule_that_lacks_its_text_needs_no_dfa(backend):
-    rule = support.program("v8", r"^[A-Z][a-z]+ [ :0-9]+ [a-z]+ sshd\[[0-9]+\]: Accepted key")
+    rule = support.program("v8", r"^[A-Z][a-z]+ [ :0-9]+ [a-z]+ sshd\[([0-9])+\]: Accepted key")
     searcher, line = support.searcher(backend, rule), "Dec 24 12:00:00 host sshd[1]: Accepted "
     (missing, held), (found, then_held) = (
         retained_by(partial(searcher.matches, line + word)) for word in ("none", "key")
@@ -303,6 +309,7 @@ def test_the_cache_keeps_nothing_past_the_nul(compile_):
 
 
 @pytest.mark.skipif(not NATIVE, reason="the interpreter switches threads in the Python engine")
+@pytest.mark.slow
 def test_another_thread_runs_during_a_long_search():
     prog, subject = compat.regcomp("(a|b)*a.$"), "ab" * 15_000_000
     is_searching, wakeups = False, []

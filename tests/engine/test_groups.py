@@ -64,6 +64,7 @@ def check_posix(dialect, pattern, subjects, monkeypatch):
     ],
     ids=["extended", "basic"],
 )
+@pytest.mark.slow
 def test_posix_on_all_small_patterns_and_subjects(dialect, tokens, effort, monkeypatch):
     subjects = generate.all_strings("ab", 3 if effort == 1 else 4)
     for pattern in generate.all_strings(tokens, 3 if effort == 1 else 4):

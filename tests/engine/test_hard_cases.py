@@ -13,6 +13,7 @@ LONG = 1_000_000 if NATIVE else 60_000
 
 
 @pytest.mark.parametrize("name", hard_cases.CASES)
+@pytest.mark.slow
 def test_right_answer(name):
     size, prepare = hard_cases.CASES[name]
     call, right = prepare(size if NATIVE else 10_000)

@@ -159,6 +159,7 @@ def damage(rng, value):
     return not value if isinstance(value, bool) else rng.choice([0, 1, 2, 3, 5, 7, 19, 97])
 
 
+@pytest.mark.slow
 def test_a_damaged_program_is_rejected_or_stays_in_bounds(effort):
     rng = random.Random(0)
     searches = 0

@@ -186,6 +186,7 @@ print(held() - before)
 
 
 @pytest.mark.plain_build
+@pytest.mark.slow
 def test_calls_and_patterns_leak_nothing(effort):
     counts = (100_000, 512 * 20) if NATIVE else (10_000, 512 * 4)
     child = run_python("-c", LEAK_SCRIPT, *(count * effort for count in counts))

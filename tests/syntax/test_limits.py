@@ -85,6 +85,7 @@ SYNTAX = st.sampled_from([*"ab^$.[]()|?+*\\-{}<>,019=:\n", r"\(", r"\)", r"\{", 
 
 @pytest.mark.parametrize("dialect", PARSERS)
 @given(st.lists(SYNTAX | st.characters(min_codepoint=1), max_size=12).map("".join))
+@pytest.mark.slow
 def test_any_text_compiles_or_is_refused_at_a_place_in_it(dialect, pattern):
     try:
         searcher = PatternCache(PARSERS[dialect]).compile(pattern).searcher

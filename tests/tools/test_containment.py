@@ -60,7 +60,12 @@ def start_compare(**environment):
     data = "--patterns", "patterns", "--subjects", "subjects"
     command = [sys.executable, "-m", "compat", "compare", *PLAIN, *data]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, env=os.environ | {"TMPDIR": ".", **environment}, **quiet)
+    # A shell starts a background job with SIGINT ignored, and children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, env=os.environ | {"TMPDIR": ".", **environment}, **quiet)
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 # Stand-ins
@@ -90,6 +95,7 @@ def test_the_trees_own_allocator_is_preferred(compare):
 # Memory
 
 
+@pytest.mark.slow
 def test_a_library_that_leaks_is_restarted_and_gets_its_verdict(compare):
     write_library("if (calls > 250) abort(); memset(malloc(1 << 20), 1, 1 << 20); usleep(2000)")
     status, report = compare(*PLAIN, "--memory", 90, patterns="1", subjects=numbers(300))

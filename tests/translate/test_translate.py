@@ -30,6 +30,7 @@ def test_re_reproduces_the_recorded_answers(dialect, cast):
 
 
 @pytest.mark.parametrize("dialect", ["yigit", "sysv", "libgen"])
+@pytest.mark.slow
 def test_re_reproduces_the_answers_of_the_libraries_with_spans(dialect, cast):
     for row in recorded(dialect):
         for subject, answer, *_ in row.get("runs", ()):
@@ -57,6 +58,7 @@ def test_re_agrees_with_the_engine(dialect, effort):
 
 
 @pytest.mark.parametrize("dialect", ["v8", "glibc"])
+@pytest.mark.slow
 def test_sets_of_what_re_finds_special(dialect):
     specials = "[]^-&~\\"
     for members in generate.all_strings(specials, 4):
@@ -132,6 +134,7 @@ def test_it_refuses_just_where_the_longest_match_could_be_another(pattern, is_ta
 @pytest.mark.with_native
 @pytest.mark.parametrize("spans", [True, False])
 @pytest.mark.parametrize("dialect", POSIX_LIKE)
+@pytest.mark.slow
 def test_re_agrees_with_regexec_under_each_flag(dialect, spans, effort):
     rng, api, taken = random.Random(dialect), library(dialect), 0
     subjects = generate.all_strings("ab \n", 3)

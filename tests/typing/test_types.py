@@ -13,6 +13,7 @@ HERE = Path(__file__).parent
 @pytest.mark.once
 @pytest.mark.with_native
 @pytest.mark.plain_build
+@pytest.mark.slow
 def test_a_port_passes_and_each_mistake_is_caught(tmp_path):
     pytest.importorskip("mypy")
     files = HERE / "port.py", HERE / "mistakes.py"

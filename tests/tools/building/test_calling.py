@@ -7,7 +7,7 @@ import pytest
 from support import DATA, ROOT
 from support.c_library import LIBRARY, RUN_ONCE, cc, front, needs_cc
 
-pytestmark = [*RUN_ONCE, needs_cc]
+pytestmark = [*RUN_ONCE, needs_cc, pytest.mark.slow]
 
 # Our library, under names that give nothing away. Each test puts its own calls in front of it.
 INSIDE = """

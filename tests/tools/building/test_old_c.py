@@ -26,7 +26,7 @@ def verdict(compare):
     return lambda *args: compare(*args, "-d", "bsd43", patterns="ab", subjects="cab\nba")
 
 
-@pytest.fixture(params=["cc", pytest.param("clang", marks=pytest.mark.slow)])
+@pytest.fixture(params=["cc", "clang"])
 def _each_compiler(request, monkeypatch):
     if not shutil.which(request.param):
         pytest.skip(f"needs {request.param}")
@@ -44,6 +44,7 @@ def _each_compiler(request, monkeypatch):
         ("void-after-use", "regex.c -d bsd43"),
     ],
 )
+@pytest.mark.slow
 def test_old_c_builds(program, compare, name, arguments):
     program(name)
     status, report = compare(*arguments.split(), patterns="ab", subjects="cab\nba")
@@ -94,6 +95,7 @@ def test_a_function_that_reports_errors_gets_a_stand_in(compare):
     assert (status, report["stand_ins"]) == (0, ["complain"])
 
 
+@pytest.mark.slow
 def test_the_hint_is_a_makefile_flag_that_was_tried(program, command, verdict):
     program("no-hint")
     status, _, err = command("compare", "lib.c")

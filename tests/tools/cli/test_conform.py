@@ -78,6 +78,7 @@ def write_spec(folder, entries):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_compat_passes_everything(command, tmp_path):
     status, out, _ = command("conform", "--json", "out.json", "--junit", "out.xml")
     document = json.loads((tmp_path / "out.json").read_text())

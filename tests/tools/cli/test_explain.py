@@ -93,6 +93,7 @@ RULE = r"^\w{3} [ :0-9]{11} [._[:alnum:]-]+ sshd\[[0-9]+\]: (Accepted|Failed) \w
 
 @pytest.mark.parametrize("width", [40, 80, 100])
 @pytest.mark.parametrize("words", [[RULE, "Dec 24 12:00:00 " * 9], ["a+", "baa"], ["\u6f22" * 60]])
+@pytest.mark.slow
 def test_it_keeps_within_the_terminal(command, monkeypatch, width, words):
     wide = command("explain", *words).out
     monkeypatch.setenv("COLUMNS", str(width))

@@ -116,7 +116,14 @@ CONTROLS = {
 }
 
 
-@pytest.mark.parametrize("interface", MUTANTS)
+@pytest.mark.parametrize(
+    "interface",
+    [
+        "step",
+        "regcmp",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("re_comp", "regexp", "posix")),
+    ],
+)
 def test_a_mutant_differs_on_its_witness_and_the_library_does_not(compare, interface):
     pattern, subject = MUTANTS[interface][QUICK[interface]]
     data = {"patterns": f"{pattern}\n{CONTROLS[interface]}", "subjects": f"{subject}\nabbccbd"}

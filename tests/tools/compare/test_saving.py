@@ -36,6 +36,7 @@ def test_saved_answers_pass_on_the_module_that_fitted(command, tmp_path, monkeyp
         ("--module compat.glibc -d glibc --interface gnu", r"\(a\|b\)+"),
     ],
 )
+@pytest.mark.slow
 def test_the_saved_answers_of_each_interface_run(command, compare, tmp_path, options, pattern):
     status, report = compare(*options.split(), "--save", "a.json", patterns=pattern)
     assert status == 0

@@ -25,6 +25,7 @@ def test_a_variable_that_changes_no_answer_is_not_named(program, compare):
     assert compare("rx.c", "-d", "v8", patterns="ab")[1]["switches"] == ["opt_fold"]
 
 
+@pytest.mark.slow
 def test_each_bit_of_an_extra_parameter_is_tried(program, compare):
     program("flag-word")
     status, report = compare("rx.c", "-d", "v8", *OWN)
@@ -32,6 +33,7 @@ def test_each_bit_of_an_extra_parameter_is_tried(program, compare):
     assert (status, bits) == (0, [("notbol", 1), ("icase", 2)])
 
 
+@pytest.mark.slow
 def test_the_glue_gives_a_verdict_only_once_it_is_edited(program, command):
     program("glue-unedited")
     status, _, err = command("compare", "regex.c", "-d", "glibc", *OWN)

@@ -35,6 +35,7 @@ def test_a_function_that_is_compiled_out_is_not_taken_from_libc(command, tmp_pat
 
 
 @needs_cc
+@pytest.mark.slow
 def test_libcs_regfree_gets_no_struct_of_the_librarys(command, tmp_path):
     source, _ = front("posix")
     text = source.read_text().replace('"matcher.h"', f'"{source.with_name("matcher.h")}"')
@@ -120,6 +121,7 @@ def test_a_module_that_matches_every_string_has_no_verdict(command, tmp_path):
 
 
 @needs_cc
+@pytest.mark.slow
 def test_each_difference_on_ones_own_data_is_shown(compare):
     target = *front("re_comp", "DIGIT_CLASS"), "-d", "bsd43"
     assert compare(*target, patterns="^ab*$\n\n[0-9]x\r\n")[0] == 0
@@ -153,6 +155,7 @@ def test_a_function_that_the_module_lacks_leaves_no_verdict(compare):
 
 
 @needs_cc
+@pytest.mark.slow
 def test_after_a_hang_the_other_subjects_are_asked(compare):
     target = *front("re_comp", "HANGS_ON_HANG", "DIGIT_CLASS"), "-d", "bsd43"
     subjects = "hang\n" + "\n".join(map(str, range(50)))
@@ -162,6 +165,7 @@ def test_after_a_hang_the_other_subjects_are_asked(compare):
 
 
 @needs_cc
+@pytest.mark.slow
 def test_a_target_that_aborts_on_a_match_has_no_verdict(command):
     status, _, err = command("compare", *front("re_comp", "ABORTS_ON_A_MATCH"))
     assert (status, "with the pattern `a`, on `a`, the target crashed" in err) == (2, True)
@@ -189,6 +193,7 @@ def test_a_newline_in_a_pattern(compare):
 
 
 @needs_cc
+@pytest.mark.slow
 def test_a_subject_keeps_its_carriage_return(compare):
     target = *front("re_comp", "DOLLAR_BEFORE_CR_LF"), "-d", "bsd43", "-z"
     status, report = compare(*target, patterns="a$\0", subjects="a\r\n\0")
@@ -203,6 +208,7 @@ def test_a_subject_keeps_its_carriage_return(compare):
     ("mutation", "aspects"),
     [("NO_MUTATION", []), ("MATCH_SEARCHES", ["re_match"]), ("REGISTERS_ONE_SHORT", ["spans"])],
 )
+@pytest.mark.slow
 def test_gnus_calls_are_compared_with_their_spans(compare, mutation, aspects):
     status, report = compare(
         *front("gnu", mutation), "-d", "glibc", patterns=r"\(a\)", subjects="ba"

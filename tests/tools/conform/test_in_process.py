@@ -15,6 +15,7 @@ def case_of(source, name):
 
 @pytest.mark.once
 @pytest.mark.parametrize("name", ["susv2", "v8", "posix", "awklib"])
+@pytest.mark.slow
 def test_our_modules_pass_and_keep_their_state(name):
     susv2.re_comp("kept")
     for case in conformance.cases(name):

@@ -115,6 +115,7 @@ def test_an_empty_folder(scan):
         "regcomp(a) { '['; }\n",
     ],
 )
+@pytest.mark.slow
 def test_input_on_which_a_quadratic_reader_would_never_finish(scan, unit):
     report = scan(a__c='f() { re_comp("a"); }\n' + unit * 50_000)
     assert report["patterns"][0]["pattern"] == "a"

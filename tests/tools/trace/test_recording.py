@@ -87,6 +87,7 @@ def test_gnus_calls_with_their_syntax(build, compare):
 
 
 @pytest.mark.parametrize(("mutation", "status"), [("NO_MUTATION", 0), ("AMPERSAND_IS_PLAIN", 1)])
+@pytest.mark.slow
 def test_a_bundled_copy_with_its_templates(build, compare, mutation, status):
     body = r'char to[99]; regexp *p = regcomp("(b+)c"); regexec(p, "abbc"); regsub(p, "&\\1", to)'
     record(build(body, *front("regexp", mutation), declarations=V8))
