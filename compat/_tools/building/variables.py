@@ -55,7 +55,7 @@ def settable_variables(project: Project, linked: Linked, interface: str) -> list
     }
     if project.tools.for_cpp:  # We do not follow calls in C++, but the linker has.
         read = {name for unit in linked.units for found in unit.declarations for name in found.uses}
-    program = _Program(project, linked, interface)
+    program = _Program(project, linked, interface, {symbol.name for symbol in symbols})
     supplied = _supplied_by_the_glue(linked)
     variables = []
     for name, kind, address, size in symbols:
@@ -84,16 +84,23 @@ def _supplied_by_the_glue(linked: Linked) -> set[str]:
 
 
 class _Program:
-    """The part of the program that is not the library."""
+    """The part of the program that is not the library. `kept` has the names that were linked."""
 
-    def __init__(self, project: Project, linked: Linked, interface: str) -> None:
+    def __init__(self, project: Project, linked: Linked, interface: str, kept: Set[str]) -> None:
         self._project, self._linked = project, linked
         self._interface = COMPARABLE[interface]
         declarations = [found for unit in linked.units for found in unit.declarations]
         self._globals = {name for found in declarations for name in found.exports}
         self._added = {unit.path: unit for unit in linked.units if unit.path in linked.added_files}
+        is_c = not project.tools.for_cpp  # The symbols of C++ have other names.
         # These are in the library's files, but nothing that we call leads to them.
-        self._unreached = [d for d in declarations if d.definitions and d not in linked.needed]
+        # `needed` goes by names, so a local variable can make a function look needed.
+        self._unreached = [
+            found
+            for found in declarations
+            if found.definitions
+            and (found not in linked.needed or (is_c and kept.isdisjoint(found.definitions)))
+        ]
         self._mentions = cache(self._any_file_mentions)
         has_main = any("main" in found.definitions for found in self._unreached)
         self._is_absent = not has_main and not any(project.program_files_with(""))
