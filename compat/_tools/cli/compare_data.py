@@ -27,7 +27,7 @@ _SKIPS = {
     Skip.LIKELY_TO_HANG: "after it hung, patterns like (a*)* were skipped",
     Skip.HUNG_BEFORE: "it hung or ran out of memory on an earlier subject",
     Skip.CRASHED_COMPILING: "it could not get past compiling the pattern",
-    Skip.UNSAFE_IN_THE_ORIGINAL: "the original itself crashes, hangs or reads stray memory",
+    Skip.UNSAFE_IN_THE_ORIGINAL: "the unaltered C library crashes, hangs or reads stray memory",
     Skip.REJECTED: "the target rejects the pattern",
     Skip.MISSING_FLAG: "the library lacks a flag that they need",
     Skip.UNKNOWN_PATTERN: "the recorder did not see their pattern being compiled",

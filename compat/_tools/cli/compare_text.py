@@ -198,6 +198,9 @@ def _verdict(report: Data, result: Comparison) -> Iterator[str]:
             yield "To see whether your own patterns are affected, run this again with --patterns."
         nearest = "comes nearest, but " if report["fits"][1:] else ""
         yield f"{subject} {nearest}differed in {best['differences']:,} of {calls}."
+        ties = (fit for fit in report["fits"][1:] if fit["differences"] == best["differences"])
+        if result.trace and (others := [*map(_title, ties)]):
+            yield f"These differ just as often, so the trace cannot choose: {'; '.join(others)}."
     elif report["crashed"]:
         yield f"{subject} agreed on every call that the target answered."
     elif report["doubt"]:

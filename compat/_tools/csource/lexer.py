@@ -149,7 +149,8 @@ def _guards(name: str) -> list[list[str]]:
 def _under(outer: Condition | None, test: str) -> Condition | None:
     if test == "1":
         return outer
-    return Condition(test, outer, test == "0" or bool(outer and outer.is_dead))
+    is_false = test in ("0", "defined(lint)")  # Only the checker of that name defined lint.
+    return Condition(test, outer, is_false or bool(outer and outer.is_dead))
 
 
 def _negation(test: str) -> str:

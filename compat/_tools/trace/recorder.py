@@ -32,6 +32,12 @@ _ALLOCATORS = {
     "realloc": ("void *realloc(void *, size_t);", "realloc(0, size)"),
     "malloc": ("void *malloc(size_t);", "malloc(size)"),
 }
+# These are left out if the library declares them, since its types may differ.
+_PROTOTYPES = {
+    "getenv": "char *getenv(const char *);",
+    "atexit": "int atexit(void (*)(void));",
+    "getcwd": "#if defined(__linux__) || defined(__APPLE__)\nchar *getcwd(char *, size_t);\n#endif",
+}
 _NOT_IN_A_TYPE = {"static", "extern", "inline", "__inline", "__inline__", "register"}
 
 
@@ -103,6 +109,7 @@ def _runtime(interface: str | None, declared: set[str], hidden: Sequence[str]) -
     lines = [f"#undef {each}\n#define {each} recorder_hidden_{each}" for each in hidden]
     lines += _HEADERS.rstrip(), *(f"#undef {each}" for each in (*hidden, name))
     lines += prototype, f"#define RECORDER_ALLOCATE(size) {call}"
+    lines += (text for each, text in _PROTOTYPES.items() if each not in declared)
     lines.append("#define RECORDER_INTERFACE " + (f'"{interface}"' if interface else "0"))
     text = Path(__file__).with_name("recorder.c.in").read_text("ascii")
     return "\n" + text.replace("/* INCLUDES */", "\n".join(lines))

@@ -56,3 +56,8 @@ def test_a_parser_without_a_matcher_is_no_library(scan):
         "int convert(char *p) { return *p == '[' || *p == '^' || *p == '$'; }\n"
     )
     assert scan(convert__c=converter, main__c='main() { convert("a"); }')["bundled"] == []
+
+
+@pytest.mark.parametrize(("macro", "count"), [("lint", 0), ("SUN", 1)])
+def test_code_for_lint_is_not_part_of_the_program(scan, macro, count):
+    assert len(scan(a__c=f'main() {{\n#ifdef {macro}\nre_modw("");\n#endif\n}}')["calls"]) == count

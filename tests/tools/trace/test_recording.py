@@ -110,6 +110,15 @@ def test_the_trace_wins_over_the_rebuilt_library(build, compare):
     assert report["trace"]["library_differs"][0]["subject"] == "A"
 
 
+def test_a_library_that_declares_standard_functions_in_its_own_way(build):
+    Path("old.c").write_text(
+        "extern char *getenv(char *), *getcwd(char *, int);\n"
+        "char *re_comp(p) char *p; { return 0; }\nre_exec(s) char *s; { return 1; }\n"
+    )
+    record(build('re_comp("a"); re_exec("a")', "old.c"))
+    assert [line["call"] for line in lines()] == ["re_comp", "re_exec"]
+
+
 def test_the_two_functions_to_call_by_hand(build, compare):
     record(build('recorded_compile(0, "a+", 1); recorded_search(0, "aa", 0, -1L, -1L)'))
     status, report = compare("--trace", "calls.trace")
