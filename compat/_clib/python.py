@@ -51,11 +51,19 @@ class LastMatch(Handle):
         self._searcher, self._nsubexp = compiled[:2]
         self._last: Found | str | bytes | None = None
         self._was_read = False
+        self._required: str = getattr(self._searcher, "required_in_str", "")
 
     def _execute(self, string: String, start: int, continued: bool, /) -> int:
         if type(start) is not int:
             start = index(start)
         self._last = None
+        # Most lines lack the pattern's required text, and this saves a call for each of them.
+        if (
+            type(string) is str
+            and len(string) <= _SHORT_TEXT
+            and not (start or self._required in string)
+        ):
+            return 0
         if (
             not (self._was_read or start or continued)
             and (type(string) is str or type(string) is bytes)
@@ -117,7 +125,10 @@ class Spans(LastMatch, Generic[AnyString]):
         if type(n) is not int or not 0 <= n < self._nsubexp:
             n = _group_number(n, self._nsubexp)
         self._was_read = True
-        return _text(self._last if type(self._last) is tuple else self._found(), n)
+        if type(last := self._last) is tuple and 2 * n < len(last[0]) and not last[2]:
+            start = last[0][2 * n]  # This is `_text`, inlined for the usual case.
+            return None if start == UNSET else last[1][start : last[0][2 * n + 1]]
+        return _text(self._found(), n)
 
     def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:
         """Return the text of each of the pattern's groups, or `default` if it took no part."""

@@ -37,8 +37,6 @@ class Finder:
         The prefilter is used only once, because the text is too short to gain from more.
         """
         program, skipper = self._program, self._skipper
-        if program.literal:
-            return True
         if program.live:
             return self.exists(text, 0, WHOLE) is not None
         if skipper is None:

@@ -32,6 +32,8 @@ class Searcher:
         self._settings = settings
         required, any_case = program.required
         self._required = "" if any_case else program.literal or required
+        # A str that lacks this text has no match. It is empty if a str must raise TypeError.
+        self.required_in_str = "" if only_for is bytes else self._required
         self._plain_kind = None if only_for is bytes else str
 
     def __sizeof__(self) -> int:
@@ -48,6 +50,8 @@ class Searcher:
         elif (text := self._short_bytes(subject)) is not None and self._required not in text:
             return False
         if text is not None:
+            if self._program.literal:
+                return True
             search, longest, _ = self._bounded
             if len(text) <= longest:
                 return search(text) is not None

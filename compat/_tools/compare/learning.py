@@ -31,7 +31,8 @@ from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Tria
 _SAMPLE = 300  # records, on which the bases are ranked
 _SCREEN = 25  # of the costliest cases and of the others. A change must gain on one of them.
 _SPOT_CHECKS = 150  # cases that a change must not spoil
-_BASES_IMPROVED, _BASES_FOLLOWED = 4, 2  # on the sample, and then on all the cases
+_SYNTAXES_IMPROVED = 4
+_BASES_FOLLOWED = 2  # from the sample to all the cases
 _MAX_ROUNDS = 3
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
@@ -251,7 +252,10 @@ class _Learner:
         searches.sort(key=self.merit)
         if searches[0].failing_share > _HOPELESS:
             return _Search(self._harness, self._cases, searches[0].candidate)
-        searches = searches[:_BASES_IMPROVED]
+        # GNU's syntaxes are many, and one can turn into another, so only the best few go on.
+        searches = [
+            s for at, s in enumerate(searches) if at < _SYNTAXES_IMPROVED or not s.candidate.syntax
+        ]
         for search in searches:
             self._show(f"altering compat.{search.candidate.library}")
             self._improve(search, rounds=1)

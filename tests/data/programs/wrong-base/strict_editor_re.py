@@ -2,7 +2,9 @@
 
 import re
 
-from editor_re import _lib
+from editor_re import _lib, regexec, regsub, set_regerror
+
+__all__ = ["regcomp", "regexec", "regsub", "set_regerror"]
 
 
 def regcomp(p):
