@@ -75,10 +75,16 @@ def learn(
     records = [*records, *runner.run(_trials_for_codes(syntaxes))]
     cases = [_Case(r, is_everyday(r[0]), frozenset(tokens_of(r[0].pattern))) for r in records]
     learner = _Learner(harness, cases, runner, syntaxes, show)
-    best = learner.best_of(stock)
-    if learner.merit(best)[:2] != (0, False) and (bases := learner.other_bases(stock)):
-        best = min(best, learner.best_of(bases, like=best.candidate), key=learner.merit)
-    return best.candidate
+    searches = learner.on_the_sample(stock)
+    finished = []
+    if learner.is_perfect(searches[0]):
+        finished.append(learner.on_all_cases(searches))
+        if learner.is_perfect(finished[0]):
+            return finished[0].candidate
+    others = learner.on_the_sample(learner.other_bases(stock), like=searches[0].candidate)
+    if remaining := others + ([] if finished else searches):
+        finished.append(learner.on_all_cases(remaining))
+    return min(finished, key=learner.merit).candidate
 
 
 def _trials_for_codes(syntaxes: Mapping[Flags, Syntax]) -> Iterator[Trial]:
@@ -238,8 +244,11 @@ class _Learner:
             bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
         return bases
 
-    def best_of(self, bases: list[Candidate], like: Candidate | None = None) -> _Search:
-        """Rank the bases on a sample, and finish the best few on all the cases.
+    def is_perfect(self, search: _Search) -> bool:
+        return not search.cost and not self.lacks_templates(search.candidate)
+
+    def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[_Search]:
+        """Improve each base on a sample of the cases, and return them with the best first.
 
         `like` is the best fit so far, from which each base borrows what helps it.
         """
@@ -250,8 +259,8 @@ class _Learner:
                 search.attempt(change)
             search.refresh()
         searches.sort(key=self.merit)
-        if searches[0].failing_share > _HOPELESS:
-            return _Search(self._harness, self._cases, searches[0].candidate)
+        if not searches or searches[0].failing_share > _HOPELESS:
+            return searches
         # GNU's syntaxes are many, and one can turn into another, so only the best few go on.
         searches = [
             s for at, s in enumerate(searches) if at < _SYNTAXES_IMPROVED or not s.candidate.syntax
@@ -259,18 +268,24 @@ class _Learner:
         for search in searches:
             self._show(f"altering compat.{search.candidate.library}")
             self._improve(search, rounds=1)
-            if self.merit(search)[:2] == (0, False) and search is searches[0]:
+            if self.is_perfect(search) and search is searches[0]:
                 break
+        return sorted(searches, key=self.merit)
+
+    def on_all_cases(self, searches: list[_Search]) -> _Search:
+        """Go on with the best few of the searches on all the cases, and return the best."""
         finished: list[_Search] = []
-        searches.sort(key=self.merit)
+        searches = sorted(searches, key=self.merit)
         for search in searches:
             is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
             if search.cost and not is_close:
                 break
             whole = _Search(self._harness, self._cases, search.candidate)
+            if search is searches[0] and search.failing_share > _HOPELESS:
+                return whole
             self._improve(whole, _MAX_ROUNDS)
             finished.append(self._pruned(whole))
-            if self.merit(finished[-1])[:2] == (0, False):
+            if self.is_perfect(finished[-1]):
                 break
         return min(finished, key=self.merit)
 
