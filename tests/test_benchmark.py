@@ -14,6 +14,7 @@ noon
 
 
 @pytest.mark.plain_build
+@pytest.mark.slow
 def test_the_races_on_a_small_corpus(tmp_path):
     (tmp_path / "corpus").write_text(CORPUS)
     options = "--corpus", tmp_path / "corpus", "--repeats", 1, "--only", *RACES

@@ -53,6 +53,7 @@ def follow_the_transcripts(page, folder):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a shell")
 @having("console", among=PAGES[1:])
+@pytest.mark.slow
 def test_shell_transcripts(page, tmp_path):
     follow_the_transcripts(page, tmp_path)
 
@@ -81,6 +82,7 @@ def test_the_sample_case_file_passes_on_compat(tmp_path):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_the_sample_target_passes_the_suite():
     command = python_command("-c", *blocks(CONFORMANCE, "python"))
     report = conform("--interface", "susv2", "--command", command)

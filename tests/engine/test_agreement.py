@@ -131,6 +131,7 @@ def test_random_patterns(dialect, effort):
         ("v8", Options(star_only=True)),
     ],
 )
+@pytest.mark.slow
 def test_random_patterns_with_options(dialect, options, effort):
     rng = random.Random(dialect)
     for _ in range(50 * effort):
@@ -141,6 +142,7 @@ def test_random_patterns_with_options(dialect, options, effort):
 
 
 @pytest.mark.parametrize(("dialect", "is_at_start"), [("sysv", True), ("regexpr", False)])
+@pytest.mark.slow
 def test_random_patterns_with_locs(dialect, is_at_start, effort):
     rng, change = random.Random(dialect), partial(with_locs, is_at_start=is_at_start)
     for _ in range(50 * effort):

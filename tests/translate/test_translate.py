@@ -16,6 +16,7 @@ def re_spans(pattern, subject):
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.slow
 def test_re_reproduces_the_recorded_answers(dialect, cast):
     for row in recorded(dialect):
         if "error" in row:
@@ -42,6 +43,7 @@ def test_re_reproduces_the_answers_of_the_libraries_with_spans(dialect, cast):
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.slow
 def test_re_agrees_with_the_engine(dialect, effort):
     rng, api = random.Random(dialect), library(dialect)
     for _ in range(400 * effort):

@@ -165,7 +165,7 @@ class _Search:
         passing = [index for index in affected if not self._costs[index]]
         if not is_exact:
             passing = _thinned(passing, _SPOT_CHECKS)
-            failing = _thinned(failing, _SPOT_CHECKS) if keeps_a_tie else failing
+            failing = [*{*screen, *_thinned(failing, _SPOT_CHECKS // 2)}]
         gain = sum(map(gain_on, failing)) + keeps_a_tie
         # From here on it can only lose. A stride meets every kind of case early.
         for index in (index for start in range(17) for index in passing[start::17]):
@@ -311,15 +311,17 @@ class _Learner:
         return base.with_(spellings=spellings)
 
     def _improve(self, search: _Search, rounds: int) -> None:
-        for number in range(rounds):
-            # The first round makes most of the changes, and the later ones correct it.
-            before, is_exact = search.candidate, number > 0
+        """Try every change, for some rounds. If samples have misled one, the next is exact."""
+        is_exact = False
+        for _ in range(rounds):
+            before, cost_before = search.candidate, search.cost
             for change in self._changes(search):
                 if search.cost:
                     search.attempt(change, is_exact=is_exact)
             if search.candidate == before:
                 return
             search.refresh()
+            is_exact = search.cost >= cost_before
 
     def _changes(self, search: _Search) -> Iterator[_Change]:
         """Yield every change that is worth trying, the broadest first."""

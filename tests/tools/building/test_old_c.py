@@ -7,7 +7,7 @@ import pytest
 
 from support.c_library import RUN_ONCE, cc, needs_cc
 
-pytestmark = [*RUN_ONCE, needs_cc]
+pytestmark = [*RUN_ONCE, needs_cc, pytest.mark.slow]
 
 LITERAL = """
 char *strstr(), *strcpy();
@@ -44,7 +44,6 @@ def _each_compiler(request, monkeypatch):
         ("void-after-use", "regex.c -d bsd43"),
     ],
 )
-@pytest.mark.slow
 def test_old_c_builds(program, compare, name, arguments):
     program(name)
     status, report = compare(*arguments.split(), patterns="ab", subjects="cab\nba")
@@ -95,7 +94,6 @@ def test_a_function_that_reports_errors_gets_a_stand_in(compare):
     assert (status, report["stand_ins"]) == (0, ["complain"])
 
 
-@pytest.mark.slow
 def test_the_hint_is_a_makefile_flag_that_was_tried(program, command, verdict):
     program("no-hint")
     status, _, err = command("compare", "lib.c")
@@ -110,7 +108,6 @@ def test_a_flag_that_does_not_help_is_no_hint(command):
     assert (status, "Try" in err, "old.c:6" in err) == (2, False, True)
 
 
-@pytest.mark.slow
 def test_all_missing_functions_are_named_at_once_and_can_be_stubbed(command, verdict):
     write_library(inside="poll_keyboard(); show_progress()")
     status, _, err = command("compare", "old.c")

@@ -97,6 +97,7 @@ def test_explain_sees_no_mixup_in_a_pattern(command, pattern):
 
 
 @pytest.mark.parametrize("dialect", PARSERS)
+@pytest.mark.slow
 def test_every_refusal_is_explained(dialect, effort):
     pieces = [*"ab()[]^$*+?|{},-\\1", *("\\" + char for char in "(){}<>1")]
     pieces += "300", "2,1", ")$0", "[.", "(a)", r"\(a\)"

@@ -18,6 +18,7 @@ def test_grep_explain_and_translate(command, name):
 
 @pytest.mark.once
 @pytest.mark.parametrize("name", [name for name in LIBRARIES if name != "awklib"])
+@pytest.mark.slow
 def test_compare(compare, name):
     interface = next(each for each in LIBRARIES[name].interfaces if each in COMPARABLE)
     target = "--module", f"compat.{name}", "--interface", interface

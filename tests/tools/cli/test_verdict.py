@@ -89,6 +89,7 @@ def test_a_misspelt_call(command, tmp_path):
         ("src/port/__init__.py", "src/port"),
     ],
 )
+@pytest.mark.slow
 def test_the_users_own_module_is_the_one_tested(command, tmp_path, file, name):
     (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / file).write_text(PORT)

@@ -47,6 +47,7 @@ def test_the_saved_answers_of_each_interface_run(command, compare, tmp_path, opt
 
 
 @needs_cc
+@pytest.mark.slow
 def test_ones_own_calls_are_all_kept_though_they_differ(command, compare):
     target = *front("re_comp", "TAKES_LAST_BACKSLASH"), "-d", "bsd43"
     assert compare(*target, "--save", "a.json", patterns="a\\\nb\n", subjects="b")[0] == 1

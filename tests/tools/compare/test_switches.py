@@ -55,6 +55,7 @@ def test_a_note_says_when_newlines_would_change_the_best_module(program, compare
 
 
 @pytest.mark.parametrize(("options", "status"), [([], 0), (["--keep-newlines"], 1)])
+@pytest.mark.slow
 def test_subjects_can_keep_their_newlines(compare, options, status):
     target = "--module", "compat.susv2", "-d", "bsd43", *options
     assert compare(*target, patterns="a$", subjects="a\n")[0] == status
@@ -62,6 +63,7 @@ def test_subjects_can_keep_their_newlines(compare, options, status):
 
 @pytest.mark.parametrize(("spelling", "status"), [("[0-9]", 0), ("[1-9]", 1)])
 @pytest.mark.parametrize("name", ["port", "port.py"])
+@pytest.mark.slow
 def test_the_users_own_module_is_judged(compare, spelling, status, name):
     code = "from compat import altered, bsd43\nlib = altered(bsd43, spellings={%r: %r})\n"
     names = "re_comp, re_exec = lib.re_comp, lib.re_exec\n"

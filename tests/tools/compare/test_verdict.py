@@ -25,6 +25,7 @@ def best(report):
 
 
 @needs_cc
+@pytest.mark.slow
 def test_a_function_that_is_compiled_out_is_not_taken_from_libc(command, tmp_path):
     (tmp_path / "old.c").write_text(
         "char *re_comp(char *pattern) { return 0; }\n"
@@ -241,6 +242,7 @@ def test_memory_does_not_grow_with_the_calls(compare):
         ("v8.regexec(prog, string, 1)", "skips the first character"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_harness_is_named(command, tmp_path, search, diagnosis):
     target = module(
         tmp_path,

@@ -203,6 +203,7 @@ def failures(clause_name, module, strict):
 @pytest.mark.parametrize(
     ("clause", "fault", "make"), [pytest.param(*row, id=": ".join(row[:2])) for row in FAULTS]
 )
+@pytest.mark.slow
 def test_a_case_of_the_right_clause_catches_it(clause, fault, make):
     faultless = {"susv2": re_comp_with, "v8": regexp_with, "awklib": awklib_with}
     strict = fault in ALLOWED

@@ -94,6 +94,7 @@ def test_a_bundled_copy_with_its_templates(build, compare, mutation, status):
     assert compare("--trace", "calls.trace", "--against", "compat.v8")[0] == status
 
 
+@pytest.mark.slow
 def test_an_extra_parameter_is_logged_and_explained(build, compare):
     body = 'void *regcomp(), *p = regcomp("^a"); for (int i = 0; i < 4; i++) '
     body += '{ regexec(p, "a", i); regexec(p, "A", i); }'
@@ -150,6 +151,7 @@ def test_any_byte_several_processes_and_a_crash(build, compare):
 @needs_glibc
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize("interface", [None, "re_comp", "regexp", "posix", "gnu"])
+@pytest.mark.slow
 def test_the_recorder_is_plain_c89(command, compiler, interface):
     if not shutil.which(compiler):
         pytest.skip(f"needs {compiler}")
