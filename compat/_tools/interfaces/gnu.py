@@ -36,7 +36,7 @@ from compat._tools.interfaces.common.calls import (
     trimmed,
 )
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import ProbeCall, Trial
+from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Replay, fields_of
 from compat._tools.interfaces.common.symbols import Symbols
 
@@ -64,6 +64,29 @@ def _spans(result: int, starts: Sequence[int], ends: Sequence[int]) -> list[Any]
 
 def _pairs(starts: Sequence[int], ends: Sequence[int]) -> list[Any]:
     return trimmed([None if -1 in pair else [*pair] for pair in zip(starts, ends, strict=False)])
+
+
+class _ModuleProber(Prober):
+    """Calls a module directly, which is much quicker than the protocol."""
+
+    def __init__(self, adapter: ModuleAdapter) -> None:
+        self._module = adapter.module
+        self._match = getattr(self._module, "re_match", None)
+
+    def compile(self, pattern: str, flags: Flags) -> bool:
+        self._buffer, self._regs = self._module.re_pattern_buffer(), self._module.re_registers()
+        return self._module.re_compile_pattern(pattern, len(pattern), self._buffer) is None
+
+    def search(self, subject: str, trial: Trial) -> Observation:
+        size, regs = len(subject), self._regs
+        start = self._module.re_search(self._buffer, subject, size, 0, size, regs)
+        seen: Observation = {"found": start}
+        if start >= -1:
+            seen = {"found": int(start >= 0), "spans": _spans(start, regs.start, regs.end)}
+        if self._match:
+            length = self._match(self._buffer, subject, size, 0)
+            seen["re_match"] = None if length == -1 else length
+        return seen
 
 
 class _Module(ModuleAdapter):
@@ -205,6 +228,9 @@ class Gnu(Comparable):
             ProbeCall("spans", "re_search", ["prog", subject]),
             ProbeCall("re_match", "re_match", ["prog", subject]),
         ]
+
+    def module_prober(self, adapter: ModuleAdapter) -> Prober:
+        return _ModuleProber(adapter)
 
     def glue(self, entries: Entries) -> Iterator[GlueCode]:
         _, compile, search, match, handle = entries
