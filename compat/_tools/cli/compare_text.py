@@ -48,7 +48,9 @@ def _answered(report: Data) -> str:
 def _everyday(report: Data, result: Comparison) -> Iterator[str]:
     best = report["fits"][0]
     if not best["everyday"]:
-        if not result.doubt:
+        if best["differences"] and result.source is not Source.GENERATED:
+            yield "No everyday pattern differs, but other calls on your data do."
+        elif not result.doubt:
             yield "No everyday pattern differs."
         return
     calls = display.counted(best["everyday"], "call")

@@ -77,7 +77,7 @@ class _Generator:
         if opening := syntax.token_for(Op.INTERVAL):
             closing = syntax.token_for(Op.INTERVAL_END)
             self._repeats |= {f"{opening}{text}{closing}": n for text, n in _INTERVALS.items()}
-        self._bars = [t for t, op in syntax.operators.items() if op == Op.ALTERNATION and t != "\n"]
+        self._bars = syntax.bars
 
     def one_of_each(self) -> Iterator[_Piece]:
         """Yield a simple use of each operator."""
@@ -145,7 +145,7 @@ class _Generator:
         return self._maybe_repeated(_Piece(text, body.example), is_repeated)
 
     def _ended(self, piece: _Piece) -> _Piece:
-        """Keep clear of the known bug by which a set at the end of a pattern matches the NUL."""
+        """Keep clear of the known bug by which a class at the end of a pattern matches the NUL."""
         return _sequence([piece, _fixed(";")]) if self._syntax.reads_past_the_end else piece
 
     def _either(self, branches: list[_Piece]) -> _Piece:
@@ -191,7 +191,7 @@ class _Odd(Exception):
 
 def is_everyday(pattern: str, syntax: Syntax) -> bool:
     """Return whether a pattern is an everyday one in the given syntax."""
-    if not 0 < len(pattern) <= _LONGEST_PATTERN or not re.fullmatch(r"[ -~\t]*", pattern):
+    if not 0 < len(pattern) <= _LONGEST_PATTERN or not re.fullmatch(r"[ -~\t\n]*", pattern):
         return False
     try:
         recognizer = _Recognizer(pattern, syntax)
@@ -205,7 +205,8 @@ class _Recognizer:
     """A parser for everyday patterns. Each method returns whether its part can be empty."""
 
     def __init__(self, pattern: str, syntax: Syntax) -> None:
-        self.rest, self._syntax, self._groups = pattern, syntax, 0
+        self._pattern = self.rest = pattern
+        self._syntax, self._groups = syntax, 0
 
     def alternatives(self, is_outermost: bool = False) -> bool:
         can_be_empty = [self._branch(is_outermost)]
@@ -219,10 +220,10 @@ class _Recognizer:
     def _branch(self, may_have_anchors: bool) -> bool:
         syntax, before, can_be_empty = self._syntax, self.rest, True
         if may_have_anchors and self._next() in syntax.starts:
-            self._take()
+            self._anchor(is_at_an_end=self.rest == self._pattern)
         while not self._at_branch_end():
             if may_have_anchors and self._next() in syntax.ends:
-                self._take()
+                self._anchor(is_at_an_end=self.rest == self._next())
                 if not self._at_branch_end():
                     raise _Odd
             else:
@@ -230,6 +231,11 @@ class _Recognizer:
         if self.rest == before:
             raise _Odd
         return can_be_empty
+
+    def _anchor(self, is_at_an_end: bool) -> None:
+        """Consume an anchor. Nobody keeps one in a place where the library takes it literally."""
+        if self._take() in self._syntax.only_at_pattern_ends and not is_at_an_end:
+            raise _Odd
 
     def _piece(self) -> bool:
         is_group = self._next_operator() == Op.GROUP
@@ -268,7 +274,7 @@ class _Recognizer:
             self.rest = self.rest[len(code) :]
             return False
         operator, token = self._next_operator(), self._take()
-        is_literal = token.isalnum() or token in " \t" or token in syntax.literals
+        is_literal = token.isalnum() or token in " \t\n" or token in syntax.literals
         if operator == Op.CLASS:
             self._set()
         elif not (operator == Op.ANY or token in syntax.classes or is_literal) or (
@@ -281,6 +287,7 @@ class _Recognizer:
         syntax = self._syntax
         members = ["[0-9]-[0-9]|[a-z]-[a-z]|[A-Z]-[A-Z]", *map(re.escape, syntax.set_classes)]
         members += (re.escape(text[:2]) + r"\w" * len(text[2:]) for text in syntax.set_codes)
+        members.append(r"""\\[\\"'./]""")  # People quote these, whether or not they need to.
         if syntax.has_named_classes:
             members.append(r"\[:(?:alpha|digit|alnum|space|upper|lower|punct|xdigit):\]")
         found = re.match(rf"\^?-?(?:{'|'.join(members)}|[^][\\-])+-?\]", self.rest)

@@ -34,6 +34,8 @@ class Syntax:
     set_classes: dict[str, str] = field(default_factory=dict)  # the same, inside a set
     starts: list[str] = field(default_factory=list)  # assertions that can begin a pattern
     ends: list[str] = field(default_factory=list)
+    # Of those, the ones that are literal next to an alternation operator, as Vim's ^ is.
+    only_at_pattern_ends: set[str] = field(default_factory=set)
     literals: set[str] = field(default_factory=set)  # tokens that match their last character
     rejected: set[str] = field(default_factory=set)
     codes: dict[str, str] = field(default_factory=dict)  # numeric escapes, with their characters
@@ -41,10 +43,15 @@ class Syntax:
     repeats_groups: bool = False
     has_references: bool = False
     has_named_classes: bool = False
-    reads_past_the_end: bool = False  # A set can match the final NUL, as in several originals.
+    reads_past_the_end: bool = False  # A class can match the final NUL, as in several originals.
 
     def token_for(self, operator: str) -> str | None:
         return next((token for token, op in self.operators.items() if op == operator), None)
+
+    @property
+    def bars(self) -> list[str]:
+        """The tokens that a person would write between alternatives."""
+        return [t for t, op in self.operators.items() if op == Op.ALTERNATION and t != "\n"]
 
 
 def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = ()) -> Syntax:
@@ -84,7 +91,14 @@ def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = 
         syntax.repeats_groups = matches(f"q{group_text}{syntax.token_for(Op.STAR)}z", "qbcbcz")
         syntax.has_references = matches(f"q{group_text}\\1z", "qbcbcz")
     syntax.has_named_classes = matches("q[[:digit:]]z", "q7z")
-    syntax.reads_past_the_end = matches("q[b]", "q") or matches("q[^b]", "q")
+    syntax.reads_past_the_end = any(
+        matches(f"q{item}", "q") for item in ("[b]", "[^b]", *syntax.classes)
+    )
+    if bar := next(iter(syntax.bars), None):
+        syntax.only_at_pattern_ends = {
+            *(token for token in syntax.starts if not matches(f"q{bar}{token}b", "b")),
+            *(token for token in syntax.ends if not matches(f"b{token}{bar}q", "b")),
+        }
     syntax.codes = {
         text: char for text, char in _CODES.items() if matches(f"q{text}z", f"q{char}z")
     }

@@ -69,9 +69,16 @@ def answer(names, pattern, subject):
 
 def test_which_patterns_are_everyday():
     syntax = syntax_of("bsd44")
-    usual = ["^From: .*$", r"\<[a-z]+\>", "(foo|bar)+[0-9]?", "^$", r"a\.b|^c"]
+    usual = ["^From: .*$", r"\<[a-z]+\>", "(foo|bar)+[0-9]?", "^$", r"a\.b|^c", '"[^\n\\"]*"']
     odd = ["^+", r"a\<?", "(a*)*", "a**", "|a", "[[.a.]]", "a^b", "()", "[z-a]"]
     assert [text for text in usual + odd if everyday.is_everyday(text, syntax)] == usual
+
+
+@pytest.mark.parametrize(("dialect", "anchors_branches"), [("glibc-basic", True), ("bsd43", False)])
+def test_an_anchor_is_everyday_only_where_the_library_has_one(dialect, anchors_branches):
+    syntax = syntax_of("v8", dialect=dialect, spellings={r"\|": "|"})
+    found = [everyday.is_everyday(text, syntax) for text in (r"^a\|b$", r"a\|^b", r"a$\|b")]
+    assert found == [True, anchors_branches, anchors_branches]
 
 
 def test_everyday_patterns_are_written_in_the_targets_own_operators():
@@ -133,7 +140,7 @@ def test_a_word_boundary_is_described_in_a_true_sentence(program, compare):
 
 @pytest.mark.parametrize(
     ("pattern", "opening"),
-    [("ab+", "Everyday patterns differ"), (r"a\<b", "No everyday pattern differs")],
+    [("ab+", "Everyday patterns differ"), (r"a\<b", "No everyday pattern differs, but other")],
 )
 def test_the_report_leads_with_everyday_patterns(command, pattern, opening):
     Path("patterns").write_text(pattern)
