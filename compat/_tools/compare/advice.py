@@ -146,7 +146,10 @@ def code(
     lines = [f"from compat import {', '.join(sorted([maker, name]))}", ""]
     lines += _call(f"{name} = {maker}", name, keywords)
     if candidate.syntax:
-        lines.append(f"{name}.re_set_syntax({_syntax(candidate.syntax)})")
+        syntax = _syntax(candidate.syntax)
+        if len(syntax) > _WIDTH - len(f"{name}.re_set_syntax()"):
+            syntax = "\n    " + syntax.replace(" | ", "\n    | ") + "\n"
+        lines.append(f"{name}.re_set_syntax({syntax})")
     lines += (f"{n} = {name}.{n}{_NOT_COMPARED if n in unchecked else ''}" for n in names)
     return "\n".join(lines) + "\n"
 
