@@ -122,12 +122,12 @@ class Spans(LastMatch, Generic[AnyString]):
         """
         if more:
             return tuple([self.group(number) for number in (n, *more)])
-        if type(n) is not int or not 0 <= n < self._nsubexp:
-            n = _group_number(n, self._nsubexp)
-        self._was_read = True
-        if type(last := self._last) is tuple and 2 * n < len(last[0]) and not last[2]:
-            start = last[0][2 * n]  # This is `_text`, inlined for the usual case.
-            return None if start == UNSET else last[1][start : last[0][2 * n + 1]]
+        if type(last := self._last) is tuple and type(n) is int:
+            slots, text, base = last  # This is `_text`, inlined for the usual case.
+            if 0 <= (first := 2 * n) < len(slots) and (start := slots[first]) != UNSET:
+                self._was_read = True
+                return text[start - base : slots[first + 1] - base]
+        n = _group_number(n, self._nsubexp)
         return _text(self._found(), n)
 
     def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:

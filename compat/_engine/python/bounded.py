@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from compat._engine.program import ASSERT, CHAR, MATCH, RUN, SAVE, SET, SPLIT, Program
 from compat._engine.python.chars import any_char_of
@@ -21,9 +21,11 @@ _MAX_INSTRUCTIONS = 200
 _LENGTHS = (512, 256, 128, 64, 32)
 _CONTEXTS = (EDGE, NEWLINE, WORD, OTHER)
 
+Search: TypeAlias = Callable[[str], re.Match[str] | None]
+
 
 class Bounded(NamedTuple):
-    search: Callable[[str], re.Match[str] | None]
+    search: Search
     longest_subject: int  # for a search that says only yes or no
     longest_for_spans: int
 
@@ -47,7 +49,9 @@ def translate(program: Program) -> Bounded:
     )
     text = writer.text(program.entry, 0, has_spans)
     has_spans = has_spans and writer.opened == [*range(2, program.slots, 2)]
-    return Bounded(re.compile(text, re.DOTALL).search, length, length if has_spans else -1)
+    compiled = re.compile(text, re.DOTALL)
+    search = compiled.match if program.anchored else compiled.search
+    return Bounded(search, length, length if has_spans else -1)
 
 
 class _Writer:
@@ -71,7 +75,7 @@ class _Writer:
                 cost += positions
             costs.append(1 + cost)
             cannot_fail.append(opcode in (SAVE, RUN, SPLIT) and cannot_fail[following])
-        return costs[self._program.entry] * (2 if self._program.anchored else positions)
+        return costs[self._program.entry] * (1 if self._program.anchored else positions)
 
     def _steps_to_fail(self, pc: int, members: Ranges) -> int | None:
         """Return how soon the path from `pc` fails before any of the members, if it surely does."""
@@ -91,10 +95,10 @@ class _Writer:
         while pc != stop:
             opcode, operand, following = self._code[pc]
             if opcode == SPLIT:
-                join = max({*self._chain(operand)} & {*self._chain(following)})
-                first, second = (self.text(at, join, with_groups) for at in (operand, following))
-                parts.append(f"(?:{first}|{second})")
-                following = join
+                following = self._join(pc)
+                starts = self._alternatives(pc, following)
+                texts = (self.text(start, following, with_groups) for start in starts)
+                parts.append(f"(?:{'|'.join(texts)})")
             elif opcode == ASSERT:
                 parts.append(self._assertion(tree.Assertion(operand)))
             elif opcode != SAVE:
@@ -107,6 +111,18 @@ class _Writer:
                 self.opened.append(operand)
             pc = following
         return "".join(parts)
+
+    def _join(self, pc: int) -> int:
+        """Return the instruction at which the two paths from a SPLIT meet again."""
+        _, first, second = self._code[pc]
+        return max({*self._chain(first)} & {*self._chain(second)})
+
+    def _alternatives(self, pc: int, join: int) -> Iterator[int]:
+        """Yield where each alternative starts. `re` skips ahead only to those of a flat list."""
+        while pc != join and self._code[pc][0] == SPLIT and self._join(pc) == join:
+            _, first, pc = self._code[pc]
+            yield first
+        yield pc
 
     def _chain(self, pc: int) -> Iterator[int]:
         """Yield the instructions on the path that takes the last alternative of each choice."""

@@ -35,6 +35,9 @@ class Searcher:
         # A str that lacks this text has no match. It is empty if a str must raise TypeError.
         self.required_in_str = "" if only_for is bytes else self._required
         self._plain_kind = None if only_for is bytes else str
+        self._is_literal = bool(program.literal)
+        # Every search reads this, and a plain tuple is quicker than a cached property.
+        self._bounded: tuple[bounded.Search, int, int] | None = None
 
     def __sizeof__(self) -> int:
         """Return an estimate that includes the matchers' lazy tables, but not DFA states."""
@@ -50,9 +53,9 @@ class Searcher:
         elif (text := self._short_bytes(subject)) is not None and self._required not in text:
             return False
         if text is not None:
-            if self._program.literal:
+            if self._is_literal:
                 return True
-            search, longest, _ = self._bounded
+            search, longest, _ = self._bounded or self._translate()
             if len(text) <= longest:
                 return search(text) is not None
             return self._finder.exists_in_short(text)
@@ -88,7 +91,7 @@ class Searcher:
         elif (text := self._short_bytes(subject)) is not None and self._required not in text:
             return None
         if text is not None:
-            search, _, longest = self._bounded
+            search, _, longest = self._bounded or self._translate()
             if len(text) > longest:
                 return self._finder.find_in_short(text)
             match = search(text)
@@ -156,9 +159,9 @@ class Searcher:
     def _finder(self) -> Finder:
         return Finder(self._program, self._settings)
 
-    @cached_property
-    def _bounded(self) -> bounded.Bounded:
-        return bounded.translate(self._program)
+    def _translate(self) -> tuple[bounded.Search, int, int]:
+        self._bounded = bounded.translate(self._program)[:]
+        return self._bounded
 
     def _short_bytes(self, subject: String) -> str | None:
         if type(subject) is bytes and len(subject) <= self._settings.short_text:
