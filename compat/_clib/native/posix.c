@@ -98,7 +98,8 @@ SHORTCUT(shortcut_posix_regexec)
     Scope scope = scope_from(bound[START], eflags & REG_NOTBOL ? CUT : EDGE);
     scope.after = eflags & REG_NOTEOL ? CUT : EDGE;
     nmatch = fills == NO_SPANS ? 0 : nmatch;
-    bool can_fill = nmatch && nmatch <= fills;
+    /* Python extends a short list. It finds the groups itself, so do not find them here too. */
+    bool can_fill = nmatch && nmatch <= fills && nmatch <= PyList_GET_SIZE(bound[PMATCH]);
     int hints = nmatch == 1 ? SPAN_ONLY : 0;
     Outcome outcome =
         searcher_find(searcher, bound[STRING], &scope, hints, can_fill ? slots : NULL);
