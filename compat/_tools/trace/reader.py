@@ -120,14 +120,16 @@ class Trace:
 
     def _parsed(self) -> Iterator[Line]:
         left = self._size
-        with open(self.path, "rb") as file:
-            for number, text in enumerate(file, 1):
-                text, left = text[:left], left - len(text)
+        # Text mode also ends a line at a bare CR, which is how some old systems write a newline.
+        with open(self.path, encoding="latin-1", newline="") as file:
+            for number, whole in enumerate(file, 1):
+                text, left = whole[:left].encode("latin-1"), left - len(whole)
                 if text.strip():
                     try:
                         line = json.loads(text)
                     except (ValueError, RecursionError):
-                        if not text.endswith(b"\n") and b'{"format":'.startswith(text[:10]):
+                        is_ended = text.endswith((b"\n", b"\r"))
+                        if not is_ended and b'{"format":'.startswith(text[:10]):
                             self.cut_line = number
                             return
                         raise self._damage(number, "this is not a line of a trace") from None

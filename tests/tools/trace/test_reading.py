@@ -33,6 +33,13 @@ def test_damage(command, text, message):
     assert (status, out, f"calls.trace{message}" in err) == (2, "", True)
 
 
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_the_line_ends_of_other_systems(compare, ending):
+    Path("calls.trace").write_text(COMPILE + SEARCH, newline=ending)
+    status, report = compare("--trace", "calls.trace")
+    assert (status, report["calls"], report["trace"]["cut_line"]) == (0, 2, None)
+
+
 def test_a_trace_without_a_search_has_no_verdict(compare):
     Path("calls.trace").write_text(COMPILE)
     assert compare("--trace", "calls.trace")[0] == 2
