@@ -236,6 +236,7 @@ def test_a_rule_that_lacks_its_text_needs_no_dfa(backend):
     (missing, held), (found, then_held) = (
         retained_by(partial(searcher.matches, line + word)) for word in ("none", "key")
     )
+    held -= retained_by(list)[1]  # A free-threaded Python can retain some by itself.
     assert (missing, held < 500, found, then_held > 2000) == (False, True, True, True)
 
 

@@ -23,8 +23,9 @@ DATA = ROOT / "tests" / "data"
 POSIX_LIKE = ["posix", "posix-extended", "glibc-basic", "glibc-extended"]
 
 BACKENDS = {"python": python}
-with contextlib.suppress(ImportError):
-    BACKENDS["native"] = importlib.import_module("compat._engine._native")
+if getattr(sys, "_is_gil_enabled", lambda: True)():  # The extension would turn the GIL on.
+    with contextlib.suppress(ImportError):
+        BACKENDS["native"] = importlib.import_module("compat._engine._native")
 
 
 def program(dialect, pattern, options=PLAIN):
