@@ -102,8 +102,7 @@ def with_reminders(glue: str, names: Sequence[str]) -> str:
 def ways_to_call(entries: Entries) -> Iterator[GlueCode]:
     """Yield glue for a library, the likeliest first. Probes settle what the types leave open."""
     for code in COMPARABLE[entries.interface].glue(entries):
-        namespaces = sorted({*entries.compile.unit.namespaces} - {"std"})
-        state = [f"using namespace {name};" for name in namespaces if not name.startswith("_")]
+        state = [f"using namespace {name};" for name in sorted({*entries.compile.unit.namespaces})]
         state += (f"#undef {name}" for name in entries.names)
         if SCRATCH in " ".join([*code.compile, *code.search, *code.substitute]):
             state.append("static long compare_room[1024];")

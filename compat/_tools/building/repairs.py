@@ -17,6 +17,7 @@ _CONFLICT = re.compile(
 )
 _IMPLICIT_CONFLICT = re.compile(r"incompatible implicit declaration of function .(\w+)")
 _NAMES_WITHOUT_TYPES = re.compile(r"parameter names \(without types\)|parameter list without types")
+_INCOMPLETE_MEMBER = re.compile(r"field (?:\S+ )?has incomplete type")
 _LATER_KEYWORDS = {"inline", "restrict", "asm", "typeof", "const", "signed", "volatile"}
 _ONLY_AFTER_A_NAME = {";", "=", "[", "(", ".", "+", "-", "<", ">", "!", "?", ":", ",", ")"}
 
@@ -39,6 +40,8 @@ def repairs_for(unit: Unit, errors: Sequence[Diagnostic], needed: Set[Declaratio
                 edits += _hoisted(unit, implicit[1])
             elif _NAMES_WITHOUT_TYPES.search(error.message):
                 edits += _without_parameter_names(unit, declaration, on_line)
+            elif _INCOMPLETE_MEMBER.search(error.message):
+                edits += _left_incomplete(declaration)
     return edits
 
 
@@ -161,6 +164,15 @@ def _without_parameter_names(
         names = [token for token in tokens[at + 1 : closing] if token != ","]
         if names and all(declarators.is_name(n) and n not in unit.typedefs for n in names):
             yield Edit(declaration.offsets[at + 1], declaration.offsets[closing])
+
+
+def _left_incomplete(declaration: Declaration) -> Iterator[Edit]:
+    """Remove a struct's members. Pointers to it still compile, and any other use is an error."""
+    tokens = declaration.tokens
+    opening = tokens.index("{") if "{" in tokens and not declaration.header else 0
+    if opening > 1 and tokens[opening - 2] in ("struct", "union"):
+        closing = declarators.partner(tokens, opening)
+        yield Edit(declaration.offsets[opening], declaration.offsets[closing] + 1)
 
 
 # These edits do not wait for an error.

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from compat._tools.building.glue import MARK
 from compat._tools.building.tree import Tree
-from compat._tools.csource import files
+from compat._tools.csource import files, lexer
 
 _INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*(["<])((?<=")[^"\n]+|[^>\n]+)[">]')
 _PRAGMA = re.compile(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+weak.*")  # They name another linker's aliases.
@@ -87,11 +87,14 @@ class Stage:
             return '#line {} "{}"\n'.format(line, path.replace("\\", "/").replace('"', "'"))
 
         def replace(include: re.Match[str]) -> str:
+            if code[include.start(1)] == " ":  # It is in a comment.
+                return include[0]
             lines = self._inclusion(include[2], include[1] == '"', path, pending)
             number = text.count("\n", 0, include.start()) + 1
             return "".join(f"{line}\n" for line in lines) + line_marker(number)
 
         text = _PRAGMA.sub("", text)
+        code = lexer.mask(text, is_lex=False)
         return line_marker(1) + _INCLUDE.sub(replace, text) + "\n"
 
     def _inclusion(

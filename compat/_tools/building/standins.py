@@ -126,7 +126,7 @@ def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagno
             for at in on_line:
                 if tokens[at] in _USUAL and not unit.declares(tokens[at]):
                     unknown.append(tokens[at])
-                elif _wraps_parameters(tokens, at):
+                elif _wraps_parameters(tokens, at) and not unit.declares(tokens[at]):
                     added[tokens[at]] = f"#define {tokens[at]}(parameters) parameters"
     for name in dict.fromkeys(unknown):
         if name not in glue.stand_ins and (line := _definition(stage, name)):
@@ -146,6 +146,7 @@ def _wraps_parameters(tokens: list[str], at: int) -> bool:
         follows_a_declarator
         and declarators.is_name(tokens[at])
         and tokens[at + 1 : at + 3] == ["(", "("]
+        and declarators.partner(tokens, at + 1) == declarators.partner(tokens, at + 2) + 1
     )
 
 

@@ -254,7 +254,8 @@ class Unit:
             current = current or Declaration(file)
             if token == "{" and depth == 0:
                 if current.tokens[:1] == ["namespace"] or current.tokens[1:] == ['"C"']:
-                    self.namespaces += filter(str.isidentifier, current.tokens[1:2])
+                    if _is_own(file, self._own):
+                        self.namespaces += filter(str.isidentifier, current.tokens[1:2])
                     current = None
                     continue
                 if header := declarators.read_header(current.tokens, self.typedefs):

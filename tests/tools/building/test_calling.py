@@ -89,7 +89,7 @@ def test_a_size_is_passed_to_regsub(write, agrees):
 def test_methods_are_called_on_an_object(write, compare):
     write(
         "old.cxx",
-        "#include <string.h>\n#include <string>\n"
+        "#include <string.h>\n#include <string>\n#include <functional>\n"
         "struct Finder { const char *startp[10], *endp[10]; std::string text;\n"
         "  void compile(const char *); bool find(const char *); };\n"
         "void Finder::compile(const char *p) { if (*p != '[' && *p != '^' && *p != '$') text = p; }"

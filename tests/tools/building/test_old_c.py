@@ -65,6 +65,27 @@ def test_a_declaration_inside_one_function_serves_the_later_ones(verdict):
     assert verdict("old.c")[0] == 0
 
 
+@pytest.mark.usefixtures("_each_compiler")
+def test_a_struct_that_is_only_pointed_to_need_not_compile(verdict):
+    write_library(
+        "typedef struct user { struct unknown address; } user; static user *current;",
+        'if (current) return ""',
+    )
+    assert verdict("old.c")[0] == 0
+
+
+def test_an_include_in_a_comment_is_left_alone(verdict):
+    write_library('/*\n#include <varargs.h>\n#include "gone.h"\n*/')
+    status, report = verdict("old.c")
+    assert (status, report["stand_ins"]) == (0, [])
+
+
+def test_a_call_after_a_cast_is_not_taken_for_a_prototype_macro(command):
+    write_library(inside="(void) abs ((1) * undeclared)")
+    status, glue, _ = command("compare", "old.c")
+    assert (status, "#define abs" in glue) == (2, False)
+
+
 def test_a_type_of_the_programs_own_is_kept(verdict):
     write_library(
         "typedef char bool, uchar;", 'if (sizeof(bool) != 1 || (uchar)200 == 200u + 1) return ""'
