@@ -135,6 +135,7 @@ class Linker:
             else:  # The glue's own definitions win. Other clashes matter only if they are used.
                 losers = (defined - reachable) | (_glues_own(units[0]) if units else set())
             edits = [*repairs.undefined(unit, losers), *repairs.stubbed(unit, self._stubs - losers)]
+            edits += repairs.with_plain_errno(unit)
             if not has_own_alloca:
                 edits += repairs.with_builtin_alloca(unit)
             defined |= unit.exports - losers

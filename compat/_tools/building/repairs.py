@@ -213,6 +213,11 @@ def with_builtin_alloca(unit: Unit) -> Iterator[Edit]:
                     yield _replace_token(declaration, at, "__builtin_alloca")
 
 
+def with_plain_errno(unit: Unit) -> Iterator[Edit]:
+    """Rename the variable of `extern int errno;`, which cannot link with a thread-local one."""
+    return _renamed(unit.declarations, {"errno"}, "old_")
+
+
 def without_flags(unit: Unit, flags: Set[str]) -> Iterator[Edit]:
     """Replace constants that the library does not have, and that only the glue uses, by 0."""
     for declaration in unit.declarations:

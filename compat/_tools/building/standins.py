@@ -119,7 +119,7 @@ def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagno
     if any(map(_STANDARD_NAME.fullmatch, unknown)) and not glue.includes:
         glue.includes = [f"{name}.h" for name in _STANDARD_HEADERS.split()]
         return True
-    added = {}
+    added, pointed_to = {}, set()
     for error in errors:
         for declaration, on_line in unit.declarations_at(error.file, error.line):
             tokens = declaration.tokens
@@ -128,8 +128,12 @@ def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagno
                     unknown.append(tokens[at])
                 elif _wraps_parameters(tokens, at) and not unit.declares(tokens[at]):
                     added[tokens[at]] = f"#define {tokens[at]}(parameters) parameters"
+                elif _is_type_of_a_pointer_member(declaration, at):
+                    pointed_to.add(tokens[at])
     for name in dict.fromkeys(unknown):
-        if name not in glue.stand_ins and (line := _definition(stage, name)):
+        # An incomplete type cannot change an answer: any use of its contents is an error.
+        opaque = f"typedef struct {name} {name};" if name in pointed_to else None
+        if name not in glue.stand_ins and (line := _definition(stage, name) or opaque):
             added[name] = line
     count = len(glue.stand_ins)
     # A definition can need one that is found later, and a macro needs nothing before it.
@@ -137,6 +141,12 @@ def define_unknown(glue: Glue, stage: Stage, unit: Unit, errors: Sequence[Diagno
     merged = (types | glue.stand_ins | added).items()
     glue.stand_ins = dict(sorted(merged, key=lambda item: not item[1].startswith("#define")))
     return len(glue.stand_ins) > count
+
+
+def _is_type_of_a_pointer_member(declaration: Declaration, at: int) -> bool:
+    tokens = declaration.tokens
+    starts_a_member = not declaration.header and at > 0 and tokens[at - 1] in ("{", ";")
+    return starts_a_member and tokens[at + 1 : at + 2] == ["*"]
 
 
 def _wraps_parameters(tokens: list[str], at: int) -> bool:

@@ -74,6 +74,17 @@ def test_a_struct_that_is_only_pointed_to_need_not_compile(verdict):
     assert verdict("old.c")[0] == 0
 
 
+def test_a_member_can_point_to_a_type_whose_header_is_gone(verdict):
+    write_library("static struct table { DBM *file; int size; } table;", "table.size++")
+    status, report = verdict("old.c")
+    assert (status, report["stand_ins"]) == (0, ["DBM"])
+
+
+def test_errno_declared_by_the_program(verdict):
+    write_library("extern int errno;", "errno = 0")
+    assert verdict("old.c")[0] == 0
+
+
 def test_an_include_in_a_comment_is_left_alone(verdict):
     write_library('/*\n#include <varargs.h>\n#include "gone.h"\n*/')
     status, report = verdict("old.c")
