@@ -44,6 +44,10 @@ _DOUBTS = {
     Doubt.UNSET_VARIABLE: f"the answers depend on {{unset}}, left at zero here. {_SET_THEM}",
     Doubt.UNKNOWN_VARIABLE: f"the answers depend on {{names}}, which the program uses. {_SET_THEM}",
     Doubt.UNKNOWN_PARAMETER: "its extra parameter matters. In the glue, pass what the program does",
+    Doubt.ERRATIC: (
+        "the target's answers vary from run to run, so its variables could not be tested. "
+        "Check the calls in the glue, or record the program and use --trace"
+    ),
     Doubt.NO_SPANS: "the target showed no spans. Have the glue put them in `offsets`",
     Doubt.LACKS_A_FUNCTION: "the best-fitting module lacks the target's {lacks}",
     Doubt.INCOMPLETE_TRACE: f"some calls were not replayed, since {_SKIPS[Skip.UNKNOWN_PATTERN]}",

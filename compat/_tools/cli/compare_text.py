@@ -100,8 +100,10 @@ def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
         if not switch.variable.is_parameter:
             effect = f"{EFFECTS[switch.option]} when {condition_of(switch)}"
             yield f"The variable {switch.variable.name} {effect}. Both settings were compared."
+    if result.state.is_erratic:
+        yield "Its answers vary from run to run, so any variable that it reads may matter."
     for variable, _, value in result.state.unknown:
-        if not variable.is_parameter:
+        if not (variable.is_parameter or result.state.is_erratic):
             through = f", which {variable.setter} sets," if variable.setter else ""
             used = "its initial contents" if value is None else f"the value {value}"
             name = f"{variable.name}{through}"

@@ -358,10 +358,13 @@ class _Run:
             return Doubt.TOO_MANY_HANGS if reason is Skip.TOO_MANY_HANGS else Doubt.TOO_MANY_CRASHES
         if not fits:
             return Doubt.NO_SEARCH
-        if any(found.is_unset for found in unknown):
-            return Doubt.UNSET_VARIABLE
-        if fits[0].differences or self._runner.crashes:
+        is_unset = any(found.is_unset for found in unknown)
+        if not is_unset and (fits[0].differences or self._runner.crashes):
             return None
+        if self._harness.state.is_erratic:
+            return Doubt.ERRATIC
+        if is_unset:
+            return Doubt.UNSET_VARIABLE
         if "spans" in fits[0].unchecked and self._request.expects_spans:
             return Doubt.NO_SPANS
         if unknown:

@@ -31,6 +31,7 @@ class Doubt(Enum):
     UNSET_VARIABLE = auto()  # With it at zero, even the differences mean nothing.
     UNKNOWN_VARIABLE = auto()
     UNKNOWN_PARAMETER = auto()
+    ERRATIC = auto()  # No experiment can show which of the variables matter.
     NO_SPANS = auto()
     LACKS_A_FUNCTION = auto()
     INCOMPLETE_TRACE = auto()
@@ -130,4 +131,4 @@ class Comparison(NamedTuple):
     def has_advice(self) -> bool:
         """Whether the best fit is near enough, and sure enough, to be recommended."""
         is_near = self.fits[0].differences <= _FAR_SHARE * self.calls
-        return is_near and self.doubt is not Doubt.UNSET_VARIABLE
+        return is_near and self.doubt not in (Doubt.UNSET_VARIABLE, Doubt.ERRATIC)

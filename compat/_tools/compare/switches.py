@@ -58,6 +58,7 @@ class State(NamedTuple):
     switches: Sequence[Switch] = ()
     unknown: Sequence[Unknown] = ()
     has_parameters: bool = False
+    is_erratic: bool = False  # The answers vary by themselves, so `unknown` are only suspects.
 
     def flags(self) -> list[str]:
         """Return the flag that turns each switch on."""
@@ -116,7 +117,8 @@ def examine(
             is_unset = variable.is_stand_in or (is_table and not any(initial))
             unknown.append(Unknown(variable, is_unset, None if is_table else _number(initial)))
         switches += found or ()
-    state = State(switches, unknown, any(variable.is_parameter for variable in variables))
+    has_parameters = any(variable.is_parameter for variable in variables)
+    state = State(switches, unknown, has_parameters, bool(unknown) and not lab.is_repeatable())
     for flag, switch in zip(state.flags(), switches, strict=True):
         runner.settings[flag] = [(switch.variable.offset, switch.on.hex())]
     for switch in switches:
@@ -139,6 +141,11 @@ class _Laboratory:
     def value_of(self, variable: Variable) -> bytes:
         data = dict(self._runner.settings.get("", ())).get(variable.offset)
         return bytes.fromhex(data or self._call("read", [variable.offset, variable.size]))
+
+    def is_repeatable(self) -> bool:
+        """Return whether experiments that change nothing give the same answers again."""
+        again = self._experiment([], self._quick), self._experiment([], self._broad)
+        return again == (self._quick_baseline, self._broad_baseline)
 
     def variable_switches(self, variable: Variable, initial: bytes) -> list[Switch] | None:
         """Return what a variable means: nothing, a switch, or None for anything else."""

@@ -26,6 +26,26 @@ def test_a_variable_that_changes_no_answer_is_not_named(program, compare):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("source", "is_blamed"), [("verbose", True), ("getpid() + verbose", False)]
+)
+def test_no_variable_is_blamed_if_the_answers_vary_by_themselves(command, source, is_blamed):
+    Path("patterns").write_text("a")
+    Path("subjects").write_text("a")
+    Path("old.c").write_text(
+        "#include <string.h>\n#include <unistd.h>\nextern int verbose; static char wanted[99];\n"
+        "char *re_comp(char *pattern) { strncpy(wanted, pattern, 98); return 0; }\n"
+        "int re_exec(char *subject) {\n"
+        # The first 16 searches for `a*`, `a+` and so on give away the bits of a number.
+        f"  static int bit; if (strlen(wanted) > 1) return ({source}) >> bit++ % 16 & 1;\n"
+        "  return strstr(subject, wanted) != 0; }\n"
+    )
+    status, out, _ = command("compare", "old.c", "-d", "bsd43", *OWN)
+    claims = "verbose changes the answers" in out, "vary from run to run" in out
+    assert (status, claims) == (2, (is_blamed, not is_blamed))
+
+
+@pytest.mark.slow
 def test_each_bit_of_an_extra_parameter_is_tried(program, compare):
     program("flag-word")
     status, report = compare("rx.c", "-d", "v8", *OWN)
