@@ -138,7 +138,7 @@ class _Search:
     def attempt(self, change: _Change, keeps_a_tie: bool = False, is_exact: bool = False) -> bool:
         """Make the change if it lowers the cost, and return whether it did.
 
-        Unless `is_exact`, it is judged on a sample, and `cost` is an estimate until `refresh`.
+        Unless `is_exact`, it is judged on a sample, and `cost` is a lower bound until `refresh`.
         """
         affected = self._affected_by(change)
         failing = [index for index in affected if self._costs[index]]
@@ -174,6 +174,10 @@ class _Search:
             gain += gain_on(index)
         if gain > 0:
             self.candidate = proposal
+            # A cost that is out of date would count as a gain for whatever is tried next.
+            for index in range(len(self._cases)) if change.tokens is None else affected:
+                if self._costs[index]:
+                    gain_on(index)
             for index, cost in costs.items():
                 self._costs[index] = cost
         return gain > 0
@@ -183,10 +187,11 @@ class _Search:
             return sorted(
                 {index for token in change.tokens for index in self._by_token.get(token, ())}
             )
-        if change.is_about_templates:  # The usual template shows little that these do not.
-            trials = (case.record[0] for case in self._cases)
-            return [index for index, trial in enumerate(trials) if trial.template != TEMPLATE]
-        return range(len(self._cases))
+        every_case = range(len(self._cases))
+        if change.is_about_templates:  # A few cases with the usual template stand for them all.
+            unusual = [at for at in every_case if self._cases[at].record[0].template != TEMPLATE]
+            return sorted({*unusual, *_thinned(every_case, _SCREEN)})
+        return every_case
 
     def _judge_of(self, candidate: Candidate) -> Judge:
         interface = self._harness.interface
@@ -410,9 +415,9 @@ class _Learner:
 
     def _pruned(self, search: _Search) -> _Search:
         """Drop each alteration that no case needs. Try that on a sample first, which is quicker."""
-        removals = [
-            _removal(name, token) for name, token, _ in search.candidate.alterations.items()
-        ]
+        # Single tokens go first, so that one broad keyword is kept in place of many of them.
+        items = sorted(search.candidate.alterations.items(), key=lambda item: item[1] is None)
+        removals = [_removal(name, token) for name, token, _ in items]
         removals += (_flip(bit) for bit in LANGUAGE_BITS if search.candidate.syntax & bit)
         trial = search.copy()
         idle = [removal for removal in removals if trial.attempt(removal, keeps_a_tie=True)]
