@@ -91,6 +91,8 @@ class _Generator:
             yield from (_fixed(token, ""), _sequence([_fixed(token, ""), word]))
         for token in self._syntax.ends:
             yield from (_fixed(token, ""), _sequence([word, _fixed(token, "")]))
+        if self._syntax.is_dollar_literal_inside:
+            yield _fixed("$HOME")
 
     def pattern(self) -> _Piece:
         rng = self._rng
@@ -222,7 +224,9 @@ class _Recognizer:
         if may_have_anchors and self._next() in syntax.starts:
             self._anchor(is_at_an_end=self.rest == self._pattern)
         while not self._at_branch_end():
-            if may_have_anchors and self._next() in syntax.ends:
+            if syntax.is_dollar_literal_inside and re.match(r"\$[A-Za-z]", self.rest):
+                self._take()
+            elif may_have_anchors and self._next() in syntax.ends:
                 self._anchor(is_at_an_end=self.rest == self._next())
                 if not self._at_branch_end():
                     raise _Odd

@@ -29,11 +29,13 @@ from compat._tools.compare.syntax import TOKENS, Syntax
 from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Trial
 
 _SAMPLE = 300  # records, on which the bases are ranked
+_RICH_TOKENS = 10  # Patterns with this many kinds of token get their own share of the sample.
 _SCREEN = 25  # of the costliest cases and of the others. A change must gain on one of them.
 _SPOT_CHECKS = 150  # cases that a change must not spoil
 _SYNTAXES_IMPROVED = 4
-_BASES_FOLLOWED = 2  # from the sample to all the cases
+_BASES_FOLLOWED = 2  # from the sample to all the cases, and as many again while none fits well
 _MAX_ROUNDS = 3
+_ROUNDS_ON_THE_SAMPLE = 2  # The second undoes a change that only made up for a missing one.
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
 _HOPELESS = 0.6
@@ -123,6 +125,13 @@ class _Search:
     def failing_share(self) -> float:
         return sum(map(bool, self._costs)) / len(self._costs)
 
+    @property
+    def fails_everyday(self) -> bool:
+        return any(case.is_everyday for case in self._failing_cases())
+
+    def _failing_cases(self) -> Iterator[_Case]:
+        return (case for case, cost in zip(self._cases, self._costs, strict=True) if cost)
+
     @cached_property
     def _by_token(self) -> dict[str, list[int]]:
         by_token: dict[str, list[int]] = {}
@@ -132,8 +141,7 @@ class _Search:
         return by_token
 
     def failing_tokens(self) -> set[str]:
-        failing = (case for case, cost in zip(self._cases, self._costs, strict=True) if cost)
-        return {token for case in failing for token in case.tokens}
+        return {token for case in self._failing_cases() for token in case.tokens}
 
     def attempt(self, change: _Change, keeps_a_tie: bool = False, is_exact: bool = False) -> bool:
         """Make the change if it lowers the cost, and return whether it did.
@@ -218,7 +226,9 @@ class _Learner:
         template_cases = [case for case in cases if case.record[0].template != TEMPLATE]
         telling = {text for t in self._special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
         self._sample = _thinned([case for case in cases if not case.is_everyday], _SAMPLE)
-        self._sample += _thinned([case for case in cases if case.is_everyday], _SAMPLE // 3)
+        everyday = [case for case in cases if case.is_everyday]
+        rich = [case for case in everyday if len(case.tokens) >= _RICH_TOKENS]
+        self._sample += _thinned(everyday, _SAMPLE // 4) + _thinned(rich, _SAMPLE // 4)
         self._sample += (case for case in cases if case.record[0].pattern in telling)
         self._sample += _thinned(template_cases, _SAMPLE // 2)
 
@@ -272,7 +282,7 @@ class _Learner:
         ]
         for search in searches:
             self._show(f"altering compat.{search.candidate.library}")
-            self._improve(search, rounds=1)
+            self._improve(search, _ROUNDS_ON_THE_SAMPLE, is_exact=True)
             if self.is_perfect(search) and search is searches[0]:
                 break
         return sorted(searches, key=self.merit)
@@ -283,14 +293,16 @@ class _Learner:
         searches = sorted(searches, key=self.merit)
         for search in searches:
             is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
-            if search.cost and not is_close:
-                break
+            # The sample can miss what the better bases get wrong on everyday patterns.
+            may_be_better = all(f.fails_everyday for f in finished) and not search.fails_everyday
+            if search.cost and not (is_close or may_be_better):
+                continue
             whole = _Search(self._harness, self._cases, search.candidate)
             if search is searches[0] and search.failing_share > _HOPELESS:
                 return whole
             self._improve(whole, _MAX_ROUNDS)
             finished.append(self._pruned(whole))
-            if self.is_perfect(finished[-1]):
+            if self.is_perfect(finished[-1]) or len(finished) == 2 * _BASES_FOLLOWED:
                 break
         return min(finished, key=self.merit)
 
@@ -315,9 +327,8 @@ class _Learner:
             spellings |= {f"\\{n}": f"\\{n}" if self._syntax.has_references else n for n in DIGITS}
         return base.with_(spellings=spellings)
 
-    def _improve(self, search: _Search, rounds: int) -> None:
+    def _improve(self, search: _Search, rounds: int, is_exact: bool = False) -> None:
         """Try every change, for some rounds. If samples have misled one, the next is exact."""
-        is_exact = False
         for _ in range(rounds):
             before, cost_before = search.candidate, search.cost
             for change in self._changes(search):
@@ -326,21 +337,23 @@ class _Learner:
             if search.candidate == before:
                 return
             search.refresh()
-            is_exact = search.cost >= cost_before
+            is_exact = is_exact or search.cost >= cost_before
 
     def _changes(self, search: _Search) -> Iterator[_Change]:
         """Yield every change that is worth trying, the broadest first."""
         yield _setting(icase=True)
         yield from self._template_changes()
+        yield from (_setting(line_anchors=anchors) for anchors in ("^$", "", "^", "$"))
+        for name in _SWITCHES:
+            if KEYWORDS[name].needs is not Needs.TEMPLATES:
+                yield from (_setting(**{name: value}) for value in (True, False))
+        if not self._has_one_language and self._syntax.operators.get("(") == Op.GROUP:
+            yield _setting(spellings={"(": "(", ")": ")"})  # Neither helps without the other.
         for token in TOKENS:
             if token in self._special or token in self._stock_operators(search.candidate):
                 yield from self._token_changes(token)
         for words in self._word_chars:
             yield _setting(word_chars=words)
-        for name in _SWITCHES:
-            if KEYWORDS[name].needs is not Needs.TEMPLATES:
-                yield from (_setting(**{name: value}) for value in (True, False))
-        yield from (_setting(line_anchors=anchors) for anchors in ("^$", "", "^", "$"))
         yield from self._code_changes()
         for token in sorted(search.failing_tokens()):
             if token.startswith("\\") and len(token) == 2:
@@ -377,11 +390,11 @@ class _Learner:
             yield _meaning("edges", token, positions)
 
     def _set_changes(self, token: str, current: Candidate) -> Iterator[_Change]:
-        if token not in self._syntax.classes and token[1].isalpha():
-            return
         chars = self._reader.chars_of(f"[{token}]")
         if current.alterations.keywords().get("icase"):
             chars = {char.lower() if char.isascii() else char for char in chars}
+        if chars == {token[1]} and token[1].isalpha() and token not in self._syntax.classes:
+            return  # That is a backslash which quotes.
         if len(chars) == 1:
             yield _meaning("set_escapes", token, min(chars))
         elif token in self._syntax.set_classes:

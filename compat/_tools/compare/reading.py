@@ -74,10 +74,11 @@ class Reader:
         guesses = [
             self.chars_of(token) for token, members in syntax.classes.items() if "k" in members
         ]
-        guesses += (everything - self._chars_where(f"z{end}", "z{}") for end in syntax.ends)
+        ends = [*syntax.ends, "[[:>:]]"]
+        guesses += (everything - self._chars_where(f"z{end}", "z{}") for end in ends)
         guesses += (everything - self._chars_where(f"{start}z", "{}z") for start in syntax.starts)
         for chars in guesses:
-            chars |= {"z"}  # The pattern itself finds that one.
+            chars |= {"z", "Z"}  # The pattern itself can find those.
             if chars >= {*_LETTERS} and not chars & {" ", "\n"}:
                 yield as_set(chars)
                 yield as_set({char for char in chars if char.isascii()})

@@ -12,7 +12,8 @@ from compat._tools.interfaces.common.probes import Answer, Flags, Trial
 
 _PUNCTUATION = string.punctuation.replace("\\", "")
 TOKENS = [*_PUNCTUATION, "\n", *("\\" + char for char in string.ascii_letters + string.punctuation)]
-SAMPLE_CHARS = "bkEZ07_ -.,/\t\n\r\f\b\x1b\a\v"  # a few of each kind that a class can have
+# A few of each kind that a class can have. The probes' own q, a and z are absent in either case.
+SAMPLE_CHARS = "bkEY07_ -.,/\t\n\r\f\b\x1b\a\v"
 # Each repetition operator, by whether it matches no copy, one copy and two.
 _REPEATS: dict[tuple[int, ...], str] = {
     (1, 1, 1): Op.STAR,
@@ -36,6 +37,7 @@ class Syntax:
     ends: list[str] = field(default_factory=list)
     # Of those, the ones that are literal next to an alternation operator, as Vim's ^ is.
     only_at_pattern_ends: set[str] = field(default_factory=set)
+    is_dollar_literal_inside: bool = False  # as in $HOME
     literals: set[str] = field(default_factory=set)  # tokens that match their last character
     rejected: set[str] = field(default_factory=set)
     codes: dict[str, str] = field(default_factory=dict)  # numeric escapes, with their characters
@@ -81,6 +83,7 @@ def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = 
     if results(("q[bc]z", ["qbz", "qcz", "qdz"])) == [[True, True, False]]:
         syntax.operators["["] = Op.CLASS
     syntax.rejected -= syntax.operators.keys()
+    syntax.is_dollar_literal_inside = "$" in syntax.literals
     syntax.literals -= {*syntax.operators, *syntax.starts, *syntax.ends}
 
     def matches(pattern: str, subject: str) -> bool:

@@ -81,6 +81,11 @@ def test_an_anchor_is_everyday_only_where_the_library_has_one(dialect, anchors_b
     assert found == [True, anchors_branches, anchors_branches]
 
 
+@pytest.mark.parametrize(("dialect", "is_literal"), [("bsd43", True), ("v8", False)])
+def test_a_dollar_before_a_name_is_everyday_where_it_is_literal(dialect, is_literal):
+    assert everyday.is_everyday("^cd $HOME", syntax_of("v8", dialect=dialect)) is is_literal
+
+
 def test_everyday_patterns_are_written_in_the_targets_own_operators():
     syntax = syntax_of("v8", dialect="bsd43", spellings={r"\=": "?"})
     patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, (), 100, seed=0))
@@ -110,6 +115,27 @@ def test_a_random_altered_module_is_recovered(compare, dialect):
         for subject in trial.subjects:
             call = trial.pattern, subject
             assert answer(printed, *call) == answer(target, *call), (keywords, call)
+
+
+# In each of these, some other alteration fits nearly as well, and must not be kept.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("library", "interface", "keywords"),
+    [
+        ("yigit", "re_comp", {"matches_at_end": True, "icase": True}),
+        ("glibc", "re_comp", {"line_anchors": "$"}),
+        ("v8", "regexp", {"set_escapes": {r"\t": "\t"}, "template_match": ""}),
+        ("bsd44", "regexp", {"spellings": {r"\B": r"\B"}, "icase": True, "word_chars": "[A-Za-z]"}),
+        ("posix", "posix", {"spellings": {"(": "(", ")": ")"}}),
+    ],
+)
+def test_an_altered_call_is_recovered_exactly(compare, library, interface, keywords):
+    Path("port.py").write_text(
+        f"from compat import altered, {library}\nlib = altered({library}, **{keywords!r})\n"
+        "globals().update({name: getattr(lib, name) for name in lib.__all__})"
+    )
+    status, report = compare("--interface", interface, "--module", "port")
+    assert status == 0, report["fits"][0]["code"]
 
 
 @pytest.mark.slow
