@@ -177,11 +177,13 @@ def test_a_target_runs_in_the_current_folder(compare):
 # The compiler
 
 
-def test_a_missing_include_is_not_taken_for_the_file_itself(compare, monkeypatch):
+@pytest.mark.parametrize("missing", ["../gone/old.c", "lib/old.c"])
+def test_a_missing_include_is_not_taken_for_the_file_itself(compare, monkeypatch, missing):
     monkeypatch.setattr(toolchain, "SECONDS", 10.0)
-    write_library("")
-    Path("old.c").write_text('#include "../old/old.c"\n' * 2 + Path("old.c").read_text())
-    assert compare(*PLAIN, patterns="a")[0] == 0
+    Path("lib").mkdir()
+    Path("lib/old.c").write_text(f'#include "{missing}"\n' * 2 + HEADERS + LIBRARY % "")
+    status, report = compare("lib/old.c", "-d", "bsd43", patterns="a")
+    assert (status, report["stand_ins"]) == (0, ["old.c"])
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,9 @@ drops each alteration that no call needs.
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from compat._base.catalog import LIBRARIES, libraries_with
 from compat._syntax.alterations import KEYWORDS, Needs
@@ -19,19 +18,17 @@ from compat._syntax.language import DIGITS, Op
 from compat._syntax.languages import ALTERABLE, parsers_of
 from compat._syntax.options import Options
 from compat._tools.compare.candidates import SYNTAX_BITS, SYNTAXES, Candidate, OurModule
-from compat._tools.compare.fits import ODD_COST, IsEveryday, Judge
+from compat._tools.compare.fits import ODD_COST, IsEveryday
 from compat._tools.compare.harness import Harness
-from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.reading import Reader, as_character, as_set
 from compat._tools.compare.runner import Runner
+from compat._tools.compare.search import Case, Change, Search, thinned
 from compat._tools.compare.subjects import tokens_of
 from compat._tools.compare.syntax import TOKENS, Syntax
 from compat._tools.interfaces.common.probes import TEMPLATE, Flags, Record, Trial
 
 _SAMPLE = 300  # records, on which the bases are ranked
 _RICH_TOKENS = 10  # Patterns with this many kinds of token get their own share of the sample.
-_SCREEN = 25  # of the costliest cases and of the others. A change must gain on one of them.
-_SPOT_CHECKS = 150  # cases that a change must not spoil
 _SYNTAXES_IMPROVED = 4
 _BASES_FOLLOWED = 2  # from the sample to all the cases, and as many again while none fits well
 _MAX_ROUNDS = 3
@@ -45,20 +42,6 @@ _ASSERTIONS = ["^", "$", r"\<", r"\>", r"\b", r"\B", r"\`", r"\'"]
 _SWITCHES = [name for name, keyword in KEYWORDS.items() if keyword.type is bool]
 _IDLE_BITS = ("RE_DEBUG", "RE_NO_SUB", "RE_NO_POSIX_BACKTRACKING", "RE_DOT_NOT_NULL", "RE_ICASE")
 LANGUAGE_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_BITS]
-
-
-class _Case(NamedTuple):
-    record: Record
-    is_everyday: bool
-    tokens: frozenset[str]
-
-
-class _Change(NamedTuple):
-    """A proposal, and the tokens of the only patterns that it can affect, if those are known."""
-
-    apply: Callable[[Candidate], Candidate]
-    tokens: frozenset[str] | None = None
-    is_about_templates: bool = False
 
 
 def learn(
@@ -75,7 +58,7 @@ def learn(
     if not stock:
         return Candidate(libraries[0].name)
     records = [*records, *runner.run(_trials_for_codes(syntaxes))]
-    cases = [_Case(r, is_everyday(r[0]), frozenset(tokens_of(r[0].pattern))) for r in records]
+    cases = [Case(r, is_everyday(r[0]), frozenset(tokens_of(r[0].pattern))) for r in records]
     learner = _Learner(harness, cases, runner, syntaxes, show)
     searches = learner.on_the_sample(stock)
     finished = []
@@ -97,121 +80,11 @@ def _trials_for_codes(syntaxes: Mapping[Flags, Syntax]) -> Iterator[Trial]:
                 yield Trial(pattern, [f"q{chr(code)}z", "q6z"], flags)
 
 
-class _Search:
-    """A candidate with its cost on each case, which changes are tried against."""
-
-    def __init__(self, harness: Harness, cases: Sequence[_Case], candidate: Candidate) -> None:
-        self._harness, self._cases, self.candidate = harness, cases, candidate
-        self._judged: Candidate | None = None
-        self.refresh()
-
-    def refresh(self) -> None:
-        """Judge the candidate on every case, if it has changed since that was last done."""
-        if self.candidate != self._judged:
-            judge = self._judge_of(self.candidate)
-            self._costs = [judge.cost(case.record, case.is_everyday) for case in self._cases]
-            self._judged = self.candidate
-
-    def copy(self) -> _Search:
-        twin = copy.copy(self)
-        twin._costs = [*self._costs]
-        return twin
-
-    @property
-    def cost(self) -> int:
-        return sum(self._costs)
-
-    @property
-    def failing_share(self) -> float:
-        return sum(map(bool, self._costs)) / len(self._costs)
-
-    @property
-    def fails_everyday(self) -> bool:
-        return any(case.is_everyday for case in self._failing_cases())
-
-    def _failing_cases(self) -> Iterator[_Case]:
-        return (case for case, cost in zip(self._cases, self._costs, strict=True) if cost)
-
-    @cached_property
-    def _by_token(self) -> dict[str, list[int]]:
-        by_token: dict[str, list[int]] = {}
-        for index, case in enumerate(self._cases):
-            for token in case.tokens:
-                by_token.setdefault(token, []).append(index)
-        return by_token
-
-    def failing_tokens(self) -> set[str]:
-        return {token for case in self._failing_cases() for token in case.tokens}
-
-    def attempt(self, change: _Change, keeps_a_tie: bool = False, is_exact: bool = False) -> bool:
-        """Make the change if it lowers the cost, and return whether it did.
-
-        Unless `is_exact`, it is judged on a sample, and `cost` is a lower bound until `refresh`.
-        """
-        affected = self._affected_by(change)
-        failing = [index for index in affected if self._costs[index]]
-        if not (failing or keeps_a_tie):
-            return False
-        try:
-            if (proposal := change.apply(self.candidate)) == self.candidate:
-                return False
-            judge = self._judge_of(proposal)
-        except ValueError:  # It makes no sense for this module.
-            return False
-        costs: dict[int, int] = {}
-
-        def gain_on(index: int) -> int:
-            if index not in costs:
-                case = self._cases[index]
-                costs[index] = judge.cost(case.record, case.is_everyday)
-            return self._costs[index] - costs[index]
-
-        costliest = sorted(failing, key=self._costs.__getitem__)[-_SCREEN:]
-        screen = [*costliest, *_thinned(failing, _SCREEN)]
-        if not keeps_a_tie and not any(gain_on(index) > 0 for index in screen):
-            return False
-        passing = [index for index in affected if not self._costs[index]]
-        if not is_exact:
-            passing = _thinned(passing, _SPOT_CHECKS)
-            failing = [*{*screen, *_thinned(failing, _SPOT_CHECKS // 2)}]
-        gain = sum(map(gain_on, failing)) + keeps_a_tie
-        # From here on it can only lose. A stride meets every kind of case early.
-        for index in (index for start in range(17) for index in passing[start::17]):
-            if gain <= 0:
-                return False
-            gain += gain_on(index)
-        if gain > 0:
-            self.candidate = proposal
-            # A cost that is out of date would count as a gain for whatever is tried next.
-            for index in range(len(self._cases)) if change.tokens is None else affected:
-                if self._costs[index]:
-                    gain_on(index)
-            for index, cost in costs.items():
-                self._costs[index] = cost
-        return gain > 0
-
-    def _affected_by(self, change: _Change) -> Sequence[int]:
-        if change.tokens is not None:
-            return sorted(
-                {index for token in change.tokens for index in self._by_token.get(token, ())}
-            )
-        every_case = range(len(self._cases))
-        if change.is_about_templates:  # A few cases with the usual template stand for them all.
-            unusual = [at for at in every_case if self._cases[at].record[0].template != TEMPLATE]
-            return sorted({*unusual, *_thinned(every_case, _SCREEN)})
-        return every_case
-
-    def _judge_of(self, candidate: Candidate) -> Judge:
-        interface = self._harness.interface
-        known_bugs = known_bugs_of(interface.name, candidate.library)
-        return Judge(self._harness, OurModule(interface, candidate), known_bugs)
-
-
 class _Learner:
     def __init__(
         self,
         harness: Harness,
-        cases: list[_Case],
+        cases: list[Case],
         runner: Runner,
         syntaxes: Mapping[Flags, Syntax],
         show: Callable[[str], None],
@@ -225,14 +98,14 @@ class _Learner:
         self._special = [token for token in TOKENS if token not in self._syntax.literals]
         template_cases = [case for case in cases if case.record[0].template != TEMPLATE]
         telling = {text for t in self._special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
-        self._sample = _thinned([case for case in cases if not case.is_everyday], _SAMPLE)
+        self._sample = thinned([case for case in cases if not case.is_everyday], _SAMPLE)
         everyday = [case for case in cases if case.is_everyday]
         rich = [case for case in everyday if len(case.tokens) >= _RICH_TOKENS]
-        self._sample += _thinned(everyday, _SAMPLE // 4) + _thinned(rich, _SAMPLE // 4)
+        self._sample += thinned(everyday, _SAMPLE // 4) + thinned(rich, _SAMPLE // 4)
         self._sample += (case for case in cases if case.record[0].pattern in telling)
-        self._sample += _thinned(template_cases, _SAMPLE // 2)
+        self._sample += thinned(template_cases, _SAMPLE // 2)
 
-    def merit(self, search: _Search) -> tuple[int, bool, int]:
+    def merit(self, search: Search) -> tuple[int, bool, int]:
         """Return a key that sorts the best search first.
 
         Among imperfect fits, each alteration counts as an odd pattern. Otherwise a remote base
@@ -259,15 +132,15 @@ class _Learner:
             bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
         return bases
 
-    def is_perfect(self, search: _Search) -> bool:
+    def is_perfect(self, search: Search) -> bool:
         return not search.cost and not self.lacks_templates(search.candidate)
 
-    def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[_Search]:
+    def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[Search]:
         """Improve each base on a sample of the cases, and return them with the best first.
 
         `like` is the best fit so far, from which each base borrows what helps it.
         """
-        searches = [_Search(self._harness, self._sample, self._with_operators(b)) for b in bases]
+        searches = [Search(self._harness, self._sample, self._with_operators(b)) for b in bases]
         # A change to templates can show on every pattern, so it comes before the ranking.
         for search in searches:
             for change in *self._template_changes(), *_changes_towards(like):
@@ -287,9 +160,9 @@ class _Learner:
                 break
         return sorted(searches, key=self.merit)
 
-    def on_all_cases(self, searches: list[_Search]) -> _Search:
+    def on_all_cases(self, searches: list[Search]) -> Search:
         """Go on with the best few of the searches on all the cases, and return the best."""
-        finished: list[_Search] = []
+        finished: list[Search] = []
         searches = sorted(searches, key=self.merit)
         for search in searches:
             is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
@@ -297,7 +170,7 @@ class _Learner:
             may_be_better = all(f.fails_everyday for f in finished) and not search.fails_everyday
             if search.cost and not (is_close or may_be_better):
                 continue
-            whole = _Search(self._harness, self._cases, search.candidate)
+            whole = Search(self._harness, self._cases, search.candidate)
             if search is searches[0] and search.failing_share > _HOPELESS:
                 return whole
             self._improve(whole, _MAX_ROUNDS)
@@ -327,7 +200,7 @@ class _Learner:
             spellings |= {f"\\{n}": f"\\{n}" if self._syntax.has_references else n for n in DIGITS}
         return base.with_(spellings=spellings)
 
-    def _improve(self, search: _Search, rounds: int, is_exact: bool = False) -> None:
+    def _improve(self, search: Search, rounds: int, is_exact: bool = False) -> None:
         """Try every change, for some rounds. If samples have misled one, the next is exact."""
         for _ in range(rounds):
             before, cost_before = search.candidate, search.cost
@@ -339,7 +212,7 @@ class _Learner:
             search.refresh()
             is_exact = is_exact or search.cost >= cost_before
 
-    def _changes(self, search: _Search) -> Iterator[_Change]:
+    def _changes(self, search: Search) -> Iterator[Change]:
         """Yield every change that is worth trying, the broadest first."""
         yield _setting(icase=True)
         yield from self._template_changes()
@@ -370,7 +243,7 @@ class _Learner:
         options = Options(syntax=candidate.syntax)
         return altered_parser(parser, candidate.alterations).language_for(options).operators
 
-    def _token_changes(self, token: str) -> Iterator[_Change]:
+    def _token_changes(self, token: str) -> Iterator[Change]:
         syntax = self._syntax
         if syntax.operators.get(token) in (*_STRUCTURE, Op.CLASS) and self._has_one_language:
             return
@@ -389,7 +262,7 @@ class _Learner:
         if _ASSERTIONS[0] in meanings and (positions := self._reader.positions_of(token)):
             yield _meaning("edges", token, positions)
 
-    def _set_changes(self, token: str, current: Candidate) -> Iterator[_Change]:
+    def _set_changes(self, token: str, current: Candidate) -> Iterator[Change]:
         chars = self._reader.chars_of(f"[{token}]")
         if current.alterations.keywords().get("icase"):
             chars = {char.lower() if char.isascii() else char for char in chars}
@@ -400,7 +273,7 @@ class _Learner:
         elif token in self._syntax.set_classes:
             yield from (_meaning("set_escapes", token, text) for text in (*_CLASSES, as_set(chars)))
 
-    def _code_changes(self) -> Iterator[_Change]:
+    def _code_changes(self) -> Iterator[Change]:
         for name, codes in (
             ("spellings", self._syntax.codes),
             ("set_escapes", self._syntax.set_codes),
@@ -413,7 +286,7 @@ class _Learner:
                         yield _meaning(name, f"\\{digit}", Op.OCTAL_OR_REFERENCE)
                         yield _meaning(name, f"\\{digit}", Op.OCTAL)
 
-    def _template_changes(self) -> Iterator[_Change]:
+    def _template_changes(self) -> Iterator[Change]:
         if self._has_templates:
             for keywords in self._template_keywords:
                 yield _setting(**keywords)
@@ -426,7 +299,7 @@ class _Learner:
     def _word_chars(self) -> list[str]:
         return [*dict.fromkeys(self._reader.word_chars())]
 
-    def _pruned(self, search: _Search) -> _Search:
+    def _pruned(self, search: Search) -> Search:
         """Drop each alteration that no case needs. Try that on a sample first, which is quicker."""
         # Single tokens go first, so that one broad keyword is kept in place of many of them.
         items = sorted(search.candidate.alterations.items(), key=lambda item: item[1] is None)
@@ -442,7 +315,7 @@ class _Learner:
         return search
 
 
-def _changes_towards(other: Candidate | None) -> Iterator[_Change]:
+def _changes_towards(other: Candidate | None) -> Iterator[Change]:
     """Yield a change for each alteration of another candidate, except those of its grammar."""
     if other is None:
         return
@@ -455,29 +328,25 @@ def _changes_towards(other: Candidate | None) -> Iterator[_Change]:
             yield _meaning(name, token, value)
 
 
-def _setting(**keywords: Any) -> _Change:
+def _setting(**keywords: Any) -> Change:
     is_about_templates = all(KEYWORDS[name].needs is Needs.TEMPLATES for name in keywords)
-    return _Change(lambda now: now.with_(**keywords), None, is_about_templates)
+    return Change(lambda now: now.with_(**keywords), None, is_about_templates)
 
 
-def _removal(name: str, token: str | None) -> _Change:
+def _removal(name: str, token: str | None) -> Change:
     is_about_templates = KEYWORDS[name].needs is Needs.TEMPLATES
     tokens = frozenset([token]) if token and not is_about_templates else None
-    return _Change(lambda now: now.without(name, token), tokens, is_about_templates)
+    return Change(lambda now: now.without(name, token), tokens, is_about_templates)
 
 
-def _flip(bit: int) -> _Change:
-    return _Change(lambda now: now._replace(syntax=now.syntax ^ bit))
+def _flip(bit: int) -> Change:
+    return Change(lambda now: now._replace(syntax=now.syntax ^ bit))
 
 
-def _meaning(name: str, token: str, meaning: str | None) -> _Change:
+def _meaning(name: str, token: str, meaning: str | None) -> Change:
     def apply(now: Candidate) -> Candidate:
         if name != "set_escapes":
             now = now.without("spellings", token).without("edges", token)
         return now.with_(**{name: {token: meaning}})
 
-    return _Change(apply, frozenset([token]))
-
-
-def _thinned(items: Sequence[Any], most: int) -> list[Any]:
-    return [*items[:: len(items) // most + 1]]
+    return Change(apply, frozenset([token]))
