@@ -8,7 +8,7 @@ The steps, in order, with their modules:
    `everyday` and `limits` write patterns with them.
 3. Run them: `runner`, and in the target's process `serving` and `glued`.
 4. Judge our modules: `candidates`, `fits` and `known_bugs`.
-5. Find the target's alterations: `learning` and `reading`.
+5. Find the target's alterations: `learning`, with `reading` and `search`.
 6. Prepare the output: `examples`, `advice` and `saving`.
 
 `comparison` drives steps 2 to 5. `replaying` judges our modules on a trace. Both return a
