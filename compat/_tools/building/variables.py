@@ -87,7 +87,7 @@ class _Program:
     """The part of the program that is not the library. `kept` has the names that were linked."""
 
     def __init__(self, project: Project, linked: Linked, interface: str, kept: Set[str]) -> None:
-        self._project, self._linked = project, linked
+        self._project = project
         self._interface = COMPARABLE[interface]
         declarations = [found for unit in linked.units for found in unit.declarations]
         self._globals = {name for found in declarations for name in found.exports}

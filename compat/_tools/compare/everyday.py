@@ -77,7 +77,6 @@ class _Generator:
         if opening := syntax.token_for(Op.INTERVAL):
             closing = syntax.token_for(Op.INTERVAL_END)
             self._repeats |= {f"{opening}{text}{closing}": n for text, n in _INTERVALS.items()}
-        self._bars = syntax.bars
 
     def one_of_each(self) -> Iterator[_Piece]:
         """Yield a simple use of each operator."""
@@ -98,7 +97,7 @@ class _Generator:
         rng = self._rng
         self._groups_left = 3
         branches = []
-        count = 2 if self._bars and rng.random() < 0.15 else 1
+        count = 2 if self._syntax.bars and rng.random() < 0.15 else 1
         for _ in range(count):
             pieces = [self._ended(self._branch(depth=1))]
             if self._syntax.starts and rng.random() < 0.3:
@@ -135,7 +134,7 @@ class _Generator:
         rng, syntax = self._rng, self._syntax
         self._groups_left -= 1
         is_repeated = syntax.repeats_groups and rng.random() < 0.4
-        if self._bars and rng.random() < 0.4:
+        if self._syntax.bars and rng.random() < 0.4:
             body = self._either([*map(_fixed, rng.sample(_WORDS, rng.randint(2, 3)))])
         elif is_repeated:  # The separator keeps a backtracking library from taking too long.
             item = self._maybe_repeated(self._class("[a-z]", "abc"), 0.7)
@@ -151,7 +150,7 @@ class _Generator:
         return _sequence([piece, _fixed(";")]) if self._syntax.reads_past_the_end else piece
 
     def _either(self, branches: list[_Piece]) -> _Piece:
-        bar = self._rng.choice(self._bars or [""])
+        bar = self._rng.choice(self._syntax.bars or [""])
         return _Piece(
             bar.join(b.pattern for b in branches), lambda: self._rng.choice(branches).example()
         )

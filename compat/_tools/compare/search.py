@@ -129,11 +129,14 @@ class Search:
             return sorted(
                 {index for token in change.tokens for index in self._by_token.get(token, ())}
             )
+        return self._template_cases if change.is_about_templates else range(len(self._cases))
+
+    @cached_property
+    def _template_cases(self) -> list[int]:
+        """The cases with an unusual template, and a few that stand for all the others."""
         every_case = range(len(self._cases))
-        if change.is_about_templates:  # A few cases with the usual template stand for them all.
-            unusual = [at for at in every_case if self._cases[at].record[0].template != TEMPLATE]
-            return sorted({*unusual, *thinned(every_case, _SCREEN)})
-        return every_case
+        unusual = [at for at in every_case if self._cases[at].record[0].template != TEMPLATE]
+        return sorted({*unusual, *thinned(every_case, _SCREEN)})
 
     def _judge_of(self, candidate: Candidate) -> Judge:
         interface = self._harness.interface
