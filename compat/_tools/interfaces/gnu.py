@@ -18,9 +18,6 @@ from compat._tools.interfaces.common.adapters import (
 from compat._tools.interfaces.common.c_code import (
     Entries,
     GlueCode,
-    RecorderCode,
-    Wrapped,
-    Wrapper,
     member_named,
 )
 from compat._tools.interfaces.common.calls import (
@@ -43,9 +40,9 @@ from compat._tools.interfaces.common.symbols import Symbols
 if TYPE_CHECKING:
     from compat._tools.csource.unit import Function
 
-_FIELDS = ("newline_anchor", "not_bol", "not_eol")  # of the buffer, which a program can set
+FIELDS = ("newline_anchor", "not_bol", "not_eol")  # of the buffer, which a program can set
 # The numbers that each search takes, in order.
-_SEARCHES = {
+SEARCHES = {
     "re_search": ("size", "start", "range"),
     "re_match": ("size", "start"),
     "re_search_2": ("size1", "size2", "start", "range", "stop"),
@@ -195,7 +192,7 @@ class Gnu(Comparable):
         "re_set_syntax": (NUMBER, calls.NULL),
         "set_field": (
             PROG,
-            calls.ValueType(" or ".join(_FIELDS), _FIELDS.__contains__),
+            calls.ValueType(" or ".join(FIELDS), FIELDS.__contains__),
             NUMBER,
             calls.NULL,
         ),
@@ -217,7 +214,7 @@ class Gnu(Comparable):
     )
     anchored_aspect = third_name = "re_match"
     min_parameters = 3
-    recorded_calls = ("re_compile_pattern", "re_set_syntax", *_SEARCHES)
+    recorded_calls = ("re_compile_pattern", "re_set_syntax", *SEARCHES)
     stock_variables = ("re_syntax_options", "obscure_syntax", "re_max_failures", "re_syntax_table")
 
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
@@ -234,7 +231,7 @@ class Gnu(Comparable):
 
     def glue(self, entries: Entries) -> Iterator[GlueCode]:
         _, compile, search, match, handle = entries
-        registers = _registers_of(search)
+        registers = registers_of(search)
         state = [f"static {handle.text} compiled;" if handle else "static long compiled[1024];"]
         structs = ("&compiled", "&registers") if registers else ("&compiled",)
         lines = ["int i, result, size = __builtin_strlen(subject);", "if (COMPARE_ADVANCE) {"]
@@ -264,30 +261,6 @@ class Gnu(Comparable):
         compiling = c_code.call(compile, ["pattern"], [length], structs=["&compiled"])
         yield GlueCode(state, [*clearing, f"return !{compiling};"], [*lines, "return 1;"])
 
-    def recorder(self, wrapped: Wrapped) -> RecorderCode:
-        entries = wrapped.entries
-        members = entries.members() if entries else {"buffer", "translate", "no_sub", *_FIELDS}
-        log_compile = ["recorder_mark();", 'recorder_text("pattern", $1, (long)$2);']
-        log_compile += c_code.log_syntax(wrapped)
-        if "translate" in members:
-            log_compile.append('if ($3->translate) recorder_text("translate", $3->translate, 256);')
-        log_compile += [
-            f"if (!recorder_result) recorder_remember({_key('$3', members)}, 0, RECORDER_PATTERN);",
-            'recorder_number("accepted", !recorder_result);',
-        ]
-        prototype = (
-            "const char *re_compile_pattern(const char *pattern, size_t size, regex_t *buffer)"
-        )
-        compile = entries.compile if entries else prototype
-        wrappers = [Wrapper(compile, "re_compile_pattern", log_compile)]
-        prefix = entries.search.name.removesuffix("re_search") if entries else ""
-        for name in _SEARCHES:
-            function = wrapped.functions.get(prefix + name)
-            if function or not entries:
-                wrappers.append(_search_wrapper(name, function, members))
-        wrappers += c_code.syntax_setter(wrapped)
-        return RecorderCode(wrappers, f"{c_code.GNU_SOURCE}\n#include <regex.h>")
-
     def is_match(self, result: object) -> bool:
         return isinstance(result, int) and result >= 0
 
@@ -307,15 +280,15 @@ class Gnu(Comparable):
             return steps
         values = line.get("newline_anchor", 1), line.get("not_bol", 0), line.get("not_eol", 0)
         if replay.update(prog, values):
-            settings = zip(_FIELDS, values, strict=True)
+            settings = zip(FIELDS, values, strict=True)
             steps += (Step("set_field", [prog, *setting], ANY_RESULT) for setting in settings)
         subject, spans = (line["subject"] or "") + (line.get("subject2") or ""), line["spans"]
-        reach = line["range"] if "range" in _SEARCHES[line["call"]] else None
+        reach = line["range"] if "range" in SEARCHES[line["call"]] else None
         args = [prog, subject, line["start"], reach, line.get("stop", len(subject)), len(spans)]
         return [*steps, Step("search_range", args, [line["result"], trimmed(spans[:])])]
 
 
-def _registers_of(search: Function) -> tuple[str, str, str] | None:
+def registers_of(search: Function) -> tuple[str, str, str] | None:
     """Return C for the number of registers, a start and an end, given a prefix and an index."""
     if len(structs := search.struct_parameters) < 2:
         return None
@@ -325,48 +298,3 @@ def _registers_of(search: Function) -> tuple[str, str, str] | None:
     if counter := member_named(members, "num_regs"):
         count = f"{{0}}{counter}"
     return count, f"{{0}}{starts}[{{1}}]", f"{{0}}{ends}[{{1}}]"
-
-
-def _key(buffer: str, members: set[str]) -> str:
-    """Return what identifies a compiled pattern, even after the program has copied its struct."""
-    return f"{buffer}->buffer" if "buffer" in members else buffer
-
-
-def _search_wrapper(name: str, function: Function | None, members: set[str]) -> Wrapper:
-    has_two_strings = name.endswith("_2")
-    strings = ["$2", "$4"] if has_two_strings else ["$2"]
-    places = ["$3", "$5", "$6", "$7", "$8"] if has_two_strings else ["$3", "$4", "$5"]
-    regs = f"${len(strings) + len(_SEARCHES[name]) + (1 if has_two_strings else 2)}"
-    numbers = dict(zip(_SEARCHES[name], places, strict=False))
-    if has_two_strings:
-        numbers["stop"] = f"${int(regs[1:]) + 1}"
-    logging = [f"recorder_recall({_key('$1', members)}, 0, RECORDER_PATTERN);"]
-    for key, string, size in zip(["subject", "subject2"], strings, places, strict=False):
-        logging.append(f'recorder_text("{key}", {string}, {size} > 0 ? (long){size} : 0);')
-    fields = {field: f"$1->{field}" for field in _FIELDS if field in members}
-    for key, value in {**numbers, **fields, "result": "recorder_result"}.items():
-        if not key.startswith("size"):
-            logging.append(f'recorder_number("{key}", (long){value});')
-    logging.append('recorder_open("spans");')
-    registers = (
-        _registers_of(function) if function else ("{0}num_regs", "{0}start[{1}]", "{0}end[{1}]")
-    )
-    if registers:
-        count, start, end = (text.format(f"{regs}->", "recorder_i") for text in registers)
-        is_filled = f"{regs} && recorder_result >= 0" + " && !$1->no_sub" * ("no_sub" in members)
-        logging += [
-            f"for (recorder_i = 0; {is_filled} && recorder_i < (long)({count}); recorder_i++)",
-            f"    recorder_offsets((long){start}, (long){end});",
-        ]
-    logging.append("recorder_close();")
-    return Wrapper(function or _system_prototype(name), name, logging)
-
-
-def _system_prototype(name: str) -> str:
-    numbers = [f"regoff_t {number}" for number in _SEARCHES[name]]
-    registers = "struct re_registers *registers"
-    parameters = ["const char *subject", *numbers, registers]
-    if name.endswith("_2"):
-        strings = ["const char *first", numbers[0], "const char *second"]
-        parameters = [*strings, *numbers[1:-1], registers, numbers[-1]]
-    return f"regoff_t {name}(regex_t *buffer, {', '.join(parameters)})"

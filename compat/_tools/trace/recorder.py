@@ -11,8 +11,8 @@ from typing import NamedTuple
 from compat._tools.building.project import Project
 from compat._tools.csource import declarators
 from compat._tools.csource.unit import Function, Unit
-from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.c_code import RecorderCode, Wrapped, Wrapper
+from compat._tools.trace import wrap_gnu, wrap_posix, wrap_re_comp, wrap_regexp
+from compat._tools.trace.wrapping import RecorderCode, Wrapped, Wrapper
 
 _OPENING = """\
 /* A recorder of regular expression calls, written by `regexp-compat record`.
@@ -49,7 +49,7 @@ class Recorder(NamedTuple):
 
 def for_the_system(interface: str | None) -> Recorder:
     """Return a recorder for the system's library, or without an interface one to call by hand."""
-    code = COMPARABLE[interface].recorder(Wrapped()) if interface else None
+    code = _code_for(interface, Wrapped())
     if code is None:
         return _manual(interface)
     names = [_signature(wrapper.function).name for wrapper in code.wrappers]
@@ -76,7 +76,7 @@ def for_a_copy(project: Project, wanted: Sequence[str]) -> Recorder:
         entries.compile.name,
         entries.search.name,
     } <= functions.keys() and not project.tools.for_cpp
-    code = COMPARABLE[entries.interface].recorder(Wrapped(entries, functions, names))
+    code = _code_for(entries.interface, Wrapped(entries, functions, names))
     if code is None or not is_callable:
         return _manual(entries.interface)
 
@@ -94,6 +94,17 @@ def for_a_copy(project: Project, wanted: Sequence[str]) -> Recorder:
     parts += _runtime(entries.interface, declared, hidden), code.helpers
     parts += (_wrapper(wrapper, "{}", "unrecorded_{}") for wrapper in code.wrappers)
     return Recorder("\n".join(filter(None, parts)), False, _bypassing(units, code, project))
+
+
+def _code_for(interface: str | None, wrapped: Wrapped) -> RecorderCode | None:
+    """Return the C that logs a library's calls, or None if they must be logged by hand."""
+    module = {
+        "gnu": wrap_gnu,
+        "posix": wrap_posix,
+        "re_comp": wrap_re_comp,
+        "regexp": wrap_regexp,
+    }.get(interface or "")
+    return module.code_for(wrapped) if module else None
 
 
 def _manual(interface: str | None) -> Recorder:

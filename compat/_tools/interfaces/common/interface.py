@@ -22,7 +22,7 @@ from compat._tools.interfaces.common.replay import Line, Replay
 
 if TYPE_CHECKING:
     from compat._tools.csource.unit import Function
-    from compat._tools.interfaces.common.c_code import Entries, GlueCode, RecorderCode, Wrapped
+    from compat._tools.interfaces.common.c_code import Entries, GlueCode
 
 
 class Interface(ABC):
@@ -114,10 +114,6 @@ class Comparable(Interface):
     @abstractmethod
     def glue(self, entries: Entries) -> Iterator[GlueCode]:
         """Yield each way to call a library's functions, the likeliest first."""
-
-    def recorder(self, wrapped: Wrapped) -> RecorderCode | None:
-        """Return the C that logs a library's calls, or None if they must be logged by hand."""
-        return None
 
     def is_match(self, result: object) -> bool:
         """Return whether the recorded result of a search means that it found a match."""
