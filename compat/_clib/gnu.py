@@ -284,9 +284,7 @@ def _search(
     buffer: regex_t, text: _Text, stop: int, start: int, reach: int, regs: re_registers | None
 ) -> Slots | None:
     string, size, seam, sequel = text
-    start, stop = index(start), index(stop)
-    if stop > size:
-        raise ValueError(f"the size {stop} reaches past the string, of length {size}")
+    start, stop = index(start), min(index(stop), size)
     check(buffer, regex_t, "buffer")
     if regs is not None and not isinstance(regs, re_registers):
         raise TypeError(f"regs must be an re_registers or None, not {type(regs).__name__}")

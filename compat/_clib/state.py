@@ -73,6 +73,7 @@ def altered(
     template_quote_mark: str | None = None,
     template_quotes_all: bool | None = None,
     template_changes_case: bool | None = None,
+    drops_leading_dot_star: bool | None = None,
 ) -> _Module:
     r"""Return a private copy of a library's module, changed to match a modified C library.
 

@@ -63,6 +63,9 @@ KEYWORDS = {
     "groups_span_repeats": Keyword(
         bool, "a repeated group spans all its repetitions", "a repeated group spans the last one"
     ),
+    "drops_leading_dot_star": Keyword(
+        bool, "a `.*` that starts the pattern is dropped", "a `.*` that starts the pattern is kept"
+    ),
     "nsubexp": Keyword(int, "NSUBEXP is {}", needs=Needs.STARTP),
     "template_match": Keyword(
         str, "in a template, {} is the match", "in a template, only group 0 is the match", _T

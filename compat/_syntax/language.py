@@ -92,6 +92,7 @@ class Language(NamedTuple):
     matches_at_end: bool = True  # If false, only an anchored match can start at the subject's end.
     matches_empty_subject: bool = False  # This is an exception, where `matches_at_end` is false.
     groups_span_repeats: bool = False  # A repeated group covers all iterations, not the last.
+    drops_leading_dot_star: bool = False  # The pattern is read from after a first .* on.
 
     def adding(self, operators: Mapping[str, Meaning]) -> "Language":
         """Return this language with more operators."""

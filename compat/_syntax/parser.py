@@ -122,6 +122,7 @@ class Parser(Scanner):
         self.open_groups: list[int] = []  # the groups that enclose the current position
         self.closed: set[int] = set()  # the groups that a back-reference may name here
         self.referenced: set[int] = set()
+        self._origin = 0  # where the pattern starts, after anything that the dialect drops
         self._size = 0
         self._height = 0  # how deeply the pieces of the current group are nested so far
         self._nested_classes: list[Range] = []  # from escapes such as \d in the current class
@@ -138,6 +139,8 @@ class Parser(Scanner):
     def whole_pattern(self) -> Node:
         """Return the tree of the pattern, without case folding."""
         language = self.language
+        if language.drops_leading_dot_star and self.accept(".*"):
+            self._origin = self.pos
         starts_anywhere = language.matches_at_end or self.next_meaning() == Op.CARET
         root = self.top_level()
         if language.groups_span_repeats:
@@ -302,7 +305,7 @@ class Parser(Scanner):
         """Return whether the ^ at `start` is an anchor."""
         anchors = self.language.anchors
         if anchors is Anchors.AT_PATTERN_ENDS:
-            return start == 0
+            return start == self._origin
         return first or anchors is Anchors.ANYWHERE
 
     def dollar_anchors(self) -> bool:

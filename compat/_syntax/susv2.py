@@ -28,7 +28,7 @@ OPERATORS = {
     "[": Op.CLASS,  # 1.4
     "*": Op.STAR,  # 2.2
     r"\{": Op.INTERVAL,  # 2.3
-    r"\<": Op.INTERVAL,  # 2.3: the specification also writes \<m,n\>
+    r"\<": Op.INTERVAL,  # 2.3: we accept \<m,n\> too. See `interval`.
     r"\(": Op.GROUP,  # 2.5
     r"\)": Op.GROUP_END,  # 2.5
     **escaped(DIGITS),  # 2.6
@@ -65,7 +65,7 @@ class Susv2Parser(Parser):
     def interval(self, start: int, closing: str) -> Bounds | None:
         r"""Parse an interval (clause 2.3). `Parser.interval` reads the counts.
 
-        The page also writes one as \<2\>. Any other \< is a literal <, and gives None.
+        We accept \<2\> as another spelling of \{2\}. Any other \< is a literal <, and gives None.
         """
         if closing == "\\>" and not re.compile(_ANGLED_INTERVAL).match(self.pattern, start):
             self.pos = start

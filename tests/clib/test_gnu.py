@@ -303,11 +303,21 @@ def test_sizes_that_glibc_defines(lib):
     assert lib.re_compile_fastmap(buffer) == 0
 
 
+@pytest.mark.parametrize("stop", [5, 9])
+def test_a_stop_past_the_end_is_the_end(lib, stop):
+    """These are the answers of glibc 2.36."""
+    buffer, regs = compiled(lib, "a*$"), lib.re_registers()
+    assert lib.re_search_2(buffer, "aa", 2, "aa", 2, 0, 4, regs, stop) == 0
+    assert (regs.end[0], lib.re_match_2(buffer, "aa", 2, "aa", 2, 0, None, stop)) == (4, 4)
+    buffer.not_eol = 1
+    assert lib.re_search_2(buffer, "aa", 2, "aa", 2, 0, 4, regs, stop) == -1
+
+
 def test_what_glibc_would_read_past(lib):
     buffer = compiled(lib, "b")
     for call, words in [
         (lambda: lib.re_search(buffer, "ab", 3, 0, 3), "size 3 reaches past"),
-        (lambda: lib.re_match_2(buffer, "a", 1, "b", 1, 0, None, 3), "size 3 reaches past"),
+        (lambda: lib.re_match_2(buffer, "a", 1, "b", 3, 0, None, 3), "size 3 reaches past"),
         (lambda: lib.re_compile_pattern("ab", 3, buffer), "length 3 is outside"),
         (lambda: setattr(buffer, "translate", b"ab"), "each of the 256"),
         (lambda: lib.re_match(lib.re_pattern_buffer(), "a", 1, 0), "has no pattern"),
