@@ -19,10 +19,9 @@ from compat._clib.state import isolated, private_copy
 from compat._tools.conform import cases as _cases
 from compat._tools.conform import run
 from compat._tools.interfaces import BY_ANY_NAME
-from compat._tools.interfaces.common.adapters import Adapter, Fatal
-from compat._tools.interfaces.common.calls import Unsupported
+from compat._tools.interfaces.common.adapters import Adapter
 from compat._tools.targets import python_module
-from compat._tools.targets.target import Outcome, Reply
+from compat._tools.targets.replies import Outcome, Reply, reply_for_exception
 
 __all__ = ["Case", "cases"]
 
@@ -84,13 +83,9 @@ class _InProcess:
     def call(self, name: str, args: list[Any]) -> Reply:
         try:
             result = self._adapter.perform(name, args)
-        except Unsupported as reason:
-            return Reply(Outcome.UNSUPPORTED, str(reason))
-        except (Fatal, SystemExit) as ending:
-            return Reply(Outcome.ERROR_EXIT, f"exited: {ending}", str(ending) or "exit")
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             self.error = error
-            return Reply(Outcome.ERROR, f"raised {type(error).__name__}: {error}")
+            return reply_for_exception(error)
         return Reply(Outcome.RESULT, json.loads(json.dumps(result, default=repr)))
 
     def close(self) -> None:

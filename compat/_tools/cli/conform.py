@@ -32,7 +32,8 @@ from compat._tools.conform.run import (
 from compat._tools.interfaces import BY_ANY_NAME, interface_named
 from compat._tools.process import unwinding_on_signals
 from compat._tools.targets.python_module import Ours
-from compat._tools.targets.target import WORKER, Outcome, Target, worker_command
+from compat._tools.targets.replies import Outcome
+from compat._tools.targets.target import WORKER, Target, worker_command
 
 _STDOUT = "-"
 _STATEMENT_WIDTH = 56
@@ -44,7 +45,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
-    add("--s", type=Path, dest="spec", help=argparse.SUPPRESS)  # unambiguous when released
     add(
         "--strict",
         action="store_true",
@@ -54,7 +54,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--expect-failures", type=Path, metavar="FILE", help=about)
     add("--json", nargs="?", const=_STDOUT, metavar="FILE", help="default: standard output")
     add("--junit", nargs="?", const=_STDOUT, metavar="FILE", help="the same, as JUnit XML")
-    add("--timeout", type=_seconds, default=2.0, metavar="S", help="for each call; default: 2")
     target_options.add_to(parser, "another implementation than compat, with --interface")
 
 
@@ -124,15 +123,6 @@ def _test(options: argparse.Namespace, clauses: list[Clause], report: Report) ->
                     "POSIX regerror, which aborts; build it with regerror.c"
                 )
         report.outcomes.extend(run_clause(clause, target, options.strict) for clause in clauses)
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 < float(text) < 1e6:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
 def _select(options: argparse.Namespace) -> list[Clause]:

@@ -6,6 +6,7 @@ import argparse
 
 from compat._tools.targets.target import DEFAULT_MEGABYTES, users_command, worker_command
 
+DEFAULT_SECONDS = 2.0
 _KINDS = {
     "library": ("PATH", "a C shared library"),
     "module": ("NAME", "a Python module with compat's signatures, or its path"),
@@ -21,6 +22,19 @@ def add_to(parser: argparse.ArgumentParser, title: str) -> None:
     parser.add_argument(
         "--memory", type=_megabytes, default=DEFAULT_MEGABYTES, metavar="MB", help=about
     )
+    about = "the seconds that one call may take; default: %(default)g"
+    parser.add_argument(
+        "--timeout", type=_seconds, default=DEFAULT_SECONDS, metavar="S", help=about
+    )
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < 1e6:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
 def _megabytes(text: str) -> int:
@@ -33,6 +47,14 @@ def name_in(options: argparse.Namespace) -> str | None:
     """Return the user's name for the target, if they gave one."""
     names = (getattr(options, kind) for kind in _KINDS)
     return next((name for name in names if name is not None), None)
+
+
+def files_in(options: argparse.Namespace) -> list[str]:
+    """Return the words of the options that may name a file of the target's."""
+    if options.command is None:
+        return [*filter(None, [name_in(options)])]
+    words = users_command(options.command)
+    return words.split() if isinstance(words, str) else words
 
 
 def command_in(options: argparse.Namespace, loader: str) -> str | list[str]:

@@ -16,7 +16,8 @@ from compat._tools.interfaces.common.calls import (
     ANY_STRING,
     Step,
 )
-from compat._tools.targets.target import Caller, Outcome, Reply
+from compat._tools.targets.replies import Outcome, Reply
+from compat._tools.targets.target import Caller
 
 # An interpretation that the target does not share differs, unless the run is strict.
 STATUSES = PASSED, FAILED, DIFFERED, SKIPPED = "passed", "failed", "differed", "skipped"

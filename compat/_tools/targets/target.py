@@ -7,13 +7,13 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from enum import Enum, auto
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from compat._tools.interfaces import INTERFACES
 from compat._tools.process import MEGABYTE, Limit, Process
-from compat._tools.targets import ending
+from compat._tools.targets.replies import Outcome as Outcome
+from compat._tools.targets.replies import Reply as Reply
+from compat._tools.targets.replies import parse_reply, reply_for_exit
 
 WORKER = "compat._tools.targets.worker"
 DEFAULT_MEGABYTES = 1024
@@ -32,27 +32,6 @@ from importlib import import_module
 from compat._tools.targets.worker import serve
 serve(partial(import_module(sys.argv[1]).load, *sys.argv[2:4]))
 """
-
-
-class Outcome(Enum):
-    """How a call ended."""
-
-    RESULT = auto()
-    UNSUPPORTED = auto()
-    ERROR = auto()
-    ERROR_EXIT = auto()  # an exit as regerror makes it: with a failing status and a message
-    EXIT = auto()
-    CRASH = auto()
-    HANG = auto()
-    OUT_OF_MEMORY = auto()
-
-
-class Reply(NamedTuple):
-    """The end of a call. Unless the outcome is a result, `value` describes what happened."""
-
-    outcome: Outcome
-    value: Any
-    output: str = ""  # what the process wrote on standard error during the call
 
 
 class Caller(Protocol):
@@ -142,30 +121,10 @@ class Target:
         elif process.passed is Limit.TIME:
             reply = Reply(Outcome.HANG, f"gave no answer in {timeout:g} s")
         elif not line:
-            reply = _reply_for_exit(process.status or 0, output)
-        elif answer := _parse(line):
+            reply = reply_for_exit(process.status or 0, output)
+        elif answer := parse_reply(line):
             return answer._replace(output=output)
         else:  # Its replies may now be out of step with the requests.
             reply = Reply(Outcome.ERROR, f"not a reply in the protocol: {line.strip()!r:.200}")
         process.close()
         return reply._replace(output=output)
-
-
-def _parse(line: bytes) -> Reply | None:
-    with suppress(ValueError, RecursionError):
-        match json.loads(line):
-            case {"result": value}:
-                return Reply(Outcome.RESULT, value)
-            case {"unsupported": str(reason)}:
-                return Reply(Outcome.UNSUPPORTED, reason)
-            case {"error": str(message)}:
-                return Reply(Outcome.ERROR, message)
-    return None
-
-
-def _reply_for_exit(status: int, output: str) -> Reply:
-    last_line = output and ": " + output.splitlines()[-1]
-    if cause := ending.crash(status, output):
-        return Reply(Outcome.CRASH, f"crashed ({cause}){last_line}")
-    outcome = Outcome.ERROR_EXIT if status and output else Outcome.EXIT
-    return Reply(outcome, f"exited with status {status}{last_line}")

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from typing import Any
 
 from compat._tools.interfaces import INTERFACES, interface_named, interfaces_of
-from compat._tools.interfaces.common.adapters import Adapter, Fatal, LibraryAdapter
-from compat._tools.interfaces.common.calls import Unsupported
+from compat._tools.interfaces.common.adapters import Adapter, LibraryAdapter
 from compat._tools.interfaces.common.symbols import Symbols
 from compat._tools.targets import python_module
+from compat._tools.targets.replies import Outcome, reply_for_exception
 
 
 def load(kind: str, name: str, interface: str | None) -> Adapter:
@@ -59,7 +59,7 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
     for line in requests:
         request = json.loads(line)
         if request["call"] != "hello":
-            reply = answer(adapter, request["call"], request["args"])
+            reply = _answer(adapter, request["call"], request["args"])
         else:
             try:
                 name = request["args"][0]
@@ -76,17 +76,17 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
         replies.flush()
 
 
-def answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
+def _answer(adapter: Adapter, call: str, args: list[Any]) -> dict[str, Any]:
     """Make one call, and return the protocol's reply."""
     try:
         return {"result": adapter.perform(call, args)}
-    except Unsupported as reason:
-        return {"unsupported": str(reason)}
-    except Fatal as fatal:
-        sys.exit(str(fatal))
     except Exception as error:
-        _print_traceback(error)
-        return {"error": f"raised {type(error).__name__}: {error}"}
+        reply = reply_for_exception(error)
+        if reply.outcome is Outcome.ERROR_EXIT:
+            sys.exit(reply.output)
+        if reply.outcome is Outcome.ERROR:
+            _print_traceback(error)
+        return reply.as_message()
 
 
 def _print_traceback(error: BaseException) -> None:

@@ -10,8 +10,8 @@ import compat
 from compat import awklib, susv2
 from compat._tools.conform import cases, run
 from compat._tools.interfaces import interface_named
-from compat._tools.targets import python_module, worker
-from compat._tools.targets.target import Outcome, Reply
+from compat._tools.targets import python_module
+from compat._tools.targets.replies import Outcome, Reply, reply_for_exception
 
 
 class InProcess:
@@ -21,9 +21,10 @@ class InProcess:
         self.adapter = python_module.adapt(module, interface_named(interface).name)
 
     def call(self, name, args):
-        reply = json.loads(json.dumps(worker.answer(self.adapter, name, args)))
-        kind, value = reply.popitem()
-        return Reply(Outcome[kind.upper()], value)
+        try:
+            return Reply(Outcome.RESULT, json.loads(json.dumps(self.adapter.perform(name, args))))
+        except Exception as error:
+            return reply_for_exception(error)
 
     def close(self):
         pass
