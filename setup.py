@@ -1,12 +1,16 @@
 """The C extension, which pyproject.toml cannot declare. If it fails to build, so be it."""
 
+import os
 from pathlib import Path
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 # Left to itself, GCC reads two fresh offsets as one vector, which stalls the processor.
-GCC_FLAGS = ["-O2", "-fno-tree-vectorize", "-fvisibility=hidden"]
+GCC_FLAGS = ["-fno-tree-vectorize", "-fvisibility=hidden"]
+# These flags come last, so -O2 would override a level that the caller chose.
+if not any(flag.startswith("-O") for flag in os.environ.get("CFLAGS", "").split()):
+    GCC_FLAGS.append("-O2")
 
 
 def files(pattern: str) -> list[str]:

@@ -118,20 +118,24 @@ def test_a_bytearray_can_change_size_between_calls():
 def test_a_buffer_that_changes_during_the_search():
     prog = compat.regcomp(EXPLODING)
     buffer = bytearray(noise(200_000 if NATIVE else 2000).encode() + b"a" * 17 + b"c")
-    done = threading.Event()
+    done, written = threading.Event(), []
 
     def scribble():
         rng = random.Random(0)
         while not done.wait(0.0005):
             place = rng.randrange(len(buffer) - 18)
             buffer[place] = rng.choice(b"abx")
+            written.append(place)
 
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(scribble)
+        writer = pool.submit(scribble)
         try:
-            assert {compat.regexec(prog, buffer) for _ in range(3)} <= {0, 1}
+            # The writer never touches the match at the end.
+            while len(written) < 10 and not writer.done():
+                assert compat.regexec(prog, buffer) == 1
         finally:
             done.set()
+    writer.result()
 
 
 def test_no_reference_to_an_argument_is_kept():

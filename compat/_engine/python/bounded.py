@@ -1,7 +1,7 @@
 """Hand a short subject to `re`, where the program and the subject's length bound its work.
 
 `re` backtracks without memoization, so in general it can take exponential time. A program whose
-only loops are runs of one class has a simple bound, which `_Writer.steps` computes. A subject goes
+only loops are runs of one class has a simple bound, which `_PatternWriter.steps` computes. A subject goes
 to `re` only if that bound is small. Such a program has the same first match in both engines.
 """
 
@@ -39,7 +39,7 @@ def translate(program: Program) -> Bounded:
     has_loop = any(op == SPLIT and operand >= pc for pc, (op, operand, _) in enumerate(code))
     if has_loop or program.live or len(code) > _MAX_INSTRUCTIONS:
         return UNBOUNDED
-    writer = _Writer(program)
+    writer = _PatternWriter(program)
     length = next((n for n in _LENGTHS if writer.steps(n) <= MAX_STEPS), None)
     if length is None:
         return UNBOUNDED
@@ -54,7 +54,7 @@ def translate(program: Program) -> Bounded:
     return Bounded(search, length, length if has_spans else -1)
 
 
-class _Writer:
+class _PatternWriter:
     def __init__(self, program: Program) -> None:
         self._program, self._code = program, program.code
         self.opened: list[int] = []  # the slot of each group that `text` has written

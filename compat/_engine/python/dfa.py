@@ -16,7 +16,6 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import ClassVar
 
-from compat._base.chance import random_below
 from compat._engine.program import ASSERT, BACKREF, CHAR, MATCH, RUN, SET, SPLIT, Program
 from compat._engine.python import chars
 from compat._engine.python.chars import END, WHOLE, Scope
@@ -31,7 +30,7 @@ _END = ENDS[EDGE]
 _STATE_BYTES, _THREAD_BYTES, _TRANSITION_BYTES = 400, 16, 60
 
 
-class State:
+class DfaState:
     """A DFA state. It stays valid after its cache is cleared."""
 
     __slots__ = ("behind", "dead", "is_special", "matched", "next", "seeking", "threads")
@@ -43,10 +42,10 @@ class State:
         self.matched = matched  # a match ended before the character last read
         self.dead = not threads and not seeking
         self.is_special = matched or self.dead
-        self.next: dict[str, State] = {}  # filled lazily by `add_transition`
+        self.next: dict[str, DfaState] = {}  # filled lazily by `add_transition`
 
-    def not_seeking(self) -> State:
-        return State(self.threads, self.behind, False, False)
+    def not_seeking(self) -> DfaState:
+        return DfaState(self.threads, self.behind, False, False)
 
 
 class _Account:
@@ -70,9 +69,14 @@ class _Account:
 
         With random eviction, a program that cycles through too many patterns still keeps most.
         """
+        if cls.total <= limit:
+            return
+        from random import Random  # Importing it early would slow `import compat`.
+
+        choose = Random(cls.total).choice  # The user's own random sequence must not advance.
         with suppress(IndexError):  # Another thread has evicted the last account.
             while cls.total > limit:
-                account = cls.open.pop(random_below(len(cls.open)))
+                account = cls.open.pop(choose(range(len(cls.open))))
                 account.add(-account.bytes)
                 if dfa := account._dfa():
                     dfa.clear()
@@ -86,13 +90,13 @@ class Dfa(ABC):
         self._program = program
         self._sets = [chars.edges_of(ranges) for ranges in program.sets]
         self._has_assertions = any(opcode == ASSERT for opcode, _, _ in program.code)
-        self._states: dict[tuple[tuple[int, ...], int, bool, bool], State] = {}
+        self._states: dict[tuple[tuple[int, ...], int, bool, bool], DfaState] = {}
         self.account: _Account | None = None
         threads = () if first_thread is None else (first_thread,)
         # Start states live outside the cache, so that they are never evicted.
-        self.starts = [State(threads, behind, not threads, False) for behind in CONTEXTS]
+        self.starts = [DfaState(threads, behind, not threads, False) for behind in CONTEXTS]
 
-    def add_transition(self, state: State, char: str) -> State:
+    def add_transition(self, state: DfaState, char: str) -> DfaState:
         if len(char) == 1:
             code, ahead = ord(char), self.contexts.of(char)
         else:
@@ -103,14 +107,14 @@ class Dfa(ABC):
         target = self._states.get(key)
         added = _TRANSITION_BYTES
         if target is None:
-            target = self._states[key] = State(*key)
+            target = self._states[key] = DfaState(*key)
             added += _STATE_BYTES + _THREAD_BYTES * len(threads)
         account.add(added)
         state.next[char] = target
         return target
 
     @abstractmethod
-    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+    def _advance(self, state: DfaState, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         """Return the `threads`, `seeking` and `matched` fields of the state after a character."""
 
     def _consumes(self, opcode: int, operand: int, code: int) -> int:
@@ -154,7 +158,7 @@ class ForwardDfa(Dfa):
                 return state.matched
         return (state.next.get(_END) or self.add_transition(state, _END)).matched
 
-    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+    def _advance(self, state: DfaState, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         instructions, bounds = self._program.code, self._bounds
         context = BIT_OF[state.behind][ahead]
         stack = [self._program.entry] if state.seeking else []
@@ -194,7 +198,7 @@ class ReverseDfa(Dfa):
         super().__init__(program, settings, 0)
         self._predecessors = chars.predecessors(program)
 
-    def _advance(self, state: State, code: int, ahead: int) -> tuple[list[int], bool, bool]:
+    def _advance(self, state: DfaState, code: int, ahead: int) -> tuple[list[int], bool, bool]:
         instructions = self._program.code
         context = BIT_OF[ahead][state.behind]
         stack = list(state.threads)

@@ -17,7 +17,7 @@ from compat._engine.program import NO_ASSERTIONS, UNSET, Program, Slots
 from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
 from compat._engine.python.chars import WHOLE, Scope
-from compat._engine.python.dfa import ENDS, Dfa, ForwardDfa, ReverseDfa, State
+from compat._engine.python.dfa import ENDS, Dfa, DfaState, ForwardDfa, ReverseDfa
 from compat._engine.python.posix_submatch import Submatcher
 from compat._engine.python.settings import Settings
 from compat._engine.python.skip import Skipper
@@ -186,8 +186,8 @@ class Finder:
 
 
 def _advance(
-    dfa: Dfa, state: State, piece: str, pos: int, end: int, any_match: bool
-) -> tuple[State, int]:
+    dfa: Dfa, state: DfaState, piece: str, pos: int, end: int, any_match: bool
+) -> tuple[DfaState, int]:
     """Run the DFA over `piece`, which starts at `pos`. Return the state and the last match end."""
     for char in piece:
         try:
@@ -203,7 +203,7 @@ def _advance(
     return state, end
 
 
-def _finish(dfa: Dfa, state: State, text: str, scope: Scope, end: int) -> int:
+def _finish(dfa: Dfa, state: DfaState, text: str, scope: Scope, end: int) -> int:
     """Feed the end of the text to the DFA, and return the last match end."""
     if state.dead:
         return end
