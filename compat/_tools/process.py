@@ -6,6 +6,7 @@ do. This is not a sandbox. docs/limits.md says what applies on each platform.
 
 from __future__ import annotations
 
+import ctypes
 import os
 import re
 import selectors
@@ -15,24 +16,39 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from enum import Enum, auto
-from typing import IO, cast
+from functools import partial
+from typing import IO, TypeAlias, cast
 
 MEGABYTE = 1 << 20
 _CAN_SELECT_PIPES = _HAS_SESSIONS = sys.platform != "win32"
 _HAS_PROC = os.path.exists("/proc/self/status")
 _POLL_SECONDS = 0.02 if _HAS_PROC else 0.25  # Without /proc, each measurement runs ps.
+_SUSPENSION_SECONDS = 1  # A poll that takes this long was interrupted, as by Ctrl-Z.
 _CHUNK = 1 << 16
 _LONGEST_LINE = 1 << 24
 # A call that grows by this share of the limit gets more time, so that it is not taken for a hang.
 _GROWTH_SHARE = 1 / 32
-# The guardian reads a pipe from us, which the system closes however we end, even by SIGKILL.
-_GUARDIAN = 'read _; kill -s KILL -- "-$1"; pkill -KILL -s "$1"'
+# The guardian reads the session's id from a pipe, and kills the session when the pipe closes.
+# The system closes it however we end, even by SIGKILL.
+_GUARDIAN = """
+read session || exit
+read _
+kill -s KILL -- "-$session"
+for file in /proc/[0-9]*/stat; do
+    read -r line < "$file" && set -- ${line##*) } && [ "$4" = "$session" ] &&
+        kill -s KILL "${line%% *}"
+done
+"""
 _ENDING_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
 ]
+
+_Start: TypeAlias = "Callable[..., subprocess.Popen[bytes]]"
+# A child, and a function that kills it with all that it started.
+_Family: TypeAlias = "tuple[subprocess.Popen[bytes], Callable[[], object]]"
 
 
 class Limit(Enum):
@@ -79,7 +95,7 @@ class _Excerpt:
 
 
 class Process:
-    """A child in a session of its own. `memory` is its limit in bytes, or 0 for none.
+    """A child that ends when we do. `memory` is its limit in bytes, or 0 for none.
 
     With `merges_output`, standard output is treated as standard error is: `kept` bytes of each
     end are available from `take_output`. Otherwise `exchange` reads it.
@@ -96,41 +112,34 @@ class Process:
         self.passed: Limit | None = None
         self._memory, self._resident = memory, 0
         self._output, self._received = _Excerpt(kept), bytearray()
-        self._stopped = threading.Event()
-        pipe = subprocess.PIPE
-        self._child = child = subprocess.Popen(
+        self.is_stopped = False
+        start = partial(
+            cast(_Start, subprocess.Popen),
             command,
             bufsize=0,
-            stdin=pipe,
-            stdout=pipe,
-            stderr=subprocess.STDOUT if merges_output else pipe,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT if merges_output else subprocess.PIPE,
             env=env,
-            start_new_session=True,
         )
-        with ExitStack() as resources:
-            resources.enter_context(child)
-            resources.callback(self._kill)
-            if _HAS_SESSIONS:
-                resources.enter_context(_guarding(child.pid))
-            self._selector = resources.enter_context(selectors.DefaultSelector())
-            self._stdin = resources.enter_context(_Channel(child.stdin, is_input=True))
+        with ExitStack() as pipes, ExitStack() as running:
+            child, self._kill = running.enter_context(_contained(start))
+            self._child = child
+            self._selector = pipes.enter_context(selectors.DefaultSelector())
+            self._stdin = pipes.enter_context(_Channel(child.stdin, is_input=True))
             streams = [(child.stdout, self._output.add if merges_output else self._received.extend)]
             for stream, keep in [*streams, (child.stderr, self._output.add)]:
                 if stream:
-                    channel = resources.enter_context(_Channel(stream, is_input=False))
+                    channel = pipes.enter_context(_Channel(stream, is_input=False))
                     self._selector.register(channel, selectors.EVENT_READ, keep)
-            self._resources = resources.pop_all()
-        if memory and _HAS_SESSIONS:
-            threading.Thread(target=self._watch_memory, daemon=True).start()
-
-    @property
-    def is_stopped(self) -> bool:
-        return self._stopped.is_set()
+            if memory and _HAS_SESSIONS:
+                running.enter_context(_repeating(self._check_memory))
+            self._pipes, self._running = pipes.pop_all(), running.pop_all()
 
     @property
     def status(self) -> int | None:
-        """The exit status, or None while the child runs."""
-        return self._child.poll()
+        """The exit status, once `exchange`, `wait` or `close` has seen the child end."""
+        return self._child.returncode
 
     def exchange(self, request: bytes, timeout: float) -> bytes:
         """Send a request, and return the next line. It is empty if the child ended or was ended."""
@@ -143,7 +152,8 @@ class Process:
             if b"\n" in self._received or len(self._received) > _LONGEST_LINE:
                 self._read(0)  # What it wrote on standard error belongs to this call.
                 break
-        if self._memory and _HAS_PROC and time.monotonic() - started > _POLL_SECONDS / 4:
+        is_long = time.monotonic() - started > _POLL_SECONDS / 4
+        if self._memory and _HAS_PROC and is_long and self.status is None:
             self._check_memory()  # The call may have ended between two looks of the watchdog.
         if self.passed:
             return b""
@@ -164,29 +174,33 @@ class Process:
 
     def close(self) -> None:
         """End the child and everything that it started."""
-        if not self.is_stopped:
-            self._kill()
-            self._stopped.set()
-            self._resources.close()
+        self.is_stopped = True
+        with self._pipes:
+            self._running.close()
 
     def _until_it_ends(self, timeout: float) -> Iterator[None]:
         """Yield while the child runs. Its pipes cannot tell, since its own children share them."""
-        deadline, resident = time.monotonic() + timeout, self._resident
-        while not self.passed and self.status is None:
-            if time.monotonic() > deadline:
+        left, resident, queued = timeout, self._resident, None
+        while not self.passed and not _has_exited(self._child):
+            started = time.monotonic()
+            yield  # The pipes are read once more after the time is up.
+            if left < 0:
                 if self._resident - resident <= _GROWTH_SHARE * self._memory:
                     self.passed = Limit.TIME
                     break
-                deadline, resident = time.monotonic() + timeout, self._resident
-            yield
-        self._kill()
+                left, resident = timeout, self._resident
+            # The child is not charged for time when we were suspended, or the machine was busy.
+            elapsed = time.monotonic() - started
+            before, queued = queued, _seconds_queued(self._child.pid)
+            left -= elapsed if elapsed < _SUSPENSION_SECONDS else 0
+            left += 0 if before is None else queued - before
+        self._running.close()
         for _ in range(16):  # This is more than its pipes can contain.
             self._read(0 if _CAN_SELECT_PIPES else _POLL_SECONDS / 16)
 
     def _read(self, timeout: float) -> None:
         if not self._selector.get_map():
-            with suppress(subprocess.TimeoutExpired):
-                self._child.wait(timeout)
+            time.sleep(min(timeout, 0.001))  # It has closed its pipes, and is probably exiting.
             return
         for key, _ in self._selector.select(timeout):
             if data := cast(_Channel, key.fileobj).read():
@@ -194,37 +208,116 @@ class Process:
             else:
                 self._selector.unregister(key.fileobj)
 
-    def _watch_memory(self) -> None:
-        while not self._stopped.wait(_POLL_SECONDS):
-            self._check_memory()
-
     def _check_memory(self) -> None:
         self._resident = _resident_bytes(self._child.pid)
-        if self._resident > self._memory and not self.is_stopped:
+        if self._resident > self._memory:
             self.passed = self.passed or Limit.MEMORY
             self._kill()
 
-    def _kill(self) -> None:
-        if sys.platform != "win32":
-            with suppress(OSError):
-                os.killpg(self._child.pid, signal.SIGKILL)
-            for pid in _members(self._child.pid):
-                with suppress(OSError):
-                    os.kill(pid, signal.SIGKILL)
-        self._child.kill()
-
 
 @contextmanager
-def _guarding(leader: int) -> Iterator[None]:
-    """Run a small process that kills the session of `leader` if we die."""
-    command, null = ["/bin/sh", "-c", _GUARDIAN, "sh", str(leader)], subprocess.DEVNULL
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=null, stderr=null, start_new_session=True
-    ) as guardian:
-        try:
-            yield
-        finally:
-            guardian.kill()
+def _repeating(check: Callable[[], None]) -> Iterator[None]:
+    """Call a function at short intervals, in a thread that has ended when the block is left."""
+    done = threading.Event()
+
+    def repeat() -> None:
+        while not done.wait(_POLL_SECONDS):
+            check()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    try:
+        thread.start()
+        yield
+    finally:
+        done.set()
+        if thread.is_alive():
+            thread.join()
+
+
+if sys.platform == "win32":
+    _CREATE_SUSPENDED, _EXTENDED_LIMITS, _KILL_ON_JOB_CLOSE = 0x4, 9, 0x2000
+
+    class _JobLimits(ctypes.Structure):
+        """JOBOBJECT_EXTENDED_LIMIT_INFORMATION, of which only the flags are used."""
+
+        _fields_ = (
+            ("times", ctypes.c_int64 * 2),
+            ("flags", ctypes.c_uint32),
+            ("others", ctypes.c_size_t * (15 if sys.maxsize > 1 << 32 else 23)),
+        )
+
+    @contextmanager
+    def _contained(start: _Start) -> Iterator[_Family]:
+        """Start a child in a job object, whose processes the system kills when we end."""
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateJobObjectW.restype = ctypes.c_void_p
+        job = ctypes.c_void_p(_checked(kernel.CreateJobObjectW(None, None)))
+        with ExitStack() as cleanup:
+            cleanup.callback(kernel.CloseHandle, job)
+            limits = _JobLimits(flags=_KILL_ON_JOB_CLOSE)
+            arguments = _EXTENDED_LIMITS, ctypes.byref(limits), ctypes.sizeof(limits)
+            _checked(kernel.SetInformationJobObject(job, *arguments))
+            # It must not start children of its own before it is in the job.
+            child = start(creationflags=_CREATE_SUSPENDED)
+            kill = partial(kernel.TerminateJobObject, job, 1)
+            for step in child.wait, child.kill, kill:
+                cleanup.callback(step)
+            handle = ctypes.c_void_p(child._handle)  # type: ignore[attr-defined]
+            _checked(kernel.AssignProcessToJobObject(job, handle))
+            ctypes.WinDLL("ntdll").NtResumeProcess(handle)
+            yield child, kill
+
+    def _checked(result: int) -> int:
+        if not result:
+            raise ctypes.WinError(ctypes.get_last_error())
+        return result
+
+else:
+
+    @contextmanager
+    def _contained(start: _Start) -> Iterator[_Family]:
+        """Start a child in a new session, which a guardian process kills when we end."""
+        command, null = ["/bin/sh", "-c", _GUARDIAN], subprocess.DEVNULL
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=null, stderr=null, start_new_session=True
+        ) as guardian:
+            pipe = cast(IO[bytes], guardian.stdin).fileno()
+            try:
+                # The child names itself before it runs the command, so it is never unguarded.
+                child = start(
+                    start_new_session=True, preexec_fn=lambda: os.write(pipe, b"%d\n" % os.getpid())
+                )
+            except OSError:
+                guardian.kill()
+                raise
+            try:
+                yield child, partial(_kill_session, child.pid)
+            finally:
+                _kill_session(child.pid)
+                guardian.kill()
+                child.wait()  # This comes last, since it frees the id for another process.
+
+    def _kill_session(leader: int) -> None:
+        with suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)
+        for pid in _members(leader):
+            with suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+
+
+def _has_exited(child: subprocess.Popen[bytes]) -> bool:
+    """Return whether the child has exited. Where the system allows, leave it unreaped."""
+    if sys.platform != "win32" and hasattr(os, "waitid") and child.returncode is None:
+        with suppress(ChildProcessError):  # It is reaped at once if SIGCHLD is ignored.
+            return bool(os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT))
+    return child.poll() is not None
+
+
+def _seconds_queued(pid: int) -> float:
+    """Return how long a process has waited for a processor, or 0 if the system does not say."""
+    with suppress(OSError), open(f"/proc/{pid}/schedstat", "rb") as statistics:
+        return int(statistics.read().split()[1]) / 1e9
+    return 0
 
 
 def _members(leader: int) -> Iterator[int]:
@@ -243,7 +336,9 @@ def _resident_bytes(leader: int) -> int:
     if _HAS_PROC:
         for pid in _members(leader):
             with suppress(OSError), open(f"/proc/{pid}/status", "rb") as status:
-                kilobytes += sum(map(int, re.findall(rb"VmHWM:\s*(\d+)", status.read())))
+                # The peak shows what was freed since the last look, but gVisor does not have it.
+                sizes = re.findall(rb"Vm(?:HWM|RSS):\s*(\d+)", status.read())
+                kilobytes += max(map(int, sizes), default=0)
     else:
         with suppress(OSError, subprocess.SubprocessError):
             listing = subprocess.check_output(["ps", "-A", "-o", "pgid=", "-o", "rss="], timeout=5)
