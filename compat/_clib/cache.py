@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, TypeAlias
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from compat._base.chance import random_below
+if TYPE_CHECKING:
+    from random import Random
 
 # One table for str and one for bytes, because comparing the two warns under `python -b`.
 Caches: TypeAlias = tuple[dict[object, Any], dict[object, Any]]
@@ -37,7 +39,15 @@ class Cache:
         entries.append((table, keys, size))
 
     def _drop_one(self) -> None:
-        table, keys, size = self._entries.pop(random_below(len(self._entries)))
+        table, keys, size = self._entries.pop(int(_generator().random() * len(self._entries)))
         self._size -= size
         while keys:
             table.pop(keys.pop(), None)
+
+
+@cache
+def _generator() -> Random:
+    """Return a generator of our own, which leaves the program's seeded sequence alone."""
+    from random import Random  # `import compat` does not need it.
+
+    return Random(0)

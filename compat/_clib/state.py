@@ -90,7 +90,7 @@ def altered(
 
 def _check_applicable(module: Any, libraries: list[Library], alterations: Alterations) -> None:
     from compat._syntax.altering import altered_parser
-    from compat._syntax.languages import ALTERABLE, parsers_of  # It loads every parser.
+    from compat._syntax.languages import ALTERABLE, COMMANDS, parsers_of  # It loads every parser.
 
     if not all(library.can_be_altered for library in libraries):
         raise ValueError(f"{module.__name__} cannot be altered")
@@ -109,8 +109,8 @@ def _check_applicable(module: Any, libraries: list[Library], alterations: Altera
     for name in keywords:
         if obstacle := obstacles.get(KEYWORDS[name].needs):
             raise ValueError(f"{name} makes no sense for {module.__name__}, which {obstacle}")
-    if (dialect := keywords.get("dialect")) not in (None, *ALTERABLE):
-        raise ValueError(f"dialect must be one of {', '.join(ALTERABLE)}, not {dialect!r}")
+    if (dialect := keywords.get("dialect")) not in (None, *(names := ALTERABLE | COMMANDS)):
+        raise ValueError(f"dialect must be one of {', '.join(names)}, not {dialect!r}")
     for parser in parsers:  # A module makes some of them only when they are first needed.
         altered_parser(parser, alterations)
 

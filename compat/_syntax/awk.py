@@ -73,8 +73,7 @@ class AwkParser(Parser):
 
     def literal(self, start: int) -> Node:
         char, self.pos = _unescape(self.pattern, start + 1)
-        # No subject contains a NUL, so \0 is the empty set.
-        return Literal(char) if char != "\0" else tree.NOTHING
+        return Literal(char) if char != "\0" else tree.NUL
 
     def message(self, kind: ErrorKind, pos: int) -> str:
         if kind is ErrorKind.FOLLOWS_NOTHING:

@@ -31,6 +31,7 @@ class ErrorKind(Enum):
     EMPTY_SET = auto()
     BAD_RANGE = auto()
     BAD_CLASS = auto()
+    BARE_CLASS = auto()
     BAD_COLLATION = auto()
 
     # Repetitions

@@ -1,8 +1,9 @@
-"""The parsers of the libraries in the catalog, for whatever takes a dialect by its name."""
+"""The parser of every dialect, for whatever takes a dialect by its name."""
 
 from importlib import import_module
 
 from compat._base.catalog import LIBRARIES, Library
+from compat._syntax.gnu_commands import EgrepParser, GrepParser, SedExtendedParser, SedParser
 from compat._syntax.parser import Parser
 
 
@@ -19,7 +20,11 @@ def _by_name() -> dict[str, type[Parser]]:
     return {parser.NAME: parser for parser in (*main, *others)}
 
 
-PARSERS = _by_name()
+# These languages are a command's, and have no module.
+COMMANDS: dict[str, type[Parser]] = {
+    parser.NAME: parser for parser in (GrepParser, EgrepParser, SedParser, SedExtendedParser)
+}
+PARSERS = _by_name() | COMMANDS
 ALTERABLE = {
     parser.NAME: PARSERS[parser.NAME]
     for library in LIBRARIES.values()

@@ -102,21 +102,20 @@ def without_small_letters(members: Iterable[Range]) -> Iterator[Range]:
 
 def _fold(node: Node) -> Node:
     if type(node) is CharSet:
-        return _with_other_case(node)
+        return with_other_case(node)
     if type(node) is not Literal:
         return node
     pieces: list[Node] = []
     for are_letters, chars in groupby(node.text, lambda char: char.isascii() and char.isalpha()):
         if are_letters:
-            pieces += (
-                _with_other_case(tree.char_set([tree.between(char, char)])) for char in chars
-            )
+            pieces += (with_other_case(tree.char_set([tree.between(char, char)])) for char in chars)
         else:
             pieces.append(Literal("".join(chars)))
     return tree.sequence(pieces)
 
 
-def _with_other_case(node: CharSet) -> CharSet:
+def with_other_case(node: CharSet) -> CharSet:
+    """Return the set with each of its ASCII letters in both cases."""
     others = [
         (max(low, first) ^ _CASE_BIT, min(high, last) ^ _CASE_BIT)
         for low, high in node.listed

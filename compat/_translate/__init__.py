@@ -9,10 +9,7 @@ from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import Buffer, String
 from compat._clib.backend import named_in
-from compat._clib.patterns import cache_of
-from compat._clib.state import alterations_in, libraries_in
-from compat._syntax.options import PLAIN, Options
-from compat._syntax.parser import NO_PREVIOUS, Parser
+from compat._syntax.parser import NO_PREVIOUS
 
 
 @overload
@@ -47,45 +44,30 @@ def translate(
     The two are equivalent on any subject without a NUL. If the library reports spans, they are the
     same too, and a ValueError is raised if `re` could choose a different match. With `spans=False`,
     the two need only agree on whether there is a match. `icase` and `newline` are REG_ICASE and
-    REG_NEWLINE. The dialect is a name, or a module such as `altered` returns.
+    REG_NEWLINE. The dialect is a name, or a module such as `altered` returns. The result can be
+    part of a larger pattern.
     """
     # These are imported late, to keep `import compat` fast.
+    from compat._clib.dialects import language_of
     from compat._translate.fidelity import what_re_changes
-    from compat._translate.render import render
+    from compat._translate.render import render, render_embeddable
 
-    parser, options = _language_of(dialect)
+    parser, options = language_of(dialect)
     if spans and parser.RULES.longest and not parser.RULES.reports_groups:
-        raise ValueError(
-            f"cannot translate {parser.NAME}: it finds the longest match, and re cannot. "
-            + _NO_SPANS_HINT
-        )
+        raise _cannot_translate(f"{parser.NAME}: it finds the longest match, and re cannot", True)
     source = strings.up_to_nul(pattern, "pattern")
     if not source and parser.RULES.empty_pattern_reuses_last:
         raise RegexpError(NO_PREVIOUS, source, 0)
     options = options._replace(icase=options.icase or bool(icase), newline=bool(newline))
     root = (reader := parser(source, options)).parse()
-    text = render(parser(source, options))
     if difference := what_re_changes(reader, root, spans):
-        hint = "" if what_re_changes(reader, root, spans=False) else f". {_NO_SPANS_HINT}"
-        raise ValueError(f"cannot translate it: in re, {text} {difference}{hint}")
-    return strings.as_kind(text, type(source))
+        reason = f"it: in re, {render(parser(source, options))} {difference}"
+        raise _cannot_translate(reason, not what_re_changes(reader, root, spans=False))
+    return strings.as_kind(render_embeddable(parser(source, options)), type(source))
 
 
-_NO_SPANS_HINT = "If you only need to know whether it matches, pass spans=False or --no-spans"
-
-
-def _language_of(dialect: str | ModuleType) -> tuple[type[Parser], Options]:
-    from compat._syntax.gnu import GnuParser
-    from compat._syntax.languages import PARSERS, parsers_of
-
-    if not isinstance(dialect, ModuleType):
-        if dialect not in PARSERS:
-            raise ValueError(f"unknown dialect {dialect!r}; choose from {', '.join(PARSERS)}")
-        return PARSERS[dialect], PLAIN
-    library, *others = libraries_in(dialect)
-    if others:
-        raise ValueError("compat itself has two dialects; pass compat.susv2 or compat.v8")
-    stock, options = parsers_of(library)[0], PLAIN
-    if "gnu" in library.interfaces:  # Its calls report spans, and obey re_set_syntax.
-        stock, options = GnuParser, dialect._syntax[0] or PLAIN
-    return cache_of(stock, alterations_in(vars(dialect))).parser, options
+def _cannot_translate(reason: str, spans_are_the_cause: bool) -> ValueError:
+    advice = "compat.compile runs it as it is"
+    if spans_are_the_cause:
+        advice += ". If you only need to know whether it matches, pass spans=False or --no-spans"
+    return ValueError(f"cannot translate {reason}. {advice}")

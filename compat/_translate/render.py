@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from compat._base.strings import Kind
-from compat._syntax import tree
+from zlib import crc32
+
+from compat._syntax import rewrite, tree
 from compat._syntax.parser import Parser
 from compat._syntax.tree import (
     Alternation,
@@ -43,23 +44,29 @@ _SHORTHANDS = {tree.WORD_CHARS: r"\w", tree.SPACE_CHARS: r"\s"}
 
 
 def render(reader: Parser) -> str:
-    """Return the parser's pattern, which must be valid, in `re` syntax with inline flags."""
-    root = reader.whole_pattern()  # Unlike `parse`, this does not apply case folding.
-    kind = type(reader.source)
-    writer = _Writer(root, kind, reader.language.word)
-    text = writer.write(root)
-    if reader.language.icase:
-        writer.flags |= {"a", "i"}
-    # For bytes, \w and \s are ASCII already.
-    flags = "".join(sorted(writer.flags - {"", "a" if kind is bytes else ""}))
+    """Return the parser's pattern, which must be valid, in `re` syntax at its shortest."""
+    flags, text = _Writer(reader, is_embeddable=False).flags_and_text()
     return f"(?{flags}){text}" if flags else text
 
 
+def render_embeddable(reader: Parser) -> str:
+    """Return the same pattern in a form that keeps its meaning inside a larger one."""
+    writer = _Writer(reader, is_embeddable=True)
+    flags, text = writer.flags_and_text()
+    return f"(?{flags}:{text})" if flags or type(writer.root) is Alternation else text
+
+
 class _Writer:
-    def __init__(self, root: Node, kind: Kind, word: tree.Ranges) -> None:
-        self._kind = kind
+    def __init__(self, reader: Parser, is_embeddable: bool) -> None:
+        self.root = root = reader.whole_pattern()  # Unlike `parse`, this does not fold case.
+        self._kind, self._icase = type(reader.source), reader.language.icase
+        self._is_embeddable = is_embeddable
+        # In a larger pattern a group has another number, so a reference needs a name to go by.
+        tag = crc32(ascii(reader.pattern).encode())
+        self._names = {n: f"g{n}_{tag:08x}" for n in reader.referenced if is_embeddable}
+        word = reader.language.word
         assertions = {node for node in tree.walk(root) if isinstance(node, Assertion)}
-        self.flags: set[str] = set()
+        self.flags = {"a", "i"} if self._icase else set()
         self._assertion_syntax: dict[Assertion, str] = {}
         for node in assertions:
             syntax, flag = _ASSERTIONS.get(node, ("", ""))
@@ -75,6 +82,11 @@ class _Writer:
         if tree.LINE_END in assertions and tree.can_be_empty(root):
             # `re` sees an empty line after a final newline, which matters only to such a pattern.
             self._assertion_syntax[tree.PROPER_LINE_START] = r"(?:\A|^(?!\Z))"
+
+    def flags_and_text(self) -> tuple[str, str]:
+        text = self.write(self.root)
+        # For bytes, \w and \s are ASCII already.
+        return "".join(sorted(self.flags - {"", "a" if self._kind is bytes else ""})), text
 
     def _as_lookaround(self, node: Assertion, word: tree.Ranges) -> str:
         sets = {
@@ -104,9 +116,10 @@ class _Writer:
             case Assertion():
                 return self._assertion_syntax[node]
             case Backref(number=number):
-                return f"\\{number}"
-            case Group(body=body):
-                return f"({self.write(body)})"
+                return f"(?P={self._names[number]})" if self._names else f"\\{number}"
+            case Group(number=number, body=body):
+                name = f"?P<{self._names[number]}>" if number in self._names else ""
+                return f"({name}{self.write(body)})"
             case Repeat(body=body, least=least, most=most):
                 operand = self.write(body)
                 if isinstance(body, (Repeat, Assertion, Concat)):
@@ -119,7 +132,8 @@ class _Writer:
                     for piece in pieces
                 ]
                 for index, following in enumerate(texts[1:]):
-                    if isinstance(pieces[index], Backref) and following[:1].isdigit():
+                    is_numbered = isinstance(pieces[index], Backref) and not self._names
+                    if is_numbered and following[:1].isdigit():
                         texts[index] = f"(?:{texts[index]})"
                 return "".join(texts)
             case Alternation(branches=branches):
@@ -132,9 +146,17 @@ class _Writer:
             return "."
         if node in (tree.ANY_BUT_NEWLINE, tree.ANY_BUT_NEWLINE_OR_NUL):
             return "."
-        if shorthand := _SHORTHANDS.get(node.listed):
+        # As `re` looks for a first character, it ignores the flag of (?a:\W), and skips over é.
+        has_scoped_flag = self._is_embeddable and self._kind is str
+        if (shorthand := _SHORTHANDS.get(node.listed)) and not (node.negated and has_scoped_flag):
             self.flags.add("a")
             return shorthand.upper() if node.negated else shorthand
+        if self._icase and self._kind is str and any(high > 0xFFFF for _, high in node.listed):
+            # Before Python 3.14, `re` folds such a range by Unicode's rules, despite the a flag.
+            return f"(?-i:{self._bracketed(rewrite.with_other_case(node))})"
+        return self._bracketed(node)
+
+    def _bracketed(self, node: CharSet) -> str:
         last = 0xFF if self._kind is bytes else tree.LAST_CHAR
         listed = dict.fromkeys((low, min(high, last)) for low, high in node.listed)
         members = [(low, high) for low, high in listed if low <= high]

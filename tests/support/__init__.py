@@ -14,13 +14,13 @@ from compat._clib import python as python_objects
 from compat._clib.patterns import Compiled, build
 from compat._engine import python
 from compat._engine.limits import Limits
-from compat._syntax.languages import PARSERS
+from compat._syntax.languages import COMMANDS, PARSERS
 from compat._syntax.options import PLAIN
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 
-POSIX_LIKE = ["posix", "posix-extended", "glibc-basic", "glibc-extended"]
+POSIX_LIKE = ["posix", "posix-extended", "glibc-basic", "glibc-extended", *COMMANDS]
 
 BACKENDS = {"python": python}
 if getattr(sys, "_is_gil_enabled", lambda: True)():  # The extension would turn the GIL on.

@@ -40,6 +40,8 @@ GRAMMARS = {
     "glibc-basic": Grammar(COMMON + REFERENCES + WORDS, ["*", r"\+", *INTERVALS], BASIC, r"\|"),
     "glibc-extended": Grammar(COMMON * 2 + EMACS, [*"**+?", *BARE_INTERVALS], EGREP, "|"),
 }
+GRAMMARS |= dict.fromkeys(["gnu-grep", "gnu-sed"], GRAMMARS["glibc-basic"])
+GRAMMARS |= dict.fromkeys(["gnu-egrep", "gnu-sed-extended"], GRAMMARS["glibc-extended"])
 
 
 def parse(dialect, pattern, options=PLAIN):

@@ -65,7 +65,7 @@ def cells_of(dialect):
         "`*` after a group": first(
             "error", ("repeats", f"^{group}*$", "aa"), ("plain", f"^{group}*$", "a*")
         ),
-        "`*` first": first("error", ("plain", "*a", "*a")),
+        "`*` first": first("error", ("ignored", "*a", "a"), ("plain", "*a", "*a")),
         "`.` matches a newline": first("no", ("yes", ".", "\n")),
         "`[^a]` matches a newline": first("no", ("yes", "[^a]", "\n")),
         "`^`, `$` match at": first("the ends", ("lines", "^b$", "a\nb\nc")),

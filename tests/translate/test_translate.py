@@ -5,6 +5,7 @@ import pytest
 
 import compat
 from compat import glibc, posix, regexpr, v8, yigit
+from compat._syntax.languages import COMMANDS
 from support import POSIX_LIKE, generate, library, recorded, spans_of, trimmed
 
 DIALECTS = ["susv2", "bsd43", "glibc", "v8", "bsd44"]
@@ -76,31 +77,55 @@ def test_sets_of_what_re_finds_special(dialect):
     ("dialect", "pattern", "translation"),
     [
         ("susv2", "hello, world", "hello, world"),
-        ("susv2", r"^\(.*\)-\1x$", r"(?m)^(.*)-\1x$"),
+        ("susv2", r"^\(.*\)-\1x$", r"(?m:^(?P<NAME>.*)-(?P=NAME)x$)"),
         ("susv2", r"[0-9]\{3\}-a\{2,\}b\{0,1\}c\{0,2\}", "[0-9]{3}-a{2,}b?c{0,2}"),
         ("susv2", "a+(b|c)?", r"a\+\(b\|c\)\?"),
         ("susv2", "[^a-z]", r"[^a-z\n]"),
-        ("susv2", "^$", r"(?m)(?:\A|^(?!\Z))$"),
-        ("susv2", r"\(a\)\10", r"(a)(?:\1)0"),
+        ("susv2", "^$", r"(?m:(?:\A|^(?!\Z))$)"),
+        ("susv2", r"\(a\)\(b\)\10", r"(?P<NAME>a)(b)(?P=NAME)0"),
         ("susv2", r"a\{2\}*", "(?:a{2})*"),
-        ("bsd43", "^a.$", r"(?s)^a.\Z"),
-        ("glibc", r"\<\w+\|\`b$", r"(?am)\b(?=\w)\w+|\Ab$"),
+        ("bsd43", "^a.$", r"(?s:^a.\Z)"),
+        ("glibc", r"\<\w+\|\`b$", r"(?am:\b(?=\w)\w+|\Ab$)"),
         ("glibc", rb"\w\S", rb"\w\S"),
-        ("v8", "([-+]?[0-9]+)|é", "([-+]?[0-9]+)|é"),
+        ("v8", "([-+]?[0-9]+)|é", "(?:([-+]?[0-9]+)|é)"),
         ("v8", "\t\x01\ud800", r"\t\x01\ud800"),
         ("v8", b"\xe9", rb"\xe9"),
-        ("bsd44", "a\nb", "a|b"),
+        ("bsd44", "a\nb", "(?:a|b)"),
     ],
     ids=ascii,
 )
 def test_it_reads_as_a_person_would_write_it(dialect, pattern, translation):
-    assert compat.translate(pattern, dialect) == translation
+    result = compat.translate(pattern, dialect)
+    assert (re.sub(r"g1_\w{8}", "NAME", result) if "1" in str(pattern) else result) == translation
+
+
+def test_translations_can_be_joined(cast):
+    parts = [(r"\(.\)\1", "bsd43"), ("x|y", "v8"), (r"\(.\)\1$", "susv2")]
+    joined = cast("(-)") + cast("").join(compat.translate(cast(p), name) for p, name in parts)
+    subjects = "-\n\nxbb", "-aaybb\n", "-a-xb-", "-aaxba", "-aax\n\n", "-aax"
+    assert [bool(re.search(joined, cast(s))) for s in subjects] == [True] * 2 + [False] * 4
+
+
+def test_the_flags_of_a_translation_stay_inside_it():
+    pattern = compat.translate("a.", "v8", icase=True) + "b."
+    assert [bool(re.search(pattern, s)) for s in ("A\nbc", "A\nBc", "A\nb\n")] == [1, 0, 0]
+
+
+@pytest.mark.parametrize(("pattern", "subject"), [(r"\W", "é"), (r"\S", "\xa0")])
+def test_a_negated_class_finds_what_is_not_ascii(pattern, subject):
+    assert re.search(compat.translate(pattern, "glibc"), subject)
+
+
+def test_icase_does_not_widen_a_range_beyond_the_basic_plane():
+    for pattern, expected in ("[kĀ-😀]", "kKĀ"), ("[^kĀ-😀]", "ÿµ"):
+        assert re.findall(compat.translate(pattern, "v8", icase=True), "kKÿµĀ") == [*expected]
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("a", "awklib"), "longest match"),
+        (("a", "awklib"), "longest match.*compat.compile"),
+        (("a|ab", "posix-extended"), "compat.compile"),
         (("a", "perl"), "unknown dialect 'perl'"),
         (("",), "No previous regular expression"),
     ],
@@ -135,7 +160,7 @@ def test_it_refuses_just_where_the_longest_match_could_be_another(pattern, is_ta
 @pytest.mark.once
 @pytest.mark.with_native
 @pytest.mark.parametrize("spans", [True, False])
-@pytest.mark.parametrize("dialect", POSIX_LIKE)
+@pytest.mark.parametrize("dialect", [name for name in POSIX_LIKE if name not in COMMANDS])
 @pytest.mark.slow
 def test_re_agrees_with_regexec_under_each_flag(dialect, spans, effort):
     rng, api, taken = random.Random(dialect), library(dialect), 0
@@ -173,7 +198,7 @@ def test_icase_is_that_of_ascii_alone():
 
 def test_a_module_is_a_dialect():
     lib = compat.altered(v8, spellings={r"\d": "[0-9]", "+": r"\+"}, icase=True)
-    assert compat.translate(r"\d*+", lib) == r"(?ai)[0-9]*\+"
+    assert compat.translate(r"\d*+", lib) == r"(?ai:[0-9]*\+)"
     assert compat.translate(r"\(a\)", posix) == "(a)"
     egrep = compat.private_copy(glibc)
     egrep.re_set_syntax(glibc.RE_SYNTAX_EGREP)

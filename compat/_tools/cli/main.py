@@ -44,7 +44,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
-        prog=display.PROGRAM, description="The regular expressions of old C libraries."
+        prog=display.PROGRAM,
+        description="The regular expressions of old C libraries.",
+        allow_abbrev=False,
     )
     version = f"%(prog)s {compat.__version__} ({compat.ENGINE} engine)"
     parser.add_argument("--version", action="version", version=version)
@@ -53,7 +55,12 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     needed = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
     for name in needed:
         module = importlib.import_module(f"compat._tools.cli.{name}")
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command = commands.add_parser(
+            name,
+            help=module.__doc__,
+            description=module.__doc__,
+            allow_abbrev=name == "grep",  # GNU grep accepts any unambiguous prefix of an option.
+        )
         command.set_defaults(run=module.run, parser=command)
         module.add_arguments(command)
         if argv and argv[0] == name and hasattr(module, "spell_out"):

@@ -16,8 +16,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--newline", action="store_true", help="as with REG_NEWLINE")
     about = "preserve only whether there is a match, not its span or groups"
     add("--no-spans", action="store_false", dest="spans", help=about)
-    # These abbreviations were unambiguous when released, so they are kept.
-    add("--n", "--no", "--no-", action="store_true", dest="no_warnings", help=argparse.SUPPRESS)
 
 
 def run(options: argparse.Namespace) -> int:

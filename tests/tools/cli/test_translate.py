@@ -13,6 +13,6 @@ def test_awklib_is_refused_with_the_reason(command):
 
 
 def test_each_flag(command):
-    assert command("translate", "-d", "posix", "-i", "--newline", "^a.").out == "(?aim)^a.\n"
-    assert command("translate", "-d", "posix-extended", "--no-spans", "a|ab").out == "a|ab\n"
+    assert command("translate", "-d", "posix", "-i", "--newline", "^a.").out == "(?aim:^a.)\n"
+    assert command("translate", "-d", "posix-extended", "--no-spans", "a|ab").out == "(?:a|ab)\n"
     assert "--no-spans" in command("translate", "-d", "posix-extended", "a|ab").err

@@ -110,6 +110,10 @@ def _fix_range(_: type[Parser], pattern: str, pos: int) -> str | None:
     return f"{pattern[:pos]}{members}]{pattern[found.end() :]}"
 
 
+def _enclose_class(_: type[Parser], pattern: str, pos: int) -> str:
+    return pattern[:pos] + re.sub(r"\[(\^?)(:.*?:)\]", r"[\1[\2]]", pattern[pos:], count=1)
+
+
 def _fix_counts(_: type[Parser], pattern: str, pos: int) -> str | None:
     found = re.compile(r"(\\?[{<])([0-9]{0,3}),([0-9]{1,3})").match(pattern, pos)
     if not found:
@@ -194,6 +198,7 @@ _ADVICE = {
     ErrorKind.NO_DELIMITER: _Advice("the pattern must end with its delimiter"),
     ErrorKind.STRAY_BRACE: _Advice("a \\} must close an interval", _make_literal),
     ErrorKind.BAD_CLASS: _Advice(f"a class is one of [:{':], [:'.join(CLASSES)}:]"),
+    ErrorKind.BARE_CLASS: _Advice("a class goes inside a set", _enclose_class, _SUGGESTION),
     ErrorKind.FOLLOWS_NOTHING: _Advice(
         "a repetition needs something before it to repeat", _make_all_literal
     ),
