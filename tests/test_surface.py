@@ -58,7 +58,7 @@ ALTERATIONS = ", ".join(
         template_quotes template_escapes dialect
         matches_at_end
         matches_empty_subject groups_span_repeats template_quote_mark template_quotes_all
-        template_changes_case
+        template_changes_case drops_leading_dot_star
     """.split()  # noqa: SIM905
 )
 RELEASED = {
@@ -66,7 +66,7 @@ RELEASED = {
         {RE_COMP}; {REGEXP}; ENGINE; MatchLimitError; regdump(prog, file=None);
         set_match_limits(steps=None, memory=None); private_copy(module); isolated();
         translate(pattern, dialect='susv2', *, icase=False, newline=False, spans=True);
-        altered(module, *, {ALTERATIONS})
+        Pattern; Match; escape(text, dialect='susv2'); altered(module, *, {ALTERATIONS})
     """,
     "compat.susv2": f"{RE_COMP}; MatchLimitError",
     "compat.bsd43": f"{RE_COMP}; MatchLimitError",
@@ -115,7 +115,7 @@ FLAGS = {
     """,
     "compare": """
         --interface -d --dialect --patterns --subjects --save --json --library --module --command
-        -I -D -U -z --null-data --memory --stub --trace --against --keep-newlines
+        -I -D -U -z --null-data --memory --stub --trace --against --keep-newlines --timeout
     """,
     "record": "--interface -I -D -U",
 }
@@ -125,7 +125,10 @@ FUNCTIONS = {
     for module in MODULES[1:]
     for name in module.__all__
     if inspect.isroutine(function := getattr(module, name))
-} | {"compat.translate": compat.translate, "compat.set_match_limits": compat.set_match_limits}
+} | {
+    f"compat.{name}": getattr(compat, name)
+    for name in ("translate", "set_match_limits", "compile", "escape")
+}
 
 
 def parameters_of(function):
@@ -148,6 +151,12 @@ def test_names_and_parameters(module):
     for name, parameters in entries.items():
         value = getattr(module, name)
         assert not parameters or parameters_of(value) == parameters, name
+
+
+def test_compile_is_public_but_does_not_hide_the_builtin():
+    assert "compile" not in compat.__all__
+    expected = "(pattern, dialect='susv2', *, icase=False, newline=False)"
+    assert parameters_of(compat.compile) == expected
 
 
 def test_attributes(cast):

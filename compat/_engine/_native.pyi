@@ -88,6 +88,10 @@ class TaggedPattern(CurrentPattern):
     def _restore(self, found: Found | None, /) -> None: ...
     def _expand(self, template: Template, /) -> str | bytes | None: ...
 
+# These two are declared and described in `compat._pattern.python`, which is a layer above.
+Pattern: type[Any]
+Match: type[Any]
+
 def shortcut(
     kind: str, function: Callable[..., Any], doc: str, needs: tuple[object, ...], /
 ) -> Callable[..., Any]:

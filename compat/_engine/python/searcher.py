@@ -17,6 +17,7 @@ from compat._engine.python.settings import Settings
 from compat._syntax.tree import EDGE, OTHER
 
 _GROWTH = 4
+_WINDOW = 1 << 13  # A walk over many matches reads about this many characters at a time.
 _BASE_BYTES, _INSTRUCTION_BYTES = 2000, 100
 
 # Given a start and a size, returns that part of a string and whether the string ends there.
@@ -31,9 +32,9 @@ class Searcher:
         self._only_for = only_for
         self._settings = settings
         required, any_case = program.required
-        self._required = "" if any_case else program.literal or required
+        self.required = "" if any_case else program.literal or required
         # A str that lacks this text has no match. It is empty if a str must raise TypeError.
-        self.required_in_str = "" if only_for is bytes else self._required
+        self.required_in_str = "" if only_for is bytes else self.required
         self._plain_kind = None if only_for is bytes else str
         self._is_literal = bool(program.literal)
         # Every search reads this, and a plain tuple is quicker than a cached property.
@@ -47,10 +48,10 @@ class Searcher:
     def matches(self, subject: String, /) -> bool:
         # Most subjects are short lines, so that case is inlined to avoid a function call.
         if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
-            if self._required not in subject:
+            if self.required not in subject:
                 return False
             text = None if "\0" in subject else subject
-        elif (text := self._short_bytes(subject)) is not None and self._required not in text:
+        elif (text := self._short_bytes(subject)) is not None and self.required not in text:
             return False
         if text is not None:
             if self._is_literal:
@@ -85,10 +86,10 @@ class Searcher:
         if start or before or after or end < NO_END or last < NO_END or not wants_groups:
             text = None
         elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
-            if self._required not in subject:
+            if self.required not in subject:
                 return None
             text = None if "\0" in subject else subject
-        elif (text := self._short_bytes(subject)) is not None and self._required not in text:
+        elif (text := self._short_bytes(subject)) is not None and self.required not in text:
             return None
         if text is not None:
             search, _, longest = self._bounded or self._translate()
@@ -107,6 +108,39 @@ class Searcher:
         slots = self._in_windows(self._finder.find, read, start, max(end - start, 0), scope)
         return slots and shifted(slots, start)
 
+    def successive(
+        self, subject: String, pos: int, end: int, wants_groups: bool
+    ) -> Iterator[Slots]:
+        """Yield the slots of each match from `pos` on, in a counted string that ends at `end`.
+
+        As in sed and AWK, an empty match may not adjoin the previous one. The extension's
+        counterpart is `matches_next`, which Python does not call.
+        """
+        base = stop = previous_end = UNSET  # `text` is the part of the subject from base to stop.
+        size = self._settings.short_text + 1
+        find = self._finder.find
+        while pos <= end:
+            if pos > stop:
+                base, stop = max(pos - 1, 0), min(pos + size, end)
+                text = strings.read_counted(subject, base, stop, "string")
+                scope = Scope(EDGE, EDGE, NO_END, stop == end, wants_groups)
+            try:
+                slots = find(text, pos - base, scope)
+            except Undecided as undecided:
+                # It grows if one search used most of it, so rereading costs a constant factor.
+                if undecided.needs_all or size < _WINDOW or 2 * (stop - pos) > size:
+                    size = end if undecided.needs_all else _GROWTH * size
+                stop = UNSET
+                continue
+            if slots is None:
+                return
+            if base:
+                slots = shifted(slots, base)
+            if slots[1] != previous_end:
+                yield slots
+            previous_end = slots[1]
+            pos = previous_end + (slots[0] == previous_end)
+
     def split(self, subject: String, fields: list[str | bytes], /) -> None:
         """Fill `fields` with the whole string, followed by the texts between the matches.
 
@@ -115,7 +149,7 @@ class Searcher:
         text, kind = self._whole(subject)
         parts = []
         done = 0
-        for start, end in self._spans(text):
+        for start, end in self.successive(text, 0, len(text), False):
             if start < end:
                 parts.append(text[done:start])
                 done = end
@@ -132,13 +166,13 @@ class Searcher:
         """
         text, kind = self._whole(subject)
         strings.check_kind(template.only_for, kind, "replacement")
-        if len(text) <= self._settings.short_text and self._required not in text:
+        if len(text) <= self._settings.short_text and self.required not in text:
             return strings.as_kind(text, kind), 0
         between = "".join([part if type(part) is str else "\0" for part in template.parts])
         pieces = between.split("\0")
         parts: list[str] = []
         done = 0
-        for start, end in self._spans(text):
+        for start, end in self.successive(text, 0, len(text), False):
             parts += text[done:start], text[start:end].join(pieces)
             done = end
             if not every:
@@ -219,17 +253,6 @@ class Searcher:
                 return find(text, 0, scope if is_complete else scope._replace(is_complete=False))
             except Undecided as undecided:
                 size = NO_END if undecided.needs_all else _GROWTH * size
-
-    def _spans(self, text: str) -> Iterator[tuple[int, int]]:
-        """Yield successive matches. As in AWK, an empty match may not adjoin the previous one."""
-        find = self._finder.find
-        pos, previous_end = 0, UNSET
-        while pos <= len(text) and (slots := find(text, pos, WHOLE)):
-            start, end = slots[:2]
-            if end != previous_end:
-                yield start, end
-            previous_end = end
-            pos = max(end, start + 1)
 
 
 def _read_counted(

@@ -248,6 +248,65 @@ searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, int hint
 
 PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
 
+/* Append `item`, stealing the reference. `item` may be NULL after an error. */
+static inline int
+add_item(PyObject *list, PyObject *item)
+{
+    int status = item ? PyList_Append(list, item) : -1;
+    Py_XDECREF(item);
+    return status;
+}
+
+/* An iteration over the matches in one subject. End it with `call_end`. */
+typedef struct {
+    Call call;
+    Py_ssize_t pos;   /* where the next search starts */
+    uint32_t count;   /* how many slots to find: 2 for the span alone */
+    PyObject *divide; /* NULL, or a borrowed function that finds the groups */
+    Py_ssize_t slots[MAX_SLOTS]; /* of the latest match */
+} Matches;
+
+#define MATCH_WORK 50 /* the fixed work charged for each match */
+
+static inline int
+matches_begin(Matches *matches, Searcher *searcher, PyObject *string)
+{
+    matches->pos = 0;
+    matches->count = 2;
+    matches->divide = NULL;
+    matches->slots[1] = UNSET;
+    return call_begin(&matches->call, searcher, string);
+}
+
+/* Set the groups of the latest match to those of `divide(subject, start, end, length)`. */
+Outcome matches_divide(Matches *matches);
+
+/* Find the next match. As in sed and AWK, an empty match may not adjoin the previous one. */
+static inline Outcome
+matches_next(Matches *matches)
+{
+    Search *search = &matches->call.search;
+    Py_ssize_t *slots = matches->slots, previous_end = slots[1];
+    int hints = matches->count == 2 ? SPAN_ONLY : 0;
+    while (matches->pos <= search->text.length) {
+        if (spend(&search->work_left, MATCH_WORK) < 0) {
+            return FAILED;
+        }
+        Outcome outcome = search_find(search, matches->pos, hints, slots);
+        if (outcome != FOUND) {
+            return outcome;
+        }
+        matches->pos = Py_MAX(slots[1], slots[0] + 1);
+        if (slots[1] != previous_end) {
+            return UNLIKELY(matches->divide) ? matches_divide(matches) : FOUND;
+        }
+    }
+    return NOT_FOUND;
+}
+
+/* Return the subject with up to `most` matches replaced, and set `*count` to their number. */
+PyObject *matches_replace(Matches *matches, PyObject *template, Py_ssize_t most, Py_ssize_t *count);
+
 /* successive.c. These implement the methods that _engine/python/searcher.py documents. */
 int searcher_split(Searcher *self, PyObject *string, PyObject *fields);
 PyObject *searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool every,

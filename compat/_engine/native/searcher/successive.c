@@ -3,18 +3,11 @@
 
 #include "searcher.h"
 
-#define MATCH_WORK 50 /* the fixed work charged for each match */
-
-typedef struct {
-    Call call;
-    Py_ssize_t pos;
-    Py_ssize_t slots[MAX_SLOTS]; /* of the latest match */
-} Matches;
-
+/* Begin to iterate over a C string, which ends at its first NUL. */
 static int
-matches_begin(Matches *matches, Searcher *searcher, PyObject *string)
+begin_up_to_nul(Matches *matches, Searcher *searcher, PyObject *string)
 {
-    if (call_begin(&matches->call, searcher, string) < 0) {
+    if (matches_begin(matches, searcher, string) < 0) {
         return -1;
     }
     Search *search = &matches->call.search;
@@ -22,40 +15,25 @@ matches_begin(Matches *matches, Searcher *searcher, PyObject *string)
         call_end(&matches->call);
         return -1;
     }
-    matches->pos = 0;
-    matches->slots[1] = UNSET;
     return 0;
 }
 
-/* Find the next match. As in AWK, an empty match may not adjoin the previous one. */
-static Outcome
-matches_next(Matches *matches)
+Outcome
+matches_divide(Matches *matches)
 {
-    Search *search = &matches->call.search;
-    Py_ssize_t *slots = matches->slots, previous_end = slots[1];
-    while (matches->pos <= search->text.length) {
-        if (spend(&search->work_left, MATCH_WORK) < 0) {
-            return FAILED;
-        }
-        Outcome outcome = search_find(search, matches->pos, SPAN_ONLY, slots);
-        if (outcome != FOUND) {
-            return outcome;
-        }
-        matches->pos = Py_MAX(slots[1], slots[0] + 1);
-        if (slots[1] != previous_end) {
-            return FOUND;
-        }
+    Py_ssize_t *slots = matches->slots, length = matches->call.search.text.length;
+    PyObject *found = PyObject_CallFunction(matches->divide, "Onnn", matches->call.subject.object,
+                                            slots[0], slots[1], length);
+    bool is_valid = found && PyTuple_Check(found) && PyTuple_GET_SIZE(found) == matches->count;
+    for (uint32_t slot = 2; is_valid && slot < matches->count; slot++) {
+        slots[slot] = offset_of(PyTuple_GET_ITEM(found, slot));
+        is_valid = slots[slot] >= UNSET && slots[slot] <= length;
     }
-    return NOT_FOUND;
-}
-
-/* Append `item`, stealing the reference. `item` may be NULL after an error. */
-static int
-add_item(PyObject *list, PyObject *item)
-{
-    int status = item ? PyList_Append(list, item) : -1;
-    Py_XDECREF(item);
-    return status;
+    if (found && !is_valid) {
+        PyErr_SetString(PyExc_ValueError, "invalid slots");
+    }
+    Py_XDECREF(found);
+    return is_valid ? FOUND : FAILED;
 }
 
 /* Store the next field. Overwriting the previous line's fields avoids regrowing the list. */
@@ -97,7 +75,7 @@ int
 searcher_split(Searcher *self, PyObject *string, PyObject *fields)
 {
     Matches matches;
-    if (matches_begin(&matches, self, string) < 0) {
+    if (begin_up_to_nul(&matches, self, string) < 0) {
         return -1;
     }
     int status = put_fields(fields, &matches);
@@ -105,26 +83,36 @@ searcher_split(Searcher *self, PyObject *string, PyObject *fields)
     return status;
 }
 
-/* Return the number of replacements, or -1. */
+/* Return the number of replacements, or -1. There is at least one, for the latest match. */
 static Py_ssize_t
-write_replaced(Output *output, Matches *matches, bool every)
+write_replaced(Output *output, Matches *matches, Py_ssize_t most)
 {
     const Text *text = &matches->call.search.text;
     const Py_ssize_t *slots = matches->slots;
     Py_ssize_t done = 0, count = 0;
     Outcome outcome = FOUND;
-    while ((every || !count) && (outcome = matches_next(matches)) == FOUND) {
+    do {
         if (output_append(output, text, done, slots[0]) < 0 ||
-            output_expand(output, slots, 2, 0) < 0) {
+            output_expand(output, slots, matches->count, 0) < 0) {
             return -1;
         }
         done = slots[1];
-        count++;
+    } while (++count < most && (outcome = matches_next(matches)) == FOUND);
+    return outcome == FAILED || output_append(output, text, done, text->length) < 0 ? -1 : count;
+}
+
+PyObject *
+matches_replace(Matches *matches, PyObject *template, Py_ssize_t most, Py_ssize_t *count)
+{
+    const Subject *subject = &matches->call.subject;
+    Output output;
+    if (output_begin(&output, subject, template, "replacement") < 0) {
+        return NULL;
     }
-    if (outcome == FAILED || (count && output_append(output, text, done, text->length) < 0)) {
-        return -1;
-    }
-    return count;
+    Outcome outcome = most > 0 ? matches_next(matches) : NOT_FOUND;
+    *count = outcome == FOUND ? write_replaced(&output, matches, most) : outcome;
+    PyObject *result = output_finish(&output, *count > 0);
+    return *count ? result : subject_slice(subject, 0, matches->call.search.text.length);
 }
 
 PyObject *
@@ -132,19 +120,10 @@ searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool ever
                  Py_ssize_t *count)
 {
     Matches matches;
-    Output output;
-    PyObject *result = NULL;
-    if (matches_begin(&matches, self, string) < 0) {
+    if (begin_up_to_nul(&matches, self, string) < 0) {
         return NULL;
     }
-    const Subject *subject = &matches.call.subject;
-    if (output_begin(&output, subject, template, "replacement") == 0) {
-        *count = write_replaced(&output, &matches, every);
-        result = output_finish(&output, *count > 0);
-        if (*count == 0) {
-            result = subject_slice(subject, 0, matches.call.search.text.length);
-        }
-    }
+    PyObject *result = matches_replace(&matches, template, every ? PY_SSIZE_T_MAX : 1, count);
     call_end(&matches.call);
     return result;
 }

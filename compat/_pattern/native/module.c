@@ -1,6 +1,6 @@
-/* The module compat._engine._native: the engine's types, and those of the C libraries. */
+/* The module compat._engine._native, which has the C types of this layer and of all below it. */
 
-#include "clib.h"
+#include "pattern.h"
 
 static PyMethodDef functions[] = {
     {"shortcut", shortcut_new, METH_VARARGS, NULL},
@@ -19,7 +19,8 @@ PyMODINIT_FUNC
 PyInit__native(void)
 {
     PyTypeObject *types[] = {&HandleType,  &LastMatchType,      &SpansType,
-                             &ReturnsType, &CurrentPatternType, &TaggedPatternType};
+                             &ReturnsType, &CurrentPatternType, &TaggedPatternType,
+                             &PatternType, &MatchType,          &MatchIteratorType};
     PyObject *module = PyModule_Create(&definition);
     if (module && (engine_add_to(module) < 0 || shortcuts_init() < 0)) {
         Py_CLEAR(module);
