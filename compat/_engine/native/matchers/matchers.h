@@ -73,6 +73,10 @@ Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
 /* greedy.c. Find the match at `start` if it needs no backtracking. NOT_FOUND is inconclusive. */
 Outcome follow_greedily(Search *search, Py_ssize_t start, Py_ssize_t *slots);
 
+/* bitwise.c. Find the match within `span`, or the groups of the match that is `span`. Return
+ * OUT_OF_ROOM if the program or the text does not suit this matcher. */
+Outcome bitwise_find(Search *search, Span span, bool is_the_match, Py_ssize_t *slots);
+
 /* dfa.c. The first two set `span` to a lower bound on a match's start, and to its end. */
 Outcome dfa_find_any(Search *search, Py_ssize_t pos, Span *span);
 Outcome dfa_find_first(Search *search, Py_ssize_t pos, Span *span);

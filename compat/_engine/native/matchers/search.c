@@ -65,13 +65,29 @@ find_span(Search *search, Py_ssize_t pos, Span *span)
     return program->longest ? dfa_find_end(search, span) : FOUND;
 }
 
+/* Find the groups of the first path over the span. */
+static Outcome
+find_first_path(Search *search, Span span, Py_ssize_t *slots)
+{
+    Outcome outcome = backtrack_span(search, span, slots);
+    if (outcome != OUT_OF_ROOM) {
+        return outcome;
+    }
+    slots[0] = span.start;
+    slots[1] = span.end;
+    return pike_find_groups(search, slots);
+}
+
 static Outcome
 find_groups(Search *search, Span span, bool are_wanted, Py_ssize_t *slots)
 {
-    Outcome outcome = are_wanted ? backtrack_span(search, span, slots) : FOUND;
+    Outcome outcome = are_wanted ? bitwise_find(search, span, true, slots) : FOUND;
+    if (outcome == OUT_OF_ROOM && !search->program->posix_parts) {
+        outcome = find_first_path(search, span, slots);
+    }
     slots[0] = span.start;
     slots[1] = span.end;
-    return outcome == OUT_OF_ROOM ? pike_find_groups(search, slots) : outcome;
+    return outcome == OUT_OF_ROOM ? posix_find_groups(search, slots) : outcome;
 }
 
 /* Return whether there is a match from `pos` on, and set `*end` to the end of some match. */
@@ -94,7 +110,7 @@ search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
     return outcome;
 }
 
-/* Find the match and, unless `hints` has SPAN_ONLY, the groups of the first path to its end. */
+/* Find the match and, unless `hints` has SPAN_ONLY, its groups. */
 SPECIALIZED Outcome
 find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
 {
@@ -112,8 +128,13 @@ find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
     if (!is_bounded(search) && (outcome = find_possible_start(search, &pos)) != FOUND) {
         return outcome;
     }
-    if (!(program->longest && program->has_splits) &&
+    bool wants_longest = program->longest || (wants_groups && program->posix_parts);
+    if (!(wants_longest && program->has_splits) &&
         (outcome = follow_greedily(search, pos, slots)) != NOT_FOUND) {
+        return outcome;
+    }
+    Span rest = {pos, search->text.length};
+    if (wants_groups && (outcome = bitwise_find(search, rest, false, slots)) != OUT_OF_ROOM) {
         return outcome;
     }
     outcome = find_span(search, pos, &span);
@@ -128,12 +149,7 @@ avoid_trailing_assertion(Search *search, Py_ssize_t *slots)
     Text whole = search->text;
     search->text.length = slots[1];
     search->text.after = NO_ASSERTIONS;
-    Outcome outcome = backtrack_span(search, (Span){slots[0], slots[1]}, others);
-    if (outcome == OUT_OF_ROOM) {
-        others[0] = slots[0];
-        others[1] = slots[1];
-        outcome = pike_find_groups(search, others);
-    }
+    Outcome outcome = find_first_path(search, (Span){slots[0], slots[1]}, others);
     search->text = whole;
     if (outcome == FOUND && others[1] == slots[1]) {
         memcpy(slots, others, search->program->slots * sizeof *slots);
@@ -145,12 +161,9 @@ Outcome
 search_find(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
 {
     const Program *program = search->program;
-    Outcome outcome = find_match(search, pos, program->posix_parts ? SPAN_ONLY : hints, slots);
-    if (outcome != FOUND || hints & SPAN_ONLY) {
+    Outcome outcome = find_match(search, pos, hints, slots);
+    if (outcome != FOUND || hints & SPAN_ONLY || !program->prefer_no_trailing_assertion) {
         return outcome;
     }
-    if (program->posix_parts) {
-        return posix_find_groups(search, slots);
-    }
-    return program->prefer_no_trailing_assertion ? avoid_trailing_assertion(search, slots) : FOUND;
+    return avoid_trailing_assertion(search, slots);
 }

@@ -397,6 +397,7 @@ program_free(Program *program)
         free_children(program->posix_parts);
     }
     PyMem_Free(program->posix_parts);
+    PyMem_Free(program->compact);
     PyMem_Free(program->folding);
     PyMem_Free(program->word.edges);
     PyMem_Free(program->newlines.edges);

@@ -189,7 +189,8 @@ program_prepare(Program *program)
     find_borders(program->literal, program->literal_length);
     find_bounds(program);
     Classes *classes = &program->classes;
-    if (find_never_first(program) < 0 || classes_find(classes, program) < 0) {
+    if (find_never_first(program) < 0 || classes_find(classes, program) < 0 ||
+        compact_prepare(program) < 0) {
         PyErr_NoMemory();
         return -1;
     }

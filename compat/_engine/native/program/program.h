@@ -60,6 +60,30 @@ typedef struct Part {
     struct Part *children;
 } Part;
 
+/* The compact form of a program, for the bit-parallel matcher. Its jumps pass over SAVEs, and it
+ * lists each distinct test once. */
+#define MAX_COMPACT_SIZE 128
+#define MAX_TESTS 32
+#define MAX_LOOPS 8
+
+typedef struct {
+    uint32_t opcode, operand; /* of a CHAR, a SET or an ASSERT */
+} Condition;
+
+typedef struct {
+    uint8_t opcode, next;
+    uint8_t operand;    /* a SPLIT's preferred instruction, or else an index into `tests` */
+    uint8_t loop;       /* the lowest SPLIT that jumps back to this instruction, or 0 */
+    uint8_t last_split; /* the highest SPLIT up to this instruction, or 0 */
+} Operation;
+
+typedef struct {
+    uint8_t test_count, loop_count;
+    bool splits_wide; /* Some test tells non-ASCII characters apart. */
+    Condition tests[MAX_TESTS];
+    Operation code[]; /* one for each instruction */
+} Compact;
+
 /* Equivalence classes of characters, which no instruction can tell apart. Class 0 is the end of the
  * text. */
 typedef struct {
@@ -84,6 +108,7 @@ typedef struct {
     bool has_few_first_chars; /* Only a few characters can start a match. */
     uint8_t *folding; /* a case-folding table of 256 bytes, or NULL */
     Part *posix_parts; /* or NULL */
+    Compact *compact;  /* or NULL */
     size_t bytes;     /* the memory allocated for the program */
     LiteralChar *literal;
     Py_ssize_t literal_length;
@@ -103,6 +128,7 @@ void program_free(Program *program);
 
 /* Derive the matchers' tables from a validated program. */
 int program_prepare(Program *program);
+int compact_prepare(Program *program);
 int classes_find(Classes *classes, const Program *program);
 
 SPECIALIZED uint32_t
@@ -133,12 +159,19 @@ assertion_between(uint64_t table, unsigned before, unsigned after)
     return table >> (CONTEXTS * before + after) & 1;
 }
 
-SPECIALIZED bool
-assertion_at(const Program *program, uint32_t table, const Text *text, int width, Py_ssize_t pos)
+/* Return the bit of an assertion's table that applies at `pos`. */
+SPECIALIZED unsigned
+contexts_at(const Program *program, const Text *text, int width, Py_ssize_t pos)
 {
     unsigned before = context_of(program, peek_in(text, width, pos - 1), text->before);
     unsigned after = context_of(program, peek_in(text, width, pos), text->after);
-    return assertion_between(table, before, after);
+    return CONTEXTS * before + after;
+}
+
+SPECIALIZED bool
+assertion_at(const Program *program, uint64_t table, const Text *text, int width, Py_ssize_t pos)
+{
+    return table >> contexts_at(program, text, width, pos) & 1;
 }
 
 static inline bool
