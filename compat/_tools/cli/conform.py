@@ -4,26 +4,20 @@ from __future__ import annotations
 
 import argparse
 import json
-import textwrap
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from compat import ENGINE
-from compat._tools.cli import display, streams, target_options
+from compat._tools.cli import conform_text, display, output_files, streams, target_options
 from compat._tools.cli.grep.blocks import read_lines
 from compat._tools.conform import cases, export
 from compat._tools.conform.cases import Clause
 from compat._tools.conform.export import Report
 from compat._tools.conform.run import (
-    DIFFERED,
     FAILED,
     PASSED,
-    SKIPPED,
-    STATUSES,
-    describe,
     is_surprise,
     report_an_error,
     run_clause,
@@ -36,13 +30,17 @@ from compat._tools.targets.replies import Outcome
 from compat._tools.targets.target import WORKER, Target, worker_command
 
 _STDOUT = "-"
-_STATEMENT_WIDTH = 56
+_FORMATS = {
+    "json": (output_files.JSON_REPORT, export.as_json),
+    "junit": (output_files.JUNIT_REPORT, export.as_junit),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--interface", choices=BY_ANY_NAME, help="default: all that have built-in cases")
-    add("--clause", action="append", metavar="ID", help="only this one and its parts; repeatable")
+    about = "only this one and its parts, with every case that goes wrong; repeatable"
+    add("--clause", action="append", metavar="ID", help=about)
     add("--case", action="append", metavar="GLOB", help="only cases with such an id; repeatable")
     add("--spec", type=Path, metavar="FILE", help="run this case file instead of the built-in ones")
     add(
@@ -52,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     about = "the ids or globs of cases that are known to fail, one a line"
     add("--expect-failures", type=Path, metavar="FILE", help=about)
+    add("-v", "--verbose", action="store_true", help="also print a table of all the clauses")
     add("--json", nargs="?", const=_STDOUT, metavar="FILE", help="default: standard output")
     add("--junit", nargs="?", const=_STDOUT, metavar="FILE", help="the same, as JUnit XML")
     target_options.add_to(parser, "another implementation than compat, with --interface")
@@ -63,8 +62,7 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError(
             "say which interface the target has: --interface susv2, v8, posix or awklib"
         )
-    if options.json == options.junit == _STDOUT:
-        raise ValueError("--json and --junit cannot share standard output; give one a FILE")
+    _check_outputs(options)
     options.interface = options.interface and interface_named(options.interface).name
     clauses = _select(options)
     known = _known_failures(options.expect_failures)
@@ -77,13 +75,8 @@ def run(options: argparse.Namespace) -> int:
             result._replace(is_expected=_is_listed(result.case.id, known)) for result in results
         ]
 
-    with suppress(streams.ReaderGone), streams.checked_output():  # The verdict stands unread.
-        if _STDOUT not in (options.json, options.junit):
-            _print_report(report, names_files=other is not None)
-        for path, render in (options.json, export.as_json), (options.junit, export.as_junit):
-            if path:
-                write = streams.write if path == _STDOUT else Path(path).write_bytes
-                write(render(report).encode())
+    with unwinding_on_signals():
+        _write_reports(options, report)
     if not (options.clause or options.case):
         _warn_of_unknown_cases(known, report)
     counts = tally(report.outcomes)
@@ -91,6 +84,46 @@ def run(options: argparse.Namespace) -> int:
         display.complain("no case passed, so the run shows nothing")
         return 1
     return int(any(is_surprise(result) for _, results in report.outcomes for result in results))
+
+
+def _check_outputs(options: argparse.Namespace, tested: Sequence[str] = ()) -> None:
+    """Raise ValueError if a report would destroy an input, the other report or any other file."""
+    if options.json == options.junit == _STDOUT:
+        raise ValueError("--json and --junit cannot share standard output; give one a FILE")
+    inputs = [options.spec, options.expect_failures, *target_options.files_in(options), *tested]
+    paths = set()
+    for option, (kind, _) in _FORMATS.items():
+        if (name := getattr(options, option)) not in (None, _STDOUT):
+            output_files.check(Path(name), kind, inputs)
+            if Path(name).resolve() in paths and not Path(name).is_char_device():
+                raise ValueError(f"--json and --junit cannot share {name}; give each its own FILE")
+            paths.add(Path(name).resolve())
+
+
+def _write_reports(options: argparse.Namespace, report: Report) -> None:
+    # A reader that leaves early, such as `head`, must not cost the files or the exit status.
+    with suppress(streams.ReaderGone), streams.checked_output():
+        if _STDOUT not in (options.json, options.junit):
+            if options.verbose:
+                print(conform_text.table(report), end="\n\n")
+            shows_all = bool(options.clause or options.case)
+            print(conform_text.text(report, _what_was_tested(options, report), shows_all))
+    for option, (kind, render) in _FORMATS.items():
+        if (name := getattr(options, option)) == _STDOUT:
+            with suppress(streams.ReaderGone):
+                streams.write(render(report).encode())
+        elif name is not None:
+            output_files.write(Path(name), kind, [render(report)])
+
+
+def _what_was_tested(options: argparse.Namespace, report: Report) -> list[str]:
+    ours = report.outcomes[0].clause.ours
+    settings = " and ".join(name for name in ("options", "alterations") if getattr(ours, name))
+    if target_options.name_in(options) is not None:
+        how = settings and f", without the case file's {settings}"
+        return [f"tested {file}{how}" for file in report.files]
+    how = settings and f", with the case file's {settings}"
+    return [f"tested {ours.module}{how}"] if options.spec else []
 
 
 def _known_failures(path: Path | None) -> list[str]:
@@ -117,6 +150,7 @@ def _test(options: argparse.Namespace, clauses: list[Clause], report: Report) ->
         facts = target.describe_itself()
         if options.command is None:
             report.files.extend(filter(None, [facts["file"]]))
+            _check_outputs(options, report.files)
             if facts.get("no_regerror") and report_an_error(target).outcome is Outcome.CRASH:
                 raise ValueError(
                     f"{options.library} has no regerror of its own, so an error reaches libc's "
@@ -135,7 +169,7 @@ def _select(options: argparse.Namespace) -> list[Clause]:
     if options.clause:
         for wanted in options.clause:
             if not any(_is_within(clause, wanted) for clause in clauses):
-                raise ValueError(f"no clause {wanted}; a run without --clause lists them")
+                raise ValueError(f"no clause {wanted}; a run with -v lists them")
         clauses = [
             clause for clause in clauses if any(_is_within(clause, id) for id in options.clause)
         ]
@@ -157,49 +191,7 @@ def _keep_cases(clause: Clause, globs: Sequence[str]) -> Clause:
 
 
 def _command(options: argparse.Namespace, ours: Ours) -> str | list[str]:
-    """Return the target's command. The module that a case file names gets the file's settings."""
-    names = [ours.module, "compat"] if ours.module == "compat.v8" else [ours.module]
-    is_as_saved = options.module in names and (ours.options or ours.alterations)
-    if is_as_saved or target_options.name_in(options) is None:
+    """Return the target's command. A case file's settings apply only if the user names none."""
+    if target_options.name_in(options) is None:
         return worker_command("compat", json.dumps(ours))
     return target_options.command_in(options, WORKER)
-
-
-def _print_report(report: Report, names_files: bool) -> None:
-    outcomes = report.outcomes
-    rows = [["interface", "clause", *STATUSES, "statement"]]
-    for outcome in outcomes:
-        clause = outcome.clause
-        if clause.untestable:
-            rows.append(
-                [clause.interface_as_shown, clause.id, f"not testable: {clause.untestable}"]
-            )
-        else:
-            counts = [str(count or "-") for count in tally([outcome]).values()]
-            statement = textwrap.shorten(clause.statement, _STATEMENT_WIDTH, placeholder=" ...")
-            rows.append([clause.interface_as_shown, clause.id, *counts, statement])
-    print(display.table([[*map(display.printable, row)] for row in rows]))
-
-    results = [result for outcome in outcomes for result in outcome.results]
-    for status in DIFFERED, FAILED:
-        for result in results:
-            if result.status == status and not result.is_expected:
-                why = result.case.interpretation
-                title = f"{status.upper()} {result.case.id}" + (why and f" (our reading: {why})")
-                print("\n" + display.printable(title))
-                print(textwrap.indent("\n".join(map(display.printable, describe(result))), "    "))
-    print()
-    for result in results:
-        if result.is_expected and result.status == PASSED:
-            print(f"PASSED, but was expected to fail: {display.printable(result.case.id)}")
-    if expected := sum(result.is_expected and result.status == FAILED for result in results):
-        print(f"{expected} failed as expected")
-    for reason, count in Counter(
-        result.got for result in results if result.status == SKIPPED
-    ).items():
-        print(f"{count} skipped: {display.printable(reason)}")
-    tested = report.files if names_files else ()
-    for file in tested:
-        print(f"tested {display.printable(file)}")
-    counts = [f"{n} {status}" for status, n in tally(outcomes).items()]
-    print(f"{display.printable(report.target)}: {', '.join(counts)}")

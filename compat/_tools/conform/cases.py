@@ -27,28 +27,39 @@ _ENTRY_KEYS = {"name", "interpretation", "fresh", "calls", *_SHORTHAND_KEYS}
 _T = TypeVar("_T")
 
 
-class Case(NamedTuple):
+class SpecCase(NamedTuple):
+    """A case as its file gives it."""
+
     id: str
+    interface: str
     calls: tuple[Step, ...]
     interpretation: str  # why the specification does not settle it; empty for a required case
     fresh: bool  # needs a process that has made no call yet
 
 
 class Clause(NamedTuple):
+    """One statement of a specification, with the cases that test it."""
+
     interface: str
     id: str
     where: str
     statement: str
     untestable: str  # the reason, if it has no cases
-    cases: tuple[Case, ...]
+    cases: tuple[SpecCase, ...]
     ours: Ours  # the module of ours that the file is meant for
 
     @property
     def interface_as_shown(self) -> str:
         return interface_named(self.interface).protocol_name
 
+    @property
+    def name(self) -> str:
+        """The id with its interface, as in "susv2/1.1"."""
+        return f"{self.interface_as_shown}/{self.id}"
+
 
 def built_in(name: str) -> list[Clause]:
+    """Return the clauses of an interface's specification."""
     if (interface := interface_named(name).protocol_name) not in BUILT_IN:
         raise ValueError(
             f"there are built-in cases only for {', '.join(BUILT_IN)}, not {interface}"
@@ -106,7 +117,7 @@ def _clause(interface: Interface, ours: Ours, item: dict[str, Any]) -> Clause:
     return Clause(interface.name, clause_id, where, statement, untestable, cases, ours)
 
 
-def _cases(interface: Interface, clause_id: str, entry: dict[str, Any]) -> list[Case]:
+def _cases(interface: Interface, clause_id: str, entry: dict[str, Any]) -> list[SpecCase]:
     try:
         _check_keys(entry, _ENTRY_KEYS - _SHORTHAND_KEYS if "calls" in entry else _ENTRY_KEYS)
         if "calls" in entry:
@@ -123,7 +134,8 @@ def _cases(interface: Interface, clause_id: str, entry: dict[str, Any]) -> list[
         raise ValueError(f"case {entry['name']}: {error}") from None
     name = f"{interface.protocol_name}/{clause_id}/{entry['name']}"
     return [
-        Case(name + suffix, (*calls,), interpretation, fresh) for suffix, calls in sequences.items()
+        SpecCase(name + suffix, interface.name, (*calls,), interpretation, fresh)
+        for suffix, calls in sequences.items()
     ]
 
 

@@ -69,7 +69,7 @@ def as_junit(report: Report) -> str:
 
 
 def _suite(outcome: ClauseResult, files: list[str]) -> ElementTree.Element:
-    name = f"{outcome.clause.interface_as_shown}/{outcome.clause.id}"
+    name = outcome.clause.name
     suite = ElementTree.Element("testsuite", _counts([outcome]), name=name)
     if files:
         properties = ElementTree.SubElement(suite, "properties")

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from compat._tools.conform.cases import Case, Clause
+from compat._tools.conform.cases import Clause, SpecCase
 from compat._tools.interfaces.common.calls import (
     ANY_EXIT,
     ANY_MESSAGES,
@@ -19,7 +19,7 @@ from compat._tools.interfaces.common.calls import (
 from compat._tools.targets.replies import Outcome, Reply
 from compat._tools.targets.target import Caller
 
-# An interpretation that the target does not share differs, unless the run is strict.
+# A case differs if the target reads an unclear text in another way, unless the run is strict.
 STATUSES = PASSED, FAILED, DIFFERED, SKIPPED = "passed", "failed", "differed", "skipped"
 
 _EXPECTATIONS = [
@@ -29,15 +29,17 @@ _EXPECTATIONS = [
     (ANY_SPANS, "a match"),
     (ANY_EXIT, "an exit with a failing status and a message"),
 ]
+_EXITS_ON_ERRORS = ("regexp", "step")  # the interfaces whose error handler does not return
 _LINES_SHOWN = 40  # of what a target wrote
 
 
 class Result(NamedTuple):
-    case: Case
+    case: SpecCase
     status: str
     calls: tuple[Step, ...] = ()  # those made, up to the one that went wrong
     got: str = ""  # what that call gave, or why the case was skipped
     output: str = ""  # what the target wrote during those calls
+    is_answer: bool = True  # and not a crash or the like
     is_expected: bool = False  # to fail
 
 
@@ -50,7 +52,7 @@ def run_clause(clause: Clause, target: Caller, strict: bool) -> ClauseResult:
     return ClauseResult(clause, [run_case(case, target, strict) for case in clause.cases])
 
 
-def run_case(case: Case, target: Caller, strict: bool = False) -> Result:
+def run_case(case: SpecCase, target: Caller, strict: bool = False) -> Result:
     """Run one case. If the target runs out of memory, try once more in a new process.
 
     That tells a call which needs too much from a leak in the calls before it.
@@ -61,7 +63,7 @@ def run_case(case: Case, target: Caller, strict: bool = False) -> Result:
     return _run_calls(case, target, strict)[0] if outcome is Outcome.OUT_OF_MEMORY else result
 
 
-def _run_calls(case: Case, target: Caller, strict: bool) -> tuple[Result, Outcome]:
+def _run_calls(case: SpecCase, target: Caller, strict: bool) -> tuple[Result, Outcome]:
     outputs: list[str] = []
     error_exit = None
     for count, call in enumerate(case.calls, 1):
@@ -72,10 +74,12 @@ def _run_calls(case: Case, target: Caller, strict: bool) -> tuple[Result, Outcom
         if reply.outcome is Outcome.UNSUPPORTED:
             return Result(case, SKIPPED, got=reply.value), reply.outcome
         outputs += filter(None, [reply.output])
-        if not _meets(call, reply):
-            status = DIFFERED if case.interpretation and not strict else FAILED
+        is_answer = _is_answer(case, call, reply)
+        if not (is_answer and _meets(call, reply)):
+            status = DIFFERED if is_answer and case.interpretation and not strict else FAILED
             got = json.dumps(reply.value) if reply.outcome is Outcome.RESULT else reply.value
-            return Result(case, status, case.calls[:count], got, "\n".join(outputs)), reply.outcome
+            made, output = case.calls[:count], "\n".join(outputs)
+            return Result(case, status, made, got, output, is_answer), reply.outcome
         if reply.outcome is Outcome.ERROR_EXIT:
             error_exit = reply
     return Result(case, PASSED), Outcome.RESULT
@@ -124,21 +128,27 @@ def _after_error_exit(call: Step, error_exit: Reply) -> Reply:
         return Reply(Outcome.UNSUPPORTED, "regerror exits, and cannot be replaced from here")
     line = error_exit.output.splitlines()[-1]
     match call.expected:
-        case [str(message)] if line.endswith(f" {message}"):  # after a sign of its origin
+        case [str(message)] if f" {message} " in f" {line} ":  # beside a sign of its origin
             return Reply(Outcome.RESULT, [message])
     return Reply(Outcome.RESULT, [line])
 
 
+def _is_answer(case: SpecCase, call: Step, reply: Reply) -> bool:
+    """Return whether the reply is a result, or an exit where the C library's handler would exit.
+
+    A crash, a hang, an exception or any other exit is not a reading of the text.
+    """
+    if reply.outcome is not Outcome.ERROR_EXIT:
+        return reply.outcome is Outcome.RESULT
+    is_null_call = call.name in ("regexec", "regsub") and None in call.args
+    can_reach_handler = is_null_call or call.name in ("regcomp", "regcomp_unhandled", "compile")
+    return call.expected == ANY_EXIT or (can_reach_handler and case.interface in _EXITS_ON_ERRORS)
+
+
 def _meets(call: Step, reply: Reply) -> bool:
     if reply.outcome is Outcome.ERROR_EXIT:
-        return call.expected == ANY_EXIT or _expects_an_error(call)
-    return reply.outcome is Outcome.RESULT and call.is_met_by(reply.value)
-
-
-def _expects_an_error(call: Step) -> bool:
-    """Return whether the call should reach regerror, which in the C library exits."""
-    is_null_call = call.name in ("regexec", "regsub") and None in call.args
-    return (call.name in ("regcomp", "compile") or is_null_call) and call.expected in (False, None)
+        return call.expected in (ANY_EXIT, False, None)
+    return call.is_met_by(reply.value)
 
 
 def _in_words(expected: Any) -> str:

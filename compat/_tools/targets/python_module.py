@@ -15,8 +15,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from compat._base.catalog import library_of
-from compat._clib.state import alterations_in, altered, libraries_in, private_copy
-from compat._syntax.alterations import UNALTERED
+from compat._clib.state import altered, private_copy
 from compat._tools.interfaces import INTERFACES
 from compat._tools.interfaces.common.adapters import ModuleAdapter
 
@@ -30,14 +29,10 @@ class Ours(NamedTuple):
     options: Mapping[str, int]  # of regcomp, or `syntax` for re_set_syntax
     alterations: Mapping[str, Any]
 
-    def applied_to(self, module: Any) -> Any:
-        """Return a private copy with these settings, unless the module is altered or not ours."""
-        if not is_ours(module) or alterations_in(vars(module)) != UNALTERED:
-            return module
-        if self.alterations and library_of(self.module) in libraries_in(module):
-            module = altered(module, **self.alterations)
-        elif self.options:
-            module = private_copy(module)
+    def load(self) -> Any:
+        """Return a private copy of the module, with the options and the alterations."""
+        module: Any = importlib.import_module(self.module)
+        module = altered(module, **self.alterations) if self.alterations else private_copy(module)
         if "syntax" in self.options and hasattr(module, "re_set_syntax"):
             module.re_set_syntax(self.options["syntax"])
         elif self.options and hasattr(module, "regsub"):
@@ -46,8 +41,7 @@ class Ours(NamedTuple):
 
 
 def load_ours(as_json: str, interface: str | None) -> ModuleAdapter:
-    ours = Ours(*json.loads(as_json))
-    return adapt(ours.applied_to(importlib.import_module(ours.module)), interface)
+    return adapt(Ours(*json.loads(as_json)).load(), interface)
 
 
 def is_ours(module: object) -> bool:

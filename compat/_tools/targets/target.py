@@ -17,10 +17,10 @@ from compat._tools.targets.replies import parse_reply, reply_for_exit
 
 WORKER = "compat._tools.targets.worker"
 DEFAULT_MEGABYTES = 1024
+OUTPUT_KEPT = 1 << 14  # bytes, from each end of what one call writes
 
 _PROTOCOL_VERSION = 1
 _START_SECONDS = 10.0
-_OUTPUT_KEPT = 1 << 14  # bytes, from each end of what one call writes
 _FLUSH_HINT = "; does it flush its output after each reply?"
 
 # The worker must import this very package, wherever the current folder is.
@@ -94,7 +94,7 @@ class Target:
 
     def _start(self) -> Reply:
         try:
-            self._process = Process(self._command, self._megabytes * MEGABYTE, _OUTPUT_KEPT)
+            self._process = Process(self._command, self._megabytes * MEGABYTE, OUTPUT_KEPT)
         except OSError as error:
             error.filename = error.filename or self._command  # Windows leaves it out.
             raise

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from compat._tools.conform.cases import BUILT_IN
 from support import DATA, python_command
 
 needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="needs glibc")
@@ -42,6 +43,7 @@ regexp *regcomp(char *exp) {
     regexp *prog = calloc(1, sizeof *prog);
     if (!exp) regerror("NULL argument");
     if (strchr(exp, '(')) regerror("unmatched ()");
+    if (strchr(exp, '[')) regerror("unmatched []");
     strcpy(prog->text, exp);
     return prog;
 }
@@ -53,6 +55,7 @@ int regexec(regexp *prog, char *string) {
 }
 void regsub(regexp *prog, char *source, char *dest) { strcpy(dest, source); }
 """
+GLIBC_FAILS = ["1.1", "1.4.negation", "2.3", "2.3.limit", "null-re", "re_exec.result"]
 BUILD = ["cc", "-shared", "-fPIC", "-o", "plain.so", "plain.c"]
 
 
@@ -84,8 +87,8 @@ def test_compat_passes_everything(command, tmp_path):
     document = json.loads((tmp_path / "out.json").read_text())
     assert (status, document["failed"], document["differed"], document["skipped"]) == (0, 0, 0, 0)
     assert document["passed"] == len(cases_of(document)) >= 600
-    assert f"{document['passed']} passed" in out
-    assert "not testable" in out
+    assert [line.partition(":")[0] for line in out.splitlines()[:-1]] == [*BUILT_IN]
+    assert f"{document['passed']} passed" in out.splitlines()[-1]
     junit = ElementTree.parse(tmp_path / "out.xml").getroot()
     assert int(junit.get("tests")) == len(junit.findall("*/testcase")) == document["passed"]
 
@@ -96,14 +99,6 @@ def test_selecting(report):
     assert ids == ["1.2", "1.2.a", "1.2.b", "1.2.c", "1.2.d", "star"]
     _, document = report("--case", "susv2/1.1/digit/*")
     assert [*cases_of(document)] == ["susv2/1.1/digit/match-1", "susv2/1.1/digit/miss-1"]
-
-
-def test_a_failure_shows_the_calls(command):
-    args = "--interface", "susv2", "--module", "compat.glibc", "--case", "*/1.1/plus/miss-1"
-    status, out, _ = command("conform", *args)
-    assert status == 1
-    lines = ['re_comp("a+")', 're_exec("a")', "expected: 0", "got:      1"]
-    assert "FAILED susv2/1.1/plus/miss-1\n    " + "\n    ".join(lines) in out
 
 
 def test_another_reading_is_a_difference_and_no_failure(report):
@@ -125,27 +120,33 @@ def test_a_module_in_the_current_folder_that_prints_and_lacks_a_hook(report, tmp
     assert {"the module has no set_regerror", "the module has no regsub"} <= reasons
 
 
-def test_a_crash_an_exit_or_a_hang_costs_one_case(command, tmp_path):
+def test_a_crash_or_an_exit_costs_one_case(command, tmp_path):
     (tmp_path / "target.py").write_text(COMMAND)
-    names = ["crash", "exit", "hang", "chatter", "fine"]
+    names = ["crash", "exit", "chatter", "fine"]
     entries = [{"name": name, "pattern": name, "match": [name]} for name in names]
     entries.append({"name": "other", "calls": [["hello", ["susv2", 1], None]]})
     target = "--command", python_command("target.py")
     files = "--json", "out.json", "--junit", "out.xml"
-    status, out, _ = command(
-        "conform", *write_spec(tmp_path, entries), *target, *files, "--timeout", 1
-    )
-    crash, exit_, hang, chatter, fine, other = cases_of(
+    status, out, _ = command("conform", *write_spec(tmp_path, entries), *target, *files)
+    crash, exit_, chatter, fine, other = cases_of(
         json.loads((tmp_path / "out.json").read_text())
     ).values()
     assert status == 1
     assert crash["got"].startswith("crashed")
     assert exit_["got"] == "exited with status 1: goodbye"
-    assert hang["got"] == "gave no answer in 1 s"
     assert chatter["got"].startswith("not a reply in the protocol")
     assert (fine["status"], other["status"]) == ("passed", "skipped")
     assert "1 skipped: not here" in out
-    assert len(ElementTree.parse(tmp_path / "out.xml").findall("*/testcase/failure")) == 4
+    assert len(ElementTree.parse(tmp_path / "out.xml").findall("*/testcase/failure")) == 3
+
+
+def test_a_hang_fails_a_case_and_the_run_goes_on(report, tmp_path):
+    (tmp_path / "target.py").write_text(COMMAND)
+    entry = {"calls": [["re_comp", ["hang"], None]], "interpretation": "a guess"}
+    spec = write_spec(tmp_path, [{"name": name, **entry} for name in "ab"])
+    status, document = report(*spec, "--command", python_command("target.py"), "--timeout", 0.1)
+    answers = [(case["status"], case["got"]) for case in cases_of(document).values()]
+    assert (status, answers) == (1, [("failed", "gave no answer in 0.1 s")] * 2)
 
 
 @pytest.mark.once
@@ -156,7 +157,7 @@ class TestLibraries:
     def test_glibc_fails_only_where_it_departs_from_the_text(self, report):
         status, document = report("--interface", "susv2", "--library", "libc.so.6")
         failed = [clause["id"] for clause in document["clauses"] if clause["failed"]]
-        assert (status, failed) == (1, ["1.1", "1.4.negation", "2.3", "2.3.limit", "null-re"])
+        assert (status, failed) == (1, GLIBC_FAILS)
 
     def test_glibc_on_posix(self, report):
         _, document = report("--interface", "posix", "--library", "libc.so.6")
@@ -195,6 +196,7 @@ class TestLibraries:
             "v8/regerror/null-prog": "passed",
             "v8/regerror/null-string": "passed",
             "v8/regerror.default/exits": "passed",
+            "v8/regerror.default/message": "passed",
             "v8/atom.group/plain/match-1": "failed",
             "v8/failure.syntax/unclosed-group": "passed",
         }
@@ -242,7 +244,7 @@ def test_misuse(command, args, message):
         ("# known\n\nsusv2/1.1/plus/*  # + repeats\r\n", 1, "PASSED, but was expected to fail"),
         ("susv2/1.1/plus/miss-1\n", 0, "1 failed as expected"),
         ("*/miss-?", 0, "1 failed as expected"),
-        ("", 1, "FAILED susv2/1.1/plus/miss-1"),
+        ("", 1, "FAILED clause susv2/1.1"),
     ],
 )
 def test_expected_failures(command, tmp_path, listed, status, words):

@@ -1,6 +1,5 @@
 """The suite bites: each implementation here breaks one sentence, and its clause must catch it."""
 
-import json
 import re
 from types import SimpleNamespace
 
@@ -9,25 +8,9 @@ import pytest
 import compat
 from compat import awklib, susv2
 from compat._tools.conform import cases, run
+from compat._tools.conform.in_process import InProcessTarget
 from compat._tools.interfaces import interface_named
 from compat._tools.targets import python_module
-from compat._tools.targets.replies import Outcome, Reply, reply_for_exception
-
-
-class InProcess:
-    """A target without the cost of a process."""
-
-    def __init__(self, interface, module):
-        self.adapter = python_module.adapt(module, interface_named(interface).name)
-
-    def call(self, name, args):
-        try:
-            return Reply(Outcome.RESULT, json.loads(json.dumps(self.adapter.perform(name, args))))
-        except Exception as error:
-            return reply_for_exception(error)
-
-    def close(self):
-        pass
 
 
 def same(value):
@@ -60,6 +43,8 @@ def regexp_with(pattern=same, subject=same, source=same, spans=same, **others):
         return inner and SimpleNamespace(inner=inner)
 
     def regexec(prog, string):
+        if prog is None:
+            return compat.regexec(None, string)
         found = compat.regexec(prog.inner, subject(string))
         pairs = spans([*zip(prog.inner.startp, prog.inner.endp, strict=True)])
         prog.startp, prog.endp = zip(*pairs, strict=True)
@@ -68,7 +53,7 @@ def regexp_with(pattern=same, subject=same, source=same, spans=same, **others):
     functions = {
         "regcomp": regcomp,
         "regexec": regexec,
-        "regsub": lambda prog, text: compat.regsub(prog.inner, source(text)),
+        "regsub": lambda prog, text: compat.regsub(prog and prog.inner, source(text)),
         "set_regerror": compat.set_regerror,
         "NSUBEXP": 10,
     }
@@ -193,7 +178,7 @@ ALLOWED = {"256 is allowed", "errors are silent"}
 def failures(clause_name, module, strict):
     interface, clause_id = clause_name.split("/")
     (clause,) = (clause for clause in cases.built_in(interface) if clause.id == clause_id)
-    target = InProcess(interface, module)
+    target = InProcessTarget(python_module.adapt(module, interface_named(interface).name))
     try:
         results = [run.run_case(case, target, strict) for case in clause.cases]
     finally:

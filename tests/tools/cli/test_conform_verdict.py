@@ -1,5 +1,6 @@
 """conform cannot pass by accident, and says what it saw."""
 
+import importlib
 import json
 import os
 import select
@@ -11,6 +12,7 @@ from xml.etree import ElementTree
 import pytest
 
 import compat
+from compat import conformance, glibc
 from compat._tools.cli import conform
 from compat._tools.targets import target
 from support import python_command, run_python
@@ -26,6 +28,13 @@ def adapter(folder, on_a_call, at_start=""):
     lines = ["import os, signal, sys", at_start, "input()", "print('{\"result\": 0}', flush=True)"]
     (folder / "target.py").write_text("\n".join([*lines, "input()", on_a_call]))
     return python_command("target.py")
+
+
+def write_cases(folder, interface, entry, **head):
+    clause = {"id": "c", "statement": "s", "cases": [{"name": "n", **entry}]}
+    document = {"format": 1, "interface": interface, "clauses": [clause], **head}
+    (folder / "own").write_text(json.dumps(document))
+    return "--spec", "own"
 
 
 def say(text):
@@ -63,6 +72,57 @@ def test_a_crash_behind_a_shell(command, tmp_path, ending):
     assert (status, "crashed (Segmentation fault)" in out) == (1, True)
 
 
+@pytest.mark.parametrize(
+    ("on_a_call", "status"),
+    [
+        ("""print('{"result": null}')""", 0),
+        ("""print('{"error": "it broke"}')""", 1),
+        ("print('nonsense')", 1),
+        ("os.abort()", 1),
+        ("[][0]", 1),
+        ("sys.exit(0)", 1),
+        ("sys.exit('re_comp has no handler that exits')", 1),
+    ],
+)
+@pytest.mark.plain_build
+def test_only_an_answer_can_be_another_reading(command, tmp_path, on_a_call, status):
+    calls = [["re_comp", ["[a"], {"any": "string"}]]
+    spec = write_cases(tmp_path, "susv2", {"calls": calls, "interpretation": "a guess"})
+    out = command("conform", *spec, "--command", adapter(tmp_path, on_a_call), "--json").out
+    assert [json.loads(out)[key] for key in ("failed", "differed")] == [status, 1 - status]
+
+
+@pytest.mark.parametrize(("interface", "status"), [("v8", "differed"), ("posix", "failed")])
+def test_an_exit_rejects_a_pattern_only_where_the_c_exits(command, tmp_path, interface, status):
+    entry = {"pattern": "a", "match": ["a"], "interpretation": "a guess"}
+    target = "--command", adapter(tmp_path, "sys.exit('bad pattern')")
+    out = command("conform", *write_cases(tmp_path, interface, entry), *target, "--json").out
+    assert json.loads(out)[status] == 1
+
+
+@pytest.mark.parametrize(
+    ("module", "settings", "entry"),
+    [
+        ("compat.bsd43", {"alterations": {"spellings": {"+": "+"}}}, ("susv2", "a+", "a")),
+        ("compat.glibc", {"options": {"syntax": glibc.RE_SYNTAX_EGREP}}, ("susv2", "a|b", "a")),
+        ("compat.v8", {"options": {"icase": 1}}, ("v8", "a", "A")),
+    ],
+)
+def test_a_files_settings_apply_only_if_no_module_is_named(
+    command, tmp_path, module, settings, entry
+):
+    interface, pattern, subject = entry
+    entry = {"pattern": pattern, "match": [subject]}
+    spec = write_cases(tmp_path, interface, entry, format=3, module=module, **settings)
+    unnamed, named = command("conform", *spec), command("conform", *spec, "--module", module)
+    assert (unnamed.status, named.status) == (0, 1)
+    assert f"without the case file's {next(iter(settings))}" in named.out
+    (case,) = conformance.cases(tmp_path / "own")
+    case.check()
+    with pytest.raises(AssertionError):
+        case.check(importlib.import_module(module))
+
+
 def test_a_run_in_which_nothing_passed(command, tmp_path):
     program = adapter(tmp_path, """print('{"unsupported": "all"}')""")
     for args in (*REFUSAL, "--command", program), ("--clause", "v8/speed"):
@@ -71,9 +131,9 @@ def test_a_run_in_which_nothing_passed(command, tmp_path):
 
 
 def test_a_misspelt_call(command, tmp_path):
-    clause = {"id": "c", "statement": "s", "cases": [{"name": "n", "calls": [["regexc", [], 1]]}]}
-    (tmp_path / "own").write_text(json.dumps({"format": 1, "interface": "v8", "clauses": [clause]}))
-    status, _, err = command("conform", "--spec", "own")
+    status, _, err = command(
+        "conform", *write_cases(tmp_path, "v8", {"calls": [["regexc", [], 1]]})
+    )
     assert (status, "case n: v8 has no call 'regexc'" in err) == (2, True)
 
 
