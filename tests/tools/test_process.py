@@ -13,6 +13,7 @@ from compat._tools import process
 from compat._tools.process import MEGABYTE, Limit, Process
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc")
+posix = pytest.mark.skipif(os.name != "posix", reason="Windows starts a child suspended")
 PATIENCE = 60
 
 # This connects to the test, which sees the connection close when the process ends.
@@ -60,7 +61,9 @@ def is_closed(connection):
         return True
 
 
-@pytest.mark.parametrize("prelude", ["", STALL], ids=["running", "starting"])
+@pytest.mark.parametrize(
+    "prelude", ["", pytest.param(STALL, marks=posix)], ids=["running", "starting"]
+)
 @pytest.mark.parametrize("ending", ["terminate", "kill"])
 def test_a_grandchild_ends_with_the_parent(server, prelude, ending):
     parent = subprocess.Popen(python(prelude + PARENT, WAIT, CONNECT, port_of(server)))
