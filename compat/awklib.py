@@ -17,6 +17,7 @@ from compat._clib.awk import PATTERNS, Pattern, Substituted, unpickle
 from compat._clib.backend import shortcut
 from compat._clib.edit import strccat, strcdel, strcins, strdel, strins
 from compat._clib.overloads import overload
+from compat._clib.pools import Setting, portable
 from compat._clib.templates import Templates
 from compat._engine import backend
 from compat._syntax.awk import replacement_parts
@@ -173,6 +174,7 @@ def re_split(s: String, a: list[Any], pat: Pattern | None) -> int:
     return _split(s, a, _searcher_of(pat))
 
 
+@portable(globals(), Setting("FS"), Setting("FS_PAT"))
 def getline(infile: _File, nchar: int | None = None) -> int:
     """Read a line into FIELDS[0] and split it on FS. Return 0, or EOF at the end of the file.
 

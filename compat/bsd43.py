@@ -1,10 +1,12 @@
 """re_comp and re_exec of 4.2BSD, 4.3BSD and Solaris, which read ed's language."""
 
+from compat import susv2
 from compat._base.errors import MatchLimitError
 from compat._base.strings import String
 from compat._clib.backend import shortcut
 from compat._clib.patterns import cache_of
-from compat._clib.re_comp import BaseMatcher, Rules
+from compat._clib.pools import portable
+from compat._clib.re_comp import OPTIONS, PATTERN, Rules
 from compat._clib.state import alterations_in
 from compat._syntax.bsd43 import Bsd43Parser
 
@@ -12,7 +14,7 @@ __all__ = ["MatchLimitError", "Matcher", "re_comp", "re_exec"]
 _STATE = ("_default",)
 
 
-class Matcher(BaseMatcher):
+class Matcher(susv2.Matcher):
     """Offers re_comp and re_exec with a current pattern of its own."""
 
     _rules = Rules(cache_of(Bsd43Parser, alterations_in(globals())))
@@ -21,15 +23,17 @@ class Matcher(BaseMatcher):
 _default = Matcher()
 
 
+@portable(globals(), PATTERN, OPTIONS)
 @shortcut("re_comp", _default)
 def re_comp(string: String | None) -> str | None:
     """Make `string` the current pattern. Return None, or the error message."""
     return _default.re_comp(string)
 
 
+@portable(globals(), PATTERN)
 @shortcut("re_exec", _default)
 def re_exec(string: String | None) -> int:
     """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
     if string is not None and (compiled := _default._compiled):
         return 1 if compiled.searcher.matches(string) else 0
-    return _default.re_exec(string)
+    return _default._checked_re_exec(string)

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from compat import susv2
 from compat._base.errors import RegexpError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import shortcut
 from compat._clib.overloads import overload
-from compat._clib.re_comp import BaseMatcher, Rules
-from compat._clib.regcomp import RegexpLibrary, exit_regerror, explains_posix_arguments
+from compat._clib.pools import portable
+from compat._clib.re_comp import OPTIONS, PATTERN, Rules
+from compat._clib.regcomp import HANDLER, RegexpLibrary, exit_regerror, explains_posix_arguments
 from compat._clib.regexp import Regexp
 from compat._clib.state import alterations_in
 from compat._syntax.v8 import Bsd44Parser
@@ -35,7 +37,7 @@ _library = RegexpLibrary(Bsd44Parser, alterations_in(globals()))
 NSUBEXP = _library.patterns.parser.NSUBEXP
 
 
-class Matcher(BaseMatcher):
+class Matcher(susv2.Matcher):
     """Offers re_comp and re_exec with a current pattern of its own."""
 
     _rules = Rules(_library.patterns, no_pattern_message=None)
@@ -44,18 +46,20 @@ class Matcher(BaseMatcher):
 _default = Matcher()
 
 
+@portable(globals(), PATTERN, OPTIONS)
 @shortcut("re_comp", _default)
 def re_comp(string: String | None) -> str | None:
     """Make `string` the current pattern. Return None, or the error message."""
     return _default.re_comp(string)
 
 
+@portable(globals(), PATTERN)
 @shortcut("re_exec", _default)
 def re_exec(string: String | None) -> int:
     """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
     if string is not None and (compiled := _default._compiled):
         return 1 if compiled.searcher.matches(string) else 0
-    return _default.re_exec(string)
+    return _default._checked_re_exec(string)
 
 
 @overload
@@ -66,6 +70,7 @@ def regcomp(
 def regcomp(
     exp: Buffer, *, icase: bool = ..., nsubexp: int = ..., star_only: bool = ...
 ) -> Regexp[bytes] | MaybeNone: ...
+@portable(globals(), HANDLER)
 @shortcut("compile", Regexp, _library.patterns.tables)
 @explains_posix_arguments
 def regcomp(
@@ -118,6 +123,7 @@ def regsub(prog: Regexp | None, source: String | None, dest: bytearray | None = 
     return _library.substitute(prog, source, dest)
 
 
+@portable(globals(), HANDLER)
 def regerror(msg: str) -> None:
     """Report an error to the current handler. The default one raises RegexpError."""
     _library.handler(msg)

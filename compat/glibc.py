@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from operator import index
 
+from compat import susv2
 from compat._base import strings
 from compat._base.errors import MatchLimitError, RegexpError
 from compat._base.strings import String
@@ -27,6 +28,7 @@ from compat._clib.gnu import (
     regex_t,
 )
 from compat._clib.patterns import cache_of
+from compat._clib.pools import portable
 from compat._clib.posix import (
     REG_EXTENDED,
     REG_ICASE,
@@ -35,7 +37,7 @@ from compat._clib.posix import (
     REG_NOTEOL,
     REG_STARTEND,
 )
-from compat._clib.re_comp import BaseMatcher, Rules
+from compat._clib.re_comp import OPTIONS, PATTERN, Rules
 from compat._clib.regex_t import check, regmatch_t
 from compat._clib.state import alterations_in
 from compat._syntax.error_codes import GLIBC_CODES
@@ -80,7 +82,7 @@ _patterns = cache_of(GnuParser, alterations_in(globals()))
 _syntax: list[Options | None] = [None]
 
 
-class Matcher(BaseMatcher):
+class Matcher(susv2.Matcher):
     """Offers re_comp and re_exec with a current pattern of its own. It obeys re_set_syntax."""
 
     _rules = Rules(cache_of(GlibcParser, alterations_in(globals())), empty_keeps_pattern=False)
@@ -90,18 +92,20 @@ class Matcher(BaseMatcher):
 _default = Matcher()
 
 
+@portable(globals(), PATTERN, OPTIONS)
 @shortcut("re_comp", _default)
 def re_comp(string: String | None) -> str | None:
     """Make `string` the current pattern. Return None, or the error message."""
     return _default.re_comp(string)
 
 
+@portable(globals(), PATTERN)
 @shortcut("re_exec", _default)
 def re_exec(string: String | None) -> int:
     """Return 1 if the current pattern matches in `string`, 0 if not, -1 if there is none."""
     if string is not None and (compiled := _default._compiled):
         return 1 if compiled.searcher.matches(string) else 0
-    return _default.re_exec(string)
+    return _default._checked_re_exec(string)
 
 
 def re_set_syntax(syntax: int) -> int:
@@ -113,6 +117,7 @@ def re_set_syntax(syntax: int) -> int:
     return previous
 
 
+@portable(globals(), OPTIONS)
 def re_compile_pattern(pattern: String, length: int, buffer: regex_t) -> str | None:
     """Compile `length` characters of `pattern` into `buffer`. Return None, or the message."""
     check(buffer, regex_t, "buffer")

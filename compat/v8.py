@@ -12,7 +12,8 @@ from compat._base.errors import RegexpError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import shortcut
 from compat._clib.overloads import overload
-from compat._clib.regcomp import RegexpLibrary, exit_regerror, explains_posix_arguments
+from compat._clib.pools import portable
+from compat._clib.regcomp import HANDLER, RegexpLibrary, exit_regerror, explains_posix_arguments
 from compat._clib.regexp import Regexp, not_a_prog
 from compat._clib.state import alterations_in
 from compat._syntax import v8_layout
@@ -44,6 +45,7 @@ def regcomp(
 def regcomp(
     exp: Buffer, *, icase: bool = ..., nsubexp: int = ..., star_only: bool = ...
 ) -> Regexp[bytes] | MaybeNone: ...
+@portable(globals(), HANDLER)
 @shortcut("compile", Regexp, _library.patterns.tables)
 @explains_posix_arguments
 def regcomp(
@@ -96,6 +98,7 @@ def regsub(prog: Regexp | None, source: String | None, dest: bytearray | None = 
     return _library.substitute(prog, source, dest)
 
 
+@portable(globals(), HANDLER)
 def regerror(msg: str) -> None:
     """Report an error to the current handler. The default one raises RegexpError."""
     _library.handler(msg)

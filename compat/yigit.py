@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
+from compat import susv2
 from compat._base import strings
 from compat._base.errors import MatchLimitError
 from compat._base.strings import Buffer, MaybeNone, String
 from compat._clib.backend import objects, shortcut
 from compat._clib.overloads import overload
 from compat._clib.patterns import cache_of
-from compat._clib.re_comp import MatcherMixin, Rules
+from compat._clib.pools import Setting, Variables, portable
+from compat._clib.re_comp import OPTIONS, PATTERN, Rules
 from compat._clib.state import alterations_in
 from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
 from compat._syntax import tree
@@ -36,19 +39,17 @@ _TEMPLATES = Templates(
 )
 
 
-class Matcher(MatcherMixin, objects.TaggedPattern):
+class Matcher(susv2.Matcher, objects.TaggedPattern):
     """Offers the functions and variables of this module, with a state of its own."""
 
     _rules = _RULES
-    _OWN_FIELDS = ("bopat", "eopat", "_options")
+    _OWN_FIELDS = ("bopat", "eopat")
 
     def __init__(self) -> None:
         self.bopat: list[int | MaybeNone] = [None] * MAXTAG
         self.eopat: list[int | MaybeNone] = [None] * MAXTAG
-        self._options: list[Options | None] = [None]
-        super().__init__(
-            _RULES.patterns.tables, _RULES.compile, self._options, self.bopat, self.eopat
-        )
+        self._options = [None]
+        self._set_up(self.bopat, self.eopat)
 
     @overload
     def re_subs(self, src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
@@ -75,35 +76,49 @@ class Matcher(MatcherMixin, objects.TaggedPattern):
 
     def _snapshot(self) -> Callable[[], None]:
         """Return a function that restores the current state."""
-        compiled, options, found = self._compiled, self._options[0], self._found()
+        restore_pattern, options, found = super()._snapshot(), self._options[0], self._found()
 
         def restore() -> None:
-            self._compiled, self._options[0] = compiled, options
+            restore_pattern()
+            self._options[0] = options
             self._restore(found)
 
         return restore
+
+
+class _LatestMatch(Setting):
+    def get(self, variables: Variables) -> Any:
+        return _default._has_had_re_comp, _default._found()
+
+    def set(self, variables: Variables, value: Any) -> None:
+        has_had_re_comp, found = value
+        if has_had_re_comp:
+            _default._restore(found)
 
 
 _default = Matcher()
 bopat, eopat = _default.bopat, _default.eopat
 
 
+@portable(globals(), PATTERN, OPTIONS)
 @shortcut("re_comp", _default)
 def re_comp(pat: String | None) -> str | None:
     """Make `pat` the current pattern. Return None, or the error message."""
     return _default.re_comp(pat)
 
 
+@portable(globals(), PATTERN)
 @shortcut("tagged re_exec", _default)
 def re_exec(s: String | None) -> int:
     """Return 1 if the current pattern matches in `s`, or else 0. Set bopat and eopat."""
-    return _default.re_exec(s)
+    return _default.re_exec(s) if _default._compiled else _default._checked_re_exec(s)
 
 
 @overload
 def re_subs(src: str | None, dst: bytearray | None = None) -> str | MaybeNone: ...
 @overload
 def re_subs(src: Buffer, dst: bytearray | None = None) -> bytes | MaybeNone: ...
+@portable(globals(), _LatestMatch("_default"))
 @shortcut("re_subs", _default, _TEMPLATES.tables)
 def re_subs(src: String | None, dst: bytearray | None = None) -> str | bytes | None:
     r"""Return `src` with & and \0 to \9 filled in from the latest match.

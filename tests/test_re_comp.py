@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import compat
-from compat import bsd43, bsd44, glibc, susv2
+from compat import bsd43, bsd44, glibc, susv2, yigit
 
 NO_PREVIOUS = "No previous regular expression"
 MODULES = [susv2, bsd43, bsd44, glibc]
@@ -91,6 +91,11 @@ def test_more_patterns_than_the_cache_can_store(matcher, monkeypatch):
         matcher.re_comp(patterns[number])
         assert (matcher.re_exec(str(number)), matcher.re_exec(str(number + 1))) == (1, 0)
     assert 0 < sum(pattern in cache.tables[0] for pattern in patterns) < 100
+
+
+def test_every_matcher_has_one_type(matcher):
+    assert isinstance(matcher, compat.Matcher)
+    assert isinstance(yigit.Matcher(), compat.Matcher)
 
 
 def test_a_matcher_pickles_with_its_pattern(matcher):

@@ -31,6 +31,39 @@ GLIBC_FORMAT_1 = (
 )
 REGEXPR_FORMAT_1 = b"ccompat.regexpr\n_unpickle\n(I1\nV\\u005c<a\ntR."
 
+COPYS_MATCHER_FORMAT_1 = (
+    b"ccompat._clib.re_comp\n_unpickle\n(I1\nVcompat._clib.copies.v1_"
+    b"5b22636f6d7061742e6273643433222c207b227370656c6c696e6773223a207b225c5c64223a20225b302d395d22"
+    b"7d7d2c20225f5f6d61696e5f5f222c205b302c206e756c6c5d5d\n(V^\\u005cd\n(dt(dtR."
+)
+YIGIT_MATCHER_FORMAT_1 = (
+    b"ccompat._clib.re_comp\n_unpickle\n(I1\nccompat.yigit\nMatcher\n(V\\u005c<a\n"
+    b"(dVmore_word_chars\np4\n((I45\nI45\nttp6\nst(dg4\ng6\nstR."
+)
+GLIBC_MATCHER_FORMAT_1 = (
+    b"ccompat._clib.re_comp\n_unpickle\n(I1\nccompat.glibc\nMatcher\n"
+    b"(Va|b\n(dVsyntax\nI2341468\nst(dtR."
+)
+COPYS_MATCHER_FORMAT_2 = (
+    b"ccompat._clib.re_comp\n_unpickle\n(I2\n(Vcompat.glibc\n(dVicase\nI01\nsI7\nI0\nt"
+    b"(Va\n(dt(dVsyntax\nI2341468\nstR."
+)
+
+
+@pytest.mark.parametrize(
+    ("stored", "hit", "miss", "next_pattern", "finds_it"),
+    [
+        (COPYS_MATCHER_FORMAT_1, "1", "d", r"a\d", "a1"),
+        (YIGIT_MATCHER_FORMAT_1, "b a", "b-a", r"\<-", "-"),
+        (GLIBC_MATCHER_FORMAT_1, "b", "|", r"x\|y", "y"),
+        (COPYS_MATCHER_FORMAT_2, "A", "b", "x|y", "Y"),
+    ],
+)
+def test_a_matcher(stored, hit, miss, next_pattern, finds_it):
+    matcher = pickle.loads(stored)
+    assert (matcher.re_exec(hit), matcher.re_exec(miss)) == (1, 0)
+    assert (matcher.re_comp(next_pattern), matcher.re_exec(finds_it)) == (None, 1)
+
 
 def test_a_v8_pickle_of_format_1():
     prog = pickle.loads(V8_FORMAT_1)

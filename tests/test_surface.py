@@ -111,7 +111,7 @@ FLAGS = {
     "translate": "-d --dialect --no-warnings -i --icase --newline --no-spans",
     "conform": """
         --interface --clause --case --spec --strict --json --junit --timeout --module --library
-        --command --expect-failures --memory
+        --command --expect-failures --memory -v --verbose
     """,
     "compare": """
         --interface -d --dialect --patterns --subjects --save --json --library --module --command

@@ -1,4 +1,4 @@
-"""Make a copy of a library's module, whose functions can be pickled.
+"""Make a copy of a library's module, and find its counterpart in another process.
 
 A copy is made by running the module's code again. So a module must:
 
@@ -6,93 +6,115 @@ A copy is made by running the module's code again. So a module must:
 - leave its classes of compiled patterns to `_clib`, so that all copies share the types;
 - get its parsers through `cache_of(parser, alterations_in(globals()))`;
 - import `overload` from `_clib.overloads`, since the one in `typing` keeps every copy alive.
-
-pickle stores a function as the name of its module and its own name. So the functions of a copy get
-a `__module__` below this one that encodes how the copy was made, and importing that name finds
-the copy or makes it again. Wrapping the functions instead would slow down every call.
 """
 
 from __future__ import annotations
 
 import importlib
 import importlib.util
-import json
 import os
 import sys
-from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
-from importlib.machinery import ModuleSpec
 from itertools import count
 from types import ModuleType
-from typing import Any
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from compat._syntax.alterations import UNALTERED, Alterations
-
-__path__: list[str] = []  # This lets Python import names below this module.
-_PREFIX = f"{__name__}.v1_"
-
-_counters: dict[str | None, Iterator[int]] = defaultdict(count)
-_by_name: WeakValueDictionary[str, ModuleType] = WeakValueDictionary()
+from compat._clib.pools import Variables, origin_of, portable
+from compat._syntax.alterations import Alterations
 
 
-def make(library: str, alterations: Alterations, home: str | None) -> ModuleType:
-    """Return a new copy of the module `library`.
+class Identity(NamedTuple):
+    """Says how a copy was made, and tells it from any other that was made alike."""
 
-    `home` is the module whose top-level code asked for it, if any. A worker process that imports
-    that module makes a copy of the same name, so a pickled function shares that copy's state.
-    """
-    if home == "__mp_main__":  # multiprocessing's name for the main module in a worker
-        home = "__main__"
-    serial = [next(_counters[home]), None if home else os.getpid()]
-    recipe = json.dumps([library, alterations.keywords(), home, serial])
-    return _run_again(library, alterations, _PREFIX + recipe.encode().hex())
+    library: str
+    alterations: Alterations
+    pid: int
+    serial: int
 
 
-def _run_again(library: str, alterations: Alterations, name: str) -> ModuleType:
-    stock = importlib.import_module(library)
-    spec = vars(stock)["__spec__"]
-    copy = importlib.util.module_from_spec(spec)
-    vars(copy)["_ALTERATIONS"] = alterations
-    spec.loader.exec_module(copy)
-    for value in _own_callables(copy, stock).values():
-        if isinstance(value, type):
-            value._COPY_NAME = name  # type: ignore[attr-defined]
-        else:
-            value.__module__ = name
-    _by_name[name] = copy
-    vars(copy)["_SELF"] = copy  # The functions keep the globals alive, and so the module.
+class Address(NamedTuple):
+    """Lets another process find its counterpart of a copy."""
+
+    identity: Identity
+    home: tuple[str, str] | None  # a module, and its variable that holds the copy or a function
+
+    def find(self) -> ModuleType:
+        """Return the copy that this process has, or else a new one."""
+        if (copy := _copies.get(self.identity)) is None:
+            copy = _copies[self.identity] = self._at_home() or _run_again(self.identity)
+        if self.identity.pid != os.getpid():
+            _received.add(copy)
+        return copy
+
+    def _at_home(self) -> ModuleType | None:
+        """Return the copy that a worker makes for itself as it imports the program."""
+        if self.home:
+            module, name = self.home
+            with suppress(ImportError):
+                for copy in _copies_behind(vars(importlib.import_module(module)).get(name)):
+                    if copy._IDENTITY[:2] == self.identity[:2]:
+                        return copy
+        return None
+
+
+_serials = count()
+_copies: WeakValueDictionary[Identity, ModuleType] = WeakValueDictionary()
+_received: set[ModuleType] = set()  # A worker keeps their state from one task to the next.
+
+
+def make(library: str, alterations: Alterations) -> ModuleType:
+    """Return a new copy of the module `library`."""
+    identity = Identity(library, alterations, os.getpid(), next(_serials))
+    copy = _copies[identity] = _run_again(identity)
     return copy
 
 
-def _own_callables(copy: ModuleType, stock: ModuleType) -> dict[str, Any]:
-    """Return the public functions and classes that the copy does not share with the module."""
-    public = {name: getattr(copy, name) for name in copy.__all__}
-    return {
-        name: value
-        for name, value in public.items()
-        if callable(value) and value is not getattr(stock, name)
-    }
+def existing_or_new(identity: Identity) -> ModuleType:
+    """Return that copy if it is alive in this process, or else one that is made alike."""
+    return _copies.get(identity) or make(identity.library, identity.alterations)
 
 
-class _Importer:
-    """Imports the name of a copy as a module that has the copy's functions."""
-
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name.startswith(_PREFIX) else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        name = module.__name__
-        library, keywords, home, _ = json.loads(bytes.fromhex(name.removeprefix(_PREFIX)))
-        if home and name not in _by_name:
-            with suppress(ImportError):
-                importlib.import_module(home)
-        copy = _by_name.get(name) or _run_again(library, UNALTERED.updated(keywords), name)
-        vars(module).update(_own_callables(copy, importlib.import_module(library)), _copy=copy)
+def address_of(variables: Variables) -> Address:
+    """Return the address of the copy that has these globals."""
+    if "_ADDRESS" not in variables:
+        variables["_ADDRESS"] = Address(variables["_IDENTITY"], _home_of(variables["_SELF"]))
+    address: Address = variables["_ADDRESS"]
+    return address
 
 
-sys.meta_path.append(_Importer())
+def _run_again(identity: Identity) -> ModuleType:
+    stock = importlib.import_module(identity.library)
+    spec = vars(stock)["__spec__"]
+    copy = importlib.util.module_from_spec(spec)
+    variables = vars(copy)
+    # With _SELF, a function keeps the whole module alive through its globals.
+    variables.update(_ALTERATIONS=identity.alterations, _IDENTITY=identity, _SELF=copy)
+    spec.loader.exec_module(copy)
+    for name in copy.__all__:
+        value = variables[name]
+        if not callable(value) or value is getattr(stock, name):
+            continue
+        if isinstance(value, type):
+            value._COPY = identity  # type: ignore[attr-defined]
+        elif not origin_of(value):
+            variables[name] = portable(variables)(value)
+    return copy
+
+
+def _home_of(copy: ModuleType) -> tuple[str, str] | None:
+    """Return a global variable that leads to the copy, as pickle looks for one of a function's."""
+    # A worker runs only part of the main module, so that is the last resort.
+    for name, module in sorted(sys.modules.copy().items(), key=lambda item: item[0][:2] == "__"):
+        if type(module) is ModuleType:
+            for variable, value in vars(module).copy().items():
+                if copy in _copies_behind(value):
+                    return name, variable
+    return None
+
+
+def _copies_behind(value: object) -> list[ModuleType]:
+    """Return the copies that a value is, or is a function of. A copy of `compat` has two."""
+    is_copy = type(value) is ModuleType and "_ALTERATIONS" in vars(value)
+    origins = filter(None, map(origin_of, vars(value).values() if is_copy else [value]))
+    return [origin.variables["_SELF"] for origin in origins if "_SELF" in origin.variables]

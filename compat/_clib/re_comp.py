@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from compat._base import strings
 from compat._base.errors import RegexpError
 from compat._base.strings import MaybeNone, String
-from compat._clib import stored
+from compat._clib import pools, stored
 from compat._clib.backend import objects
 from compat._clib.patterns import Compiled, PatternCache
+from compat._syntax.alterations import UNALTERED
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import NO_PREVIOUS
 
-_PICKLE_FORMAT = 1
+if TYPE_CHECKING:
+    from compat._clib.copies import Identity
+
+_PICKLE_FORMAT = 2
+_BACKEND_FIELDS = ("_caches", "_compile", "_compiled", "_cell", "_lists", "_last")
+_NO_PATTERN_IN_WORKER = (
+    "re_exec has no pattern in this worker process. Call re_comp in the worker, or send it a "
+    "Matcher or a pattern from compat.compile"
+)
 
 
 class Rules(NamedTuple):
@@ -39,61 +46,131 @@ class Rules(NamedTuple):
             return None, error.msg
 
 
-class MatcherMixin:
-    """The methods that every Matcher has, whichever class stores its state."""
+class BaseMatcher(objects.CurrentPattern):
+    """Has what all Matcher classes share. Its base class has re_comp and re_exec."""
 
-    _compiled: Compiled | None
-    _options: list[Options | None]
     _rules: ClassVar[Rules]
-    _COPY_NAME: ClassVar[str | None] = None  # `copies` sets it for the class of a private copy.
+    _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
+    _COPY: ClassVar[Identity | None] = None  # `copies` sets it for the class of a private copy.
     _OWN_FIELDS: ClassVar[tuple[str, ...]] = ()  # what __init__ sets, and a pickle leaves out
+
+    def __init__(self) -> None:
+        self._set_up()
+
+    def _set_up(self, *more: Any) -> None:
+        """Initialise the backend's class. `more` is for a subclass of that."""
+        rules = self._rules
+        self._has_missed = has_missed = [False]  # A cell, so that `compile` need not hold `self`.
+
+        def compile(
+            string: String | None, current: Compiled | None, options: Options | None
+        ) -> tuple[Compiled | None, str | None]:
+            has_missed[0] = True
+            return rules.compile(string, current, options)
+
+        super().__init__(rules.patterns.tables, compile, self._options, *more)
 
     @property
     def pattern(self) -> str | MaybeNone:
         """The current pattern, or None."""
         return self._compiled and self._compiled.pattern
 
+    @property
+    def _has_had_re_comp(self) -> bool:
+        """Whether re_comp has been called. A call that leaves no pattern has missed the cache."""
+        return bool(self._compiled) or self._has_missed[0]
+
+    def _checked_re_exec(self, string: String | None) -> int:
+        """Call re_exec, unless this is a worker that relies on its parent's pattern."""
+        if not self._has_had_re_comp and pools.parent_pid():
+            raise RuntimeError(_NO_PATTERN_IN_WORKER)
+        return self.re_exec(string)
+
     def __repr__(self) -> str:
         contents = repr(self.pattern) if self._compiled else "without a pattern"
         return f"<{type(self).__module__}.{type(self).__name__} {contents}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        kind = type(self)
-        compiled, own_options = self._compiled, "_options" in self._OWN_FIELDS and self._options[0]
-        fields = (
-            vars(kind).get("_COPY_NAME") or kind,
-            compiled and (compiled.pattern, compiled.options.keywords()),
-            own_options.keywords() if own_options else {},
-        )
+        owner: object = type(self)
+        if copy := vars(type(self)).get("_COPY"):
+            owner = copy.library, copy.alterations.keywords(), copy.pid, copy.serial
+        fields = owner, self._current(), (self._options[0] or PLAIN).keywords()
         # A subclass keeps its own attributes.
-        ours = ("_caches", "_compile", "_compiled", "_cell", "_lists", "_last", *self._OWN_FIELDS)
+        ours = (*_BACKEND_FIELDS, "_has_missed", "_options", *self._OWN_FIELDS)
         attributes = {name: value for name, value in vars(self).items() if name not in ours}
         return _unpickle, (_PICKLE_FORMAT, *fields), attributes or None
 
+    def _current(self) -> tuple[str | bytes, dict[str, Any]] | None:
+        """Return the current pattern and its options as plain data."""
+        compiled = self._compiled
+        return (compiled.pattern, compiled.options.keywords()) if compiled else None
+
+    def _make_current(self, current: tuple[str | bytes, dict[str, Any]] | None) -> None:
+        self._compiled = stored.compile_in(self._rules.patterns, *current) if current else None
+
     def _snapshot(self) -> Callable[[], None]:
         """Return a function that restores the current state."""
-        return partial(setattr, self, "_compiled", self._compiled)
+        compiled, has_missed = self._compiled, self._has_missed[0]
+
+        def restore() -> None:
+            self._compiled, self._has_missed[0] = compiled, has_missed
+
+        return restore
 
 
-class BaseMatcher(MatcherMixin, objects.CurrentPattern):
-    _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
+class _CurrentPattern(pools.Setting):
+    """If the parent has never called re_comp, the worker keeps the pattern that it compiled."""
 
-    def __init__(self) -> None:
-        super().__init__(self._rules.patterns.tables, self._rules.compile, self._options)
+    def get(self, variables: pools.Variables) -> Any:
+        return variables[self.name]._has_had_re_comp, variables[self.name]._current()
+
+    def set(self, variables: pools.Variables, value: Any) -> None:
+        has_had_re_comp, current = value
+        if has_had_re_comp:
+            variables[self.name]._make_current(current)
+            variables[self.name]._has_missed[0] = True
+
+
+class _CurrentOptions(pools.Setting):
+    """These are what re_set_syntax or re_modw has chosen."""
+
+    def get(self, variables: pools.Variables) -> Any:
+        return variables[self.name]._options[0]
+
+    def set(self, variables: pools.Variables, value: Any) -> None:
+        variables[self.name]._options[0] = value
+
+
+PATTERN, OPTIONS = _CurrentPattern("_default"), _CurrentOptions("_default")
 
 
 @stored.unpickler("compat._clib.re_comp", "Matcher")
-def _unpickle(version: int, fields: tuple[Any, ...]) -> MatcherMixin | None:
-    if version != _PICKLE_FORMAT:
+def _unpickle(version: int, fields: tuple[Any, ...]) -> BaseMatcher | None:
+    if version not in (1, _PICKLE_FORMAT):
         return None
-    owner, current, own_options = fields
-    kind = import_module(owner).Matcher if isinstance(owner, str) else owner
-    matcher: MatcherMixin = kind.__new__(kind)
+    owner, current, keywords = fields
+    kind: Any = owner if isinstance(owner, type) else _class_of_copy(owner)
+    matcher: BaseMatcher = kind.__new__(kind)
     # A subclass's own __init__ may need arguments, so call the library's.
-    library_class = next(base for base in kind.__mro__ if "_rules" in vars(base))
-    library_class.__init__(matcher)
-    if own_options:
-        matcher._options[0] = Options(**own_options)
-    if current:
-        matcher._compiled = stored.compile_in(matcher._rules.patterns, *current)
+    initialise = next(base for base in kind.__mro__ if "_rules" in vars(base)).__init__
+    initialise(matcher)
+    options = Options(**keywords) if keywords else None
+    if "_options" in vars(matcher):
+        matcher._options[0] = options
+    elif version > 1 and options != matcher._options[0]:  # Format 1 lacks the module's syntax.
+        matcher._options = [options]
+        initialise(matcher)
+    matcher._make_current(current)
     return matcher
+
+
+def _class_of_copy(owner: str | tuple[Any, ...]) -> Any:
+    import json
+
+    from compat._clib.copies import Identity, existing_or_new
+
+    if isinstance(owner, str):  # Format 1 has a name that ends with JSON, in hexadecimal.
+        library, keywords, *_ = json.loads(bytes.fromhex(owner.rpartition("_")[2]))
+        owner = library, keywords, 0, 0
+    library, keywords, pid, serial = owner
+    return existing_or_new(Identity(library, UNALTERED.updated(keywords), pid, serial)).Matcher

@@ -13,6 +13,7 @@ from compat._base.errors import RegexpError
 from compat._base.strings import String
 from compat._clib.backend import named_in
 from compat._clib.patterns import PatternCache, cache_of
+from compat._clib.pools import Setting, Variables
 from compat._clib.regexp import Regexp, not_a_prog
 from compat._clib.templates import Templates, TemplateSyntax, check_destination, deliver
 from compat._syntax.alterations import Alterations
@@ -121,3 +122,36 @@ class RegexpLibrary:
     def _snapshot(self) -> Callable[[], None]:
         """Return a function that restores the current handler."""
         return partial(setattr, self, "handler", self.handler)
+
+
+class _CurrentHandler(Setting):
+    """A worker keeps a handler of the same name, which it installed as it imported the program."""
+
+    def get(self, variables: Variables) -> Any:
+        import pickle  # `import compat` does not need it.
+
+        handler = variables[self.name].handler
+        try:
+            pickle.dumps(handler)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return _name_of(handler), _refuse_to_handle
+        return _name_of(handler), handler
+
+    def set(self, variables: Variables, value: Any) -> None:
+        name, handler = value
+        if name != _name_of(variables[self.name].handler):
+            variables[self.name].handler = handler
+
+
+def _name_of(handler: Handler) -> str | None:
+    return getattr(handler, "__qualname__", type(handler).__qualname__)
+
+
+def _refuse_to_handle(msg: str) -> NoReturn:
+    raise RuntimeError(
+        f"the handler for {msg!r} could not be sent to this process. "
+        "Pass set_regerror a function that is defined at the top level of a module"
+    )
+
+
+HANDLER = _CurrentHandler("_library")

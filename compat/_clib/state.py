@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -118,9 +117,7 @@ def _check_applicable(module: Any, libraries: list[Library], alterations: Altera
 def _copy(module: _Module, libraries: list[Library], alterations: Alterations) -> _Module:
     from compat._clib import copies  # `import compat` does not need it.
 
-    caller = sys._getframe(2)
-    home = caller.f_globals.get("__name__") if caller.f_locals is caller.f_globals else None
-    made = [copies.make(library.module, alterations, home) for library in libraries]
+    made = [copies.make(library.module, alterations) for library in libraries]
     if len(made) == 1:
         return cast(_Module, made[0])
     package = ModuleType("compat", module.__doc__)

@@ -12,6 +12,7 @@ from compat._base.strings import MaybeNone, String
 from compat._clib import stored
 from compat._clib.backend import named_in, objects, shortcut
 from compat._clib.patterns import variant_of
+from compat._clib.pools import Setting, portable
 from compat._syntax.sizes import NBRA
 from compat._syntax.sysv import RegexprParser, SysvParser, with_locs
 from compat._syntax.tree import EDGE
@@ -116,6 +117,7 @@ class Step(Protocol[_Kind]):
 def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind], Step[_Kind]]:
     """Return `step` and `advance` for the module whose globals are `variables`."""
 
+    @portable(variables, Setting("locs"))
     @shortcut("step", kind, variables)
     @named_in(variables["__name__"])
     def step(string: String, expbuf: _Kind, start: int = 0) -> int:
@@ -123,6 +125,7 @@ def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind]
         check_expbuf(expbuf, kind)
         return _search(variables, string, expbuf, index(start), anchored=False)
 
+    @portable(variables, Setting("locs"))
     @shortcut("advance", kind, variables)
     @named_in(variables["__name__"])
     def advance(string: String, expbuf: _Kind, start: int = 0) -> int:
