@@ -40,15 +40,30 @@ def test_python_transcripts(page):
 
 
 def follow_the_transcripts(page, folder):
-    """In a transcript, `...` stands for any text within a line, or on its own for any lines."""
+    """In a transcript, `...` stands for any text within a line, or on its own for any lines.
+
+    A command must exit with 0, unless `echo $?` follows it and shows another status.
+    """
     ours = f"{shlex.quote(sys.executable)} -m compat"
-    for step in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+    for step in re.split(r"(?m)^\$ (?!echo \$\?)", "".join(blocks(page, "console")))[1:]:
+        step, _, status = step.partition("$ echo $?\n")
         command, _, output = step.partition("\n")
         command = re.sub("regexp-compat|python3 -m compat", lambda _: ours, command)
         child = subprocess.run(f"{command} 2>&1", shell=True, cwd=folder, capture_output=True)
         passages = re.split(r"(?m)^\.\.\.\n", output)
         shown = "(?s:.*)".join(".*".join(map(re.escape, text.split("..."))) for text in passages)
         assert re.fullmatch(shown, child.stdout.decode()), child.stdout.decode()
+        assert child.returncode == int(status or 0), command
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+def test_a_transcript_must_show_a_failure(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("```console\n$ false\n$ echo $?\n1\n$ echo a\na\n```\n")
+    follow_the_transcripts(page, tmp_path)
+    page.write_text("```console\n$ false\n```\n")
+    with pytest.raises(AssertionError):
+        follow_the_transcripts(page, tmp_path)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a shell")
