@@ -9,7 +9,7 @@ from compat._base.errors import RegexpError
 from compat._syntax import gnu_bits as bits
 from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.gnu import GnuParser
-from compat._syntax.language import Language, Op
+from compat._syntax.language import REPEAT_OPERATORS, Language, Op
 from compat._syntax.options import PLAIN, Options
 from compat._syntax.parser import Bounds
 from compat._syntax.tree import Assertion, Concat, Node
@@ -63,11 +63,13 @@ class EgrepParser(_GrepFamilyParser):
     SYNTAX = bits.RE_SYNTAX_EGREP
 
     def repeat_without_operand(self, operator: str, start: int) -> Node:
-        """Repeat the empty string. A brace that opens no interval is a literal."""
+        """Skip the repetitions. A brace that opens no interval is a literal."""
         if operator == Op.INTERVAL and not re.compile(_INTERVAL).match(self.pattern, start):
             return self.literal(start)
-        self.pos = start
-        return Concat([])
+        self.pos, empty = start, Concat([])
+        while self.next_meaning() in REPEAT_OPERATORS and self.repetition(empty):
+            pass
+        return empty
 
 
 class SedParser(_CommandParser):

@@ -60,9 +60,10 @@ def translate(
         raise RegexpError(NO_PREVIOUS, source, 0)
     options = options._replace(icase=options.icase or bool(icase), newline=bool(newline))
     root = (reader := parser(source, options)).parse()
-    if difference := what_re_changes(reader, root, spans):
+    matching = reader.matching()
+    if difference := what_re_changes(reader, root, matching, spans):
         reason = f"it: in re, {render(parser(source, options))} {difference}"
-        raise _cannot_translate(reason, not what_re_changes(reader, root, spans=False))
+        raise _cannot_translate(reason, not what_re_changes(reader, root, matching, spans=False))
     return strings.as_kind(render_embeddable(parser(source, options)), type(source))
 
 

@@ -15,9 +15,8 @@ from compat._syntax.tree import EDGE, NEWLINE, OTHER, WORD, Alternation, Group, 
 _MAX_WORK = 2_000_000  # instruction visits, after which the two are assumed to differ
 
 
-def what_re_changes(reader: Parser, root: Node, spans: bool = True) -> str:
+def what_re_changes(reader: Parser, root: Node, matching: tree.Matching, spans: bool = True) -> str:
     """Describe how `re`'s results could differ from the library's, or return "" if they cannot."""
-    matching = reader.matching()
     if matching.longest_parts and _can_skip_referenced_group(root, reader.referenced):
         return (
             f"could refer to a group's earlier text, which {reader.NAME} resets on each iteration"

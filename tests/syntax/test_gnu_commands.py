@@ -7,10 +7,8 @@ import subprocess
 
 import pytest
 
+import compat
 from compat import RegexpError, altered, v8
-from compat._clib.patterns import cache_of
-from compat._syntax.languages import COMMANDS
-from compat._syntax.tree import EDGE
 from support import trimmed
 
 TOKENS = [
@@ -45,13 +43,10 @@ def needs_gnu(command, version):
 
 def spans(dialect, pattern, subjects=SUBJECTS):
     try:
-        searcher = cache_of(COMMANDS[dialect]).compile(pattern).searcher
+        search = compat.compile(pattern, dialect).search
     except RegexpError:
         return None
-    return [
-        (slots := searcher.search(text, 0, EDGE, EDGE, len(text))) and slots[:2]
-        for text in subjects
-    ]
+    return [match and match.span() for match in map(search, subjects)]
 
 
 def patterns(dialect, effort):
@@ -112,13 +107,14 @@ def test_what_the_commands_answered(dialect, pattern, subject, span):
 )
 def test_an_error_has_its_position_in_the_pattern_as_written(dialect, pattern, pos):
     with pytest.raises(RegexpError) as rejection:
-        cache_of(COMMANDS[dialect]).compile(pattern)
+        compat.compile(pattern, dialect)
     assert rejection.value.pos == pos
 
 
 def test_a_pattern_of_sed_that_is_not_ascii_keeps_to_its_kind():
+    lib = altered(v8, dialect="gnu-sed")
     with pytest.raises(TypeError):
-        spans("gnu-sed", r"\t\té", [b"\t\t\xe9"])
+        lib.regexec(lib.regcomp(r"\t\té"), b"\t\t\xe9")
 
 
 def test_a_copy_can_read_one():

@@ -4,30 +4,41 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import subprocess
 import sys
 import textwrap
-import warnings
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
-from compat._base.errors import MatchLimitError, RegexpError
-from compat._clib.patterns import cache_of
+import compat
+from compat._pattern.definition import matching_of
+from compat._pattern.dialects import parser_for
 from compat._syntax.languages import PARSERS
-from compat._syntax.parser import Parser
 from compat._tools.cli import display
-from compat._tools.cli.advice import mixups, rejections, traps
+from compat._tools.cli.advice import meanings, mixups, rejections, traps
 from compat._translate.fidelity import what_re_changes
 from compat._translate.render import render
 
 _NARROWEST_NAMES = 24
-# `re` can take exponential time, so it runs in a process that can be stopped.
+# `re` can take exponential time, so it runs in a process that stops itself.
 _RE_SECONDS = 2
 _RE_SCRIPT = """
-import json, re, sys
-found = re.search(*json.load(sys.stdin))
-print(json.dumps(found and found.span()))
+import faulthandler, json, re, sys
+pattern, subject, seconds = json.load(sys.stdin)
+faulthandler.dump_traceback_later(seconds, exit=True)
+found = re.search(pattern, subject)
+print(json.dumps(found.regs if found else []))
 """
+
+# The spans of a match and its groups, none for a miss, or the reason that there is no answer.
+_Answer: TypeAlias = Sequence[tuple[int, int]] | str
+
+
+class _Reading(NamedTuple):
+    """What one dialect makes of the pattern, with an answer for each subject if it accepts it."""
+
+    meaning: str
+    answers: Sequence[_Answer] = ()
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,10 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     pattern, subjects = options.pattern, options.operands
     parsers = {name: PARSERS[name] for name in options.dialect or PARSERS}
+    readings = {name: _read_in_dialect(name, pattern, subjects) for name in parsers}
+    readings["Python re"] = _read_in_re(pattern, subjects)
     readers: dict[tuple[str, ...], list[str]] = {}
-    for name, parser in parsers.items():
-        readers.setdefault(_dialect_row(parser, pattern, subjects), []).append(name)
-    readers.setdefault(_re_row(pattern, subjects), []).append("Python re")
+    for name, reading in readings.items():
+        readers.setdefault(_row(reading, subjects, [*readings.values()]), []).append(name)
 
     heading = ["dialect", "meaning, in re's syntax", *map(repr, subjects)]
     print(_laid_out(heading, [[_abridged(names), *row] for row, names in readers.items()]))
@@ -55,8 +67,8 @@ def run(options: argparse.Namespace) -> int:
     if options.dialect:
         found = [trap for trap in found if any(map(trap.misleads_re, parsers.values()))]
     remarks = [
-        *(("note", text) for text in mixups.find(pattern, parsers)),
-        *(("rejected", text) for text in rejections.explain_all(pattern, parsers)),
+        *(("note", text) for text in mixups.find(pattern, parsers, subjects)),
+        *(("rejected", text) for text in rejections.explain_all(pattern, parsers, subjects)),
         *(("warning", trap.across_dialects(parsers)) for trap in found),
     ]
     if remarks:
@@ -95,47 +107,63 @@ def _abridged(names: Sequence[str]) -> str:
     return "every dialect, and Python re" if len(names) > len(PARSERS) else ", ".join(names)
 
 
-def _dialect_row(parser: type[Parser], pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
+def _read_in_dialect(name: str, pattern: str, subjects: Sequence[str]) -> _Reading:
+    parser = parser_for(name)
     if not pattern and parser.RULES.empty_pattern_reuses_last:
-        return ("the previous pattern again",)
+        return _Reading("the previous pattern again")
     try:
-        root = (reader := parser(pattern)).parse()
-    except RegexpError as error:
-        return (f"error: {error.msg}",)
-    row = [render(parser(pattern))]
-    if what_re_changes(reader, root):
-        row[0] += "  (longest match)"
-    dialect = cache_of(parser)
-    for subject in subjects:
-        try:
-            row.append(_show_match(subject, dialect.compile(pattern).searcher.search(subject)))
-        except MatchLimitError:
-            row.append("match limit exceeded")
-    return tuple(row)
+        compiled = compat.compile(pattern, name)
+    except compat.RegexpError as error:
+        return _Reading(f"error: {error.msg}")
+    meaning, reader = render(parser(pattern)), parser(pattern)
+    root = reader.parse()
+    if what_re_changes(reader, root, matching_of(reader)):
+        meaning += "  (longest match)"
+    return _Reading(meaning, [_search(compiled, subject) for subject in subjects])
 
 
-def _re_row(pattern: str, subjects: Sequence[str]) -> tuple[str, ...]:
+def _search(compiled: compat.Pattern[str], subject: str) -> _Answer:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            re.compile(pattern)
-    except (re.error, OverflowError, RecursionError, ValueError) as error:
-        return (f"error: {display.printable(getattr(error, 'msg', str(error)))}",)
-    return display.printable(pattern), *(_re_search(pattern, subject) for subject in subjects)
+        found = compiled.search(subject)
+    except compat.MatchLimitError:
+        return "match limit exceeded"
+    return [found.span(group) for group in range(compiled.groups + 1)] if found else []
 
 
-def _re_search(pattern: str, subject: str) -> str:
-    try:
-        child = subprocess.run(
-            [sys.executable, "-I", "-S", "-c", _RE_SCRIPT],
-            input=json.dumps([pattern, subject]).encode(),
-            capture_output=True,
-            timeout=_RE_SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        return f"no answer in {_RE_SECONDS} s"
-    return "fails" if child.returncode else _show_match(subject, json.loads(child.stdout))
+def _read_in_re(pattern: str, subjects: Sequence[str]) -> _Reading:
+    if error := meanings.error_of_re(pattern):
+        return _Reading(f"error: {display.printable(getattr(error, 'msg', str(error)))}")
+    answers = [_search_with_re(pattern, subject) for subject in subjects]
+    return _Reading(display.printable(pattern), answers)
 
 
-def _show_match(subject: str, slots: Sequence[int] | None) -> str:
-    return "no match" if slots is None else f"{subject[slots[0] : slots[1]]!r} at {slots[0]}"
+def _search_with_re(pattern: str, subject: str) -> _Answer:
+    child = subprocess.run(
+        [sys.executable, "-I", "-S", "-c", _RE_SCRIPT],
+        input=json.dumps([pattern, subject, _RE_SECONDS]).encode(),
+        capture_output=True,
+    )
+    if child.returncode:
+        return f"no answer in {_RE_SECONDS} s" if b"Timeout" in child.stderr else "fails"
+    return [(start, end) for start, end in json.loads(child.stdout)]
+
+
+def _row(reading: _Reading, subjects: Sequence[str], readings: list[_Reading]) -> tuple[str, ...]:
+    cells = [
+        _cell(answer, subjects[column], [each.answers[column] for each in readings if each.answers])
+        for column, answer in enumerate(reading.answers)
+    ]
+    return reading.meaning, *cells
+
+
+def _cell(answer: _Answer, subject: str, column: list[_Answer]) -> str:
+    """Describe an answer. It shows the groups if another has the same match with other groups."""
+    if isinstance(answer, str) or not answer:
+        return str(answer or "no match")
+    whole, *groups = [
+        f"{subject[start:end]!r} at {start}" if start >= 0 else "none" for start, end in answer
+    ]
+    rivals = [other for other in column if other[:1] == answer[:1] and other[1:]]
+    if groups and any(other != answer for other in rivals):
+        return f"{whole}, groups {', '.join(groups)}"
+    return whole

@@ -66,7 +66,7 @@ def test_an_ordinary_pattern_gets_none(command, tmp_path, dialect, pattern):
         ("[[:<:]]a[[:>:]]", r"BSD's word boundaries. Here that is \<a\>"),
         ("*.txt", r"shell wildcard. In a pattern, * repeats"),
         ("*.txt", r"The equivalent pattern is \.txt$"),
-        ("build-c++/x", "meant literally. In any dialect, write build-c[+][+]/x"),
+        ("build-c++/x", r"gnu-sed-extended write build-c\+\+/x"),
         ("([a-z]+)$0", "$0 after a group is regcmp's"),
     ],
 )

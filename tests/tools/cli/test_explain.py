@@ -2,10 +2,12 @@ import re
 
 import pytest
 
+import compat
 from compat._tools.cli import display, explain
 
-PLAIN_PLUS = "susv2, bsd43, sysv, regexpr, posix, glibc-basic"
-LONGEST = "awklib, posix-extended, glibc-extended"
+PLAIN_PLUS = "susv2, bsd43, sysv, regexpr, posix, glibc-basic, gnu-grep, gnu-sed"
+GNU_EXTENDED = "glibc-extended, gnu-egrep, gnu-sed-extended"
+LONGEST = f"awklib, freebsd, posix-extended, {GNU_EXTENDED}"
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +26,7 @@ def test_dialects_that_agree_share_a_row(command):
         [PLAIN_PLUS, r"a\+", "no match", "'a+' at 0"],
         [
             "glibc, yigit, libgen, v8, bsd44, awklib, freebsd, "
-            "posix-extended, glibc-extended, Python re",
+            f"posix-extended, {GNU_EXTENDED}, Python re",
             "a+",
             "'aa' at 1",
             "'a' at 0",
@@ -41,7 +43,7 @@ def test_errors_are_rows(command):
         ["libgen, awklib", "error: unmatched ("],
         ["v8, bsd44", "error: unmatched ()"],
         ["freebsd, posix-extended", "error: parentheses not balanced"],
-        ["glibc-extended", r"error: Unmatched ( or \("],
+        [GNU_EXTENDED, r"error: Unmatched ( or \("],
         ["Python re", "error: missing ), unterminated subpattern"],
     ]
 
@@ -74,8 +76,11 @@ def test_re_is_not_waited_for(command, monkeypatch):
         ("(ab)*", "repeats a plain )"),
         ("a$", "before a final newline"),
         (r"[a\-z]", "A backslash in a set"),
-        ("a{2}", "{2} is an interval in libgen, freebsd, posix-extended, glibc-extended and re"),
-        (r"a\{2\}", "an interval in susv2, sysv, regexpr, posix and glibc-basic"),
+        ("a{2}", f"an interval in libgen, freebsd, posix-extended, {GNU_EXTENDED} and re"),
+        (
+            r"a\{2\}",
+            "an interval in susv2, sysv, regexpr, posix, glibc-basic, gnu-grep and gnu-sed",
+        ),
         ("a.*?", "lazy"),
     ],
 )
@@ -113,3 +118,45 @@ def test_only_the_dialects_asked_for_and_their_warnings(command):
     assert ("susv2" in out, "glibc" in out, out.count("warning:")) == (False, False, 2)
     assert command("explain", "-d", "v8", r"(a)\d").out.count("warning:") == 1
     assert "warning" not in command("explain", "-d", "v8", "(a|b)+").out
+
+
+def prose(command, *args):
+    return " ".join(command("explain", *args).out.split())
+
+
+def test_groups_are_shown_where_only_they_differ(command):
+    dialects = "-d", "v8", "-d", "posix-extended", "-d", "bsd43"
+    assert [row[-1] for row in rows(command("explain", *dialects, "(x|xy)(yz|z)", "xyz").out)] == [
+        "'xyz' at 0, groups 'x' at 0, 'yz' at 1",
+        "'xyz' at 0, groups 'xy' at 0, 'z' at 2",
+        "no match",
+    ]
+    assert "groups" not in prose(command, *dialects, "(x)(yz|z)", "xyz")
+
+
+@pytest.mark.parametrize("subjects", [[], ["red car"], ["blue car"]])
+def test_an_extension_of_re_becomes_a_plain_group(command, subjects):
+    text = prose(command, "(?:red|blue) car", *subjects)
+    assert ("meant (red|blue) car" in text, r"write (\?:" in text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "fix", "hit", "miss"),
+    [("[z-a]", "[a-z]", "m", "-"), ("*.txt", r"\.txt$", "a.txt", "a.c"), ("f(", r"f\(", "f(", "g")],
+)
+def test_a_fix_is_printed_only_if_it_matches_a_subject(command, pattern, fix, hit, miss):
+    assert f" {fix}" in prose(command, "-d", "v8", pattern, miss, hit)
+    assert f" {fix}" not in prose(command, "-d", "v8", pattern, miss)
+
+
+def test_plain_text_is_escaped(command):
+    text = prose(command, "-d", "v8", "-d", "bsd43", "main(int n[])", "int main(int n[]) {")
+    for dialect in "v8", "bsd43":
+        assert f"in {dialect} write {compat.escape('main(int n[])', dialect)}" in text
+    assert "meant as plain text" not in prose(command, "-d", "bsd43", "f(x)", "f(x)")
+
+
+def test_a_warning_agrees_with_the_table(command):
+    text = prose(command, "-d", "glibc", "-d", "v8", "-d", "gnu-egrep", "+[1-9]")
+    assert "+ is a plain + in glibc, ignored in gnu-egrep, and an error elsewhere" in text
+    assert "repetition" not in prose(command, "+[1-9]").partition("warning:")[2]

@@ -1,13 +1,16 @@
-"""Find out what a token means in a dialect, by parsing a small probe that ends with it."""
+"""Find out what a token means in a dialect, by parsing a small probe or the pattern itself."""
 
 from __future__ import annotations
 
+import re
+import warnings
 from functools import lru_cache
 
-from compat._base.errors import RegexpError
+from compat import RegexpError, escape
 from compat._syntax import tree
 from compat._syntax.parser import REPEAT_BOUNDS, Parser
 from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Group, Node, Repeat
+from compat._translate.render import render
 
 # In a probe, these stand for an ordinary character, and for a group in the dialect's syntax.
 ATOM, GROUP = "@", "%"
@@ -17,6 +20,7 @@ ANCHOR = "an anchor"
 BACK_REFERENCE = "a back-reference"
 CLASS = "a class of characters"
 CONTROL = "a control character"
+ERROR = "an error"
 ESCAPE = "an escape"
 A_GROUP = "a group"
 INTERVAL = "an interval"
@@ -45,7 +49,7 @@ def ask(parser: type[Parser], probe: str) -> str:
     try:
         root = reader.parse()
     except RegexpError:
-        return "an error"
+        return ERROR
     if reader.pos < len(reader.pattern):
         return "the end of the pattern"
     # The anchor is inside a group.
@@ -59,6 +63,43 @@ def ask(parser: type[Parser], probe: str) -> str:
             f"{ALTERNATIVES}, of which the longest wins" if parser.RULES.longest else ALTERNATIVES
         )
     return _describe(tree.pieces_of(root)[-1], _text_of(root))
+
+
+def in_place(parser: type[Parser], pattern: str, start: int, token: str) -> str | None:
+    """Return what an operator amounts to at `start`, if it does not work there as one."""
+    try:
+        reading = render(parser(pattern))
+    except RegexpError as error:
+        return ERROR if start <= (error.pos or 0) < start + len(token) else None
+    before, after, text = pattern[:start], pattern[start + len(token) :], token.replace("\\", "")
+    if reading == _reading(parser, before + escape(text, parser.NAME) + after):
+        return f"a plain {text}" if len(text) == 1 else "plain text"
+    if (
+        token[-1] in "+?}"
+        and not before.strip("(^")
+        and reading == _reading(parser, before + after)
+    ):
+        return "ignored"
+    return None
+
+
+def error_of_re(pattern: str) -> Exception | None:
+    """Return the error with which Python's `re` rejects a pattern, or None."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            re.compile(pattern)
+    except (re.error, OverflowError, RecursionError, ValueError) as error:
+        return error
+    return None
+
+
+def _reading(parser: type[Parser], pattern: str) -> str | None:
+    """Return the pattern as the table of `explain` shows it, or None if it is rejected."""
+    try:
+        return render(parser(pattern))
+    except RegexpError:
+        return None
 
 
 def is_plain(meaning: str) -> bool:

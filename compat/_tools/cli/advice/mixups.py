@@ -1,32 +1,62 @@
-"""Detect text mistaken for a pattern: C source, a shell wildcard, a path, or regcmp's syntax."""
+"""Detect what was mistaken for a pattern: C source, a wildcard, plain text, or regcmp's syntax."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+
+import compat
+from compat._tools.cli import display
+from compat._tools.cli.advice import fixes
 
 _C_ESCAPES = {"\\": "\\", '"': '"', "t": "\t", "n": "\n"}
+_WILDCARD = r"[\w/-]*\*[\w-]*\.[\w*?]+|\*[\w./*?-]+"
+_PATH_WITH_A_PLUS = r"(?=.*\+)(?=.*(/|\+\+))[\w.+@~/-]+"
 
 
-def find(pattern: str, dialects: Collection[str]) -> Iterator[str]:
-    if _is_c_source(pattern):
-        meant = _as_compiled(pattern)
+def find(pattern: str, dialects: Collection[str], subjects: Sequence[str]) -> Iterator[str]:
+    """Yield a note for each mix-up. One whose fix matches none of the subjects is left out."""
+
+    def helps(fix: str) -> bool:
+        return any(fixes.works(fix, dialect, subjects) for dialect in dialects)
+
+    if _is_c_source(pattern) and helps(meant := _as_compiled(pattern)):
         yield f"The doubled backslashes look like C source, where each pair means one. Try {meant}"
-    if re.fullmatch(r"[\w/-]*\*[\w-]*\.[\w*?]+|\*[\w./*?-]+", pattern):
+    if re.fullmatch(_WILDCARD, pattern) and helps(meant := _from_wildcard(pattern)):
         yield (
             "This looks like a shell wildcard. In a pattern, * repeats what precedes it, and . is "
-            f"any character. The equivalent pattern is {_from_wildcard(pattern)}"
+            f"any character. The equivalent pattern is {meant}"
         )
-    elif re.fullmatch(r"[\w.+@~/-]+", pattern) and "+" in pattern and re.search(r"/|\+\+", pattern):
-        yield (
-            "This looks like a name or a path that was meant literally. In any dialect, write "
-            + re.sub("[.+]", r"[\g<0>]", pattern)
-        )
+    elif _is_plain_text(pattern, subjects):
+        yield from _escapes(pattern, dialects)
     if (found := re.search(r"\)(\$[0-9])", pattern)) and {*dialects} != {"libgen"}:
         yield (
             f"{found[1]} after a group is regcmp's syntax for capturing it. Only libgen supports "
             f"that, as group({found[1][1]}). Elsewhere $ is an anchor or an ordinary character."
         )
+
+
+def _is_plain_text(pattern: str, subjects: Sequence[str]) -> bool:
+    if subjects:
+        return any(pattern in subject for subject in subjects)
+    return bool(re.fullmatch(_PATH_WITH_A_PLUS, pattern))
+
+
+def _escapes(text: str, dialects: Collection[str]) -> Iterator[str]:
+    """Yield how to write the text in the dialects in which it does not match itself."""
+    dialects_by_spelling: dict[str, list[str]] = {}
+    for dialect in dialects if text else ():
+        if not _matches_itself(text, dialect):
+            dialects_by_spelling.setdefault(compat.escape(text, dialect), []).append(dialect)
+    for spelling, names in dialects_by_spelling.items():
+        yield f"If it was meant as plain text, then in {display.listing(names)} write {spelling}"
+
+
+def _matches_itself(text: str, dialect: str) -> bool:
+    try:
+        return bool(compat.compile(text, dialect).fullmatch(text))
+    except (compat.RegexpError, compat.MatchLimitError):
+        return False
 
 
 def _is_c_source(pattern: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
@@ -15,9 +15,11 @@ from compat._syntax.parser import Parser
 from compat._syntax.tree import Assertion, CharSet, Literal
 from compat._syntax.v8 import V8Parser
 from compat._tools.cli import display
+from compat._tools.cli.advice import fixes
 
 _MAX_REPAIRS = 8
 _BSD_WORD_BOUNDARY = r"\[\[:([<>]):\]\]"
+_EXTENSION = r"(?<!\\)\(\?([:=!<#]|P[<=]|[aimsx]+[:)])"
 _ATOM = r"\[\^?\]?[^]]*\]|\\.|."
 
 # Given the parser, the pattern and the error's position, returns a fixed pattern or None.
@@ -30,19 +32,24 @@ class _Advice(NamedTuple):
     hint: str = "For the character itself, write {}"
 
 
-def explain_all(pattern: str, parsers: Mapping[str, type[Parser]]) -> Iterator[str]:
+def explain_all(
+    pattern: str, parsers: Mapping[str, type[Parser]], subjects: Sequence[str]
+) -> Iterator[str]:
     """Yield an explanation of each rejection, naming all the dialects that share it."""
     dialects_by_reason: dict[str, list[str]] = {}
     for name, parser in parsers.items():
         if (pattern or not parser.RULES.empty_pattern_reuses_last) and (
-            words := explain(parser, pattern)
+            words := explain(parser, pattern, subjects)
         ):
             dialects_by_reason.setdefault(words, []).append(name)
     return (f"In {display.listing(names)}, {words}" for words, names in dialects_by_reason.items())
 
 
-def explain(parser: type[Parser], pattern: str) -> str | None:
-    """Return why the dialect rejects the pattern, with a fix if one is found, or else None."""
+def explain(parser: type[Parser], pattern: str, subjects: Sequence[str] = ()) -> str | None:
+    """Return why the dialect rejects the pattern, or None if it does not.
+
+    The text ends with a fix if one is found. If there are subjects, the fix matches one of them.
+    """
     if not (rejection := _rejection(parser, pattern)):
         return None
     advice = rejection[0]
@@ -54,6 +61,8 @@ def explain(parser: type[Parser], pattern: str) -> str | None:
         if not repaired:
             break
         if not (rejection := _rejection(parser, pattern := repaired)):
+            if subjects and not fixes.works(repaired, parser.NAME, subjects):
+                break
             return f"{advice.why}. {advice.hint.format(repaired)}"
     return f"{advice.why}."
 
@@ -65,6 +74,8 @@ def _rejection(parser: type[Parser], pattern: str) -> tuple[_Advice, int] | None
     except RegexpError as error:
         if error_kind_of(error) is ErrorKind.NESTED and pattern.startswith("***"):
             return _ADVICE[ErrorKind.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
+        if re.compile(_EXTENSION).match(pattern, max((error.pos or 0) - 1, 0)):
+            return _EXTENSION_OF_RE, (error.pos or 0) - 1
         if error_kind_of(error) is ErrorKind.BAD_CLASS and re.search(_BSD_WORD_BOUNDARY, pattern):
             return _FOREIGN_WORD_BOUNDARY, 0
         if error_kind_of(error) is not ErrorKind.TOO_MANY_GROUPS:
@@ -88,6 +99,11 @@ def _make_literal(_: type[Parser], pattern: str, pos: int) -> str:
     """Escape the character at `pos`, or remove the backslash that makes it an operator."""
     is_escape = pattern[pos] == "\\" and pos + 1 < len(pattern)
     return pattern[:pos] + (pattern[pos + 1 :] if is_escape else "\\" + pattern[pos:])
+
+
+def _make_plain_group(_: type[Parser], pattern: str, pos: int) -> str | None:
+    opening = re.compile(r"\(\?(:|P?<\w+>)").match(pattern, pos)
+    return f"{pattern[:pos]}({pattern[opening.end() :]}" if opening else None
 
 
 def _merge_repetitions(_: type[Parser], pattern: str, pos: int) -> str | None:
@@ -177,6 +193,9 @@ def _split(text: str, separator: str | None) -> list[str]:
 _SUGGESTION = "You may have meant {}"
 _INTERVAL = _Advice(
     "an interval has one count, or two separated by a comma", _fix_counts, _SUGGESTION
+)
+_EXTENSION_OF_RE = _Advice(
+    "(? starts no extension, and every group captures", _make_plain_group, _SUGGESTION
 )
 _OPEN_SET = _Advice("a [ is never closed, and a ] that comes first is a literal", _make_literal)
 _FOREIGN_WORD_BOUNDARY = _Advice(

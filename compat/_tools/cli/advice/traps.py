@@ -79,7 +79,7 @@ _TRAP_KINDS = (
     _TrapKind(r"\)\*", f"({ATOM})*", meanings.REPEATED_GROUP, _NEVER),
     _TrapKind(r"\\\(", rf"\({ATOM}\)", "plain text", _NEVER),
     _TrapKind(r"\(", f"({ATOM})", meanings.A_GROUP, r"\0\([^()]*\)[*+?]"),
-    _TrapKind(r"[+?]", _AFTER, meanings.REPETITION, r"(\]|(?<!\\)\.|\\\))\0"),
+    _TrapKind(r"\+|(?<!(?<!\\)\()\?", _AFTER, meanings.REPETITION, r"(\]|(?<!\\)\.|\\\))\0"),
     _TrapKind(r"\|", f"{ATOM}|{ATOM}", meanings.ALTERNATIVES, r"\w\w\0\|\w\w|\([^()]*\0[^()]*\)"),
     _TrapKind(r"\{[0-9]+(?:,[0-9]*)?\}", ATOM + "{{2}}", meanings.INTERVAL, r"[^$]\0"),
     _TrapKind(r"\$$", _AFTER, "the end or the place before a final newline", _NEVER),
@@ -92,14 +92,30 @@ _ANY_SIGN = r"[\\+?|({$\n]|\[[:.=]"
 class Trap(NamedTuple):
     text: str
     kind: _TrapKind
+    pattern: str
+    start: int
 
     def meaning_in(self, parser: type[Parser]) -> str:
+        """Return what the token means where it stands in its pattern."""
+        usual = self._usual_meaning_in(parser)
+        if not usual or meanings.is_plain(usual):
+            return usual
+        return meanings.in_place(parser, self.pattern, self.start, self.text) or usual
+
+    def _usual_meaning_in(self, parser: type[Parser]) -> str:
         probe = self.kind.probe
         return meanings.ask(parser, probe.format(self.text)) if probe else ""
 
+    @property
+    def _in_re(self) -> str:
+        error = meanings.error_of_re(self.pattern)
+        pos = getattr(error, "pos", None)
+        is_at_fault = pos is not None and 0 <= pos - self.start < len(self.text)
+        return meanings.ERROR if is_at_fault and self.kind.probe else self.kind.in_re
+
     def is_dead_in(self, parser: type[Parser]) -> bool:
         """Return whether the dialect treats it as text where a user may expect an operator."""
-        meaning = self.meaning_in(parser)
+        meaning = self._usual_meaning_in(parser)
         if meaning and not meanings.is_plain(meaning):
             return False
         quoted, reader = self.text[1:2] if self.text.startswith("\\") else "", parser("")
@@ -108,7 +124,7 @@ class Trap(NamedTuple):
         return not quoted or quoted not in reader.special
 
     def misleads_re(self, parser: type[Parser]) -> bool:
-        return self.meaning_in(parser) != self.kind.in_re
+        return self.meaning_in(parser) != self._in_re
 
     def in_dialect(self, parser: type[Parser]) -> str:
         meaning = self.meaning_in(parser)
@@ -118,7 +134,7 @@ class Trap(NamedTuple):
         if not self.kind.probe:
             return self.in_dialect(parser)
         meaning = self.meaning_in(parser)
-        return f"{self._name} is {meaning} in {parser.NAME}, but {self.kind.in_re} in re."
+        return f"{self._name} is {meaning} in {parser.NAME}, but {self._in_re} in re."
 
     def across_dialects(self, parsers: Mapping[str, type[Parser]] = PARSERS) -> str:
         if not self.kind.probe:
@@ -126,7 +142,7 @@ class Trap(NamedTuple):
         readers: dict[str, list[str]] = {}
         for name, parser in parsers.items():
             readers.setdefault(self.meaning_in(parser), []).append(name)
-        readers.setdefault(self.kind.in_re, []).append("re")
+        readers.setdefault(self._in_re, []).append("re")
         *rarer, (usual, _) = sorted(readers.items(), key=lambda item: len(item[1]))
         clauses = [f"{meaning} in {display.listing(some)}" for meaning, some in rarer]
         last = f"and {usual} elsewhere" if rarer else f"{usual} in every dialect"
@@ -141,10 +157,13 @@ class Trap(NamedTuple):
 
 
 def find(pattern: str, only_modern: bool = False) -> list[Trap]:
-    """Return the traps in a pattern, in order and without duplicates."""
+    """Return the traps in a pattern, in order. A token counts only where it first stands."""
     # Most patterns have none, and compiling the table would slow grep's start.
     has_signs = re.search(_ANY_SIGN, pattern.removesuffix("$") if only_modern else pattern)
-    return list(dict.fromkeys(_traps(pattern, only_modern))) if has_signs else []
+    first: dict[tuple[str, _TrapKind], Trap] = {}
+    for trap in _traps(pattern, only_modern) if has_signs else ():
+        first.setdefault((trap.text, trap.kind), trap)
+    return [*first.values()]
 
 
 def _traps(pattern: str, only_modern: bool) -> Iterator[Trap]:
@@ -156,7 +175,8 @@ def _traps(pattern: str, only_modern: bool) -> Iterator[Trap]:
         for finder, kind in finders:
             found = finder(pattern, start)
             if found and not (only_modern and not _looks_modern(kind, pattern, start)):
-                yield Trap(found[min(found.re.groups, 1)], kind)
+                part = min(found.re.groups, 1)
+                yield Trap(found[part], kind, pattern, found.start(part))
 
 
 def _looks_modern(kind: _TrapKind, pattern: str, start: int) -> bool:
