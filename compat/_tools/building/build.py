@@ -9,15 +9,17 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from compat._tools.building import entries, standins
+from compat._tools.building import standins
+from compat._tools.building.calling import READING_MACROS, ways_to_call
+from compat._tools.building.entries import FunctionIndex
 from compat._tools.building.failures import BuildFailure, Problem
-from compat._tools.building.glue import EXPECTS_SPANS, Glue, ways_to_call
+from compat._tools.building.glue import EXPECTS_SPANS, OWN_GLUE, Glue, words_of
 from compat._tools.building.linking import CompileFailure, Linked, Linker
 from compat._tools.building.project import Project
 from compat._tools.building.standins import Kind
 from compat._tools.building.variables import Variable, settable_variables
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.step import READING_MACROS
+from compat._tools.quoting import as_operand
 
 _MAX_ROUNDS = 20  # of adding definitions to the glue
 _MAX_WAYS = 8  # of calling one library
@@ -78,7 +80,7 @@ class Builder:
             glue.code = code._replace(compile=[*setup, *code.compile])
             glue.interface, glue.main = way.interface, way.compile.unit.path
             glue.arguments = [
-                *(path for path in project.files if path != glue.main),
+                *(as_operand(path) for path in project.files if path != glue.main),
                 *project.flags,
             ]
             glue.arguments += (f"--stub={name}" for name in self._stubs)
@@ -88,9 +90,8 @@ class Builder:
 
     def _with_users_glue(self, path: str, wanted: Sequence[str]) -> Iterator[Built]:
         text = self._project.stage.text_of(path)
-        named = re.search(r'#\s*define\s+COMPARE_INTERFACE\s+"(\w+)"', text)
-        interface = wanted[0] if len(wanted) == 1 else named and named[1]
-        if not interface or interface not in COMPARABLE:
+        interface = wanted[0] if len(wanted) == 1 else "".join(words_of("COMPARE_INTERFACE", text))
+        if interface not in COMPARABLE:
             raise ValueError(
                 f'{path} needs --interface NAME, or a line #define COMPARE_INTERFACE "NAME". '
                 f"The names are {', '.join(COMPARABLE)}"
@@ -104,7 +105,7 @@ class Builder:
         """Link, and define the words that the compiler lacks for as long as we find any."""
         stage, rounds_left = self._project.stage, _MAX_ROUNDS
         while True:
-            linker = Linker(self._project, glue.text(), "glue.c", glue.main, {*self._stubs})
+            linker = Linker(self._project, glue.text(), OWN_GLUE, glue.main, {*self._stubs})
             try:
                 return linker, linker.link()
             except CompileFailure as failure:
@@ -134,7 +135,7 @@ class Builder:
         names += (f"{n} = 0" if kind is Kind.VARIABLE else n for n, kind in kinds.items())
         called = {name for found in linked.needed for name in found.calls}
         exports = {name for unit in linked.units for name in unit.exports}
-        others = {way.search.name for way in entries.find(linked.units[:1])} - called
+        others = {way.search.name for way in FunctionIndex(linked.units[:1]).ways()} - called
         searches = {COMPARABLE[name].search_name for name in ("re_comp", "posix", "gnu")}
         searches &= exports - {COMPARABLE[interface].search_name}
         glue_calls = {

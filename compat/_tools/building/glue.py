@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
+from compat._tools.building.arguments import EXTRA
+from compat._tools.building.calling import GlueCode
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.c_code import EXTRA, SCRATCH, Entries, GlueCode
+from compat._tools.quoting import c_string, in_comment, printable_c
 
 MARK = "/* The library, and the calls of it */"  # Released glue files have this line too.
+OWN_GLUE = "glue.c"  # the name of the glue that we write, which is in no file
 MAX_EXTRAS = 6  # runtime.c.in has room for this many.
 EXPECTS_SPANS = "COMPARE_EXPECTS_SPANS"
 
@@ -64,22 +66,20 @@ class Glue:
 
     def head(self) -> str:
         """Return the part that comes before the library, and before every other file too."""
-        command = shlex.join(["regexp-compat", "compare", "glue.c", *self.arguments])
         is_written = self.code != GlueCode()
         opening = _HEAD.format(
-            command=command.replace("*/", "* /"),
+            command=in_comment(["regexp-compat", "compare", OWN_GLUE, *self.arguments]),
             interface=self.interface,
             spans=_SPANS if is_written and COMPARABLE[self.interface].shows_spans else "",
         )
         lines = [*(f"#include <{name}>" for name in self.includes), *self.stand_ins.values()]
-        return opening + "".join(f"{line}\n" for line in dict.fromkeys(lines))
+        return opening + printable_c("".join(f"{line}\n" for line in dict.fromkeys(lines)))
 
     def text(self) -> str:
-        path = os.path.abspath(self.main).replace("\\", "/")
         state, compile, search, substitute = self.code
         calls = _CALLS.format(
             MARK=MARK,
-            include=f"#include <{path}>" if '"' in path else f'#include "{path}"',
+            include=inclusion_of(self.main),
             state="\n".join(state),
             compile="\n    ".join(compile),
             search="\n    ".join(search),
@@ -91,19 +91,20 @@ class Glue:
         return self.head() + re.sub(re.escape(EXTRA), numbered, calls)
 
 
+def inclusion_of(path: str) -> str:
+    """Return an #include of a file. `staging` reads the escapes in it, which C would not."""
+    return f"#include {c_string(os.path.abspath(path).replace(os.sep, '/'))}"
+
+
+def words_of(macro: str, glue: str) -> list[str]:
+    """Return the words in the string that a glue file defines a macro as."""
+    found = re.search(rf'(?m)^\s*#\s*define\s+{macro}\s+"([^"]*)"', glue)
+    return found[1].split() if found else []
+
+
 def with_reminders(glue: str, names: Sequence[str]) -> str:
     """Return the glue with a comment at the place where the user should set each name."""
     reminders = "".join(f"    /* Use {name} here as the program does. */\n" for name in names)
     return re.sub(
         r"compare_compile\(.*\n\{\n", lambda opening: opening[0] + reminders, glue, count=1
     )
-
-
-def ways_to_call(entries: Entries) -> Iterator[GlueCode]:
-    """Yield glue for a library, the likeliest first. Probes settle what the types leave open."""
-    for code in COMPARABLE[entries.interface].glue(entries):
-        state = [f"using namespace {name};" for name in sorted({*entries.compile.unit.namespaces})]
-        state += (f"#undef {name}" for name in entries.names)
-        if SCRATCH in " ".join([*code.compile, *code.search, *code.substitute]):
-            state.append("static long compare_room[1024];")
-        yield code._replace(state=[*state, *code.state])

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from compat._tools.building.failures import BuildFailure, Hint
 from compat._tools.building.project import Project
 from compat._tools.csource.lexer import Condition
-from compat._tools.csource.source import Source
+from compat._tools.csource.source import SourceFile
 
 _MAKEFILE_FLAG = re.compile(r"""(?<![\w-])-D\w+(?:=[\w.]+)?(?![\w=$"'\\])""")
 
@@ -18,7 +18,7 @@ def proposals(project: Project, failure: BuildFailure) -> Iterator[Hint]:
     """Yield changes that might help, the likeliest first."""
     yield from _including_files(project)
     sources = {
-        path: Source(path, path, project.stage.text_of(path)) for path in project.stage.given
+        path: SourceFile(path, path, project.stage.text_of(path)) for path in project.stage.given
     }
     tested = {name for text in project.stage.texts.values() for name in _macros_tested_in(text)}
     makefiles = project.stage.tree.makefiles()
@@ -41,9 +41,9 @@ def proposals(project: Project, failure: BuildFailure) -> Iterator[Hint]:
 def _including_files(project: Project) -> Iterator[Hint]:
     """A C file may be only a part of another, which includes it."""
     for path in project.stage.given:
-        name = re.escape(os.path.basename(path))
-        if name.endswith("c"):
-            for whole in project.program_files_with(rf'^\s*#\s*include\s*"(.*/)?{name}"'):
+        if (name := os.path.basename(path)).endswith("c"):
+            including = rf'^\s*#\s*include\s*"(.*/)?{re.escape(name)}"'
+            for whole in project.program_files_with(including, name):
                 yield Hint(replaced=(path, os.path.relpath(whole)))
 
 
@@ -57,7 +57,7 @@ def _around_errors(project: Project, failure: BuildFailure) -> Iterator[str]:
         ]
         offsets += (len("\n".join(text.split("\n")[: line - 1])) for line in sorted(lines))
         if offsets:
-            conditions += map(Source(path, path, text).condition_at, offsets)
+            conditions += map(SourceFile(path, path, text).condition_at, offsets)
     tests = (test for condition in conditions if condition for test in condition.tests())
     names = (name for test in tests for name in re.findall(r"[A-Za-z_]\w*", test))
     yield from (name for name in dict.fromkeys(names) if name != "defined")

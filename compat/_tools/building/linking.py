@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Set
+import re
+from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
 from compat._tools.building import repairs, standins
 from compat._tools.building.failures import BuildFailure, Problem
-from compat._tools.building.glue import MARK
+from compat._tools.building.glue import MARK, words_of
 from compat._tools.building.project import Project
+from compat._tools.building.rejecting import REJECTS_BY
 from compat._tools.building.staging import template
 from compat._tools.building.standins import MEMORY_KINDS, Kind
-from compat._tools.building.toolchain import Product
+from compat._tools.building.toolchain import Product, source_name
 from compat._tools.csource.unit import Declaration, Edit, Unit
 from compat._tools.interfaces.common.symbols import REGEX_FUNCTIONS
 from compat._tools.interfaces.posix import Posix
@@ -21,6 +23,8 @@ _OF_THE_LIBRARY = {name for family in REGEX_FUNCTIONS for name in family} - {"re
 _MAX_REPAIR_ROUNDS = 25
 _MAX_FILES_ADDED = 12
 _HANDLERS_IN_LIBC = ("regerror", "error")  # There they have another meaning.
+_JUMP = re.compile(r"_*(?:sig)?longjmp")
+_JUMP_TARGET = re.compile(r"_*(?:sig)?setjmp")
 
 
 class CompileFailure(BuildFailure):
@@ -50,6 +54,7 @@ class Linker:
         self._project, self._tools, self._stubs = project, project.tools, stubs
         self._head = glue.partition(MARK)[0] if MARK in glue else ""
         self._is_users_glue = glue_path == main
+        self._rejects_by = {*words_of(REJECTS_BY, glue)}
         project.stage.follow(glue)
         first = project.preprocessed(glue_path, (glue, glue_path))
         glue_code = {
@@ -96,15 +101,16 @@ class Linker:
             product = self._tools.link(
                 [*objects, self._runtime(dict.fromkeys(hidden, Kind.HANDLER))]
             )
-            kinds = {name: self._kind_of(name, needed) for name in product.undefined_names()}
+            symbols = {symbol: source_name(symbol) for symbol in product.undefined_symbols()}
+            kinds = {name: self._kind_of(name, needed) for name in symbols.values()}
             sought = [name for name, kind in kinds.items() if kind in (Kind.MISSING, Kind.VARIABLE)]
-            sought += self._regex_functions(units, needed, kinds.keys())[1]
+            borrowed, lacking = self._regex_functions(units, objects, needed, kinds.keys())
+            sought += lacking
             more = [] if has_own_allocators else self._files_for(sought, excluded)
             if not more or len(added) >= _MAX_FILES_ADDED:
                 break
             added += more
 
-        borrowed, lacking = self._regex_functions(units, needed, kinds.keys())
         if lacking:
             raise BuildFailure(Problem.MISSING_REGEX_FUNCTIONS, lacking)
         kinds |= dict.fromkeys(hidden, Kind.HANDLER)
@@ -112,7 +118,9 @@ class Linker:
             kinds = {
                 name: k for name, k in kinds.items() if not name.startswith(("your_", "compare_"))
             }
-            product = self._tools.link([*objects, self._runtime(kinds)])
+            symbols |= {name: name for name in hidden}
+            by_symbol = {symbol: kinds[name] for symbol, name in symbols.items() if name in kinds}
+            product = self._tools.link([*objects, self._runtime(by_symbol)])
         if product.failed:
             self._tools.check_usable()
             raise BuildFailure(Problem.LINKER, output=product.messages.splitlines())
@@ -128,6 +136,7 @@ class Linker:
         defined: set[str] = set()
         has_own_alloca = any("alloca" in unit.exports for unit in self._given)
         reachable = {name for found in needed_in(self._given) for name in found.uses}
+        rejections = [*self._rejections([*self._given, *added])]
         for unit in *self._given, *added:
             if unit in added:
                 functions = {function.name for function in unit.functions} - _OF_THE_LIBRARY
@@ -139,8 +148,21 @@ class Linker:
             if not has_own_alloca:
                 edits += repairs.with_builtin_alloca(unit)
             defined |= unit.exports - losers
-            units.append(unit if self._tools.for_cpp and not self._stubs else unit.edited(edits))
+            if self._tools.for_cpp and not self._stubs:
+                edits = []
+            for callers, names in rejections:
+                edits += repairs.rejecting(unit, callers, names)
+            units.append(unit.edited(edits))
         return units
+
+    def _rejections(self, units: list[Unit]) -> Iterator[tuple[set[Declaration], set[str]]]:
+        """Yield some functions, with the names whose calls in them must reject the pattern."""
+        if self._rejects_by:
+            yield needed_in(units, {"compare_compile"}), self._rejects_by
+        needed = needed_in(units)
+        called = {name for found in needed for name in found.calls}
+        if not any(map(_JUMP_TARGET.fullmatch, called)):  # The program's setjmp never ran.
+            yield needed, {*filter(_JUMP.fullmatch, called)}
 
     def _compiled(self, units: list[Unit]) -> list[str]:
         """Compile each unit as it is, or else after repairs. Return the objects."""
@@ -188,11 +210,15 @@ class Linker:
         return units
 
     def _regex_functions(
-        self, units: list[Unit], needed: Set[Declaration], undefined: Set[str]
+        self, units: list[Unit], objects: list[str], needed: Set[Declaration], undefined: Set[str]
     ) -> tuple[list[str], list[str]]:
         """Return the regex functions that are rightly libc's, and those that nothing defines."""
         defined = {function.name for unit in units for function in unit.functions}
         called = {name for found in needed for name in found.calls} - defined - self._stubs
+        if not called.isdisjoint(_OF_THE_LIBRARY):
+            # A member, a pointer or C++'s std::advance has such a name, but no such symbol.
+            imported = {s.name for s in self._tools.symbols_of(objects) if s.kind == "U"}
+            called &= imported | {*undefined}
         borrowed, lacking = [], []
         for family in REGEX_FUNCTIONS:
             for name in sorted(called.intersection(family)):
@@ -200,12 +226,12 @@ class Linker:
                 is_meant = self._is_users_glue or any(unit.system_declares(name) for unit in units)
                 if is_meant and name not in undefined and defined.isdisjoint(family):
                     borrowed.append(name)
-                elif not self._tools.for_cpp or name in undefined:
+                else:
                     lacking.append(name)
         return borrowed, lacking
 
     def _runtime(self, kinds: dict[str, Kind]) -> str:
-        lines = "\n".join(f"{kind.name}({name})" for name, kind in kinds.items())
+        lines = "\n".join(f"{kind.name}({symbol})" for symbol, kind in kinds.items())
         text = template("runtime").replace("/* MORE STAND-INS */", lines)
         if Kind.FREE in kinds.values():
             text = f"#define TRACKS_THE_HEAP\n{text}"
@@ -216,9 +242,9 @@ class Linker:
         return product.path
 
 
-def needed_in(units: Sequence[Unit]) -> set[Declaration]:
-    """Return the declarations that the glue's functions can reach."""
-    wanted = {*GLUE_FUNCTIONS}
+def needed_in(units: Sequence[Unit], roots: Set[str] = GLUE_FUNCTIONS) -> set[Declaration]:
+    """Return the declarations that the glue's functions, or some of them, can reach."""
+    wanted = {*roots}
     while True:
         needed = {found for unit in units for found in _needed_of(unit, wanted)}
         used = wanted.union(*(declaration.uses for declaration in needed))

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from compat._tools.building import entries
+from compat._tools.building.entries import Entries, FunctionIndex
 from compat._tools.building.failures import BuildFailure, Problem
+from compat._tools.building.glue import OWN_GLUE
 from compat._tools.building.staging import Stage, missing_headers
 from compat._tools.building.toolchain import Toolchain, is_cpp
 from compat._tools.csource.unit import Unit, files_in
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.c_code import Entries
 
 _MAX_FILES_TRIED = 10  # for one missing name
 
@@ -36,7 +36,7 @@ class Project:
 
     def unit(self, head: str, path: str) -> Unit:
         """Return a file, preprocessed with the head of the glue before it."""
-        return self.preprocessed(path, (head, "glue.c"), (self.stage.text_of(path), path))
+        return self.preprocessed(path, (head, OWN_GLUE), (self.stage.text_of(path), path))
 
     def preprocessed(self, path: str, *parts: tuple[str, str]) -> Unit:
         """Return the unit for some texts, each given with the path that it is from."""
@@ -66,7 +66,7 @@ class Project:
         """Return each way to call the files' library, with those of the chosen interface first."""
         self.drop_included_files()
         units = [self.unit(head, path) for path in self.files]
-        found = entries.find(units) or self._with_search_from_the_tree(units, head)
+        found = FunctionIndex(units).ways() or self._with_search_from_the_tree(units, head)
         offered = [*dict.fromkeys(way.interface for way in found)]
         if not (choices := [name for name in offered if name in wanted]):
             self.tools.check_usable()
@@ -80,12 +80,11 @@ class Project:
         return sorted(found, key=lambda way: way.interface != chosen)
 
     def _with_search_from_the_tree(self, units: list[Unit], head: str) -> list[Entries]:
-        functions = [function for unit in units for function in unit.functions]
-        for interface, function in entries.compilers_in(functions):
+        for interface, function in FunctionIndex(units).stock_compilers():
             name = re.sub(f"(?i){interface.compile_name}$", interface.search_name, function.name)
             for unit in self.units_defining(name, head):
                 self.files.append(unit.path)
-                return entries.find([*units, unit])
+                return FunctionIndex([*units, unit]).ways()
         return []
 
     def units_defining(self, name: str, head: str) -> Iterator[Unit]:
@@ -107,8 +106,8 @@ class Project:
         call = rf"(?:[=(!;{{)]|\breturn|^[ \t])\s*{function}\s*\("
         return any(self.program_files_with(call, function))
 
-    def program_files_with(self, pattern: str, word: str = "") -> Iterator[str]:
-        """Yield the C files that match `pattern`, other than those of the library."""
+    def program_files_with(self, pattern: str, *words: str) -> Iterator[str]:
+        """Yield the C files that have one of the words and match, other than the library's."""
         library = {*self.stage.included, *map(os.path.realpath, self.files)}
-        paths = self.stage.tree.sources_with(pattern, word)
+        paths = self.stage.tree.sources_with(pattern, *words)
         return (path for path in paths if os.path.realpath(path) not in library)

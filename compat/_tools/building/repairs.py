@@ -188,6 +188,22 @@ def stubbed(unit: Unit, names: Set[str]) -> Iterator[Edit]:
             yield Edit(declaration.offsets[declaration.body], declaration.end, body)
 
 
+def rejecting(unit: Unit, callers: Set[Declaration], names: Set[str]) -> Iterator[Edit]:
+    """Replace each call of these functions, in the callers, by a rejection of the pattern."""
+    for caller in (
+        found for found in unit.declarations if found in callers and found.calls & names
+    ):
+        tokens, offsets = caller.tokens, caller.offsets
+        for at in range(caller.body or 0, len(tokens) - 1):
+            is_a_call = tokens[at] in names and tokens[at + 1] == "("
+            is_a_member = tokens[at - 1] == "." or tokens[at - 2 : at] == ["-", ">"]
+            if is_a_call and not is_a_member and not _declares_locally(unit, caller, at):
+                first = at - (tokens[at - 1] == "::")
+                first -= first < at and declarators.is_name(tokens[first - 1])
+                end = offsets[declarators.partner(tokens, at + 1)] + 1
+                yield Edit(offsets[first], end, "(compare_stop(1), 0)")
+
+
 def undefined(unit: Unit, names: Set[str]) -> Iterator[Edit]:
     """Turn the definitions of these names into declarations, so that another file's are used."""
     for declaration in unit.declarations:

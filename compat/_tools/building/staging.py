@@ -12,9 +12,10 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
-from compat._tools.building.glue import MARK
+from compat._tools.building.glue import MARK, OWN_GLUE, words_of
 from compat._tools.building.tree import Tree
 from compat._tools.csource import files, lexer
+from compat._tools.quoting import c_string, from_octal
 
 _INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*(["<])((?<=")[^"\n]+|[^>\n]+)[">]')
 _PRAGMA = re.compile(r"(?m)^[ \t]*#[ \t]*pragma[ \t]+weak.*")  # They name another linker's aliases.
@@ -54,7 +55,7 @@ class Stage:
         """Return a file of the program. A glue file can be anywhere, so use the one it includes."""
         text = self.text_of(path)
         included = _INCLUDE.search(text.partition(MARK)[2])
-        return included[2] if included and os.path.isabs(included[2]) else path
+        return from_octal(included[2]) if included and os.path.isabs(included[2]) else path
 
     def text_of(self, path: str) -> str:
         if (real := os.path.realpath(path)) not in self.texts:
@@ -63,13 +64,12 @@ class Stage:
                 if path in self.given:
                     raise ValueError(f"{path}: {file.reason}")
                 return ""
-            self.texts[real] = _with_its_own_bytes(file.text, path)
+            self.texts[real] = file.text
         return self.texts[real]
 
     def follow(self, glue: str) -> None:
         """Leave out the headers that the glue's COMPARE_LEAVES_OUT names."""
-        named = re.search(r'#\s*define\s+COMPARE_LEAVES_OUT\s+"([^"]*)"', glue)
-        left_out = {*map(_base, named[1].split() if named else ())}
+        left_out = {*map(_base, words_of("COMPARE_LEAVES_OUT", glue))}
         if left_out != self._left_out:
             self._left_out, self._staged = left_out, {}
 
@@ -84,7 +84,7 @@ class Stage:
 
     def _resolved(self, text: str, path: str, pending: list[str]) -> str:
         def line_marker(line: int) -> str:
-            return '#line {} "{}"\n'.format(line, path.replace("\\", "/").replace('"', "'"))
+            return f"#line {line} {c_string(path.replace(os.sep, '/'))}\n"
 
         def replace(include: re.Match[str]) -> str:
             if code[include.start(1)] == " ":  # It is in a comment.
@@ -115,7 +115,7 @@ class Stage:
             yield f"#include <{base}>"
             return
         # The system's regex.h or regexp.h would belong to another library.
-        is_the_librarys = base.startswith("reg") and "compare_compile" not in self.text_of(includer)
+        is_the_librarys = base.startswith("reg") and not self._is_glue(includer)
         found = self._guess(name, includer)
         if found and (is_quoted or is_the_librarys):
             yield from self._guarded(found, pending)
@@ -126,6 +126,9 @@ class Stage:
         else:
             yield f'#pragma compare_missing "{base}"'
         yield "#endif"
+
+    def _is_glue(self, path: str) -> bool:
+        return path == OWN_GLUE or "compare_compile" in self.text_of(path)
 
     def _guess(self, name: str, includer: str) -> str | None:
         """Look for a file that the compiler would not find. It is never the includer itself."""
@@ -154,22 +157,15 @@ class Stage:
 
 
 def _first_file(name: str, folders: Sequence[str]) -> str | None:
-    name = name.replace("\\", "/")
-    places = [name] if os.path.isabs(name) else [os.path.join(folder, name) for folder in folders]
+    if os.path.isabs(name):
+        places = [from_octal(name)]  # That is how the glue writes an awkward byte of a path.
+    else:
+        places = [os.path.join(folder, name.replace("\\", "/")) for folder in folders]
     return next((os.path.normpath(path) for path in places if os.path.isfile(path)), None)
 
 
 def write(path: Path, text: str) -> None:
     path.write_text(text, "utf-8", "surrogateescape")
-
-
-def _with_its_own_bytes(text: str, path: str) -> str:
-    """Return text from which `write` restores the bytes of a file that is not UTF-8."""
-    try:
-        Path(path).read_bytes().decode("utf-8")
-    except UnicodeDecodeError:
-        return text.encode("latin-1", "replace").decode("ascii", "surrogateescape")
-    return text
 
 
 def _base(path: str) -> str:

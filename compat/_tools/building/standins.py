@@ -8,10 +8,11 @@ from enum import Enum, auto
 from itertools import islice
 
 from compat._tools.building.failures import Diagnostic
-from compat._tools.building.glue import Glue
+from compat._tools.building.glue import Glue, inclusion_of
+from compat._tools.building.rejecting import HANDLER_NAME
 from compat._tools.building.staging import Stage
 from compat._tools.csource import declarators
-from compat._tools.csource.source import Source
+from compat._tools.csource.source import SourceFile
 from compat._tools.csource.unit import Declaration, Unit
 
 
@@ -36,7 +37,7 @@ _KIND_BY_NAME = {
     Kind.REALLOCATOR: re.compile(r"(?i)re_?alloc"),
     Kind.ALLOCATOR: re.compile(r"(?i)alloc|^(?:new|getmem|newobj)$"),
     Kind.STUB: re.compile(r"(?i)debug|warn"),
-    Kind.HANDLER: re.compile(r"(?i)err(?:or|msg|f|x)?\d?(?:_|$)|fail|fatal|panic|^die$|abort|exit"),
+    Kind.HANDLER: HANDLER_NAME,
 }
 # Called without a declaration, these would have their results cut down to an int.
 _RETURNS_A_POINTER = re.compile(
@@ -163,11 +164,11 @@ def _wraps_parameters(tokens: list[str], at: int) -> bool:
 def _definition(stage: Stage, name: str) -> str | None:
     """Return the program's own definition from any header in its tree, or else the usual one."""
     declared = rf"\b{name}\s*(?:\[[^];]*\]\s*)*;"
-    headers = stage.tree.headers_with(rf"define\s+{name}\b|(?:typedef|extern|\}}).*{declared}")
-    for path in islice(headers, _MAX_HEADERS):
-        source = Source(path, path, stage.text_of(path))
+    defining = rf"define\s+{name}\b|(?:typedef|extern|\}}).*{declared}"
+    for path in islice(stage.tree.headers_with(defining, name), _MAX_HEADERS):
+        source = SourceFile(path, path, stage.text_of(path))
         if re.search(rf"}}\s*{name}\s*;", source.code):
-            return '#include "{}"'.format(path.replace("\\", "/"))
+            return inclusion_of(path)
         for macro in source.macros:
             if macro.name == name:
                 return f"#define {source.text[macro.start : macro.body[1]]}"

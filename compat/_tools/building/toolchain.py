@@ -64,8 +64,8 @@ class Product(NamedTuple):
         """Return the functions that were called without a declaration."""
         return {*_IMPLICIT.findall(self.messages)}
 
-    def undefined_names(self) -> list[str]:
-        """Return the names that the linker could not find."""
+    def undefined_symbols(self) -> list[str]:
+        """Return the symbols that the linker could not find."""
         return [*dict.fromkeys(gnu or apple for gnu, apple in _UNDEFINED.findall(self.messages))]
 
 
@@ -74,6 +74,17 @@ class Symbol(NamedTuple):
     kind: str  # nm's letter, which is a capital for a global symbol
     address: int
     size: int
+
+
+def source_name(symbol: str) -> str:
+    """Return the name behind a symbol, without the scope and the types that C++ adds to it."""
+    name, part = symbol, re.match(r"_Z(N?)[KL]?(\d+)", symbol)
+    rest, is_nested = symbol, bool(part and part[1])
+    while part:
+        end = part.end() + int(part[2])
+        name, rest = rest[part.end() : end], rest[end:]
+        part = re.match(r"(L?)(\d+)", rest) if is_nested else None
+    return name
 
 
 def is_cpp(path: str) -> bool:
@@ -120,7 +131,8 @@ class Toolchain:
         if sys.platform == "darwin":
             flags = ["-Wl,-dead_strip", *["-lc++"] * self.for_cpp]
         else:
-            flags = ["-Wl,--gc-sections", "-Wl,-z,defs", "-lm", *["-lstdc++"] * self.for_cpp]
+            flags = ["-Wl,--gc-sections", "-Wl,-z,defs", "-lm"]
+            flags += ["-lstdc++", "-Wl,--no-demangle"] if self.for_cpp else []
             flags += ["-ldl"] if sys.platform == "linux" else []
         command = [*self._compiler, *objects, "-shared", *self._flags, *flags, "-o", output]
         return self._run(command, output)

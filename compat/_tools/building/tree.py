@@ -1,32 +1,38 @@
-"""Look in the rest of a program's tree for a header, or for a file that may define a name."""
+"""Look in the rest of a program's tree for a header, or for a file that may use or define a name.
+
+The program is the folder of the library's file, with each folder above it that shows a sign of
+being the same program. Glue files and recorders are never part of it.
+"""
 
 from __future__ import annotations
 
 import os
 import re
 import tempfile
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
+
+from compat._tools.csource import files
+from compat._tools.csource.source import SourceFile
+from compat._tools.walk import walk
 
 _MAX_LEVELS = 4  # of folders above the file that it starts from
 _MAX_FILES = 30_000
 _LARGEST_FILE = 4 << 20
 _MAX_MAKEFILES = 6
 _SYSTEM_FOLDERS = ("sys/", "machine/", "bits/")
-_MAKEFILE = re.compile(r"(?i)(gnu|i)?makefile.*|.*\.ma?k")
-_SOURCE = re.compile(r"(?i).*\.(c|cc|cp|cpp|cxx|c\+\+)")
-_HEADER = re.compile(r"(?i).*\.(h|hh|hpp|hxx|ih)")
-_PART_OF_A_PROGRAM = re.compile(
-    r"(?i)(gnu|i)?makefile.*|configure.*|cmakelists.txt|include|.*\.[ch]"
-)
+_SOURCE = re.compile(r"(?is).*\.(c|cc|cp|cpp|cxx|c\+\+)")
+_HEADER = re.compile(r"(?is).*\.(h|hh|hpp|hxx|ih)")
+_BUILD_FILE = re.compile(rf"{files.MAKEFILE.pattern}|configure.*|cmakelists\.txt")
+_ALWAYS_A_PART = ("src", "lib", "source")
 
 
 class Tree:
     def __init__(self, member: str) -> None:
-        self._start = Path(member).absolute().parent
+        self._member = Path(os.path.abspath(member))
+        self._start = self._member.parent
 
     def header(self, name: str, includer: str) -> str | None:
         """Return the nearest file whose path ends with the name, or else a header with its base."""
@@ -40,69 +46,124 @@ class Tree:
         return str(nearest) if nearest else None
 
     def makefiles(self) -> Iterator[str]:
-        """Yield the text of the nearest makefiles, without their comments."""
-        for path in islice(self._files_with(_MAKEFILE, "-D"), _MAX_MAKEFILES):
-            yield re.sub("#.*", "", Path(path).read_text("latin-1"))
+        """Yield the text of the nearest makefiles that have -D flags, without their comments."""
+        texts = (text for _, text in _texts(self._files, files.MAKEFILE) if "-D" in text)
+        return (re.sub("#.*", "", text) for text in islice(texts, _MAX_MAKEFILES))
 
-    def sources_with(self, pattern: str, word: str = "") -> Iterator[str]:
-        """Yield the C files whose text matches `pattern`, the nearest first.
+    def sources_with(self, pattern: str, *words: str) -> Iterator[str]:
+        """Yield the C files that have one of the words and match `pattern`, the nearest first."""
+        return self._files_with(_SOURCE, pattern, words)
 
-        `word` is some text that every match contains, which makes the search much quicker.
-        """
-        return self._files_with(_SOURCE, pattern, word)
+    def headers_with(self, pattern: str, *words: str) -> Iterator[str]:
+        return self._files_with(_HEADER, pattern, words)
 
-    def headers_with(self, pattern: str) -> Iterator[str]:
-        return self._files_with(_HEADER, pattern)
-
-    def _files_with(self, kind: re.Pattern[str], pattern: str, word: str = "") -> Iterator[str]:
-        search = re.compile(pattern.encode(), re.MULTILINE).search
-        for path in self._files:
-            with suppress(OSError):
-                is_wanted = kind.fullmatch(path.name) and path.stat().st_size < _LARGEST_FILE
-                text = path.read_bytes() if is_wanted and path.is_file() else None
-                if text is not None and word.encode() in text and search(text):
-                    yield str(path)
+    def _files_with(
+        self, kind: re.Pattern[str], pattern: str, words: Iterable[str]
+    ) -> Iterator[str]:
+        search = re.compile(pattern, re.MULTILINE).search
+        for path, text in _texts(self._files, kind):
+            if any(word in text for word in words) and search(text):
+                yield str(path)
 
     @cached_property
     def _files(self) -> list[Path]:
-        paths = islice(_walk(self._root(), with_hidden=False), _MAX_FILES)
-        return sorted(paths, key=lambda path: _distance(self._start, path))
+        return sorted(_files_below(self._root), key=lambda path: _distance(self._start, path))
 
     @cached_property
     def _by_name(self) -> dict[str, list[Path]]:
-        """Index the whole tree, which can be wider than the program whose C files we search."""
-        root = self._root()
-        for folder in takewhile(lambda folder: not _is_shared(folder), [root, *root.parents]):
-            if folder == Path.cwd() or (folder / ".git").exists():
-                root = folder
+        """Index the files that an #include can mean, which may lie outside the program."""
+        root = self._root
+        for folder in islice(_folders_above(root), _MAX_LEVELS):
+            names = [path.name for path in _listing(folder)]
+            if "include" not in names and not any(map(_HEADER.fullmatch, names)):
                 break
+            root = folder
+        tops = (f for f in _folders_above(root) if f == Path.cwd() or (f / ".git").exists())
+        root = root if root == Path.cwd() else next(tops, root)
         by_name: dict[str, list[Path]] = {}
-        for path in dict.fromkeys([*self._files, *islice(_walk(root, True), _MAX_FILES)]):
+        for path in dict.fromkeys([*self._files, *_files_below(root, with_hidden=True)]):
             by_name.setdefault(path.name.lower(), []).append(path)
         return by_name
 
+    @cached_property
     def _root(self) -> Path:
-        """Climb for as long as the folder above looks like part of the same program."""
         root = self._start
-        for _ in range(_MAX_LEVELS):
-            if (root / ".git").exists() or _is_shared(root) or _is_shared(root.parent):
+        for folder in islice(_folders_above(root), _MAX_LEVELS):
+            if not self._is_part_of_its_parent(root):
                 break
-            names = []
-            with suppress(OSError):
-                names = os.listdir(root.parent)
-            is_a_part = root.name in ("src", "lib", "source")
-            if not (is_a_part or any(map(_PART_OF_A_PROGRAM.fullmatch, names))):
-                break
-            root = root.parent
+            root = folder
         return root
 
+    def _is_part_of_its_parent(self, folder: Path) -> bool:
+        """Return whether the folder above builds this one, or uses what is in it."""
+        if folder.name in _ALWAYS_A_PART:
+            return True
+        above, inside = _listing(folder.parent), _listing(folder)
+        name = rf"(?<![\w.-]){re.escape(folder.name)}(?![\w.-])"
+        build_files = [text for _, text in _texts(above, _BUILD_FILE)]
+        if any(re.search(name, text) for text in build_files):
+            return True
+        sources = [text for _, text in _texts(above, _SOURCE)]
+        included = {
+            path for text in sources for path in re.findall(r'#\s*include\s*"([^"\n]+)"', text)
+        }
+        headers = {path.name for path in inside} - {path.name for path in above}
+        if any(re.search(f"{name}/", path) or path in headers for path in included):
+            return True
+        if any(_is_a_program(path, text) for path, text in _texts(inside, _SOURCE)):
+            return False
+        called = {name for text in sources for name in re.findall(r"(\w+)\s*\(", text)}
+        return bool(build_files) or not called.isdisjoint(self._functions)
 
-def _walk(root: Path, with_hidden: bool) -> Iterator[Path]:
+    @cached_property
+    def _functions(self) -> set[str]:
+        """The public functions of the library's file."""
+        sources = (SourceFile(p.name, str(p), text) for p, text in _texts([self._member], _SOURCE))
+        functions = (function for source in sources for function in source.functions)
+        return {f.name for f in functions if "static" not in f.prefix and f.name != "main"}
+
+
+def _is_a_program(path: Path, text: str) -> bool:
+    """Return whether a file has a `main` that is not just a library's test."""
+    may_be = "main" in text and not files.TEST_PROGRAM.search(path.name)
+    return may_be and SourceFile(path.name, str(path), text).has_main
+
+
+def _texts(paths: Iterable[Path], kind: re.Pattern[str]) -> Iterator[tuple[Path, str]]:
+    """Yield each readable file whose name is of that kind, with its text."""
+    for path in paths:
+        is_wanted = kind.fullmatch(path.name) and os.path.isfile(path)
+        if is_wanted and os.path.getsize(path) < _LARGEST_FILE:
+            for file in files.read_all([str(path)]):
+                if isinstance(file, files.File) and not files.is_generated(file.text):
+                    yield path, file.text
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
+def _folders_above(folder: Path) -> Iterator[Path]:
+    """Yield the folders above one, up to the top of its repository, and none that is shared."""
+    while not ((folder / ".git").exists() or _is_shared(folder) or _is_shared(folder.parent)):
+        yield (folder := folder.parent)
+
+
+def _files_below(root: Path, with_hidden: bool = False) -> Iterator[Path]:
     """Yield the files below a folder. Those in hidden folders come last, if at all."""
-    for folder, folders, names in os.walk(root):
-        shown = [name for name in folders if name[0] != "." or (with_hidden and name != ".git")]
-        folders[:] = [] if _is_shared(root) else sorted(shown, key=lambda n: (n[0] == ".", n))
-        yield from (Path(folder, name) for name in sorted(names))
+
+    def is_entered(name: str) -> bool:
+        return not _is_shared(root) and name != ".git" and (with_hidden or name[0] != ".")
+
+    def choose(entries: Iterable[os.DirEntry[str]]) -> list[os.DirEntry[str]]:
+        keyed = {(e.is_dir(follow_symlinks=False), e.name[0] == ".", e.name): e for e in entries}
+        return [keyed[key] for key in sorted(keyed) if not key[0] or is_entered(key[2])]
+
+    entries = walk(str(root), choose, on_error=lambda _: None)
+    return (Path(entry.path) for entry in islice(entries, _MAX_FILES))
 
 
 def _is_shared(folder: Path) -> bool:

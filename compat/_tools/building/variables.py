@@ -1,6 +1,6 @@
 """List the variables that a library reads and that its program can set.
 
-This errs on the side of listing one. `compare.switches` finds out which of them matter.
+This errs on the side of listing one. `compare` finds out which of them matter.
 """
 
 from __future__ import annotations
@@ -8,21 +8,30 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Iterator, Set
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from compat._tools.building.linking import GLUE_FUNCTIONS, Linked
+from compat._tools.building.changes import may_change, may_change_in, with_macros
+from compat._tools.building.linking import Linked
 from compat._tools.building.project import Project
 from compat._tools.building.standins import Kind
-from compat._tools.csource.source import Source
-from compat._tools.csource.unit import Declaration
+from compat._tools.building.toolchain import source_name
+from compat._tools.csource import lexer
+from compat._tools.csource.source import SourceFile
+from compat._tools.csource.unit import Declaration, Storage
 from compat._tools.interfaces import COMPARABLE
 
 _DATA_SYMBOLS = "BbCDdGgSs"
 _PARAMETER = re.compile(r"compare_(further|extra\d)")
 _MAX_FILES_READ = 30  # for one name
-_EXTERN = re.compile(r"\bextern\b[^;{}]*;")
+_INITIALISED_SYMBOLS = "DdGg"
+# These are documented, and a library works with them as they are.
+_STOCK_VARIABLES = {
+    "gnu": ("re_syntax_options", "obscure_syntax", "re_max_failures", "re_syntax_table"),
+    "re_comp": ("re_syntax_options", "obscure_syntax"),
+    "step": ("loc1", "loc2", "locs", "circf", "sed", "nbra", "nodelim"),
+}
 
 
 class Variable(NamedTuple):
@@ -58,7 +67,8 @@ def settable_variables(project: Project, linked: Linked, interface: str) -> list
     program = _Program(project, linked, interface, {symbol.name for symbol in symbols})
     supplied = _supplied_by_the_glue(linked)
     variables = []
-    for name, kind, address, size in symbols:
+    for symbol, kind, address, size in symbols:
+        name = source_name(symbol)
         if kind not in _DATA_SYMBOLS or name not in read:
             continue
         variable = Variable(name, address - base, size, None, name in linked.stand_ins)
@@ -66,7 +76,8 @@ def settable_variables(project: Project, linked: Linked, interface: str) -> list
             variables.append(variable)
         elif name not in supplied:
             setter = program.setter_of(name)
-            if setter or linked.stand_ins.get(name) is Kind.VARIABLE or program.can_assign(name):
+            is_stand_in = linked.stand_ins.get(name) is Kind.VARIABLE
+            if setter or is_stand_in or program.can_assign(name, kind in _INITIALISED_SYMBOLS):
                 variables.append(variable._replace(setter=setter))
     return sorted(variables, key=lambda variable: variable.name)
 
@@ -87,72 +98,111 @@ class _Program:
     """The part of the program that is not the library. `kept` has the names that were linked."""
 
     def __init__(self, project: Project, linked: Linked, interface: str, kept: Set[str]) -> None:
-        self._project = project
+        self._project, self._units = project, linked.units
         self._interface = COMPARABLE[interface]
-        declarations = [found for unit in linked.units for found in unit.declarations]
-        self._globals = {name for found in declarations for name in found.exports}
-        self._added = {unit.path: unit for unit in linked.units if unit.path in linked.added_files}
+        self._unit_of = {found: unit for unit in linked.units for found in unit.declarations}
+        self._globals = {name for unit in linked.units for name in unit.exports}
+        self._added = {*linked.added_files}
         is_c = not project.tools.for_cpp  # The symbols of C++ have other names.
         # These are in the library's files, but nothing that we call leads to them.
         # `needed` goes by names, so a local variable can make a function look needed.
         self._unreached = [
             found
-            for found in declarations
+            for found in self._unit_of
             if found.definitions
             and (found not in linked.needed or (is_c and kept.isdisjoint(found.definitions)))
         ]
-        self._mentions = cache(self._any_file_mentions)
-        has_main = any("main" in found.definitions for found in self._unreached)
-        self._is_absent = not has_main and not any(project.program_files_with(""))
+        self._is_used = cache(self._any_file_uses)
+        self._is_macro = cache(self._any_header_defines)
+        self._source = cache(lambda path: SourceFile(path, path, project.stage.text_of(path)))
 
-    def can_assign(self, name: str) -> bool:
-        """Return whether code outside the library uses a global variable."""
-        users = (found for found in self._users_of(name) if not self._is_api(found))
-        if any(self._is_added(found) or self._is_run(found) for found in users):
+    def can_assign(self, name: str, is_initialised: bool) -> bool:
+        """Return whether code outside the library may change a variable."""
+        writers = (found for found in self._writers_of(name) if not self._is_api(found))
+        if any(self._is_added(found) or self._is_run(found) for found in writers):
             return True
         if name not in self._globals:
             return False
-        if self._is_absent:
-            return name not in self._interface.stock_variables
-        return self._mentions(name)
+        if self._any_file_changes(name):
+            return True
+        storage = self._storage_of(name)
+        is_a_table = is_initialised and storage is not None and storage.is_array
+        is_stock = name in _STOCK_VARIABLES.get(self._interface.name, ())
+        return not (is_a_table or is_stock) and self._is_absent
 
     def setter_of(self, name: str) -> str | None:
-        """Return a function in the library's files that uses the variable, and that others call."""
-        functions = (found for found in self._users_of(name) if self._is_api(found))
+        """Return a function in the library's files that sets the variable, and that others call."""
+        functions = (found for found in self._writers_of(name) if self._is_api(found))
         return next((min(found.exports) for found in functions if self._is_run(found)), None)
+
+    @cached_property
+    def _is_absent(self) -> bool:
+        """Whether nothing in the tree uses the library, so that we cannot see what would."""
+        if self._added or any("main" in found.definitions for found in self._unreached):
+            return False
+        functions = [
+            f.name for unit in self._units for f in unit.functions if f.declaration.exports
+        ]
+        variables = "|".join(self._globals - {*functions})
+        declaring = self._project.program_files_with(rf"\bextern\b[^;{{}}]*\b(?:{variables})\b", "")
+        return not (any(map(self._is_used, functions)) or (variables and any(declaring)))
+
+    def _storage_of(self, name: str) -> Storage | None:
+        return next(filter(None, (unit.storage_of(name) for unit in self._units)), None)
+
+    def _subscripts_of(self, name: str) -> int | None:
+        """Return how many subscripts lead to a number, or None if any use may be a change."""
+        storage = self._storage_of(name)
+        if storage is None or storage.type.is_struct or storage.type.base == "function":
+            return None
+        # C++ can pass a number by reference, but hardly an element of a table.
+        return None if self._project.tools.for_cpp and not storage.is_array else storage.type.stars
 
     def _users_of(self, name: str) -> Iterator[Declaration]:
         return (d for d in self._unreached if name in d.uses and name not in d.declarators)
+
+    def _writers_of(self, name: str) -> Iterator[Declaration]:
+        subscripts = self._subscripts_of(name)
+        for user in self._users_of(name):
+            code = lexer.mask(self._unit_of[user].text[user.start : user.end], is_lex=False)
+            uses = re.finditer(rf"\b{name}\b", code)
+            if any(may_change(code, use.span(), subscripts) for use in uses):
+                yield user
 
     def _is_api(self, found: Declaration) -> bool:
         return bool(found.header and found.exports - {"main"}) and not self._is_added(found)
 
     def _is_added(self, found: Declaration) -> bool:
-        return any(found in unit.declarations for unit in self._added.values())
+        return self._unit_of[found].path in self._added
 
     def _is_run(self, found: Declaration, seen: Set[Declaration] = frozenset()) -> bool:
         """Return whether the program can reach a declaration that we do not."""
-        if "main" in found.definitions or any(map(self._mentions, found.exports)):
+        if "main" in found.definitions or any(map(self._is_used, found.exports)):
             return True
         users = (user for name in found.definitions for user in self._users_of(name))
         fresh = [user for user in users if user not in seen]
         return any(self._is_run(user, {*seen, found, *fresh}) for user in fresh)
 
-    def _any_file_mentions(self, name: str) -> bool:
-        names = {name}
-        for path in islice(self._project.stage.tree.headers_with(rf"\b{name}\b"), _MAX_FILES_READ):
-            source = self._source(path)  # A macro can stand for it.
-            bodies = ((macro.name, source.code[slice(*macro.body)]) for macro in source.macros)
-            names.update(macro for macro, body in bodies if re.search(rf"\b{name}\b", body))
-        pattern = rf"\b(?:{'|'.join(sorted(names))})\b"
-        for path in islice(self._project.program_files_with(pattern), _MAX_FILES_READ):
-            source = self._source(path)
-            defined = {function.name for function in source.functions}
-            is_another_copy = self._interface.compile_name in defined or defined & GLUE_FUNCTIONS
-            code = _EXTERN.sub("", source.code)
-            if path not in self._added and not is_another_copy and re.search(pattern, code):
+    def _any_file_uses(self, name: str) -> bool:
+        return self._any_file_may_change(name, subscripts=None)
+
+    def _any_file_changes(self, name: str) -> bool:
+        return self._any_file_may_change(name, self._subscripts_of(name))
+
+    def _any_file_may_change(self, name: str, subscripts: int | None) -> bool:
+        names = {name: subscripts}
+        headers = self._project.stage.tree.headers_with(rf"\b{name}\b", name)
+        for header in map(self._source, islice(headers, _MAX_FILES_READ)):
+            names = with_macros(names, header)
+        paths = self._project.program_files_with(rf"\b(?:{'|'.join(names)})\b", *names)
+        for source in (self._source(path) for path in paths if path not in self._added):
+            is_another_copy = any(f.name == self._interface.compile_name for f in source.functions)
+            if not is_another_copy and any(
+                may_change_in(source, *each, self._is_macro)
+                for each in with_macros(names, source).items()
+            ):
                 return True
         return False
 
-    def _source(self, path: str) -> Source:
-        return Source(path, path, self._project.stage.text_of(path))
+    def _any_header_defines(self, macro: str) -> bool:
+        return any(self._project.stage.tree.headers_with(rf"define\s+{macro}\(", macro))

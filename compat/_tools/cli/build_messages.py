@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import shlex
-
 from compat._tools.building.failures import BuildFailure, Hint, Problem
 from compat._tools.cli import display
 from compat._tools.compare.harness import Symptom, WronglyCalled
 from compat._tools.compare.switches import BASIC_RESULTS
+from compat._tools.quoting import shell_command
 
 _LINES_SHOWN = 8
 _WRONG_ARGUMENT = "so an argument may be wrong"
@@ -78,7 +77,7 @@ def wrongly_called(trouble: WronglyCalled) -> str:
 def _hint(hint: Hint) -> str:
     effect = "it builds" if hint.is_enough else "the build gets further"
     if hint.replaced:
-        part, whole = hint.replaced
+        part, whole = map(display.printable, hint.replaced)
         return f"{part} is a part of {whole}. With that file in its place, {effect}"
     origin = ", as in the makefile" if hint.is_from_makefile else ""
-    return f"Try {shlex.join(hint.flags)}{origin}: with that, {effect}"
+    return f"Try {shell_command(hint.flags)}{origin}: with that, {effect}"

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from compat._tools.cli import display, scan_report
 from compat._tools.csource import files
-from compat._tools.csource.source import Source
+from compat._tools.csource.source import SourceFile
 from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.findings import Findings
 
@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
 def _read(
     paths: Sequence[str], show: Callable[[str], None]
 ) -> tuple[Codebase, list[files.Skipped]]:
-    sources: list[Source] = []
+    sources: list[SourceFile] = []
     makefiles, skipped = [], []
     for file in files.read_all(paths):
         if isinstance(file, files.Skipped):
@@ -43,7 +43,7 @@ def _read(
         else:
             show(f"reading file {len(sources) + 1:,}")
             try:
-                sources.append(Source(file.name, file.path, file.text))
+                sources.append(SourceFile(file.name, file.path, file.text))
             except MemoryError:
                 skipped.append(
                     files.Skipped(file.name, "too large for the memory", is_trouble=True)

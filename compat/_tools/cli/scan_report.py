@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import chain, count
 from typing import Any, TypeAlias
 
 from compat._base.catalog import INTERFACES, library_of
@@ -14,8 +16,8 @@ from compat._syntax.languages import PARSERS
 from compat._tools.cli import display
 from compat._tools.cli.advice import rejections, traps
 from compat._tools.csource.files import Skipped
-from compat._tools.csource.packing import as_operand
-from compat._tools.csource.source import Source
+from compat._tools.csource.source import SourceFile
+from compat._tools.quoting import as_operand, shell_command
 from compat._tools.scan.bundled import Copy
 from compat._tools.scan.findings import (
     PLATFORMS,
@@ -25,7 +27,7 @@ from compat._tools.scan.findings import (
     parser_of,
     platforms_that_agree,
 )
-from compat._tools.scan.literals import Pattern
+from compat._tools.scan.literals import LiteralPattern
 
 Data: TypeAlias = dict[str, Any]
 
@@ -60,7 +62,6 @@ def as_data(findings: Findings, files_read: int, skipped: Sequence[Skipped]) -> 
                 "interface": branch.interface,
                 "condition": branch.condition or None,
                 "calls": len(branch.calls),
-                "easiest": False,
                 "makefile_flags": branch.makefile_flags,
             }
             for branch in findings.branches
@@ -82,7 +83,7 @@ def as_data(findings: Findings, files_read: int, skipped: Sequence[Skipped]) -> 
     }
 
 
-def _place(source: Source, offset: int) -> Data:
+def _place(source: SourceFile, offset: int) -> Data:
     return {"file": source.name, "line": source.line_of(offset)}
 
 
@@ -103,7 +104,6 @@ def _copy(copy: Copy, findings: Findings) -> Data:
         "options": copy.options,
         "description": copy.family.title,
         "alterations": copy.notes,
-        "unsupported": [],
         "compare": _command_for(copy, findings) if copy.can_be_compared else None,
     }
 
@@ -112,7 +112,7 @@ def _advice(advice: Advice, findings: Findings) -> Data:
     library = library_of(advice.module)
     branches = (branch for branch in findings.branches if branch.interface == advice.interface)
     conditions = [branch.condition for branch in branches]
-    record = f"{display.PROGRAM} record --interface {advice.interface} > recorder.c"
+    record = f"{display.PROGRAM} record --interface {advice.interface} > {_new_name(findings)}"
     return {
         "interface": advice.interface,
         "conditions": conditions if all(conditions) else [],
@@ -123,6 +123,13 @@ def _advice(advice: Advice, findings: Findings) -> Data:
         "platform_decides": advice.platform_decides,
         "record": record if advice.needs_a_trace else None,
     }
+
+
+def _new_name(findings: Findings) -> str:
+    """Return a name for the recorder that overwrites no file, here or in the tree."""
+    taken = {os.path.basename(source.path).lower() for source in findings.codebase.sources}
+    names = (f"recorder{number}.c" for number in chain([""], count(2)))
+    return next(name for name in names if name not in taken and not os.path.lexists(name))
 
 
 def _patterns(findings: Findings) -> list[Data]:
@@ -145,7 +152,7 @@ def _patterns(findings: Findings) -> list[Data]:
     return [*patterns.values()]
 
 
-def _judge(literal: Pattern, advice: Advice) -> Data:
+def _judge(literal: LiteralPattern, advice: Advice) -> Data:
     text, dropped = literal.value
     found = [
         f"C has no escape {escape}, so the library saw {escape[1:]}."
@@ -168,7 +175,7 @@ def _judge(literal: Pattern, advice: Advice) -> Data:
     return {"traps": found}
 
 
-def _dialect(literal: Pattern, advice: Advice) -> str | None:
+def _dialect(literal: LiteralPattern, advice: Advice) -> str | None:
     """Return the dialect of the pattern, if the source shows it."""
     name, site = (advice.module or "").removeprefix("compat."), literal.call.site
     if name == "glibc" and advice.interface != "posix":
@@ -216,7 +223,7 @@ def as_text(report: Data) -> str:
 
 def _wrapped(row: str) -> str:
     indent = " " * (2 + len(row) - len(row.lstrip(" ")))
-    if row.lstrip().startswith(f"{display.PROGRAM} ") or "; unpack it" in row:
+    if row.lstrip().startswith(f"{display.PROGRAM} "):
         return indent + display.printable(row.lstrip())  # A command stays whole, to be pasted.
     text = display.printable(row.lstrip(" ")[:1000])
     return textwrap.fill(
@@ -259,7 +266,7 @@ def _bundled(report: Data) -> Iterator[str]:
         yield "; ".join([f"{copy['file']} is {copy['description']}", *copy["alterations"]])
         if copy["compare"]:
             yield "  A copy may have been altered. This builds and runs it, to see what fits:"
-            yield f"    {copy['compare']}"
+            yield f"    {shell_command(shlex.split(copy['compare']))}"
         else:
             yield "  `regexp-compat compare` can test it through a few lines of C. See its --help."
     if more := report["bundled"][_ROWS_SHOWN:]:

@@ -133,7 +133,8 @@ class Replayer:
         pairs.sort(key=lambda pair: (pair[1].rank, _options_added(pair[0], setups)))
         fits: list[Fit] = []
         for setup, tally in pairs:
-            tally.unchecked = {interface.third_name} - summary.call_names
+            third = interface.anchored_aspect or interface.template_aspect or ""
+            tally.unchecked = {third} - summary.call_names
             fit = tally.result(setup.candidate, examples.unshrunk(tally, _EXAMPLES))
             if fit.candidate not in [known.candidate for known in fits]:
                 fits.append(fit._replace(meanings=setup.meanings, calls=summary.calls))

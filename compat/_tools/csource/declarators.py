@@ -193,7 +193,7 @@ def _header(
     words = [tokens[first] for first, last in items if last == first + 1]
     is_old_style = len(words) == len(items) and all(map(is_name, words))
     if is_old_style and (tokens[-1] == ";" or not any(word in typedefs for word in words)):
-        types = _old_style_types(tokens, end, typedefs)
+        types = declared_types(tokens, end, typedefs)
         parameters = [Declared(word, types.get(word, [])) for word in words]
     else:
         is_old_style = False
@@ -210,8 +210,8 @@ def _parameter(tokens: Tokens, start: int, end: int, typedefs: Container[str]) -
     return Declared("", words) if at is None else Declared(words[at], words[:at] + words[at + 1 :])
 
 
-def _old_style_types(tokens: Tokens, start: int, typedefs: Container[str]) -> dict[str, list[str]]:
-    """Return the types in the declarations between K&R's list of names and the body."""
+def declared_types(tokens: Tokens, start: int, typedefs: Container[str]) -> dict[str, list[str]]:
+    """Return the type of each name in the declarations from `start` on, such as K&R's."""
     types = {}
     for statement in split(tokens, ";", start, len(tokens)):
         shared: list[str] | None = None

@@ -19,6 +19,8 @@ _DIRECTIVE = re.compile(r"^[ \t\f\v]*#[ \t]*(\w*)(.*)", re.MULTILINE)
 _LEX_PATTERN = re.compile(r'^(?![\s{}#%]|/\*\s)(?:"[^"\n]*"|\\.|\[[^]\n]{0,200}\]|\S)+', re.M)
 _ESCAPE = re.compile(r"\\([0-7]{1,3}|x[0-9a-fA-F]+|.)", re.DOTALL)
 _CONTROLS = dict(zip("abefnrtv\n", [*"\a\b\33\f\n\r\t\v", ""], strict=True))
+# In a literal, a byte that is not UTF-8 has the same value as its octal escape.
+_RAW_BYTES = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _CONDITIONS_SHOWN = 4
 
 LITERAL = re.compile(r'"_*"?|\'_+\'')  # as `mask` leaves it
@@ -113,7 +115,13 @@ def unescape(literal: str) -> tuple[str, list[str]]:
             dropped.append(found[0])
         return _CONTROLS.get(escape, escape)
 
-    return _ESCAPE.sub(character, literal[1:].removesuffix(literal[0])), dropped
+    text = literal[1:].removesuffix(literal[0]).translate(_RAW_BYTES)
+    return _ESCAPE.sub(character, text), dropped
+
+
+def characters_in(tokens: Iterable[str]) -> set[str]:
+    """Return the values of the character constants among some tokens."""
+    return {unescape(token)[0] for token in {*tokens} if token.startswith("'")}
 
 
 def _cover(found: re.Match[str]) -> str:

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeVar
 
 from compat._tools.csource import declarators, lexer
 from compat._tools.csource.lexer import Condition, Span
+from compat._tools.csource.roles import Outline
 
 # It opens with a set and not with \b, so that re can skip the blanks, which are most of the text.
 _BEFORE_PARENTHESIS = re.compile(r"([A-Za-z_](?<!\w.)\w*)\b\s*\(")
@@ -36,15 +37,17 @@ _LONGEST_HEADER = 1500
 
 
 class Macro(NamedTuple):
-    source: Source
+    source: SourceFile
     name: str
     parameters: list[str] | None
     start: int  # of its name
     body: Span
 
 
-class Function(NamedTuple):
-    source: Source
+class WrittenFunction(NamedTuple):
+    """A function definition, before preprocessing."""
+
+    source: SourceFile
     name: str
     parameters: list[str]
     start: int  # of its name
@@ -59,17 +62,17 @@ class Function(NamedTuple):
 class Site(NamedTuple):
     """A use of a name that does not declare it."""
 
-    source: Source
+    source: SourceFile
     name: str
     start: int
     arguments: list[Span] | None  # if it is plainly a call
     is_alias: bool = False  # It is the whole body of a macro.
 
 
-_Definition = TypeVar("_Definition", Macro, Function)
+_Definition = TypeVar("_Definition", Macro, WrittenFunction)
 
 
-class Source:
+class SourceFile:
     def __init__(self, name: str, path: str, text: str) -> None:
         self.name = name
         self.path = path
@@ -91,7 +94,7 @@ class Source:
         index = bisect(self.directives, offset, key=_start)
         return self.directives[index - 1].condition if index else None
 
-    def definition_at(self, offset: int) -> Macro | Function | None:
+    def definition_at(self, offset: int) -> Macro | WrittenFunction | None:
         """Return the macro, or else the function, whose body contains the offset."""
         return _containing(self.macros, offset) or _containing(self.functions, offset)
 
@@ -129,9 +132,23 @@ class Source:
         return places
 
     @cached_property
-    def functions(self) -> list[Function]:
+    def functions(self) -> list[WrittenFunction]:
         floors = [0, *(end for _, end in self._bodies)]
         return [*filter(None, map(self._function_with, self._bodies, floors))]
+
+    @property
+    def has_main(self) -> bool:
+        """Whether it has a `main`, other than under an #if for testing or debugging."""
+        conditions = (self.condition_at(f.start) for f in self.functions if f.name == "main")
+        tests = (" ".join(condition.tests()) if condition else "" for condition in conditions)
+        return any(not re.search("(?i)test|debug", test) for test in tests)
+
+    def outline_of(self, definition: Macro | WrittenFunction, is_public: bool) -> Outline:
+        body = " ".join(self.code[slice(*definition.body)].split())
+        is_function = isinstance(definition, WrittenFunction)
+        literals = (text for _, text in self.literals(*definition.body) if is_function)
+        characters = lexer.characters_in(literals)
+        return Outline(definition.name, is_public, {*_NAME.findall(body)}, characters, body)
 
     def _read_directives(self, masked: str) -> Iterator[Span]:
         """Record the macros and the headers, and yield the spans that are not compiled."""
@@ -214,7 +231,7 @@ class Source:
                 depths.pop()
         return [*(ends | {start: len(code)} if depth else ends).items()]
 
-    def _function_with(self, body: Span, floor: int) -> Function | None:
+    def _function_with(self, body: Span, floor: int) -> WrittenFunction | None:
         """Return the function that has this body, or None if the braces are not a function's."""
         floor = max(floor, body[0] - _LONGEST_HEADER)
         found = [*declarators.TOKEN.finditer(self._outside_macros, floor, body[0])]
@@ -225,7 +242,9 @@ class Source:
             return None
         names = [parameter.name for parameter in header.parameters]
         prefix = {*filter(str.isidentifier, tokens[header.start : header.name_at])}
-        return Function(self, header.name, names, found[header.name_at].start(), body, prefix)
+        return WrittenFunction(
+            self, header.name, names, found[header.name_at].start(), body, prefix
+        )
 
     def _marks_after(self, opening: int) -> list[int] | None:
         """Return the offsets of the commas after a parenthesis, and of the one that closes it."""
@@ -249,6 +268,13 @@ class Source:
 
 
 _start = attrgetter("start")
+
+
+def declares_locally(code: str, name: str) -> bool:
+    """Return whether part of a function's body declares a variable of that name."""
+    type_words = r"(?!return|else|extern)(?:\w+[\s*]+){1,5}"
+    earlier_names = r"(?:[^;(){}]{0,200},[\s*]*)?"
+    return bool(re.search(rf"[;{{}}]\s*{type_words}{earlier_names}{name}\s*[=;,\[]", code))
 
 
 def _balanced(tokens: list[str]) -> list[str]:

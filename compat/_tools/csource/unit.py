@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import re
 from bisect import bisect
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from compat._tools.csource import declarators
+from compat._tools.csource import declarators, lexer
 from compat._tools.csource.declarators import (
     NUMBER_TYPES,
     QUALIFIERS,
@@ -20,6 +20,7 @@ from compat._tools.csource.declarators import (
     Header,
     outermost,
 )
+from compat._tools.csource.roles import Outline
 
 _LINE_MARK = re.compile(r'(?m)^# (\d+) "(.*)".*\n')
 _MAX_OLD_STYLE_DECLARATIONS = 40
@@ -46,6 +47,13 @@ class Type(NamedTuple):
 class Parameter(NamedTuple):
     name: str
     type: Type
+
+
+class Storage(NamedTuple):
+    """The type of a variable or of a member. An array has a star for each dimension."""
+
+    type: Type
+    is_array: bool
 
 
 class Declarator(NamedTuple):
@@ -121,6 +129,8 @@ class Declaration:
 
 
 class Function(NamedTuple):
+    """A function definition, as the compiler sees it."""
+
     name: str
     owner: str | None  # its class, in C++
     result: Type
@@ -135,6 +145,13 @@ class Function(NamedTuple):
     @property
     def struct_parameters(self) -> list[Type]:
         return [parameter.type for parameter in self.parameters if parameter.type.is_struct]
+
+    def outline(self) -> Outline:
+        declaration = self.declaration
+        body = declaration.tokens[declaration.body :]
+        characters = lexer.characters_in(body)
+        is_public = not declaration.is_static
+        return Outline(self.name, is_public, declaration.calls, characters, " ".join(body))
 
 
 class Edit(NamedTuple):
@@ -194,6 +211,13 @@ class Unit:
         """Return the names inside the braces of a struct's definition."""
         types = (found for found in self.declarations_of(struct) if not found.header)
         return {name for found in types if "{" in found.tokens for name in found.uses}
+
+    def storage_of(self, name: str, struct: str | None = None) -> Storage | None:
+        """Return the type of a variable, or of a struct's member, or None if there is none."""
+        for found in self.declarations_of(struct or name):
+            if not found.header and (words := _type_in(found.tokens, name, self.typedefs)):
+                return Storage(self._type_of(words), "[" in words)
+        return None
 
     def declarations_at(self, file: str, line: int) -> Iterator[tuple[Declaration, range]]:
         """Yield each declaration on a line of a source file, with its token indexes there."""
@@ -358,12 +382,23 @@ def files_in(preprocessed: str) -> set[str]:
 
 
 def _path_in(quoted: str) -> str:
-    """Decode a path in a line marker, where clang writes a non-ASCII byte as an octal escape."""
-    path = re.sub(
-        rb"\\([0-3][0-7]{2})", lambda escape: bytes([int(escape[1], 8)]), os.fsencode(quoted)
-    )
-    return os.fsdecode(path)
+    """Decode a path in a line marker, which is written as in a C string."""
+    if "\\" not in quoted:
+        return quoted
+    one_for_each_byte = os.fsencode(quoted).decode("latin-1")
+    return os.fsdecode(lexer.unescape(f'"{one_for_each_byte}"')[0].encode("latin-1"))
+
+
+def _type_in(tokens: list[str], name: str, typedefs: Container[str]) -> list[str] | None:
+    """Return the tokens of the type with which a variable or a member is declared in `tokens`."""
+    for at in (at for at, token in enumerate(tokens) if token == name):
+        start = at
+        while start and tokens[start - 1] not in (";", "{", ":"):
+            start -= 1
+        if (words := declarators.declared_types(tokens, start, typedefs).get(name)) is not None:
+            return words[: words.index("=")] if "=" in words else words
+    return None
 
 
 def _is_own(file: str, own: Set[str]) -> bool:
-    return file == "glue.c" or "'" in file or os.path.realpath(file) in own
+    return file == "glue.c" or os.path.realpath(file) in own

@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from ctypes import POINTER, c_char_p, c_int, c_size_t, c_ssize_t, c_void_p
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from compat._syntax.sizes import NSUBEXP
-from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common import calls
 from compat._tools.interfaces.common.adapters import (
     LibraryAdapter,
     ModuleAdapter,
     OpaqueStruct,
     decode,
-)
-from compat._tools.interfaces.common.c_code import (
-    Entries,
-    GlueCode,
-    member_named,
 )
 from compat._tools.interfaces.common.calls import (
     ANY_RESULT,
@@ -36,9 +31,6 @@ from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Replay, fields_of
 from compat._tools.interfaces.common.symbols import Symbols
-
-if TYPE_CHECKING:
-    from compat._tools.csource.unit import Function
 
 FIELDS = ("newline_anchor", "not_bol", "not_eol")  # of the buffer, which a program can set
 # The numbers that each search takes, in order.
@@ -212,10 +204,8 @@ class Gnu(Comparable):
         "re_pattern_buffer",
         "re_registers",
     )
-    anchored_aspect = third_name = "re_match"
-    min_parameters = 3
+    anchored_aspect = "re_match"
     recorded_calls = ("re_compile_pattern", "re_set_syntax", *SEARCHES)
-    stock_variables = ("re_syntax_options", "obscure_syntax", "re_max_failures", "re_syntax_table")
 
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
         return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
@@ -228,38 +218,6 @@ class Gnu(Comparable):
 
     def module_prober(self, adapter: ModuleAdapter) -> Prober:
         return _ModuleProber(adapter)
-
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        _, compile, search, match, handle = entries
-        registers = registers_of(search)
-        state = [f"static {handle.text} compiled;" if handle else "static long compiled[1024];"]
-        structs = ("&compiled", "&registers") if registers else ("&compiled",)
-        lines = ["int i, result, size = __builtin_strlen(subject);", "if (COMPARE_ADVANCE) {"]
-        if match:
-            length = c_code.call(match, ["subject"], ["size", "0"], structs=structs)
-            lines += "    offsets[0] = 0;", f"    offsets[1] = result = {length};"
-            lines.append("    return result == -1 ? 0 : result < 0 ? result : 1;")
-        else:
-            lines.append("    return -1;")
-        searching = c_code.call(search, ["subject"], ["size", "0", "size"], structs=structs)
-        lines += "}", f"if ((result = {searching}) < 0) return result == -1 ? 0 : result;"
-        if registers:
-            state.append(f"static {search.struct_parameters[-1].text} registers;")
-            count, start, end = (text.format("registers.", "i") for text in registers)
-            lines += [
-                f"for (i = 0; i < 10 && i < {count}; i++) {{",
-                f"    offsets[2 * i] = {start};",
-                f"    offsets[2 * i + 1] = {end};",
-                "}",
-                "offsets[0] = result == offsets[0] ? result : -2; /* The two must agree. */",
-            ]
-        clearing = [f"__builtin_memset({name}, 0, sizeof {name[1:]});" for name in structs]
-        if {"buffer", "allocated"} <= entries.members():
-            # The oldest copies lose half of a 64-bit pointer when they enlarge this.
-            clearing.append("compiled.buffer = __builtin_malloc(compiled.allocated = 1 << 14);")
-        length = "__builtin_strlen(pattern)"
-        compiling = c_code.call(compile, ["pattern"], [length], structs=["&compiled"])
-        yield GlueCode(state, [*clearing, f"return !{compiling};"], [*lines, "return 1;"])
 
     def is_match(self, result: object) -> bool:
         return isinstance(result, int) and result >= 0
@@ -286,15 +244,3 @@ class Gnu(Comparable):
         reach = line["range"] if "range" in SEARCHES[line["call"]] else None
         args = [prog, subject, line["start"], reach, line.get("stop", len(subject)), len(spans)]
         return [*steps, Step("search_range", args, [line["result"], trimmed(spans[:])])]
-
-
-def registers_of(search: Function) -> tuple[str, str, str] | None:
-    """Return C for the number of registers, a start and an end, given a prefix and an index."""
-    if len(structs := search.struct_parameters) < 2:
-        return None
-    members = search.unit.members_of(structs[-1].base)
-    starts, ends = member_named(members, "start|beg"), member_named(members, "end")
-    count = f"sizeof {{0}}{ends} / sizeof *{{0}}{ends}"
-    if counter := member_named(members, "num_regs"):
-        count = f"{{0}}{counter}"
-    return count, f"{{0}}{starts}[{{1}}]", f"{{0}}{ends}[{{1}}]"

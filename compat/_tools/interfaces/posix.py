@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from ctypes import c_char_p, c_int, c_size_t, c_void_p
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from compat._syntax.sizes import NSUBEXP
 from compat._tools.interfaces.common import calls
@@ -16,7 +16,6 @@ from compat._tools.interfaces.common.adapters import (
     OpaqueStruct,
     decode,
 )
-from compat._tools.interfaces.common.c_code import Entries, GlueCode
 from compat._tools.interfaces.common.calls import (
     ANY_RESULT,
     ANY_STRING,
@@ -33,9 +32,6 @@ from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Replay, fields_of
 from compat._tools.interfaces.common.symbols import Symbols
-
-if TYPE_CHECKING:
-    from compat._tools.csource.unit import Function
 
 CFLAGS = ("EXTENDED", "ICASE", "NEWLINE", "NOSUB", "NOSPEC")
 EFLAGS = ("NOTBOL", "NOTEOL")
@@ -183,12 +179,6 @@ class _ModuleProber(Prober):
         return {"found": 1, "spans": calls.trimmed(spans)}
 
 
-def has_posix_parameters(function: Function) -> bool:
-    """Return whether a C function called regcomp is POSIX's, and not V8's."""
-    parameters = function.parameters
-    return len(parameters) >= 3 and parameters[1].type.is_string and not function.result.stars
-
-
 class Posix(Comparable):
     name = "posix"
     signatures = {
@@ -208,7 +198,6 @@ class Posix(Comparable):
 
     port_names = ("regcomp", "regexec", "regerror", "regfree", "regex_t", "regmatch_t")
     flag_names = ("EXTENDED", "ICASE", "NEWLINE", *EFLAGS)
-    min_parameters = 3
     recorded_calls = ("regcomp", "regexec")
 
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
@@ -226,9 +215,6 @@ class Posix(Comparable):
             return [("EXTENDED",)]
         return [()] if dialect and dialect.endswith("-basic") else [(), ("EXTENDED",)]
 
-    def can_compile(self, function: Function) -> bool:
-        return has_posix_parameters(function)
-
     def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
         eflags = [flag for flag in trial.flags if flag in EFLAGS]
         return [ProbeCall("spans", "regexec", ["prog", subject, NSUBEXP, eflags])]
@@ -236,26 +222,6 @@ class Posix(Comparable):
     def module_prober(self, adapter: ModuleAdapter) -> Prober:
         assert isinstance(adapter, _Module)
         return _ModuleProber(adapter)
-
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        structs = [p.type.text for p in entries.search.parameters if p.type.is_struct]
-        regex_t, regmatch_t = structs[:2] if structs[1:] else ["regex_t", "regmatch_t"]
-        yield GlueCode(
-            [f"static {regex_t} compiled;"],
-            [f"return {entries.compile.name}(&compiled, pattern, COMPARE_CFLAGS) == 0;"],
-            [
-                f"{regmatch_t} match[10];",
-                "int i;",
-                "__builtin_memset(match, 0x7F, sizeof match);",
-                f"if ({entries.search.name}(&compiled, subject, 10UL, match, COMPARE_EFLAGS))",
-                "    return 0;",
-                "for (i = 0; i < 10; i++) {",
-                "    offsets[2 * i] = match[i].rm_so;",
-                "    offsets[2 * i + 1] = match[i].rm_eo;",
-                "}",
-                "return 1;",
-            ],
-        )
 
     def is_match(self, result: object) -> bool:
         return result == 0

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from ctypes import c_char_p, c_int
 from typing import Any
 
-from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common import calls
 from compat._tools.interfaces.common.adapters import (
     LibraryAdapter,
     ModuleAdapter,
@@ -14,7 +14,6 @@ from compat._tools.interfaces.common.adapters import (
     decode,
     paired,
 )
-from compat._tools.interfaces.common.c_code import Entries, GlueCode
 from compat._tools.interfaces.common.calls import ANY_RESULT, ANY_STRING, STRING, Step, trimmed
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
@@ -89,10 +88,8 @@ class ReComp(Comparable):
     setter_names = ("re_modw",)
     has_current_pattern = True
     shows_spans = False
-    template_aspect = third_name = "re_subs"
-    is_often_renamed = True
+    template_aspect = "re_subs"
     recorded_calls = ("re_comp", "re_exec", "re_subs", "re_modw", "re_set_syntax")
-    stock_variables = ("re_syntax_options", "obscure_syntax")
 
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
         return Step("re_comp", [pattern], None if accepted else ANY_STRING)
@@ -111,9 +108,6 @@ class ReComp(Comparable):
 
     def module_prober(self, adapter: ModuleAdapter) -> Prober:
         return _ModuleProber(adapter.module)
-
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        return c_code.glue_by_types(entries, shows_spans=False)
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
         call = line["call"]

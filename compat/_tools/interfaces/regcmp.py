@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from ctypes import c_char_p, c_void_p
 from typing import Any
 
@@ -15,7 +14,6 @@ from compat._tools.interfaces.common.adapters import (
     decode,
     quietly,
 )
-from compat._tools.interfaces.common.c_code import Entries, GlueCode
 from compat._tools.interfaces.common.calls import PROG, TEXT, Step
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.probes import ProbeCall, Trial
@@ -72,24 +70,3 @@ class Regcmp(Comparable):
             ProbeCall("spans", "regex", ["prog", subject]),
             ProbeCall("returned", "returned", ["prog"]),
         ]
-
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        regcmp, regex = entries.compile, entries.search
-        returns = ", ".join(f"texts[{n}]" for n in range(RETURNS))
-        state = ["static char *compiled, texts[10][1 << 17];"]
-        if regex.unit is not regcmp.unit:
-            state.append(f"extern char *{regex.name}(), *__loc1;")
-        yield GlueCode(
-            state,
-            [f"return (compiled = {regcmp.name}(pattern, (char *)0)) != 0;"],
-            [
-                "char *end;",
-                "int i;",
-                "for (i = 0; i < 10; i++) texts[i][0] = 0;",
-                f"if (!(end = {regex.name}(compiled, subject, {returns}))) return 0;",
-                "offsets[0] = __loc1 - subject;",
-                "offsets[1] = end - subject;",
-                "return 1;",
-            ],
-            ["__builtin_strcpy(dest, texts[*source - '0']);", "return 1;"],
-        )

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import ctypes
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_int, c_void_p
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from compat._syntax.sizes import NSUBEXP
-from compat._tools.interfaces.common import c_code, calls
+from compat._tools.interfaces.common import calls
 from compat._tools.interfaces.common.adapters import (
     Fatal,
     LibraryAdapter,
@@ -20,7 +20,6 @@ from compat._tools.interfaces.common.adapters import (
     is_rejection,
     paired,
 )
-from compat._tools.interfaces.common.c_code import Entries, GlueCode
 from compat._tools.interfaces.common.calls import (
     ANY_RESULT,
     PROG,
@@ -34,10 +33,6 @@ from compat._tools.interfaces.common.calls import (
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Option, Replay, fields_of
-from compat._tools.interfaces.posix import has_posix_parameters
-
-if TYPE_CHECKING:
-    from compat._tools.csource.unit import Function
 
 
 class _Module(ModuleAdapter):
@@ -188,9 +183,8 @@ class Regexp(Comparable):
 
     port_names = ("regcomp", "regexec", "regsub")
     setter_names = ("set_regerror",)
-    template_aspect = third_name = "regsub"
+    template_aspect = "regsub"
     has_regcomp_keywords = True
-    is_often_renamed = True
     recorded_calls = ("regcomp", "regexec", "regsub")
 
     def is_offered(self, has: Callable[[str], bool]) -> bool:
@@ -204,9 +198,6 @@ class Regexp(Comparable):
         search = self.search_step(pattern, subject, found=True)
         return [search, Step("spans", ["prog", len(spans)], spans)]
 
-    def can_compile(self, function: Function) -> bool:
-        return function.takes_a_string and not has_posix_parameters(function)
-
     def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
         return [
             ProbeCall("found", "regexec", ["prog", subject]),
@@ -216,9 +207,6 @@ class Regexp(Comparable):
 
     def module_prober(self, adapter: ModuleAdapter) -> Prober:
         return _ModuleProber(adapter)
-
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        return c_code.glue_by_types(entries, shows_spans=True)
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
         icase, notbol = (replay.is_on(option, line) for option in (Option.ICASE, Option.NOTBOL))

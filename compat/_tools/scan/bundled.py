@@ -10,9 +10,9 @@ from functools import cached_property
 from compat._base.catalog import INTERFACES
 from compat._syntax.sizes import MOST_SUBEXPS, NSUBEXP
 from compat._tools.csource import lexer
-from compat._tools.csource.source import Function, Source
+from compat._tools.csource.roles import Roles
+from compat._tools.csource.source import SourceFile, WrittenFunction
 from compat._tools.scan import families
-from compat._tools.scan.anatomy import Anatomy
 from compat._tools.scan.codebase import Codebase, is_header
 from compat._tools.scan.families import Family
 
@@ -27,7 +27,7 @@ _USUAL_COUNTS = {"regcomp": 1, "regexec": 2, "re_comp": 1, "re_exec": 1}  # of p
 @dataclass
 class Copy:
     codebase: Codebase
-    source: Source
+    source: SourceFile
     family: Family
     entries: dict[str, str] = field(default_factory=dict)  # from its names to the stock ones
     inside: set[str] | None = None  # the functions that belong to it, if not the whole file
@@ -66,20 +66,20 @@ class Copy:
         ]
         return self.family.interface == "regexp" and 3 in counts[0] and 5 in counts[1]
 
-    def contains(self, source: Source, offset: int) -> bool:
+    def contains(self, source: SourceFile, offset: int) -> bool:
         if source is not self.source or self.inside is None:
             return source is self.source
         definition = source.definition_at(offset)
         return definition is not None and definition.name in self.inside
 
-    def functions(self, stock: str) -> list[Function]:
+    def functions(self, stock: str) -> list[WrittenFunction]:
         """Return the functions in a stock function's role, from the nearest file that has any."""
         names = [name for name, role in self.entries.items() if role == stock] or [stock]
         found = [function for name in names for function in self.codebase.functions_named(name)]
         nearest = self.codebase.nearest([function.source for function in found], self.source)
         return [function for function in found if function.source is nearest]
 
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[SourceFile]:
         """Return the files to build, with the header that defines its struct."""
         roles = [*(self.family.functions if self.family.module else self.entries.values())]
         if "regexp" in self.interfaces:
@@ -101,10 +101,10 @@ def find(codebase: Codebase) -> list[Copy]:
     for source in codebase.sources:
         # Every such library has to look for the bracket that opens a set.
         if "'['" in source.text and (family := _family_of(source)):
-            anatomy = Anatomy(codebase, source)
-            copy = anatomy.parser and _examine(anatomy, anatomy.parser, family)
+            roles = codebase.roles_in(source)
+            copy = _examine(codebase, source, roles, family) if roles.parser else None
             # A parser that nothing can search with, such as a converter, is not a library.
-            if copy and (copy.can_search or anatomy.matcher):
+            if copy and (copy.can_search or roles.matcher):
                 copies[source] = copy
     for source in dict.fromkeys(f.source for n in COMPILERS for f in codebase.functions_named(n)):
         if (known := copies.get(source)) is None:
@@ -130,25 +130,25 @@ def _with_a_prefix(codebase: Codebase) -> Iterator[Copy]:
                         yield Copy(codebase, source, families.OTHER, entries)
 
 
-def _interface_of(compiler: Function, stock: str) -> str:
+def _interface_of(compiler: WrittenFunction, stock: str) -> str:
     if stock != "regcomp" or len(compiler.parameters) == 3:
         return COMPILERS[stock]
     return "plan9" if "Reprog" in compiler.prefix else "regexp"
 
 
-def _is_a_wrapper(source: Source) -> bool:
+def _is_a_wrapper(source: SourceFile) -> bool:
     """Return whether the file passes its patterns on to another library."""
     called = {*COMPILERS, "compile", "pcre_compile"} & source.before_parentheses.keys()
     return bool(called - {function.name for function in source.functions})
 
 
-def _by_definitions(codebase: Codebase, source: Source, family: Family) -> Copy:
+def _by_definitions(codebase: Codebase, source: SourceFile, family: Family) -> Copy:
     """Return a library that is known only by the names of its functions."""
     defined = {function.name for function in source.functions} & {*COMPILERS, *PARTNERS}
     return Copy(codebase, source, family, {name: name for name in sorted(defined)})
 
 
-def _family_of(source: Source) -> Family | None:
+def _family_of(source: SourceFile) -> Family | None:
     names = {word[0] for word in re.finditer(r"\b[A-Za-z_]\w*", source.code)}
     names |= {macro.name for macro in source.macros}
     literals = (literal for _, literal in source.literals(0, len(source.code)))
@@ -163,9 +163,24 @@ def _family_of(source: Source) -> Family | None:
     return families.BSD44 if family is families.SPENCER and "WORDA" in names else family
 
 
-def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
-    source = anatomy.source
-    copy = Copy(anatomy.codebase, source, family, anatomy.entries(family))
+def _entries(roles: Roles, family: Family) -> dict[str, str]:
+    """Map each function that a program would call to its name in the stock library."""
+    defined = {name: name for name in family.functions if name in roles.named(name)}
+    if family.interface in ("gnu", "posix") and defined:
+        return defined
+    entries: dict[str, str] = {}
+    for stock, find in zip(family.functions, (roles.compilers, roles.searches), strict=False):
+        found = find(stock)
+        if stock in defined:  # It may be a wrapper, around a function that programs call too.
+            entries |= dict.fromkeys(roles.reached_from([stock]).intersection(found.nearest), stock)
+        elif stock:
+            entries |= dict.fromkeys([*found.named, *found.nearest], stock)
+    return entries | defined
+
+
+def _examine(codebase: Codebase, source: SourceFile, roles: Roles, family: Family) -> Copy:
+    copy = Copy(codebase, source, family, _entries(roles, family))
+    parser = next(function for function in source.functions if function.name == roles.parser)
     copy.condition = source.condition_at(parser.start)
     copy.entries |= dict.fromkeys(_substituters(copy), family.functions[2])
     if family.interface == "step" and copy.functions("advance"):
@@ -173,9 +188,9 @@ def _examine(anatomy: Anatomy, parser: Function, family: Family) -> Copy:
     if (searching := family.functions[1]) and searching not in copy.entries.values():
         # The search may be in another file.
         copy.entries |= {part.name: searching for part in copy.functions(searching)}
-    if family.module and any(map(_is_a_programs_main, source.functions)):
+    if family.module and source.has_main:
         public = (function.name for function in source.functions if function.name.startswith("re_"))
-        copy.inside = anatomy.reached_from([*copy.entries, *public, parser.name])
+        copy.inside = roles.reached_from([*copy.entries, *public, parser.name])
     if family.interface == "regexp":
         _count_groups(copy)
     if renamed := sorted(name for name, stock in copy.entries.items() if name != stock):
@@ -193,12 +208,6 @@ def _further_arguments(copy: Copy) -> Iterator[str]:
                 yield f"{function.name} also takes `{', '.join(further)}`"
 
 
-def _is_a_programs_main(function: Function) -> bool:
-    condition = function.name == "main" and function.source.condition_at(function.start)
-    is_for_testing = condition and re.search("(?i)test|debug", " ".join(condition.tests()))
-    return function.name == "main" and not is_for_testing
-
-
 def _substituters(copy: Copy) -> Iterator[str]:
     """Yield the names of the functions that fill in a template, which may be in any file."""
     if not copy.family.functions[2]:
@@ -208,10 +217,12 @@ def _substituters(copy: Copy) -> Iterator[str]:
         sources, sign, count = [*copy.codebase.sources], "endp", 3
     for source in sources:
         if "'&'" in source.text and sign in source.code:
+            found = copy.codebase.roles_in(source).substituters(copy.family.functions[2])
             for function in source.functions:
-                body = slice(*function.body)
-                has_signs = "'&'" in source.text[body] and sign in source.code[body]
-                if has_signs and len(function.parameters) == count:
+                is_filling = (
+                    function.name in found.nearest and sign in source.code[slice(*function.body)]
+                )
+                if is_filling and len(function.parameters) == count:
                     yield function.name
 
 

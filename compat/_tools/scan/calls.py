@@ -11,7 +11,8 @@ from functools import cache, cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
-from compat._tools.csource.source import Site, Source
+from compat._tools.csource.files import TEST_PROGRAM
+from compat._tools.csource.source import Site, SourceFile
 from compat._tools.scan import families
 from compat._tools.scan.bundled import COMPILERS, PARTNERS, Copy
 from compat._tools.scan.codebase import Codebase, is_header
@@ -63,7 +64,6 @@ _GNUS = [name for name, forms in _FORMS.items() if forms[0].interface == "gnu"]
 # No program would give a function of its own one of these names.
 _DISTINCTIVE = re.compile("pcre|Tcl|re_set_syntax|re_compile_|re_(search|match)_2|re_subs|re_modw")
 _LIBRARY_FOLDER = re.compile("(?i)pcre|reg.?exp?|^(lib)?r[ex]$")
-_TEST_PROGRAM = re.compile("(?i)test|^try|demo|^timer")
 _PLAN9 = re.compile(r"\bRe(?:prog|sub)\b")
 
 
@@ -116,7 +116,7 @@ class Usage:
                 names |= {compiler, search}
         return names - self._meant.keys()
 
-    def _is_the_librarys_own(self, source: Source) -> bool:
+    def _is_the_librarys_own(self, source: SourceFile) -> bool:
         """Return whether a file is a bundled library's test program, or in the library's folder."""
         path = PurePath(source.path)
         if path.parent not in self._library_folders:
@@ -124,9 +124,7 @@ class Usage:
         defined = {function.name for function in source.functions}
         if self._library_folders[path.parent]:
             return "main" in defined or not defined.isdisjoint(_FORMS)
-        return (
-            "main" in defined and bool(_TEST_PROGRAM.search(path.name)) and self._has_another_main
-        )
+        return "main" in defined and bool(TEST_PROGRAM.search(path.name)) and self._has_another_main
 
     @cached_property
     def _library_folders(self) -> dict[PurePath, bool]:
@@ -150,7 +148,7 @@ class Usage:
         programs = (
             PurePath(main.source.path).name for main in self._codebase.functions_named("main")
         )
-        return not all(map(_TEST_PROGRAM.search, programs))
+        return not all(map(TEST_PROGRAM.search, programs))
 
     def _place(self, site: Site, name: str) -> None:
         copy, source = self._entries.get(name), site.source
@@ -207,7 +205,7 @@ class Usage:
     def _counts_taken_by(self, name: str) -> set[int]:
         return {len(function.parameters) for function in self._codebase.functions_named(name)}
 
-    def _is_the_programs_own(self, name: str, source: Source) -> bool:
+    def _is_the_programs_own(self, name: str, source: SourceFile) -> bool:
         """Return whether a name means a function of the program's, and not the library's.
 
         A program may also define a library's function, as a fallback for systems that lack it.

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import chain
 from pathlib import PurePath
 
-from compat._tools.csource.source import Function, Macro, Site, Source
+from compat._tools.csource.roles import Roles
+from compat._tools.csource.source import Macro, Site, SourceFile, WrittenFunction
 
 _MOST_HEADERS = 50  # that are searched for one macro
 _STATIC = {"static", "STATIC", "private", "PRIVATE"}
@@ -16,13 +17,13 @@ _MOST_STEPS = 5  # from a macro to its number
 
 
 class Codebase:
-    def __init__(self, sources: Sequence[Source], makefiles: Sequence[str]) -> None:
+    def __init__(self, sources: Sequence[SourceFile], makefiles: Sequence[str]) -> None:
         self.sources = sources
         self.flags = dict(flag for text in makefiles for flag in _flags(text))  # with any value
         self.includes = {name for source in sources for name in source.includes}
-        self._functions: dict[Source, dict[str, list[Function]]] = {}
+        self._functions: dict[SourceFile, dict[str, list[WrittenFunction]]] = {}
 
-    def macros_named(self, name: str, source: Source | None = None) -> list[Macro]:
+    def macros_named(self, name: str, source: SourceFile | None = None) -> list[Macro]:
         """Return the definitions that a file sees: its own, its headers', or else any header's."""
         by_file = self._macros.get(name, {})
         if source is None:
@@ -36,7 +37,7 @@ class Codebase:
     def is_defined(self, name: str) -> bool:
         return name in self._macros or f"-D{name}" in self.flags
 
-    def number_named(self, name: str, source: Source) -> int | None:
+    def number_named(self, name: str, source: SourceFile) -> int | None:
         """Return the value of a small integer, or of a macro that expands to one."""
         for _ in range(_MOST_STEPS):
             if found := re.fullmatch("(0[xX][0-9a-fA-F]{1,6}|0[0-7]{0,6}|[1-9][0-9]{0,6})U?", name):
@@ -52,7 +53,7 @@ class Codebase:
                 break
         return None
 
-    def functions_named(self, name: str) -> Iterator[Function]:
+    def functions_named(self, name: str) -> Iterator[WrittenFunction]:
         for source in self._mentioning.get(name, ()):
             if source not in self._functions:
                 self._functions[source] = {}
@@ -60,10 +61,15 @@ class Codebase:
                     self._functions[source].setdefault(function.name, []).append(function)
             yield from self._functions[source].get(name, ())
 
-    def is_static(self, function: Function) -> bool:
+    def is_static(self, function: WrittenFunction) -> bool:
         return not function.prefix.isdisjoint([*_STATIC, *self.aliases.get("static", ())])
 
-    def nearest(self, sources: Sequence[Source], to: Source) -> Source | None:
+    def roles_in(self, source: SourceFile) -> Roles:
+        macros = (source.outline_of(macro, is_public=False) for macro in source.macros)
+        functions = (source.outline_of(f, not self.is_static(f)) for f in source.functions)
+        return Roles(chain(macros, functions))
+
+    def nearest(self, sources: Sequence[SourceFile], to: SourceFile) -> SourceFile | None:
         """Return the source that shares the most folders with `to`."""
         folders = set(PurePath(to.path).parents)
         ranks = {
@@ -71,7 +77,7 @@ class Codebase:
         }
         return max(ranks, key=ranks.__getitem__, default=None)
 
-    def whole_of(self, part: Source) -> Source:
+    def whole_of(self, part: SourceFile) -> SourceFile:
         """Return the C file that includes this one, or else this one."""
         if is_header(part) or _base(part) not in self.includes:
             return part
@@ -102,16 +108,16 @@ class Codebase:
         return aliases
 
     @cached_property
-    def _mentioning(self) -> dict[str, list[Source]]:
-        mentions: dict[str, list[Source]] = {}
+    def _mentioning(self) -> dict[str, list[SourceFile]]:
+        mentions: dict[str, list[SourceFile]] = {}
         for source in self.sources:
             for name in source.before_parentheses:
                 mentions.setdefault(name, []).append(source)
         return mentions
 
     @cached_property
-    def _macros(self) -> dict[str, dict[Source, list[Macro]]]:
-        macros: dict[str, dict[Source, list[Macro]]] = {}
+    def _macros(self) -> dict[str, dict[SourceFile, list[Macro]]]:
+        macros: dict[str, dict[SourceFile, list[Macro]]] = {}
         for source in self.sources:
             for macro in source.macros:
                 macros.setdefault(macro.name, {}).setdefault(source, []).append(macro)
@@ -127,15 +133,15 @@ class Codebase:
         return macros
 
 
-def is_header(source: Source) -> bool:
+def is_header(source: SourceFile) -> bool:
     return bool(re.search(r"(?i)\.(h[^./]*|inl|[it]pp|tcc)([._]in)?\.?(;\d+)?$", source.name))
 
 
-def _base(source: Source) -> str:
+def _base(source: SourceFile) -> str:
     return re.split(r"[/\\]", source.name)[-1].partition(";")[0].lower().removesuffix(".in")
 
 
-def _folder(source: Source) -> PurePath:
+def _folder(source: SourceFile) -> PurePath:
     return PurePath(source.path).parent
 
 

@@ -14,12 +14,12 @@ from compat._syntax import rewrite
 from compat._syntax.languages import parsers_of
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Matching
-from compat._tools.csource.source import Function
+from compat._tools.csource.source import WrittenFunction
 from compat._tools.scan import bundled
 from compat._tools.scan.bundled import Copy
 from compat._tools.scan.calls import LibraryCall, Usage
 from compat._tools.scan.codebase import Codebase
-from compat._tools.scan.literals import Pattern, Patterns
+from compat._tools.scan.literals import LiteralPattern, PatternFinder
 
 # The platforms whose system library had re_comp. SUSv2, which is only a text, comes last.
 _HAD_RE_COMP = [library for library in libraries_with("re_comp") if library.platforms]
@@ -51,20 +51,20 @@ class Branch(NamedTuple):
 
 
 class Handler(NamedTuple):
-    function: Function
+    function: WrittenFunction
     replacement: str
 
 
 class Findings:
     def __init__(self, codebase: Codebase) -> None:
-        self._codebase = codebase
+        self.codebase = codebase
         self.copies = bundled.find(codebase)
         usage = Usage(codebase, self.copies)
         self.calls, self.unsure = usage.calls, usage.unsure
         self.by_interface: dict[str, list[LibraryCall]] = {}  # in the order of the source
         for call in self.calls:
             self.by_interface.setdefault(call.interface, []).append(call)
-        patterns = Patterns(codebase, self.calls)
+        patterns = PatternFinder(codebase, self.calls)
         self.literals, self.run_time_patterns = patterns.found, patterns.unknown
         self.branches = self._branches()
         self.warnings: list[str] = []
@@ -112,7 +112,7 @@ class Findings:
             yield self._advise_on_the_systems(interface, names, is_fallback=bool(copies))
 
     def _warn_of_own_macros(self) -> None:
-        for macro in self._codebase.macros_named("PEEKC")[:1]:
+        for macro in self.codebase.macros_named("PEEKC")[:1]:
             self.warnings.append(
                 f"The program's own PEEKC, GETC and the rest, in {macro.source.name}, decide how "
                 "its patterns are read, so `regexp-compat compare` must check them. Give it a C "
@@ -120,7 +120,7 @@ class Findings:
             )
 
     def _warn_of_locale(self, interface: str) -> None:
-        for site in islice(self._codebase.calls_of("setlocale"), 1):
+        for site in islice(self.codebase.calls_of("setlocale"), 1):
             if interface in ("posix", "gnu", "re_comp"):
                 self.warnings.append(
                     f"{site.source.name}:{site.source.line_of(site.start)} calls setlocale, and "
@@ -132,7 +132,7 @@ class Findings:
         title, name = INTERFACES[interface].title, INTERFACES[interface].module
         module, options = name and f"compat.{name}", {}
         why = "otherwise the system's is used" if is_fallback else f"the tree calls {title}"
-        own_definitions = () if is_fallback else self._codebase.functions_named(names[0])
+        own_definitions = () if is_fallback else self.codebase.functions_named(names[0])
         for function in own_definitions:
             place = f"{function.source.name}:{function.source.line_of(function.start)}"
             why = f"the tree calls {title}, though a build can use its own at {place} instead"
@@ -147,7 +147,7 @@ class Findings:
         elif interface == "posix":
             why += ". For a program that was built on GNU/Linux, use compat.glibc"
             return Advice(interface, module, {}, names, why, needs_a_trace=True)
-        elif interface == "regexp" and "-lcompat" in self._codebase.flags:
+        elif interface == "regexp" and "-lcompat" in self.codebase.flags:
             module, why = "compat.bsd44", "a makefile links with -lcompat"
         searches = (call for call in self.by_interface[interface] if "xec" in call.stock_name)
         counts = {len(call.site.arguments or ()) for call in searches}
@@ -169,7 +169,7 @@ class Findings:
             for escape in (found for text in texts for found in re.findall(r"\\.", text)):
                 if escape[1] in "wWsSbB<>`'":
                     return f"a pattern has {escape}, which is an operator only to GNU's library"
-            if self._codebase.is_defined("_GNU_SOURCE"):
+            if self.codebase.is_defined("_GNU_SOURCE"):
                 return "the tree defines _GNU_SOURCE"
         return None
 
@@ -185,7 +185,7 @@ class Findings:
 
     def _flags_for(self, call: LibraryCall) -> list[str]:
         """Return the makefile's flags, if they are enough to make the call's condition true."""
-        codebase, flags = self._codebase, []
+        codebase, flags = self.codebase, []
 
         def is_true(term: str) -> bool:
             if not (found := _SIMPLE_TERM.fullmatch(term)):
@@ -207,13 +207,13 @@ class Findings:
         if not is_served:
             names.clear()
         for name in names:
-            for function in self._codebase.functions_named(name):
+            for function in self.codebase.functions_named(name):
                 if len(function.parameters) == 1:
                     yield Handler(function, _replacement_of_regerror(function))
         needless = "drop it: it reports a damaged program, which cannot happen here"
         if self._offering("re_comp") or "re_comp" in self.by_interface:
             yield from (
-                Handler(found, needless) for found in self._codebase.functions_named("re_fail")
+                Handler(found, needless) for found in self.codebase.functions_named("re_fail")
             )
 
 
@@ -232,7 +232,7 @@ def parser_of(platform: str) -> type[Parser]:
     return parsers_of(PLATFORMS[platform])[0]
 
 
-def platforms_that_agree(literal: Pattern, within_lines: bool) -> list[list[str]]:
+def platforms_that_agree(literal: LiteralPattern, within_lines: bool) -> list[list[str]]:
     """Group the platforms by how they read a pattern, on any text or on a single line."""
     groups: dict[object, list[str]] = {}
     for name in PLATFORMS:
@@ -249,7 +249,7 @@ def platforms_that_agree(literal: Pattern, within_lines: bool) -> list[list[str]
     return [*groups.values()]
 
 
-def _replacement_of_regerror(function: Function) -> str:
+def _replacement_of_regerror(function: WrittenFunction) -> str:
     source = function.source
     code = source.code[slice(*function.body)]
     exits = re.search(r"\b(?:_?exit|abort)\b", code)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from compat._tools.csource import lexer
 from compat._tools.csource.lexer import Span
-from compat._tools.csource.source import Function, Macro, Site, Source
+from compat._tools.csource.source import Macro, Site, SourceFile, WrittenFunction, declares_locally
 from compat._tools.scan.calls import LibraryCall
 from compat._tools.scan.codebase import Codebase
 
@@ -38,19 +38,19 @@ class Value(NamedTuple):
     dropped: tuple[str, ...]  # escapes that are not C's, and so lost their backslash
 
 
-class Pattern(NamedTuple):
+class LiteralPattern(NamedTuple):
     site: Site
     call: LibraryCall  # the one that it reaches, perhaps through functions of the program's
     value: Value
 
 
-class Patterns:
+class PatternFinder:
     def __init__(self, codebase: Codebase, calls: Sequence[LibraryCall]) -> None:
         self._codebase = codebase
-        self._constants: dict[Source, dict[str, Span]] = {}
-        self._values_of: dict[tuple[Source, str, int], list[Value]] = {}
+        self._constants: dict[SourceFile, dict[str, Span]] = {}
+        self._values_of: dict[tuple[SourceFile, str, int], list[Value]] = {}
         self._followed: dict[tuple[str, int, str], bool] = {}
-        self.found: list[Pattern] = []
+        self.found: list[LiteralPattern] = []
         self.unknown: list[LibraryCall] = []  # those that get some pattern only at run time
         for call in calls:
             if call.pattern is not None and not self._follow(call.site, call.pattern, call, 0):
@@ -67,14 +67,14 @@ class Patterns:
         parameters = (enclosing and enclosing.parameters) or []
         words = [token[0] for token in islice(_tokens(source, spans[0]), 4) if token[0] not in "()"]
         if enclosing and len(spans) == len(words) == 1 and words[0] in parameters:
-            if isinstance(enclosing, Function) and enclosing.is_a_method:
+            if isinstance(enclosing, WrittenFunction) and enclosing.is_a_method:
                 return False  # Another class can have a method of that name.
             if not _passes_on(enclosing, words[0], site):
                 return False
             return self._follow_callers(enclosing.name, parameters.index(words[0]), call, depth)
         values = _joined([self._values(source, span, 0) for span in spans])
         self.found += (
-            Pattern(site, call, value._replace(text=value.text.partition("\0")[0]))
+            LiteralPattern(site, call, value._replace(text=value.text.partition("\0")[0]))
             for value in values
         )
         return bool(values)
@@ -93,11 +93,13 @@ class Patterns:
         """Return whether a site calls the wrapper, and not a static namesake in another file."""
         enclosing = call.site.source.definition_at(call.site.start)
         is_static = (
-            depth == 0 and isinstance(enclosing, Function) and self._codebase.is_static(enclosing)
+            depth == 0
+            and isinstance(enclosing, WrittenFunction)
+            and self._codebase.is_static(enclosing)
         )
         return not is_static or site.source is call.site.source
 
-    def _values(self, source: Source, span: Span, depth: int) -> list[Value]:
+    def _values(self, source: SourceFile, span: Span, depth: int) -> list[Value]:
         """Return the values of an expression of strings, macros and ?:, or none if unknown."""
         tokens = [*islice(_tokens(source, span), _MOST_TOKENS + 1)]
         if len(tokens) > _MOST_TOKENS:
@@ -116,7 +118,7 @@ class Patterns:
                 parts.append(self._named(source, token[0], token.start(), depth))
         return _joined(parts) if parts else []
 
-    def _named(self, source: Source, name: str, offset: int, depth: int) -> list[Value]:
+    def _named(self, source: SourceFile, name: str, offset: int, depth: int) -> list[Value]:
         macros = self._macros_at(source, name, offset)
         constant = self._constants_of(source).get(name)
         if constant and not macros and not _is_visible(source, name, constant[0], offset):
@@ -131,7 +133,7 @@ class Patterns:
             self._values_of[key] = [*dict.fromkeys(values)]
         return self._values_of.get(key, [])
 
-    def _macros_at(self, source: Source, name: str, offset: int) -> list[Macro]:
+    def _macros_at(self, source: SourceFile, name: str, offset: int) -> list[Macro]:
         """Return the definitions in force: the file's latest, or all that an #if chooses among."""
         macros = self._codebase.macros_named(name, source)
         if macros and macros[0].source is source:
@@ -140,7 +142,7 @@ class Patterns:
                 return [macros[before - 1]]
         return macros[:_MOST_VALUES]
 
-    def _constants_of(self, source: Source) -> dict[str, Span]:
+    def _constants_of(self, source: SourceFile) -> dict[str, Span]:
         """Return the variables that are initialised with a string, and never changed."""
         if source not in self._constants:
             code, counts = source.code, Counter(_changes(source))
@@ -161,43 +163,38 @@ class Patterns:
         return Counter(name for source in sources for name in _changes(source) if name in shared)
 
 
-def _passes_on(wrapper: Function | Macro, parameter: str, site: Site) -> bool:
+def _passes_on(wrapper: WrittenFunction | Macro, parameter: str, site: Site) -> bool:
     """Return whether a function always gives its parameter, unchanged, to the call at `site`."""
     before = wrapper.source.code[max(wrapper.body[0], site.start - _LONGEST_WRAPPER) : site.start]
     changed = (found[1] for change in _CHANGES for found in change.finditer(before))
-    if parameter in changed or _declares(before, parameter):
+    if parameter in changed or declares_locally(before, parameter):
         return False
     # Another parameter may choose between this library and, say, a glob matcher.
     tests = " ".join(_TEST.findall(before))
     return {*re.findall(r"\w+", tests)} & {*(wrapper.parameters or ())} <= {parameter}
 
 
-def _is_visible(source: Source, name: str, defined_at: int, used_at: int) -> bool:
+def _is_visible(source: SourceFile, name: str, defined_at: int, used_at: int) -> bool:
     """Return whether the name, where it is used, means the variable that is defined there."""
     owner, user = source.definition_at(defined_at), source.definition_at(used_at)
     if owner or not user:
         return owner is user
     before = source.code[max(user.body[0], used_at - _LONGEST_WRAPPER) : used_at]
-    return name not in (user.parameters or ()) and not _declares(before, name)
+    return name not in (user.parameters or ()) and not declares_locally(before, name)
 
 
-def _declares(code: str, name: str) -> bool:
-    type_words, earlier_names = r"(?!return|else)(?:\w+[\s*]+){1,5}", r"(?:[^;(){}]{0,200},[\s*]*)?"
-    return bool(re.search(rf"[;{{}}]\s*{type_words}{earlier_names}{name}\s*[=;,\[]", code))
-
-
-def _changes(source: Source) -> Iterator[str]:
+def _changes(source: SourceFile) -> Iterator[str]:
     """Yield the name of a variable for each place that could change it."""
     return (found[1] for change in _CHANGES for found in change.finditer(source.code))
 
 
-def _tokens(source: Source, span: Span) -> Iterator[re.Match[str]]:
+def _tokens(source: SourceFile, span: Span) -> Iterator[re.Match[str]]:
     """Yield the tokens of an expression, without any casts to a pointer."""
     tokens = _TOKEN.finditer(source.code, *span)
     return (token for token in tokens if token[0] == "(" or not token[0].startswith("("))
 
 
-def _is_null(source: Source, span: Span) -> bool:
+def _is_null(source: SourceFile, span: Span) -> bool:
     return span[1] - span[0] < 200 and bool(_NULL.fullmatch(source.code, *span))
 
 

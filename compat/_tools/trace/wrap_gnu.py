@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from compat._tools.building.calling import registers_of
 from compat._tools.csource.unit import Function
-from compat._tools.interfaces.gnu import FIELDS, SEARCHES, registers_of
+from compat._tools.interfaces.gnu import FIELDS, SEARCHES
 from compat._tools.trace import wrapping
 from compat._tools.trace.wrapping import RecorderCode, Wrapped, Wrapper
 

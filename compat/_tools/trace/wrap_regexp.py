@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from compat._tools.building.entries import Entries
 from compat._tools.csource.unit import Function
-from compat._tools.interfaces.common.c_code import Entries
 from compat._tools.trace import wrapping
 from compat._tools.trace.wrapping import RecorderCode, Wrapped, Wrapper
 

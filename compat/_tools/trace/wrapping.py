@@ -6,8 +6,9 @@ import re
 from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
+from compat._tools.building.arguments import LENGTH_NAME
+from compat._tools.building.entries import Entries
 from compat._tools.csource.unit import Function
-from compat._tools.interfaces.common.c_code import LENGTH_NAME, Entries
 
 GNU_SOURCE = "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE 1\n#endif"
 

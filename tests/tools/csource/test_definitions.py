@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from compat._tools.csource.source import Source
+from compat._tools.csource.source import SourceFile
 from compat._tools.csource.unit import Unit
 
 DEFINITIONS = [
@@ -36,7 +36,7 @@ def test_names_and_parameters(tmp_path, code):
     (parameters,) = re.findall(r":[NO]F \*/.*; /\* \((.*?)\)", listing.read_text())
     expected = [("f", re.findall(r"\w+", parameters))]
 
-    written = Source("a.c", str(path), code).functions
+    written = SourceFile("a.c", str(path), code).functions
     assert [(function.name, function.parameters) for function in written] == expected
     preprocessed = subprocess.check_output([*gcc, "-E"], text=True)
     functions = Unit(str(path), preprocessed, {str(path.resolve())}).functions

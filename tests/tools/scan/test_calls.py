@@ -100,12 +100,9 @@ def test_a_makefile_that_links_with_libcompat(scan):
 
 def test_branches(scan):
     report = scan(a__c=body("#ifdef USG\nregcmp(p, 0);\n#elif BSD > 42\nre_comp(p);\n#endif"))
-    assert [
-        (branch["interface"], branch["condition"], branch["easiest"])
-        for branch in report["branches"]
-    ] == [
-        ("regcmp", "defined(USG)", False),
-        ("re_comp", "!defined(USG) && BSD > 42", False),
+    assert [(branch["interface"], branch["condition"]) for branch in report["branches"]] == [
+        ("regcmp", "defined(USG)"),
+        ("re_comp", "!defined(USG) && BSD > 42"),
     ]
 
 

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 
 import pytest
 
@@ -9,7 +10,7 @@ SOURCE = '/* caf\xe9 */\n\f\nmain(n, v)\nchar **v;\n{\n\tre_comp("\xe9");\n}\n'
 needs_links = pytest.mark.skipif(os.name != "posix", reason="needs links and pipes")
 
 
-@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16", "utf-32"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(scan, encoding, newline):
     patterns = scan(A__C=SOURCE.replace("\n", newline).encode(encoding))["patterns"]
@@ -73,22 +74,49 @@ def test_old_files(scan, name, text):
 
 
 @pytest.mark.parametrize(
-    ("name", "data", "command"),
+    ("name", "data"),
     [
-        ("a.c.gz", gzip.compress(SOURCE.encode()), "gzip -dc < "),
-        ("a.c", b"\x1f\x9d\x90" + SOURCE.encode(), "gzip -dc < "),
-        ("old", bytes(257) + b"ustar" + SOURCE.encode(), "tar -xf "),
-        ("A.ZIP", b"PK\3\4" + SOURCE.encode(), "unzip "),
-        ("a.c,v", "head\t1.1;\naccess;\n" + SOURCE, "co "),
-        ("part01", "# This is a shell archive\nsed 's/^X//' > a.c << END\n" + SOURCE, "unshar "),
+        ("a.c.gz", gzip.compress(SOURCE.encode())),
+        ("a.c", b"\x1f\x9d\x90" + SOURCE.encode()),
+        ("old", bytes(257) + b"ustar" + SOURCE.encode()),
+        ("A.ZIP", b"PK\3\4" + SOURCE.encode()),
+        ("a.c,v", "head\t1.1;\naccess;\n" + SOURCE),
+        ("part01", "# This is a shell archive\nsed 's/^X//' > a.c << END\n" + SOURCE),
     ],
     ids=["gzip", "compress", "tar", "zip", "RCS", "shar"],
 )
-def test_a_packed_file_is_named_and_never_read_as_c(scan, name, data, command):
+def test_a_packed_file_is_named_and_never_read_as_c(scan, name, data):
     report = scan(**{name: data})
     (passed,) = report["not_read"]
-    assert (report["calls"], passed["file"], command in passed["reason"]) == ([], name, True)
+    assert (report["calls"], passed["file"], "unpack it first" in passed["reason"]) == (
+        [],
+        name,
+        True,
+    )
     assert "Found no call" not in scan(as_json=False)
+
+
+def test_no_command_is_advised_that_would_overwrite_a_file(scan):
+    text = scan(as_json=False, main__c=SOURCE, main__c__gz=gzip.compress(b""), recorder__c="")
+    assert re.findall(r"> (\S+)", text) == ["recorder2.c"]
+
+
+@pytest.mark.parametrize(
+    ("data", "status", "reason"),
+    [
+        (SOURCE.encode("utf-16-be"), 0, "If it is UTF-16, convert it"),
+        (SOURCE.encode("utf-16")[:-1], 2, "not valid utf-16-le"),
+    ],
+    ids=["no mark", "cut short"],
+)
+def test_an_encoding_is_never_guessed(scan, data, status, reason):
+    report = scan(status=status, a__c=data)
+    assert (report["calls"], reason in report["not_read"][0]["reason"]) == ([], True)
+
+
+def test_one_odd_byte_does_not_change_how_the_rest_is_read(scan):
+    report = scan(a__c=b"/* caf\xe9 */" + 'f() { re_comp("\u65e5"); }'.encode())
+    assert report["patterns"][0]["pattern"] == "\u65e5"
 
 
 def test_a_script_that_only_writes_a_file_is_no_archive(scan):

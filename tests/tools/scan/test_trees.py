@@ -41,7 +41,7 @@ def test_a_macro_for_static(report):
 @pytest.mark.parametrize("tree", ["folds-by-macro", "false-features", "general-handler"])
 def test_nothing_is_claimed_that_only_running_can_show(report):
     (library,) = report["bundled"]
-    assert (library["options"], library["unsupported"], report["handlers"]) == ({}, [], [])
+    assert (library["options"], report["handlers"]) == ({}, [])
     assert library["compare"].startswith("regexp-compat compare ")
 
 
@@ -75,9 +75,8 @@ def test_old_files(report):
         ("branches-that-are-not", {"re_comp": [], "posix": [], "gnu": ["defined(FOLD)"]}),
     ],
 )
-def test_each_branch_has_its_import_and_none_is_the_favourite(report, conditions):
+def test_each_branch_has_its_import(report, conditions):
     assert {advice["interface"]: advice["conditions"] for advice in report["advice"]} == conditions
-    assert not any(branch["easiest"] for branch in report["branches"])
 
 
 @pytest.mark.parametrize("tree", ["bundled-pcre-hidden"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from compat._base import catalog
 from compat._syntax.sizes import NSUBEXP
@@ -19,10 +19,6 @@ from compat._tools.interfaces.common.calls import (
 )
 from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Replay
-
-if TYPE_CHECKING:
-    from compat._tools.csource.unit import Function
-    from compat._tools.interfaces.common.c_code import Entries, GlueCode
 
 
 class Interface(ABC):
@@ -73,21 +69,11 @@ class Comparable(Interface):
     anchored_aspect: ClassVar[str | None] = None  # that of a search at one position only
     has_regcomp_keywords: ClassVar[bool] = False  # Our functions take icase, nsubexp and notbol.
 
-    # Finding the functions in C
-    min_parameters: ClassVar[int] = 1  # of the function that compiles
-    third_name: ClassVar[str] = ""  # the function that substitutes, or that tries one position
-    is_often_renamed: ClassVar[bool] = False  # so that its functions are also found by their types
-    stock_variables: ClassVar[tuple[str, ...]] = ()  # documented globals that are 0 by default
-
     recorded_calls: ClassVar[tuple[str, ...]] = ()  # the names of the calls in a trace
 
     def languages(self, dialect: str | None = None) -> list[Flags]:
         """Return the flags that select each pattern language of the interface."""
         return [()]
-
-    def can_compile(self, function: Function) -> bool:
-        """Return whether a C function with the right name also has the right parameters."""
-        return function.takes_a_string
 
     @abstractmethod
     def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
@@ -110,10 +96,6 @@ class Comparable(Interface):
                 args = [count if arg == NSUBEXP else arg for arg in args]
             if aspect in seen:
                 yield Step(name, args, expected)
-
-    @abstractmethod
-    def glue(self, entries: Entries) -> Iterator[GlueCode]:
-        """Yield each way to call a library's functions, the likeliest first."""
 
     def is_match(self, result: object) -> bool:
         """Return whether the recorded result of a search means that it found a match."""
