@@ -27,7 +27,8 @@ pytestmark = [pytest.mark.once, pytest.mark.with_native]
 ROUTES = {
     "usual": Limits(),
     "DFA cache always full": Limits(dfa_bytes=0, all_dfas_bytes=100_000),
-    "every state remembered": Limits(unmarked_visits=0, free_visits=0),
+    "too little memory for the bit-parallel matcher": Limits(backtrack_bytes=8000),
+    "every state remembered": Limits(backtrack_bytes=8000, unmarked_visits=0, free_visits=0),
     "Pike VM, and the memo for marks": Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0),
     "as for a long subject": Limits(short_text=1),
 }

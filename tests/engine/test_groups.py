@@ -23,9 +23,12 @@ pytestmark = [pytest.mark.once, pytest.mark.with_native]
 
 ROUTES = [
     Limits(),
+    Limits(backtrack_bytes=8000),  # too little for the bit-parallel matcher
     Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0, dfa_bytes=0),
     Limits(short_text=1),
 ]
+# Subpatterns that make a match long.
+FILLERS = [".*", "[ab]*", "[^c]+", "(a|ab|b)*", "(a+b?|b)+", "(.a|.)*", "a?", "[^\xe1]*"]
 
 
 def as_groups(slots):
@@ -138,6 +141,26 @@ def test_the_submatches_of_a_long_span_are_the_same_on_every_route(pattern):
         routes = product(BACKENDS.values(), ROUTES)
         found = {support.searcher(side, program, how).search(subject) for side, how in routes}
         assert len(found) == 1, subject
+
+
+@pytest.mark.skipif("native" not in BACKENDS, reason="the extension is not built")
+@pytest.mark.parametrize("dialect", ["v8", "bsd44", "posix-extended", "glibc-extended"])
+def test_groups_are_the_same_on_either_side_of_a_block_of_the_bit_parallel_matcher(dialect, effort):
+    rng = random.Random(dialect)
+    for _ in range(100 * effort):
+        pieces = [generate.random_pattern(rng, dialect), *rng.choices(FILLERS, k=2)]
+        pattern = "".join(f"({piece})" for piece in rng.sample(pieces, 3)) + rng.choice(["", "$"])
+        if generate.parse(dialect, pattern) is None:
+            continue
+        program = support.program(dialect, pattern)
+        searchers = [support.searcher(BACKENDS["native"], program, how) for how in ROUTES[:3]]
+        for length in rng.choices([8, 31, 32, 33, 62, 63, 64, 65, 126, 127, 200, 512, 513], k=4):
+            alphabet = rng.choice(["ab", "aaaab", "aaabbbc \n", "ab\xe1\u0161"])
+            subject = "".join(rng.choices(alphabet, k=length))
+            assert len({searcher.search(subject) for searcher in searchers}) == 1, (
+                pattern,
+                subject,
+            )
 
 
 @pytest.mark.parametrize("dialect", ["glibc-basic", "glibc-extended", "posix-extended"])

@@ -283,18 +283,20 @@ SHORTCUT(shortcut_re_comp)
 
 SHORTCUT(shortcut_re_exec)
 {
-    if (count != 1 || keywords) {
+    CurrentPattern *matcher = (CurrentPattern *)dependency(shortcut_of(module), 0);
+    if (count != 1 || keywords || !matcher->searcher) {
         return call_python(module, args, count, keywords);
     }
-    return current_search((CurrentPattern *)dependency(shortcut_of(module), 0), args[0]);
+    return current_search(matcher, args[0]);
 }
 
 SHORTCUT(shortcut_tagged_re_exec)
 {
-    if (count != 1 || keywords) {
+    TaggedPattern *matcher = (TaggedPattern *)dependency(shortcut_of(module), 0);
+    if (count != 1 || keywords || !matcher->current.searcher) {
         return call_python(module, args, count, keywords);
     }
-    return tagged_search((TaggedPattern *)dependency(shortcut_of(module), 0), args[0]);
+    return tagged_search(matcher, args[0]);
 }
 
 SHORTCUT(shortcut_re_subs)

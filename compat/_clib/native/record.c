@@ -106,7 +106,7 @@ record_text(const Record *record, Py_ssize_t group)
     Py_ssize_t start = record_slot(record, 2 * group) - record->base;
     Py_ssize_t end = record_slot(record, 2 * group + 1) - record->base;
     if (PyUnicode_CheckExact(record->text)) {
-        return PyUnicode_Substring(record->text, start, end);
+        return substring(record->text, start, end);
     }
     Py_ssize_t length = PySlice_AdjustIndices(PyBytes_GET_SIZE(record->text), &start, &end, 1);
     return PyBytes_FromStringAndSize(PyBytes_AS_STRING(record->text) + start, length);

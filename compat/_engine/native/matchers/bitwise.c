@@ -35,61 +35,62 @@ is_viable_at(const Window *window, uint32_t pc, unsigned at)
 
 /* Fill in one block's `viable` for the instructions from `floor`. Paths leave them at `ends`. */
 SPECIALIZED void
-sweep_back(const Window *window, Block *block, bool is_first, uint32_t floor, uint32_t top,
+sweep_back(const Program *program, Block *block, bool is_lowest, uint32_t floor, uint32_t top,
            uint64_t ends)
 {
-    const Compact *compact = window->program->compact;
+    const Operation *code = program->compact->code;
     uint64_t *viable = block->viable;
     if (floor == 1) {
         viable[0] = ends;
     }
-    if (compact->loop_count) {
-        memset(viable + floor, 0, (window->program->size - floor) * sizeof *viable);
+    if (program->compact->loop_count) {
+        memset(viable + floor, 0, (program->size - floor) * sizeof *viable);
     }
-    for (uint32_t pc = floor; pc <= top; pc++) {
-        const Operation *here = &compact->code[pc];
+    for (size_t pc = floor; pc <= top; pc++) {
+        const Operation *here = &code[pc];
         if (here->opcode == SAVE) {
             continue;
         }
-        uint64_t found = here->next < floor ? ends : viable[here->next];
-        uint64_t carry = is_first ? 0 : block[-1].viable[pc] >> BLOCK_CHARS;
-        if (here->opcode == SPLIT) {
-            found |= here->operand < floor ? ends : viable[here->operand];
+        uint64_t found = floor > 1 && here->next < floor ? ends : viable[here->next];
+        uint64_t carry = is_lowest ? 0 : block[-1].viable[pc] >> BLOCK_CHARS;
+        if (here->opcode == SET) {
+            found = (found & block->passes[here->operand]) << 1 | carry;
+        }
+        else if (here->opcode == RUN) {
+            uint64_t members = block->passes[here->operand];
+            found |= carry;
+            found |= ((found & members) + members) ^ members;
+        }
+        else if (here->opcode == SPLIT) {
+            found |= floor > 1 && here->operand < floor ? ends : viable[here->operand];
             top = Py_MAX(top, here->operand);
         }
         else {
-            uint64_t passes = block->passes[here->operand];
-            if (here->opcode == RUN) {
-                found |= carry;
-                found |= ((found & passes) + passes) ^ passes;
-            }
-            else {
-                found = (found & passes) << (here->opcode != ASSERT) | carry;
-            }
+            found &= block->passes[here->operand];
         }
-        bool must_repeat = here->loop && found != viable[pc];
-        viable[pc] = found;
-        if (must_repeat) {
+        size_t changed = pc;
+        if (UNLIKELY(here->loop) && found != viable[pc]) {
             pc = Py_MAX(here->loop, floor) - 1;
         }
+        viable[changed] = found;
     }
 }
 
-/* Make viable only what leaves the part at `end`, which can be ANYWHERE. Nothing before `start`
- * is needed. */
-static void
-aim_at(Window *window, const Part *part, unsigned start, int end)
+/* Make viable only what leaves the part at `end`, which can be ANYWHERE. The positions before
+ * `start` are not needed. */
+SPECIALIZED void
+aim_at(Window *window, uint32_t floor, uint32_t entry, unsigned start, int end)
 {
-    uint32_t floor = part->floor, top = part->entry;
-    for (unsigned base = 0; base <= start; base += BLOCK_CHARS) {
-        uint64_t ends = end == ANYWHERE ? UINT64_MAX >> (BLOCK_CHARS - Py_MIN(start - base, 63))
-                        : (unsigned)end - base <= BLOCK_CHARS ? bit((unsigned)end - base)
-                                                              : 0;
+    Block *block = window->blocks;
+    for (unsigned base = 0; base <= start; base += BLOCK_CHARS, block++) {
+        unsigned offset = end == ANYWHERE ? Py_MIN(start - base, BLOCK_CHARS) : (unsigned)end - base;
+        uint64_t ends = offset > BLOCK_CHARS ? 0 : bit(offset);
+        ends |= end == ANYWHERE ? ends - 1 : 0;
         if (base) {
-            sweep_back(window, &window->blocks[base / BLOCK_CHARS], false, floor, top, ends);
+            sweep_back(window->program, block, false, floor, entry, ends);
         }
         else {
-            sweep_back(window, window->blocks, true, floor, top, ends);
+            sweep_back(window->program, block, true, floor, entry, ends);
         }
     }
 }
@@ -101,14 +102,14 @@ end_of_run(uint64_t open, unsigned from)
     return (unsigned)highest_bit((~open & (bit(from) - 1)) << 1 | 1);
 }
 
-/* Follow the first viable path through the part, and save its groups. Return where it ends. */
+/* Follow the first viable path down to `floor`, and save its groups. Return where it ends. */
 static int
-walk(Window *window, const Part *part, unsigned at)
+walk(const Window *window, uint32_t pc, uint32_t floor, unsigned at)
 {
     const Instruction *code = window->program->code;
     const Operation *operations = window->program->compact->code;
     int choices = 0;
-    for (uint32_t pc = part->entry, floor = part->floor; pc >= floor;) {
+    while (pc >= floor) {
         const Instruction *here = &code[pc];
         uint32_t next = here->following;
         if (here->opcode == SAVE) {
@@ -138,42 +139,47 @@ walk(Window *window, const Part *part, unsigned at)
 }
 
 /* Take the `reached` positions of each instruction forwards through one block, on viable paths.
- * Return the positions at which they leave the part. */
+ * Return the positions at which they leave the instructions from `floor` to `*top`. */
 static inline uint64_t
-sweep_forward(const Window *window, const Block *block, uint32_t floor, uint32_t *top,
+sweep_forward(const Operation *code, const Block *block, size_t floor, size_t *top,
               uint64_t *reached)
 {
-    const Operation *code = window->program->compact->code;
+    const uint64_t *viable = block->viable;
     uint64_t exits = 0;
-    for (uint32_t pc = *top; pc >= floor; pc--) {
-        const Operation *here = &code[pc];
-        if (!reached[pc]) {
+    for (size_t pc = *top; pc >= floor; pc--) {
+        uint64_t found = reached[pc];
+        if (!found) {
             continue;
         }
-        uint64_t from = reached[pc], to = from;
-        if (here->opcode == RUN) {
-            uint64_t open = block->passes[here->operand] & block->viable[pc];
-            for (uint64_t left = from; left;) {
+        size_t next = code[pc].next, operand = code[pc].operand;
+        if (code[pc].opcode == SET) {
+            found >>= 1;
+        }
+        else if (code[pc].opcode == RUN) {
+            uint64_t open = block->passes[operand] & viable[pc];
+            for (uint64_t left = found; left;) {
                 unsigned first = (unsigned)highest_bit(left), last = end_of_run(open, first);
-                to |= bit(first) - bit(last);
+                found |= bit(first) - bit(last);
                 left &= bit(last) - 1;
             }
-            reached[pc] = to;
-            if (here->next == 0) { /* The longest match cannot leave its last run early. */
-                to &= ~(open << 1 | (block != window->blocks));
+            reached[pc] = found;
+        }
+        else if (code[pc].opcode == SPLIT) {
+            uint64_t taken = found & viable[operand];
+            if (operand < floor) {
+                exits |= taken;
+            }
+            else if (taken & ~reached[operand]) {
+                reached[operand] |= taken;
+                *top = Py_MAX(*top, operand);
+                pc = Py_MAX(pc, operand + 1);
             }
         }
-        else if (here->opcode == CHAR || here->opcode == SET) {
-            to = from >> 1;
+        if (next < floor) {
+            exits |= found & viable[next];
         }
-        *(here->next < floor ? &exits : &reached[here->next]) |= to & block->viable[here->next];
-        if (here->opcode == SPLIT) {
-            uint64_t added = from & block->viable[here->operand];
-            if (here->operand > pc && added & ~reached[here->operand]) {
-                *top = Py_MAX(*top, here->operand);
-                pc = here->operand + 1u;
-            }
-            *(here->operand < floor ? &exits : &reached[here->operand]) |= added;
+        else {
+            reached[next] |= found & viable[next];
         }
     }
     return exits;
@@ -184,7 +190,7 @@ static int
 furthest_end(const Window *window, const Part *part, unsigned start, bool *is_alone)
 {
     uint64_t reached[MAX_COMPACT_SIZE], carries = 1;
-    uint32_t floor = part->floor, top = past_saves(window, part->entry);
+    size_t floor = part->floor, top = past_saves(window, part->entry);
     int furthest = NOWHERE, nearest = NOWHERE;
     if (top < floor) {
         *is_alone = true;
@@ -192,14 +198,15 @@ furthest_end(const Window *window, const Part *part, unsigned start, bool *is_al
     }
     memset(reached + floor, 0, (window->program->size - floor) * sizeof *reached);
     reached[top] = bit(start % BLOCK_CHARS);
+    const Operation *code = window->program->compact->code;
     for (int index = (int)(start / BLOCK_CHARS); carries; index--) {
-        uint64_t exits = sweep_forward(window, &window->blocks[index], floor, &top, reached);
+        uint64_t exits = sweep_forward(code, &window->blocks[index], floor, &top, reached);
         if (exits) {
             furthest = index * BLOCK_CHARS + lowest_bit(exits);
             nearest = Py_MAX(nearest, index * BLOCK_CHARS + highest_bit(exits));
         }
         carries = 0;
-        for (uint32_t pc = floor; index && pc <= top; pc++) {
+        for (size_t pc = floor; index && pc <= top; pc++) {
             carries |= reached[pc] <<= BLOCK_CHARS;
         }
     }
@@ -209,29 +216,49 @@ furthest_end(const Window *window, const Part *part, unsigned start, bool *is_al
 
 /* Without a SPLIT, no path can get ahead of the first one. */
 static inline bool
-is_straight(const Window *window, const Part *part)
+is_straight(const Window *window, uint32_t entry, uint32_t floor)
 {
-    return window->program->compact->code[part->entry].last_split < part->floor;
+    return window->program->compact->code[entry].last_split < floor;
+}
+
+/* Return whether a branch or an iteration is viable, in a part that ends at `end`. */
+static inline bool
+can_start(const Window *window, const Part *part, unsigned start, int end)
+{
+    uint32_t entry = past_saves(window, part->entry);
+    return entry < part->floor ? (int)start == end : is_viable_at(window, entry, start);
 }
 
 static void divide(Window *window, const Part *part, unsigned start, int end, bool is_only_end);
 
-/* Make the part as long as the rest allows, and set its groups. Return its end, or NOWHERE. */
-static inline int
-take_longest(Window *window, const Part *part, unsigned start)
+/* Make each piece as long as the rest allows. Neighbours without a choice share one walk. */
+static void
+divide_sequence(Window *window, const Part *part, int at, int end)
 {
-    if (is_straight(window, part)) {
-        return walk(window, part, start);
+    const Part *piece = part->children, *last = piece + part->count - 1;
+    for (; piece <= last && at != NOWHERE; piece++) {
+        unsigned start = (unsigned)at;
+        uint32_t entry = piece->entry;
+        if (is_straight(window, entry, piece->floor)) {
+            while (piece < last && is_straight(window, entry, piece[1].floor)) {
+                piece++;
+            }
+            at = walk(window, entry, piece->floor, start);
+        }
+        else {
+            bool is_alone = true;
+            at = piece == last || at == end ? end : furthest_end(window, piece, start, &is_alone);
+            divide(window, piece, start, at, is_alone);
+        }
     }
-    bool is_alone;
-    int end = furthest_end(window, part, start, &is_alone);
-    divide(window, part, start, end, is_alone);
-    return end;
 }
 
 static void
 divide_repetition(Window *window, const Part *part, unsigned start, int end)
 {
+    if (!can_start(window, part->children, start, end)) {
+        return;
+    }
     for (uint32_t step = 0;;) {
         const Part *body = &part->children[step];
         bool is_alone, is_last = step + 1 == part->count;
@@ -260,25 +287,20 @@ divide(Window *window, const Part *part, unsigned start, int end, bool is_only_e
         return;
     }
     if (!is_only_end) {
-        aim_at(window, part, start, end);
+        aim_at(window, part->floor, part->entry, start, end);
     }
-    const Part *child = part->children, *last = child + part->count - 1;
-    if (is_straight(window, part)) {
-        walk(window, part, start);
+    if (is_straight(window, part->entry, part->floor)) {
+        walk(window, part->entry, part->floor, start);
     }
     else if (part->kind == SEQUENCE) {
-        for (int at = (int)start; child <= last && at != NOWHERE; child++) {
-            at = take_longest(window, child, (unsigned)at);
-        }
+        divide_sequence(window, part, (int)start, end);
     }
     else if (part->kind == CHOICE) {
-        for (; child < last; child++) {
-            uint32_t entry = past_saves(window, child->entry);
-            if (entry < part->floor ? (int)start == end : is_viable_at(window, entry, start)) {
-                break;
-            }
+        const Part *branch = part->children, *last = branch + part->count - 1;
+        while (branch < last && !can_start(window, branch, start, end)) {
+            branch++;
         }
-        divide(window, child, start, end, true);
+        divide(window, branch, start, end, true);
     }
     else {
         divide_repetition(window, part, start, end);
@@ -311,26 +333,19 @@ bitwise_find(Search *search, Span span, bool is_the_match, Py_ssize_t *slots)
     if (spend(&search->work_left, program->size * (Py_ssize_t)window.length) < 0) {
         return FAILED;
     }
-    const Part whole = {.entry = program->entry, .floor = 1};
-    aim_at(&window, &whole, window.length, is_the_match ? 0 : ANYWHERE);
-    int start = leftmost_viable(&window, past_saves(&window, whole.entry)), end = 0;
+    bool is_fixed = is_the_match || program->ends_with_text;
+    aim_at(&window, 1, program->entry, window.length, is_fixed ? 0 : ANYWHERE);
+    int start = leftmost_viable(&window, past_saves(&window, program->entry)), end = 0;
     if (start == NOWHERE || span.end - start > search->last) {
         return is_the_match ? OUT_OF_ROOM : NOT_FOUND; /* A buffer can change after the DFA. */
     }
     window.slots = slots;
     unset_groups(program, slots);
-    bool is_alone = true;
-    if (!is_the_match && (program->longest || program->posix_parts)) {
-        end = furthest_end(&window, &whole, (unsigned)start, &is_alone);
-    }
-    if (program->posix_parts) {
-        divide(&window, program->posix_parts, (unsigned)start, end, is_alone);
+    if (program->posix_parts && program->has_splits) {
+        divide(&window, program->posix_parts, (unsigned)start, end, true);
     }
     else {
-        if (!is_alone) {
-            aim_at(&window, &whole, (unsigned)start, end);
-        }
-        end = walk(&window, &whole, (unsigned)start);
+        end = walk(&window, program->entry, 1, (unsigned)start);
     }
     slots[0] = span.end - start;
     slots[1] = span.end - end;

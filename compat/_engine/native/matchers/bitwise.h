@@ -10,7 +10,6 @@
 #include "../text/vector.h"
 #include "matchers.h"
 
-#define BLOCK_CHARS 63
 #define MAX_BLOCKS 9
 #define MAX_WINDOW (MAX_BLOCKS * BLOCK_CHARS - 1)
 

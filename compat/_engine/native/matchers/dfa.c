@@ -56,6 +56,11 @@ advance_in(Search *search, Walk *walk, Py_ssize_t stop, int width, int direction
         uint32_t next = width == 1 || class < row_length ? (cells + class)[state]
                                                          : far_target(dfa, (uint32_t)state, class);
         if (UNLIKELY(next >= DEAD)) {
+            if (!(next & DEAD) && c && !walk->any_match) { /* The match grows. */
+                walk->match = pos;
+                state = next & ~MATCHED;
+                continue;
+            }
             if (!c && is_inside && text.is_counted) { /* NUL's class, 0, always takes this path. */
                 c = COUNTED_NUL;
                 next = (cells + state)[ON_NUL];

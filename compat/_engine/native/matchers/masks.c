@@ -55,12 +55,6 @@ true_inside(const Program *program, uint32_t table, Vector low, Vector high)
     return positions;
 }
 
-/* The bits of an assertion's table that have a character on both sides. */
-#define INNER_ROW (1u << NEWLINE | 1u << WORD_CHAR | 1u << OTHER)
-#define INNER_BITS                                                                                 \
-    (INNER_ROW << CONTEXTS * NEWLINE | INNER_ROW << CONTEXTS * WORD_CHAR |                         \
-     INNER_ROW << CONTEXTS * OTHER)
-
 /* Make the tests on the `count` characters before `end`. Return false if one of them is a NUL. */
 INLINED bool
 test_block(Block *block, const Search *search, const char *reversed, Py_ssize_t end, unsigned count)
@@ -85,7 +79,7 @@ test_block(Block *block, const Search *search, const char *reversed, Py_ssize_t 
         }
         else {
             passes = (table >> last & 1) | (table >> first & 1) << count;
-            if (table & INNER_BITS) {
+            if (table & BETWEEN_CHARS) {
                 passes |= true_inside(program, test.operand, low, high) & chars & ~(uint64_t)1;
             }
         }

@@ -70,11 +70,14 @@ bool contains_required(const Required *required, const Text *text);
 Outcome skip_ahead(Search *search, Py_ssize_t pos, Span *ahead);
 Outcome find_literal(Search *search, Py_ssize_t pos, Span *span);
 
-/* greedy.c. Find the match at `start` if it needs no backtracking. NOT_FOUND is inconclusive. */
+/* greedy.c. Find the match at `start` if it needs no backtracking. NOT_FOUND is inconclusive, and
+ * leaves in `slots[1]` how far the path got. */
 Outcome follow_greedily(Search *search, Py_ssize_t start, Py_ssize_t *slots);
 
 /* bitwise.c. Find the match within `span`, or the groups of the match that is `span`. Return
- * OUT_OF_ROOM if the program or the text does not suit this matcher. */
+ * OUT_OF_ROOM if the program or the text does not suit this matcher. Only the first match can be
+ * searched for, unless every match ends with the text. */
+#define BLOCK_CHARS 63 /* how many characters it reads at once */
 Outcome bitwise_find(Search *search, Span span, bool is_the_match, Py_ssize_t *slots);
 
 /* dfa.c. The first two set `span` to a lower bound on a match's start, and to its end. */

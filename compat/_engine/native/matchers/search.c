@@ -1,10 +1,10 @@
 /* Choose a matcher for each search, as _engine/python/finder.py does.
  *
  * The prefilter skips text, and the greedy path is tried at the first possible start. If that
- * fails, the forward DFA decides whether there is a match and where it ends, and the reverse DFA
- * finds its start. Groups come from the backtracker, or from the Pike VM if the span is too long.
- * POSIX's groups may need a separate submatching pass. With back-references, only the backtracker
- * can confirm a match. */
+ * fails, the bit-parallel matcher may search a short text. Otherwise the forward DFA decides whether
+ * there is a match and where it ends, and the reverse DFA finds its start. The groups of a short
+ * span come from the bit-parallel matcher, and others from the backtracker, the Pike VM or POSIX
+ * submatching. With back-references, only the backtracker can confirm a match. */
 
 #include "matchers.h"
 
@@ -110,6 +110,27 @@ search_any(Search *search, Py_ssize_t pos, Py_ssize_t *end)
     return outcome;
 }
 
+/* Try the matchers that need no DFA. Return OUT_OF_ROOM if they cannot decide. The bit-parallel one
+ * reads all the rest of the text, so it is used only if the DFA is likely to read most of that. */
+SPECIALIZED Outcome
+find_without_dfa(Search *search, Py_ssize_t pos, bool wants_groups, Py_ssize_t *slots)
+{
+    const Program *program = search->program;
+    Span rest = {pos, search->text.length};
+    bool reads_far = rest.end - pos <= BLOCK_CHARS;
+    if (program->has_splits && (program->longest || (wants_groups && program->posix_parts))) {
+        reads_far = program->ends_with_text && (reads_far || program->posix_parts);
+    }
+    else if (!(reads_far && program->must_give_back)) {
+        Outcome outcome = follow_greedily(search, pos, slots);
+        if (outcome != NOT_FOUND) {
+            return outcome;
+        }
+        reads_far = reads_far || slots[1] - pos > rest.end - slots[1];
+    }
+    return wants_groups && reads_far ? bitwise_find(search, rest, false, slots) : OUT_OF_ROOM;
+}
+
 /* Find the match and, unless `hints` has SPAN_ONLY, its groups. */
 SPECIALIZED Outcome
 find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
@@ -128,13 +149,7 @@ find_match(Search *search, Py_ssize_t pos, int hints, Py_ssize_t *slots)
     if (!is_bounded(search) && (outcome = find_possible_start(search, &pos)) != FOUND) {
         return outcome;
     }
-    bool wants_longest = program->longest || (wants_groups && program->posix_parts);
-    if (!(wants_longest && program->has_splits) &&
-        (outcome = follow_greedily(search, pos, slots)) != NOT_FOUND) {
-        return outcome;
-    }
-    Span rest = {pos, search->text.length};
-    if (wants_groups && (outcome = bitwise_find(search, rest, false, slots)) != OUT_OF_ROOM) {
+    if ((outcome = find_without_dfa(search, pos, wants_groups, slots)) != OUT_OF_ROOM) {
         return outcome;
     }
     outcome = find_span(search, pos, &span);

@@ -26,6 +26,21 @@ find_needle(Search *search, Py_ssize_t pos, Py_ssize_t *hit)
     return NOT_FOUND;
 }
 
+/* Return a position from `floor` on that is not past the start of the run that ends at `pos`. */
+static inline Py_ssize_t
+start_of_run(const Set *set, const Text *text, Py_ssize_t pos, Py_ssize_t floor)
+{
+    if (set->only_non_member >= 0 && !set->splits_wide) {
+        Py_UCS4 stopper = (Py_UCS4)set->only_non_member;
+        Py_ssize_t stop = stopper ? scan_back_for(stopper, text, pos - 1, floor) : floor;
+        return stop + (stop > floor);
+    }
+    while (pos > floor && set_has(set, peek(text, pos - 1))) {
+        pos--;
+    }
+    return pos;
+}
+
 Outcome
 skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
 {
@@ -38,8 +53,10 @@ skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
     Outcome outcome = find_needle(search, pos - prefilter->before_line, &hit);
     if (outcome == FOUND) {
         Py_ssize_t start = hit += prefilter->before_line;
-        while (start > pos && set_has(&prefilter->lead, peek(&search->text, start - 1))) {
-            if (--start % CHUNK == 0 && start && spend(&search->work_left, 2 * CHUNK) < 0) {
+        for (Py_ssize_t floor = start; prefilter->lead.edge_count && start == floor && floor > pos;) {
+            floor = Py_MAX(pos, start - CHUNK);
+            start = start_of_run(&prefilter->lead, &search->text, start, floor);
+            if (start == floor && floor > pos && spend(&search->work_left, 2 * CHUNK) < 0) {
                 return FAILED;
             }
         }

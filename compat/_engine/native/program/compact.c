@@ -31,7 +31,7 @@ fill(Compact *compact, const Program *program)
     const Instruction *code = program->code;
     for (uint8_t pc = 1; pc < program->size; pc++) {
         Operation *operation = &compact->code[pc];
-        operation->opcode = (uint8_t)code[pc].opcode;
+        operation->opcode = code[pc].opcode == CHAR ? SET : (uint8_t)code[pc].opcode;
         operation->next = (uint8_t)code[code[pc].following].first_test;
         operation->last_split = code[pc].opcode == SPLIT ? pc : operation[-1].last_split;
         if (code[pc].opcode == SPLIT) {

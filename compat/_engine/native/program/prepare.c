@@ -166,6 +166,48 @@ find_never_first(Program *program)
     return 0;
 }
 
+/* Return whether the instruction accepts only members of the set, as far as bytes go. */
+static bool
+is_within(const Program *program, const Instruction *test, const Set *set)
+{
+    if (test->opcode != SET) {
+        return test->opcode == CHAR && set_has(set, test->operand);
+    }
+    uint64_t inner[4], outer[4];
+    memcpy(inner, program->sets[test->operand].by_nibble, sizeof inner);
+    memcpy(outer, set->by_nibble, sizeof outer);
+    return !((inner[0] & ~outer[0]) | (inner[1] & ~outer[1]) | (inner[2] & ~outer[2]) |
+             (inner[3] & ~outer[3]));
+}
+
+/* Return whether the longest path leaves the instruction only at the end of the text. */
+static bool
+reaches_the_end(const Program *program, const Instruction *here)
+{
+    if (here->opcode != RUN) {
+        return here->opcode == ASSERT && !(here->operand & BEFORE_A_CHAR);
+    }
+    const Set *set = &program->sets[here->operand];
+    return set->edge_count == 2 && set->edges[0] == 1 && set->edges[1] == LAST_CHAR + 1;
+}
+
+static void
+study_endings(Program *program)
+{
+    const Instruction *code = program->code;
+    program->ends_with_text = code[program->entry].first_test != 0;
+    for (const Instruction *here = code + 1; here < code + program->size; here++) {
+        const Instruction *next = &code[code[here->following].first_test];
+        if (here->opcode == RUN && is_within(program, next, &program->sets[here->operand])) {
+            program->must_give_back = true;
+        }
+        bool is_last = next == code || (here->opcode == SPLIT && !code[here->operand].first_test);
+        if (is_last && here->opcode != SAVE && !reaches_the_end(program, here)) {
+            program->ends_with_text = false;
+        }
+    }
+}
+
 static void
 find_borders(LiteralChar *literal, Py_ssize_t length)
 {
@@ -188,6 +230,7 @@ program_prepare(Program *program)
     find_optional_slots(program);
     find_borders(program->literal, program->literal_length);
     find_bounds(program);
+    study_endings(program);
     Classes *classes = &program->classes;
     if (find_never_first(program) < 0 || classes_find(classes, program) < 0 ||
         compact_prepare(program) < 0) {

@@ -71,7 +71,8 @@ typedef struct {
 } Condition;
 
 typedef struct {
-    uint8_t opcode, next;
+    _Alignas(8) uint8_t opcode; /* SET stands for CHAR too. */
+    uint8_t next;
     uint8_t operand;    /* a SPLIT's preferred instruction, or else an index into `tests` */
     uint8_t loop;       /* the lowest SPLIT that jumps back to this instruction, or 0 */
     uint8_t last_split; /* the highest SPLIT up to this instruction, or 0 */
@@ -105,6 +106,8 @@ typedef struct {
     uint32_t live_slots, live_slot_count; /* the slots that are live somewhere */
     bool longest, has_empty_iterations, prefer_no_trailing_assertion;
     bool has_backrefs, has_assertions, has_splits, anchored;
+    bool must_give_back; /* Some run includes all that can follow it, as in `.*;`. */
+    bool ends_with_text; /* Every match runs to the end of a text without NULs. */
     bool has_few_first_chars; /* Only a few characters can start a match. */
     uint8_t *folding; /* a case-folding table of 256 bytes, or NULL */
     Part *posix_parts; /* or NULL */
@@ -152,6 +155,12 @@ context_of(const Program *program, Py_UCS4 c, unsigned edge)
     }
     return c == 0 ? edge : set_has(&program->newlines, c) ? NEWLINE : OTHER;
 }
+
+/* The bits of an assertion's table that have a character after the position. */
+#define INNER_ROW (1u << NEWLINE | 1u << WORD_CHAR | 1u << OTHER)
+#define BEFORE_A_CHAR (INNER_ROW * (((1u << CONTEXTS * CONTEXTS) - 1) / ((1u << CONTEXTS) - 1)))
+/* Those that have a character on both sides. */
+#define BETWEEN_CHARS (BEFORE_A_CHAR >> 2 * CONTEXTS << CONTEXTS)
 
 static inline bool
 assertion_between(uint64_t table, unsigned before, unsigned after)

@@ -88,6 +88,22 @@ text_of_bytes(PyObject *bytes)
     return (Text){PyBytes_AS_STRING(bytes), PyBytes_GET_SIZE(bytes), 1, EDGE, EDGE, false};
 }
 
+/* Do as PyUnicode_Substring does, but with two calls fewer for the usual part of an ASCII str. */
+static inline PyObject *
+substring(PyObject *string, Py_ssize_t start, Py_ssize_t end)
+{
+    if (!PyUnicode_IS_COMPACT_ASCII(string) || start < 0 || end <= start || end - start == 1 ||
+        end > PyUnicode_GET_LENGTH(string) || end - start == PyUnicode_GET_LENGTH(string)) {
+        return PyUnicode_Substring(string, start, end);
+    }
+    PyObject *part = PyUnicode_New(end - start, 127);
+    if (part) {
+        const char *chars = (const char *)((PyASCIIObject *)string + 1);
+        memcpy((PyASCIIObject *)part + 1, chars + start, (size_t)(end - start));
+    }
+    return part;
+}
+
 /* Return the part of `text` from `start` to `end`. The text must not be JOINED. */
 static inline Text
 text_part(Text text, Py_ssize_t start, Py_ssize_t end)
