@@ -1,6 +1,6 @@
 """mypy must object to each line that says so, and to no other."""
 
-from compat import awklib, private_copy, re_exec, regcomp, regexec, regsub, sysv, translate
+from compat import awklib, compile, private_copy, re_exec, regcomp, regexec, regsub, sysv, translate
 
 re_exec(5)  # wrong
 regexec("a", "b")  # wrong
@@ -12,3 +12,9 @@ pattern: bytes = translate("a")  # wrong
 sysv.step("a", "a")  # wrong
 sysv = private_copy(sysv)
 sysv.step("a", "a")  # wrong
+compile("a").search(b"a")  # wrong
+compile(b"a").sub("", b"a")  # wrong
+compile("a").search("a").group()  # wrong
+fields: list[bytes] = compile("a").split("a")  # wrong
+compile("a").sub(lambda match: match.start(), "a")  # wrong
+compile("a").groups = 1  # wrong

@@ -8,7 +8,9 @@ import compat
 from compat import (
     Regexp,
     awklib,
+    bsd43,
     bsd44,
+    glibc,
     libgen,
     posix,
     regcomp,
@@ -75,3 +77,33 @@ def with_private_state(line: str) -> str:
         if lib.regcomp(preg, "a", lib.REG_ICASE) == 0 and lib.regexec(preg, line, 1, pmatch) == 0:
             return line[pmatch[0].rm_so : pmatch[0].rm_eo]
     return lib.regerror(lib.REG_NOMATCH).upper()
+
+
+def any_matcher(matcher: compat.Matcher) -> int:
+    return matcher.re_exec("a")
+
+
+def every_matcher() -> int:
+    return (
+        any_matcher(bsd43.Matcher()) + any_matcher(glibc.Matcher()) + any_matcher(yigit.Matcher())
+    )
+
+
+def doubled(match: compat.Match[str]) -> str:
+    return match[0] * 2 + match.expand(r"\1") + match.string[match.pos : match.end(1)]
+
+
+def like_re(line: str) -> list[str]:
+    pattern: compat.Pattern[str] = compat.compile(compat.escape("a.") + "(b*)", "v8", icase=True)
+    if match := pattern.search(line, 1) or pattern.fullmatch(line):
+        name, value = match.group(0, 1)
+        return [name.upper(), value, *match.groups(""), match.re.pattern]
+    text, count = pattern.subn(doubled, pattern.sub(r"\1", line), count=pattern.groups)
+    found = [match.group().upper() for match in pattern.finditer(text)]
+    return found + pattern.split(text, maxsplit=count) + pattern.findall(text)
+
+
+def like_re_in_buffers(data: mmap.mmap) -> bytes:
+    pattern = compat.compile(bytearray(b"a+"), compat.altered(bsd44, longest=True))
+    match = pattern.match(memoryview(b"a"))
+    return pattern.sub(b"-", data) + (match[0] if match else compat.escape(b"a"))
