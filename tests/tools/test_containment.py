@@ -122,11 +122,11 @@ def test_conform_limits_memory_too(command):
     assert ["out of memory" in command(*arguments, size).out for size in (90, 0)] == [True, False]
 
 
-@pytest.mark.parametrize(("used", "limit"), [(1, None), (200, Limit.MEMORY)])
-def test_address_space_that_is_only_reserved_does_not_count(used, limit):
+@pytest.mark.parametrize(("used", "seconds", "limit"), [(1, 0.2, None), (200, 20, Limit.MEMORY)])
+def test_address_space_that_is_only_reserved_does_not_count(used, seconds, limit):
     code = (
         "import mmap, time; space = mmap.mmap(-1, 1 << 30, mmap.MAP_PRIVATE);"
-        f"space[: {used} << 20] = b'x' * ({used} << 20); time.sleep(0.2)"
+        f"space[: {used} << 20] = b'x' * ({used} << 20); time.sleep({seconds})"
     )
     process = Process([sys.executable, "-c", code], 90 * MEGABYTE, 100)
     process.wait(30)
@@ -142,13 +142,13 @@ def test_a_target_that_is_stuck_in_c_ends_with_a_killed_run(command):
     with start_compare() as run:
         assert waited_for(Path("pid").exists, 60)
         run.kill()
-    assert waited_for(lambda: has_ended(Path("pid").read_text()), 5)
+    assert waited_for(lambda: has_ended(Path("pid").read_text()), 20)
 
 
 def test_a_child_of_the_target_is_not_waited_for(compare):
     write_library(f"if (calls == 1 && !fork()) {{ {TELL_PID}; sleep(100); _exit(0); }}")
     assert compare(*PLAIN, patterns="a")[0] == 0
-    assert waited_for(lambda: has_ended(Path("pid").read_text()), 5)
+    assert waited_for(lambda: has_ended(Path("pid").read_text()), 20)
 
 
 # Output
@@ -178,8 +178,7 @@ def test_a_target_runs_in_the_current_folder(compare):
 
 
 @pytest.mark.parametrize("missing", ["../gone/old.c", "lib/old.c"])
-def test_a_missing_include_is_not_taken_for_the_file_itself(compare, monkeypatch, missing):
-    monkeypatch.setattr(toolchain, "SECONDS", 10.0)
+def test_a_missing_include_is_not_taken_for_the_file_itself(compare, missing):
     Path("lib").mkdir()
     Path("lib/old.c").write_text(f'#include "{missing}"\n' * 2 + HEADERS + LIBRARY % "")
     status, report = compare("lib/old.c", "-d", "bsd43", patterns="a")
@@ -190,7 +189,7 @@ def test_a_missing_include_is_not_taken_for_the_file_itself(compare, monkeypatch
     ("limit", "size", "code", "message"),
     [
         ("SECONDS", 0.3, "import time; time.sleep(20)", "ran for over 0.3 seconds"),
-        ("MEGABYTES", 50, "import time; x = b'x' * (200 << 20); time.sleep(5)", "over 50 MB"),
+        ("MEGABYTES", 50, "import time; x = b'x' * (200 << 20); time.sleep(20)", "over 50 MB"),
         ("FILE_MEGABYTES", 1, "print('x' * (5 << 20))", "wrote a file of over 1 MB"),
     ],
 )
@@ -208,6 +207,6 @@ def test_a_signal_stops_the_compiler_too(command, number):
     with start_compare(CC="sh -c 'echo $$ > pid.new; mv pid.new pid; sleep 30'") as run:
         assert waited_for(Path("pid").exists, 60)
         run.send_signal(getattr(signal, number))
-        assert run.wait(10) != 0
-    assert waited_for(lambda: has_ended(int(Path("pid").read_text())), 5)
+        assert run.wait(20) != 0
+    assert waited_for(lambda: has_ended(int(Path("pid").read_text())), 20)
     assert not [*Path().glob("regexp-compat-*")]

@@ -128,12 +128,18 @@ def test_time_while_the_parent_is_suspended_does_not_count(monkeypatch):
 @pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/proc/self/schedstat"), reason="needs schedstat")
 def test_time_that_a_child_waits_for_a_processor_does_not_count():
-    pinned = f"import os, time; os.sched_setaffinity(0, [{min(os.sched_getaffinity(0))}])\n"
-    rival = pinned + "import signal; signal.alarm(100)\nwhile True: pass"
-    work = "input(); end = time.process_time() + 0.3\nwhile time.process_time() < end: pass\n"
-    worker = pinned + "input(); print(flush=True); os.nice(10);" + work + "print('done')"
-    with subprocess.Popen(python(rival)) as busy, closing(Process(python(worker), 0, 100)) as child:
+    code = """
+import os, time
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+if not os.fork():
+    while True: pass  # This rival leaves it a tenth of the processor.
+print(input(), flush=True)
+os.nice(10)
+input()
+end = time.process_time() + 0.15
+while time.process_time() < end: pass
+print("done", flush=True)
+"""
+    with closing(Process(python(code), 0, 100)) as child:
         child.exchange(b"\n", PATIENCE)
-        answer = child.exchange(b"\n", 1.5)  # With a tenth of a processor, it takes twice that.
-        busy.kill()
-    assert answer == b"done\n"
+        assert child.exchange(b"\n", 1) == b"done\n"

@@ -24,6 +24,14 @@ _CLAUSE_KEYS = {"id", "where", "statement", "untestable", "cases"}
 _SHORTHAND_KEYS = {"pattern", "match", "miss", "flags", "spans", "refused"}
 _ENTRY_KEYS = {"name", "interpretation", "fresh", "calls", *_SHORTHAND_KEYS}
 
+_KINDS = {
+    int: "a whole number",
+    str: "a string",
+    list: "a list",
+    dict: "an object",
+    bool: "true or false",
+}
+
 _T = TypeVar("_T")
 
 
@@ -81,6 +89,8 @@ def load(path: Path) -> list[Clause]:
         ours = _ours(interface, document)
         clauses = [_clause(interface, ours, item) for item in _field(document, "clauses", list)]
         _check_distinct([clause.id for clause in clauses])
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}: it is not valid JSON: {error}") from None
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path}: {error}") from None
     return clauses
@@ -179,7 +189,7 @@ def _field(item: object, key: str, kind: type[_T], default: _T | None = None) ->
         raise ValueError(f"expected an object with {key!r}, not {json.dumps(item):.60}")
     value = item.get(key, default)
     if not isinstance(value, kind):
-        raise ValueError(f"{key!r} must be given, as a {kind.__name__}")
+        raise ValueError(f"{key!r} must be given, as {_KINDS[kind]}")
     return value
 
 

@@ -81,6 +81,6 @@ def test_a_long_case_is_shortened_unless_it_is_named(own):
 )
 def test_a_targets_text_cannot_control_the_terminal(command, tmp_path, port):
     (tmp_path / "port.py").write_text(f"TEXT = '\\x1b[2J\\x07'\nre_exec = len\n{port}")
-    _, out, err = command(*GLIBC[:-1], "port", "--case", "*/1.1/digit/match-1", "-v")
+    _, out, err = command(*GLIBC[:-1], "port", "--case", "*/1.1/digit/match-1")
     assert r"\x1b[2J\x07" in out + err
     assert (out + err).replace("\n", "").isprintable()

@@ -17,7 +17,8 @@ def document(*entries, **changes):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("{", "line 1"),
+        ("{", "not valid JSON.*line 1"),
+        (document(GOOD, format="1"), "'format' must be given, as a whole number"),
         ("[]", "expected an object with 'format'"),
         (document(GOOD, format=4), "cannot read format 4; upgrade"),
         (document(GOOD, interface="perl"), "must be one of"),

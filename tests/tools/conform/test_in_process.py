@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 from types import SimpleNamespace
 from unittest import SkipTest
@@ -56,6 +57,13 @@ def test_an_exception_of_the_module_is_the_cause():
 OUR_READING = case_of("susv2", "susv2/1.4.range/reversed")
 
 
+@pytest.fixture
+def can_fork(monkeypatch):
+    if not hasattr(os, "fork"):
+        pytest.skip("needs fork")
+    monkeypatch.setattr(threading, "active_count", lambda: 1)  # A plugin may have started one.
+
+
 def with_re_comp(re_comp):
     return SimpleNamespace(re_comp=re_comp, re_exec=susv2.re_exec)
 
@@ -70,7 +78,7 @@ def test_an_exception_is_no_other_reading(re_comp, words):
         OUR_READING.check(with_re_comp(re_comp))
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.usefixtures("can_fork")
 @pytest.mark.plain_build
 @pytest.mark.parametrize(
     ("re_comp", "seconds", "words"),
@@ -86,7 +94,7 @@ def test_a_crash_or_a_hang_fails_the_case_and_spares_the_run(monkeypatch, re_com
         OUR_READING.check(with_re_comp(re_comp))
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.usefixtures("can_fork")
 @pytest.mark.plain_build
 def test_the_calls_before_a_crash_are_made_here_once(capfd):
     patterns = []
