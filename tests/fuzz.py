@@ -142,7 +142,7 @@ def try_input(data):
             check_submatches(divider, program, subject.partition("\0")[0])
         if data[1] & 16:
             subject = bytearray(subject, "latin-1", "replace")
-        searcher.lines(subject, True)
+        searcher.lines(subject, len(subject) % 2 == 1, True, 1)
         reference = observe(_native, ROUTES[0], parser, plain, subject, start)
         for backend in _native, python:
             answer = observe(

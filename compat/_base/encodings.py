@@ -1,4 +1,4 @@
-"""Detect the encoding of a text file."""
+"""Read a text file's byte order mark."""
 
 import codecs
 
@@ -12,16 +12,6 @@ MARKS = {
 }
 
 
-def guess_encoding(head: bytes) -> str:
-    """Return the encoding that a file's first bytes suggest, or UTF-8 if they suggest no other."""
-    for mark, encoding in MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    if 0 in head:
-        # In UTF-16, NUL bytes are the high halves of most characters, or at least of the newlines.
-        for encoding in "utf-16-le", "utf-16-be":
-            text = head.decode(encoding, "ignore")
-            mostly_narrow = 2 * len(text.encode("latin-1", "ignore")) > len(text)
-            if "\0" not in text and (mostly_narrow or 0 < text.count("\n") == head.count(b"\n")):
-                return encoding
-    return "utf-8"
+def marked_encoding(head: bytes) -> str:
+    """Return the encoding whose mark a file starts with, or UTF-8 if it has none."""
+    return next((encoding for mark, encoding in MARKS.items() if head.startswith(mark)), "utf-8")

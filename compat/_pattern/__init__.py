@@ -115,7 +115,8 @@ def _cached(pattern: str | bytes, parser: type[Parser], icase: bool, newline: bo
     if compiled is None:
         made = Definition(pattern, parser, Options(icase=icase, newline=newline), _pickle)
         compiled = Pattern(made, made.searcher, made.groups, made.divide if made.divider else None)
-        _CACHE.add(is_bytes, [key], compiled, made.size)
+        # It also keeps the tree, and can come to have more searchers.
+        _CACHE.add(is_bytes, [key], compiled, 3 * made.searcher.__sizeof__() + pattern.__sizeof__())
     return compiled
 
 

@@ -16,6 +16,7 @@ from compat._engine.program import UNSET, Slots, Template, shifted
 from compat._pattern.templates import parse_template
 from compat._syntax import rewrite, tree
 from compat._syntax.error_kinds import ErrorKind
+from compat._syntax.match_rules import MatchRules
 from compat._syntax.options import Options
 from compat._syntax.parser import Parser
 from compat._syntax.sizes import MOST_POSIX_GROUPS
@@ -26,43 +27,24 @@ _Pickle: TypeAlias = Callable[..., tuple[object, ...]]
 _DOT_WITH_NUL = {tree.ANY_BUT_NUL: tree.ANY, tree.ANY_BUT_NEWLINE_OR_NUL: tree.ANY_BUT_NEWLINE}
 
 
-class Definition:
-    """What a Pattern was compiled from, and its searchers. It never refers to the Pattern."""
+class Core:
+    """The searchers of a tree, and the uncommon work of its Pattern, to which it never refers."""
 
-    def __init__(
-        self, pattern: str | bytes, parser: type[Parser], options: Options, pickle: _Pickle
-    ) -> None:
-        self._pickle = pickle
-        self.pattern = pattern
-        self._kind: Kind = type(pattern)
-        self._parser = parser
-        self._options = options
-        reader = parser(pattern, self._options)
-        try:
-            root = read_tree(reader)
-            self._matching = matching_of(reader)
-            program, self.divider = plan(root, self._matching)
-        except RegexpError as error:
-            raise error.with_traceback(None) from error.__cause__  # The parser's frames are noise.
-        except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
-            raise reader.error(ErrorKind.TOO_DEEP, 0) from None
-        self.groups = reader.groups
-        self.has_backrefs = bool(reader.referenced)
-        self.searcher = backend.Searcher(program, self._kind, SETTINGS)
-
-    @property
-    def size(self) -> int:
-        """The bytes that it can come to use, with a searcher for fullmatch or a divider's tree."""
-        return (3 if self.divider else 2) * self.searcher.__sizeof__() + self.pattern.__sizeof__()
+    def __init__(self, kind: Kind, root: Node, matching: Matching) -> None:
+        self.kind = kind
+        self.groups = len(matching.captured)
+        self.has_backrefs = bool(matching.referenced)
+        self._root, self._matching = root, matching
+        program, self.divider = plan(root, matching)
+        self.searcher = backend.Searcher(program, kind, SETTINGS)
 
     @cached_property
     def whole_searcher(self) -> backend.Searcher:
         """A searcher whose match reaches the end of the subject, if any from its start does."""
         if self._matching.longest:
             return self.searcher
-        root = read_tree(self._parser(self.pattern, self._options))
-        program, _ = plan(tree.sequence([root, tree.TEXT_END]), self._matching)
-        return backend.Searcher(program, self._kind, SETTINGS)
+        program, _ = plan(tree.sequence([self._root, tree.TEXT_END]), self._matching)
+        return backend.Searcher(program, self.kind, SETTINGS)
 
     def divide(self, string: String, start: int, end: int, endpos: int) -> Slots:
         """Return the slots of a match whose groups only the divider can find."""
@@ -74,13 +56,31 @@ class Definition:
 
     def template(self, repl: String) -> Template:
         """Parse a replacement string, or raise the error that `re` does."""
-        if type(repl) is not self._kind:
+        if type(repl) is not self.kind:
             text = strings.read_counted(repl, 0, strings.NO_END, "template")
-            if strings.kind_of(repl) is not self._kind:
-                expected = "str" if self._kind is str else "bytes-like"
+            if strings.kind_of(repl) is not self.kind:
+                expected = "str" if self.kind is str else "bytes-like"
                 raise TypeError(f"the template must be {expected}, not {type(repl).__name__}")
-            repl = strings.as_kind(text, self._kind)
+            repl = strings.as_kind(text, self.kind)
         return parse_template(repl, self.groups)
+
+
+class Definition(Core):
+    """A Core that was parsed from a pattern, which gives a Pattern its value, repr and pickle."""
+
+    def __init__(
+        self, pattern: str | bytes, parser: type[Parser], options: Options, pickle: _Pickle
+    ) -> None:
+        self.pattern = pattern
+        self._parser, self._options, self._pickle = parser, options, pickle
+        reader = parser(pattern, options)
+        try:
+            root = read_tree(reader)
+            super().__init__(type(pattern), root, matching_of(reader))
+        except RegexpError as error:
+            raise error.with_traceback(None) from error.__cause__  # The parser's frames are noise.
+        except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
+            raise reader.error(ErrorKind.TOO_DEEP, 0) from None
 
     def reduced(self) -> tuple[object, ...]:
         """Return the Pattern's pickle."""
@@ -103,7 +103,7 @@ class Definition:
 
     def _identity(self) -> tuple[object, ...]:
         parser = self._parser
-        return self._kind, self.pattern, parser.NAME, parser.ALTERATIONS, self._options
+        return self.kind, self.pattern, parser.NAME, parser.ALTERATIONS, self._options
 
 
 def read_tree(reader: Parser) -> Node:
@@ -121,11 +121,18 @@ def read_tree(reader: Parser) -> Node:
 
 def matching_of(reader: Parser) -> Matching:
     """Return the rules for the pattern that was just parsed, with every group captured."""
-    matching, rules = reader.matching(), reader.RULES
-    # If the library says only yes or no, the longest wins, unless back-references make it costly.
-    longest = rules.longest or not (rules.reports_span or matching.referenced)
+    matching = reader.matching()
+    longest = reports_longest(reader.RULES, has_backrefs=bool(matching.referenced))
     captured = {group: group for group in range(1, reader.groups + 1)}
     return matching._replace(captured=captured, longest=longest)
+
+
+def reports_longest(rules: MatchRules, has_backrefs: bool) -> bool:
+    """Return whether a pattern's match is the longest, and not the first.
+
+    If the library says only yes or no, it is, unless back-references make that costly to find.
+    """
+    return rules.longest or not (rules.reports_span or has_backrefs)
 
 
 def _without_literal_nul(node: Node) -> Node:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import index
-from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, TypeVar, final
+from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, TypeVar, cast, final
 
 from compat._base import strings
 from compat._base.strings import NO_END, Buffer, MaybeNone, String
@@ -17,7 +17,7 @@ from compat._engine.program import INSIDE, UNSET, Slots, Template
 from compat._syntax.tree import EDGE
 
 if TYPE_CHECKING:
-    from compat._pattern.definition import Definition
+    from compat._pattern.definition import Core, Definition
 
 _Text = TypeVar("_Text", str, bytes)
 _Default = TypeVar("_Default")
@@ -44,17 +44,17 @@ class Pattern(Generic[_Text]):
 
     def __init__(
         self,
-        definition: Definition,
+        definition: Core,
         searcher: backend.Searcher,
         groups: int,
         divide: Callable[[String, int, int, int], Slots] | None,
         /,
     ) -> None:
-        self._definition = definition
+        self._definition = cast("Definition", definition)  # Only our own tools pass a bare Core.
         self._searcher = searcher
         self._groups = groups
         self._divide = divide
-        self._kind: type[Any] = type(definition.pattern)
+        self._kind: type[Any] = definition.kind
         # A search of a short subject of this type can be deferred, since it cannot reach a limit.
         self._plain_kind = None if definition.has_backrefs else self._kind
         self._required: Any = strings.as_kind(searcher.required, self._kind)

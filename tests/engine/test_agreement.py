@@ -249,6 +249,9 @@ def test_a_tree_within_lines_finds_what_each_line_alone_contains(backend, dialec
         program = compile_tree(rewrite.within_lines(root), Matching(parser.captures()))
         block = "".join(generate.random_subject(rng) for _ in range(12)) + rng.choice(["\n", "€\n"])
         lines = block.split("\n")[:-1]
-        numbers = [number for number, line in enumerate(lines) if model.first_match(root, line)]
-        expected = [lines[number] for number in numbers], [*numbers, len(lines)]
-        assert support.searcher(backend, program).lines(block, True) == expected, parser.pattern
+        invert = rng.random() < 0.5
+        kept = [n for n, line in enumerate(lines) if bool(model.first_match(root, line)) != invert]
+        numbers = [n + 5 for n in (*kept, len(lines))]
+        expected = len(kept), "".join(lines[n] + "\n" for n in kept), numbers
+        selected = support.searcher(backend, program).lines(block, invert, True, 5)
+        assert selected == expected, parser.pattern

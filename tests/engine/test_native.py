@@ -177,7 +177,7 @@ def test_a_damaged_program_is_rejected_or_stays_in_bounds(effort):
             )
             slots = searcher.search(subject)
             searcher.replace(subject, Template(("<", 0, ">"), None), True)
-            searcher.lines(subject, True)
+            searcher.lines(subject, len(subject) % 2 == 1, True, 1)
         except (ValueError, TypeError, compat.MatchLimitError):
             continue
         searches += 1

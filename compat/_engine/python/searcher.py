@@ -179,15 +179,26 @@ class Searcher:
                 break
         return strings.as_kind("".join(parts) + text[done:], kind), len(parts) // 2
 
-    def lines(self, block: AnyStr, numbered: bool, /) -> tuple[list[AnyStr], list[int]]:
-        """Return the lines that contain a match. The program must not match across lines.
+    def lines(
+        self, block: AnyStr, invert: bool, wants_text: bool, first: int, /
+    ) -> tuple[int, AnyStr, list[int]]:
+        """Select the lines that contain a match or, with `invert`, those that do not.
 
-        Each line of `block` must end with a newline and contain no NUL. If `numbered`, the second
-        list has the index of each matching line, followed by the total number of lines.
+        Each line of `block` must end with a newline, and the program must not match across lines.
+        NUL is an ordinary character. Return the count of selected lines, their text if it is
+        wanted, and their numbers. Those run from `first`, and are followed by the number that the
+        next block starts with. If `first` is 0, there are none.
         """
-        lines = block.split("\n" if isinstance(block, str) else b"\n")[:-1]
-        found: list[int] = [number for number, line in enumerate(lines) if self.matches(line)]
-        return [lines[number] for number in found], [*found, len(lines)] if numbered else []
+        newline: AnyStr = "\n" if isinstance(block, str) else b"\n"
+        nul: AnyStr = "\0" if isinstance(block, str) else b"\0"
+        lines: list[AnyStr] = block.split(newline)[:-1]
+        answers = map(self._matches_counted if nul in block else self.matches, lines)
+        found: list[int] = [index for index, matches in enumerate(answers) if matches != invert]
+        text = newline.join([*(lines[index] for index in found if wants_text), block[:0]])
+        return len(found), text, [first + index for index in (*found, len(lines))] if first else []
+
+    def _matches_counted(self, subject: str | bytes) -> bool:
+        return bool(self.search(subject, 0, EDGE, EDGE, len(subject), NO_END, False))
 
     @cached_property
     def _finder(self) -> Finder:

@@ -54,8 +54,6 @@ SAVED = {
     "CR": TEXT.replace("\n", "\r").encode(),
     "UTF-16 and CRLF": TEXT.replace("\n", "\r\n").encode("utf-16"),
     "UTF-16 BE": ("\ufeff" + TEXT).encode("utf-16-be"),
-    "UTF-16 LE, no BOM": TEXT.encode("utf-16-le"),
-    "UTF-16 BE, no BOM": TEXT.encode("utf-16-be"),
     "UTF-32": TEXT.encode("utf-32"),
 }
 
@@ -66,7 +64,7 @@ def test_files_as_people_save_them(grep, form):
     assert result == (0, "1:abab\n2:café\n5:nono\n", "")
 
 
-@pytest.mark.parametrize("form", [form for form in SAVED if "no BOM" not in form])
+@pytest.mark.parametrize("form", SAVED)
 def test_input_that_arrives_a_byte_at_a_time(form):
     class Trickle(io.BytesIO):
         def read(self, _):
@@ -75,19 +73,59 @@ def test_input_that_arrives_a_byte_at_a_time(form):
     assert b"".join(blocks.text_blocks(Trickle(SAVED[form]), None)) == TEXT.encode()
 
 
-def test_utf_16_without_a_bom_or_much_ascii(grep):
-    assert grep("^м", contents="привет\nмир\n".encode("utf-16-le")).out == "мир\n"  # noqa: RUF001
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_a_bom_needs_its_encoding_named(grep, tmp_path, encoding):
+    contents = TEXT.encode(encoding)
+    status, out, err = grep("abab", contents=contents)
+    assert (status, out, "file: it may be UTF-16" in err, "--encoding" in err) == (
+        2,
+        "",
+        True,
+        True,
+    )
+    assert grep("--encoding", encoding, "é$", contents=contents) == (0, "café\n", "")
+    assert grep("-ac", "a.b.a", contents=contents) == (0, "1\n", "")
+    assert "UTF-16" in grep("-f", "file", contents=contents).err
+    with pytest.raises(ValueError, match="file: it may be UTF-16"):
+        blocks.read_lines(tmp_path / "file")
+    assert "--encoding" in grep("^ж", contents="жди\n".encode(encoding)).err
 
 
-def test_a_nul_ends_a_line_for_matching_and_is_not_utf_16(grep):
-    assert grep("a$", contents=b"a\0b\nb\0a\n") == (0, "a\0b\n", "")
+@pytest.mark.parametrize(
+    ("args", "out"),
+    [
+        (["a$"], "b\0a\n"),
+        (["-n", "b"], "1:a\0b\n2:b\0a\n3:\0\0\0bb\n"),
+        (["-v", "a"], "\0\0\0bb\n"),
+        (["-c", "^.*$"], "3\n"),
+        (["-d", "glibc-basic", "a.b"], "a\0b\n"),
+        (["--bytes", "-o", "[^a]b"], "\0b\n\0b\n"),
+        ([r"\(b\)\1"], "\0\0\0bb\n"),
+    ],
+    ids=str,
+)
+def test_the_whole_line_is_searched_past_a_nul(grep, args, out):
+    assert grep(*args, contents=b"a\0b\nb\0a\n\0\0\0bb\n") == (0, out, "")
+
+
+def test_several_patterns_that_each_report_their_own_match(grep):
+    patterns = ["-d", "v8", "-e", "a|abc", "-e", "b+|ab", "-e", "x*"]
+    assert grep(*patterns, "-on", contents=b"abc bb\n-\nxx\n").out == "1:ab\n1:bb\n3:xx\n"
+    assert (
+        grep("-d", "posix", "-o", r"\(a*\)\(ab\)*\(b*\)=\1", contents=b"-abab=\n").out == "abab=\n"
+    )
+
+
+def test_line_numbers_and_labels_leave_the_text_alone(command, tmp_path):
+    (tmp_path / "%d").write_bytes(b"-\n" * 200_000 + b"%s %%\n")
+    assert command("grep", "-Hnv", "-", "%d").out == "%d:200001:%s %%\n"
 
 
 def test_bytes_that_are_not_utf_8_pass_through(grep):
     assert grep("^caf.$", contents=TEXT.encode("latin-1")) == (0, "caf\udce9\n", "")
 
 
-def test_an_encoding_that_cannot_be_guessed(grep):
+def test_an_encoding_that_has_no_mark(grep):
     status, _, err = grep("é$", contents=TEXT.encode("cp1252"))
     assert (status, "--encoding" in err) == (1, True)
     assert grep("--encoding", "cp1252", "é$", contents=TEXT.encode("cp1252")) == (0, "café\n", "")

@@ -24,6 +24,8 @@ COMMANDS = [
     *("-e -x one", "-e beta -e gamma -o one", "-ie BETA one", "-f patterns one sub/three"),
     *("-f none one", "-vf none one", "-f patterns -e abab one", "-oe a -e alp one"),
     *("-r delta", "-rn a sub", "-r a one", "-r --no-filename a sub", "a sub one"),
+    *("--cou --inv a one", "--c a one", "--co a one", "--i a one", "--only --reg=a. one"),
+    *("-on a. one two", "--color=always -on a one", "-vn a one two", r"-on \(.b\)\1 one"),
     *("-q a missing one", "-l a missing one", r"-i \(a\)\1 sub/three", "-i [^a-z] sub/three"),
 ]
 
@@ -58,11 +60,6 @@ def test_in_every_dialect(command, dialect):
 def test_a_match_is_the_one_that_the_library_reported(command):
     parts = [command("grep", "-od", name, "^a|^ab", "one").out for name in ("v8", "awklib")]
     assert parts == ["a\n", "ab\n"]
-
-
-@pytest.mark.parametrize("abbreviation", ["--c", "--co", "--cou"])
-def test_released_abbreviations(command, abbreviation):
-    assert command("grep", abbreviation, "--i", "--l", "a", "one")[:2] == (0, "1\n")
 
 
 def test_a_file_of_patterns_that_is_not_utf_8(command, tmp_path):

@@ -230,9 +230,10 @@ static PyObject *
 lines(PyObject *self, PyObject *args)
 {
     PyObject *block;
-    int numbered;
-    bool parsed = PyArg_ParseTuple(args, "Op:lines", &block, &numbered);
-    return parsed ? searcher_lines((Searcher *)self, block, numbered) : NULL;
+    int invert, wants_text;
+    Py_ssize_t first;
+    bool parsed = PyArg_ParseTuple(args, "Oppn:lines", &block, &invert, &wants_text, &first);
+    return parsed ? searcher_lines((Searcher *)self, block, invert, wants_text, first) : NULL;
 }
 
 static PyMethodDef searcher_methods[] = {

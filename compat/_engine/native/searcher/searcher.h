@@ -307,11 +307,12 @@ matches_next(Matches *matches)
 /* Return the subject with up to `most` matches replaced, and set `*count` to their number. */
 PyObject *matches_replace(Matches *matches, PyObject *template, Py_ssize_t most, Py_ssize_t *count);
 
-/* successive.c. These implement the methods that _engine/python/searcher.py documents. */
+/* successive.c and lines.c. These are the methods that _engine/python/searcher.py documents. */
 int searcher_split(Searcher *self, PyObject *string, PyObject *fields);
 PyObject *searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool every,
                            Py_ssize_t *count);
-PyObject *searcher_lines(Searcher *self, PyObject *block, bool numbered);
+PyObject *searcher_lines(Searcher *self, PyObject *block, bool invert, bool wants_text,
+                         Py_ssize_t first);
 
 #define METHOD(function) ((PyCFunction)(void (*)(void))(function))
 

@@ -30,7 +30,7 @@ PyObject *
 subject_slice(const Subject *subject, Py_ssize_t start, Py_ssize_t end)
 {
     if (subject->is_str) {
-        return PyUnicode_Substring(subject->object, start, end);
+        return substring(subject->object, start, end);
     }
     Text text = subject_text(subject);
     if (end - start == text.length && PyBytes_CheckExact(subject->object)) {
@@ -84,18 +84,26 @@ output_begin(Output *output, const Subject *subject, PyObject *template, const c
     if (is_template && PyTuple_GET_ITEM(template, ONLY_FOR) == (PyObject *)other_kind) {
         return raise_kind_error(role, subject->is_str);
     }
-    if (!is_template || !(output->width = width_for(subject, PyTuple_GET_ITEM(template, PARTS)))) {
+    int width = is_template ? width_for(subject, PyTuple_GET_ITEM(template, PARTS)) : 0;
+    if (!width) {
         PyErr_SetString(PyExc_TypeError, "expected a Template of the subject's string type");
         return -1;
     }
+    output_begin_plain(output, subject, width);
+    output->parts = PyTuple_GET_ITEM(template, PARTS);
+    return 0;
+}
+
+void
+output_begin_plain(Output *output, const Subject *subject, int width)
+{
     output->subject = subject_text(subject);
     output->is_str = subject->is_str;
-    output->parts = PyTuple_GET_ITEM(template, PARTS);
+    output->width = width;
     output->data = (char *)output->inline_data;
     output->length = 0;
-    output->capacity = (Py_ssize_t)sizeof output->inline_data >> output->width / 2;
+    output->capacity = (Py_ssize_t)sizeof output->inline_data >> width / 2;
     output->work_left = WORK_BETWEEN_PAUSES;
-    return 0;
 }
 
 static int

@@ -68,6 +68,8 @@ typedef struct {
 
 /* `role` names the template in an error. If this succeeds, `output_finish` must follow. */
 int output_begin(Output *output, const Subject *subject, PyObject *template, const char *role);
+/* Begin an output that has no template, with characters of this width. */
+void output_begin_plain(Output *output, const Subject *subject, int width);
 int output_append_slowly(Output *output, const Text *text, Py_ssize_t start, Py_ssize_t end);
 /* Append the template, filled in from `count` slots. The subject's text begins at offset `base`. */
 int output_expand(Output *output, const Py_ssize_t *slots, uint32_t count, Py_ssize_t base);

@@ -1,5 +1,4 @@
-/* Iterate over the matches in a whole string: to split it, to replace them, or to find the lines
- * that contain them. */
+/* Iterate over the matches in a whole string: to split it or to replace them. */
 
 #include "searcher.h"
 
@@ -125,62 +124,5 @@ searcher_replace(Searcher *self, PyObject *string, PyObject *template, bool ever
     }
     PyObject *result = matches_replace(&matches, template, every ? PY_SSIZE_T_MAX : 1, count);
     call_end(&matches.call);
-    return result;
-}
-
-/* Find the next line from `pos` that contains a match. `line` excludes the newline. */
-static Outcome
-next_line(Search *search, Py_ssize_t pos, Span *line)
-{
-    Py_ssize_t length = search->text.length, inside;
-    Outcome outcome = pos < length ? search_any(search, pos, &inside) : NOT_FOUND;
-    if (outcome != FOUND || inside >= length) {
-        return outcome == FAILED ? FAILED : NOT_FOUND;
-    }
-    line->start = inside;
-    while (line->start > pos && peek(&search->text, line->start - 1) != '\n') {
-        line->start--;
-    }
-    line->end = run_end(search, &any_in_line, inside, length);
-    return line->end < 0 || spend(&search->work_left, MATCH_WORK) < 0 ? FAILED : FOUND;
-}
-
-static int
-add_lines(Call *call, PyObject *lines, PyObject *numbers)
-{
-    const Text *text = &call->search.text;
-    Py_ssize_t number = 0, counted = 0;
-    Span line = {0, -1};
-    Outcome outcome = FOUND;
-    while (outcome == FOUND) {
-        if ((outcome = next_line(&call->search, line.end + 1, &line)) == FAILED ||
-            (outcome == FOUND &&
-             add_item(lines, subject_slice(&call->subject, line.start, line.end)) < 0)) {
-            return -1;
-        }
-        if (numbers) {
-            number += count_newlines(text, counted, outcome == FOUND ? line.start : text->length);
-            counted = line.start;
-            if (add_item(numbers, PyLong_FromSsize_t(number)) < 0) {
-                return -1;
-            }
-        }
-    }
-    return 0;
-}
-
-PyObject *
-searcher_lines(Searcher *self, PyObject *block, bool numbered)
-{
-    PyObject *lines = PyList_New(0), *numbers = PyList_New(0), *result = NULL;
-    Call call;
-    if (lines && numbers && call_begin(&call, self, block) == 0) {
-        if (add_lines(&call, lines, numbered ? numbers : NULL) == 0) {
-            result = PyTuple_Pack(2, lines, numbers);
-        }
-        call_end(&call);
-    }
-    Py_XDECREF(lines);
-    Py_XDECREF(numbers);
     return result;
 }

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
-from compat._syntax.languages import PARSERS
+from compat._pattern.dialects import parser_for
 from compat._tools.cli import dialect_options, display
 from compat._tools.cli.grep.patterns import Patterns
 from compat._tools.cli.grep.search import Search, blocks_of, check_encoding, open_operand
@@ -23,8 +23,6 @@ _SWITCHES = {
     "r": ("--recursive", "search directories, by default the current one"),
     "v": ("--invert-match", "select the lines that do not match"),
 }
-# These abbreviations were unambiguous when released, so they are kept.
-_ABBREVIATIONS = {"--c": "-c", "--co": "-c", "--i": "-v"}
 _ALIASES = {"--color": "--color=auto", "--colour": "--color=auto", "--silent": "-q"}
 _GUARD = ":"  # prefixed to a value, so that argparse cannot mistake it for an option
 
@@ -67,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="omit PATTERN if -e or -f is given; with no FILE, or for -, read standard input",
     )
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--encoding", type=_encoding, help="default: UTF-8, unless UTF-16 or UTF-32 is detected")
+    add("--encoding", type=_encoding, help="default: UTF-8, or what a byte order mark says")
     add("--bytes", action="store_true", help="match the raw bytes, as a C program would")
 
 
@@ -86,7 +84,7 @@ def spell_out(argv: Sequence[str]) -> Iterator[str]:
         elif len(name) > len("--re") and "--regexp".startswith(name):
             yield _as_regexp(value if equals else next(words, None))
         else:
-            yield _ALIASES.get(word) or _ABBREVIATIONS.get(word, word)
+            yield _ALIASES.get(word, word)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -94,7 +92,7 @@ def run(options: argparse.Namespace) -> int:
     sources = _sources(options, operands)
     texts = [source.decode("utf-8", "surrogateescape") for source in sources]
     patterns = Patterns(
-        PARSERS[options.dialect], sources if options.bytes else texts, options.ignore_case
+        parser_for(options.dialect), sources if options.bytes else texts, options.ignore_case
     )
     dialect_options.warn_of_dead_spellings(options, texts)
     search = Search(options, patterns, is_ascii=all(map(str.isascii, texts)))
@@ -119,9 +117,9 @@ def _sources(options: argparse.Namespace, operands: list[str]) -> list[bytes]:
         sources += _encoded(argument.removeprefix(_GUARD), options.bytes).split(b"\n")
     for path in options.file:
         with open_operand(path) as stream:
-            lines = b"".join(blocks_of(stream, options)).split(b"\n")[:-1]
+            lines = b"".join(blocks_of(stream, options, allows_nuls=True)).split(b"\n")[:-1]
         if any(0 in line for line in lines):
-            raise ValueError(f"{path}: a pattern contains a NUL, which would end it in C")
+            raise ValueError(f"{path}: a pattern contains a NUL; for UTF-16, pass --encoding")
         if not options.bytes:
             check_encoding(b"\n".join(lines), path)
         sources += lines

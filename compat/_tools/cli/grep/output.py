@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 import codecs
 import os
-from collections.abc import Iterable
+from functools import partial
 
 from compat._tools.cli import streams
-from compat._tools.cli.grep.patterns import Patterns
+from compat._tools.cli.grep.patterns import Patterns, lines_of
 
 _NAME, _NUMBER, _SEPARATOR, _MATCH = b"35", b"32", b"36", b"01;31"
 
@@ -33,35 +33,39 @@ class Output:
     def count(self, label: bytes, count: int) -> None:
         streams.write(b"%b%d\n" % (label, count))
 
-    def lines(self, label: bytes, lines: list[bytes], numbers: Iterable[int]) -> None:
+    def lines(self, label: bytes, block: bytes, numbers: list[int]) -> None:
+        """Write the selected lines. `numbers` is empty unless they are to be numbered."""
         options = self._options
-        labels = [label] * len(lines)
-        if options.line_number:
-            layout = label.replace(b"%", b"%%") + self._paint(_NUMBER, b"%d") + self._colon
-            labels = [layout % number for number in numbers]
+        if options.only_matching and options.invert_match:
+            return
         if options.only_matching:
-            if options.invert_match:
-                return
-            pairs = zip(labels, lines, strict=False)
-            found = [(label, match) for label, line in pairs for match in self._matches(line)]
-            labels, lines = [label for label, _ in found], [match for _, match in found]
+            block, numbers = self._matches(block, numbers)
         elif self._has_colour and not options.invert_match:
-            lines = [*map(self._highlighted, lines)]
+            block = self._patterns.highlighted(block, partial(self._paint, _MATCH))
         if self._encoding:
-            lines = [_recode(line, self._encoding) for line in lines]
-        if lines:
-            rows = map(bytes.__add__, labels, lines) if labels[0] else lines
-            streams.write(b"\n".join(rows) + b"\n")
+            block = b"".join(_recode(line[:-1], self._encoding) + b"\n" for line in lines_of(block))
+        if numbers:
+            layout = label.replace(b"%", b"%%") + self._paint(_NUMBER, b"%d") + self._colon
+            block = _around_lines(block.replace(b"%", b"%%"), layout) % tuple(numbers)
+        elif label:
+            block = _around_lines(block, label)
+        streams.write(block)
 
-    def _matches(self, line: bytes) -> list[bytes]:
-        return [self._paint(_MATCH, match) for match in [*self._patterns.parts(line)][1::2]]
-
-    def _highlighted(self, line: bytes) -> bytes:
-        parts = enumerate(self._patterns.parts(line))
-        return b"".join(self._paint(_MATCH, part) if index % 2 else part for index, part in parts)
+    def _matches(self, block: bytes, numbers: list[int]) -> tuple[bytes, list[int]]:
+        """Return a block of the matches, and the number of each one's line."""
+        blocks = [*map(self._patterns.matches, lines_of(block) if numbers else [block])]
+        pairs = zip(numbers, blocks, strict=False)
+        numbers = [number for number, found in pairs for _ in range(found.count(b"\n"))]
+        before, after = self._paint(_MATCH, b"|").split(b"|")
+        return _around_lines(b"".join(blocks), before, after), numbers
 
     def _paint(self, colour: bytes, text: bytes) -> bytes:
         return b"\33[%bm\33[K%b\33[m\33[K" % (colour, text) if self._has_colour else text
+
+
+def _around_lines(block: bytes, before: bytes, after: bytes = b"") -> bytes:
+    """Return the block with these texts around each line, inside its newline."""
+    return block and before + block[:-1].replace(b"\n", after + b"\n" + before) + after + b"\n"
 
 
 def _recode(line: bytes, encoding: str) -> bytes:

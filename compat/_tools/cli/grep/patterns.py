@@ -4,41 +4,60 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from io import BytesIO
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from compat._base.errors import MatchLimitError
 from compat._engine import SETTINGS, backend
 from compat._engine.compiler import compile_tree
-from compat._engine.program import INSIDE
+from compat._pattern import Match, Pattern
+from compat._pattern.definition import Core, read_tree, reports_longest
 from compat._syntax import rewrite, tree
 from compat._syntax.options import Options
 from compat._syntax.parser import Parser
-from compat._syntax.tree import Alternation, Assertion, Backref, CharSet, Literal, Node, Repeat
+from compat._syntax.tree import (
+    Alternation,
+    Assertion,
+    Backref,
+    CharSet,
+    Literal,
+    Matching,
+    Node,
+    Repeat,
+)
 from compat._tools.cli.advice.meanings import SET_NAME, ask
+
+_WHOLE_MATCH = itemgetter(0)
 
 
 class Selection(NamedTuple):
-    lines: list[bytes]
-    numbers: list[int]  # if requested: the index of each line, then the total number of lines
+    """The result of `Searcher.lines`, which describes the fields."""
+
+    total: int
+    text: bytes
+    numbers: list[int]
 
 
 class Patterns:
-    """The patterns to search for. Blocks and lines are bytes, in UTF-8 if the patterns are str."""
+    """The patterns to search for. A block is whole lines, in UTF-8 if the patterns are str."""
 
     def __init__(self, parser: type[Parser], sources: Sequence[str | bytes], icase: bool) -> None:
         options = Options(icase=icase)
         # The empty pattern selects every line, in every dialect.
         roots = [
-            parser(source, options).parse() if source else tree.sequence([]) for source in sources
+            read_tree(parser(source, options)) if source else tree.sequence([])
+            for source in sources
         ]
         self._roots = [*map(rewrite.within_lines, roots)]
         self._reader = parser("", options)
-        self._reports_longest = parser.RULES.longest or not parser.RULES.reports_span
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_encoding_independent, self._roots))
-        self._has_backrefs = any(map(_references, self._roots))
-        self._searcher = self._searcher_of(self._roots, longest=False)
+        self.has_backrefs = any(map(_references, self._roots))
+        program = compile_tree(*self._merged(self._roots, longest=False))
+        self._searcher = backend.Searcher(program, None, SETTINGS)
         self.knows_only_ascii = self._is_text and (
             icase or any(map(self._has_locale_operator, map(str, sources), roots))
         )
@@ -61,94 +80,101 @@ class Patterns:
         return bool(has_class) and ask(type(self._reader), "[[:digit:]]") == SET_NAME
 
     def select(
-        self, block: bytes, invert: bool, numbered: bool, give_up: Callable[[int], None]
+        self,
+        block: bytes,
+        invert: bool,
+        wants_text: bool,
+        first: int,
+        give_up: Callable[[int], None],
     ) -> Selection:
-        """Return the selected lines.
-
-        Call `give_up(index)` for each line that hits a match limit.
-        """
-        if self._has_backrefs or 0 in block:
-            return self._select_line_by_line(block, invert, give_up)
-        if self._needs_decoding and not block.isascii():
-            texts, numbers = self._searcher.lines(_decode(block), numbered or invert)
-            lines = [*map(_encode, texts)]
-        else:
-            lines, numbers = self._searcher.lines(block, numbered or invert)
-        if not invert:
-            return Selection(lines, numbers)
-        lines, matching = block.split(b"\n"), set(numbers)
-        others = [number for number in range(numbers[-1]) if number not in matching]
-        return Selection([lines[number] for number in others], [*others, numbers[-1]])
-
-    def parts(self, line: bytes) -> Iterator[bytes]:
-        """Yield the line in parts, alternating between unmatched text and non-empty matches."""
-        subject = self._subject(line)
-        done = pos = 0
-        while pos < len(subject) and (span := self._next_match(subject, pos)):
-            start, end = span
-            if start < end:
-                yield from map(_encode, (subject[done:start], subject[start:end]))
-                done = end
-            pos = max(end, start + 1)
-        yield _encode(subject[done:])
-
-    def _select_line_by_line(
-        self, block: bytes, invert: bool, give_up: Callable[[int], None]
-    ) -> Selection:
-        lines = block.split(b"\n")[:-1]
-        subjects = lines if block.isascii() else map(self._subject, lines)
-        matches, numbers = self._searcher.matches, []
-        for number, subject in enumerate(subjects):
+        """Select lines. Call `give_up` with the index of each line that hits a match limit."""
+        with suppress(MatchLimitError):
+            return self._select(block, invert, wants_text, first)
+        lines, selected = lines_of(block), []
+        for index, line in enumerate(lines):
             try:
-                if matches(subject) != invert:
-                    numbers.append(number)
+                if self._select(line, invert, False, 0).total:
+                    selected.append(index)
             except MatchLimitError:
-                give_up(number)
-        return Selection([lines[number] for number in numbers], [*numbers, len(lines)])
+                give_up(index)
+        numbers = [first + index for index in (*selected, len(lines))] if first else []
+        return Selection(len(selected), b"".join(lines[index] for index in selected), numbers)
 
-    def _subject(self, line: bytes) -> str | bytes:
-        return _decode(line) if self._is_text and not line.isascii() else line
+    def matches(self, block: bytes) -> bytes:
+        """Return a block that has each non-empty match on a line of its own."""
+        subject, newline = (_decode(block), "\n") if self._is_text else (block, b"\n")
+        found: list[Any] = [*filter(None, map(_WHOLE_MATCH, self._finditer(subject))), subject[:0]]
+        return _encode(newline.join(found))
 
-    def _next_match(self, subject: str | bytes, pos: int) -> tuple[int, int] | None:
-        """Return the span of the leftmost-longest of the patterns' next matches, or None."""
-        before = INSIDE if pos else tree.EDGE
-        found = (searcher.search(subject, pos, before) for searcher in self._span_searchers)
-        spans = [(slots[0], slots[1]) for slots in found if slots]
-        return min(spans, key=lambda span: (span[0], -span[1]), default=None)
+    def highlighted(self, block: bytes, paint: Callable[[bytes], bytes]) -> bytes:
+        """Return the block with `paint` applied to each non-empty match."""
+        subject = _decode(block) if self._is_text else block
+        parts: list[bytes] = []
+        done = 0
+        for start, end in map(Match.span, self._finditer(subject)):
+            if start < end:
+                parts += _encode(subject[done:start]), paint(_encode(subject[start:end]))
+                done = end
+        return b"".join(parts) + _encode(subject[done:])
+
+    def _select(self, block: bytes, invert: bool, wants_text: bool, first: int) -> Selection:
+        if self._needs_decoding and not block.isascii():
+            total, text, numbers = self._searcher.lines(_decode(block), invert, wants_text, first)
+            return Selection(total, _encode(text), numbers)
+        return Selection(*self._searcher.lines(block, invert, wants_text, first))
+
+    def _finditer(self, subject: Any) -> Iterator[Match[Any]]:
+        patterns = self._span_patterns
+        return patterns[0].finditer(subject) if len(patterns) == 1 else _merge(patterns, subject)
 
     @cached_property
-    def _span_searchers(self) -> list[backend.Searcher]:
-        """The searchers for match spans. Patterns that report their longest match share one."""
-        alone: list[Node] = []
-        shared: list[Node] = []
+    def _span_patterns(self) -> list[Pattern[Any]]:
+        """The patterns that find matches. Those that report their longest match are joined."""
+        alone: list[tuple[Node, Matching]] = []
+        joined: list[Node] = []
         for root in self._roots:
+            has_backrefs = bool(_references(root))
+            longest = reports_longest(self._reader.RULES, has_backrefs)
             has_choice = any(isinstance(node, (Repeat, Alternation)) for node in tree.walk(root))
-            is_longest = not _references(root) and (self._reports_longest or not has_choice)
-            (shared if is_longest else alone).append(root)
-        searchers = [self._searcher_of([root], self._reader.RULES.longest) for root in alone]
-        return [*searchers, self._searcher_of(shared, longest=True)] if shared else searchers
+            if has_backrefs or (has_choice and not longest):
+                alone.append(self._merged([root], longest))
+            else:
+                joined.append(root)
+        trees = [*alone, self._merged(joined, longest=True)] if joined else alone
+        cores = (Core(str if self._is_text else bytes, *each) for each in trees)
+        return [Pattern(core, core.searcher, core.groups, None) for core in cores]
 
-    def _searcher_of(self, roots: list[Node], longest: bool) -> backend.Searcher:
-        """Return a searcher for the alternation of `roots`.
+    def _merged(self, roots: list[Node], longest: bool) -> tuple[Node, Matching]:
+        """Return the alternation of `roots`, and the rules for finding just its match.
 
         Their group numbers may overlap, because a match passes through only one of them.
         """
         branches = [branch for root in roots for branch in tree.branches_of(root)]
         root = Alternation(branches) if branches[1:] else branches[0] if branches else tree.NOTHING
-        referenced = _references(root)
-        captured = {number: number for number in referenced}
-        matching = self._reader.matching()
-        program = compile_tree(
-            root,
-            matching._replace(
-                captured=captured,
-                referenced=referenced,
-                longest=longest,
-                longest_parts=matching.longest_parts and bool(referenced),
-                prefer_no_trailing_assertion=False,
-            ),
+        referenced, matching = _references(root), self._reader.matching()
+        return root, matching._replace(
+            captured={number: number for number in range(1, max(referenced, default=0) + 1)},
+            referenced=referenced,
+            longest=longest,
+            longest_parts=matching.longest_parts and bool(referenced),
+            prefer_no_trailing_assertion=False,
         )
-        return backend.Searcher(program, None, SETTINGS)
+
+
+def lines_of(block: bytes) -> list[bytes]:
+    """Return the lines of a block, each with its newline."""
+    return BytesIO(block).readlines()
+
+
+def _merge(patterns: list[Pattern[Any]], subject: Any) -> Iterator[Match[Any]]:
+    """Yield the leftmost-longest of the patterns' next matches, again and again."""
+    ahead = [match for pattern in patterns if (match := pattern.search(subject))]
+    while ahead:
+        yield (best := min(ahead, key=lambda match: (match.start(), -match.end())))
+        if (pos := max(best.end(), best.start() + 1)) > len(subject):
+            return
+        later = (each if each.start() >= pos else each.re.search(subject, pos) for each in ahead)
+        ahead = [*filter(None, later)]
 
 
 def _references(root: Node) -> set[int]:

@@ -8,15 +8,16 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Generator, Iterator
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
 from io import RawIOBase
 
 from compat._base.errors import MatchLimitError
 from compat._tools.cli import display, streams
 from compat._tools.cli.grep import blocks
 from compat._tools.cli.grep.output import Output
-from compat._tools.cli.grep.patterns import Patterns
+from compat._tools.cli.grep.patterns import Patterns, lines_of
+from compat._tools.walk import walk
 
 STDIN = "-"
 _GAVE_UP = "gave up: matching the back-references exceeded the match limits"
@@ -24,6 +25,7 @@ _ONLY_ASCII = (
     "the text is not all ASCII. Classes, word operators and -i recognise only ASCII letters, "
     "as in the C locale"
 )
+_NAME_THE_ENCODING = "pass --encoding utf-16-le or utf-16-be, or -a to search it as it is"
 _NOT_IN_TEXT = rb"[\x00-\x06\x0e-\x1a\x1c-\x1f]"  # control bytes that no text file has
 
 
@@ -37,10 +39,10 @@ def open_operand(path: str) -> RawIOBase:
     return open(0 if path == STDIN else path, "rb", buffering=0, closefd=path != STDIN)
 
 
-def blocks_of(stream: RawIOBase, options: argparse.Namespace) -> Iterator[bytes]:
-    return (
-        blocks.raw_blocks(stream) if options.bytes else blocks.text_blocks(stream, options.encoding)
-    )
+def blocks_of(stream: RawIOBase, options: argparse.Namespace, allows_nuls: bool) -> Iterator[bytes]:
+    if options.bytes:
+        return blocks.raw_blocks(stream)
+    return blocks.text_blocks(stream, options.encoding, allows_nuls)
 
 
 class Search:
@@ -73,23 +75,12 @@ class Search:
 
     def _walk(self, top: str) -> Iterator[str]:
         """Yield the regular files under `top`, in directory order, without following links."""
-        pending = [(top, True)]
-        while pending:
-            path, is_folder = pending.pop()
-            if not is_folder:
-                yield path
-                continue
-            try:
-                with os.scandir(path or ".") as entries:
-                    pending += reversed(
-                        [
-                            (os.path.join(path, entry.name), entry.is_dir())
-                            for entry in entries
-                            if not entry.is_symlink() and (entry.is_dir() or entry.is_file())
-                        ]
-                    )
-            except OSError as error:
-                self._report(f"{path}: {error.strerror}")
+
+        def report(error: OSError) -> None:
+            self._report(f"{error.filename}: {error.strerror}")
+
+        for entry in walk(top or os.curdir, _files_and_folders, report):
+            yield entry.path if top else entry.path.removeprefix(os.curdir + os.sep)
 
     def _search(self, path: str, name: str, label: bytes) -> None:
         try:
@@ -113,7 +104,7 @@ class Search:
             with open_operand(path) as stream:
                 if self._is_the_output(stream):
                     raise _Unreadable("input file is also the output")
-                for block in blocks_of(stream, self._options):
+                for block in blocks_of(stream, self._options, allows_nuls=self._options.text):
                     may_warn = may_warn and check_encoding(block, name)
                     if self._may_warn_of_locale and not block.isascii():
                         self._may_warn_of_locale = False
@@ -121,6 +112,8 @@ class Search:
                     yield block
         except OSError as error:
             raise _Unreadable(error.strerror) from error
+        except blocks.UnmarkedEncoding as error:
+            raise _Unreadable(f"{error}; {_NAME_THE_ENCODING}") from error
 
     def _is_the_output(self, stream: RawIOBase) -> bool:
         output = self._output_file
@@ -130,59 +123,60 @@ class Search:
 
     def _select(self, source: Iterator[bytes], name: str, label: bytes) -> int:
         """Search one file and return the number of selected lines. With -q or -l, stop early."""
-        options, first = self._options, 1
-        numbered = options.line_number and self._prints_lines
+        options, prints = self._options, self._prints_lines
+        # A line that hits a match limit is reported by its number.
+        first = int(self._patterns.has_backrefs or (options.line_number and prints))
         count, is_binary = 0, False
 
         def give_up(index: int) -> None:
             self._report(f"{name}:{first + index}: {_GAVE_UP}")
 
         for block in source:
-            lines, indexes = self._patterns.select(block, options.invert_match, numbered, give_up)
-            count += len(lines)
+            total, text, numbers = self._patterns.select(
+                block, options.invert_match, prints, first, give_up
+            )
+            count += total
             if count and (options.quiet or options.files_with_matches):
                 break
-            if self._guards_terminal and self._prints_lines:
-                is_binary = (
-                    is_binary or 0 in block or bool(re.search(_NOT_IN_TEXT, b"".join(lines)))
-                )
-                if is_binary and lines:
+            if self._guards_terminal and prints:
+                is_binary = is_binary or 0 in block or bool(re.search(_NOT_IN_TEXT, text))
+                if is_binary and total:
                     streams.write(os.fsencode(f"Binary file {display.printable(name)} matches\n"))
                     break
-            if lines and self._prints_lines:
-                try:
-                    self._output.lines(label, lines, (first + index for index in indexes[:-1]))
-                except MatchLimitError:
-                    self._print_line_by_line(
-                        name, label, lines, [first + index for index in indexes[:-1]]
-                    )
-            first += indexes[-1] if indexes else 0
+            first = numbers.pop() if numbers else 0
+            if total and prints:
+                self._print(name, label, text, numbers)
         return count
 
-    def _print_line_by_line(
-        self, name: str, label: bytes, lines: list[bytes], numbers: list[int]
-    ) -> None:
-        """Print lines one at a time, and report those that hit a match limit.
+    def _print(self, name: str, label: bytes, block: bytes, numbers: list[int]) -> None:
+        """Print lines, and report those that hit a match limit.
 
         Finding all the matches in a line can exceed a limit even though finding the first did not.
         """
-        for line, number in zip(lines, numbers, strict=True):
+        shown = numbers if self._options.line_number else []
+        with suppress(MatchLimitError):
+            self._output.lines(label, block, shown)
+            return
+        for index, line in enumerate(lines_of(block)):
             try:
-                self._output.lines(label, [line], [number])
+                self._output.lines(label, line, shown[index : index + 1])
             except MatchLimitError:
-                self._report(f"{name}:{number}: {_GAVE_UP}")
+                self._report(f"{name}:{numbers[index]}: {_GAVE_UP}")
 
     def _report(self, message: str) -> None:
         display.complain(message)
         self.had_error = True
 
 
+def _files_and_folders(entries: Iterable[os.DirEntry[str]]) -> list[os.DirEntry[str]]:
+    return [each for each in entries if not each.is_symlink() and (each.is_dir() or each.is_file())]
+
+
 def check_encoding(block: bytes, name: str) -> bool:
-    """Return whether `block` is valid UTF-8, and print a warning if it is not."""
-    try:
-        block.decode()
-    except UnicodeDecodeError:
-        advice = "specify its encoding, as in --encoding latin-1"
-        display.complain(f"{name}: not UTF-8, so lines may be missed; {advice}")
-        return False
-    return True
+    """Return whether `block` is text in UTF-8, and print a warning if it is not."""
+    with suppress(UnicodeDecodeError):
+        if "\0" not in block.decode():  # Text in UTF-16 can be valid UTF-8, but for its NULs.
+            return True
+    advice = "specify its encoding, as in --encoding latin-1"
+    display.complain(f"{name}: not UTF-8 text, so lines may be missed; {advice}")
+    return False
