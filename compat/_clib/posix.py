@@ -26,7 +26,8 @@ _PICKLE_FORMAT = 2
 _MAX_APPENDED = 1 << 20  # the most items that regexec will append to pmatch
 
 _Kind = TypeVar("_Kind", bound=Regex, contravariant=True)
-# Given a search's flags, start and end, returns an error code if they are invalid, or else 0.
+# Given a search's flags, start and end, returns an error code if they are invalid, or else 0. A
+# search without flags is always valid.
 _CheckArguments: TypeAlias = Callable[[int, int, int], int]
 
 
@@ -107,12 +108,16 @@ def regexec_for(
 
         A match fills the first `nmatch` items of `pmatch`, and appends any that are missing.
         """
-        check(preg, kind)
+        if type(preg) is not kind:
+            check(preg, kind)
         nmatch, eflags, start = index(nmatch), index(eflags), index(start)
-        nmatch = 0 if preg._no_sub else _check_pmatch(nmatch, pmatch)
+        if preg._no_sub:
+            nmatch = 0
+        elif nmatch and not (type(pmatch) is list and 0 < nmatch <= len(pmatch)):
+            _check_pmatch(nmatch, pmatch)
         first, end = _range(string, pmatch, start) if eflags & REG_STARTEND else (start, NO_END)
-        compiled = preg._current()
-        if code := check_arguments(eflags, min(first, NO_END), end):
+        compiled = preg._compiled or preg._current()
+        if eflags and (code := check_arguments(eflags, min(first, NO_END), end)):
             return code
         before = CUT if eflags & REG_NOTBOL else EDGE
         if looks_behind and first > start:
@@ -145,7 +150,7 @@ _SLOTS = (
 )
 
 
-def _check_pmatch(nmatch: int, pmatch: object) -> int:
+def _check_pmatch(nmatch: int, pmatch: object) -> None:
     if nmatch < 0:
         raise ValueError(f"nmatch must not be negative, but is {nmatch}")
     if nmatch and not isinstance(pmatch, list):
@@ -154,7 +159,6 @@ def _check_pmatch(nmatch: int, pmatch: object) -> int:
         )
     if isinstance(pmatch, list) and nmatch > max(len(pmatch), _MAX_APPENDED):
         raise ValueError(f"an nmatch of {nmatch} is far more than the groups of any pattern")
-    return nmatch
 
 
 def _range(string: String, pmatch: list[regmatch_t] | None, start: int) -> tuple[int, int]:
@@ -173,10 +177,12 @@ def _range(string: String, pmatch: list[regmatch_t] | None, start: int) -> tuple
 
 
 def _fill(pmatch: list[regmatch_t], nmatch: int, slots: Slots) -> None:
-    if min(nmatch, len(pmatch)) > 1 and pmatch[0] is pmatch[1] is not None:
+    if nmatch > 1 and len(pmatch) > 1 and pmatch[0] is pmatch[1] is not None:
         raise ValueError("pmatch contains the same regmatch_t twice; pass an empty list instead")
-    pmatch += [regmatch_t() for _ in range(nmatch - len(pmatch))]
-    for group, match in enumerate(pmatch[:nmatch]):
+    if nmatch > len(pmatch):
+        pmatch += [regmatch_t() for _ in range(nmatch - len(pmatch))]
+    for group in range(nmatch):
+        match = pmatch[group]
         if not isinstance(match, regmatch_t):
             raise TypeError(f"pmatch[{group}] must be a regmatch_t, not {type(match).__name__}")
         match.rm_so, match.rm_eo = slots[2 * group : 2 * group + 2] or (UNSET, UNSET)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from operator import index
 from types import GenericAlias
@@ -43,27 +44,31 @@ class LastMatch(Handle):
     """A compiled pattern with the result of its latest search.
 
     Many callers never read the spans. Until one does, a match in a short, immutable subject is
-    stored as just that subject, which is searched again on demand.
+    stored as just that subject, which is searched again on demand. A match that `re` found is
+    stored as `re` gave it.
     """
 
     def __init__(self, compiled: Compiled, /) -> None:
         self._compiled = compiled
         self._searcher, self._nsubexp = compiled[:2]
-        self._last: Found | str | bytes | None = None
+        self._last: Found | re.Match[str] | str | bytes | None = None
         self._was_read = False
-        self._required: str = getattr(self._searcher, "required_in_str", "")
+        self._required = self._searcher.required_in_str
 
     def _execute(self, string: String, start: int, continued: bool, /) -> int:
         if type(start) is not int:
             start = index(start)
         self._last = None
-        # Most lines lack the pattern's required text, and this saves a call for each of them.
-        if (
-            type(string) is str
-            and len(string) <= _SHORT_TEXT
-            and not (start or self._required in string)
-        ):
-            return 0
+        # The searcher's first steps are repeated here, since a call costs as much as they do.
+        if type(string) is str and not start and len(string) <= _SHORT_TEXT:
+            if self._required not in string:
+                return 0
+            bounded = self._searcher.bounded_for_str
+            if bounded and not continued and "\0" not in string:
+                suits = bounded.suits
+                if suits is True or (suits and suits(string)):
+                    self._last = match = bounded.search(string)
+                    return 1 if match else 0
         if (
             not (self._was_read or start or continued)
             and (type(string) is str or type(string) is bytes)
@@ -85,7 +90,11 @@ class LastMatch(Handle):
         last = self._last
         if last is None or isinstance(last, tuple):
             return last
-        found = _find(self._searcher, last)
+        found: Found | None
+        if isinstance(last, re.Match):
+            found = sum(last.regs, ()), last.string, 0
+        else:
+            found = _find(self._searcher, last)
         if self._last is last:
             self._last = found
         return found
@@ -120,9 +129,14 @@ class Spans(LastMatch, Generic[AnyString]):
 
         For several numbers, return a tuple of their texts.
         """
+        if type(last := self._last) is re.Match:
+            try:
+                return last.group(n, *more) if more else last[n]
+            except IndexError:
+                pass  # We have more groups than the pattern does, and errors of our own.
         if more:
             return tuple([self.group(number) for number in (n, *more)])
-        if type(last := self._last) is tuple and type(n) is int:
+        if type(last) is tuple and type(n) is int:
             slots, text, base = last  # This is `_text`, inlined for the usual case.
             if 0 <= (first := 2 * n) < len(slots) and (start := slots[first]) != UNSET:
                 self._was_read = True
@@ -132,6 +146,8 @@ class Spans(LastMatch, Generic[AnyString]):
 
     def groups(self, default: Any = None) -> tuple[AnyString | MaybeNone, ...]:
         """Return the text of each of the pattern's groups, or `default` if it took no part."""
+        if type(last := self._last) is re.Match:
+            return last.groups(default)
         found = self._found()
         texts = [_text(found, n) for n in range(1, self._compiled.groups + 1)]
         return tuple([default if text is None else text for text in texts])

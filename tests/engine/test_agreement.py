@@ -12,7 +12,6 @@ from compat._clib.patterns import build
 from compat._engine.compiler import compile_tree
 from compat._engine.limits import Limits
 from compat._engine.program import INSIDE, Required, Template
-from compat._engine.python.bounded import UNBOUNDED
 from compat._syntax import rewrite
 from compat._syntax.languages import PARSERS
 from compat._syntax.options import PLAIN, Options
@@ -24,13 +23,15 @@ from support import BACKENDS, generate, model, trimmed
 pytestmark = [pytest.mark.once, pytest.mark.with_native]
 
 # The limits decide which matcher runs.
+NO_SHORTCUTS = Limits(backtrack_bytes=8000)  # too little for the bit-parallel matcher, or for `re`
 ROUTES = {
     "usual": Limits(),
-    "DFA cache always full": Limits(dfa_bytes=0, all_dfas_bytes=100_000),
-    "too little memory for the bit-parallel matcher": Limits(backtrack_bytes=8000),
-    "every state remembered": Limits(backtrack_bytes=8000, unmarked_visits=0, free_visits=0),
+    "DFA and backtracker": NO_SHORTCUTS,
+    "DFA cache always full": NO_SHORTCUTS._replace(dfa_bytes=0, all_dfas_bytes=100_000),
+    "every state remembered": NO_SHORTCUTS._replace(unmarked_visits=0, free_visits=0),
     "Pike VM, and the memo for marks": Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0),
     "as for a long subject": Limits(short_text=1),
+    "the same, without re": NO_SHORTCUTS._replace(short_text=1),
 }
 
 # The tokens of the small patterns, and the characters of the small subjects.
@@ -92,15 +93,11 @@ def check(dialect, pattern, subjects, options=PLAIN, change=lambda root: root):
     expected = [expected_answer(parser, root, subject) for subject in subjects]
     program = build(PARSERS[dialect](pattern, options), change)[0]
     plans = [(route, limits, program) for route, limits in ROUTES.items()]
-    plans.append(("usual, without re", Limits(), program))
-    plans.append(
-        ("no skipping", Limits(), program._replace(prefilter=None, literal="", required=Required()))
-    )
+    unfiltered = program._replace(prefilter=None, literal="", required=Required())
+    plans.append(("no skipping", NO_SHORTCUTS, unfiltered))
     for name, backend in BACKENDS.items():
         for route, limits, variant in plans:
             searcher = support.searcher(backend, variant, limits)
-            if name == "python" and route != "usual":  # Or `re` would answer for most routes.
-                searcher._bounded = UNBOUNDED
             prog = support.prog_on(backend, searcher)
             for subject, right in zip(subjects, expected, strict=True):
                 got = answer(parser, searcher, prog, subject)

@@ -23,7 +23,7 @@ pytestmark = [pytest.mark.once, pytest.mark.with_native]
 
 ROUTES = [
     Limits(),
-    Limits(backtrack_bytes=8000),  # too little for the bit-parallel matcher
+    Limits(backtrack_bytes=8000),  # too little for the bit-parallel matcher, or for `re`
     Limits(backtrack_bytes=0, unmarked_visits=0, free_visits=0, dfa_bytes=0),
     Limits(short_text=1),
 ]

@@ -1,9 +1,9 @@
 """Choose a matcher for each search, as native/matchers/search.c does.
 
 The prefilter skips text, and the forward DFA decides whether there is a match and where it ends.
-The reverse DFA finds its start. Groups come from the backtracker, or from the Pike VM if the span
-is too long. POSIX's groups may need a separate submatching pass. With back-references, only the
-backtracker can confirm a match.
+The reverse DFA finds its start. Groups come from `re` if that is sure to be quick, or else from the
+backtracker, or from the Pike VM if the span is too long. POSIX's groups may need a separate
+submatching pass. With back-references, only the backtracker can confirm a match.
 
 A search of a window on a longer text may raise Undecided.
 """
@@ -16,6 +16,7 @@ from functools import cached_property
 from compat._engine.program import NO_ASSERTIONS, UNSET, Program, Slots
 from compat._engine.python import pike
 from compat._engine.python.backtrack import Backtracker, OutOfRoom, Undecided
+from compat._engine.python.bounded import Bounded
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.dfa import ENDS, Dfa, DfaState, ForwardDfa, ReverseDfa
 from compat._engine.python.posix_submatch import Submatcher
@@ -51,9 +52,16 @@ class Finder:
         start = skipper.first_start(text) if skipper else 0
         if start < 0:
             return None
-        if program.slots > 2 and not (
-            program.live or program.posix_parts or program.prefer_no_trailing_assertion
-        ):
+        if program.live or program.posix_parts or program.prefer_no_trailing_assertion:
+            return self.find(text, start, WHOLE)
+        bounded = self.bounded
+        if program.longest and bounded.has_groups and bounded.can_search(text):
+            # The first match starts where the longest does, and usually is the longest.
+            if not (slots := bounded.find(text, start, False, True)) or slots[1] == len(text):
+                return slots
+            if self._walk(self._longest, text, slots[0], WHOLE, False) == slots[1]:
+                return slots
+        elif program.slots > 2 and not bounded.has_spans:
             # The first candidate often matches, and then the DFAs would only confirm it.
             try:
                 slots = self._backtracker.search(text, start, start, len(text), WHOLE)
@@ -100,6 +108,8 @@ class Finder:
         return start, end
 
     def _first_path(self, text: str, start: int, end: int, scope: Scope) -> Slots | None:
+        if slots := self.bounded.first_path(text, start, end, scope):
+            return slots
         try:
             return self._backtracker.search(text, start, start, end, scope)
         except OutOfRoom:
@@ -167,6 +177,10 @@ class Finder:
         return None
 
     # Each matcher is built lazily, which keeps compilation fast.
+
+    @cached_property
+    def bounded(self) -> Bounded:
+        return Bounded(self._program, self._settings.limits)
 
     @cached_property
     def _first(self) -> ForwardDfa:

@@ -9,8 +9,9 @@ from typing import AnyStr, TypeAlias
 from compat._base import strings
 from compat._base.strings import NO_END, Kind, String
 from compat._engine.program import INSIDE, UNSET, Program, Slots, Template, shifted
-from compat._engine.python import bounded, chars
+from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
+from compat._engine.python.bounded import Bounded
 from compat._engine.python.chars import WHOLE, Scope
 from compat._engine.python.finder import Finder
 from compat._engine.python.settings import Settings
@@ -37,8 +38,9 @@ class Searcher:
         self.required_in_str = "" if only_for is bytes else self.required
         self._plain_kind = None if only_for is bytes else str
         self._is_literal = bool(program.literal)
-        # Every search reads this, and a plain tuple is quicker than a cached property.
-        self._bounded: tuple[bounded.Search, int, int] | None = None
+        # Every search reads this, and a plain attribute is quicker than a cached property.
+        self._bounded: Bounded | None = None
+        self.bounded_for_str: Bounded | None = None  # the same, if it can find the spans in a str
 
     def __sizeof__(self) -> int:
         """Return an estimate that includes the matchers' lazy tables, but not DFA states."""
@@ -56,9 +58,9 @@ class Searcher:
         if text is not None:
             if self._is_literal:
                 return True
-            search, longest, _ = self._bounded or self._translate()
-            if len(text) <= longest:
-                return search(text) is not None
+            bounded = self._bounded or self._translate()
+            if (suits := bounded.suits) is True or (suits and suits(text)):
+                return bounded.search(text) is not None
             return self._finder.exists_in_short(text)
         self._check_kind(subject)
         read = partial(strings.read_part, subject, role="string")
@@ -83,20 +85,29 @@ class Searcher:
         `end` the string is length-delimited ("counted"), so NUL is an ordinary character. With a
         `sequel`, the string is the first `seam` characters of `subject` followed by `sequel`.
         """
-        if start or before or after or end < NO_END or last < NO_END or not wants_groups:
-            text = None
-        elif type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
-            if self.required not in subject:
-                return None
+        if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
             text = None if "\0" in subject else subject
-        elif (text := self._short_bytes(subject)) is not None and self.required not in text:
-            return None
-        if text is not None:
-            search, _, longest = self._bounded or self._translate()
-            if len(text) > longest:
+        else:
+            text = self._short_bytes(subject)
+        # The usual search is of a short line to its end, and sees the text before `start`.
+        if (
+            text is not None
+            and 0 <= start <= len(text) <= end
+            and before == (start and INSIDE)
+            and not after
+            and sequel is None
+        ):
+            if self.required not in text:
+                return None
+            bounded = self._bounded or self._translate()
+            if bounded.has_spans and (last == start or last >= len(text)):
+                suits = bounded.suits
+                if suits is True or (suits and suits(text)):
+                    return bounded.find(text, start, last == start, wants_groups)
+            if not start and last >= len(text) and wants_groups:
                 return self._finder.find_in_short(text)
-            match = search(text)
-            return match and sum(match.regs, ())
+            scope = Scope(EDGE, EDGE, max(last, start), True, wants_groups)
+            return self._finder.find(text, start, scope)
         self._check_kind(subject)
         if end < NO_END:
             read = partial(_read_counted, subject, seam, sequel)
@@ -118,14 +129,19 @@ class Searcher:
         """
         base = stop = previous_end = UNSET  # `text` is the part of the subject from base to stop.
         size = self._settings.short_text + 1
-        find = self._finder.find
+        find, bounded = self._finder.find, self._bounded or self._translate()
         while pos <= end:
             if pos > stop:
                 base, stop = max(pos - 1, 0), min(pos + size, end)
                 text = strings.read_counted(subject, base, stop, "string")
                 scope = Scope(EDGE, EDGE, NO_END, stop == end, wants_groups)
+                is_short = stop == end and len(text) <= self._settings.short_text
+                suits_re = is_short and bounded.has_spans and bounded.can_search(text)
             try:
-                slots = find(text, pos - base, scope)
+                if suits_re:
+                    slots = bounded.find(text, pos - base, False, wants_groups)
+                else:
+                    slots = find(text, pos - base, scope)
             except Undecided as undecided:
                 # It grows if one search used most of it, so rereading costs a constant factor.
                 if undecided.needs_all or size < _WINDOW or 2 * (stop - pos) > size:
@@ -204,9 +220,11 @@ class Searcher:
     def _finder(self) -> Finder:
         return Finder(self._program, self._settings)
 
-    def _translate(self) -> tuple[bounded.Search, int, int]:
-        self._bounded = bounded.translate(self._program)[:]
-        return self._bounded
+    def _translate(self) -> Bounded:
+        self._bounded = bounded = self._finder.bounded
+        if bounded.has_spans and self._plain_kind:
+            self.bounded_for_str = bounded
+        return bounded
 
     def _short_bytes(self, subject: String) -> str | None:
         if type(subject) is bytes and len(subject) <= self._settings.short_text:
