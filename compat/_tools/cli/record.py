@@ -4,12 +4,15 @@ compare --trace."""
 from __future__ import annotations
 
 import argparse
+import os
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from compat._tools.building.failures import BuildFailure
 from compat._tools.building.project import Project
-from compat._tools.cli import build_messages, display, source_options
+from compat._tools.cli import build_messages, display, source_options, streams
+from compat._tools.csource.files import is_generated
 from compat._tools.interfaces import COMPARABLE
 from compat._tools.process import unwinding_on_signals
 from compat._tools.trace import recorder
@@ -33,7 +36,9 @@ def run(options: argparse.Namespace) -> int:
         written = recorder.for_the_system(interface)
     else:
         with unwinding_on_signals(), tempfile.TemporaryDirectory(prefix="regexp-compat-") as folder:
-            project = Project(options.operands, options.flags or [], Path(folder))
+            project = Project(
+                _without_recorders(options.operands), options.flags or [], Path(folder)
+            )
             try:
                 written = recorder.for_a_copy(project, [interface] if interface else [*COMPARABLE])
             except BuildFailure as failure:
@@ -47,5 +52,18 @@ def run(options: argparse.Namespace) -> int:
             f"warning: calls from {names} stay inside the library's file, and are not recorded. "
             f"Move that code to another file, or {_BY_HAND}"
         )
-    print(written.text, end="")
+    streams.write(os.fsencode(written.text))  # An #include needs the bytes of a file's name.
     return 0
+
+
+def _without_recorders(paths: Sequence[str]) -> list[str]:
+    """Leave out an earlier recorder, which `record *.c > recorder.c` finds whole or emptied."""
+
+    def is_recorder(path: str) -> bool:
+        if not os.path.isfile(path):
+            return False
+        with open(path, encoding="latin-1") as file:
+            text = file.read()
+        return not text or is_generated(text)
+
+    return [path for path in paths if not is_recorder(path)] or [*paths]

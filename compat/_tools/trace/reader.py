@@ -12,7 +12,7 @@ from compat._tools.interfaces.common.calls import Step, is_spans, is_strings
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.replay import Line, Replay
 
-FORMAT = 1
+FORMAT = 2
 _BY_HAND = ("compile", "search")
 
 
@@ -27,9 +27,12 @@ def _is_number(value: Any) -> bool:
 _TEXT_KEYS = "interface call pattern argument then_rejected then_empty subject subject2 template"
 _NUMBER_KEYS = "format accepted syntax start range stop newline_anchor not_bol not_eol"
 _TYPES: dict[str, Callable[[Any], bool]] = {
-    **dict.fromkeys([*_TEXT_KEYS.split(), "translate", "word_chars"], _is_text),
-    **dict.fromkeys(_NUMBER_KEYS.split(), _is_number),
-    **dict.fromkeys(["cflags", "eflags"], is_strings),
+    **dict.fromkeys(
+        [*_TEXT_KEYS.split(), "translate", "word_chars", "locale", "previous", "compile_translate"],
+        _is_text,
+    ),
+    **dict.fromkeys([*_NUMBER_KEYS.split(), "unknown_pattern"], _is_number),
+    **dict.fromkeys(["cflags", "eflags", "unknown_cflags", "unknown_eflags"], is_strings),
     **dict.fromkeys(
         ["compile_extra", "extra", "template_extra"],
         lambda value: type(value) is list and all(map(_is_number, value)),
@@ -135,14 +138,15 @@ class Trace:
                         raise self._damage(number, "this is not a line of a trace") from None
                     self._check(line, number)
                     line["line"] = number
-                    yield line
+                    if line["call"] != "probe":
+                        yield line
                 if left <= 0:
                     return
 
     def _check(self, line: Any, number: int) -> None:
         if type(line) is not dict or not _is_number(version := line.get("format")):
             raise self._damage(number, "this is not a line of a trace")
-        if version != FORMAT:
+        if version not in range(1, FORMAT + 1):
             raise self._damage(number, f"cannot read format {version}; upgrade regexp-compat")
         for key, value in line.items():
             if key not in _TYPES or not _TYPES[key](value):

@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
-import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence, Set
 from pathlib import Path
 from typing import NamedTuple
 
+from compat._tools.building.entries import Entries
 from compat._tools.building.project import Project
-from compat._tools.csource import declarators
-from compat._tools.csource.unit import Function, Unit
-from compat._tools.trace import wrap_gnu, wrap_posix, wrap_re_comp, wrap_regexp
-from compat._tools.trace.wrapping import RecorderCode, Wrapped, Wrapper
+from compat._tools.csource.unit import Unit
+from compat._tools.quoting import in_comment
+from compat._tools.trace import inclusion, wrap_gnu, wrap_posix, wrap_re_comp, wrap_regexp
+from compat._tools.trace.c_functions import (
+    Signature,
+    probing_functions,
+    signature_of,
+    wrapper_function,
+)
+from compat._tools.trace.probes import PROBES
+from compat._tools.trace.wrapping import RecorderCode, Wrapped, calls_another_file
 
+# Each returns None for a library whose calls must be logged by hand.
+_CODE_FOR: dict[str | None, Callable[[Wrapped], RecorderCode | None]] = {
+    "gnu": wrap_gnu.code_for,
+    "posix": wrap_posix.code_for,
+    "re_comp": wrap_re_comp.code_for,
+    "regexp": wrap_regexp.code_for,
+}
+# `csource.files.is_generated` knows a recorder by its first line.
 _OPENING = """\
 /* A recorder of regular expression calls, written by `regexp-compat record`.
  *
@@ -22,23 +36,41 @@ _OPENING = """\
  *     REGEXP_COMPAT_TRACE=calls.trace ./program
  *     regexp-compat compare --trace calls.trace
  *
- * Without that variable it writes nothing. A trace contains all the text that the program searched.
+ * Without that variable, or in a setuid or setgid program, it writes nothing.
+ * A trace contains all the text that the program searched.
  */
-"""
-_HEADERS = "#include <errno.h>\n#include <signal.h>\n#include <stddef.h>\n#include <stdio.h>\n"
-# <stdlib.h> clashes with many an old library, so declare an allocator that the library does not.
-_ALLOCATORS = {
-    "calloc": ("void *calloc(size_t, size_t);", "calloc(1, size)"),
-    "realloc": ("void *realloc(void *, size_t);", "realloc(0, size)"),
-    "malloc": ("void *malloc(size_t);", "malloc(size)"),
-}
-# These are left out if the library declares them, since its types may differ.
-_PROTOTYPES = {
-    "getenv": "char *getenv(const char *);",
-    "atexit": "int atexit(void (*)(void));",
-    "getcwd": "#if defined(__linux__) || defined(__APPLE__)\nchar *getcwd(char *, size_t);\n#endif",
-}
-_NOT_IN_A_TYPE = {"static", "extern", "inline", "__inline", "__inline__", "register"}
+
+#if defined(__linux__) && defined(__STRICT_ANSI__) && !defined(_POSIX_C_SOURCE)
+#define _POSIX_C_SOURCE 199506L
+#endif"""
+_RENAMED_BY_HEADER = """\
+/* A header that renames these functions defeats -D, as NetBSD's <regexp.h> does. Then have the
+ * linker redirect the calls instead. Give the prefix and any suffix that the header adds:
+ *
+ *     -DRECORDER_PREFIX=__compat_ -DRECORDER_SUFFIX=
+ *     -Wl,{wrapping}
+ */
+#ifdef RECORDER_PREFIX
+#ifndef RECORDER_SUFFIX
+#define RECORDER_SUFFIX
+#endif
+#define RECORDER_SYMBOL(name) RECORDER_STRING(RECORDER_PREFIX) name RECORDER_STRING(RECORDER_SUFFIX)
+{redirections}
+#elif defined(__GNUC__) && defined(__ELF__)
+extern __typeof__(regcomp) plain_regcomp __asm__("regcomp");
+__attribute__((constructor)) static void recorder_check_name(void)
+{{
+    __typeof__(regcomp) *volatile declared = regcomp;
+    if (declared != plain_regcomp && getenv("REGEXP_COMPAT_TRACE"))
+        fputs("regexp-compat: the header renames regcomp, so nothing is recorded. "
+              "See RECORDER_PREFIX in " __FILE__ "\\n", stderr);
+}}
+#endif"""
+_REDIRECTION = """\
+extern __typeof__({name}) real_{name} __asm__("__real_" RECORDER_SYMBOL("{name}"));
+{declaration} __asm__("__wrap_" RECORDER_SYMBOL("{name}"));
+#undef {name}
+#define {name} real_{name}"""
 
 
 class Recorder(NamedTuple):
@@ -50,220 +82,129 @@ class Recorder(NamedTuple):
 def for_the_system(interface: str | None) -> Recorder:
     """Return a recorder for the system's library, or without an interface one to call by hand."""
     code = _code_for(interface, Wrapped())
-    if code is None:
+    if interface is None or code is None:
         return _manual(interface)
-    names = [_signature(wrapper.function).name for wrapper in code.wrappers]
-    flags = " ".join(f"-D{name}=recorded_{name}" for name in names)
+    signatures = _signatures(code)
+    flags = " ".join(f"-D{name}=recorded_{name}" for name in signatures)
     usage = (
         f" * Add it to the program's build, and rename the calls in every file:\n *\n *     {flags}"
     )
-    parts = [_OPENING.format(usage=usage), *(f"#undef {name}" for name in names), code.preamble]
-    parts += _runtime(interface, declared=set(), hidden=[]), code.helpers
-    parts += (_wrapper(wrapper, "recorded_{}", "{}") for wrapper in code.wrappers)
-    return Recorder("\n".join(filter(None, parts)), is_manual=False)
+    undefining = [f"#undef {name}" for name in signatures]
+    parts = [_OPENING.format(usage=usage), "\n".join([*undefining, code.preamble]), _c("headers")]
+    if "regcomp" in signatures:
+        parts.append(_redirecting([*signatures.values()]))
+    # In glibc, a pattern that one of these interfaces compiled can be used by the other.
+    parts += _runtime(interface, is_shared=interface in ("posix", "gnu"))
+    return Recorder(_joined([*parts, *_wrappers(interface, code)]), is_manual=False)
 
 
 def for_a_copy(project: Project, wanted: Sequence[str]) -> Recorder:
     """Return a recorder that includes a bundled library. Raise BuildFailure if there is none."""
-    entries = project.find_library(wanted)[0]
+    for path in project.files:
+        inclusion.check_path(path)
+    entries = _library_itself(project.find_library(wanted))
     units = sorted(
         (project.unit("", path) for path in project.files),
         key=lambda u: u is not entries.compile.unit,
     )
     functions = {f.name: f for unit in units for f in unit.functions if f.declaration.exports}
     names = {name for unit in units for found in unit.declarations for name in found.names}
-    is_callable = {
-        entries.compile.name,
-        entries.search.name,
-    } <= functions.keys() and not project.tools.for_cpp
+    is_callable = {entries.compile.name, entries.search.name} <= functions.keys()
     code = _code_for(entries.interface, Wrapped(entries, functions, names))
-    if code is None or not is_callable:
+    if code is None or not is_callable or project.tools.for_cpp:
         return _manual(entries.interface)
 
-    wrapped = {_signature(wrapper.function).name for wrapper in code.wrappers}
-    files = " and ".join(unit.path.replace("*/", "* /") for unit in units)
+    signatures = _signatures(code)
+    files = " and ".join(in_comment([unit.path]) for unit in units)
+    usage = f" * Build the program with this file in place of {files}, which it includes."
     parts = [
-        _OPENING.format(
-            usage=f" * Build the program with this file in place of {files}, which it includes."
-        )
+        _OPENING.format(usage=usage),
+        inclusion.library_files(units, signatures),
+        inclusion.system_headers(_c("headers"), units, project),
+        *_runtime(entries.interface),
+        *_wrappers(entries.interface, code),
     ]
-    parts += (_inclusion(unit, wrapped, units[:index]) for index, unit in enumerate(units))
-    declared = {name for unit in units for name in _declared_by(unit)}
-    standard = project.preprocessed("", (_HEADERS, "headers.c"))
-    hidden = sorted(name for name in declared if standard.system_declares(name))
-    parts += _runtime(entries.interface, declared, hidden), code.helpers
-    parts += (_wrapper(wrapper, "{}", "unrecorded_{}") for wrapper in code.wrappers)
-    return Recorder("\n".join(filter(None, parts)), False, _bypassing(units, code, project))
-
-
-def _code_for(interface: str | None, wrapped: Wrapped) -> RecorderCode | None:
-    """Return the C that logs a library's calls, or None if they must be logged by hand."""
-    module = {
-        "gnu": wrap_gnu,
-        "posix": wrap_posix,
-        "re_comp": wrap_re_comp,
-        "regexp": wrap_regexp,
-    }.get(interface or "")
-    return module.code_for(wrapped) if module else None
+    return Recorder(_joined(parts), False, _bypassing(units, signatures.keys(), project))
 
 
 def _manual(interface: str | None) -> Recorder:
     usage = " * Add it to the program's build, and call the two functions at its end by hand."
-    text = f"{_OPENING.format(usage=usage)}\n{_runtime(interface, declared=set(), hidden=[])}"
-    return Recorder(text, is_manual=True)
+    parts = [_OPENING.format(usage=usage), _c("headers"), *_runtime(interface)]
+    return Recorder(_joined([*parts, "#define RECORDER_BY_HAND", _c("by_hand")]), is_manual=True)
 
 
-def _runtime(interface: str | None, declared: set[str], hidden: Sequence[str]) -> str:
-    """Return the fixed part. `hidden` has names that the library and a header both declare."""
-    name = next((name for name in _ALLOCATORS if name not in declared), "malloc")
-    prototype, call = _ALLOCATORS[name]
-    lines = [f"#undef {each}\n#define {each} recorder_hidden_{each}" for each in hidden]
-    lines += _HEADERS.rstrip(), *(f"#undef {each}" for each in (*hidden, name))
-    lines += prototype, f"#define RECORDER_ALLOCATE(size) {call}"
-    lines += (text for each, text in _PROTOTYPES.items() if each not in declared)
-    lines.append("#define RECORDER_INTERFACE " + (f'"{interface}"' if interface else "0"))
-    text = Path(__file__).with_name("recorder.c.in").read_text("ascii")
-    return "\n" + text.replace("/* INCLUDES */", "\n".join(lines))
+def _code_for(interface: str | None, wrapped: Wrapped) -> RecorderCode | None:
+    return _CODE_FOR[interface](wrapped) if interface in _CODE_FOR else None
 
 
-def _declared_by(unit: Unit) -> Iterator[str]:
-    """Yield the names that a library declares for itself, at file scope or inside a function."""
-    for declaration in unit.declarations:
-        yield from declaration.declarators
-        text = " ".join(declaration.tokens)
-        for statement in re.findall(
-            r"[;{}] ((?:extern|char|void|int|FILE) [^;={}]*\( \))(?= ;)", text
-        ):
-            yield from re.findall(r"(\w+) \(", statement)
+def _signatures(code: RecorderCode) -> dict[str, Signature]:
+    signatures = (signature_of(wrapper.function) for wrapper in code.wrappers)
+    return {signature.name: signature for signature in signatures}
 
 
-def _inclusion(unit: Unit, wrapped: set[str], earlier: Sequence[Unit]) -> str:
-    """Return the lines that include one of the library's files, with its functions renamed."""
-    renamed = {name: f"unrecorded_{name}" for name in sorted(wrapped & unit.exports)}
-    if earlier:
-        renamed = {
-            name: f"again{len(earlier)}_{name}" for name in _clashes(unit, earlier)
-        } | renamed
-    given, absolute, base = (
-        text.replace("\\", "/")
-        for text in (unit.path, os.path.abspath(unit.path), os.path.basename(unit.path))
-    )
-    lines = [f"#define {name} {other}" for name, other in renamed.items()]
-    lines += "#undef RECORDER_SOURCE", "#ifdef __has_include"
-    for keyword, path in ("if", given), ("elif", absolute):
-        lines += f'#{keyword} __has_include("{path}")', f'#define RECORDER_SOURCE "{path}"'
-    lines += "#endif", "#endif", "#ifdef RECORDER_SOURCE", "#include RECORDER_SOURCE", "#else"
-    lines += f'#include "{base}"', "#endif", *(f"#undef {name}" for name in renamed)
-    return "\n".join(lines) + "\n"
+def _c(name: str) -> str:
+    return Path(__file__).with_name(f"{name}.c.in").read_text("ascii").rstrip()
 
 
-def _clashes(unit: Unit, earlier: Sequence[Unit]) -> list[str]:
-    """Return the names that would clash, now that the files share one translation unit."""
-    repeated = [
-        found
-        for found in unit.declarations
-        if any(other.declares(name) for other in earlier for name in found.names)
-        and not _has_guard(found.file)
+def _joined(parts: Sequence[str]) -> str:
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _runtime(interface: str | None, is_shared: bool = False) -> list[str]:
+    """Return the part that is the same for every library."""
+    settings = [
+        "#define RECORDER_INTERFACE " + (f'"{interface}"' if interface else "0"),
+        "#define RECORDER_SHARED " + ("RECORDER_WEAK" if is_shared else "static"),
     ]
-    names = {name for found in repeated for name in found.inner_names}
-    for found in repeated:
-        if "typedef" in found.specifiers or found.is_static:
-            names |= found.names
-    # A function whose prototype has a renamed type would clash too.
-    prototypes = (found for found in repeated if found.uses & names and not found.definitions)
-    return sorted(names.union(*(found.names for found in prototypes)))
+    return ["\n".join(settings), *map(_c, ["output", "line", "patterns"])]
 
 
-def _has_guard(path: str) -> bool:
-    text = re.sub(r"(?s)/\*.*?\*/|//[^\n]*", "", Path(path).read_text("latin-1"))
-    guard = (
-        r"\s*#\s*(?:pragma\s+once|(?:ifndef|if\s*!\s*defined\s*\(?)\s*(\w+)\)?\s*#\s*define\s+\1\b)"
+def _wrappers(interface: str, code: RecorderCode) -> list[str]:
+    """Return the part that is particular to the library, and the two functions to call by hand."""
+    parts = ["/* ---- The wrappers ---- */", *code.helpers]
+    if code.probing:
+        parts.append(probing_functions(code.probing, code.wrappers[0], PROBES[interface]))
+    parts += (wrapper_function(wrapper, bool(code.probing)) for wrapper in code.wrappers)
+    # Without weak symbols, two recorders in one program could not both have them.
+    return [
+        *parts,
+        "#ifdef __GNUC__\n#define RECORDER_BY_HAND RECORDER_WEAK\n#endif",
+        _c("by_hand"),
+    ]
+
+
+def _redirecting(signatures: Sequence[Signature]) -> str:
+    redirections = (
+        _REDIRECTION.format(name=each.name, declaration=each.declaration(f"recorded_{each.name}"))
+        for each in signatures
     )
-    return bool(re.match(guard, text)) and not path.lower().endswith(".c")
+    return _RENAMED_BY_HEADER.format(
+        wrapping=",".join(f"--wrap=__compat_{each.name}" for each in signatures),
+        redirections="\n".join(redirections),
+    )
 
 
-def _bypassing(units: Sequence[Unit], code: RecorderCode, project: Project) -> list[str]:
+def _library_itself(ways: Sequence[Entries]) -> Entries:
+    """Return the likeliest way to call the library that is not the program's wrapper of another."""
+    same = [way for way in ways if way.interface == ways[0].interface]
+    searches = [way.search for way in same]
+    return next((way for way in same if not calls_another_file(way.search, searches)), same[0])
+
+
+def _bypassing(units: Sequence[Unit], wrapped: Set[str], project: Project) -> list[str]:
     """Return the program's entry points that call the library directly, bypassing the log."""
-    wrapped = {_signature(wrapper.function).name for wrapper in code.wrappers}
     return [
         function.name
         for unit in units
         for function in unit.functions
         if function.name not in wrapped
         and function.declaration.exports
-        and any(wrapped & found.definitions for found in unit.reached_from([function.name], True))
-        and (function.name == "main" or project.program_calls(function.name))
-    ]
-
-
-class _Signature(NamedTuple):
-    name: str
-    result: str
-    after_name: str  # the parameters, with any K&R declarations
-    arguments: list[str]
-
-
-def _signature(function: Function | str) -> _Signature:
-    if isinstance(function, str):
-        tokens = declarators.TOKEN.findall(function)
-        header = declarators.read_header(tokens)
-    else:
-        tokens, header = (
-            function.declaration.tokens[: function.declaration.body],
-            function.declaration.header,
+        and any(wrapped & found.exports for found in unit.reached_from([function.name], True))
+        and (
+            function.name == "main"
+            or project.program_calls(function.name)
+            or any(
+                function.name in inclusion.calls_in(other) for other in units if other is not unit
+            )
         )
-    assert header
-    words = [word for word in tokens[header.start : header.name_at] if word not in _NOT_IN_A_TYPE]
-    while "__attribute__" in words:
-        at = words.index("__attribute__")
-        del words[at : declarators.partner(words, at + 1) + 1]
-    result = [word for word in words if word != "("]
-    if not any(word.isidentifier() for word in result):
-        result.insert(0, "int")
-    after_name = tokens[header.opening : header.closing + 1]
-    if header.is_old_style:
-        after_name += tokens[header.end :]
-        after_name += (f"int {name};" for name, kind in header.parameters if not kind)
-    names = [parameter.name for parameter in header.parameters]
-    return _Signature(header.name, _joined(result), _joined(after_name), names)
-
-
-def _joined(tokens: Sequence[str]) -> str:
-    return re.sub(r"(?<=[(*\[]) | (?=[),;\[\]])", "", " ".join(tokens))
-
-
-def _wrapper(wrapper: Wrapper, name_format: str, callee_format: str) -> str:
-    name, result, after_name, arguments = _signature(wrapper.function)
-    passed = arguments
-    if isinstance(function := wrapper.function, Function):
-        # The struct may have been renamed in the file that defines this function.
-        is_struct = [p.type.is_struct and p.type.stars for p in function.parameters]
-        passed = [
-            "(void *)" * bool(cast) + text for cast, text in zip(is_struct, arguments, strict=True)
-        ]
-    has_result = result != "void"
-
-    def logging(statements: Sequence[str], is_pending: bool) -> list[str]:
-        lines = [*statements, f"recorder_finish({int(is_pending)});"]
-        indented = (line if line.startswith("#") else f"    {line}" for line in lines)
-        return [f'if (recorder_begin("{wrapper.call}")) {{', *indented, "}"]
-
-    body = [f"{result} recorder_result;"] if has_result else []
-    code = " ".join([*wrapper.setup, *wrapper.logging])
-    body += (f"long {v} = -1;" for v in ("recorder_i", "recorder_from", "recorder_to") if v in code)
-    body += wrapper.setup
-    if wrapper.if_no_return:
-        body += logging(wrapper.if_no_return, is_pending=True)
-    body.append(
-        f"{'recorder_result = ' * has_result}{callee_format.format(name)}({', '.join(passed)});"
-    )
-    if wrapper.if_no_return:
-        body.append("recorder_pending.used = 0;")
-    if wrapper.call:
-        body += logging(wrapper.logging, is_pending=False)
-    if has_result:
-        body.append("return recorder_result;")
-    text = "\n".join(line if line.startswith("#") else f"    {line}" for line in body)
-    text = re.sub(r"\$(\d)", lambda number: arguments[int(number[1]) - 1], text)
-    text = f"{result} {name_format.format(name)}{after_name}\n{{\n{text}\n}}\n"
-    return f"\n#ifdef {wrapper.guard}\n{text}#endif\n" if wrapper.guard else f"\n{text}"
+    ]

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from compat._syntax.sizes import MAXTAG
 from compat._tools.trace import wrapping
-from compat._tools.trace.wrapping import RecorderCode, Wrapped, Wrapper
+from compat._tools.trace.wrapping import ProbeCalls, Probing, RecorderCode, Wrapped, Wrapper
 
 _SYSTEM_PREAMBLE = f"""\
 #ifdef __linux__
@@ -16,54 +16,60 @@ _SYSTEM_PREAMBLE = f"""\
 #endif
 char *re_comp(const char *);
 int re_exec(const char *);"""
-
-
-# A line repeats all that the current pattern depends on: the last pattern that was accepted, and
-# any rejected or empty one that came after it.
 _HELPERS = """\
+#define RECORDER_CURRENT recorder_at(0, 0)
+#define RECORDER_WORD_CHARS recorder_at(&recorder_known, 0), RECORDER_PATTERN
+#define RECORDER_LAST_SEARCH recorder_at(&recorder_known, 0), RECORDER_SEARCH
+
+/* A line repeats all that the current pattern depends on: the last pattern that was accepted, and
+ * any rejected or empty one that came after it. */
 static void recorder_recall_current(void)
 {
-    int slot;
-    for (slot = 0; slot < RECORDER_SLOTS; slot++)
-        if (slot != RECORDER_SEARCH) recorder_recall(0, 0, slot);
+    recorder_recall(RECORDER_CURRENT, RECORDER_PATTERN);
+    recorder_recall(RECORDER_CURRENT, RECORDER_LOCALE);
+    recorder_recall(RECORDER_CURRENT, RECORDER_REJECTED);
+    recorder_recall(RECORDER_CURRENT, RECORDER_EMPTY);
+    recorder_recall(RECORDER_WORD_CHARS);
 }
 
 static void recorder_note_pattern(const char *pattern, int is_accepted)
 {
-    int slot = !*pattern ? RECORDER_EMPTY : is_accepted ? RECORDER_PATTERN : RECORDER_REJECTED;
-    if (slot == RECORDER_PATTERN) recorder_forget(0, RECORDER_REJECTED);
-    recorder_forget(0, RECORDER_EMPTY);
-    if (slot != RECORDER_PATTERN) {
-        recorder_mark();
-        recorder_text(*pattern ? "then_rejected" : "then_empty", pattern, -1);
+    if (*pattern && is_accepted) {
+        recorder_remember_pattern(RECORDER_CURRENT, 0);
+        return;
     }
-    recorder_remember(0, 0, slot);
-    if (slot != RECORDER_PATTERN) recorder_undo();
+    recorder_forget(RECORDER_CURRENT, RECORDER_EMPTY);
+    recorder_mark();
+    recorder_text(*pattern ? "then_rejected" : "then_empty", pattern, -1);
+    recorder_remember(RECORDER_CURRENT, *pattern ? RECORDER_REJECTED : RECORDER_EMPTY, 0);
+    recorder_used = recorder_marked;
 }"""
-
-
-_LOG_TAGS = [
-    'recorder_open("spans");',
-    f"for (recorder_i = 0; recorder_result == 1 && recorder_i < {MAXTAG}; recorder_i++)",
-    "    recorder_span($1, bopat[recorder_i], eopat[recorder_i]);",
-    "recorder_close();",
-]
+_MATCH_VARIABLES = "bopat", "eopat", "braslist", "braelist", "loc1", "loc2"
 
 
 def code_for(wrapped: Wrapped) -> RecorderCode | None:
-    entries = wrapped.entries
+    entries, syntax = wrapped.entries, wrapping.syntax_of(wrapped)
     if entries and (entries.handle or not entries.compile.result.is_string):
         return None  # It is a matcher of the program's own, which has other conventions.
-    stock = wrapping.Arguments(["$1"], [], [])
-    compiling = wrapping.arguments_of(entries.compile) if entries else stock
-    searching = wrapping.arguments_of(entries.search) if entries else stock
-    pattern = compiling.strings[0]
-    log_compile = [
+    has_tags = bool(entries and {"bopat", "eopat"} <= entries.search.unit.exports)
+    wrappers = [
+        _re_comp(wrapped, syntax.logging),
+        _re_exec(wrapped, has_tags),
+        *syntax.wrappers,
+        *_yigit_wrappers(wrapped),
+    ]
+    helpers = [*syntax.helpers, _HELPERS, *[wrapping.SPAN_HELPER] * has_tags]
+    return RecorderCode(wrappers, _probing(wrapped, syntax.logging), _SYSTEM_PREAMBLE, helpers)
+
+
+def _re_comp(wrapped: Wrapped, syntax: Sequence[str]) -> Wrapper:
+    entries = wrapped.entries
+    arguments = wrapping.arguments_of(entries.compile) if entries else _stock_arguments()
+    pattern = arguments.strings[0]
+    new = [arguments.log_string("pattern"), *syntax, *arguments.log_extras("compile_extra")]
+    logging = [
         f"if ({pattern} && *{pattern}) {{",
-        "    recorder_mark();",
-        f"    {compiling.log_string('pattern')}",
-        *(f"    {line}" for line in wrapping.log_syntax(wrapped)),
-        *(f"    {line}" for line in compiling.log_extras("compile_extra")),
+        *wrapping.indented(["recorder_mark();", *new]),
         "}",
         "else {",
         "    recorder_recall_current();",
@@ -72,28 +78,29 @@ def code_for(wrapped: Wrapped) -> RecorderCode | None:
         f"if ({pattern}) recorder_note_pattern({pattern}, !recorder_result);",
         'recorder_number("accepted", !recorder_result);',
     ]
-    log_search = ["recorder_recall_current();", "recorder_mark();"]
-    log_search += searching.log_string("subject"), *searching.log_extras("extra")
+    # Only a pattern that was accepted can be made current again after the probes.
+    after = [f"if (!recorder_result && {pattern} && *{pattern}) @probes"]
+    function = entries.compile if entries else "char *re_comp(const char *pattern)"
+    return Wrapper(function, "re_comp", logging, after=after)
+
+
+def _re_exec(wrapped: Wrapped, has_tags: bool) -> Wrapper:
+    entries = wrapped.entries
+    arguments = wrapping.arguments_of(entries.search) if entries else _stock_arguments()
+    logging = ["recorder_recall_current();", "recorder_mark();"]
+    logging += arguments.log_string("subject"), *arguments.log_extras("extra")
     if entries and entries.third:
-        log_search.append("recorder_remember(0, 0, RECORDER_SEARCH);")
-    log_search.append('recorder_number("result", (long)recorder_result);')
-    if entries and {"bopat", "eopat"} <= entries.search.unit.exports:
-        log_search += _LOG_TAGS
-    wrappers = [
-        Wrapper(
-            entries.compile if entries else "char *re_comp(const char *pattern)",
-            "re_comp",
-            log_compile,
-        ),
-        Wrapper(
-            entries.search if entries else "int re_exec(const char *subject)",
-            "re_exec",
-            log_search,
-        ),
-        *wrapping.syntax_setter(wrapped),
-        *_yigit_wrappers(wrapped),
-    ]
-    return RecorderCode(wrappers, _SYSTEM_PREAMBLE, _HELPERS)
+        logging.append("recorder_remember(RECORDER_LAST_SEARCH, 0);")
+    logging.append('recorder_number("result", (long)recorder_result);')
+    if has_tags:
+        span = "recorder_span($1, bopat[recorder_i], eopat[recorder_i])"
+        logging += wrapping.log_spans("recorder_result == 1", str(MAXTAG), span)
+    function = entries.search if entries else "int re_exec(const char *subject)"
+    return Wrapper(function, "re_exec", logging)
+
+
+def _stock_arguments() -> wrapping.Arguments:
+    return wrapping.Arguments(["$1"], [], [])
 
 
 def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
@@ -102,7 +109,7 @@ def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
         result = dest if re_subs.result.is_void else f"recorder_result ? {dest} : 0"
         logging = [
             "recorder_recall_current();",
-            "recorder_recall(0, 0, RECORDER_SEARCH);",
+            "recorder_recall(RECORDER_LAST_SEARCH);",
             f'recorder_text("template", {source}, -1);',
             f'recorder_text("result", {result}, -1);',
         ]
@@ -120,6 +127,28 @@ def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
             "}",
             "recorder_mark();",
             'recorder_text("word_chars", added, -1);',
-            "recorder_remember(0, 0, RECORDER_WORDS);",
+            "recorder_remember(RECORDER_WORD_CHARS, 0);",
         ]
         yield Wrapper(re_modw, "re_modw", logging)
+
+
+def _probing(wrapped: Wrapped, syntax: Sequence[str]) -> Probing | None:
+    calls: ProbeCalls | None
+    if entries := wrapped.entries:
+        calls = wrapping.probe_calls(entries, prog=None)
+        arguments = ", ".join(f"${n + 1}" for n in range(len(entries.compile.parameters)))
+        restoring = f"{wrapping.real(entries.compile)}({arguments});"
+        variables = [name for name in _MATCH_VARIABLES if name in entries.search.unit.exports]
+    else:
+        calls = ProbeCalls("re_comp(recorder_probe->pattern)", "re_exec(recorder_probe->subject)")
+        restoring, variables = "re_comp($1);", []
+    if calls is None or (entries and entries.search.result.is_void):
+        return None
+    lines = [
+        f"recorder_accepted = !{calls.compile};",
+        f"recorder_found = recorder_accepted && {calls.search} == 1;",
+    ]
+    before = [f"char recorder_{name}[sizeof {name}];" for name in variables]
+    before += (f"recorder_copy(recorder_{name}, &{name}, sizeof {name});" for name in variables)
+    after = [f"recorder_copy(&{name}, recorder_{name}, sizeof {name});" for name in variables]
+    return Probing(lines, [*syntax, *calls.log_extras], before, [restoring, *after])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from compat._tools.building.arguments import LENGTH_NAME
@@ -11,6 +11,15 @@ from compat._tools.building.entries import Entries
 from compat._tools.csource.unit import Function
 
 GNU_SOURCE = "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE 1\n#endif"
+SPAN_HELPER = """\
+static void recorder_span(const void *subject, const void *start, const void *end)
+{
+    const char *base = (const char *)subject;
+    if (start && end)
+        recorder_offsets((long)((const char *)start - base), (long)((const char *)end - base));
+    else
+        recorder_offsets(-1, -1);
+}"""
 
 
 class Wrapped(NamedTuple):
@@ -20,6 +29,10 @@ class Wrapped(NamedTuple):
     functions: Mapping[str, Function] = {}  # all that the copy exports
     names: Set[str] = frozenset()  # everything that it declares, with its variables
 
+    def beside(self, function: Function, stock: str, wanted: str) -> Function | None:
+        """Return the function called `wanted` that has the prefix which `function` has."""
+        return self.functions.get(function.name.removesuffix(stock) + wanted)
+
 
 class Wrapper(NamedTuple):
     """One function of the recorder. In the lines, $1 is the first parameter, and so on."""
@@ -27,19 +40,65 @@ class Wrapper(NamedTuple):
     function: Function | str  # a bundled function, or the prototype of one of the system's
     call: str  # the name of the call in the trace, or "" if it is not logged
     logging: Sequence[str]  # statements that run after the call, with its `recorder_result`
-    if_no_return: Sequence[str] = ()  # statements that log the call in case it never returns
-    setup: Sequence[str] = ()  # statements that run before the call
+    before: Sequence[str] = ()  # declarations, and then statements that run before the call
+    after: Sequence[str] = ()  # statements that run once the line is written
     guard: str = ""  # a macro that is defined only where the function exists
+    is_weak: bool = False  # Another recorder in the program may wrap the same function.
+
+
+class Probing(NamedTuple):
+    """The C that makes the probes, in a function with the parameters of the one that compiles.
+
+    The lines can use the `pattern`, `subject` and their sizes in `recorder_probe`, and its index
+    `recorder_n`. They set `recorder_accepted` and `recorder_found`.
+    """
+
+    calls: Sequence[str]
+    logging: Sequence[str]  # what the line has besides the pattern, the subject and those two
+    before: Sequence[str] = ()  # declarations, and then statements that run before the first probe
+    after: Sequence[str] = ()
 
 
 class RecorderCode(NamedTuple):
-    wrappers: Sequence[Wrapper]
+    wrappers: Sequence[Wrapper]  # The first compiles. It calls @probes where they are to be made.
+    probing: Probing | None  # None if we cannot tell what to pass to the library's functions
     preamble: str = ""  # what the system's library needs to be declared
-    helpers: str = ""  # static functions that the wrappers call
+    helpers: Sequence[str] = ()  # static functions that the wrappers call
+
+
+def real(function: Function | str) -> str:
+    """Return the name by which the recorder calls a bundled function, or one of the system's."""
+    return function if isinstance(function, str) else f"unrecorded_{function.name}"
+
+
+def calls_another_file(search: Function, searches: Iterable[Function]) -> bool:
+    """Return whether a search leads to another in a different file, whose wrapper logs the call."""
+    reached = search.unit.reached_from([search.name], by_calls=True)
+    called = {name for found in reached for name in found.calls}
+    return any(other.unit is not search.unit and other.name in called for other in searches)
+
+
+def indented(lines: Sequence[str]) -> list[str]:
+    return [line if line.startswith("#") else f"    {line}" for line in lines]
+
+
+def where(condition: str, lines: Sequence[str]) -> list[str]:
+    """Return the lines inside an #ifdef, or as they are if the condition is empty."""
+    return [f"#ifdef {condition}", *lines, "#endif"] if condition else [*lines]
+
+
+def log_spans(condition: str, count: str, span: str) -> list[str]:
+    """Return statements that log the spans, by running `span` for each `recorder_i`."""
+    return [
+        'recorder_open("spans");',
+        f"for (recorder_i = 0; {condition} && recorder_i < (long)({count}); recorder_i++)",
+        f"    {span};",
+        "recorder_close();",
+    ]
 
 
 class Arguments(NamedTuple):
-    """The parameters of a wrapped function by their types, each written as $1, $2 and so on."""
+    """The arguments of a call, by their types."""
 
     strings: list[str]
     structs: list[str]
@@ -51,7 +110,10 @@ class Arguments(NamedTuple):
         first = self.strings[0]
         values = [number for number in self.numbers if number != self.length]
         # Another string says where the whole subject starts, so only the offset matters.
-        values += (f"{other} && {other} != {first}" for other in self.strings[strings_used:])
+        values += (
+            "0" if other == first else f"{other} && {other} != {first}"
+            for other in self.strings[strings_used:]
+        )
         if not values:
             return []
         numbers = (f"recorder_number(0, (long)({value}));" for value in values)
@@ -62,39 +124,87 @@ class Arguments(NamedTuple):
         return f'recorder_text("{key}", {self.strings[0]}, (long){self.length});'
 
 
-def arguments_of(function: Function) -> Arguments:
-    """Sort the parameters of a bundled function by their types."""
+def arguments_of(function: Function, values: Sequence[str] = ()) -> Arguments:
+    """Sort the arguments of a bundled function by their types. By default they are $1 and so on."""
     arguments = Arguments([], [], [])
-    for number, parameter in enumerate(function.parameters, 1):
-        kind = parameter.type
+    for index, (name, kind) in enumerate(function.parameters):
+        value = values[index] if values else f"${index + 1}"
         if kind.is_string:
-            arguments.strings.append(f"${number}")
+            arguments.strings.append(value)
         elif kind.stars and (kind.is_struct or kind.base == "void"):
-            arguments.structs.append(f"${number}")
+            arguments.structs.append(value)
         elif not kind.stars and not kind.is_struct:
-            arguments.numbers.append(f"${number}")
-            if re.search(LENGTH_NAME, parameter.name.lower()):
-                arguments = arguments._replace(length=f"${number}")
+            arguments.numbers.append(value)
+            if re.search(LENGTH_NAME, name.lower()):
+                arguments = arguments._replace(length=value)
     return arguments
 
 
-def log_syntax(wrapped: Wrapped) -> list[str]:
-    """Return statements that log GNU's current syntax bits, if the library has any."""
-    logging = 'recorder_number("syntax", (long){});'
+class ProbeCalls(NamedTuple):
+    """The two calls of a probe of V8's interface or re_comp, whose copies vary a great deal."""
+
+    compile: str
+    search: str
+    log_extras: Sequence[str] = ()
+
+
+def probe_calls(entries: Entries, prog: str | None) -> ProbeCalls | None:
+    """Return the calls for a bundled copy, or None if it has a pointer of unknown meaning.
+
+    The compile gets the program's own extra numbers, and the search gets zeros.
+    """
+    compile, search = entries.compile, entries.search
+    compiling, searching = arguments_of(compile), arguments_of(search)
+    if len(compiling.numbers) + 1 != len(compile.parameters):
+        return None
+    if len(searching.structs) != bool(prog) or sum(map(len, searching[:3])) != len(
+        search.parameters
+    ):
+        return None
+    replaced = {
+        compiling.strings[0]: "(void *)recorder_probe->pattern",
+        compiling.length: "recorder_probe->pattern_size",
+    }
+    passed = [replaced.get(f"${n}", f"${n}") for n in range(1, len(compile.parameters) + 1)]
+    subject, size = "recorder_probe->subject", "recorder_probe->subject_size"
+    values = []
+    for number, (name, kind) in enumerate(search.parameters, 1):
+        if kind.is_string:
+            is_end = "end" in name.lower() and f"${number}" != searching.strings[0]
+            values.append(f"(void *)({subject} + {size})" if is_end else f"(void *){subject}")
+        elif kind.stars:
+            values.append(f"(void *){prog}")
+        else:
+            values.append(size if f"${number}" == searching.length else "0")
+    return ProbeCalls(
+        f"{real(compile)}({', '.join(passed)})",
+        f"{real(search)}({', '.join(values)})",
+        compiling.log_extras("compile_extra") + arguments_of(search, values).log_extras("extra"),
+    )
+
+
+class Syntax(NamedTuple):
+    """The C that follows GNU's syntax bits. It is empty if the library has none."""
+
+    logging: Sequence[str] = ()  # statements that log the current bits
+    wrappers: Sequence[Wrapper] = ()  # that of re_set_syntax
+    helpers: Sequence[str] = ()
+
+
+def syntax_of(wrapped: Wrapped) -> Syntax:
+    logging = 'recorder_number("syntax", (long){});'.format
     if wrapped.entries is None:
-        return ["#ifdef __GLIBC__", logging.format("re_syntax_options"), "#endif"]
+        prototype = "reg_syntax_t re_set_syntax(reg_syntax_t syntax)"
+        wrapper = Wrapper(
+            prototype, "re_set_syntax", [logging("$1")], guard="__GLIBC__", is_weak=True
+        )
+        return Syntax(where("__GLIBC__", [logging("re_syntax_options")]), [wrapper])
+    setters = [f for name, f in wrapped.functions.items() if name.endswith("re_set_syntax")][:1]
     for variable in "re_syntax_options", "obscure_syntax":
         if variable in wrapped.names:
-            return [logging.format(variable)]
-    return [logging.format("recorder_syntax")] if syntax_setter(wrapped) else []
-
-
-def syntax_setter(wrapped: Wrapped) -> list[Wrapper]:
-    """Return the wrapper of re_set_syntax, if the library has that function."""
-    function: Function | str | None = "reg_syntax_t re_set_syntax(reg_syntax_t syntax)"
-    if wrapped.entries:
-        names = (name for name in wrapped.functions if name.endswith("re_set_syntax"))
-        function = wrapped.functions.get(next(names, ""))
-    logging = ['recorder_number("syntax", recorder_syntax = (long)$1);']
-    guard = "" if wrapped.entries else "__GLIBC__"
-    return [Wrapper(function, "re_set_syntax", logging, guard=guard)] if function else []
+            wrappers = [Wrapper(setter, "re_set_syntax", [logging("$1")]) for setter in setters]
+            return Syntax([logging(variable)], wrappers)
+    if not setters:
+        return Syntax()
+    wrapper = Wrapper(setters[0], "re_set_syntax", [logging("(recorder_syntax = (long)$1)")])
+    return Syntax([logging("recorder_syntax")], [wrapper], ["static long recorder_syntax;"])

@@ -21,7 +21,7 @@ def test_a_last_line_that_was_cut_off_is_reported_and_skipped(compare):
     [
         ("", ":1: the trace has no complete call"),
         (COMPILE + SEARCH[:50] + "\n" + SEARCH, ":2: this is not a line of a trace"),
-        (COMPILE + SEARCH.replace(":1,", ":2,", 1), ":2: cannot read format 2"),
+        (COMPILE + SEARCH.replace(":1,", ":3,", 1), ":2: cannot read format 3"),
         (COMPILE + SEARCH.replace('"ba"', "7"), ":2: the key 'subject'"),
         (COMPILE + SEARCH.replace(',"result":1', ""), ":2: the call lacks 'result'"),
         (COMPILE + SEARCH.replace("re_exec", "other"), ":2: there is no call 'other'"),
