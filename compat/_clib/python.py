@@ -66,7 +66,7 @@ class LastMatch(Handle):
             bounded = self._searcher.bounded_for_str
             if bounded and not continued and "\0" not in string:
                 suits = bounded.suits
-                if suits is True or (suits and suits(string)):
+                if suits is True or (suits and self._was_read and suits(string)):
                     self._last = match = bounded.search(string)
                     return 1 if match else 0
         if (

@@ -59,7 +59,7 @@ class Searcher:
             if self._is_literal:
                 return True
             bounded = self._bounded or self._translate()
-            if (suits := bounded.suits) is True or (suits and suits(text)):
+            if bounded.suits is True:  # The DFA is as quick as a test of the text and then `re`.
                 return bounded.search(text) is not None
             return self._finder.exists_in_short(text)
         self._check_kind(subject)
