@@ -6,6 +6,7 @@ do. This is not a sandbox. docs/limits.md says what applies on each platform.
 
 from __future__ import annotations
 
+import _thread
 import ctypes
 import os
 import re
@@ -27,6 +28,7 @@ _CAN_SELECT_PIPES = _HAS_SESSIONS = sys.platform != "win32"
 _HAS_PROC = os.path.exists("/proc/self/status")
 _POLL_SECONDS = 0.02 if _HAS_PROC else 0.25  # Without /proc, each measurement runs ps.
 _SUSPENSION_SECONDS = 1  # A poll that takes this long was interrupted, as by Ctrl-Z.
+_REDELIVERY_SECONDS = 0.1
 _CHUNK = 1 << 16
 _LONGEST_LINE = 1 << 24
 # A call that grows by this share of the limit gets more time, so that it is not taken for a hang.
@@ -58,18 +60,40 @@ class Limit(Enum):
     MEMORY = auto()
 
 
+class _Signalled(SystemExit):
+    def __init__(self, number: int) -> None:
+        super().__init__(128 + number)
+        self.number = number
+
+
+def _unwind(number: int, _frame: object) -> None:
+    raise _Signalled(number)
+
+
 @contextmanager
 def unwinding_on_signals() -> Iterator[None]:
     """Turn SIGTERM and its like into SystemExit, so that temporary files are removed."""
     can_handle = threading.current_thread() is threading.main_thread()
     fatal = [n for n in _ENDING_SIGNALS if can_handle and signal.getsignal(n) is signal.SIG_DFL]
+    usual_hook = sys.unraisablehook
+
+    def redeliver(lost: sys.UnraisableHookArgs) -> None:
+        """Repeat a signal that arrived during a finalizer, where Python discards exceptions."""
+        if isinstance(lost.exc_value, (_Signalled, KeyboardInterrupt)):
+            number = getattr(lost.exc_value, "number", signal.SIGINT)
+            threading.Timer(_REDELIVERY_SECONDS, _thread.interrupt_main, [number]).start()
+        else:
+            usual_hook(lost)
+
+    sys.unraisablehook = redeliver
     for number in fatal:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
+        signal.signal(number, _unwind)
     try:
         yield
     finally:
         for number in fatal:
             signal.signal(number, signal.SIG_DFL)
+        sys.unraisablehook = usual_hook
 
 
 class _Excerpt:

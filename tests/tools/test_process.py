@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -80,6 +81,21 @@ def test_so_does_one_in_a_process_group_of_its_own(server, ending):
     with parent, server.accept()[0] as connection:
         getattr(parent, ending)()
         assert is_closed(connection)
+
+
+def test_a_signal_that_arrives_during_a_finalizer_is_not_lost():
+    code = """
+import signal, time
+from compat._tools.process import unwinding_on_signals
+class Garbage:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+with unwinding_on_signals():
+    Garbage()
+    for _ in range(2000):
+        time.sleep(0.01)
+"""
+    assert subprocess.run(python(code)).returncode == 128 + signal.SIGTERM
 
 
 def test_closing_ends_a_grandchild_that_shares_the_pipes(server):
