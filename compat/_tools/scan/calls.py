@@ -190,11 +190,13 @@ class Usage:
         """Return the interfaces with ambiguous names, of which the tree shows no other sign."""
         codebase = self._codebase
         includes, mentions, sources = codebase.includes, codebase.mentions, codebase.sources
+        namesakes = [file for file in sources if PurePath(file.name).name.lower() == "regexpr.h"]
         signs = {
             # System V's header has the name of Spencer's, but needs macros from its user.
             "step": (codebase.is_defined("INIT") and codebase.is_defined("GETC"))
             or ("regexp.h" in includes and not mentions("regcomp")),
-            "regexpr": "regexpr.h" in includes,
+            # Ylonen's library has a header of that name too.
+            "regexpr": "regexpr.h" in includes and all("step" in file.code for file in namesakes),
             "awklib": "awklib.h" in includes or (mentions("awk_init") and mentions("makepat")),
             "regcmp": any("regcmp" in file.code or "__loc1" in file.code for file in sources),
             "plan9": "regexp9.h" in includes or any(_PLAN9.search(file.code) for file in sources),

@@ -14,11 +14,11 @@ from compat._syntax import rewrite
 from compat._syntax.languages import parsers_of
 from compat._syntax.parser import Parser
 from compat._syntax.tree import Matching
-from compat._tools.csource.source import WrittenFunction
-from compat._tools.scan import bundled
+from compat._tools.scan import bundled, handlers
 from compat._tools.scan.bundled import Copy
 from compat._tools.scan.calls import LibraryCall, Usage
 from compat._tools.scan.codebase import Codebase
+from compat._tools.scan.handlers import Handler
 from compat._tools.scan.literals import LiteralPattern, PatternFinder
 
 # The platforms whose system library had re_comp. SUSv2, which is only a text, comes last.
@@ -30,7 +30,6 @@ _NO_MODULE = {
 }
 _STOCK_NAMES = {"regexec2": "regexec", "TclRegComp": "regcomp", "TclRegExec": "regexec"}
 _SIMPLE_TERM = re.compile(r"\s*(!)?\s*(?:defined\s*\(?\s*)?([A-Za-z_]\w*)\s*\)?\s*")
-_ERROR_CALL = re.compile(r'(?i)\b(\w*re(?:g|_)\w*)\s*\(\s*"(?:NULL param|corrupted p|memory corr)')
 
 
 class Advice(NamedTuple):
@@ -48,11 +47,6 @@ class Branch(NamedTuple):
     condition: str  # empty for calls that are always compiled
     calls: list[LibraryCall]
     makefile_flags: list[str]  # those that select it
-
-
-class Handler(NamedTuple):
-    function: WrittenFunction
-    replacement: str
 
 
 class Findings:
@@ -73,7 +67,7 @@ class Findings:
         needed = {name for _, how in self.handlers for name in re.findall(r"\w+_regerror", how)}
         for advice in self.advice:
             if advice.interface == "regexp":
-                advice.functions.extend(needed)
+                advice.functions.extend(sorted(needed))
 
     def interface_to_compare(self, copy: Copy) -> str | None:
         """Return the most informative interface that the program calls, if the copy has several."""
@@ -108,7 +102,8 @@ class Findings:
                 evidence += ", behind calls of another shape. `compare` will say what fits"
             yield Advice(interface, module, copy.options if module else {}, [*names], evidence)
         if all(copy.condition for copy in copies):
-            self._warn_of_locale(interface)
+            if interface in ("posix", "gnu", "re_comp"):
+                self._warn_of_locale()
             yield self._advise_on_the_systems(interface, names, is_fallback=bool(copies))
 
     def _warn_of_own_macros(self) -> None:
@@ -119,19 +114,23 @@ class Findings:
                 "file with those macros and then #include <regexp.h>, and -I with its folder."
             )
 
-    def _warn_of_locale(self, interface: str) -> None:
+    def _warn_of_locale(self) -> None:
         for site in islice(self.codebase.calls_of("setlocale"), 1):
-            if interface in ("posix", "gnu", "re_comp"):
-                self.warnings.append(
-                    f"{site.source.name}:{site.source.line_of(site.start)} calls setlocale, and "
-                    f"the system's {INTERFACES[interface].needs[0]} obeys it. compat has only the "
-                    "C locale, so text that is not ASCII can match differently."
-                )
+            warning = (
+                f"{site.source.name}:{site.source.line_of(site.start)} calls setlocale. compat has "
+                "only the C locale, so text that is not ASCII may match differently."
+            )
+            if warning not in self.warnings:
+                self.warnings.append(warning)
 
     def _advise_on_the_systems(self, interface: str, names: list[str], is_fallback: bool) -> Advice:
         title, name = INTERFACES[interface].title, INTERFACES[interface].module
         module, options = name and f"compat.{name}", {}
-        why = "otherwise the system's is used" if is_fallback else f"the tree calls {title}"
+        why = (
+            "a build without that copy needs another library"
+            if is_fallback
+            else f"the tree calls {title}"
+        )
         own_definitions = () if is_fallback else self.codebase.functions_named(names[0])
         for function in own_definitions:
             place = f"{function.source.name}:{function.source.line_of(function.start)}"
@@ -201,20 +200,10 @@ class Findings:
         return flags if holds else []
 
     def _handlers(self) -> Iterator[Handler]:
-        renamed = (_ERROR_CALL.findall(copy.source.text) for copy in self._offering("regexp"))
-        names = dict.fromkeys(["regerror", *(name for found in renamed for name in found)])
-        is_served = any(advice.module and advice.interface == "regexp" for advice in self.advice)
-        if not is_served:
-            names.clear()
-        for name in names:
-            for function in self.codebase.functions_named(name):
-                if len(function.parameters) == 1:
-                    yield Handler(function, _replacement_of_regerror(function))
-        needless = "drop it: it reports a damaged program, which cannot happen here"
+        if any(advice.module and advice.interface == "regexp" for advice in self.advice):
+            yield from handlers.of_regcomp(self.codebase, self._offering("regexp"))
         if self._offering("re_comp") or "re_comp" in self.by_interface:
-            yield from (
-                Handler(found, needless) for found in self.codebase.functions_named("re_fail")
-            )
+            yield from handlers.of_re_comp(self.codebase)
 
 
 def _tests_of(call: LibraryCall) -> frozenset[str]:
@@ -247,19 +236,3 @@ def platforms_that_agree(literal: LiteralPattern, within_lines: bool) -> list[li
         program = compile_tree(root, Matching(referenced, parser.referenced))
         groups.setdefault((program.code, program.sets), []).append(name)
     return [*groups.values()]
-
-
-def _replacement_of_regerror(function: WrittenFunction) -> str:
-    source = function.source
-    code = source.code[slice(*function.body)]
-    exits = re.search(r"\b(?:_?exit|abort)\b", code)
-    is_plain = {*re.findall(r"(\w+)\s*\(", code)} <= {"fprintf", "exit", "error", "warnx", "errx"}
-    is_alone = "regerror" in source.name.lower() and len(source.functions) == 1
-    if is_plain and (is_alone or '"regexp(3): ' in source.text[slice(*function.body)]):
-        same = ". To exit as it does, call set_regerror(exit_regerror)" if exits else ""
-        return f"it is the library's own, so leave it out, and regcomp raises RegexpError{same}"
-    if re.search(r"\b(?:sig)?longjmp\b", code):
-        return "it jumps out, so drop it, and catch RegexpError around regcomp"
-    if exits:
-        return "port it, with sys.exit where it exits, and pass it to set_regerror"
-    return "port it, and pass it to set_regerror. If it returns, regcomp gives None"
