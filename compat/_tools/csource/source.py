@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import re
+import sys
 from array import array
 from bisect import bisect
 from collections.abc import Iterator, Sequence, Set
@@ -31,6 +32,10 @@ _AFTER_A_WORD = re.compile(r"\b(?!(?:return|else|do|case|throw|sizeof)\b)[A-Za-z
 _AFTER_A_TYPE = re.compile(rf"{_TYPE}[\s*]*$")
 _OPENING = re.compile(r"\s*\(")
 _PROTOTYPE = re.compile(r"\s+\w+\s*\(")  # as in `re_comp P((char *))`
+# A statement that opens with a type, and each name in it that follows a type or a comma.
+_DECLARATION = re.compile(r"(?<=[;{}])\s*(?!return|else|extern)\w+[\s*]+\w[^;(){}]{0,400};?")
+_DECLARED = re.compile(r"[\w,][\s*]*\b(\w+)(?=\s*[=;,\[])")
+_SPACE_BETWEEN_WORDS = {code: " " for code in range(128) if not re.match(r"\w", chr(code))}
 _NEAR = 80  # characters before something that can make it a declaration
 _LONGEST_PARAMETER = 200
 _LONGEST_HEADER = 1500
@@ -110,9 +115,9 @@ class SourceFile:
     def uses_of(self, names: Set[str]) -> Iterator[Site]:
         """Yield each use of the names, except in declarations or as the name of a variable."""
         variables = set()
-        for found in _NAME.finditer(self.code):
-            if (name := found[0]) not in names:
-                continue
+        used = "|".join(sorted(names & self.words))
+        for found in re.finditer(rf"\b(?:{used})\b", self.code) if used else ():
+            name = found[0]
             site, enclosing = self._use_at(name, found.start()), self.definition_at(found.start())
             is_a_function = any(
                 sign.match(self.code, found.end()) for sign in (_PROTOTYPE, _OPENING)
@@ -122,6 +127,11 @@ class SourceFile:
             is_parameter = enclosing and name in (enclosing.parameters or ())
             if site and not is_parameter and (site.arguments is not None or name not in variables):
                 yield site
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The names and numbers in its code, for ruling the file out quickly."""
+        return {*map(sys.intern, {*self.code.translate(_SPACE_BETWEEN_WORDS).split()})}
 
     @cached_property
     def before_parentheses(self) -> dict[str, list[int]]:
@@ -272,9 +282,8 @@ _start = attrgetter("start")
 
 def declares_locally(code: str, name: str) -> bool:
     """Return whether part of a function's body declares a variable of that name."""
-    type_words = r"(?!return|else|extern)(?:\w+[\s*]+){1,5}"
-    earlier_names = r"(?:[^;(){}]{0,200},[\s*]*)?"
-    return bool(re.search(rf"[;{{}}]\s*{type_words}{earlier_names}{name}\s*[=;,\[]", code))
+    statements = _DECLARATION.finditer(code) if name in code else ()
+    return any(name in _DECLARED.findall(statement[0]) for statement in statements)
 
 
 def _balanced(tokens: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from compat._tools.csource import lexer
 from compat._tools.csource.roles import Roles
 from compat._tools.csource.source import SourceFile, WrittenFunction
 from compat._tools.scan import families
-from compat._tools.scan.codebase import Codebase, is_header
+from compat._tools.scan.codebase import Codebase
 from compat._tools.scan.families import Family
 
 COMPILERS = {
@@ -75,9 +75,7 @@ class Copy:
     def functions(self, stock: str) -> list[WrittenFunction]:
         """Return the functions in a stock function's role, from the nearest file that has any."""
         names = [name for name, role in self.entries.items() if role == stock] or [stock]
-        found = [function for name in names for function in self.codebase.functions_named(name)]
-        nearest = self.codebase.nearest([function.source for function in found], self.source)
-        return [function for function in found if function.source is nearest]
+        return self.codebase.nearest_functions(names, self.source)
 
     def sources(self) -> list[SourceFile]:
         """Return the files to build, with the header that defines its struct."""
@@ -90,9 +88,7 @@ class Copy:
         ]
         found = [*map(self.codebase.whole_of, found)]
         if self.family.interface == "regexp" and "NSUBEXP]" not in self.source.code:
-            headers = filter(is_header, self.codebase.sources)
-            structs = [header for header in headers if "startp" in header.code]
-            found += filter(None, [self.codebase.nearest(structs, self.source)])
+            found += filter(None, [self.codebase.regexp_headers.nearest(self.source)])
         return [*dict.fromkeys(found)]
 
 
@@ -149,8 +145,7 @@ def _by_definitions(codebase: Codebase, source: SourceFile, family: Family) -> C
 
 
 def _family_of(source: SourceFile) -> Family | None:
-    names = {word[0] for word in re.finditer(r"\b[A-Za-z_]\w*", source.code)}
-    names |= {macro.name for macro in source.macros}
+    names = source.words | {macro.name for macro in source.macros}
     literals = (literal for _, literal in source.literals(0, len(source.code)))
     strings = "\0".join(lexer.unescape(text)[0] for text in literals if text[0] == '"').lower()
     fitting = (row for row in families.KNOWN if row.signs_in(names, strings) >= row.signs_needed)
@@ -182,7 +177,7 @@ def _examine(codebase: Codebase, source: SourceFile, roles: Roles, family: Famil
     copy = Copy(codebase, source, family, _entries(roles, family))
     parser = next(function for function in source.functions if function.name == roles.parser)
     copy.condition = source.condition_at(parser.start)
-    copy.entries |= dict.fromkeys(_substituters(copy), family.functions[2])
+    copy.entries |= dict.fromkeys(_substituters(copy, roles), family.functions[2])
     if family.interface == "step" and copy.functions("advance"):
         copy.entries["advance"] = "advance"  # It is the matcher, and an entry in its own right.
     if (searching := family.functions[1]) and searching not in copy.entries.values():
@@ -208,22 +203,14 @@ def _further_arguments(copy: Copy) -> Iterator[str]:
                 yield f"{function.name} also takes `{', '.join(further)}`"
 
 
-def _substituters(copy: Copy) -> Iterator[str]:
-    """Yield the names of the functions that fill in a template, which may be in any file."""
-    if not copy.family.functions[2]:
-        return
-    sources, sign, count = [copy.source], "", 2
-    if copy.family.interface == "regexp":
-        sources, sign, count = [*copy.codebase.sources], "endp", 3
-    for source in sources:
-        if "'&'" in source.text and sign in source.code:
-            found = copy.codebase.roles_in(source).substituters(copy.family.functions[2])
-            for function in source.functions:
-                is_filling = (
-                    function.name in found.nearest and sign in source.code[slice(*function.body)]
-                )
-                if is_filling and len(function.parameters) == count:
-                    yield function.name
+def _substituters(copy: Copy, roles: Roles) -> Iterator[str]:
+    """Yield the names of the functions that fill in a template."""
+    stock, source, count = copy.family.functions[2], copy.source, 2
+    if copy.family.interface == "regexp":  # Spencer's is in a file of its own.
+        source, count = copy.codebase.regsub_files.nearest(source) or source, 3
+        roles = roles if source is copy.source else copy.codebase.roles_in(source)
+    names = roles.substituters(stock).nearest if stock else []
+    return (f.name for f in source.functions if f.name in names and len(f.parameters) == count)
 
 
 def _count_groups(copy: Copy) -> None:

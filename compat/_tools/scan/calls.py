@@ -64,7 +64,7 @@ _GNUS = [name for name, forms in _FORMS.items() if forms[0].interface == "gnu"]
 # No program would give a function of its own one of these names.
 _DISTINCTIVE = re.compile("pcre|Tcl|re_set_syntax|re_compile_|re_(search|match)_2|re_subs|re_modw")
 _LIBRARY_FOLDER = re.compile("(?i)pcre|reg.?exp?|^(lib)?r[ex]$")
-_PLAN9 = re.compile(r"\bRe(?:prog|sub)\b")
+_PLAN9_TYPES = ("Reprog", "Resub")
 
 
 class LibraryCall(NamedTuple):
@@ -96,11 +96,12 @@ class Usage:
             self._meant |= dict.fromkeys(aliases, self._meant[name])
             pending += aliases
         foreign = self._renamed_and_undefined()
+        sought = self._meant.keys() | foreign
         for source in codebase.sources:
-            if self._is_the_librarys_own(source):
+            if sought.isdisjoint(source.words) or self._is_the_librarys_own(source):
                 continue
             bundled = self._in_source.get(source)
-            for site in source.uses_of(self._meant.keys() | foreign):
+            for site in source.uses_of(sought):
                 if site.name in foreign:
                     self.unsure.append(site)
                 elif not (bundled and bundled.contains(source, site.start)):
@@ -119,12 +120,13 @@ class Usage:
     def _is_the_librarys_own(self, source: SourceFile) -> bool:
         """Return whether a file is a bundled library's test program, or in the library's folder."""
         path = PurePath(source.path)
-        if path.parent not in self._library_folders:
+        is_alone = self._library_folders.get(path.parent)
+        if is_alone is None or not (is_alone or TEST_PROGRAM.search(path.name)):
             return False
         defined = {function.name for function in source.functions}
-        if self._library_folders[path.parent]:
+        if is_alone:
             return "main" in defined or not defined.isdisjoint(_FORMS)
-        return "main" in defined and bool(TEST_PROGRAM.search(path.name)) and self._has_another_main
+        return "main" in defined and self._has_another_main
 
     @cached_property
     def _library_folders(self) -> dict[PurePath, bool]:
@@ -199,7 +201,7 @@ class Usage:
             "regexpr": "regexpr.h" in includes and all("step" in file.code for file in namesakes),
             "awklib": "awklib.h" in includes or (mentions("awk_init") and mentions("makepat")),
             "regcmp": any("regcmp" in file.code or "__loc1" in file.code for file in sources),
-            "plan9": "regexp9.h" in includes or any(_PLAN9.search(file.code) for file in sources),
+            "plan9": "regexp9.h" in includes or any(map(codebase.sources_with, _PLAN9_TYPES)),
         }
         bundled = {copy.family.interface for copy in copies if copy.family is not families.OTHER}
         return {interface for interface, sign in signs.items() if not sign} - bundled

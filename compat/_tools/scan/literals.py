@@ -6,7 +6,7 @@ import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -20,9 +20,10 @@ _CAST = r"\(\s*(?:(?:const|unsigned|CONST)\s+)*(?:char|void)\s*\*\s*\)"
 _TOKEN = re.compile(rf"{_CAST}|{lexer.LITERAL.pattern}|\w+|\S")
 _NULL = re.compile(r"\s*(?:\([\w\s*]*\))?[\s(]*(?:0L?|NULL|nullptr|NULLCP|NIL)[\s)]*")
 _INITIALISED = re.compile(r'\bchar\s*(?:\*\s*(?:const\s+)?(\w+)|(\w+)\s*\[\s*\])\s*=\s*(?=["\w])')
+_END_OF_VALUE = re.compile("[,;]")
 _EXTERN = re.compile(r"\bextern\s+(?:const\s+)?char\b([^;]{0,400})")
 _CHANGES = (
-    re.compile(r"\b([A-Za-z_]\w*)\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
+    re.compile(r"\b([A-Za-z_]\w*)\b\s*(?:\[[^]\n]{0,80}\]\s*)?(?:[-+]?=(?!=)|\+\+)"),
     re.compile(r"(?:cpy|cat|printf|gets)\s*\(\s*(\w+)"),
     re.compile(r"&\s*(\w+)"),
 )
@@ -47,7 +48,9 @@ class LiteralPattern(NamedTuple):
 class PatternFinder:
     def __init__(self, codebase: Codebase, calls: Sequence[LibraryCall]) -> None:
         self._codebase = codebase
-        self._constants: dict[SourceFile, dict[str, Span]] = {}
+        self._initialised, self._changes = cache(_initialised), cache(_changes)
+        self._externs = cache(_externs)
+        self._is_changed_elsewhere = cache(self._is_a_changed_extern)
         self._values_of: dict[tuple[SourceFile, str, int], list[Value]] = {}
         self._followed: dict[tuple[str, int, str], bool] = {}
         self.found: list[LiteralPattern] = []
@@ -120,7 +123,7 @@ class PatternFinder:
 
     def _named(self, source: SourceFile, name: str, offset: int, depth: int) -> list[Value]:
         macros = self._macros_at(source, name, offset)
-        constant = self._constants_of(source).get(name)
+        constant = self._constant(source, name)
         if constant and not macros and not _is_visible(source, name, constant[0], offset):
             return []
         key = source, name, macros[0].start if macros else -1
@@ -142,25 +145,18 @@ class PatternFinder:
                 return [macros[before - 1]]
         return macros[:_MOST_VALUES]
 
-    def _constants_of(self, source: SourceFile) -> dict[str, Span]:
-        """Return the variables that are initialised with a string, and never changed."""
-        if source not in self._constants:
-            code, counts = source.code, Counter(_changes(source))
-            self._constants[source] = {
-                name: (found.end(), ends.start())
-                for found in _INITIALISED.finditer(code)
-                if counts[name := found[1] or found[2]] == 1
-                and self._changes_of_externs[name] <= 1
-                and (ends := re.compile("[,;]").search(code, found.end(), found.end() + 2000))
-            }
-        return self._constants[source]
+    def _constant(self, source: SourceFile, name: str) -> Span | None:
+        """Return the string with which a variable is initialised, if nothing changes it."""
+        if (start := self._initialised(source).get(name)) is None:
+            return None
+        end = _END_OF_VALUE.search(source.code, start, start + 2000)
+        is_constant = self._changes(source)[name] == 1 and not self._is_changed_elsewhere(name)
+        return (start, end.start()) if end and is_constant else None
 
-    @cached_property
-    def _changes_of_externs(self) -> Counter[str]:
-        sources = self._codebase.sources
-        declarations = (found for source in sources for found in _EXTERN.findall(source.code))
-        shared = {name for found in declarations for name in re.findall(r"\w+", found)}
-        return Counter(name for source in sources for name in _changes(source) if name in shared)
+    def _is_a_changed_extern(self, name: str) -> bool:
+        sources = self._codebase.sources_with(name)
+        is_shared = any(name in self._externs(source) for source in sources)
+        return is_shared and sum(self._changes(source)[name] for source in sources) > 1
 
 
 def _passes_on(wrapper: WrittenFunction | Macro, parameter: str, site: Site) -> bool:
@@ -183,9 +179,18 @@ def _is_visible(source: SourceFile, name: str, defined_at: int, used_at: int) ->
     return name not in (user.parameters or ()) and not declares_locally(before, name)
 
 
-def _changes(source: SourceFile) -> Iterator[str]:
-    """Yield the name of a variable for each place that could change it."""
-    return (found[1] for change in _CHANGES for found in change.finditer(source.code))
+def _initialised(source: SourceFile) -> dict[str, int]:
+    """Map each string variable that has an initializer to the offset of that."""
+    return {found[1] or found[2]: found.end() for found in _INITIALISED.finditer(source.code)}
+
+
+def _externs(source: SourceFile) -> set[str]:
+    return {*re.findall(r"\w+", " ".join(_EXTERN.findall(source.code)))}
+
+
+def _changes(source: SourceFile) -> Counter[str]:
+    """Count the places that could change each variable."""
+    return Counter(name for change in _CHANGES for name in change.findall(source.code))
 
 
 def _tokens(source: SourceFile, span: Span) -> Iterator[re.Match[str]]:
