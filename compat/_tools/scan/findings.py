@@ -134,7 +134,7 @@ class Findings:
         own_definitions = () if is_fallback else self.codebase.functions_named(names[0])
         for function in own_definitions:
             place = f"{function.source.name}:{function.source.line_of(function.start)}"
-            why = f"the tree calls {title}, though a build can use its own at {place} instead"
+            why = f"the tree calls {title}, but it has its own at {place}, which may differ"
         if {"re_subs", "re_modw"} & set(names):
             module, why = "compat.yigit", "only Yigit's library has re_subs and re_modw"
         elif interface in ("re_comp", "posix", "gnu") and (sign := self._sign_of_gnu(interface)):

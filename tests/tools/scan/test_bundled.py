@@ -1,5 +1,11 @@
 """Libraries that a program carries."""
 
+import os
+import re
+import shlex
+import shutil
+import subprocess
+
 import pytest
 
 from support import DATA
@@ -99,3 +105,27 @@ def test_a_library_that_we_do_not_know(scan):
     report = scan(lib__c="re_comp(p) char *p; { return *p == '*'; }", a__c="f() { re_comp(p); }")
     assert [(copy["family"], copy["module"]) for copy in report["bundled"]] == [("other", None)]
     assert "nothing is recommended" in scan(as_json=False)
+
+
+def test_each_of_several_copies_gets_its_own_files(scan, tmp_path):
+    substitute = "void %s(p, from, to) { if (*from == '&') copy(p->endp[0]); }"
+    for folder in "a", "b":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "lib.c").write_text(SPENCER)
+        (tmp_path / folder / "fill.c").write_text(substitute % f"{folder}_sub")
+    copies = scan()["bundled"]
+    assert [copy["alterations"] for copy in copies] == [
+        [f"it has {x}_sub for regsub"] for x in "ab"
+    ]
+    assert [shlex.split(copy["compare"])[3] for copy in copies] == [
+        str(tmp_path / folder / "fill.c") for folder in "ab"
+    ]
+
+
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("name", ["a b'$(x)", "a\nb", "\x1b[2J'\\"], ids=ascii)
+def test_a_shell_reads_the_command_as_the_files_name(scan, tmp_path, name):
+    text = scan(as_json=False, **{f"{name}__c": SPENCER})
+    words = re.search("regexp-compat compare (.*)", text)[1]
+    shown = subprocess.check_output(["bash", "-c", f"printf %s {words}"])
+    assert (shown, words.isprintable()) == (os.fsencode(tmp_path / f"{name}.c"), True)

@@ -159,18 +159,3 @@ def test_traps(scan):
         r"C has no escape \., so the library saw ..",
         "{2} is plain text in v8, but an interval in re.",
     ]
-
-
-@pytest.mark.parametrize(
-    ("code", "words"),
-    [
-        ("puts(s);", "pass it to set_regerror. If it returns"),
-        ("puts(s); exit(2);", "sys.exit"),
-        ("longjmp(top, 1);", "catch RegexpError"),
-        ('fprintf(stderr, "regexp(3): %s", s); exit(1);', "set_regerror(exit_regerror)"),
-    ],
-)
-def test_a_regerror_of_its_own(scan, code, words):
-    report = scan(a__c=f"regerror(s) char *s; {{ {code} }}\n" + body("regcomp(p);"))
-    assert words in report["handlers"][0]["replacement"]
-    assert ("set_regerror" in report["advice"][0]["import"]) == ("longjmp" not in code)

@@ -61,3 +61,16 @@ def test_a_parser_without_a_matcher_is_no_library(scan):
 @pytest.mark.parametrize(("macro", "count"), [("lint", 0), ("SUN", 1)])
 def test_code_for_lint_is_not_part_of_the_program(scan, macro, count):
     assert len(scan(a__c=f'main() {{\n#ifdef {macro}\nre_modw("");\n#endif\n}}')["calls"]) == count
+
+
+def test_a_library_that_may_be_the_programs_own_is_not_called_the_systems(scan):
+    library = "re_compile_pattern(p, n, b) { return parse(p, n, b); }"
+    program = 'main() { setlocale(LC_ALL, ""); re_compile_pattern(p, n, &b); }'
+    text = scan(as_json=False, regex__c=library, main__c=program)
+    assert ("setlocale" in text, "system's" in text) == (True, False)
+
+
+def test_another_librarys_regexpr_h_does_not_make_step_a_call(scan):
+    program = '#include "regexpr.h"\nmain() { return step(1, 2) + step; }'
+    report = scan(regexpr__h="int re_search();", main__c=program)
+    assert (report["calls"], report["unsure"]) == ([], [])
