@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence, Set
+from itertools import accumulate
 from pathlib import Path
 
 from compat._tools.building.project import Project
@@ -148,8 +149,14 @@ def _clashes(unit: Unit, earlier: Sequence[Unit]) -> list[str]:
 
 
 def _has_guard(path: str) -> bool:
+    """Return whether a header is empty when it is included again."""
     text = re.sub(r"(?s)/\*.*?\*/|//[^\n]*", "", Path(path).read_text("latin-1"))
-    guard = (
-        r"\s*#\s*(?:pragma\s+once|(?:ifndef|if\s*!\s*defined\s*\(?)\s*(\w+)\)?\s*#\s*define\s+\1\b)"
-    )
-    return bool(re.match(guard, text)) and not path.lower().endswith(".c")
+    if path.lower().endswith(".c"):
+        return False
+    if re.search(r"#\s*pragma\s+once", text):
+        return True
+    # The first conditional must last to the end, and not just give a macro its default.
+    directives = re.findall(r"(?m)^\s*#\s*(if|endif)", text)
+    depths = [*accumulate(1 if word == "if" else -1 for word in directives)]
+    opening = r"\s*#\s*(?:ifndef|if\s*!\s*defined\s*\(?)\s*(\w+)\)?\s*#\s*define\s+\1\b"
+    return bool(re.match(rf"(?s){opening}.*#\s*endif[^\n]*\s*$", text)) and all(depths[:-1])

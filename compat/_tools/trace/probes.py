@@ -1,7 +1,8 @@
 """The searches that tell our modules of an interface apart, and show the commonest alterations.
 
 The recorder makes them inside the user's program, where a rejected pattern can exit. So every
-library of the interface must accept each pattern, under any of GNU's syntaxes.
+library of the interface must accept each pattern, under any of GNU's syntaxes. Where a copy of
+GNU's can be the library, no pattern has a word operator, whose table the program may never set.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,6 @@ _OPERATORS = (
     Probe("ba?c", "bc"),
     Probe("a|ab", "ab"),
     Probe("(a)", "a"),
-    Probe(r"\<a", "a"),
     Probe("a.b", "a\nb"),
     Probe("^b", "a\nb"),
     Probe("a", "A"),
@@ -26,7 +26,7 @@ _OPERATORS = (
 
 PROBES: dict[str, tuple[Probe, ...]] = {
     "re_comp": (*_OPERATORS, Probe("a{2}", "aa"), Probe(r"a\|b", "b")),
-    "regexp": (*_OPERATORS, Probe("a\nb", "b"), Probe(".*b", "ab")),
+    "regexp": (*_OPERATORS, Probe(r"\<a", "a"), Probe("a\nb", "b"), Probe(".*b", "ab")),
     "gnu": (*_OPERATORS, Probe(r"a\|ab", "ab")),
     "posix": (
         Probe(r"ba\+c", "baac"),

@@ -134,9 +134,12 @@ def test_recording_every_file_twice(tmp_path, monkeypatch):
 
 
 @with_each_compiler
-@pytest.mark.parametrize("guard", ["", "#pragma once\n"])
-def test_the_programs_own_wrapper_in_another_file(command, compiler, guard):
-    Path("regexp.h").write_text(guard + V8_HEADER)
+@pytest.mark.parametrize(
+    "header",
+    ["{}", "#ifndef H\n#define H\n{}#endif\n", "#ifndef N\n#define N 1\n#endif\n{}#if N\n#endif\n"],
+)
+def test_the_programs_own_wrapper_in_another_file(command, compiler, header):
+    Path("regexp.h").write_text(header.format(V8_HEADER))
     Path("regexp.c").write_text(V8_LIBRARY)
     wrapper = "int my_regexec(regexp *r, char *s, int invert) { return regexec(r, s) != invert; }\n"
     write_main('return !my_regexec(regcomp("a"), "b", 1)', f'#include "regexp.h"\n{wrapper}')

@@ -94,3 +94,25 @@ def test_any_byte_several_processes_and_a_crash(build, compare):
     assert calls()[-1]["subject"] == "".join(map(chr, range(1, 256)))
     status, report = compare("--trace", "calls.trace", "-d", "bsd43")
     assert (status, report["calls"]) == (0, 402)
+
+
+@pytest.mark.parametrize(
+    ("name", "module"),
+    [
+        ("re_comp", "glibc"),
+        ("posix", "glibc"),
+        ("gnu", "glibc"),
+        ("regexp", "v8"),
+        ("by-hand", "yigit"),
+    ],
+)
+def test_a_trace_of_format_1(compare, name, module):
+    path = DATA / "recording" / "format-1" / f"{name}.trace"
+    status, report = compare("--trace", path)
+    assert (status, report["calls"]) == (0, len(path.read_text().splitlines()))
+    assert f"compat.{module}" in fitting(report)
+
+
+def test_a_stop_past_the_end(compare):
+    status, report = compare("--trace", DATA / "recording" / "stop-past-end" / "calls.trace")
+    assert (status, fitting(report)) == (0, {"compat.glibc"})
