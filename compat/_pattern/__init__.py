@@ -6,6 +6,9 @@ and Match, which run them. Whatever can wait is imported late, to keep `import c
 
 from __future__ import annotations
 
+from _weakref import ref  # `weakref` is slow to import.
+from collections.abc import Callable
+from functools import lru_cache
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +32,8 @@ if TYPE_CHECKING:
 __all__ = ["Match", "Pattern", "compile", "escape", "unpickle"]
 
 _PICKLE_FORMAT = 1
-# A key is a pattern, its parser or its dialect's name, and the two flags.
+# A key is a pattern, a dialect and the two flags. The dialect is a name, an altered parser, or a
+# weak reference to a module, so that the cache keeps no copy of a module alive.
 _CACHE = Cache(most_bytes=128 << 20)
 _TABLES = _CACHE.tables
 
@@ -60,15 +64,19 @@ def compile(
     REG_ICASE and REG_NEWLINE. A bad pattern raises RegexpError.
     """
     if type(pattern) is not str and type(pattern) is not bytes:
-        pattern = _copy_of(pattern, "pattern")
-    known: Pattern[Any] | None = _TABLES[type(pattern) is bytes].get(
-        (pattern, dialect, icase, newline)
-    )
-    if known:
-        return known
+        pattern = _copy_of(pattern)
+    table = _TABLES[type(pattern) is bytes]
+    key = pattern, ref(dialect) if type(dialect) is ModuleType else dialect, icase, newline
+    try:
+        return table[key]  # type: ignore[no-any-return]
+    except KeyError:
+        pass
     from compat._pattern.dialects import parser_for
 
-    return _cached(pattern, parser_for(dialect), bool(icase), bool(newline))
+    compiled = _cached(pattern, parser_for(dialect), bool(icase), bool(newline))
+    if type(dialect) is ModuleType:
+        _CACHE.add(type(pattern) is bytes, [key], compiled, compiled._definition.size)
+    return compiled
 
 
 @overload
@@ -81,11 +89,21 @@ def escape(text: String, dialect: str | ModuleType = "susv2") -> str | bytes:
 
     It can be part of a larger pattern, but not of a bracket expression.
     """
-    from compat._pattern.dialects import parser_for
-    from compat._pattern.escaping import escaped
-
+    escaped = _escaper(ref(dialect) if type(dialect) is ModuleType else dialect)
+    if type(text) is str:
+        return escaped(text)
     characters = strings.read_counted(text, 0, strings.NO_END, "text")
-    return strings.as_kind(escaped(characters, parser_for(dialect)), strings.kind_of(text))
+    return strings.as_kind(escaped(characters), strings.kind_of(text))
+
+
+@lru_cache(maxsize=128)
+def _escaper(dialect: Any) -> Callable[[str], str]:
+    """Return the function that escapes text, for a name or a weak reference to a module."""
+    from compat._pattern.dialects import parser_for
+    from compat._pattern.escaping import Escaper
+
+    given: Any = dialect() if type(dialect) is ref else dialect
+    return Escaper(parser_for(given)).escape
 
 
 def _pickle(*fields: object) -> tuple[object, ...]:
@@ -115,12 +133,11 @@ def _cached(pattern: str | bytes, parser: type[Parser], icase: bool, newline: bo
     if compiled is None:
         made = Definition(pattern, parser, Options(icase=icase, newline=newline), _pickle)
         compiled = Pattern(made, made.searcher, made.groups, made.divide if made.divider else None)
-        # It also keeps the tree, and can come to have more searchers.
-        _CACHE.add(is_bytes, [key], compiled, 3 * made.searcher.__sizeof__() + pattern.__sizeof__())
+        _CACHE.add(is_bytes, [key], compiled, compiled._definition.size)
     return compiled
 
 
-def _copy_of(string: String, role: str) -> str | bytes:
+def _copy_of(pattern: String) -> str | bytes:
     """Return all of any string as an exact str or bytes."""
-    text = strings.read_counted(string, 0, strings.NO_END, role)
-    return strings.as_kind(text, strings.kind_of(string))
+    text = strings.read_counted(pattern, 0, strings.NO_END, "pattern")
+    return strings.as_kind(text, strings.kind_of(pattern))

@@ -82,6 +82,11 @@ class Definition(Core):
         except RecursionError:  # MAX_DEPTH leaves room, unless the caller's own stack is deep.
             raise reader.error(ErrorKind.TOO_DEEP, 0) from None
 
+    @property
+    def size(self) -> int:
+        """An estimate in bytes, which allows for the tree and for the searchers that come later."""
+        return 3 * self.searcher.__sizeof__() + self.pattern.__sizeof__()
+
     def reduced(self) -> tuple[object, ...]:
         """Return the Pattern's pickle."""
         parser, options = self._parser, self._options

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property
 
 from compat._base.errors import RegexpError
 from compat._pattern.definition import read_tree
@@ -16,29 +16,40 @@ from compat._syntax.tree import CharSet, Literal, Node, Repeat
 _EMPTY_SPELLINGS = ("x{0}", r"x\{0\}", "$?")
 
 
-def escaped(text: str, parser: type[Parser]) -> str:
-    """Return a pattern for the text. Raise ValueError if the dialect cannot write it."""
-    if not text:
-        return _empty_pattern(parser)
-    spellings, unwritable = _spellings(parser)
-    for char in unwritable:
-        if char in text:
-            raise ValueError(f"this dialect has no way to write a literal {char!r}")
-    return text.translate(spellings)
+class Escaper:
+    """Writes texts in one dialect."""
 
+    def __init__(self, parser: type[Parser]) -> None:
+        self._parser = parser
+        self._unwritable = ""
+        special = parser("").special
+        # How to write each character, by its code. `translate` is quicker with a list than a dict.
+        self._spellings = [*map(chr, range(ord(max("\xff", *special)) + 1))]
+        for char in special:
+            right = (
+                each for each in _candidates(char, parser) if _is_only(char, _parse(each, parser))
+            )
+            if spelling := next(right, None):
+                self._spellings[ord(char)] = spelling
+            else:
+                self._unwritable += char
 
-@lru_cache(maxsize=128)
-def _spellings(parser: type[Parser]) -> tuple[dict[int, str], str]:
-    """Return how to write each special character, and the characters for which there is no way."""
-    spellings, unwritable = {}, ""
-    for char in parser("").special:
-        for spelling in _candidates(char, parser):
-            if _is_only(char, _parse(spelling, parser)):
-                spellings[ord(char)] = spelling
-                break
-        else:
-            unwritable += char
-    return spellings, unwritable
+    def escape(self, text: str) -> str:
+        """Return a pattern for the text. Raise ValueError if the dialect cannot write it."""
+        for char in self._unwritable:
+            if char in text:
+                raise ValueError(f"this dialect has no way to write a literal {char!r}")
+        return text.translate(self._spellings) or self._empty_pattern
+
+    @cached_property
+    def _empty_pattern(self) -> str:
+        if _parse("", self._parser) is not None:
+            return ""
+        for spelling in _EMPTY_SPELLINGS:
+            node = _parse(spelling, self._parser)
+            if type(node) is Repeat and (node.most == 0 or type(node.body) is tree.Assertion):
+                return spelling
+        raise ValueError("this dialect has no way to write the empty string")
 
 
 def _candidates(char: str, parser: type[Parser]) -> Iterator[str]:
@@ -64,17 +75,6 @@ def _is_only(char: str, node: Node | None) -> bool:
         return False
     cases = {char, char.swapcase()} if char.isascii() else {char}
     return node.ranges in ((tree.between(char, char),), tree.merge(map(tree.between, cases, cases)))
-
-
-@lru_cache(maxsize=128)
-def _empty_pattern(parser: type[Parser]) -> str:
-    if _parse("", parser) is not None:
-        return ""
-    for spelling in _EMPTY_SPELLINGS:
-        node = _parse(spelling, parser)
-        if type(node) is Repeat and (node.most == 0 or type(node.body) is tree.Assertion):
-            return spelling
-    raise ValueError("this dialect has no way to write the empty string")
 
 
 def _parse(pattern: str, parser: type[Parser]) -> Node | None:

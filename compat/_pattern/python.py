@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import index
-from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, TypeVar, cast, final
+from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, TypeAlias, TypeVar, cast, final
 
 from compat._base import strings
 from compat._base.strings import NO_END, Buffer, MaybeNone, String
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 _Text = TypeVar("_Text", str, bytes)
 _Default = TypeVar("_Default")
+# A match: its slots, or what `re` found, or True if finding it is deferred until it is read.
+_Found: TypeAlias = "Slots | re.Match[str] | Literal[True]"
 _SHORT_TEXT = Limits().short_text
 _START = 0
 
@@ -36,6 +39,8 @@ class Pattern(Generic[_Text]):
         "_divide",
         "_groups",
         "_kind",
+        "_latest_template",
+        "_nul",
         "_plain_kind",
         "_required",
         "_searcher",
@@ -56,8 +61,10 @@ class Pattern(Generic[_Text]):
         self._divide = divide
         self._kind: type[Any] = definition.kind
         # A search of a short subject of this type can be deferred, since it cannot reach a limit.
-        self._plain_kind = None if definition.has_backrefs else self._kind
+        self._plain_kind: Any = None if definition.has_backrefs else self._kind
         self._required: Any = strings.as_kind(searcher.required, self._kind)
+        self._nul: Any = "\0" if self._kind is str else 0
+        self._latest_template: tuple[object, Template] = object(), Template((), None)
         self._was_read = False  # If the latest match was read, the next is not deferred.
 
     @property
@@ -80,23 +87,30 @@ class Pattern(Generic[_Text]):
     ) -> Match[bytes] | None: ...
     def search(self, string: Any, pos: int = 0, endpos: int = sys.maxsize) -> Match[Any] | None:
         """Return the first match, or None."""
-        # Most subjects are whole, short lines, and most of those lack the required text.
+        # Most subjects are whole, short lines, and most of those lack the required text. The
+        # searcher's first steps are repeated here, since a call costs as much as they do.
         if (
             type(string) is self._plain_kind
             and pos is _START
             and endpos is NO_END
-            and (length := len(string)) <= _SHORT_TEXT
+            and len(string) <= _SHORT_TEXT
         ):
             if self._required not in string:
                 return None
-            if ("\0" if self._kind is str else 0) not in string:
-                if not self._was_read:
+            if self._nul not in string:
+                found: Any
+                bounded = self._searcher.bounded_for_str
+                suits = bounded and bounded.suits
+                if bounded and (suits is True or (suits and self._was_read and suits(string))):
+                    found = bounded.search(string)
+                elif self._was_read:
+                    found = self._searcher.search(string)
+                else:
                     found = self._searcher.matches(string)
-                    return Match(self, string, 0, length, None) if found else None
-                if (slots := self._searcher.search(string)) is None:
+                if not found:
                     return None
                 self._was_read = False
-                return Match(self, string, 0, length, slots)
+                return Match(self, string, 0, len(string), found)
         return self._find(self._searcher, string, pos, endpos, is_anchored=False)
 
     @overload
@@ -165,6 +179,8 @@ class Pattern(Generic[_Text]):
     ) -> list[bytes | MaybeNone]: ...
     def split(self, string: Any, maxsplit: int = 0) -> list[Any]:
         """Return the texts between the matches, with those of each match's groups."""
+        if maxsplit is _START and self._is_ruled_out(string):
+            return [string]
         _, length = self._range(string, 0, NO_END)
         text, fields, done = _sliceable(string), [], 0
         for slots in _at_most(maxsplit, self._each(string, 0, length)):
@@ -188,6 +204,8 @@ class Pattern(Generic[_Text]):
     ) -> bytes: ...
     def sub(self, repl: Any, string: Any, count: int = 0) -> Any:
         """Replace the matches with a template, or with what a function returns."""
+        if repl is self._latest_template[0] and count is _START and self._is_ruled_out(string):
+            return string
         return self.subn(repl, string, count)[0]
 
     @overload
@@ -203,7 +221,7 @@ class Pattern(Generic[_Text]):
     ) -> tuple[bytes, int]: ...
     def subn(self, repl: Any, string: Any, count: int = 0) -> tuple[Any, int]:
         """Return the result of `sub`, and the number of replacements."""
-        template = None if callable(repl) else self._definition.template(repl)
+        template = None if callable(repl) else self._template(repl)
         _, length = self._range(string, 0, NO_END)
         text, empty, done = _sliceable(string), self._kind(), 0
         parts: list[Any] = []
@@ -216,6 +234,22 @@ class Pattern(Generic[_Text]):
             done = slots[1]
         parts.append(text[done:length])
         return empty.join(parts), len(parts) // 2
+
+    def _is_ruled_out(self, string: Any) -> bool:
+        """Return True if a quick test shows that a whole subject has no match."""
+        if type(string) is not self._plain_kind or len(string) > _SHORT_TEXT:
+            return False
+        if self._required:
+            return self._required not in string
+        return self._nul not in string and not self._searcher.matches(string)
+
+    def _template(self, repl: String) -> Template:
+        latest, template = self._latest_template
+        if repl is not latest:
+            template = self._definition.template(repl)
+            if type(repl) is self._kind:  # A buffer could change.
+                self._latest_template = repl, template
+        return template
 
     def _range(self, string: Any, pos: int, endpos: int) -> tuple[int, int]:
         """Check the arguments of a search, and return the offsets clamped to the string."""
@@ -271,17 +305,17 @@ class Match(Generic[_Text]):
     """A match of a `compat.Pattern`. It is always true."""
 
     __module__ = "compat"
-    __slots__ = ("_endpos", "_pattern", "_pos", "_slots", "_string")
+    __slots__ = ("_endpos", "_found", "_pattern", "_pos", "_string")
     __iter__ = None  # Python would otherwise iterate through __getitem__.
 
     def __init__(
-        self, pattern: Pattern[_Text], string: Any, pos: int, endpos: int, slots: Slots | None, /
+        self, pattern: Pattern[_Text], string: Any, pos: int, endpos: int, found: _Found, /
     ) -> None:
         self._pattern: Pattern[_Text] = pattern
         self._string = string
         self._pos = pos
         self._endpos = endpos
-        self._slots = slots  # None if finding them is deferred
+        self._found = found
 
     @property
     def re(self) -> Pattern[_Text]:
@@ -329,6 +363,9 @@ class Match(Generic[_Text]):
     def groups(self, default: _Default) -> tuple[_Text | _Default, ...]: ...
     def groups(self, default: Any = None) -> tuple[Any, ...]:
         """Return the text of each group, or `default` if it took no part."""
+        if type(found := self._found) is re.Match:
+            self._pattern._was_read = True
+            return found.groups(default)
         return _group_texts(_sliceable(self._string), self._read(), default)
 
     def span(self, group: int = 0, /) -> tuple[int, int]:
@@ -354,15 +391,20 @@ class Match(Generic[_Text]):
     def expand(self: Match[bytes], template: Buffer) -> bytes: ...
     def expand(self, template: Any) -> Any:
         """Return the template filled in, as `sub` does."""
-        parsed, empty = self._pattern._definition.template(template), self._pattern._kind()
+        parsed, empty = self._pattern._template(template), self._pattern._kind()
         return _expand(parsed, _sliceable(self._string), self._read(), empty)
 
     def _read(self) -> Slots:
         self._pattern._was_read = True
-        if self._slots is None:
-            self._slots = self._pattern._searcher.search(self._string)
-            assert self._slots
-        return self._slots
+        found = self._found
+        if isinstance(found, tuple):
+            return found
+        slots = (
+            self._pattern._searcher.search(self._string) if found is True else sum(found.regs, ())
+        )
+        assert slots
+        self._found = slots
+        return slots
 
     def __repr__(self) -> str:
         return f"<compat.Match object; span={self.span()}, match={self[0]!r:.50}>"

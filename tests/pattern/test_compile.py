@@ -56,6 +56,16 @@ def test_it_is_cached_and_is_its_own_copy():
         pickle.dumps(match)
 
 
+def test_the_caches_keep_no_module_alive():
+    module = compat.altered(v8, spellings={"~": "[0-9]"})
+    pattern = compat.compile("~" + compat.escape("~", module), module)
+    assert compat.compile(pattern.pattern, module) is pattern
+    reference = weakref.ref(module)
+    del module
+    gc.collect()
+    assert (reference(), pattern.findall("1~ ~~")) == (None, ["1~"])
+
+
 def test_equality():
     pattern = compat.compile("a", "v8")
     others = [

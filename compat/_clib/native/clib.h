@@ -187,6 +187,8 @@ SHORTCUT(shortcut_regex);
 SHORTCUT(shortcut_posix_regexec);
 SHORTCUT(shortcut_re_search);
 SHORTCUT(shortcut_re_match);
+SHORTCUT(shortcut_re_search_2);
+SHORTCUT(shortcut_re_match_2);
 SHORTCUT(shortcut_match);
 SHORTCUT(shortcut_sub);
 SHORTCUT(shortcut_gsub);

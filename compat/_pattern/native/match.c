@@ -17,8 +17,12 @@ keep_slots(Match *self, Detail known, const Py_ssize_t *slots)
 PyObject *
 match_new(Pattern *pattern, const Range *range, Detail known, const Py_ssize_t *slots)
 {
-    Match *self = PyObject_GC_NewVar(Match, &MatchType, pattern->slot_count);
-    if (!self) {
+    Match *self = pattern->spare_match;
+    pattern->spare_match = NULL;
+    if (self) {
+        PyObject_Init((PyObject *)self, &MatchType);
+    }
+    else if (!(self = PyObject_GC_NewVar(Match, &MatchType, pattern->slot_count))) {
         return NULL;
     }
     self->pattern = (Pattern *)Py_NewRef(pattern);
@@ -42,10 +46,19 @@ static void
 match_dealloc(PyObject *object)
 {
     Match *self = (Match *)object;
-    PyObject_GC_UnTrack(self);
-    Py_DECREF(self->pattern);
-    Py_DECREF(self->range.string);
-    PyObject_GC_Del(self);
+    Pattern *pattern = self->pattern;
+    PyObject *string = self->range.string;
+    if (!is_plain_string(string)) {
+        PyObject_GC_UnTrack(self);
+    }
+    if (pattern->spare_match) {
+        PyObject_GC_Del(self);
+    }
+    else {
+        pattern->spare_match = self;
+    }
+    Py_DECREF(pattern);
+    Py_DECREF(string);
 }
 
 static int

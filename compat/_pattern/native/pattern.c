@@ -30,13 +30,28 @@ read_range_slowly(const char *method, PyObject *const *args, Py_ssize_t count, P
     return read_integer(bound[1], &range->pos) < 0 ? -1 : read_integer(bound[2], &range->endpos);
 }
 
+/* Return the Template of a replacement. One without a backslash is often made for a single call,
+ * so it is not worth the trip to Python. */
+static PyObject *
+new_template(Pattern *self, PyObject *repl)
+{
+    if (self->is_str && PyUnicode_CheckExact(repl) &&
+        PyUnicode_FindChar(repl, '\\', 0, PY_SSIZE_T_MAX, 1) == -1) {
+        PyObject *parts = PyTuple_Pack(1, repl);
+        PyObject *template = parts ? PyTuple_Pack(2, parts, Py_None) : NULL;
+        Py_XDECREF(parts);
+        return template;
+    }
+    return PyObject_CallOneArg(self->parse_template, repl);
+}
+
 PyObject *
 pattern_template(Pattern *self, PyObject *repl)
 {
     if (repl == self->repl) {
         return Py_NewRef(self->template);
     }
-    PyObject *template = PyObject_CallMethod(self->definition, "template", "(O)", repl);
+    PyObject *template = new_template(self, repl);
     if (template && is_plain_string(repl)) {
         Py_XSETREF(self->repl, Py_NewRef(repl));
         Py_XSETREF(self->template, Py_NewRef(template));
@@ -66,6 +81,9 @@ pattern_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
         self->slot_count = slot_count;
         self->divide = divide == Py_None ? NULL : Py_NewRef(divide);
         self->definition = Py_NewRef(definition);
+        if (!(self->parse_template = PyObject_GetAttrString(definition, "template"))) {
+            Py_CLEAR(self);
+        }
     }
     return (PyObject *)self;
 }
@@ -77,9 +95,13 @@ pattern_dealloc(PyObject *object)
     if (self->weak_references) {
         PyObject_ClearWeakRefs(object);
     }
+    if (self->spare_match) {
+        PyObject_GC_Del(self->spare_match);
+    }
     Py_DECREF(self->searcher);
     Py_XDECREF(self->divide);
     Py_XDECREF(self->whole_searcher);
+    Py_XDECREF(self->parse_template);
     Py_XDECREF(self->repl);
     Py_XDECREF(self->template);
     Py_DECREF(self->definition);
@@ -253,6 +275,11 @@ static PyGetSetDef pattern_attributes[] = {
     {0},
 };
 
+static PyMemberDef pattern_members[] = {
+    {"_definition", T_OBJECT, offsetof(Pattern, definition), READONLY, NULL},
+    {0},
+};
+
 PyTypeObject PatternType = {
     .ob_base = PyVarObject_HEAD_INIT(NULL, 0)
     .tp_name = "compat.Pattern",
@@ -266,5 +293,6 @@ PyTypeObject PatternType = {
     .tp_hash = pattern_hash,
     .tp_richcompare = pattern_compare,
     .tp_methods = pattern_methods,
+    .tp_members = pattern_members,
     .tp_getset = pattern_attributes,
 };

@@ -20,8 +20,10 @@ typedef struct {
     PyObject *divide;          /* as in Matches, or NULL */
     Searcher *whole_searcher;  /* for fullmatch; NULL until first used */
     PyObject *repl, *template; /* the latest replacement string and its Template, or NULL */
+    PyObject *parse_template;  /* the definition's method `template` */
     PyObject *definition;      /* It cannot form a cycle with the pattern. */
     PyObject *weak_references;
+    void *spare_match; /* the memory of a Match that has been released, or NULL */
 } Pattern;
 
 /* The arguments of a search. `begin_search` clamps the offsets to the string. */
@@ -107,6 +109,9 @@ text_between(const Subject *subject, const Py_ssize_t *span, PyObject *unset)
 {
     if (span[0] == UNSET) {
         return Py_NewRef(unset);
+    }
+    if (subject->is_str) {
+        return substring(subject->object, span[0], span[1]);
     }
     /* A buffer can shrink after the search. */
     Py_ssize_t end = Py_MIN(Py_MAX(span[0], span[1]), subject_text(subject).length);

@@ -137,9 +137,9 @@ slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
     return tuple;
 }
 
-static Outcome
-find_in_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequel,
-               const Scope *scope, int hints, Py_ssize_t *slots)
+Outcome
+searcher_find_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequel,
+                     const Scope *scope, int hints, Py_ssize_t *slots)
 {
     Subject second;
     Call call;
@@ -188,7 +188,7 @@ search(PyObject *object, PyObject *args)
     int hints = wants_groups ? 0 : SPAN_ONLY;
     Outcome outcome = sequel == Py_None
                           ? searcher_find(self, string, &scope, hints, slots)
-                          : find_in_joined(self, string, seam, sequel, &scope, hints, slots);
+                          : searcher_find_joined(self, string, seam, sequel, &scope, hints, slots);
     if (outcome != FOUND) {
         return outcome == FAILED ? NULL : Py_NewRef(Py_None);
     }

@@ -82,7 +82,20 @@ call_end(Call *call)
 static inline Py_ssize_t
 offset_of(PyObject *number)
 {
-    Py_ssize_t offset = number ? PyLong_AsSsize_t(number) : 0;
+    if (!number) {
+        return 0;
+    }
+    /* An int of one digit is read in place, which saves several percent of a short search. */
+#if PY_VERSION_HEX >= 0x030C0000
+    if (PyLong_CheckExact(number) && PyUnstable_Long_IsCompact((PyLongObject *)number)) {
+        return PyUnstable_Long_CompactValue((PyLongObject *)number);
+    }
+#else
+    if (PyLong_CheckExact(number) && (size_t)Py_SIZE(number) <= 1) {
+        return Py_SIZE(number) ? (Py_ssize_t)((PyLongObject *)number)->ob_digit[0] : 0;
+    }
+#endif
+    Py_ssize_t offset = PyLong_AsSsize_t(number);
     if (UNLIKELY(offset == -1)) {
         PyErr_Clear();
     }
@@ -245,6 +258,10 @@ searcher_find(Searcher *searcher, PyObject *string, const Scope *scope, int hint
     call_end(&call);
     return outcome;
 }
+
+/* Like `searcher_find`, in the first `seam` characters of `string` followed by `sequel`. */
+Outcome searcher_find_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequel,
+                             const Scope *scope, int hints, Py_ssize_t *slots);
 
 PyObject *slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count);
 
