@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from operator import index
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -46,6 +47,7 @@ class regex_t(Regex):
         return unpickle, (_PICKLE_FORMAT, stored.recipe_of(compiled), cflags)
 
 
+@lru_cache(maxsize=64)
 def options_for(cflags: int) -> Options:
     return Options(
         icase=bool(cflags & REG_ICASE),
@@ -93,7 +95,7 @@ def regexec_for(
     If `looks_behind`, assertions can see the character before a REG_STARTEND range.
     """
 
-    @shortcut("posix regexec", kind, *_SLOTS)
+    @shortcut("posix regexec", kind, *_SLOTS, looks_behind)
     @named_in(kind.__module__)
     def regexec(
         preg: _Kind,
@@ -108,8 +110,7 @@ def regexec_for(
 
         A match fills the first `nmatch` items of `pmatch`, and appends any that are missing.
         """
-        if type(preg) is not kind:
-            check(preg, kind)
+        check(preg, kind)
         nmatch, eflags, start = index(nmatch), index(eflags), index(start)
         if preg._no_sub:
             nmatch = 0

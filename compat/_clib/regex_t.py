@@ -73,4 +73,5 @@ class Regex:
 
 
 def check(preg: object, kind: type, name: str = "preg") -> None:
-    check_type(preg, kind, f"{name} must be a regex_t")
+    if type(preg) is not kind:
+        check_type(preg, kind, f"{name} must be a regex_t")

@@ -24,8 +24,7 @@ def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | No
             )
         return compile_tree(root, matching), None
 
-    # These are imported late, to keep `import compat` fast.
-    from compat._engine.references import ReferenceDivider
+    # The imports here are late, to keep `import compat` fast.
     from compat._syntax.order import PathOrder, last_assertion_matters
 
     order = PathOrder(root, bool(matching.referenced))
@@ -43,6 +42,8 @@ def plan(root: Node, matching: Matching) -> tuple[Program, ReferenceDivider | No
     )
     if not (matching.longest_parts and matching.referenced):
         return compile_tree(root, matching), None
+    from compat._engine.references import ReferenceDivider
+
     referenced = {number: number for number in matching.referenced}
     program = compile_tree(root, matching._replace(captured=referenced))
     return program, ReferenceDivider(root, order, matching)

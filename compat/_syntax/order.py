@@ -61,20 +61,26 @@ class PathOrder:
         self._root = root
         self._has_backrefs = has_backrefs
         self._facts: dict[Node, Facts] = {}
+        # If only single characters repeat, no later path can get ahead of the greedy one anywhere.
+        self._is_straight = not has_backrefs and _is_straight(root)
 
     def first_path_has_the_groups(self) -> bool:
         """Return whether the first path to any given end is sure to have POSIX's groups."""
+        if self._is_straight:
+            return True
         return not self.facts(self._root).groups or self._order(self._root, 0) < _Order.WRONG
 
     def first_match_is_longest(self) -> bool:
         """Return whether the leftmost-first match is sure to be the leftmost-longest."""
+        if self._is_straight:
+            return True
         nodes = [*tree.walk(self._root)]
         bodies = [node.body for node in nodes if type(node) is Repeat]
         if any(map(tree.can_be_empty, bodies)):
             return False
         if tree.TEXT_END in tree.pieces_of(self._root)[-1:]:
             return True
-        # If only single characters repeat, no later path can get ahead of the greedy one.
+        # This is a straight pattern too, but for the groups that repeat.
         has_choice = self._has_backrefs or Alternation in map(type, nodes)
         if not has_choice and all(self.facts(body).longest == 1 for body in bodies):
             return True
@@ -82,7 +88,7 @@ class PathOrder:
 
     def iteration_count_matters(self) -> bool:
         """Return whether taking the most iterations could give other groups than greedy ones do."""
-        return any(
+        return not self._is_straight and any(
             type(node) is Repeat
             and node.most is not None
             and node.most - node.least > 1
@@ -205,6 +211,16 @@ class PathOrder:
             if is_loop
             else iteration
         )
+
+
+def _is_straight(node: Node) -> bool:
+    """Return whether the only choices in the node are repetitions of a single character."""
+    if type(node) is Concat:
+        return all(map(_is_straight, node.pieces))
+    if type(node) is Repeat:
+        body = node.body
+        return type(body) is CharSet or (type(body) is Literal and len(body.text) == 1)
+    return _is_straight(node.body) if type(node) is Group else type(node) is not Alternation
 
 
 class _Ending(NamedTuple):

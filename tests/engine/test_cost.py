@@ -104,8 +104,7 @@ def test_signal_handlers_run_during_each_long_loop(name):
     pauses = Counter()
 
     def count(_, frame):
-        # POSIX's regexec searches from its own Python frame when it has to extend pmatch.
-        if frame.f_code.co_filename == hard_cases.__file__ or frame.f_code.co_name == "regexec":
+        if frame.f_code.co_filename == hard_cases.__file__:
             pauses[frame.f_code, frame.f_lasti] += 1
         return SignalWhenDropped() if is_counting else None
 

@@ -103,6 +103,68 @@ def test_registers_and_posixs_groups_make_no_python_frame():
     assert (regs.start, regs.end, pmatch[1].rm_eo) == ([1, 1, -1], [2, 2, -1], 2)
 
 
+@pytest.mark.skipif(compat.ENGINE != "native", reason="the Python engine is forced")
+def test_a_range_and_a_new_pmatch_make_no_python_frame():
+    posix.regcomp(preg := posix.regex_t(), "(b+)", posix.REG_EXTENDED)
+    ranges = [posix.regmatch_t(2, 3) for _ in range(4)]
+
+    def calls():
+        pmatch = [ranges.pop()]
+        return posix.regexec(preg, "abbb", 3, pmatch, posix.REG_STARTEND), pmatch
+
+    assert frames_of(calls) == ["calls"]
+    assert calls() == (0, [posix.regmatch_t(2, 3), posix.regmatch_t(2, 3), posix.regmatch_t()])
+
+
+class Odd(int):
+    """A shortcut passes a call with one of these to the Python function."""
+
+
+def outcome(function, *arguments, **keywords):
+    try:
+        return function(*arguments, **keywords)
+    except (TypeError, ValueError) as error:
+        return repr(error)
+
+
+@pytest.mark.parametrize("library", [posix, glibc])
+def test_regexec_in_a_range_does_as_the_python_function(library, effort):
+    rng, preg = random.Random(0), library.regex_t()
+    for _ in range(1500 * effort):
+        pattern = rng.choice(["^(a|ab)", "(b*)$", "^$", "(a)|(b)", r"\<a", "[^b]+"])
+        library.regcomp(preg, pattern, rng.choice([1, 1, 1 | library.REG_NOSUB]))
+        subject = "".join(rng.choices("ab \0", k=4))
+        span, nmatch = rng.choices(range(-1, 6), k=2), rng.randrange(4)
+        eflags, start, results = rng.randrange(8), rng.choice([0, 0, 1, 5]), []
+        for kind in int, Odd:
+            pmatch = [library.regmatch_t(*span)]
+            code = outcome(
+                library.regexec, preg, subject, kind(nmatch), pmatch, eflags, start=start
+            )
+            results.append((code, pmatch))
+        assert results[0] == results[1], (pattern, subject, span, nmatch, eflags, start)
+
+
+def test_a_search_of_two_strings_does_as_the_python_function(effort):
+    rng, buffer, regs = random.Random(0), glibc.regex_t(), glibc.re_registers()
+    for _ in range(3000 * effort):
+        pattern = rng.choice([r"\(a*\)b", "b*$", r"\`a", r"a\>", "", "[^b]+"])
+        glibc.re_compile_pattern(pattern, len(pattern), buffer)
+        buffer.regs_allocated = glibc.REGS_REALLOCATE
+        strings = rng.choices(
+            ["ab ", "ba\0", "aab", "a\u0100b", b"ab ", None], [5, 5, 5, 5, 1, 1], k=2
+        )
+        sizes = rng.choices(range(-1, 5), [1, 5, 5, 5, 9, 1], k=2)
+        start, reach, stop = (rng.randrange(-1, 8) for _ in range(3))
+        function, *reaches = rng.choice([(glibc.re_search_2, reach), (glibc.re_match_2,)])
+        arguments = buffer, strings[0], sizes[0], strings[1], sizes[1], start, *reaches, regs
+        results = []
+        for kind in int, Odd:
+            regs.start, regs.end, regs.num_regs = [9] * 3, [9] * 3, 3
+            results.append((outcome(function, *arguments, kind(stop)), regs.start, regs.end))
+        assert results[0] == results[1], (pattern, arguments, stop)
+
+
 def frames_of(calls):
     calls(), calls()  # The first may fill a cache.
     frames = []

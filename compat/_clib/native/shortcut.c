@@ -15,7 +15,7 @@
  *   h  a subclass of Handle        c  a pair of caches        p  either of those
  *   m  a subclass of LastMatch     u  a subclass of tuple     y  any class
  *   r  a CurrentPattern            t  a TaggedPattern         v  a module's variables
- *   s  a __slots__ descriptor of the nearest preceding class */
+ *   s  a __slots__ descriptor of the nearest preceding class  b  a bool */
 typedef struct {
     const char *kind;
     SHORTCUT((*function));
@@ -39,9 +39,11 @@ static const Kind kinds[] = {
     {"sub", shortcut_sub, "pcu", {0}},
     {"gsub", shortcut_gsub, "pcu", {0}},
     {"split", shortcut_split, "pv", {"NF"}},
-    {"posix regexec", shortcut_posix_regexec, "ysyss", {0}},
+    {"posix regexec", shortcut_posix_regexec, "ysyssb", {0}},
     {"re_search", shortcut_re_search, "ysy", {"start", "end", "num_regs"}},
     {"re_match", shortcut_re_match, "ysy", {"start", "end", "num_regs"}},
+    {"re_search_2", shortcut_re_search_2, "ysy", {"start", "end", "num_regs"}},
+    {"re_match_2", shortcut_re_match_2, "ysy", {"start", "end", "num_regs"}},
 };
 
 static bool
@@ -70,6 +72,8 @@ meets(char letter, PyObject *object, PyObject *latest_class)
         return Py_IS_TYPE(object, &PyMemberDescr_Type) &&
                ((PyMemberDescrObject *)object)->d_member->type == T_OBJECT_EX &&
                is_subclass(latest_class, PyDescr_TYPE(object));
+    case 'b':
+        return PyBool_Check(object);
     case 'v':
         return PyDict_CheckExact(object);
     default:

@@ -210,7 +210,7 @@ class Searcher:
         lines: list[AnyStr] = block.split(newline)[:-1]
         answers = map(self._matches_counted if nul in block else self.matches, lines)
         found: list[int] = [index for index, matches in enumerate(answers) if matches != invert]
-        text = newline.join([*(lines[index] for index in found if wants_text), block[:0]])
+        text = block[:0].join([lines[index] + newline for index in found if wants_text])
         return len(found), text, [first + index for index in (*found, len(lines))] if first else []
 
     def _matches_counted(self, subject: str | bytes) -> bool:

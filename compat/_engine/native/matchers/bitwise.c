@@ -83,7 +83,8 @@ aim_at(Window *window, uint32_t floor, uint32_t entry, unsigned start, int end)
 {
     Block *block = window->blocks;
     for (unsigned base = 0; base <= start; base += BLOCK_CHARS, block++) {
-        unsigned offset = end == ANYWHERE ? Py_MIN(start - base, BLOCK_CHARS) : (unsigned)end - base;
+        unsigned last = Py_MIN(start - base, BLOCK_CHARS);
+        unsigned offset = end == ANYWHERE ? last : (unsigned)end - base;
         uint64_t ends = offset > BLOCK_CHARS ? 0 : bit(offset);
         ends |= end == ANYWHERE ? ends - 1 : 0;
         if (base) {

@@ -1,10 +1,10 @@
 /* Choose a matcher for each search, as _engine/python/finder.py does.
  *
  * The prefilter skips text, and the greedy path is tried at the first possible start. If that
- * fails, the bit-parallel matcher may search a short text. Otherwise the forward DFA decides whether
- * there is a match and where it ends, and the reverse DFA finds its start. The groups of a short
- * span come from the bit-parallel matcher, and others from the backtracker, the Pike VM or POSIX
- * submatching. With back-references, only the backtracker can confirm a match. */
+ * fails, the bit-parallel matcher may search a short text. Otherwise the forward DFA decides
+ * whether there is a match and where it ends, and the reverse DFA finds its start. The groups of a
+ * short span come from the bit-parallel matcher, and others from the backtracker, the Pike VM or
+ * POSIX submatching. With back-references, only the backtracker can confirm a match. */
 
 #include "matchers.h"
 

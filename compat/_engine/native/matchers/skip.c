@@ -53,7 +53,8 @@ skip_ahead(Search *search, Py_ssize_t pos, Span *ahead)
     Outcome outcome = find_needle(search, pos - prefilter->before_line, &hit);
     if (outcome == FOUND) {
         Py_ssize_t start = hit += prefilter->before_line;
-        for (Py_ssize_t floor = start; prefilter->lead.edge_count && start == floor && floor > pos;) {
+        Py_ssize_t floor = prefilter->lead.edge_count ? start : pos;
+        while (start == floor && floor > pos) {
             floor = Py_MAX(pos, start - CHUNK);
             start = start_of_run(&prefilter->lead, &search->text, start, floor);
             if (start == floor && floor > pos && spend(&search->work_left, 2 * CHUNK) < 0) {
