@@ -1,7 +1,5 @@
 """Parse, cache and fill in the templates of regsub, re_subs and AWKLIB."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias, cast
@@ -17,10 +15,11 @@ _CHAR_BYTES = 16  # at most, in the source and its parts
 _UPPER, _LOWER = bytes(range(256)).upper(), bytes(range(256)).lower()
 
 
-class CaseChange(NamedTuple):
+class CaseChange:
     """An escape that changes the case of the text after it, up to the next such escape."""
 
-    letter: str  # u or l for one character, U or L for all, and e or E for none
+    def __init__(self, letter: str) -> None:
+        self.letter = letter  # u or l for one character, U or L for all, and e or E for none
 
     def apply(self, text: Any) -> Any:
         """Return a str or bytes with its ASCII letters changed."""
@@ -47,7 +46,7 @@ class TemplateSyntax(NamedTuple):
     escapes: Mapping[str, str] = {}  # from a token to its character
     changes_case: bool = False
 
-    def altered(self, alterations: Alterations) -> TemplateSyntax:
+    def altered(self, alterations: Alterations) -> "TemplateSyntax":
         """Return this syntax with the template keywords of `altered` applied."""
         changes = {
             name.removeprefix("template_"): value

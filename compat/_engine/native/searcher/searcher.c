@@ -137,10 +137,13 @@ slots_as_tuple(const Py_ssize_t *slots, Py_ssize_t count)
     return tuple;
 }
 
+#define SHORT_JOIN 256
+
 Outcome
 searcher_find_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject *sequel,
                      const Scope *scope, int hints, Py_ssize_t *slots)
 {
+    Py_UCS4 copy[SHORT_JOIN];
     Subject second;
     Call call;
     Outcome outcome = FAILED;
@@ -153,6 +156,15 @@ searcher_find_joined(Searcher *self, PyObject *string, Py_ssize_t seam, PyObject
         call.halves[1] = subject_text(&second);
         Py_ssize_t length = call.halves[0].length + call.halves[1].length;
         *text = (Text){call.halves, length, JOINED, EDGE, EDGE, true};
+        if (length <= Py_MIN(SHORT_JOIN, call.search.limits->short_text)) {
+            /* Copying a line costs less than reading it in two parts. */
+            const Text *halves = call.halves;
+            int width = Py_MAX(halves[0].width, halves[1].width);
+            text_copy_short(copy, width, &halves[0], 0, halves[0].length);
+            text_copy_short((char *)copy + halves[0].length * width, width, &halves[1], 0,
+                            halves[1].length);
+            *text = (Text){copy, length, width, EDGE, EDGE, true};
+        }
         outcome = call_find(&call, scope, hints, slots);
         call_end(&call);
     }
