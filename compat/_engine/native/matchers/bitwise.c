@@ -69,8 +69,8 @@ sweep_back(const Program *program, Block *block, bool is_lowest, uint32_t floor,
             found &= block->passes[here->operand];
         }
         size_t changed = pc;
-        if (UNLIKELY(here->loop) && found != viable[pc]) {
-            pc = Py_MAX(here->loop, floor) - 1;
+        if (UNLIKELY(here->inner_loop >= floor) && found != viable[pc]) {
+            pc = Py_MAX(here->outer_loop, floor) - 1;
         }
         viable[changed] = found;
     }

@@ -37,8 +37,9 @@ fill(Compact *compact, const Program *program)
         if (code[pc].opcode == SPLIT) {
             Operation *target = &compact->code[code[code[pc].operand].first_test];
             operation->operand = (uint8_t)(target - compact->code);
-            if (target > operation && !target->loop) {
-                target->loop = pc;
+            if (target > operation) {
+                target->outer_loop = target->outer_loop ? target->outer_loop : pc;
+                target->inner_loop = pc;
             }
             compact->loop_count += target >= operation;
         }

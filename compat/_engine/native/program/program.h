@@ -74,7 +74,8 @@ typedef struct {
     _Alignas(8) uint8_t opcode; /* SET stands for CHAR too. */
     uint8_t next;
     uint8_t operand;    /* a SPLIT's preferred instruction, or else an index into `tests` */
-    uint8_t loop;       /* the lowest SPLIT that jumps back to this instruction, or 0 */
+    /* The lowest and the highest SPLIT that jump back to this instruction, or 0. */
+    uint8_t outer_loop, inner_loop;
     uint8_t last_split; /* the highest SPLIT up to this instruction, or 0 */
 } Operation;
 
