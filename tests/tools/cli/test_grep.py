@@ -1,5 +1,6 @@
 import io
 import os
+import random
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 import compat
 from compat._tools.cli.grep import blocks
 from support import run_python
+from support.generate import random_pattern, random_subject
 
 TEXT = "abab\ncafé\n\nééx\nnono\n"
 DOUBLED = r"^\(..*\)\1$"
@@ -34,6 +36,9 @@ def grep(command, tmp_path):
         (["-c", "zebra"], 1, "0\n"),
         (["-c", ""], 0, "5\n"),
         (["-c", "--", "-*x"], 0, "1\n"),
+        (["-n", "^é*x"], 0, "4:ééx\n"),
+        (["-o", r"é\{2\}.*"], 0, "ééx\n"),
+        (["-vc", "-e", "é$", "-e", "©"], 0, "4\n"),
         (["x|f"], 1, ""),
         (["-d", "v8", "x|f"], 0, "café\nééx\n"),
         (["-d", "bsd44", r"\<no"], 0, "nono\n"),
@@ -106,6 +111,24 @@ def test_utf_16_without_a_bom_needs_its_encoding_named(grep, tmp_path, encoding)
 )
 def test_the_whole_line_is_searched_past_a_nul(grep, args, out):
     assert grep(*args, contents=b"a\0b\nb\0a\n\0\0\0bb\n") == (0, out, "")
+
+
+@pytest.mark.parametrize("dialect", ["susv2", "posix", "glibc", "v8"])
+def test_a_block_gives_what_each_line_alone_does(grep, dialect, effort):
+    rng = random.Random(dialect)
+    for _ in range(25 * effort):
+        pattern = random_pattern(rng, dialect).replace("\n", "c").replace("c", "é")
+        lines = [random_subject(rng).replace("\n", "\0").replace("c", "é") for _ in range(12)]
+        compiled, contents = compat.compile(pattern, dialect), "\n".join([*lines, ""]).encode()
+        found = [(n, line, [*compiled.finditer(line)]) for n, line in enumerate(lines, 1)]
+        expected = {
+            "-n": [f"{n}:{line}\n" for n, line, matches in found if matches],
+            "-v": [f"{line}\n" for _, line, matches in found if not matches],
+            "-o": [f"{match[0]}\n" for _, _, matches in found for match in matches if match[0]],
+        }
+        for flag, out in expected.items():
+            outcome = grep("-d", dialect, "-a", flag, "-e", pattern, contents=contents)
+            assert outcome.out == "".join(out), (pattern, flag)
 
 
 def test_several_patterns_that_each_report_their_own_match(grep):

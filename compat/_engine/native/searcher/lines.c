@@ -9,24 +9,57 @@ typedef struct {
     Py_ssize_t number, numbered_up_to; /* the number of the line that starts at that offset */
 } Selection;
 
-/* Find the next line from `pos` that contains a match. `line` includes the newline. Unless
- * `needs_start`, its start is just some position in the line. */
-static Outcome
-next_line(Search *search, Py_ssize_t pos, bool needs_start, Span *line)
+/* Set `line` to the line that contains `inside`, with its newline. The start is not looked for
+ * below `floor`. */
+static inline Outcome
+line_around(Search *search, Py_ssize_t inside, Py_ssize_t floor, Span *line)
 {
     const Text *text = &search->text;
-    Py_ssize_t inside;
-    Outcome outcome = pos < text->length ? search_any(search, pos, &inside) : NOT_FOUND;
-    if (outcome != FOUND || inside >= text->length) {
-        return outcome == FAILED ? FAILED : NOT_FOUND;
+    if (inside >= text->length) {
+        return NOT_FOUND;
     }
     line->start = inside;
-    while (needs_start && line->start > pos && peek(text, line->start - 1) != '\n') {
+    while (line->start > floor && peek(text, line->start - 1) != '\n') {
         line->start--;
     }
     Py_ssize_t newline = run_end(search, &any_in_line, inside, text->length);
     line->end = Py_MIN(newline + 1, text->length);
     return newline < 0 || spend(&search->work_left, MATCH_WORK) < 0 ? FAILED : FOUND;
+}
+
+/* The DFA proposes each line, and the backtracker is confined to it. Left to run on through the
+ * block, it would not skip the lines that cannot match. */
+static Outcome
+next_line_with_backrefs(Search *search, Py_ssize_t pos, Span *line)
+{
+    Py_ssize_t length = search->text.length;
+    Outcome outcome = NOT_FOUND;
+    for (Span span; outcome == NOT_FOUND && pos < length; pos = line->end) {
+        if ((outcome = dfa_find_any(search, pos, &span)) != FOUND ||
+            (outcome = line_around(search, span.end, pos, line)) != FOUND) {
+            return outcome;
+        }
+        search->text.length = line->end - 1;
+        outcome = search_any(search, line->start, &span.end);
+        search->text.length = length;
+    }
+    return outcome;
+}
+
+/* Find the next line from `pos` that contains a match. Unless `needs_start`, its start may be any
+ * position in it. */
+static Outcome
+next_line(Search *search, Py_ssize_t pos, bool needs_start, Span *line)
+{
+    if (search->program->has_backrefs) {
+        return next_line_with_backrefs(search, pos, line);
+    }
+    Py_ssize_t inside;
+    Outcome outcome = pos < search->text.length ? search_any(search, pos, &inside) : NOT_FOUND;
+    if (outcome != FOUND) {
+        return outcome;
+    }
+    return line_around(search, inside, needs_start ? pos : inside, line);
 }
 
 /* Select the `count` lines that make up `span`. */

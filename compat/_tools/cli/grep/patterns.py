@@ -56,7 +56,10 @@ class Patterns:
         self._is_text = not any(isinstance(source, bytes) for source in sources)
         self._needs_decoding = self._is_text and not all(map(_is_encoding_independent, self._roots))
         self.has_backrefs = any(map(_references, self._roots))
-        program = compile_tree(*self._merged(self._roots, longest=False))
+        roots = self._roots
+        if self._is_text and not self._needs_decoding:
+            roots = [rewrite.each(root, _in_utf_8) for root in roots]
+        program = compile_tree(*self._merged(roots, longest=False))
         self._searcher = backend.Searcher(program, None, SETTINGS)
         self.knows_only_ascii = self._is_text and (
             icase or any(map(self._has_locale_operator, map(str, sources), roots))
@@ -184,14 +187,15 @@ def _references(root: Node) -> set[int]:
 def _is_encoding_independent(root: Node) -> bool:
     """Return whether matching a line's UTF-8 bytes is equivalent to matching its characters.
 
-    It is, if non-ASCII text is matched only by starred classes that contain all of it, and no
-    assertion can be true inside a multibyte character.
+    It is, if non-ASCII text is matched only by literals and by starred classes that contain all of
+    it, and no assertion can be true inside a multibyte character.
     """
     nodes = [*tree.walk(root)]
     starred = {n.body for n in nodes if isinstance(n, Repeat) and (n.least, n.most) == (0, None)}
     for node in nodes:
         match node:
-            case Literal(text=text) if not text.isascii():
+            case Literal(text=text) if not (text.isascii() or text.isprintable()):
+                # It may have an escaped byte, which is no character.
                 return False
             case CharSet(ranges=[*_, (low, high)]) if high > 0x7F:
                 if node not in starred or low > 0x80 or high < tree.LAST_CHAR:
@@ -201,6 +205,10 @@ def _is_encoding_independent(root: Node) -> bool:
             case Backref():
                 return False
     return True
+
+
+def _in_utf_8(node: Node) -> Node:
+    return Literal(node.text.encode().decode("latin-1")) if type(node) is Literal else node
 
 
 def _decode(data: bytes) -> str:

@@ -175,7 +175,8 @@ def _files_and_folders(entries: Iterable[os.DirEntry[str]]) -> list[os.DirEntry[
 def check_encoding(block: bytes, name: str) -> bool:
     """Return whether `block` is text in UTF-8, and print a warning if it is not."""
     with suppress(UnicodeDecodeError):
-        if "\0" not in block.decode():  # Text in UTF-16 can be valid UTF-8, but for its NULs.
+        if 0 not in block:  # Text in UTF-16 can be valid UTF-8, but for its NULs.
+            block.decode()
             return True
     advice = "specify its encoding, as in --encoding latin-1"
     display.complain(f"{name}: not UTF-8 text, so lines may be missed; {advice}")
