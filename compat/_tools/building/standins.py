@@ -88,11 +88,19 @@ def kind_of(name: str, users: Sequence[Declaration]) -> Kind:
     arguments = (declarators.split(t, ",", start, end) for t, start, end in _calls(name, callers))
     if kind is Kind.ALLOCATOR and max(map(len, arguments), default=1) > 1:
         return Kind.ARRAY_ALLOCATOR if "calloc" in name.lower() else Kind.PADDED_ALLOCATOR
+    if kind is Kind.HANDLER and callers and all(map(_is_a_question, _calls(name, callers))):
+        return Kind.STUB
     if kind:
         return kind
     kinds_of_callers = {kind_by_name(caller) for found in callers for caller in found.definitions}
     is_handler = kinds_of_callers == {Kind.HANDLER} or _reports_errors(name, callers)
     return Kind.HANDLER if is_handler else Kind.MISSING
+
+
+def _is_a_question(call: tuple[list[str], int, int]) -> bool:
+    """Return whether a call is as in `if (error_occurred())`, which reports no error."""
+    tokens, start, end = call
+    return start == end and tokens[start - 4 : start - 2] in (["if", "("], ["(", "!"])
 
 
 def _reports_errors(name: str, callers: Sequence[Declaration]) -> bool:

@@ -26,6 +26,7 @@ _SYSTEM_FOLDERS = ("sys/", "machine/", "bits/")
 _SOURCE = re.compile(r"(?is).*\.(c|cc|cp|cpp|cxx|c\+\+)")
 _HEADER = re.compile(r"(?is).*\.(h|hh|hpp|hxx|ih)")
 _BUILD_FILE = re.compile(rf"{files.MAKEFILE.pattern}|configure.*|cmakelists\.txt")
+_NEAR_HEADERS = re.compile(rf"{_BUILD_FILE.pattern}|include|.*\.h")
 _ALWAYS_A_PART = ("src", "lib", "source")
 
 
@@ -74,8 +75,7 @@ class Tree:
         """Index the files that an #include can mean, which may lie outside the program."""
         root = self._root
         for folder in islice(_folders_above(root), _MAX_LEVELS):
-            names = [path.name for path in _listing(folder)]
-            if "include" not in names and not any(map(_HEADER.fullmatch, names)):
+            if not any(_NEAR_HEADERS.fullmatch(path.name) for path in _listing(folder)):
                 break
             root = folder
         tops = (f for f in _folders_above(root) if f == Path.cwd() or (f / ".git").exists())

@@ -143,9 +143,10 @@ class _Program:
         functions = [
             f.name for unit in self._units for f in unit.functions if f.declaration.exports
         ]
-        variables = "|".join(self._globals - {*functions})
-        declaring = self._project.program_files_with(rf"\bextern\b[^;{{}}]*\b(?:{variables})\b", "")
-        return not (any(map(self._is_used, functions)) or (variables and any(declaring)))
+        variables = self._globals - {*functions}
+        declaring = rf"\bextern\b[^;{{}}]*\b(?:{'|'.join(variables)})\b"
+        is_declared = any(self._project.program_files_with(declaring, *variables))
+        return not (is_declared or any(map(self._is_used, functions)))
 
     def _storage_of(self, name: str) -> Storage | None:
         return next(filter(None, (unit.storage_of(name) for unit in self._units)), None)

@@ -131,7 +131,8 @@ class SourceFile:
     @cached_property
     def words(self) -> set[str]:
         """The names and numbers in its code, for ruling the file out quickly."""
-        return {*map(sys.intern, {*self.code.translate(_SPACE_BETWEEN_WORDS).split()})}
+        code = self.code.encode("ascii", "replace").decode()
+        return {*map(sys.intern, {*code.translate(_SPACE_BETWEEN_WORDS).split()})}
 
     @cached_property
     def before_parentheses(self) -> dict[str, list[int]]:

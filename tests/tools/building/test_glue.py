@@ -195,3 +195,9 @@ def test_the_command_that_scan_prints_builds_a_renamed_library(command, compare)
     files = shlex.split(re.search("regexp-compat compare (.*)", report)[1])
     status, report = compare(*files, "-d", "v8", patterns="ab")
     assert (status, report["functions"]) == (0, ["TkMake", "TkRun"])
+
+
+def test_a_function_that_asks_about_errors_is_not_taken_for_a_handler(program, compare):
+    program("startp-is-a-pointer")
+    rewrite("regexp.c", {"int n = 0;": "int n = 0; if (Err_Occurred()) return 0;"})
+    assert compare("regexp.c", "-d", "v8", patterns="a")[0] == 0

@@ -115,7 +115,7 @@ def test_an_encoding_is_never_guessed(scan, data, status, reason):
 
 
 def test_one_odd_byte_does_not_change_how_the_rest_is_read(scan):
-    report = scan(a__c=b"/* caf\xe9 */" + 'f() { re_comp("\u65e5"); }'.encode())
+    report = scan(a__c=b"f() {\xa0" + 're_comp("\u65e5"); }'.encode())
     assert report["patterns"][0]["pattern"] == "\u65e5"
 
 
