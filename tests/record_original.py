@@ -4,7 +4,8 @@
 
 The arguments name the original, with -d for the module. Read the file before you commit it: each
 row excuses a target that gives the same answer. `--limit` is for a buffer that the original
-overruns in silence, so that no run can find its end.
+overruns in silence, so that no run can find its end. `--past-the-end` is a Python pattern for the
+sets that can match the final NUL. The calls that this rule explains get no row.
 """
 
 import argparse
@@ -16,16 +17,18 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from compat._tools.cli import compare, target_options
-from compat._tools.compare import limits, session, trials
-from compat._tools.compare.candidates import Candidate, OurModule
-from compat._tools.compare.fits import Judge
-from compat._tools.compare.known_bugs import KnownBugs, call_of
-from compat._tools.compare.syntax import discover
+from compat._tools.compare.judge import limits
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.tally import Tally
+from compat._tools.compare.known_bugs import PAST_THE_END, KnownBugs, call_of
+from compat._tools.compare.observe import fixed_trials
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
+from compat._tools.compare.observe.generated import GeneratedCalls
+from compat._tools.compare.target.start import LOADER, Launcher, Sources
 from compat._tools.interfaces import COMPARABLE
 
 HIGH = "[\x80-\xff]"
 REPEATED_GROUP = r"\)\\?[*+?{]"
-PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
 SIGNED = "The C drops the high bit of a byte, or takes it for a sign. compat counts to 255."
 MISPLACED = "The C accepts an interval where it has no meaning. compat rejects it."
 REFERENCE = "The C mishandles a repeated reference, or one to an empty or repeated group."
@@ -70,9 +73,13 @@ SEARCHES = {
 }
 
 
+def all_trials(interface):
+    return [*fixed_trials.systematic(interface), *fixed_trials.at_random(interface)]
+
+
 def fingerprint(interface):
     """Return a hash of the fixed trials. If it changes, each record must be made again."""
-    text = json.dumps(trials.generated(COMPARABLE[interface]))
+    text = json.dumps(all_trials(COMPARABLE[interface]))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -85,21 +92,19 @@ def heading(difference, library):
     return next(text for sign, text in signs.items() if re.search(sign, call, re.DOTALL))
 
 
-def start(options, resources):
+def start(options, launcher):
     if options.operands:
         interfaces = [options.interface] if options.interface else [*COMPARABLE]
-        sources = session.Sources(options.operands, options.flags or [], interfaces)
-        return session.start_sources(sources, options.memory, resources)
-    command = target_options.command_in(options, session.LOADER)
-    return session.start_command(command, True, options.interface, options.memory, resources)
+        return launcher.build(Sources(options.operands, options.flags or [], interfaces))
+    return launcher.start(target_options.command_in(options, LOADER), options.interface, True)
 
 
 def answers_of(options):
     """Return a judge for the module, the interface, each trial's answer, and the limits."""
     with ExitStack() as resources:
-        runner, harness, *_ = start(options, resources)
-        interface, answers = harness.interface, {}
-        for number, trial in enumerate(trials.generated(interface)):
+        target = start(options, Launcher(options.timeout, options.memory, resources))
+        runner, interface, answers = target.runner, target.runner.interface, {}
+        for number, trial in enumerate(all_trials(interface)):
             alone = runner.with_new_counters()  # It never gives up.
             for record in alone.run([trial], may_skip=True):
                 if number in answers:  # A long list of subjects comes in parts.
@@ -108,13 +113,16 @@ def answers_of(options):
                 answers[number] = record
             if alone.crashes or number not in answers:
                 answers[number] = "unsafe"
-        judge = Judge(harness, OurModule(interface, Candidate(options.dialect)), KnownBugs([]))
-        sizes = {}
-        for flags in interface.languages(None):
-            syntax = discover(runner.restarted().answers, flags)
-            for limit in limits.measure(runner.restarted(), judge, syntax, flags):
-                sizes[limit.name] = min(limit.size, sizes.get(limit.name, limit.size))
-        return judge, interface.name, answers, sizes
+        tally = Tally(Candidate(options.dialect), Evidence(interface, Origin.ODD, target.aspects))
+        tally.judge.known_bugs = KnownBugs(
+            [{"bugs": {}, "unsafe": [], "limits": {}, **rule(options)}]
+        )
+        found = limits.measure(GeneratedCalls(target, None, lambda _: None), tally)
+        return tally.judge, interface.name, answers, {each.name: each.size for each in found}
+
+
+def rule(options):
+    return {"past_the_end": options.past_the_end} if options.past_the_end else {}
 
 
 def is_wild(record):
@@ -131,6 +139,7 @@ def main():
     parser.add_argument("out", type=Path)
     parser.add_argument("source")
     parser.add_argument("--limit", action="append", default=[])
+    parser.add_argument("--past-the-end")
     compare.add_arguments(parser)
     options = parser.parse_intermixed_args()
     judge, interface, answers, sizes = answers_of(options)
@@ -140,12 +149,13 @@ def main():
         again = answers_of(options)[2]
 
     bugs, unsafe = {}, []
-    for number, trial in enumerate(trials.generated(COMPARABLE[interface])):
+    for number, trial in enumerate(all_trials(COMPARABLE[interface])):
         if answers[number] != again[number] or is_wild(answers[number]):
             unsafe.append(call_of(trial)[:2])
             continue
         seen = dict(zip(trial.subjects, answers[number][1] or (), strict=False))
-        for difference in judge.differences_in(answers[number]):
+        differences = judge.differences_in(Answered(*answers[number], Origin.ODD))
+        for difference in (found for found in differences if not found.bug):
             answer = (
                 seen[difference.trial.subjects[0]] if difference.is_silent else difference.target
             )
@@ -159,6 +169,7 @@ def main():
     listed = ",\n".join(f"{json.dumps(bug)}: {rows(items)}" for bug, items in bugs.items())
     head = json.dumps(
         {"source": options.source, "questions": fingerprint(interface), "limits": sizes}
+        | rule(options)
     )
     options.out.write_text(f'{head[:-1]},\n"unsafe": {rows(unsafe)},\n"bugs": {{\n{listed}\n}}}}\n')
     print(

@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from compat._tools.cli import target_options
 from support import DATA
 
 
@@ -10,6 +11,12 @@ from support import DATA
 def _the_usual_compiler(monkeypatch):
     for name in "CC", "CXX", "CFLAGS":
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _no_hang_on_a_busy_machine(monkeypatch):
+    """A test that wants a hang passes --timeout."""
+    monkeypatch.setattr(target_options, "DEFAULT_SECONDS", 60.0)
 
 
 @pytest.fixture

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from compat._tools.building.failures import BuildFailure, Hint, Problem
 from compat._tools.cli import display
-from compat._tools.compare.harness import Symptom, WronglyCalled
-from compat._tools.compare.switches import BASIC_RESULTS
+from compat._tools.compare.target.basic_check import BASIC_RESULTS, Symptom, WronglyCalled
 from compat._tools.quoting import shell_command
 
 _LINES_SHOWN = 8

@@ -9,11 +9,12 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 from compat._base.catalog import LIBRARIES
-from compat._syntax.languages import parsers_of
+from compat._clib.state import isolated
+from compat._syntax.languages import COMMANDS, parsers_of
+from compat._tools.building.build import Built
 from compat._tools.building.failures import BuildFailure
 from compat._tools.building.glue import with_reminders
 from compat._tools.cli import (
@@ -21,26 +22,25 @@ from compat._tools.cli import (
     compare_data,
     compare_text,
     display,
+    output_files,
     source_options,
     target_options,
 )
 from compat._tools.cli.grep.blocks import read_lines
-from compat._tools.compare import comparison, saving, session, trials
-from compat._tools.compare.candidates import Module, UsersModule
-from compat._tools.compare.comparison import Request
-from compat._tools.compare.harness import WronglyCalled
-from compat._tools.compare.replaying import Replayer, Summary
-from compat._tools.compare.result import Comparison, Doubt
-from compat._tools.compare.runner import CannotRun
-from compat._tools.compare.session import LOADER, Session, Sources
+from compat._tools.compare import pipeline
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.modules import UsersModule
+from compat._tools.compare.judge.verdict import Comparison, Doubt
+from compat._tools.compare.observe.own_data import OwnData
+from compat._tools.compare.report import case_file
+from compat._tools.compare.target.basic_check import WronglyCalled
+from compat._tools.compare.target.runner import CannotRun
+from compat._tools.compare.target.start import LOADER, Launcher, RunningTarget, Sources, failure_of
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.calls import Step
-from compat._tools.interfaces.common.probes import Trial
 from compat._tools.process import unwinding_on_signals
 from compat._tools.targets.target import worker_command
 from compat._tools.trace.reader import Trace
 
-_OWN_PATTERNS_PER_EXPERIMENT, _OWN_SUBJECTS_PER_EXPERIMENT = 50, 100
 # These need no edit of the glue.
 _DOUBTS_WITHOUT_GLUE = (Doubt.TOO_MANY_CRASHES, Doubt.TOO_MANY_HANGS, Doubt.NO_SEARCH)
 
@@ -52,7 +52,7 @@ def _interfaces_by_dialect() -> dict[str, list[str]]:
         if interfaces := [name for name in library.interfaces if name in COMPARABLE]:
             dialects[library.name] = interfaces
             dialects |= {parser.NAME: ["posix"] for parser in parsers_of(library)[1:]}
-    return dialects
+    return dialects | {name: ["regexp", "re_comp"] for name in COMMANDS}
 
 
 _DIALECTS = _interfaces_by_dialect()
@@ -89,141 +89,94 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     _check_usage(options)
-    request = Request(
-        dialect=options.dialect,
-        patterns=_entries(options.patterns, partial(_read_patterns, options)),
-        subjects=_entries(options.subjects, partial(_read_subjects, options)),
-        tries_newlines=bool(options.subjects) and not (options.null_data or options.keep_newlines),
-        keeps_records=bool(options.save),
-    )
-    inputs = [*options.operands, *options.patterns, *options.subjects]
-    _check_destination(
-        options, [*inputs, options.trace, options.against, target_options.name_in(options)]
-    )
-
+    inputs = [*options.operands, *options.patterns, *options.subjects, options.trace]
+    _check_destination(options, [*inputs, options.against, *target_options.files_in(options)])
     is_long = bool(options.patterns or options.subjects or options.trace)
-    with unwinding_on_signals(), display.progress(is_long) as show, ExitStack() as resources:
-        command = _Command(options, request, resources, show)
+    # The judge runs code that imports our modules themselves, and may change their state.
+    with unwinding_on_signals(), isolated(), ExitStack() as resources:
+        launcher = Launcher(options.timeout, options.memory, resources)
         try:
-            result, cases = command.replay() if options.trace else command.compare()
+            with display.progress(is_long) as show:
+                result, target = _compare(options, launcher, show)
         except BuildFailure as failure:
             return _offer_glue(build_messages.explain(failure), failure.glue, options.json)
         except WronglyCalled as trouble:
             raise ValueError(build_messages.wrongly_called(trouble)) from None
         name = options.trace or target_options.name_in(options) or " ".join(options.operands)
-        report = compare_data.as_data(result, name, command.session)
+        report = compare_data.as_data(result, name, target)
         print(
             json.dumps(report, indent=2) if options.json else compare_text.as_text(report, result)
         )
-        _explain_state(result, report["doubt"], command.session)
+        _explain_state(result, report["doubt"], target.built if target else None)
         if options.save and not result.doubt:
-            saving.save(result, cases, name, options.save)
+            pieces = case_file.pieces(result.evidence, result.tallies[0], name)
+            output_files.write(options.save, output_files.SAVED_ANSWERS, pieces)
     return result.verdict
 
 
-class _Command:
-    """One run of the command. `resources` ends its processes and removes its files."""
-
-    def __init__(
-        self,
-        options: argparse.Namespace,
-        request: Request,
-        resources: ExitStack,
-        show: Callable[[str], None],
-    ) -> None:
-        self._options, self._request = options, request
-        self._resources, self._show = resources, show
-        self.session: Session | None = None
-
-    def compare(self) -> tuple[Comparison, Iterable[list[Step]]]:
-        """Return the result, and the cases that --save would write."""
-        started = self._start(self._options.interface)
-        built = started.built
-        request = self._request._replace(
-            against=self._users_module(started.harness.interface.name),
-            expects_spans=not built or built.expects_spans,
+def _compare(
+    options: argparse.Namespace, launcher: Launcher, show: Callable[[str], None]
+) -> tuple[Comparison, RunningTarget | None]:
+    """Read and start what the options name, and run the comparison."""
+    data = trace = target = against = None
+    interface, setup = options.interface, []
+    if options.patterns or options.subjects:
+        data = OwnData(
+            _entries(options.patterns, partial(_read_patterns, options)),
+            _entries(options.subjects, partial(_read_subjects, options)),
+            bool(options.subjects) and not (options.null_data or options.keep_newlines),
+            launcher.new_folder(),
         )
-        try:
-            result = comparison.compare(request, started.harness, started.runner, self._show)
-        except CannotRun as cause:
-            if built and built.missing_functions:
-                raise session.failure_of(built, cause) from None
-            raise
-        return result, saving.cases_of(result)
-
-    def replay(self) -> tuple[Comparison, Iterable[list[Step]]]:
-        options = self._options
-        interfaces = _DIALECTS.get(options.dialect, [])
-        trace = Trace(options.trace, options.interface)
+    if options.trace:
+        show("reading the trace")
+        trace = Trace(options.trace, interface)
         interface = trace.interface.name
-        if interfaces and interface not in interfaces:
+        if interface not in _DIALECTS.get(options.dialect, [interface]):
             raise ValueError(f"{options.dialect} does not have the trace's interface, {interface}")
-        self._show("reading the trace")
-        summary = Summary(trace)
-        learned = []
-        if options.operands or target_options.name_in(options) is not None:
-            started = self._start(
-                interface, [f"re_set_syntax({summary.syntax});"] * bool(summary.syntax)
-            )
-            if not (options.dialect or options.against):
-                learned = comparison.rank_candidates(started.harness, started.runner, self._show)
-        replayer = Replayer(trace, summary, self._users_module(interface), self._show)
-        result = replayer.compare(options.dialect, learned, self.session)
-        return result, replayer.cases(result.fits[0])
+        setup = [f"re_set_syntax({trace.syntax});"] if trace.syntax else []
+    if options.operands or target_options.name_in(options) is not None:
+        show("starting the target")
+        target = _start(options, launcher, interface, setup)
+        interface = target.runner.interface.name
+    if options.against is not None:
+        runner = launcher.runner(worker_command("module", options.against, LOADER), interface)
+        against = Candidate(options.against, users_module=(module := UsersModule(runner)))
+        _check_destination(options, [module.facts.get("file")])
+    try:
+        return pipeline.compare(target, trace, data, options.dialect, against, show), target
+    except CannotRun as cause:
+        if target and target.built and target.built.missing_functions:
+            raise failure_of(target.built, cause) from None
+        raise
 
-    def _start(self, interface: str | None, setup: Sequence[str] = ()) -> Session:
-        options = self._options
-        if options.operands:
-            self._show("building")
-            wanted = _interfaces_left(options, interface, [*COMPARABLE])
-            sources = Sources(options.operands, options.flags or [], wanted, options.stub, setup)
-            started = session.start_sources(sources, options.memory, self._resources)
-            _interfaces_left(options, None, [started.harness.interface.name])
-        else:
-            command = target_options.command_in(options, LOADER)
-            interface = self._interface_of(command, interface)
-            is_worker = options.command is None
-            started = session.start_command(
-                command, is_worker, interface, options.memory, self._resources
-            )
-        _check_destination(options, started.files_read)
-        if started.built and (missing := started.built.missing_functions):
-            names = display.listing(missing)
-            display.complain(f"warning: nothing defines {names}. A call of one ends the run")
-        self._show("trying its variables")
-        self.session = session.with_state(started, partial(self._own_trials, started))
-        return self.session
 
-    def _interface_of(self, command: str | list[str], chosen: str | None) -> str:
-        options, offered = self._options, [*COMPARABLE]
-        if options.command is None and not chosen:
-            offered = session.interfaces_offered(command, options.memory)
-        if not offered:
-            raise ValueError(f"the target has none of the interfaces {', '.join(COMPARABLE)}")
-        left = _interfaces_left(options, chosen, offered)
-        # GNU's calls come along with re_comp, so they are compared only when asked for.
-        if len(choices := [name for name in left if name != "gnu"] or left) > 1:
-            raise ValueError(f"say which to compare, with --interface {' or '.join(left)}")
-        return choices[0]
+def _start(
+    options: argparse.Namespace, launcher: Launcher, interface: str | None, setup: Sequence[str]
+) -> RunningTarget:
+    if options.operands:
+        wanted = _interfaces_left(options, interface, [*COMPARABLE])
+        sources = Sources(options.operands, options.flags or [], wanted, options.stub, setup)
+        target = launcher.build(sources)
+        _interfaces_left(options, None, [target.runner.interface.name])
+    else:
+        command, is_worker = target_options.command_in(options, LOADER), options.command is None
+        offered = launcher.interfaces_of(command) if is_worker and not interface else [*COMPARABLE]
+        target = launcher.start(command, _one_interface(options, interface, offered), is_worker)
+    _check_destination(options, target.files_read)
+    if target.built and (missing := target.built.missing_functions):
+        names = display.listing(missing)
+        display.complain(f"warning: nothing defines {names}. A call of one ends the run")
+    return target
 
-    def _own_trials(self, started: Session) -> list[Trial]:
-        """Return some of the user's calls, on which a variable may matter where ours do not."""
-        interface, request = started.harness.interface, self._request
-        subjects = request.subjects and request.subjects[:_OWN_SUBJECTS_PER_EXPERIMENT]
-        languages = interface.languages(request.dialect)
-        chosen = trials.on_patterns(interface, languages, request.patterns or (), subjects)
-        return [*islice(filter(started.harness.can_run, chosen), _OWN_PATTERNS_PER_EXPERIMENT)]
 
-    def _users_module(self, interface: str) -> tuple[str, Module] | None:
-        if (name := self._options.against) is None:
-            return None
-        command = worker_command("module", name, LOADER)
-        start = partial(
-            session.open_runner, command, interface, self._options.memory, self._resources
-        )
-        module = UsersModule(start)
-        _check_destination(self._options, [module.file])
-        return name, module
+def _one_interface(options: argparse.Namespace, chosen: str | None, offered: list[str]) -> str:
+    if not offered:
+        raise ValueError(f"the target has none of the interfaces {', '.join(COMPARABLE)}")
+    left = _interfaces_left(options, chosen, offered)
+    # GNU's calls come along with re_comp, so they are compared only when asked for.
+    if len(choices := [name for name in left if name != "gnu"] or left) > 1:
+        raise ValueError(f"say which to compare, with --interface {' or '.join(left)}")
+    return choices[0]
 
 
 def _check_usage(options: argparse.Namespace) -> None:
@@ -254,7 +207,7 @@ def _interfaces_left(
     return left
 
 
-def _entries(paths: list[str], read: Callable[[str], list[bytes]]) -> list[str] | None:
+def _entries(paths: list[str], read: Callable[[str], list[bytes]]) -> list[str]:
     """Return the distinct entries of the files, with one character for each byte."""
     entries: dict[bytes, None] = {}
     for path in paths:
@@ -267,7 +220,7 @@ def _entries(paths: list[str], read: Callable[[str], list[bytes]]) -> list[str] 
                 "If the file is UTF-16, convert it. If NULs end its entries, pass --null-data"
             )
         entries |= dict.fromkeys(found)
-    return [entry.decode("latin-1") for entry in entries] or None
+    return [entry.decode("latin-1") for entry in entries]
 
 
 def _read_patterns(options: argparse.Namespace, path: str) -> list[bytes]:
@@ -284,14 +237,14 @@ def _read_subjects(options: argparse.Namespace, path: str) -> list[bytes]:
 
 def _check_destination(options: argparse.Namespace, inputs: Iterable[str | None]) -> None:
     if options.save:
-        saving.check_destination(options.save, filter(None, inputs))
+        output_files.check(options.save, output_files.SAVED_ANSWERS, inputs)
 
 
-def _explain_state(result: Comparison, doubt: str | None, started: Session | None) -> None:
+def _explain_state(result: Comparison, doubt: str | None, built: Built | None) -> None:
     """Write any doubt on standard error, with the glue if editing that would remove it."""
-    built, unknown = started and started.built, result.state.unknown
+    unknown = result.evidence.state.unknown
     glue = None
-    if built and not built.is_users_glue and not result.trace:
+    if built and not built.is_users_glue and not result.evidence.trace:
         variables = (found.variable for found in unknown if not found.variable.is_parameter)
         glue = with_reminders(built.glue, [*dict.fromkeys(v.setter or v.name for v in variables)])
     if doubt:

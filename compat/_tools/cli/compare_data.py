@@ -4,21 +4,24 @@ from __future__ import annotations
 
 from typing import Any, TypeAlias
 
-from compat._base.catalog import LIBRARIES
 from compat._tools.cli import display
-from compat._tools.compare import advice
-from compat._tools.compare.candidates import Candidate
-from compat._tools.compare.result import Comparison, Difference, Doubt, Fit, Source
-from compat._tools.compare.runner import MAX_CRASHES, MAX_HANGS, Skip
-from compat._tools.compare.session import Session
-from compat._tools.compare.switches import State, Switch
-from compat._tools.interfaces.common.probes import TEMPLATE_ASPECTS, Trial
+from compat._tools.compare.judge import code
+from compat._tools.compare.judge.differences import Difference, Part
+from compat._tools.compare.judge.tally import Tally
+from compat._tools.compare.judge.verdict import Comparison, Doubt
+from compat._tools.compare.observe.evidence import Evidence, Origin
+from compat._tools.compare.report.examples import examples_of
+from compat._tools.compare.report.sentences import sentences
+from compat._tools.compare.target.runner import MAX_CRASHES, MAX_HANGS, Skip
+from compat._tools.compare.target.start import RunningTarget
+from compat._tools.compare.target.switches import ProgramState, Switch
 from compat._tools.interfaces.common.replay import ExtraMeaning, Option
+from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 
 Data: TypeAlias = dict[str, Any]
 
 _FORMAT = 1
-_CRASHES_KEPT = 12
+_CRASHES_KEPT = _VARYING_KEPT = 12
 PARAMETER_FLAG = "FURTHER"  # in an example's flags, for an extra parameter that is turned on
 EFFECTS = {Option.ICASE: "ignores case", Option.NOTBOL: "keeps ^ from matching at the start"}
 _SKIPS = {
@@ -30,6 +33,8 @@ _SKIPS = {
     Skip.UNSAFE_IN_THE_ORIGINAL: "the unaltered C library crashes, hangs or reads stray memory",
     Skip.REJECTED: "the target rejects the pattern",
     Skip.MISSING_FLAG: "the library lacks a flag that they need",
+    Skip.VARIES: "the answers to such patterns vary from run to run",
+    Skip.CHANGED_BUFFER: "regexec was given a buffer that GNU's calls or fields had set up",
     Skip.UNKNOWN_PATTERN: "the recorder did not see their pattern being compiled",
 }
 _FIX_THE_CRASHES = "Fix the crashes listed above, or test only your own patterns with --patterns"
@@ -45,88 +50,138 @@ _DOUBTS = {
     Doubt.UNKNOWN_VARIABLE: f"the answers depend on {{names}}, which the program uses. {_SET_THEM}",
     Doubt.UNKNOWN_PARAMETER: "its extra parameter matters. In the glue, pass what the program does",
     Doubt.ERRATIC: (
-        "the target's answers vary from run to run, so its variables could not be tested. "
+        "the target's answers vary from run to run, so no module can give them all. "
         "Check the calls in the glue, or record the program and use --trace"
     ),
     Doubt.NO_SPANS: "the target showed no spans. Have the glue put them in `offsets`",
     Doubt.LACKS_A_FUNCTION: "the best-fitting module lacks the target's {lacks}",
-    Doubt.INCOMPLETE_TRACE: f"some calls were not replayed, since {_SKIPS[Skip.UNKNOWN_PATTERN]}",
+    Doubt.INCOMPLETE_TRACE: "some calls were not replayed, since {reasons}",
+    Doubt.UNKNOWN_FLAG: "the program passed {flags}, and those calls were replayed without that",
 }
 
 
-def as_data(result: Comparison, target: str, session: Session | None) -> Data:
-    built, state = session and session.built, result.state
+def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data:
+    evidence, built = result.evidence, target and target.built
+    state, crashes = evidence.state, [*evidence.crashes]
     skipped: dict[Skip, Data] = {}
-    for (pattern, reason), calls in result.skipped.items():
+    for (pattern, reason), calls in evidence.skipped.items():
         entry = skipped.setdefault(reason, {"reason": _SKIPS[reason], "calls": 0, "patterns": []})
         entry["calls"] += calls
         entry["patterns"].append(pattern)
-    crashes = [*result.crashes]
-    if result.source is Source.GENERATED:
+    if evidence.origin is Origin.ODD:
         crashes = [*{crash.trial.pattern: crash for crash in reversed(crashes)}.values()]
         crashes = sorted(crashes, key=lambda crash: len(crash.trial.pattern))[:_CRASHES_KEPT]
-    unchecked = result.fits[0].unchecked if result.fits and not result.trace else ()
     return {
         "format": _FORMAT,
-        "interface": result.interface.name,
-        "target": target,
-        "own_data": result.source is not Source.GENERATED,
+        "interface": evidence.interface.name,
+        "target": name,
+        "own_data": evidence.origin is not Origin.ODD,
         "verdict": int(result.verdict),
         "doubt": _doubt(result),
         "functions": built.functions if built else [],
         "stand_ins": built.stand_ins if built else [],
         "stubs": built.stubs if built else [],
         "added_files": built.added_files if built else [],
-        "missing_flags": [f"REG_{flag}" for flag in result.missing_flags],
+        "missing_flags": [f"REG_{flag}" for flag in target.missing_flags] if target else [],
         "switches": _switch_names(state),
         "settings": [_setting(switch) for switch in state.switches],
-        "borrowed": [*session.borrowed] if session else [],
+        "borrowed": [*target.borrowed] if target else [],
         "not_compared": [
-            *unchecked,
-            *(session.not_compared if session and not result.trace else ()),
+            *(_not_compared(evidence, result.tallies[0]) if result.tallies else ()),
+            *(target.not_compared if target and not evidence.trace else ()),
         ],
         "further_argument": _extra_parameters(state),
-        "calls": result.calls + len(result.crashes),
-        "crashed": len(result.crashes),
+        "calls": evidence.calls + len(evidence.crashes),
+        "crashed": len(evidence.crashes),
         "crashes": [_call(crash.trial, state) | {"how": crash.how} for crash in crashes],
-        "not_asked": len({pattern for pattern, _ in result.skipped}),
+        "varying": [*evidence.varying[:_VARYING_KEPT]],
+        "not_asked": len({pattern for pattern, _ in evidence.skipped}),
         "unasked": [*skipped.values()],
         "limits": [
-            {"of": limit.name, "target": limit.size, "original": limit.original}
-            for limit in result.limits
+            {"of": capacity.name, "target": capacity.size, "original": capacity.original}
+            for capacity in result.capacities
         ],
-        "best_with_newlines": _optional_names(result.best_with_newlines),
+        "best_with_newlines": _best_with_newlines(result),
         "trace": _trace(result),
-        "fits": [_fit(fit, result, session) for fit in result.fits],
+        "tied": [tally.candidate.module_name for tally in result.tied],
+        "fits": [_fit(tally, result) for tally in result.tallies],
     }
 
 
-def module_name(candidate: Candidate | str) -> str:
-    return candidate if isinstance(candidate, str) else LIBRARIES[candidate.library].module
+def _not_compared(evidence: Evidence, best: Tally) -> list[str]:
+    """Return what one side shows and the other does not, apart from the functions in `lacks`."""
+    names = sorted(best.aspects - evidence.aspects)
+    if "spans" in evidence.aspects and not _compares_spans(evidence, best):
+        names.append("offsets")
+    names += sorted(best.judge.unsupported - {*best.lacks, "tags"})
+    if trace := evidence.trace:
+        has_extras = any(key.endswith("extra") for key in trace.keys)
+        names += ["extra"] if has_extras and not best.candidate.meanings else []
+        names += (f"the calls of {name}" for name in sorted(trace.other_interfaces))
+    return names
 
 
-def _optional_names(candidates: Any) -> list[str] | None:
-    return None if candidates is None else [*dict.fromkeys(map(module_name, candidates))]
+def _compares_spans(evidence: Evidence, tally: Tally) -> bool:
+    has_tags = "bopat" in evidence.names and "tags" not in tally.judge.unsupported
+    return "spans" in evidence.aspects & tally.aspects and (
+        evidence.interface.shows_spans or has_tags
+    )
+
+
+def _reach(evidence: Evidence, tally: Tally) -> Data:
+    """Return how many calls differ in each part of an answer that was compared."""
+    shared, has_spans = evidence.aspects & tally.aspects, _compares_spans(evidence, tally)
+    has_groups = evidence.trace.most_spans > 1 if evidence.trace else True
+    if evidence.interface.template_aspect == "returned":
+        has_groups = "returned" in shared
+    is_compared = {
+        Part.WHOLE_MATCH: has_spans,
+        Part.GROUPS: has_spans and has_groups,
+        Part.SUBSTITUTION: bool(shared & {*TEMPLATE_ASPECTS} - {*tally.lacks}),
+    }
+    counts = {part: (tally.reach[part, True], tally.reach[part, False]) for part in Part}
+    return {
+        part.value: {"everyday": everyday, "odd": odd}
+        for part, (everyday, odd) in counts.items()
+        if everyday or odd or is_compared.get(part, True)
+    }
+
+
+def _best_with_newlines(result: Comparison) -> list[str] | None:
+    """Return the modules that fit best if lines keep their newline, or None for no change."""
+    if not (result.tallies and (lines := result.evidence.with_newlines)):
+        return None
+    costs = {tally: sum(map(tally.judge.cost, lines)) for tally in result.tallies}
+    best = [tally for tally, cost in costs.items() if cost == min(costs.values())]
+    if costs[best[0]] and not result.tallies[0].cost:
+        return []
+    are_the_same = {*(result.tied or result.tallies[:1])} <= {*best}
+    return None if are_the_same else [*dict.fromkeys(t.candidate.module_name for t in best)]
 
 
 def _doubt(result: Comparison) -> str | None:
+    evidence = result.evidence
     if result.doubt is None:
         return None
-    if result.trace and result.doubt is Doubt.NO_SEARCH:
+    if evidence.trace and result.doubt is Doubt.NO_SEARCH:
         return "the trace has no search in it"
-    unknown = [found for found in result.state.unknown if not found.variable.is_parameter]
     names = {
-        "names": [found.variable.setter or found.variable.name for found in unknown],
-        "unset": [found.variable.name for found in unknown if found.is_unset],
-        "lacks": result.fits[0].lacks if result.fits else [],
+        "names": _unknown_names(evidence.state),
+        "unset": [found.variable.name for found in evidence.state.unknown if found.is_unset],
+        "lacks": result.tallies[0].lacks if result.tallies else [],
+        "reasons": [_SKIPS[reason] for _, reason in evidence.skipped],
+        "flags": sorted(evidence.trace.unknown_flags) if evidence.trace else [],
     }
-    listings = {
-        key: display.listing([*dict.fromkeys(words)] or [""]) for key, words in names.items()
-    }
+    listings = {key: display.listing(words or [""]) for key, words in names.items()}
     return _DOUBTS[result.doubt].format(**listings)
 
 
-def _switch_names(state: State) -> list[str]:
+def _unknown_names(state: ProgramState) -> list[str]:
+    variables = (found.variable for found in state.unknown)
+    return [*dict.fromkeys(v.setter or v.name for v in variables if not v.is_parameter)]
+
+
+def _switch_names(state: ProgramState) -> list[str]:
     variables = [found.variable for found in state.unknown]
     variables += (switch.variable for switch in state.switches)
     return [*dict.fromkeys(v.setter or v.name for v in variables if not v.is_parameter)]
@@ -148,7 +203,7 @@ def condition_of(switch: Switch) -> str:
     return f"its bit {off ^ on} is {'set' if on > off else 'clear'}"
 
 
-def _extra_parameters(state: State) -> str | None:
+def _extra_parameters(state: ProgramState) -> str | None:
     """Return what the extra parameters do, to follow the words "Its extra parameter"."""
     if not state.has_parameters:
         return None
@@ -167,12 +222,16 @@ def _extra_parameters(state: State) -> str | None:
 
 
 def _trace(result: Comparison) -> Data | None:
-    if result.trace is None:
+    if (trace := result.evidence.trace) is None:
         return None
     return {
-        "cut_line": result.trace.cut_line,
-        "checked_on_library": result.trace.checked,
-        "library_differs": [_example(found, result.state) for found in result.trace.disagreements],
+        "cut_line": trace.cut_line,
+        "locales": sorted(trace.locales),
+        "unknown_flags": sorted(trace.unknown_flags),
+        "checked_on_library": result.rebuilt.calls,
+        "library_differs": [
+            _example(found, ProgramState()) for found in result.rebuilt.differences
+        ],
     }
 
 
@@ -185,52 +244,47 @@ def describe_meaning(meaning: ExtraMeaning) -> str:
     return f"bit {meaning.mask} of {which} is {'set' if meaning.when_set else 'clear'}"
 
 
-def _fit(fit: Fit, result: Comparison, session: Session | None) -> Data:
-    candidate, interface, state = fit.candidate, result.interface, result.state
-    data: Data = {"module": module_name(candidate), "options": {}, "import": None, "code": None}
-    data["alterations"] = []
-    if isinstance(candidate, Candidate):
-        data["options"] = advice.options_and_alterations(candidate, interface)[0]
-        data["alterations"] = advice.sentences(candidate)
-        if result.has_advice:
-            data["import"] = advice.import_line(candidate, interface)
-            data["code"] = _code(candidate, fit, result, session)
+def _fit(tally: Tally, result: Comparison) -> Data:
+    candidate, evidence = tally.candidate, result.evidence
+    interface, state = evidence.interface, evidence.state
+    options = candidate.options_and_alterations(interface)[0]
     if interface.has_regcomp_keywords:
-        data["options"] |= {switch.option.value: True for switch in state.switches}
-        data["options"] |= {meaning.option.value: True for meaning in fit.meanings}
-    return data | {
-        "calls": fit.calls,
-        "differences": fit.differences,
-        "everyday": fit.everyday,
-        "silent": fit.silent,
-        "patterns": fit.patterns,
-        "deliberate": dict(fit.deliberate),
-        "deliberate_examples": {b: _example(d, state) for b, d in fit.deliberate_examples.items()},
-        "lacks": [*fit.lacks],
-        "examples": [_example(difference, state) for difference in fit.examples],
+        options |= {switch.option.value: True for switch in state.switches}
+        options |= {meaning.option.value: True for meaning in candidate.meanings}
+    has_code = result.is_near and not candidate.users_module
+    caveat = ""
+    if names := _unknown_names(state):
+        caveat = f"# This was checked without the program's use of {display.listing(names)}.\n"
+    return {
+        "module": candidate.module_name,
+        "options": options,
+        "import": code.import_line(candidate, interface) if has_code else None,
+        "code": caveat + tally.judge.code if has_code else None,
+        "alterations": sentences(candidate),
+        "calls": tally.calls,
+        "differences": tally.differences,
+        "everyday": tally.everyday,
+        "silent": tally.silent,
+        "patterns": len({pattern for pattern, _, _ in tally.smallest}),
+        "reach": _reach(evidence, tally),
+        "deliberate": dict(tally.deliberate.most_common()),
+        "deliberate_examples": {
+            b: _example(d, state) for b, d in tally.deliberate_examples.items()
+        },
+        "lacks": tally.lacks,
+        "examples": [_example(difference, state) for difference in examples_of(tally)],
+        "failed_probes": [_example(difference, state) for difference in tally.failed_probes],
     }
 
 
-def _code(candidate: Candidate, fit: Fit, result: Comparison, session: Session | None) -> str:
-    has_handler = session and session.built and session.built.has_error_handler
-    setters = ["set_regerror"] if has_handler else []
-    if result.trace:
-        setters += result.trace.setters
-    code = advice.code(candidate, result.interface, fit.unchecked, setters)
-    unknown = [found.variable for found in result.state.unknown if not found.variable.is_parameter]
-    if names := [*dict.fromkeys(variable.setter or variable.name for variable in unknown)]:
-        return f"# This was checked without the program's use of {display.listing(names)}.\n{code}"
-    return code
-
-
-def _call(trial: Trial, state: State) -> Data:
+def _call(trial: Trial, state: ProgramState) -> Data:
     subject, flags = trial.subjects[0] if trial.subjects else None, [*trial.flags]
     if switch := state.switch_on_in(trial):
         flags[-1] = PARAMETER_FLAG if switch.variable.is_parameter else f"{switch.variable.name} on"
     return {"pattern": trial.pattern, "subject": subject, "flags": flags}
 
 
-def _example(difference: Difference, state: State) -> Data:
+def _example(difference: Difference, state: ProgramState) -> Data:
     example = _call(difference.trial, state) | {
         "target": difference.target,
         "ours": difference.ours,
@@ -238,4 +292,4 @@ def _example(difference: Difference, state: State) -> Data:
     example |= {"aspect": difference.aspect, "everyday": difference.is_everyday}
     if difference.aspect in TEMPLATE_ASPECTS:
         example["template"] = difference.trial.template
-    return example | ({"line": difference.line} if difference.line else {})
+    return example | ({"line": difference.line["line"]} if difference.line else {})

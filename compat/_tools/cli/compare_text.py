@@ -1,9 +1,10 @@
-"""Write the report of a comparison as text."""
+"""Write the report of a comparison as about one screen of text. The JSON has the rest."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from compat._tools.cli import display
 from compat._tools.cli.compare_data import (
@@ -13,30 +14,42 @@ from compat._tools.cli.compare_data import (
     condition_of,
     describe_meaning,
 )
-from compat._tools.compare.advice import quoted
-from compat._tools.compare.examples import first_of_each_cause
-from compat._tools.compare.result import Comparison, Source
-from compat._tools.interfaces.common.probes import TEMPLATE_ASPECTS
+from compat._tools.compare.judge.code import syntax_names
+from compat._tools.compare.judge.verdict import Comparison
+from compat._tools.compare.observe.evidence import Origin
+from compat._tools.compare.report.sentences import quoted
+from compat._tools.compare.target.worker import IGNORING_CASE
 from compat._tools.interfaces.common.replay import Option
+from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS
 
-_FEW, _MANY = 3, 12  # examples of one kind: from generated calls, and from the user's own
+_FEW, _SOME, _MANY = 2, 4, 12  # examples of one kind: odd, everyday, and the user's own
+_SENTENCES, _NAMES = 8, 6
 _ASPECTS = {"found": "the search", "spans": "the spans", "returned": "the returned texts"}
-_WHERE = {Source.GENERATED: "", Source.OWN_DATA: " on your data", Source.TRACE: " of the trace"}
+_NOT_COMPARED = _ASPECTS | {
+    "offsets": "the offsets of the matches",
+    "icase": "the calls that ignore case",
+    "extra": "the extra parameters",
+    "re_search": "re_search and its spans",
+    "regexec": "regexec and its spans",
+}
+_WHERE = {Origin.ODD: "", Origin.OWN_DATA: " on your data", Origin.TRACE: " of the trace"}
+_LANGUAGES = {(): "basic", ("EXTENDED",): "extended"}
 
 
 def as_text(report: Data, result: Comparison) -> str:
     """Return the report. `report` is its JSON data, and `result` is what that was made from."""
-    sections = [_about_the_run(report, result), _about_the_state(report, result)]
+    sections: list[Iterable[str]] = [
+        chain(_about_the_run(report), _about_the_state(report, result))
+    ]
     if report["fits"]:
-        best = report["fits"][0]
-        sections.insert(0, _everyday(report, result))
-        sections += _about_the_trace(report), _table(report), _deliberate(best), _limits(report)
-        sections += (
-            _alterations(best),
-            _odd(report),
-            _verdict(report, result),
+        sections = [
+            _reach(report, result),
+            _examples(report),
+            chain(sections[0], _about_the_trace(report, result), _excused(report)),
+            _alterations(report),
+            chain(_verdict(report, result), _choice(report, result)),
             _code(report, result),
-        )
+        ]
     paragraphs = ("\n".join(map(display.printable, section)) for section in sections)
     return "\n\n".join(filter(None, paragraphs))
 
@@ -45,34 +58,51 @@ def _answered(report: Data) -> str:
     return display.counted(report["calls"] - report["crashed"], "call")
 
 
-def _everyday(report: Data, result: Comparison) -> Iterator[str]:
+def _reach(report: Data, result: Comparison) -> Iterator[str]:
+    """Yield which parts of the answers agree, and which differ."""
     best = report["fits"][0]
-    if not best["everyday"]:
-        if best["differences"] and result.source is not Source.GENERATED:
-            yield "No everyday pattern differs, but other calls on your data do."
-        elif not result.doubt:
-            yield "No everyday pattern differs."
+    reach, subject = best["reach"], _subject(best)
+    if not best["differences"]:
+        where = ", wherever the target answered" if report["crashed"] or report["varying"] else ""
+        yield f"{subject} agrees on: {', '.join(reach)}{where}."
         return
-    calls = display.counted(best["everyday"], "call")
-    yield f"Everyday patterns differ, in {calls}. {_subject(best)} gets these wrong:"
-    examples = [example for example in best["examples"] if example["everyday"]]
-    causes = first_of_each_cause([found for found in result.fits[0].examples if found.is_everyday])
-    shows_every_cause = result.has_advice and result.source is Source.GENERATED
-    yield from _listed(
-        examples,
-        len(examples) if shows_every_cause else max(_MANY, len(causes) * result.has_advice),
-    )
+    headings = {"everyday": "on everyday patterns", "odd": "on odd patterns"}
+    if report["own_data"]:
+        headings = {"everyday": _WHERE[result.evidence.origin].strip().replace("of", "on")}
+    rows = [[_title(best), *headings.values()]]
+    for part, counts in reach.items():
+        calls = (counts[key] and display.counted(counts[key], "call") for key in headings)
+        rows.append([f"  {part}", *(f"differs in {n}" if n else "agrees" for n in calls)])
+    yield from display.table(rows).splitlines()
+    differing = [_LANGUAGES[flags] for flags in result.tallies[0].languages]
+    if agreeing := [
+        _LANGUAGES[f] for f in result.evidence.languages if _LANGUAGES[f] not in differing
+    ]:
+        yield f"The {agreeing[0]} language agrees. Only the {differing[0]} one differs."
 
 
-def _about_the_run(report: Data, result: Comparison) -> Iterator[str]:
-    verb = "records" if result.trace else "answered"
-    yield f"{report['target']} {verb} {_answered(report)} of the interface {report['interface']}."
-    if report["functions"]:
-        yield f"The library was called through {display.listing(report['functions'])}."
+def _examples(report: Data) -> Iterator[str]:
+    examples = report["fits"][0]["examples"]
+    if everyday := [example for example in examples if example["everyday"]]:
+        yield "These differ:" if report["own_data"] else "These everyday patterns differ:"
+        yield from _listed(everyday, _MANY if report["own_data"] else _SOME)
+    if odd := [example for example in examples if not example["everyday"]]:
+        # A port hides a silent difference, so those come first.
+        silent = [example for example in odd if example["subject"] is not None]
+        shown = [*silent[:_FEW], *odd[len(silent) :][:_FEW]]
+        yield "These odd patterns differ:"
+        yield from _listed([*shown, *(e for e in odd if e not in shown)], len(shown))
+
+
+def _about_the_run(report: Data) -> Iterator[str]:
+    verb = "records" if report["trace"] else "answered"
+    through = f", through {display.listing(report['functions'])}" if report["functions"] else ""
+    calls = f"{_answered(report)} of the interface {report['interface']}"
+    yield f"{report['target']} {verb} {calls}{'' if report['trace'] else through}."
     if report["added_files"]:
-        yield f"It also needed {display.listing(report['added_files'])}."
+        yield f"It also needed {_some_of(report['added_files'])}."
     if stand_ins := [name for name in report["stand_ins"] if name not in report["stubs"]]:
-        yield f"It was built with stand-ins for {', '.join(stand_ins)}."
+        yield f"It was built with stand-ins for {_some_of(stand_ins)}."
     if report["stubs"]:
         yield f"These were replaced by stubs that do nothing: {', '.join(report['stubs'])}."
     if report["missing_flags"]:
@@ -80,30 +110,33 @@ def _about_the_run(report: Data, result: Comparison) -> Iterator[str]:
     if report["borrowed"]:
         names = display.listing(report["borrowed"])
         yield f"It calls {names} of the system's libc, so answers come from there too."
-    if report["not_compared"]:
-        yield f"These were not compared: {', '.join(map(_unchecked, report['not_compared']))}."
+    if names := ", ".join(_NOT_COMPARED.get(name, name) for name in report["not_compared"]):
+        yield f"These were not compared: {names}."
+    if report["varying"]:
+        yield f"Its answers vary from run to run, as on {quoted(report['varying'][0])}."
     if report["crashed"]:
-        yield f"It failed on {display.counted(report['crashed'], 'more call')}:"
+        yield f"It failed on {display.counted(report['crashed'], 'more call')}, such as:"
         shown = report["crashes"][: _MANY if report["own_data"] else _FEW]
         yield from (f"  {_call(crash)}: {crash['how'][:100]}" for crash in shown)
     for entry in report["unasked"]:
-        calls, patterns = display.counted(entry["calls"], "call"), entry["patterns"]
-        more = f" and {len(patterns) - _FEW:,} more" if patterns[_FEW:] else ""
-        yield f"Calls were skipped, because {entry['reason']}:"
-        yield f"  {calls}" + (
-            f", for {', '.join(map(quoted, patterns[:_FEW]))}{more}" * (not result.trace)
-        )
+        example = "" if report["trace"] else f", as on {quoted(entry['patterns'][0])}"
+        yield f"Skipped {display.counted(entry['calls'], 'call')}{example}: {entry['reason']}."
+
+
+def _some_of(names: list[str]) -> str:
+    more = [f"{len(names) - _NAMES} more"] if names[_NAMES + 1 :] else names[_NAMES:]
+    return display.listing(names[:_NAMES] + more)
 
 
 def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
-    for switch in result.state.switches:
+    for switch in result.evidence.state.switches:
         if not switch.variable.is_parameter:
             effect = f"{EFFECTS[switch.option]} when {condition_of(switch)}"
             yield f"The variable {switch.variable.name} {effect}. Both settings were compared."
-    if result.state.is_erratic:
+    if result.evidence.state.is_erratic:
         yield "Its answers vary from run to run, so any variable that it reads may matter."
-    for variable, _, value in result.state.unknown:
-        if not (variable.is_parameter or result.state.is_erratic):
+    for variable, _, value in result.evidence.state.unknown:
+        if not (variable.is_parameter or result.evidence.state.is_erratic):
             through = f", which {variable.setter} sets," if variable.setter else ""
             used = "its initial contents" if value is None else f"the value {value}"
             name = f"{variable.name}{through}"
@@ -115,29 +148,26 @@ def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
         yield f"Note: if lines keep their newline, as after fgets, {fitting}. See --keep-newlines."
 
 
-def _about_the_trace(report: Data) -> Iterator[str]:
-    if not (trace := report["trace"]):
+def _about_the_trace(report: Data, result: Comparison) -> Iterator[str]:
+    if not (trace := result.evidence.trace):
         return
-    if trace["cut_line"]:
-        yield f"The last line, number {trace['cut_line']:,}, was cut off, and is skipped."
-    if examples := trace["library_differs"]:
+    best, facts = report["fits"][0], report["trace"]
+    blame = ", which is the likely cause of the differences" if best["differences"] else ""
+    if trace.cut_line:
+        yield f"The last line, number {trace.cut_line:,}, was cut off, and is skipped."
+    if facts["locales"]:
+        yield f"The program ran in the locale {display.listing(facts['locales'])}{blame}."
+        yield "Our modules know only the C locale."
+    if facts["unknown_flags"]:
+        yield f"The program passed {display.listing(facts['unknown_flags'])}, unknown to us{blame}."
+    if trace.syntax and best["differences"] and result.tallies[0].candidate.users_module:
+        yield "The program set a syntax, so your module must do that too:"
+        yield f"  glibc.re_set_syntax({syntax_names(trace.syntax)})"
+    if examples := facts["library_differs"]:
         yield "The rebuilt library disagrees with the trace, so the trace decides:"
         yield from _listed(examples, _FEW, ("the trace", "the rebuilt library"))
-    elif checked := trace["checked_on_library"]:
+    elif checked := facts["checked_on_library"]:
         yield f"The rebuilt library agrees with the trace on the {checked:,} calls that were tried."
-
-
-def _unchecked(name: str) -> str:
-    return f"{name} and its spans" if name in ("re_search", "regexec") else _ASPECTS.get(name, name)
-
-
-def _table(report: Data) -> Iterator[str]:
-    rows = [["module", "differences", "everyday", "silent", "deliberate"]]
-    for fit in report["fits"]:
-        counts = fit["differences"], fit["everyday"], fit["silent"], sum(fit["deliberate"].values())
-        more = "+" if fit["calls"] < report["fits"][0]["calls"] else ""
-        rows.append([_title(fit), *(f"{count:,}{more}" for count in counts)])
-    return iter(display.table(rows).splitlines())
 
 
 def _title(fit: Data) -> str:
@@ -148,42 +178,38 @@ def _subject(fit: Data) -> str:
     return _title(fit) + ("," if fit["alterations"] else "")
 
 
-def _deliberate(best: Data) -> Iterator[str]:
+def _excused(report: Data) -> Iterator[str]:
+    """Yield the original's bugs that the target has, and then its limits."""
+    best = report["fits"][0]
     if best["deliberate"]:
-        yield f"It has these bugs of the original's, which {best['module']} leaves out on purpose:"
+        yield f"It has bugs of the original's, which {best['module']} leaves out on purpose:"
     for bug, count in best["deliberate"].items():
-        example = best["deliberate_examples"][bug]
-        yield f"  {bug} ({display.counted(count, 'call')})"
-        yield f"    {_call(example)}: {_outcome(example)}"
-
-
-def _limits(report: Data) -> Iterator[str]:
-    if report["limits"]:
-        yield f"It has these limits, which {report['fits'][0]['module']} does not have:"
+        example, calls = _call(best["deliberate_examples"][bug]), display.counted(count, "call")
+        yield f"  {bug.partition('. ')[0].rstrip('.')}: {example} ({calls})"
+    tighter: list[str] = []
+    usual: list[str] = []
     for limit in report["limits"]:
-        original, note = limit["original"], ""
-        if original is None or original > limit["target"]:
-            size = "more" if original is None else f"{original:,}"
-            note = f". The unaltered C library allows {size}, so this is a difference"
-        yield f"  {limit['of']}: {limit['target']:,}{note}"
+        is_usual = limit["original"] is not None and limit["original"] <= limit["target"]
+        (usual if is_usual else tighter).append(f"{limit['target']:,} {limit['of']}")
+    if tighter:
+        yield f"These limits are tighter than the original's, so they differ: {_some_of(tighter)}."
+    if usual:
+        yield f"Like the original, it has limits that the module lacks: {_some_of(usual)}."
 
 
-def _alterations(best: Data) -> Iterator[str]:
-    if best["alterations"] and best["code"]:
+def _alterations(report: Data) -> Iterator[str]:
+    best = report["fits"][0]
+    if (sentences := best["alterations"]) and best["code"] and not _is_undecided(report):
         yield f"It is {best['module']} with these alterations:"
-        yield from (f"  {sentence}" for sentence in best["alterations"])
+        shown = sentences[:_SENTENCES] if sentences[_SENTENCES + 1 :] else sentences
+        yield from (f"  {sentence}" for sentence in shown)
+        if more := len(sentences) - len(shown):
+            yield f"  and {more} more, in the code below"
 
 
-def _odd(report: Data) -> Iterator[str]:
-    """Yield the differences on other patterns: silent ones first, since a port hides those."""
-    most = _MANY if report["own_data"] else _FEW
-    examples = [example for example in report["fits"][0]["examples"] if not example["everyday"]]
-    if silent := [example for example in examples if example["subject"] is not None]:
-        yield "Both sides accept these odd patterns, and answer differently:"
-        yield from _listed(silent, most)
-    if one_sided := [example for example in examples if example["subject"] is None]:
-        yield "Only one side accepts these:"
-        yield from _listed(one_sided, most)
+def _is_undecided(report: Data) -> bool:
+    """Return whether several modules give every answer, so that the report recommends none."""
+    return bool(report["tied"]) and not report["fits"][0]["differences"]
 
 
 def _listed(examples: list[Data], most: int, sides: tuple[str, str] | None = None) -> Iterator[str]:
@@ -194,45 +220,58 @@ def _listed(examples: list[Data], most: int, sides: tuple[str, str] | None = Non
 
 def _verdict(report: Data, result: Comparison) -> Iterator[str]:
     best = report["fits"][0]
-    subject, calls = _subject(best), _answered(report) + _WHERE[result.source]
+    subject, calls = _subject(best), _answered(report) + _WHERE[result.evidence.origin]
     if best["lacks"]:
         yield f"{best['module']} has no {' or '.join(best['lacks'])}, so that was not compared."
     if best["differences"]:
-        if result.source is Source.GENERATED:
-            yield "To see whether your own patterns are affected, run this again with --patterns."
         nearest = "comes nearest, but " if report["fits"][1:] else ""
         yield f"{subject} {nearest}differed in {best['differences']:,} of {calls}."
-        ties = (fit for fit in report["fits"][1:] if fit["differences"] == best["differences"])
-        if result.trace and (others := [*map(_title, ties)]):
-            yield f"These differ just as often, so the trace cannot choose: {'; '.join(others)}."
+        if not report["own_data"]:
+            yield "To see whether your own patterns are affected, run this again with --patterns."
     elif report["crashed"]:
         yield f"{subject} agreed on every call that the target answered."
     elif report["doubt"]:
         yield f"{subject} agreed as far as it was compared, which is not enough for a verdict."
     else:
-        other = " other" if best["deliberate"] else ""
-        yield f"{subject} showed no{other} difference in {calls}."
-        fitting = (fit for fit in report["fits"][1:] if not (fit["differences"] or fit["lacks"]))
-        if result.trace and (others := [*map(_title, fitting)]):
-            yield f"These fit as well: {'; '.join(others)}. A longer trace may tell them apart."
+        yield f"{subject} showed no{' other' if best['deliberate'] else ''} difference in {calls}."
+
+
+def _choice(report: Data, result: Comparison) -> Iterator[str]:
+    """Yield what the probes showed, and any tie that they left."""
+    best, others = report["fits"][0], report["fits"][1:]
+    if (probes := best["failed_probes"]) and not best["differences"]:
+        is_alone = not others or any(not fit["failed_probes"] for fit in others)
+        what = f"not {_title(best)}" if is_alone else "none of ours"
+        yield f"Probes show that the library is {what}, so other patterns may differ:"
+        yield from _listed(probes, _FEW, ("the library", "the module"))
+    if _is_undecided(report):
+        how = "Run compare without --patterns and --subjects"
+        if report["trace"]:
+            how = "Add the library's C files or --library, or record a longer trace,"
+        yield f"These all fit, so none is recommended: {', '.join(report['tied'])}."
+        yield f"{how} to decide. Or choose one with -d."
+    elif report["tied"]:
+        yield f"These differ just as often: {', '.join(report['tied'][1:])}."
+    elif fitting := [_title(f) for f in others if not (f["differences"] or f["lacks"])]:
+        yield f"These fit those calls too, and other answers rule them out: {'; '.join(fitting)}."
 
 
 def _code(report: Data, result: Comparison) -> Iterator[str]:
-    best, fit = report["fits"][0], result.fits[0]
-    if best["code"] is None:
-        if not (isinstance(fit.candidate, str) or result.doubt):
+    best, fit = report["fits"][0], result.tallies[0].candidate
+    if best["code"] is None or _is_undecided(report):
+        if not (fit.users_module or result.doubt or result.is_near):
             yield "That is too far off to recommend any module."
         return
     conditions = [(meaning.option, describe_meaning(meaning)) for meaning in fit.meanings]
-    for option in dict.fromkeys(switch.option for switch in result.state.switches):
+    for option in dict.fromkeys(switch.option for switch in result.evidence.state.switches):
         conditions.append((option, f"the C {EFFECTS[option]}"))
     for option, condition in conditions:
         if option is Option.NOTBOL:
             yield f"Call regexec(prog, string, start, notbol=True) where {condition}."
-        elif result.interface.has_regcomp_keywords:
+        elif result.evidence.interface.has_regcomp_keywords:
             yield f"Compile with icase=True where {condition}."
         else:
-            yield f"Use a second copy, altered with icase=True, where {condition}."
+            yield f"Call the functions of {IGNORING_CASE} where {condition}."
     if conditions:
         yield ""
     yield from best["code"].splitlines()

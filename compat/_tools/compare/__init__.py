@@ -1,16 +1,10 @@
 """Run an old library beside our modules, and find which one gives its answers.
 
-The steps, in order, with their modules:
+`pipeline` runs the stages. Each is a folder, and imports only those before it.
 
-1. Start the target: `session`. `harness` checks that it is called correctly, and `switches` finds
-   the variables that change its answers.
-2. Choose the test cases: `trials` has the fixed ones. `syntax` finds the target's operators, and
-   `everyday` and `limits` write patterns with them.
-3. Run them: `runner`, and in the target's process `serving` and `glued`.
-4. Judge our modules: `candidates`, `fits` and `known_bugs`.
-5. Find the target's alterations: `learning`, with `reading` and `search`.
-6. Prepare the output: `examples`, `advice` and `saving`.
-
-`comparison` drives steps 2 to 5. `replaying` judges our modules on a trace. Both return a
-`result.Comparison`.
+1. `target` starts the old library, and makes calls on it.
+2. `observe` turns generated calls, the user's data or a trace into observations.
+3. `judge` makes the same calls on a module, counts the differences, and gives the verdict.
+4. `search` proposes the modules to judge, with their options and alterations.
+5. `report` prepares what is printed or saved. It decides nothing.
 """

@@ -1,20 +1,26 @@
 """What the original libraries answered to the fixed trials, where we differ from them on purpose.
 
 A difference is deliberate only if the target gave that very answer to that very call. Each file in
-originals/ says which program answered, and tests/record_original.py writes it.
+originals/ says which program answered, and tests/record_original.py writes it. One bug shows in
+thousands of calls, so a rule predicts its answers in place of a list.
 """
 
 from __future__ import annotations
 
 import json
 import math
-from functools import cache
+import operator
+import re
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from compat._tools.interfaces.common.probes import TEMPLATE, Observation, Trial
+from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Seen, Trial
 
 FOLDER = Path(__file__).with_name("originals")
+PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
+_PIECES = re.compile(r"(?s)\\.|\[\^?.[^]]*][*+]?|[.$]")  # an escape, a set, a dot or a dollar
 
 # The pattern, the flags, any template but the usual one, and the subject or None for compiling.
 Call: TypeAlias = tuple[str, str, str | None, str | None]
@@ -41,27 +47,44 @@ class KnownBugs:
                     self._answers.setdefault(call, []).append((answer, bug))
             self._unsafe.update((pattern, flags) for pattern, flags in document["unsafe"])
         self._patterns = {call[0] for call in (*self._answers, *self._unsafe)}
+        self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
     def touch(self, trial: Trial) -> bool:
-        """Return whether any known bug shows on the trial's pattern."""
-        return trial.pattern in self._patterns
+        """Return whether any known bug can show on the trial's pattern."""
+        pieces = _PIECES.findall(trial.pattern)
+        passes = (re.fullmatch(sets, piece) for sets in self._sets_past_the_end for piece in pieces)
+        return trial.pattern in self._patterns or any(passes)
 
     def is_unsafe(self, trial: Trial) -> bool:
         """Return whether an original crashes or hangs on the pattern, or reads stray memory."""
-        return self.touch(trial) and call_of(trial)[:2] in self._unsafe
+        return trial.pattern in self._patterns and call_of(trial)[:2] in self._unsafe
 
-    def explaining(self, trial: Trial, answer: Observation | bool) -> str | None:
+    def explaining(self, call: Trial, answer: Seen | bool) -> str | None:
         """Return the known bug that made an original give this same answer, or None."""
-        if not self.touch(trial):
-            return None
-        for recorded, bug in self._answers.get(call_of(trial), ()):
-            if isinstance(answer, dict):
-                # The target may show less, as when it has no regsub.
-                if all(recorded.get(aspect, seen) == seen for aspect, seen in answer.items()):
-                    return bug
-            elif answer == recorded:
+        for recorded, bug in self._answers.get(call_of(call), ()):
+            # The target may show less than the original, as when it has no regsub, or more.
+            is_same = recorded == answer if type(answer) is bool else _agree(recorded, answer)
+            if is_same:
                 return bug
         return None
+
+    def passes_the_end(self, call: Trial, seen: Seen, ask: Callable[[Trial], Answer]) -> bool:
+        """Return whether `seen` is what the module would find if some sets matched the final NUL.
+
+        A spare character stands for the NULs, and the pattern is rewritten to treat it as they are.
+        """
+        subject, spans = call.subjects[0], seen.get("spans")
+        if seen["found"] != 1 or (spans and spans[0] and spans[0][1] <= len(subject)):
+            return False
+        nul = next((char for char in "\2\3\4" if char not in call.pattern + subject), "")
+        for sets in self._sets_past_the_end if "[" in call.pattern else ():
+            pattern = _PIECES.sub(partial(_with_nul, nul, sets), call.pattern)
+            padded = call._replace(pattern=pattern).on(subject + nul * call.pattern.count("["))
+            for found in ask(padded) or ():
+                ends = (_cut_at(len(subject), side.get("spans")) for side in (seen, found))
+                if found["found"] == 1 and (not spans or operator.eq(*ends)):
+                    return True
+        return False
 
     def limit_like(self, name: str, size: int) -> int | None:
         """Return `size` if a release has that limit, or else the largest (None if unlimited)."""
@@ -72,14 +95,26 @@ class KnownBugs:
         return None if loosest == math.inf else int(loosest)
 
 
-@cache
-def known_bugs_of(interface: str, *libraries: str) -> KnownBugs:
-    """Return the known bugs of the libraries, or of all that have the interface."""
-    globs = (f"{library}.{interface}.*json" for library in libraries or ["*"])
-    paths = sorted(path for glob in globs for path in FOLDER.glob(glob))
-    return KnownBugs([*map(_document, paths)])
+def _agree(recorded: Seen, seen: Any) -> bool:
+    return all(recorded.get(aspect, value) == value for aspect, value in seen.items())
+
+
+def _with_nul(nul: str, sets: str, match: re.Match[str]) -> str:
+    """Rewrite a piece of a pattern, so that it matches `nul` only if it is one of those sets."""
+    piece = match[0]
+    if piece[0] != "[":
+        return {".": f"[^{nul}]", "$": f"{nul}*$"}.get(piece, piece)
+    if bool(re.fullmatch(sets, piece)) == piece.startswith("[^"):
+        return piece
+    return re.sub(r"-?][*+]?\Z", lambda end: nul + end[0], piece)
+
+
+def _cut_at(end: int, spans: list[Any] | None) -> list[Any]:
+    return [span and [min(offset, end) for offset in span] for span in spans or ()]
 
 
 @cache
-def _document(path: Path) -> dict[str, Any]:
-    return dict(json.loads(path.read_bytes()))
+def known_bugs_of(interface: str, library: str | None = None) -> KnownBugs:
+    """Return the known bugs of a library, or of all that have the interface."""
+    paths = sorted(FOLDER.glob(f"{library or '*'}.{interface}.*json"))
+    return KnownBugs([json.loads(path.read_bytes()) for path in paths])

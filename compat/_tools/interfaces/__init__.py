@@ -1,7 +1,7 @@
 """Everything that the tools know about each interface, in one module for each.
 
-A module has the interface's protocol calls, its adapters for a Python module and a C library, its
-probes and its glue. `common.interface` lists what it must provide.
+A module has the interface's protocol calls, its adapters for a Python module and a C library, and
+the replay of its traces. `common.interface` lists what it must provide.
 """
 
 from collections.abc import Callable

@@ -28,9 +28,10 @@ from compat._tools.interfaces.common.calls import (
     trimmed,
 )
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
-from compat._tools.interfaces.common.replay import Line, Replay, fields_of
+from compat._tools.interfaces.common.replay import Line, Replay
 from compat._tools.interfaces.common.symbols import Symbols
+from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
+from compat._tools.interfaces.posix import CFLAGS
 
 FIELDS = ("newline_anchor", "not_bol", "not_eol")  # of the buffer, which a program can set
 # The numbers that each search takes, in order.
@@ -55,7 +56,7 @@ def _pairs(starts: Sequence[int], ends: Sequence[int]) -> list[Any]:
     return trimmed([None if -1 in pair else [*pair] for pair in zip(starts, ends, strict=False)])
 
 
-class _ModuleProber(Prober):
+class _ModuleCaller(TrialCaller):
     """Calls a module directly, which is much quicker than the protocol."""
 
     def __init__(self, adapter: ModuleAdapter) -> None:
@@ -66,10 +67,10 @@ class _ModuleProber(Prober):
         self._buffer, self._regs = self._module.re_pattern_buffer(), self._module.re_registers()
         return self._module.re_compile_pattern(pattern, len(pattern), self._buffer) is None
 
-    def search(self, subject: str, trial: Trial) -> Observation:
+    def search(self, subject: str, trial: Trial) -> Seen:
         size, regs = len(subject), self._regs
         start = self._module.re_search(self._buffer, subject, size, 0, size, regs)
-        seen: Observation = {"found": start}
+        seen: Seen = {"found": start}
         if start >= -1:
             seen = {"found": int(start >= 0), "spans": _spans(start, regs.start, regs.end)}
         if self._match:
@@ -99,6 +100,15 @@ class _Module(ModuleAdapter):
 
     def do_set_field(self, name: str, field: str, value: int) -> None:
         setattr(self.progs[name], field, value)
+
+    def do_set_translate(self, name: str, table: str | None) -> None:
+        self.progs[name].translate = table and table.encode("latin-1")
+
+    def do_regcomp(self, name: str, pattern: str, flags: list[str]) -> bool:
+        """Fill a buffer with POSIX's call, as glibc allows."""
+        self.progs[name] = self.module.re_pattern_buffer()
+        cflags = sum(self.optional(f"REG_{flag}") for flag in flags)
+        return not self.optional("regcomp")(self.progs[name], pattern, cflags)
 
     def do_search_range(
         self, name: str, string: str, start: int, reach: int | None, stop: int, count: int
@@ -188,6 +198,8 @@ class Gnu(Comparable):
             NUMBER,
             calls.NULL,
         ),
+        "set_translate": (PROG, STRING, calls.NULL),
+        "regcomp": (calls.NEW_PROG, TEXT, calls.list_of(*CFLAGS), calls.TRUTH),
         "search_range": (
             *(PROG, TEXT, NUMBER, or_null(NUMBER), NUMBER, NUMBER),
             calls.ValueType(
@@ -210,14 +222,18 @@ class Gnu(Comparable):
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
         return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         return [
-            ProbeCall("spans", "re_search", ["prog", subject]),
-            ProbeCall("re_match", "re_match", ["prog", subject]),
+            AspectCall("spans", "re_search", ["prog", subject]),
+            AspectCall("re_match", "re_match", ["prog", subject]),
         ]
 
-    def module_prober(self, adapter: ModuleAdapter) -> Prober:
-        return _ModuleProber(adapter)
+    def whole_match_steps(self, pattern: str, subject: str, span: list[int]) -> list[Step]:
+        size = len(subject)
+        return [Step("search_range", ["prog", subject, 0, size, size, 1], [span[0], [span]])]
+
+    def module_caller(self, adapter: ModuleAdapter) -> TrialCaller:
+        return _ModuleCaller(adapter)
 
     def is_match(self, result: object) -> bool:
         return isinstance(result, int) and result >= 0
@@ -225,14 +241,19 @@ class Gnu(Comparable):
     def replay(self, line: Line, replay: Replay) -> list[Step]:
         if line["call"] == "re_set_syntax":
             return []  # Each later line repeats the syntax.
-        prog, is_new = replay.prog_for(fields_of(line, "pattern", "syntax", "translate"))
+        table, cflags = line.get("compile_translate", line.get("translate")), line.get("cflags")
+        prog, is_new = replay.prog_for((line["pattern"], line.get("syntax"), table, str(cflags)))
         steps = []
         if is_new or line["call"] == "re_compile_pattern":
             if replay.follows_syntax and replay.update("syntax", line.get("syntax", 0)):
                 steps.append(Step("re_set_syntax", [line.get("syntax", 0)], ANY_RESULT))
-            table = [line["translate"]] if "translate" in line else []
-            steps.append(Step("re_compile_pattern", [prog, line["pattern"], *table], ANY_RESULT))
-            replay.update(prog, (1, 0, 0))
+            if cflags is None:
+                args = [prog, line["pattern"], *([table] if table else [])]
+                steps.append(Step("re_compile_pattern", args, ANY_RESULT))
+            else:
+                steps.append(Step("regcomp", [prog, line["pattern"], cflags], ANY_RESULT))
+            replay.update(prog, (1, 0, 0) if cflags is None else None)
+            replay.update(f"table of {prog}", table)
         if line["call"] == "re_compile_pattern":
             steps[-1] = steps[-1]._replace(expected=None if line["accepted"] else ANY_STRING)
             return steps
@@ -240,6 +261,8 @@ class Gnu(Comparable):
         if replay.update(prog, values):
             settings = zip(FIELDS, values, strict=True)
             steps += (Step("set_field", [prog, *setting], ANY_RESULT) for setting in settings)
+        if replay.update(f"table of {prog}", line.get("translate")):
+            steps.append(Step("set_translate", [prog, line.get("translate")], ANY_RESULT))
         subject, spans = (line["subject"] or "") + (line.get("subject2") or ""), line["spans"]
         reach = line["range"] if "range" in SEARCHES[line["call"]] else None
         args = [prog, subject, line["start"], reach, line.get("stop", len(subject)), len(spans)]

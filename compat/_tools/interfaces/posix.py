@@ -29,9 +29,9 @@ from compat._tools.interfaces.common.calls import (
     optional,
 )
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
-from compat._tools.interfaces.common.replay import Line, Replay, fields_of
+from compat._tools.interfaces.common.replay import Line, Replay
 from compat._tools.interfaces.common.symbols import Symbols
+from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
 
 CFLAGS = ("EXTENDED", "ICASE", "NEWLINE", "NOSUB", "NOSPEC")
 EFLAGS = ("NOTBOL", "NOTEOL")
@@ -73,7 +73,7 @@ class _Module(ModuleAdapter):
         return self.optional("regerror")(self.sum_of([code]))
 
     def sum_of(self, names: Sequence[str]) -> int:
-        return sum(self.optional(f"REG_{name}") for name in names)
+        return sum(self.optional(f"REG_{name}") for name in names) if names else 0
 
 
 class _Numbers(NamedTuple):
@@ -158,7 +158,7 @@ class _Library(LibraryAdapter):
         return sum(self._numbers.flags[flag] for flag in flags)
 
 
-class _ModuleProber(Prober):
+class _ModuleCaller(TrialCaller):
     def __init__(self, adapter: _Module) -> None:
         self._adapter, self._module = adapter, adapter.module
         self._pmatch = [self._module.regmatch_t() for _ in range(NSUBEXP)]
@@ -169,7 +169,7 @@ class _ModuleProber(Prober):
         cflags = self._adapter.sum_of([flag for flag in flags if flag in CFLAGS])
         return not self._module.regcomp(self._preg, pattern, cflags)
 
-    def search(self, subject: str, trial: Trial) -> Observation:
+    def search(self, subject: str, trial: Trial) -> Seen:
         pmatch = self._pmatch
         if self._module.regexec(self._preg, subject, NSUBEXP, pmatch, self._eflags):
             return {"found": 0, "spans": None}
@@ -215,25 +215,25 @@ class Posix(Comparable):
             return [("EXTENDED",)]
         return [()] if dialect and dialect.endswith("-basic") else [(), ("EXTENDED",)]
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         eflags = [flag for flag in trial.flags if flag in EFLAGS]
-        return [ProbeCall("spans", "regexec", ["prog", subject, NSUBEXP, eflags])]
+        return [AspectCall("spans", "regexec", ["prog", subject, NSUBEXP, eflags])]
 
-    def module_prober(self, adapter: ModuleAdapter) -> Prober:
+    def module_caller(self, adapter: ModuleAdapter) -> TrialCaller:
         assert isinstance(adapter, _Module)
-        return _ModuleProber(adapter)
+        return _ModuleCaller(adapter)
 
     def is_match(self, result: object) -> bool:
         return result == 0
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
-        prog, is_new = replay.prog_for(fields_of(line, "pattern", "cflags"))
-        compiling = Step("regcomp", [prog, line["pattern"], line["cflags"]], ANY_RESULT)
+        prog, is_new = replay.prog_for((line["pattern"], *line["cflags"]))
+        compiling = [prog, line["pattern"], line["cflags"]]
         if line["call"] == "regcomp":
-            return [compiling._replace(expected=None if line["accepted"] else ANY_STRING)]
+            return [Step("regcomp", compiling, None if line["accepted"] else ANY_STRING)]
         spans = line["spans"]
         args = [prog, line["subject"], len(spans), line["eflags"]]
         if "start" in line:
             args.append(line["start"])
         search = Step(line["call"], args, None if line["result"] else spans)
-        return [compiling, search] if is_new else [search]
+        return [Step("regcomp", compiling, ANY_RESULT), search] if is_new else [search]

@@ -16,8 +16,8 @@ from compat._tools.interfaces.common.adapters import (
 )
 from compat._tools.interfaces.common.calls import ANY_RESULT, ANY_STRING, STRING, Step, trimmed
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
-from compat._tools.interfaces.common.replay import Line, Replay, fields_of
+from compat._tools.interfaces.common.replay import UNKNOWN, Line, Replay
+from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
 
 _ALWAYS_REJECTED = "["  # Compiling it leaves a module without a current pattern.
 
@@ -55,7 +55,7 @@ class _Library(LibraryAdapter):
         return decode(dest.value) if done else None
 
 
-class _ModuleProber(Prober):
+class _ModuleCaller(TrialCaller):
     has_current_pattern = True
 
     def __init__(self, module: Any) -> None:
@@ -65,7 +65,7 @@ class _ModuleProber(Prober):
     def compile(self, pattern: str, flags: Flags) -> bool:
         return self._re_comp(pattern) is None
 
-    def search(self, subject: str, trial: Trial) -> Observation:
+    def search(self, subject: str, trial: Trial) -> Seen:
         found = self._re_exec(subject)
         if self._re_subs and found == 1:
             return {"found": found, "re_subs": self._re_subs(trial.template)}
@@ -100,14 +100,14 @@ class ReComp(Comparable):
     def span_steps(self, pattern: str, subject: str, spans: list[Any]) -> None:
         return None
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         return [
-            ProbeCall("found", "re_exec", [subject]),
-            ProbeCall("re_subs", "re_subs", [trial.template]),
+            AspectCall("found", "re_exec", [subject]),
+            AspectCall("re_subs", "re_subs", [trial.template]),
         ]
 
-    def module_prober(self, adapter: ModuleAdapter) -> Prober:
-        return _ModuleProber(adapter.module)
+    def module_caller(self, adapter: ModuleAdapter) -> TrialCaller:
+        return _ModuleCaller(adapter.module)
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
         call = line["call"]
@@ -116,7 +116,7 @@ class ReComp(Comparable):
         if call == "re_comp" and "argument" not in line:
             steps = _settings(line, replay)
             # Which pattern is current after a rejection depends on the library.
-            replay.update("current", _history(line) if line["accepted"] else "unknown")
+            replay.update("current", _history(line) if line["accepted"] else UNKNOWN)
             return [*steps, self.compile_step(line["pattern"], (), line["accepted"])]
         steps = _restore_current(line, replay)
         if call == "re_comp":
@@ -132,10 +132,14 @@ class ReComp(Comparable):
         return [*steps, Step(call, [line["template"]], line["result"])]
 
 
-def _history(line: Line) -> tuple[Any, ...] | None:
-    """Return the patterns that determine the current one, or None if there has been none."""
-    history = fields_of(line, "pattern", "then_rejected", "then_empty", "syntax")
-    return None if history.count(None) == len(history) else history
+def _history(line: Line) -> tuple[Any, ...]:
+    """Return all that determines the current pattern."""
+    return (
+        line.get("pattern"),
+        line.get("then_rejected"),
+        line.get("then_empty"),
+        line.get("syntax"),
+    )
 
 
 def _settings(line: Line, replay: Replay) -> list[Step]:

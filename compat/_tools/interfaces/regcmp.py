@@ -16,7 +16,7 @@ from compat._tools.interfaces.common.adapters import (
 )
 from compat._tools.interfaces.common.calls import PROG, TEXT, Step
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import ProbeCall, Trial
+from compat._tools.interfaces.common.trials import AspectCall, Trial
 
 
 class _Module(ModuleAdapter):
@@ -65,8 +65,8 @@ class Regcmp(Comparable):
     def span_steps(self, pattern: str, subject: str, spans: list[Any]) -> list[Step] | None:
         return super().span_steps(pattern, subject, spans) if len(spans) == 1 else None
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         return [
-            ProbeCall("spans", "regex", ["prog", subject]),
-            ProbeCall("returned", "returned", ["prog"]),
+            AspectCall("spans", "regex", ["prog", subject]),
+            AspectCall("returned", "returned", ["prog"]),
         ]

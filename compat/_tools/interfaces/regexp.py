@@ -31,8 +31,8 @@ from compat._tools.interfaces.common.calls import (
     trimmed,
 )
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
-from compat._tools.interfaces.common.replay import Line, Option, Replay, fields_of
+from compat._tools.interfaces.common.replay import Line, Option, Replay
+from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
 
 
 class _Module(ModuleAdapter):
@@ -59,10 +59,14 @@ class _Module(ModuleAdapter):
 
     def do_regexec(self, name: str | None, string: str | None, notbol: bool = False) -> Any:
         options = {"notbol": True} if notbol else {}
-        return call_or(0, self.module.regexec, self.progs[name], string, **options)
+        if (prog := self.progs[name]) is None or string is None:  # Only those may be rejected.
+            return call_or(0, self.module.regexec, prog, string, **options)
+        return self.module.regexec(prog, string, **options)
 
     def do_regsub(self, name: str | None, source: str | None) -> Any:
-        return call_or(None, self.optional("regsub"), self.progs[name], source)
+        if (prog := self.progs[name]) is None or source is None:
+            return call_or(None, self.optional("regsub"), prog, source)
+        return self.optional("regsub")(prog, source)
 
     def do_spans(self, name: str, count: int) -> list[Any]:
         prog, unset = self.progs[name], [None] * count
@@ -141,7 +145,7 @@ class _Library(LibraryAdapter):
         raise Unsupported(f"{name} is a macro, which a library does not export")
 
 
-class _ModuleProber(Prober):
+class _ModuleCaller(TrialCaller):
     def __init__(self, adapter: ModuleAdapter) -> None:
         self._adapter, self._regexec = adapter, adapter.module.regexec
         self._regsub = getattr(adapter.module, "regsub", None)
@@ -151,19 +155,19 @@ class _ModuleProber(Prober):
         self._prog = self._adapter.progs["prog"]
         return accepted
 
-    def search(self, subject: str, trial: Trial) -> Observation:
+    def search(self, subject: str, trial: Trial) -> Seen:
         prog = self._prog
         if "NOTBOL" in trial.flags:
             found = self._regexec(prog, subject, notbol=True)
         else:
             found = self._regexec(prog, subject)
         if found != 1:
-            return {"found": found}
+            return {"found": found, "spans": None}
         pairs = zip(prog.startp[:NSUBEXP], prog.endp, strict=False)
         spans = [None if start is None is end else [start, end] for start, end in pairs]
         seen = {"found": found, "spans": trimmed(spans)}
         if self._regsub:
-            seen["regsub"] = call_or(None, self._regsub, prog, trial.template)
+            seen["regsub"] = self._regsub(prog, trial.template)
         return seen
 
 
@@ -198,33 +202,32 @@ class Regexp(Comparable):
         search = self.search_step(pattern, subject, found=True)
         return [search, Step("spans", ["prog", len(spans)], spans)]
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         return [
-            ProbeCall("found", "regexec", ["prog", subject]),
-            ProbeCall("spans", "spans", ["prog", NSUBEXP]),
-            ProbeCall("regsub", "regsub", ["prog", trial.template]),
+            AspectCall("found", "regexec", ["prog", subject]),
+            AspectCall("spans", "spans", ["prog", NSUBEXP]),
+            AspectCall("regsub", "regsub", ["prog", trial.template]),
         ]
 
-    def module_prober(self, adapter: ModuleAdapter) -> Prober:
-        return _ModuleProber(adapter)
+    def module_caller(self, adapter: ModuleAdapter) -> TrialCaller:
+        return _ModuleCaller(adapter)
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
-        icase, notbol = (replay.is_on(option, line) for option in (Option.ICASE, Option.NOTBOL))
+        options = replay.options_on(line)
+        icase, notbol = Option.ICASE in options, Option.NOTBOL in options
         prog, is_new = replay.prog_for((line["pattern"], icase))
-        compiling = Step("regcomp", [prog, line["pattern"], *[True] * icase], ANY_RESULT)
+        compiling = [prog, line["pattern"], *[True] * icase]
         if line["call"] == "regcomp":
             replay.update(prog, None)
-            return [compiling._replace(expected=bool(line["accepted"]))]
-        steps = [compiling] if is_new else []
-        is_new_search = replay.update(prog, (*fields_of(line, "subject"), notbol))
-        search = Step("regexec", [prog, line.get("subject"), *[True] * notbol], ANY_RESULT)
+            return [Step("regcomp", compiling, bool(line["accepted"]))]
+        steps = [Step("regcomp", compiling, ANY_RESULT)] if is_new else []
+        searching = [prog, line.get("subject"), *[True] * notbol]
+        is_new_search = replay.update(prog, searching)
         if line["call"] == "regexec":
-            steps.append(search._replace(expected=line["result"]))
+            steps.append(Step("regexec", searching, line["result"]))
             if spans := line.get("spans"):
-                # One unset group shows that the list ends there.
-                spans = [*trimmed(spans[:]), None][: len(spans)]
                 steps.append(Step("spans", [prog, len(spans)], spans))
             return steps
         if is_new_search and "subject" in line:
-            steps.append(search)
+            steps.append(Step("regexec", searching, ANY_RESULT))
         return [*steps, Step(line["call"], [prog, line["template"]], line["result"])]

@@ -9,9 +9,9 @@ from typing import Any
 from compat._syntax.sizes import NBRA
 from compat._tools.interfaces.common import calls
 from compat._tools.interfaces.common.adapters import LibraryAdapter, ModuleAdapter, call_or, paired
-from compat._tools.interfaces.common.calls import PROG, TEXT, or_null, trimmed
+from compat._tools.interfaces.common.calls import PROG, TEXT, Step, or_null, trimmed
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.probes import ProbeCall, Trial
+from compat._tools.interfaces.common.trials import AspectCall, Trial
 
 _EXPBUF_BYTES = 1 << 16
 
@@ -21,12 +21,12 @@ class _Module(ModuleAdapter):
         self.progs[name] = call_or(None, self.module.compile, pattern)
         return self.progs[name] is not None
 
-    def do_step(self, name: str, string: str) -> list[Any] | None:
+    def do_step(self, name: str, string: str, count: int | None = None) -> list[Any] | None:
         module = self.module
         if not module.step(string, self.progs[name]):
             return None
         starts, ends = getattr(module, "braslist", []), getattr(module, "braelist", [])
-        return trimmed(paired([module.loc1, *starts], [module.loc2, *ends]))
+        return trimmed(paired([module.loc1, *starts], [module.loc2, *ends])[:count])
 
     def do_advance(self, name: str, string: str) -> Any:
         return self.module.loc2 if self.optional("advance")(string, self.progs[name]) else None
@@ -39,13 +39,13 @@ class _Library(LibraryAdapter):
         end = ctypes.addressof(buffer) + _EXPBUF_BYTES
         return bool(compile(self.pattern(name, pattern), buffer, end, 0))
 
-    def do_step(self, name: str, string: str) -> list[Any] | None:
+    def do_step(self, name: str, string: str, count: int | None = None) -> list[Any] | None:
         if not self._search("step", name, string):
             return None
-        count = min(self.symbols.variable("nbra", c_int).value, NBRA) if self.has("nbra") else 0
-        starts = self.pointers("loc1") + self.pointers("braslist", count)
-        ends = self.pointers("loc2") + self.pointers("braelist", count)
-        return trimmed(self.subjects[name].spans(starts, ends))
+        groups = min(self.symbols.variable("nbra", c_int).value, NBRA) if self.has("nbra") else 0
+        starts = self.pointers("loc1") + self.pointers("braslist", groups)
+        ends = self.pointers("loc2") + self.pointers("braelist", groups)
+        return trimmed(self.subjects[name].spans(starts, ends)[:count])
 
     def do_advance(self, name: str, string: str) -> int | None:
         if not self._search("advance", name, string):
@@ -61,7 +61,7 @@ class StepInterface(Comparable):
     name = "step"
     signatures = {
         "compile": (calls.NEW_PROG, TEXT, calls.TRUTH),
-        "step": (PROG, TEXT, or_null(calls.SPANS)),
+        "step": (PROG, TEXT, calls.optional(calls.NUMBER), or_null(calls.SPANS)),
         "advance": (PROG, TEXT, or_null(calls.NUMBER)),
     }
     module_adapter, library_adapter = _Module, _Library
@@ -70,8 +70,11 @@ class StepInterface(Comparable):
     port_names = ("compile", "step", "advance")
     anchored_aspect = "advance"
 
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def whole_match_steps(self, pattern: str, subject: str, span: list[int]) -> list[Step]:
+        return [Step("step", ["prog", subject, 1], [span])]
+
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         return [
-            ProbeCall("spans", "step", ["prog", subject]),
-            ProbeCall("advance", "advance", ["prog", subject]),
+            AspectCall("spans", "step", ["prog", subject]),
+            AspectCall("advance", "advance", ["prog", subject]),
         ]

@@ -7,9 +7,11 @@ import pytest
 
 from compat import RegexpError
 from compat._syntax.languages import ALTERABLE
-from compat._tools.compare import everyday
-from compat._tools.compare.candidates import Candidate, OurModule
-from compat._tools.compare.syntax import discover
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.judge import Judge
+from compat._tools.compare.observe import everyday_trials as everyday
+from compat._tools.compare.observe.evidence import Evidence, Origin
+from compat._tools.compare.observe.operators import discover
 from compat._tools.interfaces import COMPARABLE
 from support import spans_of
 from support.c_library import RUN_ONCE, needs_cc
@@ -48,7 +50,8 @@ def regcomp(pattern):
 
 
 def syntax_of(library, **keywords):
-    module = OurModule(COMPARABLE["regexp"], Candidate(library).with_(**keywords))
+    evidence = Evidence(COMPARABLE["regexp"], Origin.ODD, frozenset())
+    module = Judge(Candidate(library).with_(**keywords), evidence).module
     return discover(lambda trials: [*map(module.answer, trials)])
 
 
@@ -67,29 +70,25 @@ def answer(names, pattern, subject):
     return found and (spans_of(prog), names["regsub"](prog, r"<&~\u\0>"))
 
 
-def test_which_patterns_are_everyday():
-    syntax = syntax_of("bsd44")
-    usual = ["^From: .*$", r"\<[a-z]+\>", "(foo|bar)+[0-9]?", "^$", r"a\.b|^c", '"[^\n\\"]*"']
-    odd = ["^+", r"a\<?", "(a*)*", "a**", "|a", "[[.a.]]", "a^b", "()", "[z-a]"]
-    assert [text for text in usual + odd if everyday.is_everyday(text, syntax)] == usual
+def everyday_patterns(**keywords):
+    return [trial.pattern for trial in everyday.trials(syntax_of("v8", **keywords), (), 300, 0)]
 
 
 @pytest.mark.parametrize(("dialect", "anchors_branches"), [("glibc-basic", True), ("bsd43", False)])
-def test_an_anchor_is_everyday_only_where_the_library_has_one(dialect, anchors_branches):
-    syntax = syntax_of("v8", dialect=dialect, spellings={r"\|": "|"})
-    found = [everyday.is_everyday(text, syntax) for text in (r"^a\|b$", r"a\|^b", r"a$\|b")]
-    assert found == [True, anchors_branches, anchors_branches]
+def test_an_anchor_is_generated_only_where_the_library_has_one(dialect, anchors_branches):
+    patterns = everyday_patterns(dialect=dialect, spellings={r"\|": "|"})
+    assert any(r"\|^" in pattern for pattern in patterns) is anchors_branches
 
 
 @pytest.mark.parametrize(("dialect", "is_literal"), [("bsd43", True), ("v8", False)])
-def test_a_dollar_before_a_name_is_everyday_where_it_is_literal(dialect, is_literal):
-    assert everyday.is_everyday("^cd $HOME", syntax_of("v8", dialect=dialect)) is is_literal
+def test_a_dollar_before_a_name_is_generated_where_it_is_literal(dialect, is_literal):
+    assert ("$HOME" in everyday_patterns(dialect=dialect)) is is_literal
 
 
 def test_everyday_patterns_are_written_in_the_targets_own_operators():
     syntax = syntax_of("v8", dialect="bsd43", spellings={r"\=": "?"})
     patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, (), 100, seed=0))
-    assert (r"\=" in patterns, r"\(" in patterns, "?" in patterns) == (True, True, False)
+    assert (r"]\=" in patterns, r"\(" in patterns, "]?" in patterns) == (True, True, False)
 
 
 @pytest.mark.slow
@@ -153,7 +152,7 @@ def test_a_class_is_kept_despite_its_edge_case(program, compare):
     program("negated-class")
     fit = compare("rx.c")[1]["fits"][0]
     assert r"`\D` is anything but a digit" in fit["alterations"]
-    assert fit["examples"][0]["pattern"] == r"\D"
+    assert r"\D" in fit["examples"][0]["pattern"]
 
 
 @needs_cc
@@ -164,15 +163,13 @@ def test_a_word_boundary_is_described_in_a_true_sentence(program, compare):
     assert r"`\B` matches anywhere but at either end of a word" in sentences
 
 
-@pytest.mark.parametrize(
-    ("pattern", "opening"),
-    [("ab+", "Everyday patterns differ"), (r"a\<b", "No everyday pattern differs, but other")],
-)
-def test_the_report_leads_with_everyday_patterns(command, pattern, opening):
-    Path("patterns").write_text(pattern)
+@pytest.mark.parametrize("pattern", ["ab+", r"\<b*"])
+def test_every_pattern_of_the_users_is_everyday(command, compare, pattern):
     target = "--interface", "re_comp", "--module", "compat.bsd44", "-d", "bsd43"
-    status, out, _ = command("compare", *target, "--patterns", "patterns")
-    assert (status, out.startswith(opening)) == (1, True)
+    fit = compare(*target, patterns=pattern)[1]["fits"][0]
+    assert fit["everyday"] == fit["differences"] > 0
+    out = command("compare", *target, "--patterns", "patterns").out
+    assert ("everyday" in out, "odd" in out) == (False, False)
 
 
 @needs_cc

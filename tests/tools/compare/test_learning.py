@@ -116,7 +116,7 @@ def test_what_regcomps_own_keywords_say_is_given_as_options(command, compare, tm
     status, report = compare("--module", "port", "--save", "a.json", patterns="a+")
     options = {"icase": True, "nsubexp": 20, "star_only": True}
     assert (status, report["fits"][0]["options"]) == (0, options)
-    assert command("conform", "--spec", "a.json", "--module", "compat").status == 0
+    assert command("conform", "--spec", "a.json").status == 0
 
 
 @pytest.mark.exhaustive

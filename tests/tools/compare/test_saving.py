@@ -1,14 +1,13 @@
 """compare --save keeps the target's answers, and loses nothing that was there."""
 
-import errno
 import json
-import os
 import shutil
 import tempfile
 
 import pytest
 
 from compat import bsd43, conformance
+from support import ROOT
 from support.c_library import LIBRARY, RUN_ONCE, front, needs_cc
 
 pytestmark = RUN_ONCE
@@ -60,16 +59,14 @@ def test_ones_own_calls_are_all_kept_though_they_differ(command, compare):
 def test_a_file_that_the_build_reads_is_not_overwritten(command, tmp_path, name):
     shutil.copytree(LIBRARY, tmp_path / "old")
     status, _, err = command("compare", "old/re_comp.c", "--save", f"old/{name}")
-    assert (status, "one of the inputs" in err) == (2, True)
+    assert (status, f"old/{name}" in err) == (2, True)
     assert (tmp_path / "old" / name).read_bytes() == (LIBRARY / name).read_bytes()
 
 
-def test_a_failed_save_leaves_the_file_that_was_there(compare, tmp_path, monkeypatch):
-    def replace_on_a_full_disk(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    (tmp_path / "a.json").write_text("precious")
-    monkeypatch.setattr(os, "replace", replace_on_a_full_disk)
-    status, _ = compare("--module", "compat.v8", "-d", "v8", "--save", "a.json", patterns="a")
-    assert (status, (tmp_path / "a.json").read_text()) == (2, "precious")
-    assert not [*tmp_path.glob(".a.json*")]
+@needs_cc
+def test_c_source_is_not_replaced_if_the_outputs_name_is_forgotten(command, tmp_path):
+    shutil.copytree(ROOT / "examples" / "killfile", tmp_path, dirs_exist_ok=True)
+    before = (tmp_path / "killfile.c").read_bytes()
+    status, out, err = command("compare", "--save", "killfile.c", "regex.c")
+    assert (status, out, "killfile.c" in err) == (2, "", True)
+    assert (tmp_path / "killfile.c").read_bytes() == before

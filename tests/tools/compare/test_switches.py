@@ -70,8 +70,11 @@ def test_the_glue_gives_a_verdict_only_once_it_is_edited(program, command):
 @pytest.mark.slow
 def test_a_note_says_when_newlines_would_change_the_best_module(program, compare):
     program("fgets-newline")
-    status, report = compare("--interface", "re_comp", "--library", "libc.so.6", *OWN)
-    assert (status, report["best_with_newlines"]) == (0, ["compat.glibc"])
+    target = "--interface", "re_comp", "--library", "libc.so.6"
+    status, report = compare(*target, *OWN)
+    assert (status, report["fits"][0]["module"]) == (0, "compat.glibc")
+    assert report["best_with_newlines"] is None
+    assert compare(*target, "-d", "bsd43", *OWN)[1]["best_with_newlines"] == []
 
 
 @pytest.mark.parametrize(("options", "status"), [([], 0), (["--keep-newlines"], 1)])

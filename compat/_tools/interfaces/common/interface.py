@@ -17,8 +17,8 @@ from compat._tools.interfaces.common.calls import (
     check_steps,
     trimmed,
 )
-from compat._tools.interfaces.common.probes import Flags, Observation, ProbeCall, Prober, Trial
 from compat._tools.interfaces.common.replay import Line, Replay
+from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
 
 
 class Interface(ABC):
@@ -76,26 +76,29 @@ class Comparable(Interface):
         return [()]
 
     @abstractmethod
-    def probe_calls(self, subject: str, trial: Trial) -> list[ProbeCall]:
+    def aspect_calls(self, subject: str, trial: Trial) -> list[AspectCall]:
         """Return the calls that show each aspect of a search. The first is the search itself."""
 
-    def module_prober(self, adapter: ModuleAdapter) -> Prober:
+    def module_caller(self, adapter: ModuleAdapter) -> TrialCaller:
         """Return the quickest way to run trials on a Python module."""
-        return ProtocolProber(self, adapter.perform)
+        return ProtocolCaller(self, adapter.perform)
 
-    def observed_steps(self, subject: str, trial: Trial, seen: Observation) -> Iterator[Step]:
+    def observed_steps(self, subject: str, trial: Trial, seen: Seen) -> Iterator[Step]:
         """Yield the calls of a case file that check an observation."""
-        calls = self.probe_calls(subject, trial)
+        calls = self.aspect_calls(subject, trial)
         if calls[0].aspect not in seen:
             yield self.search_step(trial.pattern, subject, seen["found"] == 1)
-        for aspect, name, args in calls:
+        for number, (aspect, name, args) in enumerate(calls):
             expected = seen.get(aspect)
             if aspect == "spans" and expected and NSUBEXP in args:
-                count = min(len(expected) + 1, NSUBEXP)
-                expected = [*expected, None][:count]
-                args = [count if arg == NSUBEXP else arg for arg in args]
-            if aspect in seen:
+                expected = [*expected, *[None] * NSUBEXP][:NSUBEXP]
+            is_made = not number or seen["found"] == 1 or aspect == self.anchored_aspect
+            if aspect in seen and is_made:
                 yield Step(name, args, expected)
+
+    def whole_match_steps(self, pattern: str, subject: str, span: list[int]) -> list[Step]:
+        """Return the calls that check where the match is, whatever its groups are."""
+        return self.span_steps(pattern, subject, [span]) or []
 
     def is_match(self, result: object) -> bool:
         """Return whether the recorded result of a search means that it found a match."""
@@ -106,7 +109,7 @@ class Comparable(Interface):
         raise KeyError(line["call"])
 
 
-class ProtocolProber(Prober):
+class ProtocolCaller(TrialCaller):
     """Runs trials through the protocol's calls."""
 
     def __init__(self, interface: Comparable, perform: Callable[[str, list[Any]], Any]) -> None:
@@ -119,8 +122,8 @@ class ProtocolProber(Prober):
         result = self._perform(name, args)
         return result is None if success is None else bool(result)
 
-    def search(self, subject: str, trial: Trial) -> Observation:
-        (aspect, name, args), *others = self._interface.probe_calls(subject, trial)
+    def search(self, subject: str, trial: Trial) -> Seen:
+        (aspect, name, args), *others = self._interface.aspect_calls(subject, trial)
         result = self._perform(name, args)
         if aspect == "found" or type(result) is int:  # A number in place of spans is an error code.
             seen = {"found": result}

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
 Line: TypeAlias = dict[str, Any]  # one recorded call. docs/record.md lists the keys.
 _MAX_PROGS = 256
+UNKNOWN = "unknown"  # the current pattern, where it depends on the library or on earlier calls
 
 
 class Option(Enum):
@@ -16,6 +17,16 @@ class Option(Enum):
 
     ICASE = "icase"
     NOTBOL = "notbol"
+
+    def flag(self, number: int) -> str:
+        """Return the flag with which a trial turns on the switch that has this number."""
+        return f"{self.value} {number}"
+
+    @staticmethod
+    def turned_on_by(flags: Sequence[str]) -> Option | None:
+        """Return the option of the switch that a trial turns on, whose flag is its last."""
+        value, is_a_switch, _ = flags[-1].partition(" ")
+        return Option(value) if is_a_switch else None
 
 
 class ExtraMeaning(NamedTuple):
@@ -40,14 +51,15 @@ class Replay:
     can be mixed. A pattern is compiled again only if the module no longer has it.
     """
 
-    def __init__(self, meanings: tuple[ExtraMeaning, ...], follows_syntax: bool) -> None:
+    def __init__(self, meanings: tuple[ExtraMeaning, ...], follows_syntax: bool, sets_words: bool):
         self._meanings, self.follows_syntax = meanings, follows_syntax
         self._progs: OrderedDict[Hashable, str] = OrderedDict()
-        self._latest: dict[str, object] = {}
+        # Earlier calls may have left a pattern, or word characters.
+        self._latest: dict[str, object] = {"current": UNKNOWN, "words": sets_words or None}
 
-    def is_on(self, option: Option, line: Line) -> bool:
-        """Return whether the line's extra parameters turn the option on."""
-        return any(meaning.option is option and meaning.is_on(line) for meaning in self._meanings)
+    def options_on(self, line: Line) -> list[Option]:
+        """Return the options that the line's extra parameters turn on."""
+        return [meaning.option for meaning in self._meanings if meaning.is_on(line)]
 
     def prog_for(self, key: Hashable) -> tuple[str, bool]:
         """Return the name of the prog for a pattern, and whether it has yet to be compiled."""
@@ -65,8 +77,3 @@ class Replay:
         has_changed = self._latest.get(what) != value
         self._latest[what] = value
         return has_changed
-
-
-def fields_of(line: Mapping[str, Any], *keys: str) -> tuple[Any, ...]:
-    """Return some fields of a line in a hashable form."""
-    return tuple(tuple(value) if type(value) is list else value for value in map(line.get, keys))

@@ -1,0 +1,130 @@
+"""The one judge. It makes observed calls on a module, and finds where the answers differ."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.code import code_of
+from compat._tools.compare.judge.differences import Difference
+from compat._tools.compare.judge.modules import NoAnswer, PrintedModule
+from compat._tools.compare.known_bugs import PAST_THE_END, known_bugs_of
+from compat._tools.compare.observe.evidence import (
+    Answered,
+    Evidence,
+    Observation,
+    Origin,
+    Recorded,
+    trial_of,
+)
+from compat._tools.interfaces.common.calls import ANY_RESULT, Step
+from compat._tools.interfaces.common.replay import Line, Option
+from compat._tools.interfaces.common.trials import Seen, Trial
+
+# A module without one of these can still give the answers. The report names them.
+OPTIONAL_CALLS = {"tags", "re_set_syntax"}
+
+
+class Judge:
+    """Judges one candidate. It raises ValueError if the candidate's alterations make no sense."""
+
+    def __init__(self, candidate: Candidate, evidence: Evidence) -> None:
+        self.candidate, self.evidence = candidate, evidence
+        self.code = "" if candidate.users_module else code_of(candidate, evidence)
+        self.module = candidate.users_module or PrintedModule(self.code, evidence.interface)
+        # The module itself shows whose bugs to excuse, so a saved copy of the code fares the same.
+        self.known_bugs = known_bugs_of(evidence.interface.name, self.module.facts["library"])
+        self.unsupported: set[str] = set()  # what was observed, and the module cannot do
+
+    def differences_in(self, observation: Observation) -> Iterator[Difference]:
+        if isinstance(observation, Recorded):
+            return self._in_lines(observation)
+        return self._in_trial(observation)
+
+    def cost(self, observation: Observation) -> int:
+        """Return the cost of an observation's differences. Known bugs cost nothing."""
+        differences = self.differences_in(observation)
+        return sum(found.cost(observation.subjects) for found in differences if not found.bug)
+
+    def _in_trial(self, observation: Answered) -> Iterator[Difference]:
+        trial, theirs, origin = observation
+        is_everyday, is_generated = origin is not Origin.ODD, origin is not Origin.OWN_DATA
+        folds = trial.flags and Option.turned_on_by(trial.flags) is Option.ICASE
+        if folds and not self.module.facts["can_ignore_case"]:
+            self.unsupported.add("icase")
+            return
+        try:
+            if (ours := self.module.answer(trial)) == theirs:
+                return
+        except NoAnswer as failure:
+            call = trial.on(*trial.subjects[:1])
+            yield Difference(call, "limit", "an answer", str(failure), is_everyday)
+            return
+        if theirs is None or ours is None:
+            bug = self.known_bugs.explaining(trial.on(), ours is None) if is_generated else None
+            yield Difference(trial.on(), "taken", ours is None, theirs is None, is_everyday, bug)
+            return
+        shown = self.evidence.aspects
+        for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
+            if seen == our:
+                continue
+            unlike = [(a, v, our[a]) for a, v in seen.items() if a in shown and our.get(a, v) != v]
+            if unlike:
+                call = trial.on(subject)
+                bug = self._bug_behind(call, seen) if is_generated else None
+                yield Difference(call, *unlike[0], is_everyday, bug, None, (*unlike[1:],))
+
+    def _bug_behind(self, call: Trial, seen: Seen) -> str | None:
+        if bug := self.known_bugs.explaining(call, seen):
+            return bug
+        try:
+            passes = self.known_bugs.passes_the_end(call, seen, self.module.answer)
+        except NoAnswer:
+            return None
+        return PAST_THE_END if passes else None
+
+    def _in_lines(self, recorded: Recorded) -> Iterator[Difference]:
+        steps, owners, expected = recorded.plan(self.candidate.meanings)
+        try:
+            if (results := self.module.perform_all(steps)) == expected:
+                return
+        except NoAnswer as failure:  # The process ended, so find the line that it ended on.
+            if len(recorded.lines) == 1:
+                yield _difference(steps[-1], owners[-1], {"error": str(failure)})
+            for line in recorded.lines if recorded.lines[1:] else ():
+                if not self.module.has_given_up:
+                    yield from self._in_lines(recorded.with_lines([line]))
+            return
+        failed = None
+        for step, line, result in zip(steps, owners, results, strict=True):
+            if result == step.expected or line is failed:
+                continue
+            if type(result) is dict and "unsupported" in result:
+                self.unsupported.add(step.name)
+            elif step.expected != ANY_RESULT and not step.is_met_by(result):
+                failed = line
+                yield _difference(step, line, result)
+
+
+def _difference(step: Step, line: Line, result: Any) -> Difference:
+    """Describe an unexpected result of a replayed call, in the terms of a trial."""
+    aspect, theirs, ours = "spans", step.expected, result
+    if type(result) is dict:
+        aspect, theirs, ours = "limit", "an answer", result["error"]
+    elif "accepted" in line:
+        aspect, theirs, ours = "taken", bool(line["accepted"]), not line["accepted"]
+    elif "template" in line:
+        aspect = step.name
+    elif step.name == "search_range":  # It gives an offset or a length, and then the spans.
+        if (theirs[0] < 0) != (ours[0] < 0):
+            aspect, theirs, ours = "found", int(theirs[0] >= 0), int(ours[0] >= 0)
+        elif theirs[1] == ours[1]:
+            aspect, theirs, ours = line["call"], theirs[0], ours[0]
+        else:
+            theirs, ours = theirs[1], ours[1]
+    elif type(result) is int:
+        aspect = "found"
+    elif None in (theirs, ours):
+        aspect, theirs, ours = "found", int(theirs is not None), int(ours is not None)
+    return Difference(trial_of(line), aspect, theirs, ours, is_everyday=True, line=line)

@@ -1,0 +1,66 @@
+"""Check that the library which `compare` built gives the answers in its program's trace."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from compat._tools.building.variables import Variable
+from compat._tools.compare.judge.differences import Difference
+from compat._tools.compare.observe.evidence import trial_of
+from compat._tools.compare.target.start import RunningTarget
+from compat._tools.interfaces.common.calls import trimmed
+from compat._tools.interfaces.common.replay import Line
+from compat._tools.interfaces.common.trials import Answer
+from compat._tools.trace.reader import Trace
+
+_MAX_CHECKED, _MAX_EXAMPLES = 20_000, 100
+_BEYOND_A_TRIAL = {"argument", "then_rejected", "then_empty", "translate", "compile_translate"}
+_BEYOND_A_TRIAL |= {"subject2", "word_chars", "template"}
+
+
+class RebuiltCheck(NamedTuple):
+    calls: int = 0
+    differences: Sequence[Difference] = ()  # `ours` is the rebuilt library's answer.
+
+
+def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
+    """Make the trace's first simple calls again on the rebuilt library."""
+    runner, calls = target.runner.restarted(), 0
+    parameters = [v for v in target.built.variables if v.is_parameter] if target.built else []
+    found: dict[str, Difference] = {}
+    for batch in trace.replayable_lines():
+        if calls == _MAX_CHECKED:
+            break
+        lines, trials = [*filter(_is_simple, batch)][: _MAX_CHECKED - calls], []
+        runner.settings = {"": target.runner.settings.get("", [])}
+        for line in lines:
+            values = [*line.get("compile_extra", ()), *line.get("extra", ())]
+            runner.settings[flag := f"extra {values}"] = [*map(Variable.write, parameters, values)]
+            trials.append(trial_of(line)._replace(flags=(*trial_of(line).flags, flag)))
+        for line, answer in zip(lines, runner.answers(trials), strict=True):
+            for aspect, recorded, rebuilt in _aspects(line, answer, trace.is_match(line)):
+                if recorded != rebuilt:
+                    difference = Difference(
+                        trial_of(line), aspect, recorded, rebuilt, True, line=line
+                    )
+                    found.setdefault(line["pattern"], difference)
+        calls += len(lines)
+    return RebuiltCheck(calls, [*found.values()][:_MAX_EXAMPLES])
+
+
+def _is_simple(line: Line) -> bool:
+    """Return whether a trial can express the call: a compile, or a search of a whole subject."""
+    pattern, subject = line.get("pattern"), line.get("subject") or ""
+    is_whole = not line.get("start") and line.get("range", len(subject)) >= len(subject)
+    is_plain = line["call"] != "re_match" and _BEYOND_A_TRIAL.isdisjoint(line)
+    return bool(pattern and "\0" not in pattern + subject and is_whole and is_plain)
+
+
+def _aspects(line: Line, answer: Answer, is_match: bool) -> Iterator[tuple[str, object, object]]:
+    """Yield each aspect of a call, with the trace's value and the rebuilt library's."""
+    yield "taken", bool(line.get("accepted", True)), answer is not None
+    for seen in answer or ():
+        yield "found", int(is_match), seen["found"]
+        recorded, rebuilt = line.get("spans") or [], seen.get("spans") or []
+        yield "spans", trimmed(recorded[: len(rebuilt)]), trimmed(rebuilt[: len(recorded)])

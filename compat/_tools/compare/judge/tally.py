@@ -1,0 +1,122 @@
+"""Count each module's differences over all the observations, and rank the modules."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.differences import Difference, Part
+from compat._tools.compare.judge.judge import OPTIONAL_CALLS, Judge
+from compat._tools.compare.judge.modules import NoAnswer
+from compat._tools.compare.observe.evidence import Evidence, Observation
+from compat._tools.interfaces.common.trials import Flags, Trial
+
+_ENOUGH_DIFFERENCES = 50  # After these, a module that is worse than the best is judged no further.
+_EARLIEST = 12
+_MAX_PATTERNS_KEPT = 5000
+
+
+class Tally:
+    """How one module fares. Its size is bounded, whatever the number of calls."""
+
+    def __init__(self, candidate: Candidate, evidence: Evidence, is_learned: bool = False) -> None:
+        self.candidate, self.judge = candidate, Judge(candidate, evidence)
+        self.is_learned = is_learned  # It is the best fit on generated calls too.
+        self.taken, self.is_complete = 0, False  # how many observations, and whether that is all
+        self.calls = self.cost = self.differences = self.silent = self.everyday = 0
+        self.reach: Counter[tuple[Part, bool]] = Counter()  # by the part, and by is_everyday
+        self.languages: set[Flags] = set()  # those with a difference
+        self.smallest: dict[tuple[str, bool, str], Difference] = {}  # for each pattern
+        self.earliest: list[Difference] = []
+        self.deliberate: Counter[str] = Counter()  # by the bug
+        self.deliberate_examples: dict[str, Difference] = {}
+        self.aspects = evidence.aspects  # those of a search that the module shows
+        if not evidence.trace:
+            with suppress(NoAnswer):
+                (seen,) = self.judge.module.answer(Trial("a", ["a"])) or [{}]
+                self.aspects = frozenset(seen) if seen.get("found") == 1 else self.aspects
+
+    def take(self, observation: Observation) -> None:
+        self.taken += 1
+        self.calls += observation.calls
+        for difference in self.judge.differences_in(observation):
+            if difference.bug:
+                self.deliberate[difference.bug] += 1
+                _keep_smaller(self.deliberate_examples, difference.bug, difference)
+            else:
+                self.add(difference, observation.subjects)
+
+    def add(self, difference: Difference, subjects: int = 1) -> None:
+        self.cost += difference.cost(subjects)
+        self.differences += 1
+        self.silent += difference.is_silent
+        self.everyday += difference.is_everyday
+        self.reach.update((part, difference.is_everyday) for part in difference.parts())
+        self.languages.add(difference.trial.language)
+        if len(self.earliest) < _EARLIEST:
+            self.earliest.append(difference)
+        key = difference.trial.pattern, difference.is_silent, difference.trial.template
+        if key in self.smallest or len(self.smallest) < _MAX_PATTERNS_KEPT:
+            _keep_smaller(self.smallest, key, difference)
+
+    @property
+    def lacks(self) -> list[str]:
+        """The old library's functions that the module does not have."""
+        unsupported = self.judge.unsupported - {*OPTIONAL_CALLS, "icase"}
+        return sorted(unsupported | self.judge.evidence.aspects - self.aspects)
+
+    @property
+    def fits(self) -> bool:
+        return not (self.differences or self.lacks)
+
+    @cached_property
+    def failed_probes(self) -> list[Difference]:
+        return [d for probe in self.judge.evidence.probes for d in self.judge.differences_in(probe)]
+
+    @property
+    def standing(self) -> tuple[float, ...]:
+        """A key that sorts the best fit first. Modules with the same key are tied."""
+        rate = self.cost / max(self.calls, 1)
+        gaps = len(self.lacks), len(self.failed_probes), len(self.judge.unsupported)
+        return not self.is_complete, rate, *gaps, not self.is_learned, self.deliberate.total()
+
+
+def advance(
+    tallies: Iterable[Tally], evidence: Evidence, show: Callable[[str], None], bound: float = 0
+) -> None:
+    """Go on judging, in one pass. Stop each module at enough differences that cost over `bound`."""
+
+    def may_win(tally: Tally) -> bool:
+        is_hopeless = tally.differences >= _ENOUGH_DIFFERENCES and tally.cost > bound
+        return not (tally.is_complete or is_hopeless or tally.judge.module.has_given_up)
+
+    running = [*filter(may_win, tallies)]
+    for number, observation in enumerate(evidence.observations if running else ()):
+        for tally in running:
+            if tally.taken == number:
+                tally.take(observation)
+        if not (running := [*filter(may_win, running)]):
+            break
+        show(f"judging {running[0].candidate.module_name}, on {running[0].calls:,} calls")
+    for tally in running:
+        tally.is_complete = True
+
+
+def ranked(
+    tallies: Sequence[Tally], evidence: Evidence, show: Callable[[str], None]
+) -> list[Tally]:
+    """Return the tallies with the best first, which has been judged on every observation."""
+    if not any(tally.is_complete for tally in tallies):
+        advance([min(tallies, key=lambda tally: tally.standing)], evidence, show, math.inf)
+    advance(tallies, evidence, show, min((t.cost for t in tallies if t.is_complete), default=0))
+    return sorted(tallies, key=lambda tally: (tally.standing, tally.candidate.size))
+
+
+def _keep_smaller(kept: dict[Any, Difference], key: object, difference: Difference) -> None:
+    if key not in kept or difference.size < kept[key].size:
+        kept[key] = difference

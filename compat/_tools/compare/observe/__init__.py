@@ -1,0 +1,1 @@
+"""Collect observations: calls with the answers that the old library gave."""

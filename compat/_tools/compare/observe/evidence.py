@@ -1,0 +1,108 @@
+"""What was observed of the old library. The later stages work from this alone."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple, TypeAlias
+
+from compat._tools.compare.target.runner import Crash, Skip
+from compat._tools.compare.target.switches import ProgramState
+from compat._tools.interfaces.common.interface import Comparable
+from compat._tools.interfaces.common.replay import ExtraMeaning, Line
+from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Flags, Trial
+from compat._tools.trace.reader import Plan, Trace
+
+
+class Origin(Enum):
+    """Where a call came from."""
+
+    TRACE = auto()
+    OWN_DATA = auto()
+    EVERYDAY = auto()  # generated, as a person would write it
+    ODD = auto()  # any other generated call, or a probe
+
+
+class Answered(NamedTuple):
+    """A trial, with the answer that the old library gave."""
+
+    trial: Trial
+    answer: Answer
+    origin: Origin
+
+    @property
+    def calls(self) -> int:
+        """The number of its calls: one to compile the pattern, and one for each search."""
+        return 1 + len(self.answer or ())
+
+    @property
+    def subjects(self) -> int:
+        return len(self.trial.subjects)
+
+    def accepted(self) -> list[Trial]:
+        return [] if self.answer is None else [self.trial]
+
+
+class Recorded:
+    """Consecutive lines of a trace. Replaying them needs no earlier call."""
+
+    origin, subjects = Origin.TRACE, 1  # Each line counts in full.
+
+    def __init__(self, trace: Trace, lines: list[Line]) -> None:
+        self._trace, self.lines, self.calls = trace, lines, len(lines)
+        self._plans: dict[Sequence[ExtraMeaning], Plan] = {}
+
+    @property
+    def trial(self) -> Trial:
+        return trial_of(self.lines[0])
+
+    def accepted(self) -> list[Trial]:
+        return [trial_of(line) for line in self.lines if line.get("accepted")]
+
+    def with_lines(self, lines: list[Line]) -> Recorded:
+        return Recorded(self._trace, lines)
+
+    def plan(self, meanings: tuple[ExtraMeaning, ...]) -> Plan:
+        if meanings not in self._plans:
+            self._plans[meanings] = self._trace.plan(self.lines, meanings)
+        return self._plans[meanings]
+
+
+Observation: TypeAlias = Answered | Recorded
+
+
+@dataclass
+class Evidence:
+    """The observations of one run, and what could not be observed."""
+
+    interface: Comparable
+    origin: Origin  # ODD stands for generated calls of both kinds.
+    aspects: frozenset[str]  # those of a search that the observations show
+    observations: Iterable[Observation] = ()  # It can be read any number of times.
+    calls: int = 0
+    searches: int = 0
+    languages: Sequence[Flags] = ()  # those in which a target was asked
+    probes: Sequence[Answered] = ()  # They choose among modules, and never count as differences.
+    names: Sequence[str] = ()  # what a port needs of the library besides its usual functions
+    state: ProgramState = field(default_factory=ProgramState)
+    expects_spans: bool = False  # The user's own glue may choose not to show them.
+    crashes: Sequence[Crash] = ()
+    skipped: Counter[tuple[str, Skip]] = field(default_factory=Counter)  # by pattern and reason
+    gave_up: Skip | None = None
+    varying: Sequence[str] = ()  # patterns whose answers differ from one process to the next
+    with_newlines: Sequence[Answered] = ()  # some of the user's lines, with their newlines kept
+    trace: Trace | None = None
+
+    def count(self, observation: Answered) -> None:
+        self.calls += observation.calls
+        self.searches += observation.calls - 1
+
+
+def trial_of(line: Line) -> Trial:
+    """Return the nearest trial to a line of a trace. It leaves out the library's state."""
+    pattern = line.get("argument", line.get("then_rejected", line.get("pattern"))) or ""
+    subjects = [(line["subject"] or "") + (line.get("subject2") or "")] if "subject" in line else []
+    flags = *line.get("cflags", ()), *line.get("eflags", ())
+    return Trial(pattern, subjects, flags, line.get("template") or TEMPLATE)

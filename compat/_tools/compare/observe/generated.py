@@ -1,0 +1,169 @@
+"""Observe a target on generated calls: the fixed trials, and everyday patterns in its syntax."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+
+from compat._tools.compare.known_bugs import known_bugs_of
+from compat._tools.compare.observe import everyday_trials, fixed_trials
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
+from compat._tools.compare.observe.operators import Syntax, discover
+from compat._tools.compare.patterns import can_loop_on_nothing, tokens_of
+from compat._tools.compare.target import switches
+from compat._tools.compare.target.runner import Skip
+from compat._tools.compare.target.start import RunningTarget
+from compat._tools.compare.target.worker import IGNORING_CASE
+from compat._tools.interfaces.common.replay import Option
+from compat._tools.interfaces.common.trials import Flags, Trial
+
+_EVERYDAY_PATTERNS = 300  # to learn from, and as many again to check the result
+_SHARE_WITH_A_SWITCH = 4  # One in this many patterns also runs with each switch on.
+_STRIDE = 23  # Taking the observations in strides meets every kind of pattern early.
+_PROCESSES = 6  # in which a sample is run, to see whether the answers vary
+
+
+def with_switches(evidence: Evidence, trials: Sequence[Trial]) -> list[Trial]:
+    """Return the trials again, with each of the target's switches turned on."""
+    return [t._replace(flags=(*t.flags, flag)) for flag in evidence.state.flags() for t in trials]
+
+
+class GeneratedCalls:
+    """Makes generated calls on a target. Its failures are counted apart from any others."""
+
+    def __init__(self, target: RunningTarget, dialect: str | None, show: Callable[[str], None]):
+        self.target, self._show = target, show
+        self.runner = target.runner.with_new_counters()
+        self.interface = interface = target.runner.interface
+        self._known_bugs = known_bugs_of(interface.name)
+        self.languages = [
+            f for f in interface.languages(dialect) if target.can_run(Trial("", [], f))
+        ]
+        self._varying: list[str] = []
+
+    def new_evidence(self, origin: Origin, sample: Callable[[], Sequence[Trial]]) -> Evidence:
+        """Return evidence with no observations yet. It tries the variables on a sample."""
+        interface, built = self.interface, self.target.built
+        evidence = Evidence(interface, origin, self.target.aspects, languages=self.languages)
+        evidence.expects_spans = interface.shows_spans and (not built or built.expects_spans)
+        if built and built.variables:
+            self._show("trying its variables")
+            evidence.state = switches.examine(self.runner, built.variables, sample())
+        evidence.names = ["set_regerror"] if built and built.has_error_handler else []
+        folds = any(switch.option is Option.ICASE for switch in evidence.state.switches)
+        if folds and not interface.has_regcomp_keywords:
+            evidence.names.append(IGNORING_CASE)
+        return evidence
+
+    def evidence(self) -> Evidence:
+        """Return the observations of a full run, less those that `riskier` adds."""
+        evidence = self.new_evidence(Origin.ODD, self.short_trials)
+        observations = [*self.lessons]
+        observations += self.observe(self._safe(fixed_trials.at_random(self.interface)))
+        observations += self._everyday(seed=1)
+        for origin in (Origin.ODD, Origin.EVERYDAY) if evidence.state.switches else ():
+            trials = [o.trial for o in observations[::_SHARE_WITH_A_SWITCH] if o.origin is origin]
+            clean = [trial for trial in trials if not self._known_bugs.touch(trial)]
+            observations += self.observe(with_switches(evidence, clean), origin)
+        for observation in observations:
+            evidence.count(observation)
+        evidence.observations = [o for at in range(_STRIDE) for o in observations[at::_STRIDE]]
+        evidence.crashes, evidence.skipped = self.runner.crashes, self.runner.skipped
+        evidence.gave_up, evidence.varying = self.runner.gave_up, self._varying
+        return evidence
+
+    def riskier(self, evidence: Evidence, library: str | None) -> list[Answered]:
+        """Observe the patterns on which some original crashes, but not that of this library."""
+        fixed = *fixed_trials.systematic(self.interface), *fixed_trials.at_random(self.interface)
+        risky = [t for t in fixed if t.language in self.languages and self._known_bugs.is_unsafe(t)]
+        unsafe = [*filter(known_bugs_of(self.interface.name, library).is_unsafe, risky)]
+        for trial in unsafe:
+            self.runner.skip(trial, Skip.UNSAFE_IN_THE_ORIGINAL)
+        observations = self.observe(trial for trial in risky if trial not in unsafe)
+        for observation in observations:
+            evidence.count(observation)
+        return observations
+
+    def apart(self) -> GeneratedCalls:
+        """Return a twin in a new process, whose failures are not part of the evidence."""
+        twin = copy.copy(self)
+        twin.runner = self.runner.restarted()
+        return twin
+
+    @cached_property
+    def lessons(self) -> list[Answered]:
+        """The observations that alterations are learned from. The others check the result."""
+        everyday = self._everyday(seed=0)
+        return self.observe(self._safe(fixed_trials.systematic(self.interface))) + everyday
+
+    @cached_property
+    def syntaxes(self) -> dict[Flags, Syntax]:
+        """The target's operators in each language, apart from any whose answers vary."""
+        self._avoid_what_varies()
+        runner = self.runner.with_new_counters()
+        syntaxes = {flags: discover(runner.answers, flags) for flags in self.languages}
+        runner.target.close()  # A malformed pattern may have damaged the library's memory.
+        return syntaxes
+
+    def short_trials(self) -> list[Trial]:
+        """Return each systematic pattern that should hang no library, with a few subjects."""
+        trials = self._safe(fixed_trials.systematic(self.interface))
+        return [
+            trial.on(*trial.subjects[:: len(trial.subjects) // 3 or 1])
+            for trial in trials
+            if self.target.can_run(trial) and not can_loop_on_nothing(trial.pattern)
+        ]
+
+    def observe(self, trials: Iterable[Trial], origin: Origin = Origin.ODD) -> list[Answered]:
+        runnable = []
+        for trial in trials:
+            if self.target.can_run(trial):
+                runnable.append(trial)
+            else:
+                self.runner.skip(trial, Skip.MISSING_FLAG)
+        observations = []
+        for trial, answer in self.runner.run(runnable, may_skip=True):
+            # Nobody has a pattern that the old library rejects.
+            observations.append(Answered(trial, answer, Origin.ODD if answer is None else origin))
+            self._show(f"running pattern {len(observations):,} of {len(runnable):,}")
+        return observations
+
+    def _safe(self, trials: Iterable[Trial]) -> list[Trial]:
+        is_unsafe = self._known_bugs.is_unsafe
+        return [t for t in trials if t.language in self.languages and not is_unsafe(t)]
+
+    def _everyday(self, seed: int) -> list[Answered]:
+        trials = (
+            trial
+            for flags, syntax in self.syntaxes.items()
+            for trial in everyday_trials.trials(syntax, flags, _EVERYDAY_PATTERNS, seed)
+        )
+        return self.observe(trials, Origin.EVERYDAY)
+
+    def _avoid_what_varies(self) -> None:
+        """Find the tokens that make the answers vary between processes, and run none of them."""
+        sample = [
+            trial.on(*trial.subjects[:2], *trial.subjects[-2:])
+            for number, trial in enumerate(self._safe(fixed_trials.systematic(self.interface)))
+            if number % 16 == 0 or re.fullmatch(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$", trial.pattern)
+            if self.target.can_run(trial) and not can_loop_on_nothing(trial.pattern)
+        ]
+        self._varying = sorted(self.runner.varying_patterns(sample, _PROCESSES), key=len)
+        uses = Counter(token for trial in sample for token in _kinds_of_token(trial.pattern))
+        bad_uses = Counter(token for pattern in self._varying for token in _kinds_of_token(pattern))
+        suspects: set[str] = set()
+        for tokens in map(_kinds_of_token, self._varying):
+            if suspects.isdisjoint(tokens):
+                suspects.add(max(sorted(tokens), key=lambda t: bad_uses[t] / uses[t], default=""))
+        self.runner.varies_on = partial(_has_any, suspects) if suspects else None
+
+
+def _kinds_of_token(pattern: str) -> set[str]:
+    return {*tokens_of(re.sub(r"\\[1-9]", r"\\1", pattern))}
+
+
+def _has_any(tokens: set[str], pattern: str) -> bool:
+    return not tokens.isdisjoint(_kinds_of_token(pattern))

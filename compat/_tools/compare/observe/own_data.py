@@ -1,0 +1,95 @@
+"""Observe a target on the user's own patterns and subjects."""
+
+from __future__ import annotations
+
+import gzip
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import cycle, islice, product
+from pathlib import Path
+from typing import NamedTuple
+
+from compat._tools.compare.known_bugs import known_bugs_of
+from compat._tools.compare.observe import fixed_trials
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
+from compat._tools.compare.observe.generated import GeneratedCalls, with_switches
+from compat._tools.compare.observe.subjects import subjects_for
+from compat._tools.compare.target.runner import Runner, Skip
+from compat._tools.interfaces.common.trials import Trial
+from compat._tools.trace.probes import PROBES
+
+_CALLS_ON_OWN_SUBJECTS = 100_000  # about, where the patterns are ours
+_SAMPLED_CALLS = 10_000  # for trying the variables, other processes, and lines with newlines
+_SUBJECTS_MADE = 60  # for each pattern
+_PROCESSES = 3  # in which the sample is run, to see whether the answers vary
+
+
+class OwnData(NamedTuple):
+    patterns: Sequence[str]
+    subjects: list[str]
+    are_bare_lines: bool  # The subjects are lines, whose newlines were removed.
+    folder: Path  # where the answers are kept, since they may not fit in memory
+
+
+def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -> Evidence:
+    """Return the target's answers on the data, and on the probes."""
+    trials = _trials(data, calls)
+    share = _SAMPLED_CALLS // len(trials) + 1
+    sample = [t.on(*t.subjects[:: len(t.subjects) // share + 1]) for t in trials[:_SAMPLED_CALLS]]
+    evidence = calls.new_evidence(Origin.OWN_DATA, lambda: sample)
+    runner = calls.target.runner.with_new_counters()
+    varying = runner.varying_patterns(sample, _PROCESSES)
+    runner.varies_on, evidence.varying = varying.__contains__, sorted(varying, key=len)
+
+    evidence.observations = _Stored(data.folder / "answers")
+    with gzip.open(data.folder / "answers", "wb", compresslevel=1) as file:
+        for observation in _observed(runner, [*trials, *with_switches(evidence, trials)]):
+            pickle.dump(observation, file)
+            evidence.count(observation)
+            show(f"{evidence.calls:,} calls")
+            if observation.answer is None:
+                runner.skip(observation.trial, Skip.REJECTED)
+    evidence.crashes, evidence.skipped = runner.crashes, runner.skipped
+    evidence.gave_up = runner.gave_up
+
+    probes = PROBES[runner.interface.name]
+    probing = (Trial(pattern, [subject], flags, "") for pattern, subject, flags in probes)
+    evidence.probes = [
+        *_observed(runner.with_new_counters(), filter(calls.target.can_run, probing))
+    ]
+    if data.are_bare_lines and not runner.crashes:
+        lines = (t.on(*(f"{line}\n" for line in t.subjects)) for t in sample)
+        evidence.with_newlines = [*_observed(runner.with_new_counters(), lines)]
+    return evidence
+
+
+def _observed(runner: Runner, trials: Iterable[Trial]) -> Iterator[Answered]:
+    return (Answered(trial, answer, Origin.OWN_DATA) for trial, answer in runner.run(trials))
+
+
+def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
+    """Return the user's patterns on all subjects, or else ours, each on a share of the subjects."""
+    interface, lines = calls.interface, data.subjects
+    if data.patterns:
+        parsers = fixed_trials.parsers_for(interface)
+        return [
+            Trial(pattern, lines or subjects_for(pattern, parsers, _SUBJECTS_MADE), flags)
+            for pattern, flags in product(data.patterns, calls.languages)
+        ]
+    # Nothing is excused on the user's data, so keep clear of the originals' bugs.
+    clean = (t for t in calls.short_trials() if not known_bugs_of(interface.name).touch(t))
+    patterns, in_turn = [*dict.fromkeys(trial.pattern for trial in clean)], cycle(lines)
+    share = min(max(_CALLS_ON_OWN_SUBJECTS, len(lines)) // len(patterns) + 1, len(lines))
+    shares = [[*islice(in_turn, share)] for _ in patterns]
+    pairs = product(zip(patterns, shares, strict=True), calls.languages)
+    return [Trial(pattern, subjects, flags) for (pattern, subjects), flags in pairs]
+
+
+class _Stored:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def __iter__(self) -> Iterator[Answered]:
+        with gzip.open(self._path) as file:
+            while file.peek(1):
+                yield pickle.load(file)

@@ -1,0 +1,31 @@
+"""Simple questions about the text of a pattern, whose dialect is not known."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from compat._base.errors import RegexpError
+from compat._syntax import tree
+from compat._syntax.languages import PARSERS
+from compat._syntax.parser import Parser
+
+GNU_PARSERS = [PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended"]]
+tokens_of = re.compile(r"(?s)\\.|.").findall  # the characters, each with any backslash before it
+
+
+def readings(pattern: str, parsers: Iterable[type[Parser]]) -> Iterator[tree.Node]:
+    """Yield the tree from each parser that accepts the pattern."""
+    for parser in parsers:
+        with suppress(RegexpError, RecursionError):
+            yield parser(pattern).parse()
+
+
+def can_loop_on_nothing(pattern: str) -> bool:
+    """Return whether some dialect repeats an empty match here, on which many libraries hang."""
+    if not re.search(r"[*+{]", pattern):
+        return False
+    nodes = (node for root in readings(pattern, GNU_PARSERS) for node in tree.walk(root))
+    is_doubled = bool(re.search(r"[*+?]\\?[*+]", pattern))
+    return is_doubled or any(tree.can_be_empty(n.body) for n in nodes if type(n) is tree.Repeat)

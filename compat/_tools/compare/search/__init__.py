@@ -1,0 +1,1 @@
+"""Propose the modules to judge. `fits` is the entry point."""

@@ -1,0 +1,181 @@
+"""Work out how a copy was altered, from its answers to the systematic and the everyday trials.
+
+Each base dialect first gets the operators that the target is known to have. The greedy search
+improves the bases on a sample, and then the best few on all the lessons. At the end it drops each
+alteration that no call needs, or that is not true of the target.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from compat._base.catalog import LIBRARIES, libraries_with
+from compat._syntax.languages import ALTERABLE
+from compat._tools.compare.judge.candidate import SYNTAXES, Candidate
+from compat._tools.compare.judge.differences import ODD_COST
+from compat._tools.compare.judge.judge import Judge
+from compat._tools.compare.judge.tally import Tally
+from compat._tools.compare.observe.evidence import Evidence, Origin
+from compat._tools.compare.observe.generated import GeneratedCalls
+from compat._tools.compare.patterns import tokens_of
+from compat._tools.compare.search import vetting
+from compat._tools.compare.search.greedy import Greedy, thinned
+from compat._tools.compare.search.proposals import Change, TargetProposals, borrowed_from
+from compat._tools.interfaces.common.trials import TEMPLATE, Trial
+
+_SAMPLE = 300  # observations, on which the bases are ranked
+_SYNTAXES_IMPROVED = 4
+_BASES_FOLLOWED = 2  # from the sample to all the lessons, and as many again while none fits well
+_ROUNDS_ON_THE_SAMPLE = 2  # The second undoes a change that only made up for a missing one.
+# If this share of the patterns differs once the operators are right, the target is no copy of a
+# library that we know, and more alterations would fit only by chance.
+_HOPELESS = 0.6
+
+
+def learn(
+    calls: GeneratedCalls, accepted: Sequence[Trial], show: Callable[[str], None]
+) -> Candidate:
+    """Return the candidate with the lowest cost, and of those the least altered.
+
+    `accepted` are more patterns that the target accepts, which it must not reject without need.
+    """
+    libraries = libraries_with(calls.interface.name)
+    stock = [Candidate(library.name) for library in libraries if library.can_be_altered]
+    if not (stock and calls.lessons):
+        return Candidate(libraries[0].name)
+    learner = _Learner(calls, show)
+    # An alteration applies to both of POSIX's languages, and must not trade one for the other.
+    half_right = [*filter(learner.agrees_in_one_language, stock)]
+    if half_right and not learner.is_perfect(learner.on_the_sample(half_right)[0]):
+        return half_right[0]
+    searches, finished = learner.on_the_sample(stock), []
+    if learner.is_perfect(searches[0]):
+        finished, searches = [learner.on_all_lessons(searches)], []
+    if not (finished and learner.is_perfect(finished[0])):
+        best = (finished or searches)[0].candidate
+        if searches := learner.on_the_sample(learner.other_bases(stock), best) + searches:
+            finished.append(learner.on_all_lessons(searches))
+    best = min(finished, key=learner.merit).candidate
+    return vetting.without_wrong_rejections(best, calls.lessons, accepted, learner.evidence)
+
+
+class _Learner:
+    def __init__(self, calls: GeneratedCalls, show: Callable[[str], None]) -> None:
+        interface, aspects = calls.interface, calls.target.aspects
+        self.evidence = Evidence(interface, Origin.ODD, aspects)
+        self._calls, self._show = calls.apart(), show
+        self._proposals = TargetProposals(
+            self._calls.runner, calls.syntaxes, interface.template_aspect in aspects
+        )
+        self._lessons = lessons = calls.lessons + self._calls.observe(self._uses_of_codes())
+        special = self._proposals.special_tokens
+        telling = {text for t in special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
+        self._sample = thinned([o for o in lessons if o.origin is Origin.ODD], _SAMPLE)
+        self._sample += thinned([o for o in lessons if o.origin is Origin.EVERYDAY], _SAMPLE // 2)
+        self._sample += (o for o in lessons if o.trial.pattern in telling)
+        self._sample += thinned([o for o in lessons if o.trial.template != TEMPLATE], _SAMPLE // 2)
+
+    def merit(self, search: Greedy) -> tuple[int, bool, int]:
+        """Return a key that sorts the best search first.
+
+        Among imperfect fits, each alteration counts as an odd pattern. Otherwise a remote base
+        with a long list of alterations would win by one edge case.
+        """
+        size = search.candidate.size
+        cost = search.cost and search.cost + size * ODD_COST
+        return cost, self._lacks_a_function(search.candidate), size
+
+    def is_perfect(self, search: Greedy) -> bool:
+        return not search.cost and not self._lacks_a_function(search.candidate)
+
+    def agrees_in_one_language(self, base: Candidate) -> bool:
+        cost, languages = Judge(base, self.evidence).cost, self._calls.languages
+        return len(languages) > 1 and not all(
+            any(cost(o) for o in self._lessons if o.trial.language == flags) for flags in languages
+        )
+
+    def other_bases(self, stock: list[Candidate]) -> list[Candidate]:
+        """Return bases for what no token can express, such as where ^ is an anchor."""
+        bases = [Candidate("glibc", syntax=bits) for bits in sorted({*SYNTAXES.values()} - {0})]
+        if self._calls.languages[1:] or Candidate("glibc") not in stock:
+            bases = []
+        host = next((base for base in stock if not self._lacks_a_function(base)), stock[0])
+        if {*LIBRARIES[host.library].interfaces} <= {"re_comp", "regexp"}:
+            bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
+        return bases
+
+    def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[Greedy]:
+        """Improve each base on a sample of the lessons, and return them with the best first.
+
+        `like` is the best fit so far, from which each base borrows what helps it.
+        """
+        starts = map(self._proposals.with_operators, bases)
+        searches = [Greedy(self.evidence, self._sample, start) for start in starts]
+        # A change to templates can show on every pattern, so it comes before the ranking.
+        for search in searches:
+            for change in *self._proposals.for_templates, *(borrowed_from(like) if like else ()):
+                search.attempt(change)
+            search.refresh()
+        searches.sort(key=self.merit)
+        if not searches or _is_hopeless(searches[0]):
+            return searches
+        # GNU's syntaxes are many, and one can turn into another, so only the best few go on.
+        searches = [
+            s for at, s in enumerate(searches) if at < _SYNTAXES_IMPROVED or not s.candidate.syntax
+        ]
+        for search in searches:
+            self._show(f"altering {search.candidate.module_name}")
+            search.improve(self._changes, _ROUNDS_ON_THE_SAMPLE)
+            if self.is_perfect(search) and search is searches[0]:
+                break
+        return sorted(searches, key=self.merit)
+
+    def on_all_lessons(self, searches: list[Greedy]) -> Greedy:
+        """Go on with the best few of the searches on all the lessons, and return the best."""
+        finished: list[Greedy] = []
+        searches = sorted(searches, key=self.merit)
+        for search in searches:
+            is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
+            # The sample can miss what the better bases get wrong on everyday patterns.
+            may_be_better = all(map(_fails_everyday, finished)) and not _fails_everyday(search)
+            if search.cost and not (is_close or may_be_better):
+                continue
+            whole = Greedy(self.evidence, self._lessons, search.candidate)
+            if not _is_hopeless(search):
+                whole.improve(self._changes, is_exact=False)
+                whole = whole.pruned()
+            true = vetting.without_false_sentences(whole.candidate, self._calls, self.evidence)
+            whole.candidate = true
+            whole.refresh()
+            finished.append(whole)
+            if (
+                self.is_perfect(whole)
+                or _is_hopeless(search)
+                or finished[2 * _BASES_FOLLOWED - 1 :]
+            ):
+                break
+        return min(finished, key=self.merit)
+
+    def _changes(self, search: Greedy) -> Iterator[Change]:
+        return self._proposals.changes(
+            search.candidate,
+            lambda: {t for o in search.failing for t in tokens_of(o.trial.pattern)},
+        )
+
+    def _lacks_a_function(self, candidate: Candidate) -> bool:
+        return bool(Tally(Candidate(candidate.library), self.evidence).lacks)
+
+    def _uses_of_codes(self) -> Iterator[Trial]:
+        """Yield a use of each octal escape, if the target has any, since each is learned alone."""
+        for flags, syntax in self._calls.syntaxes.items():
+            for code in (0o061, 0o161, 0o261, 0o361) * bool(syntax.codes or syntax.set_codes):
+                for pattern in f"q\\{code:03o}z", f"q[\\{code:03o}]z":
+                    yield Trial(pattern, [f"q{chr(code)}z", "q6z"], flags)
+
+
+def _is_hopeless(search: Greedy) -> bool:
+    return len(search.failing) > _HOPELESS * len(search.observations)
+
+
+def _fails_everyday(search: Greedy) -> bool:
+    return any(observation.origin is Origin.EVERYDAY for observation in search.failing)
