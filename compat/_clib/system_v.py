@@ -110,11 +110,13 @@ def unpickle_regexpr(version: int, fields: tuple[Any, ...]) -> RegexprExpbuf | N
 _Kind = TypeVar("_Kind", bound=_Expression, contravariant=True)
 
 
-class Step(Protocol[_Kind]):
+class StepFunction(Protocol[_Kind]):
     def __call__(self, string: String, expbuf: _Kind, start: int = 0) -> int: ...
 
 
-def functions(kind: type[_Kind], variables: dict[str, Any]) -> tuple[Step[_Kind], Step[_Kind]]:
+def functions(
+    kind: type[_Kind], variables: dict[str, Any]
+) -> tuple[StepFunction[_Kind], StepFunction[_Kind]]:
     """Return `step` and `advance` for the module whose globals are `variables`."""
 
     @portable(variables, Setting("locs"))
