@@ -11,9 +11,7 @@ from typing import Any, Protocol
 
 from compat._tools.interfaces import INTERFACES
 from compat._tools.process import MEGABYTE, Limit, Process
-from compat._tools.targets.replies import Outcome as Outcome
-from compat._tools.targets.replies import Reply as Reply
-from compat._tools.targets.replies import parse_reply, reply_for_exit
+from compat._tools.targets.replies import Outcome, Reply, parse_reply, reply_for_exit
 
 WORKER = "compat._tools.targets.worker"
 DEFAULT_MEGABYTES = 1024

@@ -105,6 +105,12 @@ def test_the_calls_before_a_crash_are_made_here_once(capfd):
     assert (patterns, capfd.readouterr().out) == (["a+"], "a+\n")
 
 
+def test_a_search_that_raises_has_not_missed():
+    module = SimpleNamespace(regcomp=v8.regcomp, regexec=lambda *_: int("x"))
+    with pytest.raises(AssertionError, match="raised ValueError"):
+        case_of("v8", "v8/branches/two/miss-1").check(module)
+
+
 def test_a_message_has_no_escape_characters():
     def re_comp(_):
         raise OSError("\x1b[2J")
