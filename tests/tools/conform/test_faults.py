@@ -154,7 +154,7 @@ FAULTS = [
     ("v8/empty", "empty branches are dropped", lambda: regexp_with(swap(r"^\||\|$", ""))),
     ("v8/plus", "it takes none", lambda: regexp_with(swap(r"\+", "*"))),
     ("v8/question", "it takes many", lambda: regexp_with(swap(r"\?", "*"))),
-    ("v8/atom.period", "not a newline", lambda: regexp_on_re(swap(r"\(\?s\)", ""))),
+    ("v8/atom.period", "not a newline", lambda: regexp_on_re(swap(r"\(\?s:", "(?:"))),
     ("v8/atom.caret", "after a newline too", lambda: regexp_on_re(swap("^", "(?m)"))),
     ("v8/atom.dollar", "before a last newline too", lambda: regexp_on_re(swap(r"\\Z", "$"))),
     ("v8/atom.escape", "backslash-n is a newline", lambda: regexp_with(swap(r"\\n", "\n"))),
