@@ -10,7 +10,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +22,7 @@ _MAX_LEVELS = 4  # of folders above the file that it starts from
 _MAX_FILES = 30_000
 _LARGEST_FILE = 4 << 20
 _MAX_MAKEFILES = 6
+_TEXTS_KEPT = 2000
 _SYSTEM_FOLDERS = ("sys/", "machine/", "bits/")
 _SOURCE = re.compile(r"(?is).*\.(c|cc|cp|cpp|cxx|c\+\+)")
 _HEADER = re.compile(r"(?is).*\.(h|hh|hpp|hxx|ih)")
@@ -34,6 +35,7 @@ class Tree:
     def __init__(self, member: str) -> None:
         self._member = Path(os.path.abspath(member))
         self._start = self._member.parent
+        self._text_of = lru_cache(_TEXTS_KEPT)(_text_of)
 
     def header(self, name: str, includer: str) -> str | None:
         """Return the nearest file whose path ends with the name, or else a header with its base."""
@@ -48,7 +50,7 @@ class Tree:
 
     def makefiles(self) -> Iterator[str]:
         """Yield the text of the nearest makefiles that have -D flags, without their comments."""
-        texts = (text for _, text in _texts(self._files, files.MAKEFILE) if "-D" in text)
+        texts = (text for _, text in self._texts(self._files, files.MAKEFILE) if "-D" in text)
         return (re.sub("#.*", "", text) for text in islice(texts, _MAX_MAKEFILES))
 
     def sources_with(self, pattern: str, *words: str) -> Iterator[str]:
@@ -62,9 +64,14 @@ class Tree:
         self, kind: re.Pattern[str], pattern: str, words: Iterable[str]
     ) -> Iterator[str]:
         search = re.compile(pattern, re.MULTILINE).search
-        for path, text in _texts(self._files, kind):
+        for path, text in self._texts(self._files, kind):
             if any(word in text for word in words) and search(text):
                 yield str(path)
+
+    def _texts(self, paths: Iterable[Path], kind: re.Pattern[str]) -> Iterator[tuple[Path, str]]:
+        """Yield each file whose name is of that kind, with its text."""
+        named = (path for path in paths if kind.fullmatch(path.name))
+        return ((path, text) for path in named if (text := self._text_of(path)))
 
     @cached_property
     def _files(self) -> list[Path]:
@@ -100,17 +107,17 @@ class Tree:
             return True
         above, inside = _listing(folder.parent), _listing(folder)
         name = rf"(?<![\w.-]){re.escape(folder.name)}(?![\w.-])"
-        build_files = [text for _, text in _texts(above, _BUILD_FILE)]
+        build_files = [text for _, text in self._texts(above, _BUILD_FILE)]
         if any(re.search(name, text) for text in build_files):
             return True
-        sources = [text for _, text in _texts(above, _SOURCE)]
+        sources = [text for _, text in self._texts(above, _SOURCE)]
         included = {
             path for text in sources for path in re.findall(r'#\s*include\s*"([^"\n]+)"', text)
         }
         headers = {path.name for path in inside} - {path.name for path in above}
         if any(re.search(f"{name}/", path) or path in headers for path in included):
             return True
-        if any(_is_a_program(path, text) for path, text in _texts(inside, _SOURCE)):
+        if any(_is_a_program(path, text) for path, text in self._texts(inside, _SOURCE)):
             return False
         called = {name for text in sources for name in re.findall(r"(\w+)\s*\(", text)}
         return bool(build_files) or not called.isdisjoint(self._functions)
@@ -118,7 +125,9 @@ class Tree:
     @cached_property
     def _functions(self) -> set[str]:
         """The public functions of the library's file."""
-        sources = (SourceFile(p.name, str(p), text) for p, text in _texts([self._member], _SOURCE))
+        sources = (
+            SourceFile(p.name, str(p), text) for p, text in self._texts([self._member], _SOURCE)
+        )
         functions = (function for source in sources for function in source.functions)
         return {f.name for f in functions if "static" not in f.prefix and f.name != "main"}
 
@@ -129,14 +138,13 @@ def _is_a_program(path: Path, text: str) -> bool:
     return may_be and SourceFile(path.name, str(path), text).has_main
 
 
-def _texts(paths: Iterable[Path], kind: re.Pattern[str]) -> Iterator[tuple[Path, str]]:
-    """Yield each readable file whose name is of that kind, with its text."""
-    for path in paths:
-        is_wanted = kind.fullmatch(path.name) and os.path.isfile(path)
-        if is_wanted and os.path.getsize(path) < _LARGEST_FILE:
-            for file in files.read_all([str(path)]):
-                if isinstance(file, files.File) and not files.is_generated(file.text):
-                    yield path, file.text
+def _text_of(path: Path) -> str:
+    """Return the text of one of the program's files, or nothing for any other file."""
+    if os.path.isfile(path) and os.path.getsize(path) < _LARGEST_FILE:
+        for file in files.read_all([str(path)]):
+            if isinstance(file, files.File) and not files.is_generated(file.text):
+                return file.text
+    return ""
 
 
 def _listing(folder: Path) -> list[Path]:
