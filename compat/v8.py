@@ -16,7 +16,6 @@ from compat._clib.pools import portable
 from compat._clib.regcomp import HANDLER, RegexpLibrary, exit_regerror, explains_posix_arguments
 from compat._clib.regexp import Regexp, not_a_prog
 from compat._clib.state import alterations_in
-from compat._syntax import v8_layout
 from compat._syntax.v8 import V8Parser
 
 __all__ = [
@@ -111,6 +110,8 @@ def set_regerror(handler: Callable[[str], Any] | None) -> Callable[[str], object
 
 def regdump(prog: Regexp, file: TextIO | None = None) -> None:
     """List the program as the original did, on standard output by default."""
+    from compat._syntax import v8_layout  # `import compat` does not need it.
+
     if not isinstance(prog, Regexp):
         raise not_a_prog(prog)
     print(v8_layout.listing(prog._tree), end="", file=file)

@@ -201,6 +201,7 @@ def re_match(
     return slots[1] - slots[0] if slots else _NO_MATCH
 
 
+@shortcut("re_search_2", regex_t, vars(regex_t)["_native_view_for_gnu"], re_registers)
 @_public
 def re_search_2(
     buffer: regex_t,
@@ -221,6 +222,7 @@ def re_search_2(
     return slots[0] if slots else _NO_MATCH
 
 
+@shortcut("re_match_2", regex_t, vars(regex_t)["_native_view_for_gnu"], re_registers)
 @_public
 def re_match_2(
     buffer: regex_t,

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from compat._base import strings
 from compat._base.strings import AnyString, MaybeNone
 from compat._clib import stored
 from compat._clib.backend import objects
-from compat._syntax import v8_layout
 from compat._syntax.sizes import NSUBEXP
 from compat._syntax.tree import Node
 from compat._syntax.v8 import Bsd44Parser, V8Parser
+
+if TYPE_CHECKING:
+    from compat._syntax.v8_layout import Hints
 
 _PICKLE_FORMAT = 3
 _PARSERS = {parser.NAME: parser for parser in (V8Parser, Bsd44Parser)}
@@ -52,7 +54,9 @@ class Regexp(objects.Spans[AnyString]):
     @property
     def program(self) -> bytes:
         """The original's compiled code. A character above U+00FF shows as `?`."""
-        return v8_layout.program(self._tree, self._compiled.nsubexp)
+        from compat._syntax.v8_layout import program  # `import compat` does not need it.
+
+        return program(self._tree, self._compiled.nsubexp)
 
     @cached_property
     def _tree(self) -> Node:
@@ -60,8 +64,10 @@ class Regexp(objects.Spans[AnyString]):
         return self._compiled.new_parser().whole_pattern()
 
     @cached_property
-    def _hints(self) -> v8_layout.Hints:
-        return v8_layout.hints(self._tree)
+    def _hints(self) -> Hints:
+        from compat._syntax.v8_layout import hints
+
+        return hints(self._tree)
 
     def _as_kind(self, text: str) -> AnyString:
         return cast(AnyString, strings.as_kind(text, type(self._compiled.pattern)))

@@ -125,6 +125,7 @@ def _copy(module: _Module, libraries: list[Library], alterations: Alterations) -
     for copy in made:
         public |= {name: getattr(copy, name) for name in copy.__all__}
     vars(package).update(public, __all__=[*public], _ALTERATIONS=alterations)
+    vars(package)["compile"] = vars(module)["compile"]  # It is public, but not in __all__.
     return cast(_Module, package)
 
 

@@ -13,13 +13,13 @@ The names on the right are clauses of spec/v8.json. `Parser` has a method for ea
 
 from __future__ import annotations
 
-from compat._syntax import tree, v8_layout
+from compat._syntax import tree
 from compat._syntax.error_kinds import ErrorKind
 from compat._syntax.language import Language, Op
 from compat._syntax.match_rules import MatchRules
 from compat._syntax.options import Options
 from compat._syntax.parser import Bounds, Parser
-from compat._syntax.sizes import NSUBEXP
+from compat._syntax.sizes import NSUBEXP, V8_TOO_BIG
 from compat._syntax.tree import Node
 
 OPERATORS = {
@@ -73,8 +73,11 @@ class V8Parser(Parser):
     def top_level(self) -> Node:
         """Reject a pattern that is too big for the original's program (failure.limits)."""
         node = super().top_level()
-        if len(self.pattern) > v8_layout.ALWAYS_FITS and not v8_layout.fits(node):
-            raise self.error(ErrorKind.TOO_BIG, 0)
+        if len(self.pattern) > V8_TOO_BIG // 256:  # No character adds as many as 256 bytes.
+            from compat._syntax import v8_layout  # `import compat` does not need it.
+
+            if not v8_layout.fits(node):
+                raise self.error(ErrorKind.TOO_BIG, 0)
         return node
 
     def repetition(self, operand: Node) -> Bounds | None:

@@ -9,13 +9,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from compat._syntax import tree
+from compat._syntax.sizes import V8_TOO_BIG
 from compat._syntax.tree import Assertion, Backref, CharSet, Group, Literal, Node, Range, Repeat
 
 _MAGIC = 0o234
-_TOO_BIG = 32767
 _HEADER = 3
-# A pattern up to this length need not be measured, because no character adds 256 bytes.
-ALWAYS_FITS = _TOO_BIG // 256
 
 _OPCODES = {
     "END": 0,
@@ -60,7 +58,7 @@ class _Cell(NamedTuple):
 
 def fits(root: Node) -> bool:
     """Return whether the program is small enough for the original to accept."""
-    return 1 + _choice_size(root) + _HEADER < _TOO_BIG
+    return 1 + _choice_size(root) + _HEADER < V8_TOO_BIG
 
 
 def hints(root: Node) -> Hints:

@@ -73,6 +73,10 @@ def test_a_copy_has_its_own_handler(module):
         module.regcomp("(")
 
 
+def test_a_copy_of_the_package_has_compile():
+    assert compat.private_copy(compat).compile("b").search("ab").span() == (1, 2)
+
+
 def test_a_copy_starts_afresh():
     glibc.re_set_syntax(glibc.RE_SYNTAX_EGREP), glibc.re_comp("a"), yigit.re_modw("-")
     lib, words = compat.private_copy(glibc), compat.private_copy(yigit)

@@ -53,6 +53,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Importing them all would double the time that grep takes to start.
     needed = argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS
+    if [*argv] == ["--version"]:
+        needed = ()
     for name in needed:
         module = importlib.import_module(f"compat._tools.cli.{name}")
         command = commands.add_parser(
