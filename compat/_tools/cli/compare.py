@@ -5,10 +5,12 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from compat._base.catalog import LIBRARIES
@@ -260,6 +262,8 @@ def _offer_glue(message: str, glue: str | None, is_beside_a_report: bool) -> int
     if glue and is_beside_a_report:
         display.complain(f"this is the glue, to edit and pass back in:\n{glue}")
     elif glue:
-        display.complain("edit this glue file, and pass it back in. To keep it, add `> glue.c`")
+        names = (f"glue{number or ''}.c" for number in count())
+        unused = next(name for name in names if not os.path.lexists(name))
+        display.complain(f"edit this glue file, and pass it back in. To keep it, add `> {unused}`")
         print(glue)
     return display.TROUBLE

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -107,13 +106,8 @@ def advance(
         tally.is_complete = True
 
 
-def ranked(
-    tallies: Sequence[Tally], evidence: Evidence, show: Callable[[str], None]
-) -> list[Tally]:
-    """Return the tallies with the best first, which has been judged on every observation."""
-    if not any(tally.is_complete for tally in tallies):
-        advance([min(tallies, key=lambda tally: tally.standing)], evidence, show, math.inf)
-    advance(tallies, evidence, show, min((t.cost for t in tallies if t.is_complete), default=0))
+def in_order(tallies: Iterable[Tally]) -> list[Tally]:
+    """Return the tallies with the best first, and of equal ones the least altered."""
     return sorted(tallies, key=lambda tally: (tally.standing, tally.candidate.size))
 
 

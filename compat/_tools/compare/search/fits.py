@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 from compat._tools.compare.judge.candidate import Candidate
-from compat._tools.compare.judge.tally import Tally, advance, ranked
-from compat._tools.compare.observe.evidence import Evidence, Observation, Recorded
+from compat._tools.compare.judge.tally import Tally, advance, in_order
+from compat._tools.compare.observe.evidence import Evidence, Observation, Origin, Recorded
 from compat._tools.compare.search import proposals
 from compat._tools.compare.search.greedy import Greedy, thinned
 
@@ -40,7 +41,13 @@ def search(
         advance(tallies, evidence, show)
         if not better:
             break
-    return ranked(tallies, evidence, show)
+    if evidence.origin is Origin.ODD and tallies[0].is_learned:  # It has beaten the others already.
+        advance(tallies[:1], evidence, show, math.inf)
+        return in_order(tallies)
+    if not any(tally.is_complete for tally in tallies):
+        advance(in_order(tallies)[:1], evidence, show, math.inf)
+    advance(tallies, evidence, show, min((t.cost for t in tallies if t.is_complete), default=0))
+    return in_order(tallies)
 
 
 def _with_options(tallies: Sequence[Tally], evidence: Evidence, may_alter: bool) -> set[Candidate]:
@@ -64,5 +71,6 @@ def _with_options(tallies: Sequence[Tally], evidence: Evidence, may_alter: bool)
         greedy.improve(
             lambda now: proposals.for_a_trace(now.candidate, trace, may_alter, bool(fitting))
         )
-        improved.add(greedy.pruned(keeps_syntax=bool(trace.syntax)).candidate)
+        greedy.prune(keeps_syntax=bool(trace.syntax))
+        improved.add(greedy.candidate)
     return improved

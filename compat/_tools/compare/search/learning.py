@@ -8,6 +8,7 @@ alteration that no call needs, or that is not true of the target.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from compat._base.catalog import LIBRARIES, libraries_with
 from compat._syntax.languages import ALTERABLE
@@ -20,13 +21,17 @@ from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.patterns import tokens_of
 from compat._tools.compare.search import vetting
 from compat._tools.compare.search.greedy import Greedy, thinned
-from compat._tools.compare.search.proposals import Change, TargetProposals, borrowed_from
+from compat._tools.compare.search.proposals import (
+    Change,
+    TargetProposals,
+    borrowing,
+)
 from compat._tools.interfaces.common.trials import TEMPLATE, Trial
 
 _SAMPLE = 300  # observations, on which the bases are ranked
-_SYNTAXES_IMPROVED = 4
+_BASES_IMPROVED = 3  # of the stock modules, and as many of the other bases
 _BASES_FOLLOWED = 2  # from the sample to all the lessons, and as many again while none fits well
-_ROUNDS_ON_THE_SAMPLE = 2  # The second undoes a change that only made up for a missing one.
+_NEAR = 2 * ODD_COST  # No other stock module is improved once one costs this little.
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
 _HOPELESS = 0.6
@@ -107,28 +112,33 @@ class _Learner:
     def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[Greedy]:
         """Improve each base on a sample of the lessons, and return them with the best first.
 
-        `like` is the best fit so far, from which each base borrows what helps it.
+        `like` is the best fit so far, whose alterations each base starts with.
         """
         starts = map(self._proposals.with_operators, bases)
-        searches = [Greedy(self.evidence, self._sample, start) for start in starts]
-        # A change to templates can show on every pattern, so it comes before the ranking.
-        for search in searches:
-            for change in *self._proposals.for_templates, *(borrowed_from(like) if like else ()):
-                search.attempt(change)
-            search.refresh()
-        searches.sort(key=self.merit)
+        searches = [self._started(start, like) for start in starts]
+        searches.sort(
+            key=lambda search: (self._lacks_a_function(search.candidate), self.merit(search))
+        )
+        searches = searches[:_BASES_IMPROVED]
         if not searches or _is_hopeless(searches[0]):
             return searches
-        # GNU's syntaxes are many, and one can turn into another, so only the best few go on.
-        searches = [
-            s for at, s in enumerate(searches) if at < _SYNTAXES_IMPROVED or not s.candidate.syntax
-        ]
         for search in searches:
             self._show(f"altering {search.candidate.module_name}")
-            search.improve(self._changes, _ROUNDS_ON_THE_SAMPLE)
-            if self.is_perfect(search) and search is searches[0]:
+            search.improve(self._changes)
+            search.prune()
+            if self.is_perfect(search) or not (like or search.cost > _NEAR):
                 break
         return sorted(searches, key=self.merit)
+
+    def _started(self, start: Candidate, like: Candidate | None) -> Greedy:
+        if like:
+            with suppress(ValueError):  # Some of that makes no sense for this base.
+                return Greedy(self.evidence, self._sample, borrowing(like, start))
+        search = Greedy(self.evidence, self._sample, start)
+        # A change to templates can show on every pattern, so it comes before the ranking.
+        for change in self._proposals.for_templates:
+            search.attempt(change)
+        return search
 
     def on_all_lessons(self, searches: list[Greedy]) -> Greedy:
         """Go on with the best few of the searches on all the lessons, and return the best."""
@@ -142,11 +152,11 @@ class _Learner:
                 continue
             whole = Greedy(self.evidence, self._lessons, search.candidate)
             if not _is_hopeless(search):
-                whole.improve(self._changes, is_exact=False)
-                whole = whole.pruned()
+                whole.improve(self._changes)
+                whole.prune()
             true = vetting.without_false_sentences(whole.candidate, self._calls, self.evidence)
-            whole.candidate = true
-            whole.refresh()
+            if true != whole.candidate:
+                whole = Greedy(self.evidence, self._lessons, true)
             finished.append(whole)
             if (
                 self.is_perfect(whole)

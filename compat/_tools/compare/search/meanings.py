@@ -103,9 +103,12 @@ class Meanings:
         for mark in dict.fromkeys(["\\", *groups]):
             quotes = "".join(char for char in _MARKS if self._filled_in(mark + char) == char)
             yield {"template_quote_mark": mark, "template_quotes": quotes}
+
+    def template_escapes(self) -> Iterator[tuple[str, str]]:
+        """Yield each escape that stands for one character in a template, with that character."""
         for char in _LETTERS + _MARKS:
             if len(text := self._filled_in("\\" + char) or "") == 1:
-                yield {"template_escapes": {"\\" + char: text}}
+                yield "\\" + char, text
 
     def _filled_in(self, template: str) -> str | None:
         for seen in self._answer(self._group % "a" + "b", ["ab"], f"q{template}z") or ():

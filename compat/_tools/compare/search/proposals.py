@@ -31,11 +31,11 @@ _LANGUAGE_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_
 
 
 class Change(NamedTuple):
-    """A proposal, and the token of the only patterns that it can affect, if there is one."""
+    """A proposal, and the token of the only calls that it can affect, if there is one."""
 
     apply: Callable[[Candidate], Candidate]
     token: str | None = None
-    is_about_templates: bool = False
+    is_in_templates: bool = False  # The token is one of a template, and not of a pattern.
 
 
 def for_a_trace(now: Candidate, trace: Trace, may_alter: bool, fits: bool) -> Iterator[Change]:
@@ -68,21 +68,19 @@ def for_a_trace(now: Candidate, trace: Trace, may_alter: bool, fits: bool) -> It
 def removals(candidate: Candidate, keeps_syntax: bool = False) -> Iterator[Change]:
     """Yield the removal of each alteration. Tokens go first, so that a broad keyword is kept."""
     for name, token, _ in sorted(candidate.alterations.items(), key=lambda item: item[1] is None):
-        in_templates = KEYWORDS[name].needs is Needs.TEMPLATES
         removal = partial(Candidate.without, name=name, token=token)
-        yield Change(removal, None if in_templates else token, in_templates)
+        yield Change(removal, token, name == "template_escapes")
     yield from (_flip(bit) for bit in _LANGUAGE_BITS if candidate.syntax & bit and not keeps_syntax)
 
 
-def borrowed_from(other: Candidate) -> Iterator[Change]:
-    """Yield a change for each alteration of another candidate, except those of its grammar."""
+def borrowing(other: Candidate, base: Candidate) -> Candidate:
+    """Return the base with another candidate's alterations, except those of its grammar."""
     for name, token, value in other.alterations.items():
         if token is None and name != "dialect":
-            yield _setting(**{name: value})
-        elif name == "template_escapes":
-            yield _setting(**{name: {token: value}})
+            base = base.with_(**{name: value})
         elif token and value not in _STRUCTURE:
-            yield _meaning(name, token, value)
+            base = _meaning(name, token, value).apply(base)
+    return base
 
 
 class TargetProposals:
@@ -139,8 +137,11 @@ class TargetProposals:
 
     @cached_property
     def for_templates(self) -> list[Change]:
-        templates = self._meanings.templates() if self._has_templates else ()
-        return [_setting(**keywords) for keywords in templates]
+        if not self._has_templates:
+            return []
+        changes = [_setting(**keywords) for keywords in self._meanings.templates()]
+        escapes = self._meanings.template_escapes()
+        return changes + [_meaning("template_escapes", token, text) for token, text in escapes]
 
     @cached_property
     def _for_words(self) -> list[Change]:
@@ -193,8 +194,7 @@ class TargetProposals:
 
 
 def _setting(**keywords: Any) -> Change:
-    is_about_templates = all(KEYWORDS[name].needs is Needs.TEMPLATES for name in keywords)
-    return Change(lambda now: now.with_(**keywords), None, is_about_templates)
+    return Change(lambda now: now.with_(**keywords))
 
 
 def _flip(bit: int) -> Change:
@@ -212,8 +212,8 @@ def _with_meaning(meaning: ExtraMeaning, now: Candidate) -> Candidate:
 
 def _meaning(name: str, token: str, meaning: str | None) -> Change:
     def apply(now: Candidate) -> Candidate:
-        if name != "set_escapes":
+        if name in ("spellings", "edges"):
             now = now.without("spellings", token).without("edges", token)
         return now.with_(**{name: {token: meaning}})
 
-    return Change(apply, token)
+    return Change(apply, token, name == "template_escapes")
