@@ -28,7 +28,8 @@ class Project:
         every_flag = [*shlex.split(os.environ.get("CFLAGS", "")), *flags]
         include_folders = re.findall(r"\0-I\0?([^\0]+)", "\0" + "\0".join(every_flag))
         self.stage = Stage(folder, paths, include_folders)
-        self.tools = Toolchain(folder, every_flag, any(map(is_cpp, paths)))
+        for_cpp = any(map(is_cpp, [*paths, *self.stage.included_by_glue()]))
+        self.tools = Toolchain(folder, every_flag, for_cpp)
         self.files = [*paths]  # those that are compiled by themselves
         self.files_read: set[str] = set()
         self.missing_headers: dict[str, None] = {}

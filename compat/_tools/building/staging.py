@@ -57,6 +57,11 @@ class Stage:
         included = _INCLUDE.search(text.partition(MARK)[2])
         return from_octal(included[2]) if included and os.path.isabs(included[2]) else path
 
+    def included_by_glue(self) -> list[str]:
+        """Return the names in the #include lines of any glue file that was given."""
+        texts = filter(files.is_glue, map(self.text_of, self.given))
+        return [name for text in texts for _, name in _INCLUDE.findall(text)]
+
     def text_of(self, path: str) -> str:
         if (real := os.path.realpath(path)) not in self.texts:
             *_, file = files.read_all([path])

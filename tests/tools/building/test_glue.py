@@ -201,3 +201,14 @@ def test_a_function_that_asks_about_errors_is_not_taken_for_a_handler(program, c
     program("startp-is-a-pointer")
     rewrite("regexp.c", {"int n = 0;": "int n = 0; if (Err_Occurred()) return 0;"})
     assert compare("regexp.c", "-d", "v8", patterns="a")[0] == 0
+
+
+@needs_cxx
+def test_glue_for_cpp_can_be_kept_as_glue_c(program, command, compare):
+    program("cxx-false-libc")
+    rewrite(
+        "regexp.cpp", {"if (!at) return 0;": "if (!at) return 1;", "    return 1;": "return 0;"}
+    )
+    status, glue, _ = command("compare", "regexp.cpp")
+    Path("glue.c").write_text(glue.replace("= regexec(", "= !regexec("))
+    assert (status, compare("glue.c", "-d", "v8", patterns="cat")[0]) == (2, 0)
