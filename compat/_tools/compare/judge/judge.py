@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
+from operator import ne
 from typing import Any
 
 from compat._tools.compare.judge.candidate import Candidate
@@ -65,7 +67,8 @@ class Judge:
             bug = self.known_bugs.explaining(trial.on(), ours is None) if is_generated else None
             yield Difference(trial.on(), "taken", ours is None, theirs is None, is_everyday, bug)
             return
-        shown = self.evidence.aspects
+        # A trace's probe shows its spans, even if none of the program's own searches did.
+        shown = self.evidence.aspects | {"spans"} if self.evidence.trace else self.evidence.aspects
         for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
             if seen == our:
                 continue
@@ -87,8 +90,7 @@ class Judge:
     def _in_lines(self, recorded: Recorded) -> Iterator[Difference]:
         steps, owners, expected = recorded.plan(self.candidate.meanings)
         try:
-            if (results := self.module.perform_all(steps)) == expected:
-                return
+            results = self.module.perform_all(steps)
         except NoAnswer as failure:  # The process ended, so find the line that it ended on.
             if len(recorded.lines) == 1:
                 yield _difference(steps[-1], owners[-1], {"error": str(failure)})
@@ -97,8 +99,9 @@ class Judge:
                     yield from self._in_lines(recorded.with_lines([line]))
             return
         failed = None
-        for step, line, result in zip(steps, owners, results, strict=True):
-            if result == step.expected or line is failed:
+        for at in compress(range(len(steps)), map(ne, results, expected)):
+            step, line, result = steps[at], owners[at], results[at]
+            if line is failed:
                 continue
             if type(result) is dict and "unsupported" in result:
                 self.unsupported.add(step.name)
