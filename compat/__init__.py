@@ -26,7 +26,7 @@ from compat.v8 import (
     set_regerror,
 )
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # `compile` is public too, but a star import must not hide the builtin.
 __all__ = [

@@ -15,7 +15,8 @@ from support import ROOT, python_command, run_python
 from support.c_library import needs_cc
 
 README = ROOT / "README.md"
-PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [README, ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+PORTING = ROOT / "docs" / "porting.md"
 CONFORMANCE = ROOT / "docs" / "conformance.md"
 
 
@@ -67,7 +68,7 @@ def test_a_transcript_must_show_a_failure(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a shell")
-@having("console", among=PAGES[1:])
+@having("console", among=[page for page in PAGES if page not in (README, PORTING)])
 @pytest.mark.slow
 def test_shell_transcripts(page, tmp_path):
     follow_the_transcripts(page, tmp_path)
@@ -78,12 +79,13 @@ def test_shell_transcripts(page, tmp_path):
 @pytest.mark.with_native
 @pytest.mark.plain_build
 @pytest.mark.slow
-def test_the_readmes_walk(tmp_path):
+def test_the_example_is_ported_and_checked(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (shown,) = (text for text in blocks(README, "console") if "from compat import" in text)
     (tmp_path / "my_regex.py").write_text(shown[shown.index("from compat import") :])
     follow_the_transcripts(README, tmp_path)
-    (tmp_path / "test_port.py").write_text(*blocks(README, "python"))
+    follow_the_transcripts(PORTING, tmp_path)
+    (tmp_path / "test_port.py").write_text(blocks(PORTING, "python")[0])
     for status in 0, 1:
         child = run_python("-B", "-m", "pytest", "-qx", "-p", "no:cacheprovider", cwd=tmp_path)
         assert child.returncode == status, child.stdout
