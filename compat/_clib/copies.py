@@ -20,7 +20,7 @@ from types import ModuleType
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from compat._clib.pools import Variables, origin_of, portable
+from compat._clib.pools import Variables, binding_of, portable
 from compat._syntax.alterations import Alterations
 
 
@@ -97,7 +97,7 @@ def _run_again(identity: Identity) -> ModuleType:
             continue
         if isinstance(value, type):
             value._COPY = identity  # type: ignore[attr-defined]
-        elif not origin_of(value):
+        elif not binding_of(value):
             variables[name] = portable(variables)(value)
     return copy
 
@@ -116,5 +116,5 @@ def _home_of(copy: ModuleType) -> tuple[str, str] | None:
 def _copies_behind(value: object) -> list[ModuleType]:
     """Return the copies that a value is, or is a function of. A copy of `compat` has two."""
     is_copy = type(value) is ModuleType and "_ALTERATIONS" in vars(value)
-    origins = filter(None, map(origin_of, vars(value).values() if is_copy else [value]))
-    return [origin.variables["_SELF"] for origin in origins if "_SELF" in origin.variables]
+    bindings = filter(None, map(binding_of, vars(value).values() if is_copy else [value]))
+    return [binding.variables["_SELF"] for binding in bindings if "_SELF" in binding.variables]

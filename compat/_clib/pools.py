@@ -37,7 +37,7 @@ class Setting:
         variables[self.name] = value
 
 
-class Origin:
+class Binding:
     """Knows the module of a function, and the settings that the function reads."""
 
     def __init__(self, variables: Variables, name: str, settings: tuple[Setting, ...]) -> None:
@@ -56,10 +56,10 @@ class Origin:
 class _Portable(partial[Any]):
     """Wraps a Python function without adding a frame, since pickle has no hook for one."""
 
-    origin: Origin
+    binding: Binding
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.origin.reduce()
+        return self.binding.reduce()
 
     def __get__(self, instance: object, owner: type | None = None) -> _Portable:
         """Make `help` and `inspect` take this for a function, which like a builtin never binds."""
@@ -73,26 +73,26 @@ def portable(variables: Variables, *settings: Setting) -> Callable[[_Function], 
     """Make a function of the module with these globals pickle with these settings."""
 
     def decorate(function: _Function) -> _Function:
-        origin = Origin(variables, function.__name__, settings)
+        binding = Binding(variables, function.__name__, settings)
         if isinstance(function, BuiltinFunctionType):  # A wrapper would double a shortcut's time.
-            vars(function.__self__)["origin"] = origin
+            vars(function.__self__)["binding"] = binding
             copyreg.pickle(BuiltinFunctionType, _reduce_builtin)
             return cast(_Function, function)
         wrapper = _Portable(function)
         update_wrapper(wrapper, function)
-        wrapper.origin = origin
+        wrapper.binding = binding
         return cast(_Function, wrapper)
 
     return decorate
 
 
-def origin_of(value: object) -> Origin | None:
-    """Return the origin of a portable function, or None for any other value."""
+def binding_of(value: object) -> Binding | None:
+    """Return the binding of a portable function, or None for any other value."""
     if type(value) is _Portable:
-        return value.origin
+        return value.binding
     if type(value) is BuiltinFunctionType and isinstance(value.__self__, ModuleType):
-        origin = vars(value.__self__).get("origin")
-        return origin if type(origin) is Origin else None
+        binding = vars(value.__self__).get("binding")
+        return binding if type(binding) is Binding else None
     return None
 
 
@@ -104,16 +104,16 @@ def parent_pid() -> int | None:
 
 
 def _reduce_builtin(function: BuiltinFunctionType) -> Any:
-    origin = origin_of(function)
-    return origin.reduce() if origin else function.__reduce__()
+    binding = binding_of(function)
+    return binding.reduce() if binding else function.__reduce__()
 
 
 def _receive(
     module: str | Address, name: str, values: list[Any], senders: tuple[int, int | None]
 ) -> Any:
     variables = vars(import_module(module) if isinstance(module, str) else module.find())
-    origin = cast(Origin, origin_of(function := variables[name]))
+    binding = cast(Binding, binding_of(function := variables[name]))
     if os.getpid() not in senders:  # State goes to a worker, and never comes back.
-        for setting, value in zip(origin.settings, values, strict=True):
+        for setting, value in zip(binding.settings, values, strict=True):
             setting.set(variables, value)
     return function
