@@ -17,6 +17,9 @@ V8 = "typedef struct { char *startp[10], *endp[10]; } regexp; regexp *regcomp();
 GNU = "#define _GNU_SOURCE\n#include <regex.h>\n"
 RE_COMP = "char *re_comp();\n"
 
+needs_utf8_locale = pytest.mark.skipif(
+    not any(Path("/usr/lib/locale").glob("C.[Uu]*8")), reason="needs the locale C.UTF-8"
+)
 with_each_compiler = pytest.mark.parametrize(
     "compiler",
     [

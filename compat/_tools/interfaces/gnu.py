@@ -115,16 +115,16 @@ class _Module(ModuleAdapter):
     ) -> list[Any]:
         """Call re_search, or re_match if `reach` is None. Return its result and `count` spans."""
         buffer, regs, size = self.progs[name], self.module.re_registers(), len(string)
-        function, numbers = (
-            ("re_match", [start]) if reach is None else ("re_search", [start, reach])
-        )
-        if stop == size:
-            result = self.optional(function)(buffer, string, size, *numbers, regs)
+        if stop == size and reach is not None:
+            result = self.module.re_search(buffer, string, size, start, reach, regs)
+        elif stop == size:
+            result = self.optional("re_match")(buffer, string, size, start, regs)
         else:
-            result = self.optional(f"{function}_2")(
-                buffer, "", 0, string, size, *numbers, regs, stop
+            name, numbers = (
+                ("re_match_2", [start]) if reach is None else ("re_search_2", [start, reach])
             )
-        return [result, _pairs(regs.start[:count], regs.end)]
+            result = self.optional(name)(buffer, "", 0, string, size, *numbers, regs, stop)
+        return [result, _pairs(regs.start[:count], regs.end) if count else []]
 
 
 class _Library(LibraryAdapter):
@@ -217,7 +217,7 @@ class Gnu(Comparable):
         "re_registers",
     )
     anchored_aspect = "re_match"
-    recorded_calls = ("re_compile_pattern", "re_set_syntax", *SEARCHES)
+    recorded_calls = ("re_compile_pattern", "regcomp", "re_set_syntax", *SEARCHES)
 
     def compile_step(self, pattern: str, flags: Sequence[str], accepted: bool) -> Step:
         return Step("re_compile_pattern", ["prog", pattern], None if accepted else ANY_STRING)
@@ -239,31 +239,38 @@ class Gnu(Comparable):
         return isinstance(result, int) and result >= 0
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
-        if line["call"] == "re_set_syntax":
+        if (call := line["call"]) == "re_set_syntax":
             return []  # Each later line repeats the syntax.
-        table, cflags = line.get("compile_translate", line.get("translate")), line.get("cflags")
-        prog, is_new = replay.prog_for((line["pattern"], line.get("syntax"), table, str(cflags)))
-        steps = []
-        if is_new or line["call"] == "re_compile_pattern":
-            if replay.follows_syntax and replay.update("syntax", line.get("syntax", 0)):
-                steps.append(Step("re_set_syntax", [line.get("syntax", 0)], ANY_RESULT))
-            if cflags is None:
-                args = [prog, line["pattern"], *([table] if table else [])]
-                steps.append(Step("re_compile_pattern", args, ANY_RESULT))
-            else:
-                steps.append(Step("regcomp", [prog, line["pattern"], cflags], ANY_RESULT))
-            replay.update(prog, (1, 0, 0) if cflags is None else None)
-            replay.update(f"table of {prog}", table)
-        if line["call"] == "re_compile_pattern":
-            steps[-1] = steps[-1]._replace(expected=None if line["accepted"] else ANY_STRING)
+        get = line.get
+        table, cflags = get("compile_translate", translate := get("translate")), get("cflags")
+        language = get("syntax") if cflags is None else tuple(cflags)
+        prog, is_new = replay.prog_for((line["pattern"], language, table))
+        steps = _compiling(line, replay, prog, table) if is_new or call not in SEARCHES else []
+        if call not in SEARCHES:
             return steps
-        values = line.get("newline_anchor", 1), line.get("not_bol", 0), line.get("not_eol", 0)
-        if replay.update(prog, values):
+        values = get("newline_anchor", 1), get("not_bol", 0), get("not_eol", 0)
+        if replay.update(prog, (values, translate)):
             settings = zip(FIELDS, values, strict=True)
             steps += (Step("set_field", [prog, *setting], ANY_RESULT) for setting in settings)
-        if replay.update(f"table of {prog}", line.get("translate")):
-            steps.append(Step("set_translate", [prog, line.get("translate")], ANY_RESULT))
-        subject, spans = (line["subject"] or "") + (line.get("subject2") or ""), line["spans"]
-        reach = line["range"] if "range" in SEARCHES[line["call"]] else None
-        args = [prog, subject, line["start"], reach, line.get("stop", len(subject)), len(spans)]
-        return [*steps, Step("search_range", args, [line["result"], trimmed(spans[:])])]
+            steps.append(Step("set_translate", [prog, translate], ANY_RESULT))
+        subject, spans = (line["subject"] or "") + (get("subject2") or ""), line["spans"]
+        reach = line["range"] if "range" in SEARCHES[call] else None
+        args = [prog, subject, line["start"], reach, get("stop", len(subject)), len(spans)]
+        steps.append(Step("search_range", args, [line["result"], spans and trimmed(spans[:])]))
+        return steps
+
+
+def _compiling(line: Line, replay: Replay, prog: str, table: str | None) -> list[Step]:
+    """Return the calls that compile a line's pattern. They check the result if the line has it."""
+    is_accepted = bool(line["accepted"]) if line["call"] not in SEARCHES else None
+    if "cflags" in line:
+        replay.update(prog, None)
+        expected = ANY_RESULT if is_accepted is None else is_accepted
+        return [Step("regcomp", [prog, line["pattern"], line["cflags"]], expected)]
+    steps = []
+    if replay.follows_syntax and replay.update("syntax", line.get("syntax", 0)):
+        steps.append(Step("re_set_syntax", [line.get("syntax", 0)], ANY_RESULT))
+    replay.update(prog, ((1, 0, 0), table))
+    message = {None: ANY_RESULT, True: None, False: ANY_STRING}[is_accepted]
+    args = [prog, line["pattern"], *([table] if table else [])]
+    return [*steps, Step("re_compile_pattern", args, message)]

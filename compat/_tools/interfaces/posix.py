@@ -44,6 +44,10 @@ ERRORS = (
 
 
 class _Module(ModuleAdapter):
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._matches: list[Any] = []  # Making them costs more than a search, so they are reused.
+
     def describe(self) -> dict[str, Any]:
         flags = (flag for flag in Posix.flag_names if not self.has(f"REG_{flag}"))
         return {**super().describe(), "missing_flags": [*flags]}
@@ -57,7 +61,9 @@ class _Module(ModuleAdapter):
     def do_regexec(
         self, name: str, string: str, count: int, flags: list[str], start: int | None = None
     ) -> list[Any] | None:
-        pmatch = [self.module.regmatch_t() for _ in range(count or start is not None)]
+        while len(self._matches) <= count:
+            self._matches.append(self.module.regmatch_t())
+        pmatch = self._matches[: count or start is not None]
         for match in pmatch:
             match.rm_so = match.rm_eo = UNTOUCHED
         if start is not None:

@@ -6,6 +6,7 @@ import ctypes
 import os
 from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_int, c_void_p
+from itertools import islice
 from typing import Any
 
 from compat._syntax.sizes import NSUBEXP
@@ -31,7 +32,7 @@ from compat._tools.interfaces.common.calls import (
     trimmed,
 )
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.replay import Line, Option, Replay
+from compat._tools.interfaces.common.replay import Line, Replay
 from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Trial, TrialCaller
 
 
@@ -69,8 +70,9 @@ class _Module(ModuleAdapter):
         return self.optional("regsub")(prog, source)
 
     def do_spans(self, name: str, count: int) -> list[Any]:
-        prog, unset = self.progs[name], [None] * count
-        return paired([*prog.startp, *unset][:count], [*prog.endp, *unset])
+        prog = self.progs[name]
+        spans = paired(islice(prog.startp, count), prog.endp)
+        return spans + [None] * (count - len(spans))
 
     def do_regerror(self) -> list[str]:
         self.optional("set_regerror")
@@ -213,15 +215,14 @@ class Regexp(Comparable):
         return _ModuleCaller(adapter)
 
     def replay(self, line: Line, replay: Replay) -> list[Step]:
-        options = replay.options_on(line)
-        icase, notbol = Option.ICASE in options, Option.NOTBOL in options
+        icase, notbol = replay.options_on(line)
         prog, is_new = replay.prog_for((line["pattern"], icase))
-        compiling = [prog, line["pattern"], *[True] * icase]
+        compiling = [prog, line["pattern"], True] if icase else [prog, line["pattern"]]
         if line["call"] == "regcomp":
             replay.update(prog, None)
             return [Step("regcomp", compiling, bool(line["accepted"]))]
         steps = [Step("regcomp", compiling, ANY_RESULT)] if is_new else []
-        searching = [prog, line.get("subject"), *[True] * notbol]
+        searching = [prog, line.get("subject"), True] if notbol else [prog, line.get("subject")]
         is_new_search = replay.update(prog, searching)
         if line["call"] == "regexec":
             steps.append(Step("regexec", searching, line["result"]))

@@ -1,12 +1,9 @@
-"""Read a trace in batches of lines, and check its form. docs/record.md describes the format."""
+"""Read a trace: summarize it, and turn its lines into the calls that replay them."""
 
 from __future__ import annotations
 
-import json
-import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -14,27 +11,12 @@ from compat._tools.interfaces import COMPARABLE
 from compat._tools.interfaces.common.calls import ANY_RESULT, Step
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.replay import ExtraMeaning, Line, Replay
+from compat._tools.trace.parsing import TraceFile, column
 
-FORMATS = {1, 2}
 _BY_HAND = ("compile", "search")
-_BATCH_CHARACTERS = 1 << 16
 _SAMPLE, _LONGEST_SAMPLED = 400, 2000  # lines, and characters of a subject
 _MAX_PROBES = 200
 _WORD_OPERATOR = re.compile(r"\\[wWbB<>]")
-
-_NULL = type(None)
-_TEXTS = """interface call pattern argument previous then_rejected then_empty subject subject2
-    template translate compile_translate word_chars locale"""
-_NUMBERS = "format accepted syntax start range stop newline_anchor not_bol not_eol unknown_pattern"
-# For each key, the types of its value. For a list, those of its items follow, and so on.
-_TYPES: dict[str, tuple[set[type], ...]] = {
-    **dict.fromkeys(_TEXTS.split(), ({str, _NULL},)),
-    **dict.fromkeys(_NUMBERS.split(), ({int},)),
-    **dict.fromkeys(["cflags", "eflags", "unknown_cflags", "unknown_eflags"], ({list}, {str})),
-    **dict.fromkeys(["compile_extra", "extra", "template_extra"], ({list}, {int})),
-    "result": ({int, str, _NULL},),
-    "spans": ({list}, {list, _NULL}, {int}),
-}
 
 
 class Plan(NamedTuple):
@@ -52,11 +34,10 @@ class Trace:
     """
 
     def __init__(self, path: str, interface: str | None) -> None:
-        if os.path.exists(path) and not os.path.isfile(path):
-            raise ValueError(f"{path}: a trace must be a regular file, which can be read twice")
-        self.path, self._name, self._is_chosen = path, interface, bool(interface)
-        self._length: int | None = None  # in lines. The program may still be adding to the file.
-        self.cut_line: int | None = None  # the number of a last line that was cut off
+        self.path, self._file = path, TraceFile(path)
+        self._name, self._is_chosen = interface, bool(interface)
+        self._replayed = {interface, None}  # the interfaces whose lines are replayed
+        self._first_lines: dict[str, int] = {}  # of each interface
         self.calls = self.searches = 0  # of those that can be replayed
         self.unknown_patterns = self.changed = 0  # those that cannot, for either reason
         self.call_names: set[str] = set()
@@ -69,12 +50,14 @@ class Trace:
         self.sample: list[Line] = []
         self._syntaxes: set[int] = set()
         self.keys: set[str] = set()
-        for lines in self._batches():
+        for lines in self._file.first_pass():
             self._note_interfaces(lines)
-            self._summarize([line for line in lines if line["interface"] in (self._name, None)])
+            self._summarize([line for line in lines if line["interface"] in self._replayed])
+        self.cut_line = self._file.cut_line
+        self.probes = [probe for probe in self.probes if probe["interface"] == self._name]
         if not (self.call_names or self.unknown_patterns or self.changed):
             what = f"no call of the interface {interface}" if interface else "no complete call"
-            raise self._damage(
+            raise self._file.damage(
                 1,
                 f"the trace has {what}. Did the program run with the recorder built in? "
                 "If the system's header renames the functions, see docs/record.md",
@@ -95,10 +78,8 @@ class Trace:
 
     def replayable_lines(self) -> Iterator[list[Line]]:
         """Yield the program's calls of the interface, in batches. "line" is each one's number."""
-        for lines in self._batches():
-            ours = [
-                x for x in lines if x["interface"] in (self._name, None) and x["call"] != "probe"
-            ]
+        for lines in self._file.later_pass():
+            ours = [x for x in lines if x["interface"] in self._replayed and x["call"] != "probe"]
             if self.unknown_patterns or self.changed:
                 ours = [line for line in ours if self._has_pattern(line) and not _is_changed(line)]
             if ours:
@@ -111,17 +92,15 @@ class Trace:
 
     def plan(self, lines: list[Line], meanings: tuple[ExtraMeaning, ...]) -> Plan:
         """Return the calls that replay the lines, whatever the module did before."""
-        replay, of_line = (
-            Replay(meanings, self.changes_syntax, "word_chars" in self.keys),
-            self.interface.replay,
-        )
+        replay = Replay(meanings, self.changes_syntax, "word_chars" in self.keys)
+        of_line = self.interface.replay
         steps: list[Step] = []
         owners: list[Line] = []
         for line in lines:
             try:
                 more = (self._by_hand if line["call"] in _BY_HAND else of_line)(line, replay)
             except KeyError as missing:
-                raise self._damage(line["line"], f"the call lacks {missing}") from None
+                raise self._file.damage(line["line"], f"the call lacks {missing}") from None
             steps += more
             owners += [line] * len(more)
         return Plan(steps, owners, [step.expected for step in steps])
@@ -142,23 +121,33 @@ class Trace:
     # The summary
 
     def _note_interfaces(self, lines: list[Line]) -> None:
-        if {*_column(lines, "interface")} <= {self._name, None}:
+        """Choose the interface, if the user has not. Raise ValueError if there are several."""
+        if self._first_lines.keys() != {*column(lines, "interface")} - {None}:
+            for line in lines:
+                # Two interfaces share re_set_syntax, so it shows neither.
+                if line["interface"] and line["call"] != "re_set_syntax":
+                    self._first_lines.setdefault(line["interface"], line["line"])
+        names = [*self._first_lines]
+        if self._is_chosen:
+            self.other_interfaces = {*names} - self._replayed
             return
-        for line in lines:
-            # Two interfaces share re_set_syntax, so it shows neither.
-            if (name := line["interface"]) and line["call"] != "re_set_syntax":
-                self._name = self._name or name
-                if name != self._name and self._is_chosen:
-                    self.other_interfaces.add(name)
-                elif name != self._name:
-                    both = f"this call has the interface {name}, and earlier ones {self._name}"
-                    raise self._damage(line["line"], f"{both}. Choose one with --interface")
+        self._name, self._replayed = next(iter(names), None), {*names, None}
+        if {*names} == {"gnu", "posix"} and "regexec" not in {
+            *self.call_names,
+            *column(lines, "call"),
+        }:
+            self._name = "gnu"  # Only its calls search, even what regcomp has compiled.
+        elif names[1:]:
+            both = f"this call has the interface {names[1]}, and earlier ones {names[0]}"
+            raise self._file.damage(
+                self._first_lines[names[1]], f"{both}. Choose one with --interface"
+            )
 
     def _summarize(self, lines: list[Line]) -> None:
-        names = {*_column(lines, "call")}
+        names = {*column(lines, "call")}
         for name in names - {*self.interface.recorded_calls, *_BY_HAND, "probe"}:
             number = next(line["line"] for line in lines if line["call"] == name)
-            raise self._damage(number, f"there is no call {name!r:.40}")
+            raise self._file.damage(number, f"there is no call {name!r:.40}")
         if "probe" in names:
             probes = (line | {"line": 0} for line in lines if line["call"] == "probe")
             self.probes += (p for p in probes if p not in self.probes[:_MAX_PROBES])
@@ -174,20 +163,19 @@ class Trace:
         self.searches += sum(map(dict.__contains__, lines, repeat("subject")))
         self.call_names |= names - {"probe"}
         self.keys |= keys
-        patterns = {*_column(lines, "pattern")} - {None}
+        patterns = {*column(lines, "pattern")} - {None}
         self.word_operators.update(_WORD_OPERATOR.findall("\n".join(patterns)))
         if "spans" in keys:
-            lengths = map(len, filter(None, _column(lines, "spans")))
+            lengths = map(len, filter(None, column(lines, "spans")))
             self.most_spans = max(self.most_spans, 0, *lengths)
         if "syntax" in keys and not self.changes_syntax:
             self._syntaxes |= {x["syntax"] for x in lines if "syntax" in x and "pattern" in x}
         if "locale" in keys:
-            self.locales.update(filter(None, _column(lines, "locale")))
+            self.locales.update(filter(None, column(lines, "locale")))
         for key in keys & {"unknown_cflags", "unknown_eflags"}:
-            self.unknown_flags.update(*filter(None, _column(lines, key)))
-        spread = lines[
-            :: self.calls // _SAMPLE * 2 + 1
-        ]  # An odd stride meets compiles and searches.
+            self.unknown_flags.update(*filter(None, column(lines, key)))
+        stride = self.calls // _SAMPLE * 2 + 1  # An odd one meets both compiles and searches.
+        spread = lines[self.calls % stride :: stride]
         self.sample += (x for x in spread if len(x.get("subject") or "") <= _LONGEST_SAMPLED)
         if len(self.sample) > 2 * _SAMPLE:
             del self.sample[::3]
@@ -199,84 +187,6 @@ class Trace:
         needs_one = "subject" in line or "template" in line
         may_have_none = self.interface.has_current_pattern and "unknown_pattern" not in line
         return "pattern" in line or may_have_none or not needs_one
-
-    # Parsing
-
-    def _batches(self) -> Iterator[list[Line]]:
-        """Yield the lines, which are checked the first time that they are read."""
-        done = 0
-        # Text mode also ends a line at a bare CR, which is how some old systems write a newline.
-        with open(self.path, encoding="utf-8-sig", errors="replace") as file:
-            while texts := file.readlines(_BATCH_CHARACTERS)[
-                : self._length and self._length - done
-            ]:
-                lines = self._parsed(texts, done + 1)
-                done += len(texts) - bool(self._length is None and self.cut_line)
-                yield lines
-                if self._length is None and self.cut_line:
-                    break
-        self._length = done
-
-    def _parsed(self, texts: list[str], first: int) -> list[Line]:
-        """Parse a batch at once, or else line by line, to find the damage."""
-        with suppress(ValueError, RecursionError):
-            lines: list[Line] = json.loads(f"[{','.join(texts)}]")
-            if len(lines) == len(texts) and (self._length or not _fault_in(lines)):
-                for number, line in enumerate(lines, first):
-                    line["line"] = number
-                return lines
-        lines = []
-        for number, text in enumerate(texts, first):
-            try:
-                line = json.loads(text)
-            except (ValueError, RecursionError):
-                if text.isspace():
-                    continue
-                if not text.endswith("\n") and '{"format":'.startswith(text[:10]):
-                    self.cut_line = number
-                    break
-                line = {}
-            if fault := _fault_in([line]):
-                raise self._damage(number, fault)
-            lines.append(line | {"line": number})
-        return lines
-
-    def _damage(self, number: int, message: str) -> ValueError:
-        return ValueError(f"{self.path}:{number}: {message}")
-
-
-def _column(lines: list[Line], key: str) -> Iterator[Any]:
-    """Yield each line's value for a key, or None, with no Python frame for each."""
-    return map(dict.get, lines, repeat(key))
-
-
-def _fault_in(lines: list[Line]) -> str | None:
-    """Return what is wrong with the form of any of the lines. It checks one key at a time."""
-    if {*map(type, lines)} != {dict} or {*map(type, _column(lines, "format"))} != {int}:
-        return "this is not a line of a trace"
-    if later := {*_column(lines, "format")} - FORMATS:
-        return f"cannot read format {min(later)}; upgrade regexp-compat"
-    for key in {*chain.from_iterable(lines)}:
-        if key not in _TYPES or not _are_valid([x[key] for x in lines if key in x], _TYPES[key]):
-            return f"the key {key!r:.40} is unknown, or has a wrong value"
-    interfaces = {*map(dict.get, lines, repeat("interface"), repeat(""))}
-    if not all(_column(lines, "call")) or not interfaces <= {*COMPARABLE, None}:
-        return "the call or its interface is missing or unknown"
-    return None
-
-
-def _are_valid(values: list[Any], types: tuple[set[type], ...]) -> bool:
-    found = {*map(type, values)}
-    if not found <= types[0]:
-        return False
-    if list in found:
-        lists = [value for value in values if value is not None]
-        are_pairs = _NULL not in types[0] or {*map(len, lists)} == {2}  # Only a span can be null.
-        return are_pairs and _are_valid([*chain.from_iterable(lists)], types[1:])
-    if str not in found:
-        return True
-    text = "".join(values if len(found) == 1 else (v for v in values if type(v) is str))
-    return text.isascii() or max(text) <= "\xff"
 
 
 def _is_changed(line: Line) -> bool:

@@ -15,6 +15,7 @@ from support.recording import (
     calls,
     copy_program,
     link,
+    needs_utf8_locale,
     run,
     searches,
     with_each_compiler,
@@ -209,6 +210,7 @@ def test_a_regcomp_that_another_thread_overtakes_is_no_rejection(build):
 # What else changes the answer
 
 
+@needs_utf8_locale
 @with_each_compiler
 def test_the_locale(build_sample, compiler):
     copy_program("locale")
@@ -218,6 +220,7 @@ def test_the_locale(build_sample, compiler):
     assert [line.get("locale") for line in calls()] == [None] * 6 + ["C.UTF-8"] * 3
 
 
+@needs_utf8_locale
 def test_the_locale_of_the_compile_and_of_a_thread(build):
     body = (
         'regex_t a, b; regcomp(&b, "b", 0); setlocale(LC_CTYPE, "C.UTF-8"); regcomp(&a, "a", 0);'

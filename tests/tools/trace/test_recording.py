@@ -1,10 +1,22 @@
 """A real program's calls are recorded, and compare replays them."""
 
+from pathlib import Path
+
 import pytest
 
 from support import DATA
 from support.c_library import RUN_ONCE, front, needs_cc, needs_glibc
-from support.recording import GNU, V8, calls, run
+from support.recording import (
+    GNU,
+    V8,
+    calls,
+    copy_program,
+    link,
+    needs_utf8_locale,
+    run,
+    with_each_compiler,
+    write_recorder,
+)
 
 pytestmark = [*RUN_ONCE, needs_cc]
 
@@ -66,7 +78,8 @@ def test_an_extra_parameter_is_logged_and_explained(build, compare):
     body += '{ regexec(p, "a", i); regexec(p, "A", i); }'
     run(build(body, DATA / "programs" / "flag-word" / "rx.c"))
     status, report = compare("--trace", "calls.trace")
-    assert (status, report["fits"][0]["options"]) == (0, {"icase": True, "notbol": True})
+    expected = {"icase": True, "notbol": True, "star_only": True}  # It has no `+` or `?`.
+    assert (status, report["fits"][0]["options"]) == (0, expected)
 
 
 @pytest.mark.slow
@@ -116,3 +129,85 @@ def test_a_trace_of_format_1(compare, name, module):
 def test_a_stop_past_the_end(compare):
     status, report = compare("--trace", DATA / "recording" / "stop-past-end" / "calls.trace")
     assert (status, fitting(report)) == (0, {"compat.glibc"})
+
+
+@needs_glibc
+@with_each_compiler
+@pytest.mark.parametrize(
+    ("name", "interfaces", "count"),
+    [
+        ("tied-trace", ["re_comp"], 2),
+        ("copied-regex_t", ["posix"], 16),
+        ("regcomp-then-re_search", ["posix", "gnu"], 52),
+        ("late-translate", ["gnu"], 2),
+    ],
+)
+def test_a_program_on_glibc_gets_glibc_as_it_is(
+    build_sample, compare, compiler, name, interfaces, count
+):
+    copy_program(name)
+    run(build_sample(*interfaces, compiler=compiler), "^ro*t$", "root")
+    status, report = compare("--trace", "calls.trace")
+    best = report["fits"][0]
+    assert (status, report["calls"], report["tied"]) == (0, count, [])
+    assert (best["module"], best["failed_probes"], "altered" in best["code"]) == (
+        "compat.glibc",
+        [],
+        False,
+    )
+
+
+@needs_glibc
+def test_an_unknown_pattern_leaves_no_verdict(build_sample, command):
+    copy_program("regcomp-then-re_search")
+    run(build_sample("gnu"))
+    status, out, _ = command("compare", "--trace", "calls.trace")
+    assert (status, "Skipped 50 calls" in out) == (2, True)
+
+
+@needs_glibc
+@needs_utf8_locale
+def test_a_locale_is_named_as_the_likely_cause(build_sample, command):
+    copy_program("locale")
+    run(build_sample("posix"), LC_ALL="C.UTF-8")
+    status, out, _ = command("compare", "--trace", "calls.trace")
+    assert (status, "locale C.UTF-8, which is the likely cause" in out) == (1, True)
+
+
+def test_the_empty_pattern_by_hand_means_what_the_module_says(command, compare):
+    copy_program("by-hand-empty")
+    run(link("main.c", *write_recorder(command)))
+    status, report = compare("--trace", "calls.trace")
+    assert (status, fitting(report)) == (0, {"compat.glibc"})
+
+
+def test_a_probe_shows_an_alteration_that_no_call_of_the_program_does(build, compare):
+    """No search of the program's matches, so only the probes have spans."""
+    source, flag = front("regexp")
+    Path("copy.c").write_text(
+        f'#define regcomp stock\n#include "{source}"\n#undef regcomp\n'
+        'regexp *regcomp(const char *p) { return stock(strncmp(p, ".*", 2) ? p : p + 2); }\n'
+    )
+    run(build('regexec(regcomp("a"), "b")', "copy.c", flag, declarations=V8))
+    status, report = compare("--trace", "calls.trace")
+    assert (status, "drops_leading_dot_star=True" in report["fits"][0]["code"]) == (0, True)
+
+
+def test_a_library_that_is_none_of_ours(build, command):
+    copy_program("two-recorders")
+    run(build('regexec(regcomp("a"), "a")', "regexp.c", declarations=V8))
+    status, out, _ = command("compare", "--trace", "calls.trace")
+    assert (status, "the library is none of ours" in out) == (0, True)
+
+
+@needs_glibc
+def test_gnus_tables_and_fields_as_they_change(build, compare):
+    body = (
+        "static regex_t p; static unsigned char t[256]; for (int i = 256; i--;) t[i] = i;"
+        """t['b'] = 'a'; re_compile_pattern("^a", 2, &p); for (int i = 0; i < 8; i++) {"""
+        "p.translate = i & 1 ? t : 0; p.not_bol = i >> 1 & 1; p.newline_anchor = i >> 2;"
+        r're_search(&p, "b\na", 3, 0, 3, 0); }'
+    )
+    run(build(body, "--interface", "gnu", declarations=GNU))
+    assert {line["result"] for line in calls()[1:]} == {-1, 0, 2}
+    assert compare("--trace", "calls.trace", "--save", "saved.json")[0] == 0

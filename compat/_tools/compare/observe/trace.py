@@ -19,7 +19,8 @@ def observe(trace: Trace) -> Evidence:
     aspects &= {"found", interface.template_aspect, interface.anchored_aspect}
     names = sorted(trace.call_names & {*interface.recorded_calls} - {"re_set_syntax"})
     names += ["re_set_syntax"] if trace.changes_syntax else []
-    names += ["regcomp"] if "cflags" in trace.keys else []  # GNU's calls can search its buffer.
+    if "cflags" in trace.keys and "regcomp" not in names:  # GNU's calls can search its buffer.
+        names.append("regcomp")
     if trace.most_spans:
         aspects.add("spans")
         names += ["bopat", "eopat"] if "re_exec" in trace.call_names else []

@@ -57,9 +57,12 @@ class Replay:
         # Earlier calls may have left a pattern, or word characters.
         self._latest: dict[str, object] = {"current": UNKNOWN, "words": sets_words or None}
 
-    def options_on(self, line: Line) -> list[Option]:
-        """Return the options that the line's extra parameters turn on."""
-        return [meaning.option for meaning in self._meanings if meaning.is_on(line)]
+    def options_on(self, line: Line) -> tuple[bool, bool]:
+        """Return whether the line's extra parameters turn on icase, and whether notbol."""
+        if not self._meanings:
+            return False, False
+        options = [meaning.option for meaning in self._meanings if meaning.is_on(line)]
+        return Option.ICASE in options, Option.NOTBOL in options
 
     def prog_for(self, key: Hashable) -> tuple[str, bool]:
         """Return the name of the prog for a pattern, and whether it has yet to be compiled."""
