@@ -45,7 +45,7 @@ def write_recorder(command, *arguments, name="recorder.c"):
     assert (status, err) == (0, "")
     Path(name).write_bytes(os.fsencode(text))
     words = [*text.partition("*/")[0].split(), *map(str, arguments)]
-    return [name, *(word for word in words if word.startswith("-D"))]
+    return [name, *(word for word in words if word.startswith(("-D", "-I")))]
 
 
 def link(*arguments, compiler="cc", output="program"):

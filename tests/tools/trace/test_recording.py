@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from support import DATA
-from support.c_library import RUN_ONCE, front, needs_cc, needs_glibc
+from support.c_library import LIBRARY, RUN_ONCE, front, needs_cc, needs_glibc
 from support.recording import (
     GNU,
     V8,
@@ -183,12 +183,11 @@ def test_the_empty_pattern_by_hand_means_what_the_module_says(command, compare):
 
 def test_a_probe_shows_an_alteration_that_no_call_of_the_program_does(build, compare):
     """No search of the program's matches, so only the probes have spans."""
-    source, flag = front("regexp")
+    stock = (LIBRARY / "regexp.c").read_text()
     Path("copy.c").write_text(
-        f'#define regcomp stock\n#include "{source}"\n#undef regcomp\n'
-        'regexp *regcomp(const char *p) { return stock(strncmp(p, ".*", 2) ? p : p + 2); }\n'
+        stock.replace("parse(pattern)", 'parse(pattern + 2 * !strncmp(pattern, ".*", 2))')
     )
-    run(build('regexec(regcomp("a"), "b")', "copy.c", flag, declarations=V8))
+    run(build('regexec(regcomp("a"), "b")', "copy.c", f"-I{LIBRARY}", declarations=V8))
     status, report = compare("--trace", "calls.trace")
     assert (status, "drops_leading_dot_star=True" in report["fits"][0]["code"]) == (0, True)
 
