@@ -116,6 +116,18 @@ def test_a_range_and_a_new_pmatch_make_no_python_frame():
     assert calls() == (0, [posix.regmatch_t(2, 3), posix.regmatch_t(2, 3), posix.regmatch_t()])
 
 
+@pytest.mark.skipif(compat.ENGINE != "native", reason="the Python engine is forced")
+def test_two_strings_make_no_python_frame():
+    glibc.re_compile_pattern("b+", 2, buffer := glibc.regex_t())
+    arguments = buffer, "ab", 2, "bb", 2, 1
+
+    def calls():
+        return glibc.re_search_2(*arguments, 2, None, 3), glibc.re_match_2(*arguments, None, 3)
+
+    assert frames_of(calls) == ["calls"]
+    assert calls() == (1, 2)
+
+
 class Odd(int):
     """A shortcut passes a call with one of these to the Python function."""
 

@@ -37,6 +37,8 @@ class Bounded:
     are the program's results.
     """
 
+    __slots__ = ("__dict__", "_has_guard", "has_spans", "search", "suits")  # as in Searcher
+
     def __init__(self, program: Program, limits: Limits) -> None:
         self._program = program
         self.suits: TextTest | bool = False

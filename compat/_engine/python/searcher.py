@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import AnyStr, TypeAlias
+from typing import TYPE_CHECKING, AnyStr, TypeAlias
 
 from compat._base import strings
 from compat._base.strings import NO_END, Kind, String
 from compat._engine.program import INSIDE, UNSET, Program, Slots, Template, shifted
 from compat._engine.python import chars
 from compat._engine.python.backtrack import Undecided
-from compat._engine.python.bounded import Bounded
 from compat._engine.python.chars import WHOLE, Scope
-from compat._engine.python.finder import Finder
 from compat._engine.python.settings import Settings
 from compat._syntax.tree import EDGE, OTHER
+
+if TYPE_CHECKING:
+    from compat._engine.python.bounded import Bounded
+    from compat._engine.python.finder import Finder
 
 _GROWTH = 4
 _WINDOW = 1 << 13  # A walk over many matches reads about this many characters at a time.
@@ -27,6 +29,21 @@ _Read: TypeAlias = Callable[[int, int], tuple[str, bool]]
 
 class Searcher:
     """A program that is ready to search. `only_for` is its string type, or None for both."""
+
+    # A cached property creates `__dict__`, which would slow every read of an attribute without a
+    # slot.
+    __slots__ = (
+        "__dict__",
+        "_bounded",
+        "_is_literal",
+        "_only_for",
+        "_plain_kind",
+        "_program",
+        "_settings",
+        "bounded_for_str",
+        "required",
+        "required_in_str",
+    )
 
     def __init__(self, program: Program, only_for: Kind | None, settings: Settings, /) -> None:
         self._program = program
@@ -86,6 +103,8 @@ class Searcher:
         `sequel`, the string is the first `seam` characters of `subject` followed by `sequel`.
         """
         if type(subject) is str is self._plain_kind and len(subject) <= self._settings.short_text:
+            if not start and sequel is None and self.required not in subject:
+                return None
             text = None if "\0" in subject else subject
         else:
             text = self._short_bytes(subject)
@@ -218,6 +237,8 @@ class Searcher:
 
     @cached_property
     def _finder(self) -> Finder:
+        from compat._engine.python.finder import Finder  # This keeps `import compat` fast.
+
         return Finder(self._program, self._settings)
 
     def _translate(self) -> Bounded:
