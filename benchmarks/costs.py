@@ -11,16 +11,25 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from itertools import cycle, pairwise
+from itertools import combinations, count, cycle, pairwise
 
 import compat
 import hard_cases
+import loops
 import workloads
-from compat import awklib
+from compat import awklib, posix
 
 _NEW_PATTERNS = 700
 _GREP_BYTES = 200_000_000
-_GREPS = [["-c", "OverflowError"], ["-n", "^ *class .*:$"], ["-ci", "overflowerror"], ["-c", "e"]]
+_GREPS = [
+    ["-c", "OverflowError"],
+    ["-n", "^ *class .*:$"],
+    ["-ci", "overflowerror"],
+    ["-c", "e"],
+    ["-vc", "e"],
+    ["-o", "[0-9][0-9]*"],
+]
+_LINE_LENGTHS = 16, 32, 64, 128, 256, 512, 513, 600, 1000
 _IMPORT = """
 from time import perf_counter
 start = perf_counter()
@@ -60,17 +69,21 @@ def grep_times(text: str, repeats: int) -> None:
 
 def compile_times(repeats: int) -> None:
     print(f"\n{'compiling a new pattern':<40}{'compat':>9}{'re':>9}")
+    basic, v8 = ([p for d, p in workloads.YES_OR_NO if d == name] for name in ("susv2", "v8"))
+    posix_regcomp = partial(posix.regcomp, posix.regex_t(), cflags=posix.REG_EXTENDED)
     groups = {
-        "re_comp": [p for dialect, p in workloads.YES_OR_NO if dialect == "susv2"],
-        "re_comp with back-references": workloads.BACK_REFERENCES,
-        "regcomp": [p for dialect, p in workloads.YES_OR_NO if dialect == "v8"],
-        "regcomp with groups": workloads.TWO_GROUPS,
+        "re_comp": ("susv2", compat.re_comp, basic),
+        "re_comp, with back-references": ("susv2", compat.re_comp, workloads.BACK_REFERENCES),
+        "regcomp": ("v8", compat.regcomp, v8),
+        "regcomp, with groups": ("v8", compat.regcomp, workloads.TWO_GROUPS),
+        "POSIX's regcomp, with groups": ("v8", posix_regcomp, workloads.TWO_GROUPS),
+        "compile, with groups": ("v8", partial(compat.compile, dialect="v8"), workloads.TWO_GROUPS),
     }
-    for name, patterns in groups.items():
-        dialect, ours = ("v8", compat.regcomp) if "regcomp" in name else ("susv2", compat.re_comp)
+    numbers = count()
+    for name, (dialect, ours, patterns) in groups.items():
         rounds = []
-        for round_ in range(4 * repeats):
-            endings = (f"_{round_ * _NEW_PATTERNS + n}{len(name)}" for n in range(_NEW_PATTERNS))
+        for _ in range(2 * repeats):
+            endings = (f"_{next(numbers)}" for _ in range(_NEW_PATTERNS))
             fresh = [p.rstrip("$") + ending for p, ending in zip(cycle(patterns), endings)]
             modern = [compat.translate(pattern, dialect) for pattern in fresh]
             calls = partial(_each, ours, fresh), partial(_each, re.compile, modern)
@@ -82,6 +95,19 @@ def compile_times(repeats: int) -> None:
 def _each(compile_pattern: Callable[[str], object], patterns: list[str]) -> None:
     for pattern in patterns:
         compile_pattern(pattern)
+
+
+def shorter_lines(repeats: int) -> None:
+    """Print the most that a line costs over a longer one of the same shape."""
+    print(f"\n{'a shorter line against a longer one':<40}{'at most':>9}")
+    for pattern, unit, ending in workloads.AWKWARD_LINES:
+        prog, seconds = compat.regcomp(pattern), []
+        for length in _LINE_LENGTHS:
+            lines = [_stretch(unit, length - len(ending)) + ending] * 20
+            work = partial(loops.our_ends_by_line, prog, lines)
+            seconds.append(min(timed(work)[0] for _ in range(3 * repeats)))
+        worst = max(shorter / longer for shorter, longer in combinations(seconds, 2))
+        print(f"  {pattern:<38}{worst:9.2f}")
 
 
 def import_time(repeats: int) -> None:

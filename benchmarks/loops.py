@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import compat
-from compat import awklib, libgen, sysv, yigit
+from compat import awklib, glibc, libgen, posix, sysv, yigit
 
 
 def count(search: Callable[[Any], object], lines: list[Any]) -> int:
@@ -56,6 +56,23 @@ def count_re_search(re_search: Any, buffer: Any, lines: list[Any]) -> int:
     return found
 
 
+def count_re_search_2(buffer: glibc.regex_t, halves: list[tuple[str, str]]) -> int:
+    re_search_2, found = glibc.re_search_2, 0
+    for first, second in halves:
+        size = len(first) + len(second)
+        if re_search_2(buffer, first, len(first), second, len(second), 0, size, None, size) >= 0:
+            found += 1
+    return found
+
+
+def count_joined(compiled: Any, halves: list[tuple[str, str]]) -> int:
+    search, found = compiled.search, 0
+    for first, second in halves:
+        if search(first + second):
+            found += 1
+    return found
+
+
 def registers_group(re_search: Any, buffer: Any, regs: Any, lines: list[Any]) -> list[object]:
     groups = []
     for line in lines:
@@ -95,6 +112,23 @@ def their_group(compiled: Any, lines: list[str]) -> list[object]:
     search, groups = compiled.search, []
     for line in lines:
         if found := search(line):
+            groups.append(found.group(1))
+    return groups
+
+
+def range_group(preg: posix.regex_t, lines: list[str]) -> list[object]:
+    regexec, regmatch_t, groups = posix.regexec, posix.regmatch_t, []
+    for line in lines:
+        pmatch = [regmatch_t(0, len(line) // 2)]
+        if regexec(preg, line, 2, pmatch, posix.REG_STARTEND) == 0:
+            groups.append(line[pmatch[1].rm_so : pmatch[1].rm_eo])
+    return groups
+
+
+def their_range_group(compiled: Any, lines: list[str]) -> list[object]:
+    search, groups = compiled.search, []
+    for line in lines:
+        if found := search(line[: len(line) // 2]):
             groups.append(found.group(1))
     return groups
 
@@ -175,6 +209,10 @@ def our_ends(prog: compat.Regexp, buffer: str | bytes) -> list[int]:
         start = prog.endp[0]
         ends.append(start)
     return ends
+
+
+def our_ends_by_line(prog: compat.Regexp, lines: list[str]) -> list[int]:
+    return [prog.endp[0] for line in lines if compat.regexec(prog, line)]
 
 
 def their_ends(compiled: Any, buffer: str | bytes) -> list[int]:

@@ -7,9 +7,7 @@ from typing import Any, TypeAlias
 
 import compat
 import workloads
-
-Race: TypeAlias = dict[str, Callable[[], object]]
-Races: TypeAlias = Iterator[tuple[str, Race]]
+from races import Races
 
 # Each pattern here means the same in these two dialects and in the peers, and has the same matches.
 DIALECTS = {"first": "v8", "longest": "posix-extended"}
@@ -72,12 +70,21 @@ def split(pattern: Any, lines: list[str]) -> int:
 # For each table: the calling code and the pattern of each row, and whether they read lines.
 _Row: TypeAlias = tuple[Callable[[Any, Any], object], str]
 WORK: dict[str, tuple[list[_Row], bool]] = {
-    "search": ([(search, pattern) for pattern in SEARCHES], True),
-    "groups": ([(groups, pattern) for pattern in TWO_GROUPS], True),
-    "dense": ([(loop, pattern) for loop in (finditer, findall) for pattern in DENSE], False),
-    "sparse": ([(loop, p) for loop in (finditer, findall) for p in workloads.SPARSE], False),
-    "sub": ([(partial(sub, t), pattern) for pattern, t in workloads.SUBSTITUTIONS.items()], True),
-    "split": ([(split, pattern) for pattern in SPLITS], True),
+    "`search` on each line": ([(search, pattern) for pattern in SEARCHES], True),
+    "`search`, and then `groups()`": ([(groups, pattern) for pattern in TWO_GROUPS], True),
+    "`finditer` and `findall`, dense": (
+        [(loop, pattern) for loop in (finditer, findall) for pattern in DENSE],
+        False,
+    ),
+    "`finditer` and `findall`, sparse": (
+        [(loop, p) for loop in (finditer, findall) for p in workloads.SPARSE],
+        False,
+    ),
+    "`sub` on each line": (
+        [(partial(sub, t), pattern) for pattern, t in workloads.SUBSTITUTIONS.items()],
+        True,
+    ),
+    "`split` on each line": ([(split, pattern) for pattern in SPLITS], True),
 }
 
 
@@ -87,7 +94,7 @@ def tables(text: str, peers: dict[str, ModuleType]) -> Iterator[tuple[str, Races
     for name, (rows, reads_lines) in WORK.items():
         for rule, dialect in DIALECTS.items():
             races = _races(rows, lines if reads_lines else text, dialect, peers)
-            yield f"Pattern: {name}, {rule} match", races
+            yield f"{name}, {rule} match", races
 
 
 def _races(rows: Iterable[_Row], subject: Any, dialect: str, peers: dict[str, ModuleType]) -> Races:

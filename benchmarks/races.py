@@ -26,7 +26,7 @@ from compat import awklib, glibc, libgen, posix, regexpr, sysv, yigit
 Race: TypeAlias = dict[str, Callable[[], object]]
 Races: TypeAlias = Iterator[tuple[str, Race]]
 
-NAMES: list[str] = []
+TITLES: dict[str, str] = {}  # for each method of Field, its row in docs/performance.md
 _REGEX_T_BYTES = 256  # larger than glibc's regex_t
 
 
@@ -41,9 +41,12 @@ class _Registers(ctypes.Structure):
     )
 
 
-def race(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
-    NAMES.append(method.__name__)
-    return method
+def race(title: str) -> Callable[[Callable[["Field"], Races]], Callable[["Field"], Races]]:
+    def register(method: Callable[["Field"], Races]) -> Callable[["Field"], Races]:
+        TITLES[method.__name__] = title
+        return method
+
+    return register
 
 
 class Field:
@@ -64,39 +67,40 @@ class Field:
             # One byte for each character, so that the answers agree.
             self.byte_lines = [line.encode("ascii", "replace") for line in self.lines]
 
-    @race
+    @race("yes or no")
     def yes_or_no(self) -> Races:
         for dialect, pattern in workloads.YES_OR_NO:
             yield pattern, self._line_race(dialect, pattern)
 
-    @race
+    @race("match, and read two groups")
     def two_groups(self) -> Races:
         for pattern in workloads.TWO_GROUPS:
             ours = partial(loops.our_groups, compat.regcomp(pattern), self.lines)
             yield pattern, self._against(ours, "v8", pattern, loops.their_groups, self.lines)
 
-    @race
+    @race("a record of up to nine fields, and read three")
     def records(self) -> Races:
-        for pattern, layout in workloads.RECORDS.items():
-            lines = workloads.records(self.text, layout)
-            ours = partial(loops.our_records, compat.regcomp(pattern), lines)
-            yield layout, self._against(ours, "v8", pattern, loops.their_records, lines)
+        return self._records(workloads.RECORDS, loops.our_records, loops.their_records)
 
-    @race
+    @race("a record whose `.*` must give text back, and read two fields")
+    def greedy_records(self) -> Races:
+        return self._records(workloads.GREEDY_RECORDS, loops.our_groups, loops.their_groups)
+
+    @race("`regexec` and `regsub`, against a compiled `sub`")
     def regsub(self) -> Races:
         for pattern, template in workloads.SUBSTITUTIONS.items():
             work = template, self.lines
             ours = partial(loops.our_subs, compat.regcomp(pattern), *work)
             yield pattern, self._against(ours, "v8", pattern, loops.their_subs, *work)
 
-    @race
+    @race("`regexec(regcomp(p), line)`, against `re.search`")
     def regcomp_each_time(self) -> Races:
         lines = self.lines[::4]
         for pattern in [pattern for dialect, pattern in workloads.YES_OR_NO if dialect == "v8"]:
             ours = partial(loops.regcomp_each_time, [pattern], lines)
             yield pattern, self._against_search(ours, "v8", [pattern], lines)
 
-    @race
+    @race("`re_comp` and `re_exec`, a few patterns in turn")
     def in_turn(self) -> Races:
         lines = self.lines[::4]
         for patterns in workloads.IN_TURN:
@@ -109,14 +113,14 @@ class Field:
                 )
             yield f"{len(patterns)} patterns", runners
 
-    @race
+    @race("back-references")
     def back_references(self) -> Races:
         for pattern in workloads.BACK_REFERENCES:
             runners = self._line_race("susv2", pattern)
             runners.pop("glibc", None)  # It takes minutes over some of these.
             yield pattern, runners
 
-    @race
+    @race("yigit's `re_exec` and `re_subs`")
     def yigit(self) -> Races:
         for pattern in workloads.ED_PATTERNS:
             yigit.re_comp(pattern)
@@ -130,7 +134,7 @@ class Field:
                 self._against(ours, "yigit", pattern, loops.their_subs, *work),
             )
 
-    @race
+    @race("POSIX's `regexec`, yes or no")
     def posix_yes_or_no(self) -> Races:
         for dialect, pattern in workloads.YES_OR_NO:
             cflags = posix.REG_EXTENDED if dialect == "v8" else 0
@@ -142,7 +146,7 @@ class Field:
                 runners["glibc"] = partial(loops.count_posix, libc.regexec, theirs, self.byte_lines)
             yield pattern, runners
 
-    @race
+    @race("POSIX's `regexec`, and a group through `pmatch`, in bytes")
     def posix_group(self) -> Races:
         lines = [line.encode("ascii", "replace") for line in self.lines]
         for pattern in map(str.encode, workloads.TWO_GROUPS):
@@ -157,24 +161,24 @@ class Field:
                 runners["glibc"] = partial(loops.pmatch_group, libc.regexec, *work, lines)
             yield pattern.decode(), runners
 
-    @race
+    @race("POSIX's `regexec` with a new `pmatch` for each line, and `REG_STARTEND`")
+    def posix_range(self) -> Races:
+        for pattern in workloads.TWO_GROUPS:
+            posix.regcomp(preg := posix.regex_t(), pattern, posix.REG_EXTENDED)
+            ours = partial(loops.range_group, preg, self.lines)
+            yield pattern, self._against(ours, "v8", pattern, loops.their_range_group, self.lines)
+
+    @race("GNU's `re_search`")
     def re_search(self) -> Races:
         for dialect, pattern in workloads.YES_OR_NO:
-            with compat.isolated():
-                glibc.re_set_syntax(
-                    glibc.RE_SYNTAX_EGREP if dialect == "v8" else glibc.RE_SYNTAX_ED
-                )
-                glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
+            buffer = _gnu_buffer(dialect, pattern)
             ours = partial(loops.count_re_search, glibc.re_search, buffer, self.lines)
             yield pattern, self._against(ours, dialect, pattern, _searches, self.lines)
 
-    @race
+    @race("GNU's `re_search`, and a group through the registers")
     def registers(self) -> Races:
         for pattern in workloads.TWO_GROUPS[:-1]:  # For the last, glibc's groups are not re's.
-            with compat.isolated():
-                glibc.re_set_syntax(glibc.RE_SYNTAX_EGREP)
-                glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
-            work = buffer, glibc.re_registers(), self.lines
+            work = _gnu_buffer("v8", pattern), glibc.re_registers(), self.lines
             ours = partial(loops.registers_group, glibc.re_search, *work)
             runners = self._against(ours, "v8", pattern, loops.their_group, self.lines)
             if libc := self.libc:
@@ -183,7 +187,14 @@ class Field:
                 runners["glibc"] = partial(self._registers_in_libc, libc.re_search, *work)
             yield pattern, runners
 
-    @race
+    @race("GNU's `re_search_2`, against joining the two strings")
+    def re_search_2(self) -> Races:
+        halves = [(line[:20], line[20:]) for line in self.lines]
+        for dialect, pattern in workloads.YES_OR_NO:
+            ours = partial(loops.count_re_search_2, _gnu_buffer(dialect, pattern), halves)
+            yield pattern, self._against(ours, dialect, pattern, loops.count_joined, halves)
+
+    @race("POSIX's groups, where they are ambiguous")
     def posix_submatches(self) -> Races:
         """Yield races of POSIX submatching.
 
@@ -202,7 +213,7 @@ class Field:
                 runners["glibc"] = partial(loops.pmatch_group, libc.regexec, *work, encoded)
             yield pattern, {name: partial(_count_of, work) for name, work in runners.items()}
 
-    @race
+    @race("a file of rules on each line")
     def files_of_rules(self) -> Races:
         scale = min(len(self.lines) / 20_000, 1)  # A small corpus gets small files.
         log = rules.Log(self.text, math.ceil(1400 * scale))
@@ -216,15 +227,15 @@ class Field:
         source = [line for line in self.lines[-3000::10] if line.isascii()]
         yield "377 rules of an editor, warm", self.on_rules(colours, source)
 
-    @race
+    @race("sysv's `step` and `advance`")
     def sysv(self) -> Races:
         return self._steps(sysv)
 
-    @race
+    @race("regexpr's `step` and `advance`")
     def regexpr(self) -> Races:
         return self._steps(regexpr)
 
-    @race
+    @race("libgen's `regex`")
     def libgen(self) -> Races:
         for pattern in workloads.REGCMP_PATTERNS:
             returns = "$1" in pattern
@@ -233,37 +244,37 @@ class Field:
             theirs = loops.their_groups if returns else _searches
             yield pattern, self._against(ours, "libgen", pattern, theirs, self.lines)
 
-    @race
+    @race("awklib's `re_gsub`, against a compiled `subn`")
     def gsub_by_line(self) -> Races:
         for pattern in workloads.GSUB:
             ours = partial(loops.gsubs, awklib.re_gsub, awklib.makepat(pattern), self.lines)
             yield pattern, self._against(ours, "v8", pattern, loops.compiled_subns, self.lines)
 
-    @race
+    @race("awklib's `re_split`")
     def split_by_line(self) -> Races:
         for pattern in workloads.SPLIT:
             ours = partial(loops.our_splits, awklib.makepat(pattern), self.lines)
             yield pattern, self._against(ours, "v8", pattern, loops.their_splits, self.lines)
 
-    @race
+    @race("a walk over dense matches, against `finditer`")
     def dense_walk(self) -> Races:
         for pattern in workloads.DENSE:
             yield pattern, self._walk(pattern.encode(), self.text.encode())
 
-    @race
+    @race("a walk over sparse matches")
     def sparse_walk(self) -> Races:
         buffer = self.text.encode() * 4
         for pattern in workloads.SPARSE:
             yield pattern, self._walk(pattern.encode(), buffer)
 
-    @race
+    @race("one rare literal, in `str` of each width and in UTF-8")
     def rare_literal(self) -> Races:
         for script, text in self._scripts.items():
             literal = workloads.SCRIPTS[script](workloads.RARE)
             yield f"{script}, str", self._walk(literal, text)
             yield f"{script}, UTF-8", self._walk(literal.encode(), text.encode())
 
-    @race
+    @race("lists of 10 to 1,000 words, in `str` of each width")
     def word_lists(self) -> Races:
         for script, whole in self._scripts.items():
             text = whole[: workloads.LIST_TEXT]
@@ -271,13 +282,13 @@ class Field:
                 words = workloads.word_list(whole, script, size)
                 yield f"{size} words, {script}", self._walk("|".join(words), text)
 
-    @race
+    @race("`gsub`")
     def gsub(self) -> Races:
         for pattern in workloads.GSUB:
             ours = partial(awklib.gsub, pattern, "-", self.text)
             yield pattern, self._against(ours, "v8", pattern, lambda c: c.subn("-", self.text))
 
-    @race
+    @race("`split`")
     def split(self) -> Races:
         for pattern in workloads.SPLIT:
             ours = partial(loops.our_fields, pattern, self.text)
@@ -357,6 +368,12 @@ class Field:
     def _scripts(self) -> dict[str, str]:
         return {script: write(self.text) for script, write in workloads.SCRIPTS.items()}
 
+    def _records(self, layouts: dict[str, str], our_loop: Any, their_loop: Any) -> Races:
+        for pattern, layout in layouts.items():
+            lines = workloads.records(self.text, layout)
+            ours = partial(our_loop, compat.regcomp(pattern), lines)
+            yield pattern, self._against(ours, "v8", pattern, their_loop, lines)
+
     def _steps(self, module: ModuleType) -> Races:
         for step, theirs in (module.step, _searches), (module.advance, _matches):
             for pattern in workloads.ED_PATTERNS:
@@ -407,6 +424,13 @@ class Field:
         return {"compat": ours, **theirs}
 
 
+def _gnu_buffer(dialect: str, pattern: str) -> glibc.regex_t:
+    with compat.isolated():
+        glibc.re_set_syntax(glibc.RE_SYNTAX_EGREP if dialect == "v8" else glibc.RE_SYNTAX_ED)
+        glibc.re_compile_pattern(pattern, len(pattern), buffer := glibc.regex_t())
+    return buffer
+
+
 def _count_of(work: Callable[[], Any]) -> int:
     return len(work())
 
@@ -417,7 +441,7 @@ def _for_yes_or_no(pattern: str, dialect: str) -> str:
     translation = compat.translate(pattern, dialect, spans=False)
     for exact, usual in (r"\Z", "$"), (r"\b(?=\w)", r"\b"), (r"\b(?<=\w)", r"\b"):
         translation = translation.replace(exact, usual)
-    return re.sub(r"^\(\?[ams]+\)", "", translation)
+    return re.sub(r"^\(\?[ams]+:(.*)\)$", r"\1", translation)
 
 
 def _searches(compiled: Any, lines: list[str]) -> int:

@@ -68,6 +68,23 @@ RECORDS = {
     "^(.*);(.*);(.*);(.*)$": "W W;N;W W W;/W/W",
     "([a-z]+)=([0-9]+), *([a-z]+)=([0-9]+)": "W: W=N, W=N",
 }
+GREEDY_RECORDS = {
+    "^(.*);(.*);(.*)$": "W W;N;W W W",
+    r"(.*)/(.*)\.html": "/W/W/W.html",
+    "^(.*) (.*)$": "W W W W",
+    "(.*)=(.*)": "W=W W",
+    "^(.*):([0-9]+): (.*)$": "W/W.c:N: W W W W",
+}
+# A pattern, a text to repeat, and an ending. A backtracker takes more than linear time on these.
+AWKWARD_LINES = [
+    (".*[0-9]", "the quick brown fox ", ""),
+    ("[a-z]+[0-9]", "a", ""),
+    ("([a-z_][a-z_0-9]*)=", "a", " a="),
+    ("a.*b.*[0-9]", "ab", ""),
+    ("^(.*);(.*);(.*)[0-9]$", "a;", ""),
+    ("^(.*) +([0-9]+)", "a ", ""),
+    ("(.*)/(.*)[.]html", "a/", ".htm"),
+]
 # These patterns are ambiguous, so their groups need POSIX submatching.
 AMBIGUOUS = {
     '^("[^"]*"|[^,]*),("[^"]*"|[^,]*),(.*)$': '"W, W",W N,W W,N',

@@ -1,5 +1,7 @@
 """The benchmark runs, and its answers agree with those of re. Nothing here looks at a time."""
 
+import re
+
 import pytest
 
 from run import RACES
@@ -20,4 +22,7 @@ def test_the_races_on_a_small_corpus(tmp_path):
     options = "--corpus", tmp_path / "corpus", "--repeats", 1, "--only", *RACES
     child = run_python(ROOT / "benchmarks" / "run.py", *options)
     assert (child.returncode, child.stderr) == (0, b"")
-    assert child.stdout.count(b"geometric mean") == len(RACES)
+    docs = (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| .*? \| \*\*", child.stdout.decode(), re.MULTILINE)
+    assert len(rows) == child.stdout.count(b"geometric mean") > len(RACES)
+    assert [row for row in rows if row not in docs] == []
