@@ -26,6 +26,7 @@ def can_loop_on_nothing(pattern: str) -> bool:
     """Return whether some dialect repeats an empty match here, on which many libraries hang."""
     if not re.search(r"[*+{]", pattern):
         return False
+    if re.search(r"([*+?$]|\\[bB<>`']|(?<!\[)\^)\\?[*+]", pattern):  # Some dialects repeat these.
+        return True
     nodes = (node for root in readings(pattern, GNU_PARSERS) for node in tree.walk(root))
-    is_doubled = bool(re.search(r"[*+?]\\?[*+]", pattern))
-    return is_doubled or any(tree.can_be_empty(n.body) for n in nodes if type(n) is tree.Repeat)
+    return any(tree.can_be_empty(node.body) for node in nodes if type(node) is tree.Repeat)

@@ -48,9 +48,10 @@ def compare(
         if not (calls and may_alter):
             return []
         with suppress(CannotRun):  # A generated pattern must not take away the user's verdict.
-            candidate = learn(calls, _accepted(evidence), show)
-            # The trace wins over a build of ours that may differ from the program's.
-            return [Tally(candidate, evidence, is_learned=not rebuilt.differences)]
+            # A trace wins over a build of ours that may differ from the program's.
+            state = calls.new_evidence(Origin.ODD, calls.short_trials).state if recorded else None
+            is_trusted = not (rebuilt.differences or (state and state.unknown))
+            return [Tally(learn(calls, _accepted(evidence), show), evidence, is_trusted)]
         return []
 
     candidates = [against] if against else _stock(evidence, dialect)

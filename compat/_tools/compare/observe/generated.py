@@ -42,7 +42,7 @@ class GeneratedCalls:
         self.languages = [
             f for f in interface.languages(dialect) if target.can_run(Trial("", [], f))
         ]
-        self._varying: list[str] = []
+        self._varying: list[str] | None = None
 
     def new_evidence(self, origin: Origin, sample: Callable[[], Sequence[Trial]]) -> Evidence:
         """Return evidence with no observations yet. It tries the variables on a sample."""
@@ -60,6 +60,7 @@ class GeneratedCalls:
 
     def evidence(self) -> Evidence:
         """Return the observations of a full run, less those that `riskier` adds."""
+        varying = self.avoid_what_varies()
         evidence = self.new_evidence(Origin.ODD, self.short_trials)
         observations = [*self.lessons]
         observations += self.observe(self._safe(fixed_trials.at_random(self.interface)))
@@ -72,7 +73,7 @@ class GeneratedCalls:
             evidence.count(observation)
         evidence.observations = [o for at in range(_STRIDE) for o in observations[at::_STRIDE]]
         evidence.crashes, evidence.skipped = self.runner.crashes, self.runner.skipped
-        evidence.gave_up, evidence.varying = self.runner.gave_up, self._varying
+        evidence.gave_up, evidence.varying = self.runner.gave_up, varying
         return evidence
 
     def riskier(self, evidence: Evidence, library: str | None) -> list[Answered]:
@@ -102,7 +103,7 @@ class GeneratedCalls:
     @cached_property
     def syntaxes(self) -> dict[Flags, Syntax]:
         """The target's operators in each language, apart from any whose answers vary."""
-        self._avoid_what_varies()
+        self.avoid_what_varies()
         runner = self.runner.with_new_counters()
         syntaxes = {flags: discover(runner.answers, flags) for flags in self.languages}
         runner.target.close()  # A malformed pattern may have damaged the library's memory.
@@ -143,8 +144,10 @@ class GeneratedCalls:
         )
         return self.observe(trials, Origin.EVERYDAY)
 
-    def _avoid_what_varies(self) -> None:
-        """Find the tokens that make the answers vary between processes, and run none of them."""
+    def avoid_what_varies(self) -> list[str]:
+        """Return some patterns whose answers vary, and from now on skip the tokens to blame."""
+        if self._varying is not None:
+            return self._varying
         sample = [
             trial.on(*trial.subjects[:2], *trial.subjects[-2:])
             for number, trial in enumerate(self._safe(fixed_trials.systematic(self.interface)))
@@ -159,6 +162,7 @@ class GeneratedCalls:
             if suspects.isdisjoint(tokens):
                 suspects.add(max(sorted(tokens), key=lambda t: bad_uses[t] / uses[t], default=""))
         self.runner.varies_on = partial(_has_any, suspects) if suspects else None
+        return self._varying
 
 
 def _kinds_of_token(pattern: str) -> set[str]:

@@ -65,6 +65,7 @@ class Runner:
         self.crashes: list[Crash] = []
         self.skipped: Counter[tuple[str, Skip]] = Counter()  # calls, by pattern and reason
         self._hangs = 0  # A call that runs out of memory is as slow, and counts too.
+        self._hung_on: set[str] = set()  # Every runner for the target shares these patterns.
 
     def with_new_counters(self) -> Runner:
         """Return a runner for the same process, whose failures are counted separately."""
@@ -109,14 +110,14 @@ class Runner:
         return self.answers([trial])[0]
 
     def varying_patterns(self, trials: Sequence[Trial], processes: int) -> set[str]:
-        """Return the patterns whose answers are not the same in each of some processes."""
+        """Run the trials in several processes, and return the patterns on which two disagree."""
         first = [*self.with_new_counters().run(trials, may_skip=True)]
         answered = [trial for trial, _ in first]
-        varying: set[str] = set()
         for _ in range(processes - 1):
             pairs = zip(first, self.restarted().answers(answered), strict=True)
-            varying.update(trial.pattern for (trial, answer), again in pairs if answer != again)
-        return varying
+            if varying := {trial.pattern for (trial, answer), again in pairs if answer != again}:
+                return varying
+        return set()
 
     def perform_all(self, steps: list[Step]) -> list[Any] | None:
         """Make protocol calls on a module. If its process fails, note that, and return None."""
@@ -133,7 +134,7 @@ class Runner:
         reason = self.gave_up
         if self.varies_on and self.varies_on(trial.pattern):
             reason = Skip.VARIES
-        elif may_skip and self._hangs and can_loop_on_nothing(trial.pattern):
+        elif may_skip and self._hung_on and can_loop_on_nothing(trial.pattern):
             reason = reason or Skip.LIKELY_TO_HANG
         if reason:
             self.skip(trial, reason)
@@ -178,6 +179,7 @@ class Runner:
         self.crashes.append(Crash(trial, reply.value))
         if reply.outcome in _SLOW_FAILURES:
             self._hangs += 1
+            self._hung_on.add(trial.pattern)
 
     def _ask_one(self, trial: Trial) -> Answer:
         """Make one call. If memory runs out, it may have leaked earlier, so try a new process."""
