@@ -145,7 +145,8 @@ def _compare(
         against = Candidate(options.against, users_module=(module := UsersModule(runner)))
         _check_destination(options, [module.facts.get("file")])
     try:
-        return pipeline.compare(target, trace, data, options.dialect, against, show), target
+        request = pipeline.Request(target, trace, data, options.dialect, against)
+        return pipeline.compare(request, show), target
     except CannotRun as cause:
         if target and target.built and target.built.missing_functions:
             raise failure_of(target.built, cause) from None

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 from compat._tools.cli import display
 from compat._tools.compare.judge import code
-from compat._tools.compare.judge.differences import Difference, Part
+from compat._tools.compare.judge.differences import AnswerPart, Difference
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.judge.verdict import Comparison, Doubt
-from compat._tools.compare.observe.evidence import Evidence, Origin
+from compat._tools.compare.observe.evidence import Evidence
 from compat._tools.compare.report.examples import examples_of
 from compat._tools.compare.report.sentences import sentences
 from compat._tools.compare.target.runner import MAX_CRASHES, MAX_HANGS, Skip
@@ -68,14 +68,14 @@ def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data
         entry = skipped.setdefault(reason, {"reason": _SKIPS[reason], "calls": 0, "patterns": []})
         entry["calls"] += calls
         entry["patterns"].append(pattern)
-    if evidence.origin is Origin.ODD:
+    if evidence.is_generated:
         crashes = [*{crash.trial.pattern: crash for crash in reversed(crashes)}.values()]
         crashes = sorted(crashes, key=lambda crash: len(crash.trial.pattern))[:_CRASHES_KEPT]
     return {
         "format": _FORMAT,
         "interface": evidence.interface.name,
         "target": name,
-        "own_data": evidence.origin is not Origin.ODD,
+        "own_data": not evidence.is_generated,
         "verdict": int(result.verdict),
         "doubt": _doubt(result),
         "functions": built.functions if built else [],
@@ -135,11 +135,11 @@ def _reach(evidence: Evidence, tally: Tally) -> Data:
     if evidence.interface.template_aspect == "returned":
         has_groups = "returned" in shared
     is_compared = {
-        Part.WHOLE_MATCH: has_spans,
-        Part.GROUPS: has_spans and has_groups,
-        Part.SUBSTITUTION: bool(shared & {*TEMPLATE_ASPECTS} - {*tally.lacks}),
+        AnswerPart.WHOLE_MATCH: has_spans,
+        AnswerPart.GROUPS: has_spans and has_groups,
+        AnswerPart.SUBSTITUTION: bool(shared & {*TEMPLATE_ASPECTS} - {*tally.lacks}),
     }
-    counts = {part: (tally.reach[part, True], tally.reach[part, False]) for part in Part}
+    counts = {part: (tally.reach[part, True], tally.reach[part, False]) for part in AnswerPart}
     return {
         part.value: {"everyday": everyday, "odd": odd}
         for part, (everyday, odd) in counts.items()

@@ -12,7 +12,7 @@ from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 _EVERYDAY_COST, ODD_COST, _ONE_SIDED_COST = 10**9, 10**5, 1
 
 
-class Part(Enum):
+class AnswerPart(Enum):
     """A part of an answer that a port may depend on."""
 
     ACCEPTING = "accepting a pattern"
@@ -47,21 +47,21 @@ class Difference(NamedTuple):
             return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // max(subjects, 1)
         return _EVERYDAY_COST if self.is_everyday else _ONE_SIDED_COST
 
-    def parts(self) -> set[Part]:
+    def parts(self) -> set[AnswerPart]:
         """Return the parts of the answer that differ."""
         parts = set()
         for aspect, target, ours in (self.aspect, self.target, self.ours), *self.others:
             if aspect in TEMPLATE_ASPECTS:
-                parts.add(Part.SUBSTITUTION)
+                parts.add(AnswerPart.SUBSTITUTION)
             elif aspect in ("taken", "returned"):
-                parts.add(Part.ACCEPTING if aspect == "taken" else Part.GROUPS)
+                parts.add(AnswerPart.ACCEPTING if aspect == "taken" else AnswerPart.GROUPS)
             elif aspect in ("found", "limit", "crash") or None in (target, ours):
-                return {Part.YES_OR_NO if self.is_silent else Part.ACCEPTING}
+                return {AnswerPart.YES_OR_NO if self.is_silent else AnswerPart.ACCEPTING}
             elif not (isinstance(target, list) and isinstance(ours, list)):
-                parts.add(Part.WHOLE_MATCH)
+                parts.add(AnswerPart.WHOLE_MATCH)
             else:
-                parts |= {Part.WHOLE_MATCH} if target[:1] != ours[:1] else set()
-                parts |= {Part.GROUPS} if target[1:] != ours[1:] else set()
+                parts |= {AnswerPart.WHOLE_MATCH} if target[:1] != ours[:1] else set()
+                parts |= {AnswerPart.GROUPS} if target[1:] != ours[1:] else set()
         return parts
 
     @property

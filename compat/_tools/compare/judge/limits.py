@@ -15,7 +15,7 @@ from compat._tools.compare.judge.modules import NoAnswer
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.observe.evidence import Answered, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
-from compat._tools.compare.observe.operators import Syntax
+from compat._tools.compare.observe.operators import TargetSyntax
 from compat._tools.compare.target.runner import Runner
 from compat._tools.interfaces.common.trials import TEMPLATE, Flags, Trial
 
@@ -96,7 +96,7 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
 
 
 def _capacity(
-    wanted: Measure, syntax: Syntax, flags: Flags, runner: Runner, judge: Judge
+    wanted: Measure, syntax: TargetSyntax, flags: Flags, runner: Runner, judge: Judge
 ) -> Capacity | None:
     @cache
     def difference_at(size: int) -> Difference | None:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from compat._tools.compare.judge.candidate import Candidate
-from compat._tools.compare.judge.differences import Difference, Part
+from compat._tools.compare.judge.differences import AnswerPart, Difference
 from compat._tools.compare.judge.judge import OPTIONAL_CALLS, Judge
 from compat._tools.compare.judge.modules import NoAnswer
 from compat._tools.compare.observe.evidence import Evidence, Observation
@@ -23,12 +23,12 @@ _MAX_PATTERNS_KEPT = 5000
 class Tally:
     """How one module fares. Its size is bounded, whatever the number of calls."""
 
-    def __init__(self, candidate: Candidate, evidence: Evidence, is_learned: bool = False) -> None:
+    def __init__(self, candidate: Candidate, evidence: Evidence) -> None:
         self.candidate, self.judge = candidate, Judge(candidate, evidence)
-        self.is_learned = is_learned  # It is the best fit on generated calls too.
+        self.is_learned = False  # It is the best fit on generated calls too.
         self.taken, self.is_complete = 0, False  # how many observations, and whether that is all
         self.calls = self.cost = self.differences = self.silent = self.everyday = 0
-        self.reach: Counter[tuple[Part, bool]] = Counter()  # by the part, and by is_everyday
+        self.reach: Counter[tuple[AnswerPart, bool]] = Counter()  # by the part, and by is_everyday
         self.languages: set[Flags] = set()  # those with a difference
         self.smallest: dict[tuple[str, bool, str], Difference] = {}  # for each pattern
         self.earliest: list[Difference] = []

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from compat._syntax.language import Op
-from compat._tools.compare.observe.operators import Syntax
+from compat._tools.compare.observe.operators import TargetSyntax
 from compat._tools.interfaces.common.trials import Flags, Trial
 
 _WORDS = ["foo", "bar", "error", "From", "id", "x", "to", "main", "log", "Re", "42", "v2", "a_b"]
@@ -57,7 +57,7 @@ class _Piece(NamedTuple):
     example: Callable[[], str]  # returns a text that the pattern matches
 
 
-def trials(syntax: Syntax, flags: Flags, count: int, seed: int) -> list[Trial]:
+def trials(syntax: TargetSyntax, flags: Flags, count: int, seed: int) -> list[Trial]:
     """Return about `count` everyday patterns in the given syntax, each with realistic subjects."""
     generator = _Generator(syntax, random.Random(seed))
     pieces = [*generator.one_of_each(), *(generator.pattern() for _ in range(count))]
@@ -66,7 +66,7 @@ def trials(syntax: Syntax, flags: Flags, count: int, seed: int) -> list[Trial]:
 
 
 class _Generator:
-    def __init__(self, syntax: Syntax, rng: random.Random) -> None:
+    def __init__(self, syntax: TargetSyntax, rng: random.Random) -> None:
         self._syntax, self._rng = syntax, rng
         self._separators = [self._quoted(char) for char in _SEPARATORS]
         classes = {token: "ab1 .-" for token, op in syntax.operators.items() if op == Op.ANY}

@@ -78,7 +78,7 @@ class Evidence:
     """The observations of one run, and what could not be observed."""
 
     interface: Comparable
-    origin: Origin  # ODD stands for generated calls of both kinds.
+    origin: Origin  # of most of the observations
     aspects: frozenset[str]  # those of a search that the observations show
     observations: Iterable[Observation] = ()  # It can be read any number of times.
     calls: int = 0
@@ -94,6 +94,10 @@ class Evidence:
     varying: Sequence[str] = ()  # patterns whose answers differ from one process to the next
     with_newlines: Sequence[Answered] = ()  # some of the user's lines, with their newlines kept
     trace: Trace | None = None
+
+    @property
+    def is_generated(self) -> bool:
+        return self.origin in (Origin.EVERYDAY, Origin.ODD)
 
     def count(self, observation: Answered) -> None:
         self.calls += observation.calls

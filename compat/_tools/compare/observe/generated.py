@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.observe import everyday_trials, fixed_trials
 from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
-from compat._tools.compare.observe.operators import Syntax, discover
+from compat._tools.compare.observe.operators import TargetSyntax, discover
 from compat._tools.compare.patterns import can_loop_on_nothing, tokens_of
 from compat._tools.compare.target import switches
 from compat._tools.compare.target.runner import Skip
@@ -23,6 +23,8 @@ from compat._tools.interfaces.common.trials import Flags, Trial
 _EVERYDAY_PATTERNS = 300  # to learn from, and as many again to check the result
 _SHARE_WITH_A_SWITCH = 4  # One in this many patterns also runs with each switch on.
 _STRIDE = 23  # Taking the observations in strides meets every kind of pattern early.
+# The sample has each token alone and between letters, a back-reference, and a share of the rest.
+_ALWAYS_SAMPLED, _SHARE_SAMPLED = re.compile(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$"), 16
 _PROCESSES = 6  # in which a sample is run, to see whether the answers vary
 
 
@@ -39,9 +41,8 @@ class GeneratedCalls:
         self.runner = target.runner.with_new_counters()
         self.interface = interface = target.runner.interface
         self._known_bugs = known_bugs_of(interface.name)
-        self.languages = [
-            f for f in interface.languages(dialect) if target.can_run(Trial("", [], f))
-        ]
+        missing = {*target.missing_flags}
+        self.languages = [*filter(missing.isdisjoint, interface.languages(dialect))]
         self._varying: list[str] | None = None
 
     def new_evidence(self, origin: Origin, sample: Callable[[], Sequence[Trial]]) -> Evidence:
@@ -101,7 +102,7 @@ class GeneratedCalls:
         return self.observe(self._safe(fixed_trials.systematic(self.interface))) + everyday
 
     @cached_property
-    def syntaxes(self) -> dict[Flags, Syntax]:
+    def syntaxes(self) -> dict[Flags, TargetSyntax]:
         """The target's operators in each language, apart from any whose answers vary."""
         self.avoid_what_varies()
         runner = self.runner.with_new_counters()
@@ -151,7 +152,7 @@ class GeneratedCalls:
         sample = [
             trial.on(*trial.subjects[:2], *trial.subjects[-2:])
             for number, trial in enumerate(self._safe(fixed_trials.systematic(self.interface)))
-            if number % 16 == 0 or re.fullmatch(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$", trial.pattern)
+            if number % _SHARE_SAMPLED == 0 or _ALWAYS_SAMPLED.fullmatch(trial.pattern)
             if self.target.can_run(trial) and not can_loop_on_nothing(trial.pattern)
         ]
         self._varying = sorted(self.runner.varying_patterns(sample, _PROCESSES), key=len)

@@ -28,7 +28,7 @@ _CODES = {r"\101": "A", r"\060": "0", r"\040": " ", r"\x41": "A", r"\x2f": "/", 
 
 
 @dataclass
-class Syntax:
+class TargetSyntax:
     """The operators of one pattern language, as far as yes and no can show them."""
 
     operators: dict[str, str] = field(default_factory=dict)  # from a token to its Op
@@ -65,7 +65,7 @@ class Syntax:
         return [t for t, op in self.operators.items() if op == Op.ALTERNATION and t != "\n"]
 
 
-def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = ()) -> Syntax:
+def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = ()) -> TargetSyntax:
     """Return the syntax of the implementation that `answers` runs trials on."""
 
     def results(*cases: tuple[str, Sequence[str]]) -> list[list[bool] | None]:
@@ -75,7 +75,7 @@ def discover(answers: Callable[[list[Trial]], Sequence[Answer]], flags: Flags = 
             for answer in answers(trials)
         ]
 
-    syntax = Syntax()
+    syntax = TargetSyntax()
     found = iter(results(*(case for token in TOKENS for case in _cases_for(token))))
     for token in TOKENS:
         _classify(syntax, token, *islice(found, 3))
@@ -135,7 +135,7 @@ def _cases_for(token: str) -> list[tuple[str, Sequence[str]]]:
 
 
 def _classify(
-    syntax: Syntax,
+    syntax: TargetSyntax,
     token: str,
     inside: list[bool] | None,
     first: list[bool] | None,

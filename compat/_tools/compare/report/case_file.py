@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from compat._tools.compare.judge.tally import Tally
-from compat._tools.compare.observe.evidence import Answered, Evidence, Origin, Recorded
+from compat._tools.compare.observe.evidence import Answered, Evidence, Recorded
 from compat._tools.conform.cases import FORMATS
 from compat._tools.interfaces.common.calls import ANY_RESULT, Step
 from compat._tools.interfaces.common.trials import PREVIOUS_PATTERN
@@ -38,7 +38,7 @@ def pieces(evidence: Evidence, best: Tally, source: str) -> Iterator[str]:
 
 def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
     """Yield the calls of each case: all of the user's, or a sample of the generated ones."""
-    stride = best.taken // _MAX_GENERATED or 1 if evidence.origin is Origin.ODD else 1
+    stride = max(best.taken // _MAX_GENERATED, 1) if evidence.is_generated else 1
     for number, observation in enumerate(evidence.observations):
         if isinstance(observation, Recorded):
             for start in range(0, observation.calls, _LINES_PER_CASE):

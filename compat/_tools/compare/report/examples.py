@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from compat._tools.compare.judge.differences import Difference
 from compat._tools.compare.judge.tally import Tally
-from compat._tools.compare.observe.evidence import Origin
 from compat._tools.compare.patterns import tokens_of
 from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS
 
@@ -30,7 +29,7 @@ def examples_of(tally: Tally) -> list[Difference]:
 
     The user's own calls are all shown if they are few, and otherwise one for each pattern.
     """
-    is_own = tally.judge.evidence.origin is not Origin.ODD
+    is_own = not tally.judge.evidence.is_generated
     if is_own and tally.differences == len(tally.earliest):
         return tally.earliest
     kinds: dict[tuple[bool, bool], list[Difference]] = {}

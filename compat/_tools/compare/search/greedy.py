@@ -13,17 +13,18 @@ from compat._tools.compare.patterns import tokens_of
 from compat._tools.compare.search.proposals import Change, removals
 
 _SCREEN = 15  # of the costliest observations and of the others. A change must gain on one of them.
+_ROUNDS = 2  # The second undoes a change that only made up for a missing one.
 _STRIDE = 17  # Taking the observations in strides meets every kind of pattern early.
 
 _T = TypeVar("_T")
 
 
 class Greedy:
-    """A candidate with its cost on each of some observations, which changes are tried against."""
+    """A candidate with its cost on each observation, which changes are tried against."""
 
-    def __init__(self, evidence: Evidence, observations: Sequence[Observation], start: Candidate):
-        self.evidence, self.observations, self.candidate = evidence, observations, start
-        self._costs = [*map(Judge(start, evidence).cost, observations)]
+    def __init__(self, evidence: Evidence, start: Candidate) -> None:
+        self.evidence, self.observations, self.candidate = evidence, [*evidence.observations], start
+        self._costs = [*map(Judge(start, evidence).cost, self.observations)]
 
     @property
     def cost(self) -> int:
@@ -33,12 +34,13 @@ class Greedy:
     def failing(self) -> list[Observation]:
         return [o for o, cost in zip(self.observations, self._costs, strict=True) if cost]
 
-    def improve(self, changes: Callable[[Greedy], Iterable[Change]], rounds: int = 2) -> None:
-        """Try every change, for some rounds. A later one undoes what made up for a missing one."""
+    def improve(self, changes: Callable[[Candidate, set[str]], Iterable[Change]]) -> None:
+        """Try the changes for the candidate, and for the tokens of the patterns that it fails."""
         last_kept = None
-        for _ in range(rounds):
+        for _ in range(_ROUNDS):
             before, stop = self.candidate, last_kept
-            for number, change in enumerate(changes(self)):
+            tokens = {token for o in self.failing for token in tokens_of(o.trial.pattern)}
+            for number, change in enumerate(changes(before, tokens)):
                 # From `stop` on, the last round tried every change on this very candidate.
                 if not self.cost or (number == stop and self.candidate == before):
                     return
@@ -47,9 +49,9 @@ class Greedy:
             if self.candidate == before:
                 return
 
-    def prune(self, keeps_syntax: bool = False) -> None:
+    def prune(self) -> None:
         """Drop each alteration that no observation needs."""
-        for removal in removals(self.candidate, keeps_syntax):
+        for removal in removals(self.candidate, self.evidence.trace):
             self.attempt(removal, keeps_a_tie=True)
 
     def attempt(self, change: Change, keeps_a_tie: bool = False) -> bool:

@@ -7,7 +7,7 @@ alteration that no call needs, or that is not true of the target.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from compat._base.catalog import LIBRARIES, libraries_with
@@ -18,14 +18,9 @@ from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.observe.evidence import Evidence, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
-from compat._tools.compare.patterns import tokens_of
 from compat._tools.compare.search import vetting
 from compat._tools.compare.search.greedy import Greedy, thinned
-from compat._tools.compare.search.proposals import (
-    Change,
-    TargetProposals,
-    borrowing,
-)
+from compat._tools.compare.search.proposals import TargetProposals, borrowing
 from compat._tools.interfaces.common.trials import TEMPLATE, Trial
 
 _SAMPLE = 300  # observations, on which the bases are ranked
@@ -37,13 +32,8 @@ _NEAR = 2 * ODD_COST  # No other stock module is improved once one costs this li
 _HOPELESS = 0.6
 
 
-def learn(
-    calls: GeneratedCalls, accepted: Sequence[Trial], show: Callable[[str], None]
-) -> Candidate:
-    """Return the candidate with the lowest cost, and of those the least altered.
-
-    `accepted` are more patterns that the target accepts, which it must not reject without need.
-    """
+def learn(calls: GeneratedCalls, show: Callable[[str], None]) -> Candidate:
+    """Return the candidate with the lowest cost, and of those the least altered."""
     libraries = libraries_with(calls.interface.name)
     stock = [Candidate(library.name) for library in libraries if library.can_be_altered]
     if not (stock and calls.lessons):
@@ -60,25 +50,25 @@ def learn(
         best = (finished or searches)[0].candidate
         if searches := learner.on_the_sample(learner.other_bases(stock), best) + searches:
             finished.append(learner.on_all_lessons(searches))
-    best = min(finished, key=learner.merit).candidate
-    return vetting.without_wrong_rejections(best, calls.lessons, accepted, learner.evidence)
+    return min(finished, key=learner.merit).candidate
 
 
 class _Learner:
     def __init__(self, calls: GeneratedCalls, show: Callable[[str], None]) -> None:
         interface, aspects = calls.interface, calls.target.aspects
-        self.evidence = Evidence(interface, Origin.ODD, aspects)
         self._calls, self._show = calls.apart(), show
         self._proposals = TargetProposals(
             self._calls.runner, calls.syntaxes, interface.template_aspect in aspects
         )
-        self._lessons = lessons = calls.lessons + self._calls.observe(self._uses_of_codes())
+        lessons = calls.lessons + self._calls.observe(self._uses_of_codes())
         special = self._proposals.special_tokens
         telling = {text for t in special for text in (t, f"a{t}", f"{t}a", f"[{t}]")}
-        self._sample = thinned([o for o in lessons if o.origin is Origin.ODD], _SAMPLE)
-        self._sample += thinned([o for o in lessons if o.origin is Origin.EVERYDAY], _SAMPLE // 2)
-        self._sample += (o for o in lessons if o.trial.pattern in telling)
-        self._sample += thinned([o for o in lessons if o.trial.template != TEMPLATE], _SAMPLE // 2)
+        sample = thinned([o for o in lessons if o.origin is Origin.ODD], _SAMPLE)
+        sample += thinned([o for o in lessons if o.origin is Origin.EVERYDAY], _SAMPLE // 2)
+        sample += (o for o in lessons if o.trial.pattern in telling)
+        sample += thinned([o for o in lessons if o.trial.template != TEMPLATE], _SAMPLE // 2)
+        self._lessons = Evidence(interface, Origin.ODD, aspects, lessons)
+        self._sample = Evidence(interface, Origin.ODD, aspects, sample)
 
     def merit(self, search: Greedy) -> tuple[int, bool, int]:
         """Return a key that sorts the best search first.
@@ -94,10 +84,11 @@ class _Learner:
         return not search.cost and not self._lacks_a_function(search.candidate)
 
     def agrees_in_one_language(self, base: Candidate) -> bool:
-        cost, languages = Judge(base, self.evidence).cost, self._calls.languages
-        return len(languages) > 1 and not all(
-            any(cost(o) for o in self._lessons if o.trial.language == flags) for flags in languages
+        cost, lessons = Judge(base, self._lessons).cost, self._lessons.observations
+        failures = (
+            (cost(o) for o in lessons if o.trial.language == f) for f in self._calls.languages
         )
+        return bool(self._calls.languages[1:]) and not all(map(any, failures))
 
     def other_bases(self, stock: list[Candidate]) -> list[Candidate]:
         """Return bases for what no token can express, such as where ^ is an anchor."""
@@ -116,15 +107,13 @@ class _Learner:
         """
         starts = map(self._proposals.with_operators, bases)
         searches = [self._started(start, like) for start in starts]
-        searches.sort(
-            key=lambda search: (self._lacks_a_function(search.candidate), self.merit(search))
-        )
+        searches.sort(key=lambda s: (self._lacks_a_function(s.candidate), self.merit(s)))
         searches = searches[:_BASES_IMPROVED]
         if not searches or _is_hopeless(searches[0]):
             return searches
         for search in searches:
             self._show(f"altering {search.candidate.module_name}")
-            search.improve(self._changes)
+            search.improve(self._proposals.changes)
             search.prune()
             if self.is_perfect(search) or not (like or search.cost > _NEAR):
                 break
@@ -133,8 +122,8 @@ class _Learner:
     def _started(self, start: Candidate, like: Candidate | None) -> Greedy:
         if like:
             with suppress(ValueError):  # Some of that makes no sense for this base.
-                return Greedy(self.evidence, self._sample, borrowing(like, start))
-        search = Greedy(self.evidence, self._sample, start)
+                return Greedy(self._sample, borrowing(like, start))
+        search = Greedy(self._sample, start)
         # A change to templates can show on every pattern, so it comes before the ranking.
         for change in self._proposals.for_templates:
             search.attempt(change)
@@ -150,13 +139,15 @@ class _Learner:
             may_be_better = all(map(_fails_everyday, finished)) and not _fails_everyday(search)
             if search.cost and not (is_close or may_be_better):
                 continue
-            whole = Greedy(self.evidence, self._lessons, search.candidate)
+            whole = Greedy(self._lessons, search.candidate)
             if not _is_hopeless(search):
-                whole.improve(self._changes)
+                whole.improve(self._proposals.changes)
                 whole.prune()
-            true = vetting.without_false_sentences(whole.candidate, self._calls, self.evidence)
+            true = vetting.without_false_sentences(
+                Judge(whole.candidate, self._lessons), self._calls
+            )
             if true != whole.candidate:
-                whole = Greedy(self.evidence, self._lessons, true)
+                whole = Greedy(self._lessons, true)
             finished.append(whole)
             if (
                 self.is_perfect(whole)
@@ -166,14 +157,8 @@ class _Learner:
                 break
         return min(finished, key=self.merit)
 
-    def _changes(self, search: Greedy) -> Iterator[Change]:
-        return self._proposals.changes(
-            search.candidate,
-            lambda: {t for o in search.failing for t in tokens_of(o.trial.pattern)},
-        )
-
     def _lacks_a_function(self, candidate: Candidate) -> bool:
-        return bool(Tally(Candidate(candidate.library), self.evidence).lacks)
+        return bool(Tally(Candidate(candidate.library), self._lessons).lacks)
 
     def _uses_of_codes(self) -> Iterator[Trial]:
         """Yield a use of each octal escape, if the target has any, since each is learned alone."""

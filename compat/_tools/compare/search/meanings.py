@@ -15,7 +15,7 @@ from compat._syntax.altering import POSITIONS
 from compat._syntax.language import Op
 from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.observe.fixed_trials import EVERY_CHAR
-from compat._tools.compare.observe.operators import Syntax
+from compat._tools.compare.observe.operators import TargetSyntax
 from compat._tools.compare.target.runner import Runner
 from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Answer, Flags, Trial
 
@@ -47,7 +47,7 @@ def as_set(chars: Collection[str]) -> str:
 class Meanings:
     """Makes its calls in the language that `flags` selects, and caches the answers."""
 
-    def __init__(self, runner: Runner, syntax: Syntax, flags: Flags) -> None:
+    def __init__(self, runner: Runner, syntax: TargetSyntax, flags: Flags) -> None:
         self._runner, self._syntax, self._flags = runner, syntax, flags
         self._answers: dict[tuple[str, str], Answer] = {}
         opening, closing = syntax.token_for(Op.GROUP), syntax.token_for(Op.GROUP_END)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from compat._syntax.languages import parsers_of
 from compat._syntax.options import Options
 from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.judge.candidate import STAR_ONLY, SYNTAX_BITS, SYNTAXES, Candidate
-from compat._tools.compare.observe.operators import TOKENS, Syntax
+from compat._tools.compare.observe.operators import TOKENS, TargetSyntax
 from compat._tools.compare.search.meanings import Meanings, as_character, as_set
 from compat._tools.compare.target.runner import Runner
 from compat._tools.interfaces.common.replay import ExtraMeaning, Option
@@ -38,7 +38,9 @@ class Change(NamedTuple):
     is_in_templates: bool = False  # The token is one of a template, and not of a pattern.
 
 
-def for_a_trace(now: Candidate, trace: Trace, may_alter: bool, fits: bool) -> Iterator[Change]:
+def for_a_trace(
+    trace: Trace, may_alter: bool, fits: bool, now: Candidate, _: set[str]
+) -> Iterator[Change]:
     """Yield the changes that a trace can justify. If the calls fit, only the probes are wrong."""
     has_keywords = trace.interface.has_regcomp_keywords
     for key in ("compile_extra", "extra") if has_keywords and not fits else ():
@@ -56,7 +58,7 @@ def for_a_trace(now: Candidate, trace: Trace, may_alter: bool, fits: bool) -> It
         return
     if has_keywords:
         yield _setting(nsubexp=min(max(trace.most_spans, 1), MOST_SUBEXPS))
-    yield from removals(now, keeps_syntax=True)
+    yield from removals(now, trace)
     if now.alterations.given:  # The library's word table may have been empty when we built it.
         words = {token: token for token in sorted(trace.word_operators)}
         yield Change(lambda c: c.without("edges").without("word_chars").with_(spellings=words))
@@ -65,12 +67,13 @@ def for_a_trace(now: Candidate, trace: Trace, may_alter: bool, fits: bool) -> It
         yield from (*map(_flip, _LANGUAGE_BITS), _setting(longest=False))
 
 
-def removals(candidate: Candidate, keeps_syntax: bool = False) -> Iterator[Change]:
+def removals(candidate: Candidate, trace: Trace | None) -> Iterator[Change]:
     """Yield the removal of each alteration. Tokens go first, so that a broad keyword is kept."""
     for name, token, _ in sorted(candidate.alterations.items(), key=lambda item: item[1] is None):
         removal = partial(Candidate.without, name=name, token=token)
         yield Change(removal, token, name == "template_escapes")
-    yield from (_flip(bit) for bit in _LANGUAGE_BITS if candidate.syntax & bit and not keeps_syntax)
+    guessed = candidate.syntax & ~(trace.syntax if trace else 0)  # The program set the other bits.
+    yield from (_flip(bit) for bit in _LANGUAGE_BITS if guessed & bit)
 
 
 def borrowing(other: Candidate, base: Candidate) -> Candidate:
@@ -86,7 +89,7 @@ def borrowing(other: Candidate, base: Candidate) -> Candidate:
 class TargetProposals:
     """Proposes changes from a running target, which can be asked what a token means."""
 
-    def __init__(self, runner: Runner, syntaxes: Mapping[Flags, Syntax], has_templates: bool):
+    def __init__(self, runner: Runner, syntaxes: Mapping[Flags, TargetSyntax], has_templates: bool):
         # Alterations apply to all of an interface's languages, so read them in the richest.
         flags, self._syntax = [*syntaxes.items()][-1]
         self._has_one_language, self._has_templates = len(syntaxes) == 1, has_templates
@@ -110,9 +113,7 @@ class TargetProposals:
             spellings |= {f"\\{n}": f"\\{n}" if has_references else n for n in DIGITS}
         return base.with_(spellings=spellings)
 
-    def changes(
-        self, now: Candidate, failing_tokens: Callable[[], Iterable[str]]
-    ) -> Iterator[Change]:
+    def changes(self, now: Candidate, failing_tokens: set[str]) -> Iterator[Change]:
         """Yield every change that is worth trying, the broadest first."""
         yield _setting(icase=True)
         yield from self.for_templates
@@ -125,7 +126,7 @@ class TargetProposals:
             yield from self._for_a_token(token)
         yield from self._for_words
         yield from self._for_codes()
-        for token in sorted(failing_tokens()):
+        for token in sorted(failing_tokens):
             if token.startswith("\\") and len(token) == 2:
                 yield from self._for_an_escape_in_a_set(token)
             if token not in TOKENS and not token.isalnum() and token != "\\":
