@@ -6,7 +6,7 @@ They contain only names, so that reading them loads no library.
 from typing import NamedTuple
 
 
-class Interface(NamedTuple):
+class InterfaceRow(NamedTuple):
     """A family of calls, which several libraries can share."""
 
     name: str
@@ -42,20 +42,22 @@ class Library(NamedTuple):
         return f"from {self.module} import {', '.join(functions)}"
 
 
-INTERFACES = {
+INTERFACE_ROWS = {
     interface.name: interface
     for interface in (
-        Interface("regexp", "V8's regcomp", "v8", ("regcomp", "regexec"), True, alias="v8"),
-        Interface("tcl", "Tcl 7's TclRegComp", "v8"),
-        Interface("regcmp", "System V's regcmp", "libgen", ("regcmp", "regex"), True),
-        Interface("regexpr", "Solaris's <regexpr.h>", "regexpr"),
-        Interface("step", "System V's compile and step", "sysv", ("compile", "step"), True),
-        Interface("awklib", "AWKLIB", "awklib", ("makepat", "match")),
-        Interface("posix", "POSIX's regcomp", "posix", ("regcomp", "regexec", "regfree"), True),
-        Interface("gnu", "GNU's own functions", "glibc", ("re_compile_pattern", "re_search"), True),
-        Interface("re_comp", "re_comp", "susv2", ("re_comp", "re_exec"), True, alias="susv2"),
-        Interface("plan9", "Plan 9's regcomp", None),
-        Interface("pcre", "PCRE", None),
+        InterfaceRow("regexp", "V8's regcomp", "v8", ("regcomp", "regexec"), True, alias="v8"),
+        InterfaceRow("tcl", "Tcl 7's TclRegComp", "v8"),
+        InterfaceRow("regcmp", "System V's regcmp", "libgen", ("regcmp", "regex"), True),
+        InterfaceRow("regexpr", "Solaris's <regexpr.h>", "regexpr"),
+        InterfaceRow("step", "System V's compile and step", "sysv", ("compile", "step"), True),
+        InterfaceRow("awklib", "AWKLIB", "awklib", ("makepat", "match")),
+        InterfaceRow("posix", "POSIX's regcomp", "posix", ("regcomp", "regexec", "regfree"), True),
+        InterfaceRow(
+            "gnu", "GNU's own functions", "glibc", ("re_compile_pattern", "re_search"), True
+        ),
+        InterfaceRow("re_comp", "re_comp", "susv2", ("re_comp", "re_exec"), True, alias="susv2"),
+        InterfaceRow("plan9", "Plan 9's regcomp", None),
+        InterfaceRow("pcre", "PCRE", None),
     )
 }
 
@@ -94,7 +96,7 @@ LIBRARIES = {
 def libraries_with(interface: str) -> list[Library]:
     """Return the libraries that have an interface, first the one that defines it."""
     found = [library for library in LIBRARIES.values() if interface in library.interfaces]
-    return sorted(found, key=lambda library: library.name != INTERFACES[interface].module)
+    return sorted(found, key=lambda library: library.name != INTERFACE_ROWS[interface].module)
 
 
 def library_of(module_name: object) -> Library | None:

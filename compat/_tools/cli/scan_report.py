@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import Any, TypeAlias
 
-from compat._base.catalog import INTERFACES, library_of
+from compat._base.catalog import INTERFACE_ROWS, library_of
 from compat._syntax.alterations import UNALTERED
 from compat._syntax.altering import altered_parser
 from compat._syntax.languages import PARSERS
@@ -249,7 +249,7 @@ def _places(items: list[Data]) -> str:
 
 
 def _calls(report: Data) -> Iterator[str]:
-    for interface, row in INTERFACES.items():
+    for interface, row in INTERFACE_ROWS.items():
         if calls := [call for call in report["calls"] if call["interface"] == interface]:
             functions = ", ".join(_some([*dict.fromkeys(call["function"] for call in calls)]))
             yield f"{row.title} ({functions}): {_places(calls)}"
@@ -280,10 +280,10 @@ def _branches(report: Data) -> Iterator[str]:
     if sum("always" not in found for found in conditions.values()) < 2:
         return  # There is nothing to choose between.
     for interface, found in conditions.items():
-        yield f"{INTERFACES[interface].title}: {'; '.join(_some(found, _PLACES_SHOWN))}"
+        yield f"{INTERFACE_ROWS[interface].title}: {'; '.join(_some(found, _PLACES_SHOWN))}"
     for branch in report["branches"][:_ROWS_SHOWN]:
         if flags := " ".join(branch["makefile_flags"]):
-            title = INTERFACES[branch["interface"]].title
+            title = INTERFACE_ROWS[branch["interface"]].title
             yield f"The makefile's {flags} selects the branch that calls {title}."
     yield "Port the branch that your users had: their stored patterns are in its language."
 
@@ -311,7 +311,8 @@ def _import_for(advice: Data, report: Data) -> Iterator[str]:
             yield f"  {line}  # {library.platforms}"
         yield f"  {_would_notice(report)}"
     else:
-        yield f"For {INTERFACES[advice['interface']].title}, nothing is recommended: {evidence}."
+        title = INTERFACE_ROWS[advice["interface"]].title
+        yield f"For {title}, nothing is recommended: {evidence}."
     if advice["record"]:
         yield "  To find out which library it had, record the old program's calls:"
         yield f"    {advice['record']}"

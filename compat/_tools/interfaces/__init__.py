@@ -15,7 +15,7 @@ COMPARABLE: dict[str, Comparable] = {
     for interface in (
         gnu.Gnu(),
         posix.Posix(),
-        regexp.Regexp(),
+        regexp.RegexpInterface(),
         step.StepInterface(),
         regcmp.Regcmp(),
         re_comp.ReComp(),

@@ -173,7 +173,7 @@ class _ModuleCaller(TrialCaller):
         return seen
 
 
-class Regexp(Comparable):
+class RegexpInterface(Comparable):
     name = "regexp"
     signatures = {
         "regcomp": (calls.NEW_PROG, STRING, optional(TRUTH), TRUTH),

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from compat._base.catalog import INTERFACES
+from compat._base.catalog import INTERFACE_ROWS
 from compat._syntax.sizes import MOST_SUBEXPS, NSUBEXP
 from compat._tools.csource import lexer
 from compat._tools.csource.roles import Roles
@@ -57,7 +57,9 @@ class Copy:
 
     @property
     def can_be_compared(self) -> bool:
-        return self.can_search and any(INTERFACES[name].can_be_compared for name in self.interfaces)
+        return self.can_search and any(
+            INTERFACE_ROWS[name].can_be_compared for name in self.interfaces
+        )
 
     def _has_posix_calls_alone(self) -> bool:
         """Return whether it has POSIX's calls on top of Spencer's older matcher."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from compat._base.catalog import INTERFACES, libraries_with, library_of
+from compat._base.catalog import INTERFACE_ROWS, libraries_with, library_of
 from compat._base.errors import RegexpError
 from compat._engine.compiler import compile_tree
 from compat._syntax import rewrite
@@ -124,7 +124,7 @@ class Findings:
                 self.warnings.append(warning)
 
     def _advise_on_the_systems(self, interface: str, names: list[str], is_fallback: bool) -> Advice:
-        title, name = INTERFACES[interface].title, INTERFACES[interface].module
+        title, name = INTERFACE_ROWS[interface].title, INTERFACE_ROWS[interface].module
         module, options = name and f"compat.{name}", {}
         why = (
             "a build without that copy needs another library"

@@ -24,7 +24,7 @@ from compat._tools.compare.search.proposals import TargetProposals, borrowing
 from compat._tools.interfaces.common.trials import TEMPLATE, Trial
 
 _SAMPLE = 300  # observations, on which the bases are ranked
-_BASES_IMPROVED = 3  # of the stock modules, and as many of the other bases
+_BASES_IMPROVED = 4  # of the stock modules, and as many of the other bases
 _BASES_FOLLOWED = 2  # from the sample to all the lessons, and as many again while none fits well
 _NEAR = 2 * ODD_COST  # No other stock module is improved once one costs this little.
 # If this share of the patterns differs once the operators are right, the target is no copy of a
@@ -107,7 +107,8 @@ class _Learner:
         """
         starts = map(self._proposals.with_operators, bases)
         searches = [self._started(start, like) for start in starts]
-        searches.sort(key=lambda s: (self._lacks_a_function(s.candidate), self.merit(s)))
+        # One missing token can outweigh all else in the cost, so count the failing patterns.
+        searches.sort(key=lambda s: (self._lacks_a_function(s.candidate), len(s.failing)))
         searches = searches[:_BASES_IMPROVED]
         if not searches or _is_hopeless(searches[0]):
             return searches
@@ -115,7 +116,7 @@ class _Learner:
             self._show(f"altering {search.candidate.module_name}")
             search.improve(self._proposals.changes)
             search.prune()
-            if self.is_perfect(search) or not (like or search.cost > _NEAR):
+            if not like and search.cost <= _NEAR and not self._lacks_a_function(search.candidate):
                 break
         return sorted(searches, key=self.merit)
 
@@ -139,7 +140,8 @@ class _Learner:
             may_be_better = all(map(_fails_everyday, finished)) and not _fails_everyday(search)
             if search.cost and not (is_close or may_be_better):
                 continue
-            whole = Greedy(self._lessons, search.candidate)
+            # The sample may have had no use for some of the operators.
+            whole = Greedy(self._lessons, self._proposals.with_operators(search.candidate))
             if not _is_hopeless(search):
                 whole.improve(self._proposals.changes)
                 whole.prune()

@@ -24,7 +24,7 @@ from compat._tools.interfaces.common.trials import AspectCall, Flags, Seen, Tria
 class Interface(ABC):
     """A family of calls that `conform` can test."""
 
-    name: ClassVar[str]  # in `catalog.INTERFACES`
+    name: ClassVar[str]  # in `catalog.INTERFACE_ROWS`
     signatures: Mapping[str, Signature]
     module_adapter: ClassVar[type[ModuleAdapter]]
     library_adapter: ClassVar[type[LibraryAdapter] | None] = None
@@ -32,7 +32,7 @@ class Interface(ABC):
     rejects_by_exiting: ClassVar[bool] = False  # The stock error handler ends the program.
 
     def __init__(self) -> None:
-        row = catalog.INTERFACES[self.name]
+        row = catalog.INTERFACE_ROWS[self.name]
         self.protocol_name, self.default_module = row.protocol_name, row.module
         self.needs = row.needs
         self.compile_name, self.search_name = row.needs[:2]

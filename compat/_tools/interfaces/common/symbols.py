@@ -11,7 +11,7 @@ from ctypes import CDLL, c_char_p, c_void_p
 from pathlib import Path
 from typing import Any
 
-from compat._base.catalog import INTERFACES
+from compat._base.catalog import INTERFACE_ROWS
 
 # The functions that a system's libc can have too.
 REGEX_FUNCTIONS = (
@@ -22,7 +22,7 @@ REGEX_FUNCTIONS = (
     ("step", "advance"),
     ("regcmp", "regex"),
 )
-_CALLABLE = [interface for interface in INTERFACES.values() if interface.needs]
+_CALLABLE = [interface for interface in INTERFACE_ROWS.values() if interface.needs]
 _RTLD_DI_LINKMAP = 2
 
 
