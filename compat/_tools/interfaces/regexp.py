@@ -6,6 +6,7 @@ import ctypes
 import os
 from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_int, c_void_p
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -19,7 +20,6 @@ from compat._tools.interfaces.common.adapters import (
     call_or,
     decode,
     is_rejection,
-    paired,
 )
 from compat._tools.interfaces.common.calls import (
     ANY_RESULT,
@@ -49,9 +49,9 @@ class _Module(ModuleAdapter):
             self.module.set_regerror(self._previous_handler)
 
     def perform(self, call: str, args: list[Any]) -> Any:
-        if call != "regerror":
+        if self._messages and call != "regerror":
             self._messages.clear()
-        return super().perform(call, args)
+        return ModuleAdapter.perform(self, call, args)  # `super` is slow, and a trace is long.
 
     def do_regcomp(self, name: str, pattern: str | None, icase: bool = False) -> bool:
         options = {"icase": True} if icase else {}
@@ -59,10 +59,10 @@ class _Module(ModuleAdapter):
         return self.progs[name] is not None
 
     def do_regexec(self, name: str | None, string: str | None, notbol: bool = False) -> Any:
-        options = {"notbol": True} if notbol else {}
+        regexec = partial(self.module.regexec, notbol=True) if notbol else self.module.regexec
         if (prog := self.progs[name]) is None or string is None:  # Only those may be rejected.
-            return call_or(0, self.module.regexec, prog, string, **options)
-        return self.module.regexec(prog, string, **options)
+            return call_or(0, regexec, prog, string)
+        return regexec(prog, string)
 
     def do_regsub(self, name: str | None, source: str | None) -> Any:
         if (prog := self.progs[name]) is None or source is None:
@@ -71,7 +71,8 @@ class _Module(ModuleAdapter):
 
     def do_spans(self, name: str, count: int) -> list[Any]:
         prog = self.progs[name]
-        spans = paired(islice(prog.startp, count), prog.endp)
+        pairs = zip(islice(prog.startp, count), prog.endp, strict=False)
+        spans = [None if start is None is end else [start, end] for start, end in pairs]
         return spans + [None] * (count - len(spans))
 
     def do_regerror(self) -> list[str]:

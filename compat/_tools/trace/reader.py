@@ -16,6 +16,7 @@ from compat._tools.trace.parsing import TraceFile, column
 _BY_HAND = ("compile", "search")
 _SAMPLE, _LONGEST_SAMPLED = 400, 2000  # lines, and characters of a subject
 _MAX_PROBES = 200
+_GNU_SETTINGS = "syntax", "translate", "compile_translate", "newline_anchor"
 _WORD_OPERATOR = re.compile(r"\\[wWbB<>]")
 
 
@@ -156,7 +157,8 @@ class Trace:
         keys = {*chain.from_iterable(lines)}
         known = [line for line in lines if line.get("pattern") or self._has_pattern(line)]
         self.unknown_patterns += len(lines) - len(known)
-        lines = known if "eflags" not in keys else [x for x in known if not _is_changed(x)]
+        may_be_changed = "eflags" in keys and not keys.isdisjoint(_GNU_SETTINGS)
+        lines = [line for line in known if not _is_changed(line)] if may_be_changed else known
         self.changed += len(known) - len(lines)
 
         self.calls += len(lines)
@@ -191,6 +193,4 @@ class Trace:
 
 def _is_changed(line: Line) -> bool:
     """Return whether regexec was given a buffer that GNU's calls or fields had set up."""
-    return "eflags" in line and not line.keys().isdisjoint(
-        ("syntax", "translate", "compile_translate", "newline_anchor")
-    )
+    return "eflags" in line and not line.keys().isdisjoint(_GNU_SETTINGS)
