@@ -158,7 +158,7 @@ def test_a_function_that_the_module_lacks_leaves_no_verdict(compare):
 @needs_cc
 @pytest.mark.slow
 def test_after_a_hang_the_other_subjects_are_asked(compare):
-    target = *front("re_comp", "HANGS_ON_HANG", "DIGIT_CLASS"), "-d", "bsd43", "--timeout", 5
+    target = *front("re_comp", "HANGS_ON_HANG", "DIGIT_CLASS"), "-d", "bsd43", "--timeout", 3
     subjects = "hang\n" + "\n".join(map(str, range(50)))
     status, report = compare(*target, patterns=r"\d", subjects=subjects)
     assert (status, report["crashed"], best(report)["differences"]) == (1, 1, 50)
@@ -221,7 +221,7 @@ def test_gnus_calls_are_compared_with_their_spans(compare, mutation, aspects):
 @pytest.mark.slow
 def test_memory_does_not_grow_with_the_calls(compare):
     peaks = []
-    for count in 5, 40:
+    for count in 10, 45:
         patterns = "\n".join(f"{number}$" for number in range(count))
         subjects = "\n".join(map(str, range(1000)))
         tracemalloc.start()

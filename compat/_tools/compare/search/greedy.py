@@ -14,7 +14,6 @@ from compat._tools.compare.search.proposals import Change, removals
 
 _SCREEN = 15  # of the costliest observations and of the others. A change must gain on one of them.
 _ROUNDS = 2  # The second undoes a change that only made up for a missing one.
-_STRIDE = 17  # Taking the observations in strides meets every kind of pattern early.
 
 _T = TypeVar("_T")
 
@@ -80,8 +79,7 @@ class Greedy:
             return False
         # This is the most that it can still gain. Most changes use it up long before the end.
         within_reach = sum(self._costs[index] for index in failing) + keeps_a_tie
-        strides = (index for start in range(_STRIDE) for index in affected[start::_STRIDE])
-        for index in dict.fromkeys([*costs, *costliest, *strides]):
+        for index in dict.fromkeys([*costs, *costliest, *affected]):
             within_reach += gain_on(index) - self._costs[index]
             if within_reach <= 0:
                 return False

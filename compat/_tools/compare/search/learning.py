@@ -7,6 +7,7 @@ alteration that no call needs, or that is not true of the target.
 
 from __future__ import annotations
 
+import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -26,6 +27,7 @@ from compat._tools.interfaces.common.trials import TEMPLATE, Trial
 _SAMPLE = 300  # observations, on which the bases are ranked
 _BASES_IMPROVED = 4  # of the stock modules, and as many of the other bases
 _BASES_FOLLOWED = 2  # from the sample to all the lessons, and as many again while none fits well
+_SLACK = 10  # failing patterns that another base may start with, beyond twice the best fit's
 _NEAR = 2 * ODD_COST  # No other stock module is improved once one costs this little.
 # If this share of the patterns differs once the operators are right, the target is no copy of a
 # library that we know, and more alterations would fit only by chance.
@@ -43,14 +45,12 @@ def learn(calls: GeneratedCalls, show: Callable[[str], None]) -> Candidate:
     half_right = [*filter(learner.agrees_in_one_language, stock)]
     if half_right and not learner.is_perfect(learner.on_the_sample(half_right)[0]):
         return half_right[0]
-    searches, finished = learner.on_the_sample(stock), []
-    if learner.is_perfect(searches[0]):
-        finished, searches = [learner.on_all_lessons(searches)], []
-    if not (finished and learner.is_perfect(finished[0])):
-        best = (finished or searches)[0].candidate
-        if searches := learner.on_the_sample(learner.other_bases(stock), best) + searches:
-            finished.append(learner.on_all_lessons(searches))
-    return min(finished, key=learner.merit).candidate
+    searches = learner.on_the_sample(stock)
+    if not (
+        learner.is_perfect(searches[0]) and learner.is_perfect(learner.on_all_lessons(searches))
+    ):
+        searches += learner.on_the_sample(learner.other_bases(stock), like=searches[0])
+    return learner.on_all_lessons(searches).candidate
 
 
 class _Learner:
@@ -67,7 +67,12 @@ class _Learner:
         sample += thinned([o for o in lessons if o.origin is Origin.EVERYDAY], _SAMPLE // 2)
         sample += (o for o in lessons if o.trial.pattern in telling)
         sample += thinned([o for o in lessons if o.trial.template != TEMPLATE], _SAMPLE // 2)
+        # A bad change fails soonest on the sample, and then on a mix of the rest.
+        in_sample = {*map(id, sample)}
+        random.Random(0).shuffle(lessons)
+        lessons.sort(key=lambda o: id(o) not in in_sample)
         self._lessons = Evidence(interface, Origin.ODD, aspects, lessons)
+        self._finished: dict[tuple[str, str], Greedy] = {}  # on all the lessons, by their grammar
         self._sample = Evidence(interface, Origin.ODD, aspects, sample)
 
     def merit(self, search: Greedy) -> tuple[int, bool, int]:
@@ -100,16 +105,18 @@ class _Learner:
             bases += (host.with_(dialect=name) for name in ALTERABLE if name != host.library)
         return bases
 
-    def on_the_sample(self, bases: list[Candidate], like: Candidate | None = None) -> list[Greedy]:
-        """Improve each base on a sample of the lessons, and return them with the best first.
+    def on_the_sample(self, bases: list[Candidate], like: Greedy | None = None) -> list[Greedy]:
+        """Improve the likeliest bases on a sample of the lessons, and return them, the best first.
 
         `like` is the best fit so far, whose alterations each base starts with.
         """
         starts = map(self._proposals.with_operators, bases)
-        searches = [self._started(start, like) for start in starts]
+        searches = [self._started(start, like.candidate if like else None) for start in starts]
         # One missing token can outweigh all else in the cost, so count the failing patterns.
         searches.sort(key=lambda s: (self._lacks_a_function(s.candidate), len(s.failing)))
-        searches = searches[:_BASES_IMPROVED]
+        if like:
+            searches = [s for s in searches if len(s.failing) <= 2 * len(like.failing) + _SLACK]
+        searches = _one_for_each_grammar(searches)[:_BASES_IMPROVED]
         if not searches or _is_hopeless(searches[0]):
             return searches
         for search in searches:
@@ -131,33 +138,29 @@ class _Learner:
         return search
 
     def on_all_lessons(self, searches: list[Greedy]) -> Greedy:
-        """Go on with the best few of the searches on all the lessons, and return the best."""
-        finished: list[Greedy] = []
-        searches = sorted(searches, key=self.merit)
+        """Go on with the best few of the searches on all the lessons. Return the best so far."""
+        searches, finished = _one_for_each_grammar(sorted(searches, key=self.merit)), self._finished
         for search in searches:
+            if any(map(self.is_perfect, finished.values())) or len(finished) == 2 * _BASES_FOLLOWED:
+                break
             is_close = search.cost <= 1.1 * searches[0].cost and len(finished) < _BASES_FOLLOWED
             # The sample can miss what the better bases get wrong on everyday patterns.
-            may_be_better = all(map(_fails_everyday, finished)) and not _fails_everyday(search)
-            if search.cost and not (is_close or may_be_better):
-                continue
-            # The sample may have had no use for some of the operators.
-            whole = Greedy(self._lessons, self._proposals.with_operators(search.candidate))
-            if not _is_hopeless(search):
-                whole.improve(self._proposals.changes)
-                whole.prune()
-            true = vetting.without_false_sentences(
-                Judge(whole.candidate, self._lessons), self._calls
-            )
-            if true != whole.candidate:
-                whole = Greedy(self._lessons, true)
-            finished.append(whole)
-            if (
-                self.is_perfect(whole)
-                or _is_hopeless(search)
-                or finished[2 * _BASES_FOLLOWED - 1 :]
+            all_fail = all(map(_fails_everyday, finished.values()))
+            may_be_better = all_fail and not _fails_everyday(search)
+            if _grammar_of(search) not in finished and (
+                is_close or may_be_better or not search.cost
             ):
-                break
-        return min(finished, key=self.merit)
+                finished[_grammar_of(search)] = self._finish(search)
+        return min(finished.values(), key=self.merit)
+
+    def _finish(self, search: Greedy) -> Greedy:
+        # The sample may have had no use for some of the operators.
+        whole = Greedy(self._lessons, self._proposals.with_operators(search.candidate))
+        if not _is_hopeless(search):
+            whole.improve(self._proposals.changes)
+            whole.prune()
+        true = vetting.without_false_sentences(Judge(whole.candidate, self._lessons), self._calls)
+        return whole if true == whole.candidate else Greedy(self._lessons, true)
 
     def _lacks_a_function(self, candidate: Candidate) -> bool:
         return bool(Tally(Candidate(candidate.library), self._lessons).lacks)
@@ -168,6 +171,17 @@ class _Learner:
             for code in (0o061, 0o161, 0o261, 0o361) * bool(syntax.codes or syntax.set_codes):
                 for pattern in f"q\\{code:03o}z", f"q[\\{code:03o}]z":
                     yield Trial(pattern, [f"q{chr(code)}z", "q6z"], flags)
+
+
+def _grammar_of(search: Greedy) -> tuple[str, str]:
+    """Return what the search cannot change. One of GNU's syntaxes can turn into another."""
+    candidate = search.candidate
+    return candidate.library, candidate.alterations.keywords().get("dialect", "")
+
+
+def _one_for_each_grammar(searches: list[Greedy]) -> list[Greedy]:
+    firsts = {_grammar_of(search): search for search in reversed(searches)}
+    return [search for search in searches if search in firsts.values()]
 
 
 def _is_hopeless(search: Greedy) -> bool:

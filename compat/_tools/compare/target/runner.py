@@ -65,7 +65,7 @@ class Runner:
         self.crashes: list[Crash] = []
         self.skipped: Counter[tuple[str, Skip]] = Counter()  # calls, by pattern and reason
         self._hangs = 0  # A call that runs out of memory is as slow, and counts too.
-        self._hung_on: set[str] = set()  # Every runner for the target shares these patterns.
+        self._hung_on: dict[str, Reply] = {}  # by the call. Every runner for the target shares it.
 
     def with_new_counters(self) -> Runner:
         """Return a runner for the same process, whose failures are counted separately."""
@@ -179,10 +179,12 @@ class Runner:
         self.crashes.append(Crash(trial, reply.value))
         if reply.outcome in _SLOW_FAILURES:
             self._hangs += 1
-            self._hung_on.add(trial.pattern)
+            self._hung_on[repr(trial)] = reply
 
     def _ask_one(self, trial: Trial) -> Answer:
         """Make one call. If memory runs out, it may have leaked earlier, so try a new process."""
+        if reply := self._hung_on.get(repr(trial)):
+            raise _Failed(reply)
         try:
             return self._ask([trial])[0]
         except _Failed as failure:
