@@ -74,6 +74,8 @@ def _with_its_library(module: Any, search: str) -> Any:
 class _Joined:
     def __init__(self, module: Any, library: Any) -> None:
         self._module, self._library = module, library
+        # A function never changes, so finding it needs no call of __getattr__.
+        vars(self).update((name, value) for name, value in vars(module).items() if callable(value))
 
     def __getattr__(self, name: str) -> Any:
         if hasattr(self._module, name) or callable(getattr(self._library, name)):
