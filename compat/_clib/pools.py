@@ -1,8 +1,8 @@
 """Send a module's function to a process pool, together with the state that it reads.
 
 pickle sends a function by name, so a worker would call it on the worker's own state, and would not
-find a copy's function at all. Ours are pickled with the values of their settings, which the
-worker's module takes on. Such a pickle has only to reach a process of the same release.
+find a copy's function at all. Ours are pickled with the values of their settings, which are
+applied in the worker. Such a pickle has only to reach a process of the same release.
 """
 
 from __future__ import annotations
@@ -35,6 +35,11 @@ class Setting:
 
     def set(self, variables: Variables, value: Any) -> None:
         variables[self.name] = value
+
+    def apply(self, variables: Variables, value: Any, function: Any) -> Any:
+        """Return the function that was sent, in a form that sees the value."""
+        self.set(variables, value)
+        return function
 
 
 class Binding:
@@ -113,7 +118,11 @@ def _receive(
 ) -> Any:
     variables = vars(import_module(module) if isinstance(module, str) else module.find())
     binding = cast(Binding, binding_of(function := variables[name]))
-    if os.getpid() not in senders:  # State goes to a worker, and never comes back.
-        for setting, value in zip(binding.settings, values, strict=True):
-            setting.set(variables, value)
-    return function
+    if os.getpid() in senders:  # State goes to a worker, and never comes back.
+        return function
+    applied = function
+    for setting, value in zip(binding.settings, values, strict=True):
+        applied = setting.apply(variables, value, applied)
+    if applied is function:
+        return function
+    return portable(variables, *binding.settings)(update_wrapper(applied, function, updated=()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 from compat._base import strings
 from compat._base.errors import RegexpError
@@ -18,6 +18,7 @@ from compat._syntax.parser import NO_PREVIOUS
 if TYPE_CHECKING:
     from compat._clib.copies import Identity
 
+_StoredPattern: TypeAlias = tuple[str | bytes, dict[str, Any]] | None  # with its options
 _PICKLE_FORMAT = 2
 _BACKEND_FIELDS = ("_caches", "_compile", "_compiled", "_cell", "_lists", "_last")
 _NO_PATTERN_IN_WORKER = (
@@ -53,6 +54,8 @@ class BaseMatcher(objects.CurrentPattern):
     _options: list[Options | None] = [None]  # noqa: RUF012 - all of a module's matchers share it
     _COPY: ClassVar[Identity | None] = None  # `copies` sets it for the class of a private copy.
     _OWN_FIELDS: ClassVar[tuple[str, ...]] = ()  # what __init__ sets, and a pickle leaves out
+    _own_copy: Compiled | None = None  # These two are for `_lending`.
+    _is_lending = False
 
     def __init__(self) -> None:
         self._set_up()
@@ -60,13 +63,14 @@ class BaseMatcher(objects.CurrentPattern):
     def _set_up(self, *more: Any) -> None:
         """Initialise the backend's class. `more` is for a subclass of that."""
         rules = self._rules
-        self._has_missed = has_missed = [False]  # A cell, so that `compile` need not hold `self`.
+        self._rejections = rejections = [0]  # A cell, so that `compile` need not hold `self`.
 
         def compile(
             string: String | None, current: Compiled | None, options: Options | None
         ) -> tuple[Compiled | None, str | None]:
-            has_missed[0] = True
-            return rules.compile(string, current, options)
+            compiled, message = rules.compile(string, current, options)
+            rejections[0] += not compiled
+            return compiled, message
 
         super().__init__(rules.patterns.tables, compile, self._options, *more)
 
@@ -77,12 +81,12 @@ class BaseMatcher(objects.CurrentPattern):
 
     @property
     def _has_had_re_comp(self) -> bool:
-        """Whether re_comp has been called. A call that leaves no pattern has missed the cache."""
-        return bool(self._compiled) or self._has_missed[0]
+        """Whether re_comp has been called."""
+        return bool(self._compiled or self._rejections[0])
 
     def _checked_re_exec(self, string: String | None) -> int:
         """Call re_exec, unless this is a worker that relies on its parent's pattern."""
-        if not self._has_had_re_comp and pools.parent_pid():
+        if not (self._has_had_re_comp or self._is_lending) and pools.parent_pid():
             raise RuntimeError(_NO_PATTERN_IN_WORKER)
         return self.re_exec(string)
 
@@ -96,39 +100,59 @@ class BaseMatcher(objects.CurrentPattern):
             owner = copy.library, copy.alterations.keywords(), copy.pid, copy.serial
         fields = owner, self._current(), (self._options[0] or PLAIN).keywords()
         # A subclass keeps its own attributes.
-        ours = (*_BACKEND_FIELDS, "_has_missed", "_options", *self._OWN_FIELDS)
+        ours = (*_BACKEND_FIELDS, "_rejections", "_options", *self._OWN_FIELDS)
         attributes = {name: value for name, value in vars(self).items() if name not in ours}
         return _unpickle, (_PICKLE_FORMAT, *fields), attributes or None
 
-    def _current(self) -> tuple[str | bytes, dict[str, Any]] | None:
+    def _current(self) -> _StoredPattern:
         """Return the current pattern and its options as plain data."""
         compiled = self._compiled
         return (compiled.pattern, compiled.options.keywords()) if compiled else None
 
-    def _make_current(self, current: tuple[str | bytes, dict[str, Any]] | None) -> None:
-        self._compiled = stored.compile_in(self._rules.patterns, *current) if current else None
+    def _compile_stored(self, current: _StoredPattern) -> Compiled | None:
+        return stored.compile_in(self._rules.patterns, *current) if current else None
+
+    def _lending(self, current: _StoredPattern, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Wrap a function so that it sees another pattern, until re_comp sets a new one."""
+        # re_comp sets only cached patterns and never a copy of one, so identity shows a change.
+        compiled = self._compile_stored(current)
+        lent = compiled and compiled._replace()
+        if self._compiled and self._compiled is not self._own_copy:
+            self._compiled = self._own_copy = self._compiled._replace()
+        own, rejections = self._compiled, self._rejections[0]
+
+        def call(*args: Any, **keywords: Any) -> Any:
+            if self._compiled is not own or self._rejections[0] != rejections:
+                return function(*args, **keywords)
+            self._compiled, self._is_lending = lent, True
+            try:
+                return function(*args, **keywords)
+            finally:
+                self._is_lending = False
+                if self._compiled is lent and self._rejections[0] == rejections:
+                    self._compiled = own
+
+        return call
 
     def _snapshot(self) -> Callable[[], None]:
         """Return a function that restores the current state."""
-        compiled, has_missed = self._compiled, self._has_missed[0]
+        compiled, rejections = self._compiled, self._rejections[0]
 
         def restore() -> None:
-            self._compiled, self._has_missed[0] = compiled, has_missed
+            self._compiled, self._rejections[0] = compiled, rejections
 
         return restore
 
 
 class _CurrentPattern(pools.Setting):
-    """If the parent has never called re_comp, the worker keeps the pattern that it compiled."""
+    """The parent's pattern is lent to the function that was sent, and the worker keeps its own."""
 
     def get(self, variables: pools.Variables) -> Any:
         return variables[self.name]._has_had_re_comp, variables[self.name]._current()
 
-    def set(self, variables: pools.Variables, value: Any) -> None:
+    def apply(self, variables: pools.Variables, value: Any, function: Any) -> Any:
         has_had_re_comp, current = value
-        if has_had_re_comp:
-            variables[self.name]._make_current(current)
-            variables[self.name]._has_missed[0] = True
+        return variables[self.name]._lending(current, function) if has_had_re_comp else function
 
 
 class _CurrentOptions(pools.Setting):
@@ -160,7 +184,7 @@ def _unpickle(version: int, fields: tuple[Any, ...]) -> BaseMatcher | None:
     elif version > 1 and options != matcher._options[0]:  # Format 1 lacks the module's syntax.
         matcher._options = [options]
         initialise(matcher)
-    matcher._make_current(current)
+    matcher._compiled = matcher._compile_stored(current)
     return matcher
 
 

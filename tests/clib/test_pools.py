@@ -29,8 +29,14 @@ from compat import awklib, bsd44, freebsd, glibc, sysv, v8, yigit
 def start():
     port.re_comp(r"^\d")
 
-def search(re_comp, re_exec):
-    return re_comp("x|y"), re_exec("y")
+def search(re_comp, re_exec, pattern="x|y"):
+    return re_comp(pattern), re_exec("y")
+
+def with_the_ports(line):
+    return port.re_exec(line)
+
+def with_bsd44s(line):
+    return bsd44.re_exec(line)
 
 def search_with(matcher):
     return search(matcher.re_comp, matcher.re_exec)
@@ -76,6 +82,17 @@ if __name__ == "__main__":
         assert check(local.re_exec, "TO: ") == 1
         compat.re_comp("[")
         assert check(compat.re_exec, "To: ") == -1
+
+        # The worker keeps its own pattern, or its lack of one.
+        freebsd.re_comp("a"), port.re_comp("a")
+        assert check(freebsd.re_comp, "") is None
+        assert (check(port.re_exec, "a"), pool.apply(with_the_ports, ["1"])) == (1, 1)
+        bsd44.re_comp("a")
+        assert check(bsd44.re_exec, "a") == 1
+        assert "a Matcher" in error_of(with_bsd44s, "a")
+        for pattern in "b", "[", "b":
+            compat.re_comp("y")
+            check(search, compat.re_comp, compat.re_exec, pattern)
 
         # The other settings
         for lib in glibc, compat.private_copy(glibc):
