@@ -10,7 +10,7 @@ from _weakref import ref  # `weakref` is slow to import.
 from collections.abc import Callable
 from functools import lru_cache
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, AnyStr
 
 from compat._base import strings
 from compat._base.strings import Buffer, String
@@ -50,9 +50,11 @@ def compile(
     icase: bool = False,
     newline: bool = False,
 ) -> Pattern[bytes]: ...
+@overload
+def compile(pattern: Pattern[AnyStr]) -> Pattern[AnyStr]: ...
 @named_in("compat")
 def compile(
-    pattern: String,
+    pattern: String | Pattern[Any],
     dialect: str | ModuleType = "susv2",
     *,
     icase: bool = False,
@@ -64,6 +66,10 @@ def compile(
     REG_ICASE and REG_NEWLINE. A bad pattern raises RegexpError.
     """
     if type(pattern) is not str and type(pattern) is not bytes:
+        if isinstance(pattern, Pattern):
+            if (dialect, icase, newline) != ("susv2", False, False):
+                raise ValueError("cannot process a dialect or flags with a compiled pattern")
+            return pattern
         pattern = _copy_of(pattern)
     table = _TABLES[type(pattern) is bytes]
     key = pattern, ref(dialect) if type(dialect) is ModuleType else dialect, icase, newline

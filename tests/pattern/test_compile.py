@@ -197,3 +197,10 @@ def test_threads_share_a_pattern():
 
     with ThreadPoolExecutor(4) as pool:
         assert [*pool.map(work, range(8))] == [[*range(200)]] * 8
+
+
+def test_a_compiled_pattern_is_returned_as_it_is():
+    pattern = compat.compile("a+", "v8")
+    assert compat.compile(pattern) is pattern
+    with pytest.raises(ValueError, match="with a compiled pattern"):
+        compat.compile(pattern, icase=True)

@@ -158,5 +158,5 @@ def test_plain_text_is_escaped(command):
 
 def test_a_warning_agrees_with_the_table(command):
     text = prose(command, "-d", "glibc", "-d", "v8", "-d", "gnu-egrep", "+[1-9]")
-    assert "+ is a plain + in glibc, ignored in gnu-egrep, and an error elsewhere" in text
+    assert "+ is a plain + in glibc, ignored in gnu-egrep, and an error in v8 and re." in text
     assert "repetition" not in prose(command, "+[1-9]").partition("warning:")[2]

@@ -59,9 +59,7 @@ def ask(parser: type[Parser], probe: str) -> str:
     if probe.startswith("[["):
         return SET_NAME if isinstance(root, CharSet) else "plain members of a set"
     if isinstance(root, Alternation):
-        return (
-            f"{ALTERNATIVES}, of which the longest wins" if parser.RULES.longest else ALTERNATIVES
-        )
+        return "a choice of the longest alternative" if parser.RULES.longest else ALTERNATIVES
     return _describe(tree.pieces_of(root)[-1], _text_of(root))
 
 

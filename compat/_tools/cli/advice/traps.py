@@ -143,9 +143,12 @@ class Trap(NamedTuple):
         for name, parser in parsers.items():
             readers.setdefault(self.meaning_in(parser), []).append(name)
         readers.setdefault(self._in_re, []).append("re")
-        *rarer, (usual, _) = sorted(readers.items(), key=lambda item: len(item[1]))
+        *rarer, (usual, others) = sorted(readers.items(), key=lambda item: len(item[1]))
         clauses = [f"{meaning} in {display.listing(some)}" for meaning, some in rarer]
-        last = f"and {usual} elsewhere" if rarer else f"{usual} in every dialect"
+        where = "elsewhere" if rarer else "in every dialect"
+        if len(parsers) < len(PARSERS):  # Nothing is known here of the dialects that were left out.
+            where = f"in {display.listing(others)}"
+        last = f"and {usual} {where}" if rarer else f"{usual} {where}"
         return self._sentence(", ".join([*clauses, last]))
 
     @property
