@@ -109,6 +109,8 @@ def run(options: argparse.Namespace) -> int:
         print(
             json.dumps(report, indent=2) if options.json else compare_text.as_text(report, result)
         )
+        if options.trace and options.module and not options.against:
+            display.complain("--module stands for the old library. To judge a port, use --against")
         _explain_state(result, report["doubt"], target.built if target else None)
         if options.save and not result.doubt:
             pieces = case_file.pieces(result.evidence, result.tallies[0], name)
@@ -188,6 +190,10 @@ def _check_usage(options: argparse.Namespace) -> None:
     if targets > 1 or not (targets or options.trace):
         error("give one target: C files, --library, --module, --command or --trace")
     source_options.check(options)
+    for path in filter(os.path.isfile, options.operands):
+        with open(path, "rb") as file:
+            if b'{"format":' in file.read(16):
+                error(f"{path} is not C. If it is a trace, pass it with --trace")
     if options.stub and not options.operands:
         error("--stub is for C files")
     if options.trace and (options.patterns or options.subjects):

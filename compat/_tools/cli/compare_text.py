@@ -163,11 +163,12 @@ def _about_the_trace(report: Data, result: Comparison) -> Iterator[str]:
     if trace.syntax and best["differences"] and result.tallies[0].candidate.users_module:
         yield "The program set a syntax, so your module must do that too:"
         yield f"  glibc.re_set_syntax({syntax_names(trace.syntax)})"
+    target = "the rebuilt library" if report["functions"] else "the target"
     if examples := facts["library_differs"]:
-        yield "The rebuilt library disagrees with the trace, so the trace decides:"
-        yield from _listed(examples, _FEW, ("the trace", "the rebuilt library"))
+        yield f"{target.capitalize()} disagrees with the trace, so the trace decides:"
+        yield from _listed(examples, _FEW, ("the trace", target))
     elif checked := facts["checked_on_library"]:
-        yield f"The rebuilt library agrees with the trace on the {checked:,} calls that were tried."
+        yield f"{target.capitalize()} agrees with the trace on the {checked:,} calls tried."
 
 
 def _title(fit: Data) -> str:
@@ -253,7 +254,8 @@ def _choice(report: Data, result: Comparison) -> Iterator[str]:
     elif report["tied"]:
         yield f"These differ just as often: {', '.join(report['tied'][1:])}."
     elif fitting := [_title(f) for f in others if not (f["differences"] or f["lacks"])]:
-        yield f"These fit those calls too, and other answers rule them out: {'; '.join(fitting)}."
+        why = "generated calls" if result.tallies[0].is_learned else "the probes"
+        yield f"These fit those calls too, but {why} favour the first: {'; '.join(fitting)}."
 
 
 def _code(report: Data, result: Comparison) -> Iterator[str]:

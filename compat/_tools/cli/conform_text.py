@@ -129,5 +129,8 @@ def _totals(report: Report) -> Iterator[str]:
     for name, outcomes in by_interface.items():
         counts = [f"{count} {status}" for status, count in tally(outcomes).items() if count]
         yield f"{name}: {', '.join(counts) or 'no cases'}"
-    counts = [f"{count} {status}" for status, count in tally(report.outcomes).items()]
+    totals = tally(report.outcomes)
+    if totals[DIFFERED] and not totals[FAILED]:
+        yield "A case that differed is another reading of the text. --strict fails those too."
+    counts = [f"{count} {status}" for status, count in totals.items()]
     yield f"{report.target}: {', '.join(counts)}"

@@ -97,6 +97,8 @@ def load(path: Path) -> list[Clause]:
 
 
 def _ours(interface: Interface, document: dict[str, Any]) -> Ours:
+    if document.get("module", "") is None:
+        return Ours(None, {}, {})
     module = _field(document, "module", str, LIBRARIES[str(interface.default_module)].module)
     if library_of(module) is None:
         raise ValueError(f"'module' must be one of compat's, not {module!r}")

@@ -25,12 +25,17 @@ NOT_V8 = "is the POSIX one, not V8's: it has regfree and no regsub"
 class Ours(NamedTuple):
     """One of our modules, with the options and alterations that a case file names."""
 
-    module: str
+    module: str | None  # None if the answers were saved for a module of the user's
     options: Mapping[str, int]  # of regcomp, or `syntax` for re_set_syntax
     alterations: Mapping[str, Any]
 
     def load(self) -> Any:
         """Return a private copy of the module, with the options and the alterations."""
+        if self.module is None:
+            raise ValueError(
+                "these answers were saved for a module of your own. "
+                "Name it with --module, or pass it to case.check"
+            )
         module: Any = importlib.import_module(self.module)
         module = altered(module, **self.alterations) if self.alterations else private_copy(module)
         if "syntax" in self.options and hasattr(module, "re_set_syntax"):
@@ -92,7 +97,12 @@ def load(name: str, interface: str | None) -> ModuleAdapter:
     try:
         module = _import_file(path.absolute()) if is_path else _import_by_name(name)
     except Exception as error:
-        raise ValueError(f"cannot import {name}: {type(error).__name__}: {error}") from error
+        # A traceback helps only if the module was found, and then failed.
+        is_absent = isinstance(error, ModuleNotFoundError) and f"{name}.".startswith(
+            f"{error.name}."
+        )
+        message = f"cannot import {name}: {type(error).__name__}: {error}"
+        raise ValueError(message) from (None if is_absent else error)
     return adapt(module, interface)
 
 

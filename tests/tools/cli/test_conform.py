@@ -259,3 +259,9 @@ def test_an_expected_failure_that_is_no_case(command, tmp_path):
     (tmp_path / "known").write_text("susv2/typo\n")
     status, _, err = command("conform", "--interface", "susv2", "--expect-failures", "known")
     assert (status, "no case here is susv2/typo" in err) == (0, True)
+
+
+@pytest.mark.parametrize(("options", "is_said"), [([], True), (["--strict"], False)])
+def test_the_total_says_how_to_fail_another_reading(command, options, is_said):
+    target = "--interface", "susv2", "--module", "compat.bsd43", "--clause", "3.1"
+    assert ("--strict fails those too" in command("conform", *target, *options).out) is is_said

@@ -1,4 +1,4 @@
-"""Check that the library which `compare` built gives the answers in its program's trace."""
+"""Check that the target, such as a library that we rebuilt, gives the answers in a trace."""
 
 from __future__ import annotations
 
@@ -21,30 +21,33 @@ _BEYOND_A_TRIAL |= {"subject2", "word_chars", "template"}
 
 class RebuiltCheck(NamedTuple):
     calls: int = 0
-    differences: Sequence[Difference] = ()  # `ours` is the rebuilt library's answer.
+    differences: Sequence[Difference] = ()  # `ours` is the target's answer.
 
 
 def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
-    """Make the trace's first simple calls again on the rebuilt library."""
+    """Make the trace's first simple calls again on the target."""
     runner, calls = target.runner.restarted(), 0
     parameters = [v for v in target.built.variables if v.is_parameter] if target.built else []
     found: dict[str, Difference] = {}
     for batch in trace.replayable_lines():
         if calls == _MAX_CHECKED:
             break
-        lines, trials = [*filter(_is_simple, batch)][: _MAX_CHECKED - calls], []
+        lines = [*filter(_is_simple, batch)][: _MAX_CHECKED - calls]
+        trials = [*map(trial_of, lines)]
         runner.settings = {"": target.runner.settings.get("", [])}
-        for line in lines:
+        for at, line in enumerate(lines if parameters else ()):
             values = [*line.get("compile_extra", ()), *line.get("extra", ())]
             runner.settings[flag := f"extra {values}"] = [*map(Variable.write, parameters, values)]
-            trials.append(trial_of(line)._replace(flags=(*trial_of(line).flags, flag)))
+            trials[at] = trials[at]._replace(flags=(*trials[at].flags, flag))
         for line, answer in zip(lines, runner.answers(trials), strict=True):
-            for aspect, recorded, rebuilt in _aspects(line, answer, trace.is_match(line)):
-                if recorded != rebuilt:
-                    difference = Difference(
-                        trial_of(line), aspect, recorded, rebuilt, True, line=line
-                    )
-                    found.setdefault(line["pattern"], difference)
+            trial, aspects = trial_of(line), [*_aspects(line, answer, trace.is_match(line))]
+            if answer is None and runner.crashes:  # That is no rejection.
+                failures = (c.how for c in runner.crashes if c.trial.pattern == trial.pattern)
+                aspects[:0] = [("limit", "an answer", how) for how in failures]
+            for aspect, recorded, ours in aspects:
+                if recorded != ours:
+                    difference = Difference(trial, aspect, recorded, ours, True, line=line)
+                    found.setdefault(trial.pattern, difference)
         calls += len(lines)
     return RebuiltCheck(calls, [*found.values()][:_MAX_EXAMPLES])
 
@@ -58,7 +61,7 @@ def _is_simple(line: Line) -> bool:
 
 
 def _aspects(line: Line, answer: Answer, is_match: bool) -> Iterator[tuple[str, object, object]]:
-    """Yield each aspect of a call, with the trace's value and the rebuilt library's."""
+    """Yield each aspect of a call, with the trace's value and the target's."""
     yield "taken", bool(line.get("accepted", True)), answer is not None
     for seen in answer or ():
         yield "found", int(is_match), seen["found"]

@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from compat._base.catalog import library_of
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.observe.evidence import Answered, Evidence, Recorded
 from compat._tools.conform.cases import FORMATS
@@ -13,6 +14,7 @@ from compat._tools.interfaces.common.calls import ANY_RESULT, Step
 from compat._tools.interfaces.common.trials import PREVIOUS_PATTERN
 
 _MAX_GENERATED = 1000  # patterns
+_SHORT_TRACE = 1000  # calls
 _LINES_PER_CASE = 100
 
 
@@ -23,7 +25,9 @@ def pieces(evidence: Evidence, best: Tally, source: str) -> Iterator[str]:
         "interface": evidence.interface.name,
         "source": f"the answers of {source}, as regexp-compat compare saw them",
     }
-    if not best.candidate.users_module:
+    if best.candidate.users_module and not library_of(best.candidate.library):
+        head["module"] = None  # No module of ours is known to fit.
+    else:
         options, alterations = best.candidate.options_and_alterations(evidence.interface)
         head |= {"module": best.candidate.module_name, "options": options}
         head |= {"alterations": alterations} if alterations else {}
@@ -41,10 +45,13 @@ def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
     stride = max(best.taken // _MAX_GENERATED, 1) if evidence.is_generated else 1
     for number, observation in enumerate(evidence.observations):
         if isinstance(observation, Recorded):
-            for start in range(0, observation.calls, _LINES_PER_CASE):
-                part = observation.with_lines(observation.lines[start : start + _LINES_PER_CASE])
-                steps = part.plan(best.candidate.meanings).steps
-                yield [step for step in steps if step.name not in best.judge.unsupported]
+            # A case ends at its first difference, so a short trace also gets one for each call.
+            is_short = 1 < evidence.calls <= _SHORT_TRACE
+            for size in (_LINES_PER_CASE, 1) if is_short else (_LINES_PER_CASE,):
+                for start in range(0, observation.calls, size):
+                    part = observation.with_lines(observation.lines[start : start + size])
+                    steps = part.plan(best.candidate.meanings).steps
+                    yield [step for step in steps if step.name not in best.judge.unsupported]
         elif number % stride == 0 and not evidence.state.switch_on_in(observation.trial):
             yield [*_steps(observation, best)]
 
