@@ -8,12 +8,15 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from compat._tools.conform.cases import Clause, SpecCase
+from compat._tools.interfaces import interface_named
 from compat._tools.interfaces.common.calls import (
     ANY_EXIT,
     ANY_MESSAGES,
     ANY_RESULT,
     ANY_SPANS,
     ANY_STRING,
+    NEW_PROG,
+    PROG,
     Step,
 )
 from compat._tools.targets.replies import Outcome, Reply
@@ -30,6 +33,8 @@ _EXPECTATIONS = [
     (ANY_EXIT, "an exit with a failing status and a message"),
 ]
 _EXITS_ON_ERRORS = ("regexp", "step")  # the interfaces whose error handler does not return
+# The optional calls on which no later answer depends.
+_QUERIES = ("tags", "re_subs", "regsub", "regexec", "re_match", "search_range", "re_nsub", "global")
 _LINES_SHOWN = 40  # of what a target wrote
 
 
@@ -65,14 +70,26 @@ def run_case(case: SpecCase, target: Caller, strict: bool = False) -> Result:
 
 def _run_calls(case: SpecCase, target: Caller, strict: bool) -> tuple[Result, Outcome]:
     outputs: list[str] = []
-    error_exit = None
+    error_exit, skipped = None, None
+    missing_progs: set[str] = set()
     for count, call in enumerate(case.calls, 1):
+        kind_of_first = interface_named(case.interface).signatures.get(call.name, [None])[0]
+        if kind_of_first is NEW_PROG:
+            missing_progs.discard(call.args[0])
+        elif kind_of_first is PROG and call.args[0] in missing_progs:
+            continue
         if error_exit:
             reply = _after_error_exit(call, error_exit)
         else:
             reply = _call(target, call, is_last=count == len(case.calls))
         if reply.outcome is Outcome.UNSUPPORTED:
-            return Result(case, SKIPPED, got=reply.value), reply.outcome
+            # The calls that do not depend on this one can still fail the case.
+            skipped = skipped or Result(case, SKIPPED, got=reply.value)
+            if kind_of_first is NEW_PROG:
+                missing_progs.add(call.args[0])
+            elif call.name not in _QUERIES:
+                break
+            continue
         outputs += filter(None, [reply.output])
         is_answer = _is_answer(case, call, reply)
         if not (is_answer and _meets(call, reply)):
@@ -82,7 +99,7 @@ def _run_calls(case: SpecCase, target: Caller, strict: bool) -> tuple[Result, Ou
             return Result(case, status, made, got, output, is_answer), reply.outcome
         if reply.outcome is Outcome.ERROR_EXIT:
             error_exit = reply
-    return Result(case, PASSED), Outcome.RESULT
+    return skipped or Result(case, PASSED), Outcome.RESULT
 
 
 def report_an_error(target: Caller) -> Reply:

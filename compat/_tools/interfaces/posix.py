@@ -68,9 +68,15 @@ class _Module(ModuleAdapter):
             match.rm_so = match.rm_eo = UNTOUCHED
         if start is not None:
             flags, pmatch[0].rm_so, pmatch[0].rm_eo = [*flags, "STARTEND"], start, len(string)
-        if self.module.regexec(self.progs[name], string, count, pmatch, self.sum_of(flags)):
+        if code := self.module.regexec(self.progs[name], string, count, pmatch, self.sum_of(flags)):
+            self.check_miss(code)
             return None
         return [None if m.rm_so == m.rm_eo == -1 else [m.rm_so, m.rm_eo] for m in pmatch[:count]]
+
+    def check_miss(self, code: int) -> None:
+        """Raise ValueError unless a caller that tests for REG_NOMATCH would see a miss."""
+        if code != getattr(self.module, "REG_NOMATCH", code):
+            raise ValueError(f"regexec returned {code!r}, which is neither 0 nor REG_NOMATCH")
 
     def do_re_nsub(self, name: str) -> Any:
         return self.progs[name].re_nsub
@@ -177,7 +183,8 @@ class _ModuleCaller(TrialCaller):
 
     def search(self, subject: str, trial: Trial) -> Seen:
         pmatch = self._pmatch
-        if self._module.regexec(self._preg, subject, NSUBEXP, pmatch, self._eflags):
+        if code := self._module.regexec(self._preg, subject, NSUBEXP, pmatch, self._eflags):
+            self._adapter.check_miss(code)
             return {"found": 0, "spans": None}
         spans = [None if m.rm_so == m.rm_eo == -1 else [m.rm_so, m.rm_eo] for m in pmatch]
         for match in pmatch:

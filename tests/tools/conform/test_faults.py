@@ -6,10 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 import compat
-from compat import awklib, susv2
+from compat import awklib, posix, susv2
 from compat._tools.conform import cases, run
 from compat._tools.conform.in_process import InProcessTarget
 from compat._tools.interfaces import interface_named
+from compat._tools.interfaces.common.calls import Step
 from compat._tools.targets import python_module
 
 
@@ -196,3 +197,39 @@ def test_a_case_of_the_right_clause_catches_it(clause, fault, make):
     assert failures(clause, faultless[clause.partition("/")[0]](), strict) == []
     # A wrong answer counts. An exception would show only that the fault is badly made.
     assert any(not failure.got.startswith("raised") for failure in failures(clause, make(), strict))
+
+
+def posix_with(without=(), **others):
+    names = {name: getattr(posix, name) for name in posix.__all__ if name not in without}
+    return SimpleNamespace(**names | others)
+
+
+def test_a_miss_must_be_reg_nomatch():
+    module = posix_with(regexec=lambda *args: -posix.regexec(*args))
+    calls = Step("regcomp", ["p", "a", []], None), Step("regexec", ["p", "b", 0, []], None)
+    assert status_of(calls, "posix", posix_with()) == run.PASSED
+    assert status_of(calls, "posix", module) == run.FAILED
+
+
+def status_of(calls, interface, module):
+    target = InProcessTarget(python_module.adapt(module, interface))
+    return run.run_case(cases.SpecCase("id", interface, calls, "", False), target).status
+
+
+@pytest.mark.parametrize(("answer", "status"), [(1, run.SKIPPED), (0, run.FAILED)])
+def test_a_call_that_the_module_lacks_hides_no_later_answer(answer, status):
+    calls = Step("re_comp", ["a"], None), Step("tags", [], []), Step("re_exec", ["a"], answer)
+    assert status_of(calls, "re_comp", re_comp_with()) == status
+
+    calls = (
+        Step("regcomp", ["p", "a", []], None),
+        Step("regcomp", ["q", "a", ["ICASE"]], None),
+        Step("regexec", ["q", "A", 0, []], []),
+        Step("regexec", ["p", "a", 0, []], [] if answer else None),
+    )
+    assert status_of(calls, "posix", posix_with(without=["REG_ICASE"])) == status
+
+
+def test_calls_after_a_setting_that_the_module_lacks_are_not_judged():
+    calls = Step("re_modw", ["-"], None), Step("re_comp", ["a"], None), Step("re_exec", ["a"], 0)
+    assert status_of(calls, "re_comp", re_comp_with()) == run.SKIPPED
