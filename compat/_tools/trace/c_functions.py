@@ -10,7 +10,7 @@ from typing import NamedTuple
 from compat._tools.csource import declarators
 from compat._tools.csource.unit import Function
 from compat._tools.trace.probes import Probe
-from compat._tools.trace.wrapping import Probing, Wrapper, indented, real, where
+from compat._tools.trace.wrapping import Probing, Wrapper, as_passed, indented, real, where
 
 _NOT_IN_A_TYPE = {"static", "extern", "inline", "__inline", "__inline__", "register"}
 _PROBE_TABLE = """\
@@ -88,17 +88,34 @@ def wrapper_function(wrapper: Wrapper, has_probes: bool) -> str:
             "(void *)" * bool(cast) + text for cast, text in zip(is_struct, passed, strict=True)
         ]
     has_result = signature.result != "void"
+    call = f"{'recorder_result = ' * has_result}{callee}({', '.join(passed)});"
     body = [f"{signature.result} recorder_result;"] * has_result
-    body += *wrapper.before, f"{'recorder_result = ' * has_result}{callee}({', '.join(passed)});"
-    if wrapper.call:
-        body += _logged(wrapper.call, wrapper.logging)
-    body += *wrapper.after, *["return recorder_result;"] * has_result
-    probing = f"if (recorder_must_probe()) recorder_make_probes({', '.join(signature.arguments)});"
-    body = [
-        line.replace("@probes", probing) for line in body if has_probes or "@probes" not in line
-    ]
+    body += *_around(call, wrapper), *["return recorder_result;"] * has_result
+    text = "\n".join(statement for statement in body if has_probes or "@probes" not in statement)
+    probing = f"recorder_make_probes({', '.join(signature.arguments)});"
+    body = text.replace("@probes", probing).splitlines()
     head = f"{'RECORDER_WEAK ' * wrapper.is_weak}{signature.result} {name}"
     return "\n".join(where(wrapper.guard, [_function(head, signature, body)]))
+
+
+def _around(call: str, wrapper: Wrapper) -> list[str]:
+    """Return the call, between the statements that copy its strings and those that log it."""
+    copies = {string: as_passed(string) for string in wrapper.strings}
+    saving = [
+        f"recorder_save(&{copies[string]}, {string}, (long)({length}));"
+        for string, length in wrapper.strings.items()
+    ]
+    releasing = [f"recorder_release(&{copy});" for copy in copies.values()]
+    body = [f"const char *{copy} = 0;" for copy in copies.values()]
+    body += wrapper.before
+    if wrapper.unfinished:
+        opening = f'if (recorder_begin("{wrapper.call}")) {{'
+        body += opening, *indented([*saving, *wrapper.unfinished]), "}", call
+    else:
+        body += *_locked(saving), call
+    if wrapper.after:
+        return [*body, *_logged(wrapper.call, wrapper.logging), *wrapper.after, *_locked(releasing)]
+    return body + _logged(wrapper.call, [*wrapper.logging, *releasing]) if wrapper.call else body
 
 
 def probing_functions(probing: Probing, compiling: Wrapper, probes: Sequence[Probe]) -> str:
@@ -110,14 +127,15 @@ def probing_functions(probing: Probing, compiling: Wrapper, probes: Sequence[Pro
         for pattern, subject, flags in probes
     )
     logging = [
-        'recorder_text("pattern", recorder_probe->pattern, -1);',
-        'recorder_text("subject", recorder_probe->subject, -1);',
+        'recorder_text("pattern", recorder_passed.pattern, -1);',
+        'recorder_text("subject", recorder_passed.subject, -1);',
         'recorder_number("accepted", recorder_accepted);',
         'if (recorder_accepted) recorder_number("result", recorder_found);',
         *probing.logging,
     ]
     each = [
         "struct recorder_probe *recorder_probe = &recorder_probes[recorder_n];",
+        "struct recorder_probe recorder_passed = *recorder_probe;",
         "int recorder_accepted, recorder_found;",
         *probing.calls,
         *_logged("probe", logging),
@@ -135,6 +153,12 @@ def probing_functions(probing: Probing, compiling: Wrapper, probes: Sequence[Pro
     ]
     table = _PROBE_TABLE.format(count=len(probes), rows=rows)
     return f"{table}\n\n{_function('static void recorder_make_probes', signature, body)}"
+
+
+def _locked(statements: Sequence[str]) -> list[str]:
+    if not statements:
+        return []
+    return ["if (recorder_enter()) {", *indented([*statements, "recorder_leave();"]), "}"]
 
 
 def _logged(call: str, statements: Sequence[str]) -> list[str]:

@@ -13,7 +13,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from compat._tools.building.project import Project
-from compat._tools.csource.unit import Unit
+from compat._tools.csource.unit import Unit, files_in
 from compat._tools.trace.c_functions import Signature
 from compat._tools.trace.wrapping import GNU_SOURCE
 
@@ -35,6 +35,7 @@ _PROTOTYPES = {
     "fopen": "FILE *{}(const char *, const char *)",
     **_POSIX_PROTOTYPES,
 }
+_INCLUDE = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*(["<])([^">\n]+)')
 # An #include has no escapes, and `??` can start a trigraph.
 _NOT_IN_AN_INCLUDE = re.compile(r'["\n\r]|\?\?[=/\'()!<>-]|\\$')
 
@@ -58,6 +59,25 @@ def library_files(units: Sequence[Unit], wrapped: Mapping[str, Signature]) -> st
         needed = sorted(wrapped.keys() & unit.exports & later_calls)
         parts += (f"{wrapped[name].declaration(name)};" for name in needed)
     return "\n\n".join(parts)
+
+
+def folders_to_search(units: Sequence[Unit], project: Project) -> list[str]:
+    """Return the library's folders in which we found a header that the compiler would not."""
+    texts = project.stage.texts
+    read = {os.path.realpath(path) for unit in units for path in files_in(unit.text)} & texts.keys()
+    given = [flag[2:] for flag in project.flags if flag.startswith("-I")]
+
+    def is_in(folder: str, name: str) -> bool:
+        return os.path.realpath(os.path.join(folder, name)) in read
+
+    unfound = {
+        name
+        for path in read
+        for opening, name in _INCLUDE.findall(texts[path])
+        if not any(is_in(f, name) for f in given + [os.path.dirname(path)] * (opening == '"'))
+    }
+    folders = dict.fromkeys(os.path.dirname(unit.path) or "." for unit in units)
+    return [folder for folder in folders if any(is_in(folder, name) for name in unfound)]
 
 
 def system_headers(headers: str, units: Sequence[Unit], project: Project) -> str:

@@ -117,6 +117,9 @@ def for_a_copy(project: Project, wanted: Sequence[str]) -> Recorder:
     signatures = _signatures(code)
     files = " and ".join(in_comment([unit.path]) for unit in units)
     usage = f" * Build the program with this file in place of {files}, which it includes."
+    if folders := inclusion.folders_to_search(units, project):
+        flags = in_comment([f"-I{folder}" for folder in folders])
+        usage += f"\n * The compiler needs this to find the library's headers:\n *\n *     {flags}"
     parts = [
         _OPENING.format(usage=usage),
         inclusion.library_files(units, signatures),
@@ -161,7 +164,7 @@ def _runtime(interface: str | None, is_shared: bool = False) -> list[str]:
 
 def _wrappers(interface: str, code: RecorderCode) -> list[str]:
     """Return the part that is particular to the library, and the two functions to call by hand."""
-    parts = ["/* ---- The wrappers ---- */", *code.helpers]
+    parts = [_c("arguments"), "/* ---- The wrappers ---- */", *code.helpers]
     if code.probing:
         parts.append(probing_functions(code.probing, code.wrappers[0], PROBES[interface]))
     parts += (wrapper_function(wrapper, bool(code.probing)) for wrapper in code.wrappers)

@@ -8,7 +8,7 @@ from compat._tools.building.calling import registers_of
 from compat._tools.csource.unit import Function
 from compat._tools.interfaces.gnu import FIELDS, SEARCHES
 from compat._tools.trace import wrap_buffer, wrapping
-from compat._tools.trace.wrapping import Probing, RecorderCode, Wrapped, Wrapper, real
+from compat._tools.trace.wrapping import Probing, RecorderCode, Wrapped, Wrapper, as_passed, real
 
 _COMPILE = "const char *re_compile_pattern(const char *pattern, size_t size, regex_t *buffer)"
 _GLIBC_REGISTERS = "{0}num_regs", "{0}start[{1}]", "{0}end[{1}]"
@@ -33,7 +33,7 @@ def code_for(wrapped: Wrapped) -> RecorderCode:
 def _compile_wrapper(function: Function | str, members: Set[str], syntax: Sequence[str]) -> Wrapper:
     logging = [
         "recorder_mark();",
-        'recorder_text("pattern", $1, (long)$2);',
+        f'recorder_text("pattern", {as_passed("$1")}, (long)$2);',
         *syntax,
         "recorder_forget_pattern(recorder_earlier);",
         "if (!recorder_result) recorder_remember_pattern(recorder_identify($3), RECORDER_NEWLINE);",
@@ -44,8 +44,8 @@ def _compile_wrapper(function: Function | str, members: Set[str], syntax: Sequen
             'if ($3->translate) recorder_text("translate", $3->translate, 256);',
         ]
     logging.append('recorder_number("accepted", !recorder_result);')
-    before = ["recorder_id recorder_earlier = recorder_identify($3);", "@probes"]
-    return Wrapper(function, "re_compile_pattern", logging, before)
+    before = ["recorder_id recorder_earlier = recorder_identify($3);", wrapping.probes_if()]
+    return Wrapper(function, "re_compile_pattern", logging, before, strings={"$1": "$2"})
 
 
 def _search_wrapper(name: str, function: Function | None, members: Set[str]) -> Wrapper:
@@ -62,15 +62,16 @@ def _search_wrapper(name: str, function: Function | None, members: Set[str]) -> 
             "if (recorder_recall_pattern(recorder_identify($1)) >= 0)",
             "    recorder_log_table(recorder_identify($1), $1->translate, 0);",
         ]
-    for key, string, size in zip(["subject", "subject2"], strings, places, strict=False):
-        logging.append(f'recorder_text("{key}", {string}, {size} > 0 ? (long){size} : 0);')
+    sizes = {s: f"{n} > 0 ? (long){n} : 0" for s, n in zip(strings, places, strict=False)}
+    for key, string in zip(["subject", "subject2"], strings, strict=False):
+        logging.append(f'recorder_text("{key}", {as_passed(string)}, {sizes[string]});')
     fields = {field: f"$1->{field}" for field in FIELDS if field in members}
     for key, value in {**numbers, **fields, "result": "recorder_result"}.items():
         if not key.startswith("size"):
             logging.append(f'recorder_number("{key}", (long){value});')
     is_filled = f"{regs} && recorder_result >= 0" + " && !$1->no_sub" * ("no_sub" in members)
     logging += _log_registers(function, is_filled, f"{regs}->")
-    return Wrapper(function or _system_prototype(name), name, logging)
+    return Wrapper(function or _system_prototype(name), name, logging, strings=sizes)
 
 
 def _log_registers(search: Function | None, is_filled: str, prefix: str) -> list[str]:

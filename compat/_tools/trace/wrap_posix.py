@@ -6,7 +6,15 @@ from collections.abc import Sequence, Set
 
 from compat._tools.interfaces.posix import CFLAGS, EFLAGS
 from compat._tools.trace import wrap_buffer, wrapping
-from compat._tools.trace.wrapping import Probing, RecorderCode, Wrapped, Wrapper, real, where
+from compat._tools.trace.wrapping import (
+    Probing,
+    RecorderCode,
+    Wrapped,
+    Wrapper,
+    as_passed,
+    real,
+    where,
+)
 
 _REGCOMP = "int regcomp(regex_t *preg, const char *pattern, int cflags)"
 _REGEXEC = (
@@ -123,16 +131,16 @@ def _regcomp(wrapped: Wrapped, members: Set[str], is_gnu: str) -> Wrapper:
         )
     logging = [
         "recorder_mark();",
-        'recorder_text("pattern", $2, recorder_size);',
+        f'recorder_text("pattern", {as_passed("$2")}, recorder_size);',
         "recorder_cflags((long)$3);",
         "if (!recorder_result) {",
         *wrapping.indented(remembering),
         "}",
         'recorder_number("accepted", !recorder_result);',
     ]
-    return Wrapper(
-        entries.compile if entries else _REGCOMP, "regcomp", logging, [*before, "@probes"]
-    )
+    before.append(wrapping.probes_if())
+    function = entries.compile if entries else _REGCOMP
+    return Wrapper(function, "regcomp", logging, before, strings={"$2": "recorder_size"})
 
 
 def _regexec(wrapped: Wrapped, members: Set[str], is_gnu: str, can_change: bool) -> Wrapper:
@@ -149,14 +157,14 @@ def _regexec(wrapped: Wrapped, members: Set[str], is_gnu: str, can_change: bool)
         "recorder_flags = recorder_recall_pattern(recorder_compiled);",
         *where(is_gnu, changes),
         *["recorder_move(recorder_compiled, recorder_identify($1));"] * can_change,
-        'recorder_text("subject", $2, recorder_to);',
+        f'recorder_text("subject", {as_passed("$2")}, recorder_to);',
         'if (recorder_to >= 0) recorder_number("start", recorder_from);',
         "recorder_eflags((long)$5);",
         'recorder_number("result", (long)recorder_result);',
         *_log_spans("!recorder_result && $4 && !(recorder_flags & RECORDER_NO_SPANS)", "$3", "$4"),
     ]
-    entries = wrapped.entries
-    return Wrapper(entries.search if entries else _REGEXEC, "regexec", logging, before)
+    function = wrapped.entries.search if wrapped.entries else _REGEXEC
+    return Wrapper(function, "regexec", logging, before, strings={"$2": "recorder_to"})
 
 
 def _log_spans(condition: str, count: str, pmatch: str) -> list[str]:

@@ -6,7 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from compat._syntax.sizes import MAXTAG
 from compat._tools.trace import wrapping
-from compat._tools.trace.wrapping import ProbeCalls, Probing, RecorderCode, Wrapped, Wrapper
+from compat._tools.trace.wrapping import (
+    ProbeCalls,
+    Probing,
+    RecorderCode,
+    Wrapped,
+    Wrapper,
+    as_passed,
+)
 
 _SYSTEM_PREAMBLE = f"""\
 #ifdef __linux__
@@ -44,6 +51,15 @@ static void recorder_note_pattern(const char *pattern, int is_accepted)
     recorder_remember(RECORDER_CURRENT, *pattern ? RECORDER_REJECTED : RECORDER_EMPTY, 0);
     recorder_used = recorder_marked;
 }"""
+_UNDO_HELPER = """\
+/* The probes end by compiling the program's pattern again, so take back any edits that the library
+ * made the first time. It makes them again. A pattern that it left alone may be read-only. */
+static void recorder_undo_edits(char *pattern, const char *passed, long count)
+{
+    size_t i, size = recorder_size_of(passed, count);
+    for (i = 0; i < size; i++)
+        if (pattern[i] != passed[i]) pattern[i] = passed[i];
+}"""
 _MATCH_VARIABLES = "bopat", "eopat", "braslist", "braelist", "loc1", "loc2"
 
 
@@ -59,13 +75,15 @@ def code_for(wrapped: Wrapped) -> RecorderCode | None:
         *_yigit_wrappers(wrapped),
     ]
     helpers = [*syntax.helpers, _HELPERS, *[wrapping.SPAN_HELPER] * has_tags]
-    return RecorderCode(wrappers, _probing(wrapped, syntax.logging), _SYSTEM_PREAMBLE, helpers)
+    if probing := _probing(wrapped, syntax.logging):
+        helpers.append(_UNDO_HELPER)
+    return RecorderCode(wrappers, probing, _SYSTEM_PREAMBLE, helpers)
 
 
 def _re_comp(wrapped: Wrapped, syntax: Sequence[str]) -> Wrapper:
     entries = wrapped.entries
     arguments = wrapping.arguments_of(entries.compile) if entries else _stock_arguments()
-    pattern = arguments.strings[0]
+    pattern = as_passed(arguments.strings[0])
     new = [arguments.log_string("pattern"), *syntax, *arguments.log_extras("compile_extra")]
     logging = [
         f"if ({pattern} && *{pattern}) {{",
@@ -78,10 +96,12 @@ def _re_comp(wrapped: Wrapped, syntax: Sequence[str]) -> Wrapper:
         f"if ({pattern}) recorder_note_pattern({pattern}, !recorder_result);",
         'recorder_number("accepted", !recorder_result);',
     ]
+    own, length = arguments.strings[0], arguments.length
+    undoing = f"recorder_undo_edits((char *){own}, {pattern}, (long){length});"
     # Only a pattern that was accepted can be made current again after the probes.
-    after = [f"if (!recorder_result && {pattern} && *{pattern}) @probes"]
+    after = [wrapping.probes_if("!recorder_result", pattern, f"*{pattern}", first=[undoing])]
     function = entries.compile if entries else "char *re_comp(const char *pattern)"
-    return Wrapper(function, "re_comp", logging, after=after)
+    return Wrapper(function, "re_comp", logging, after=after, strings=arguments.first_string)
 
 
 def _re_exec(wrapped: Wrapped, has_tags: bool) -> Wrapper:
@@ -96,7 +116,7 @@ def _re_exec(wrapped: Wrapped, has_tags: bool) -> Wrapper:
         span = "recorder_span($1, bopat[recorder_i], eopat[recorder_i])"
         logging += wrapping.log_spans("recorder_result == 1", str(MAXTAG), span)
     function = entries.search if entries else "int re_exec(const char *subject)"
-    return Wrapper(function, "re_exec", logging)
+    return Wrapper(function, "re_exec", logging, strings=arguments.first_string)
 
 
 def _stock_arguments() -> wrapping.Arguments:
@@ -110,14 +130,14 @@ def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
         logging = [
             "recorder_recall_current();",
             "recorder_recall(RECORDER_LAST_SEARCH);",
-            f'recorder_text("template", {source}, -1);',
+            f'recorder_text("template", {as_passed(source)}, -1);',
             f'recorder_text("result", {result}, -1);',
         ]
-        yield Wrapper(re_subs, "re_subs", logging)
+        yield Wrapper(re_subs, "re_subs", logging, strings={source: "-1"})
     if re_modw := wrapped.functions.get("re_modw"):
         logging = [
             "static char added[256];",
-            "const char *next = (const char *)$1;",
+            f"const char *next = {as_passed('$1')};",
             "if (!next || !*next) added[0] = 0;",
             "for (; next && *next; next++) {",
             "    recorder_i = 0;",
@@ -129,7 +149,7 @@ def _yigit_wrappers(wrapped: Wrapped) -> Iterator[Wrapper]:
             'recorder_text("word_chars", added, -1);',
             "recorder_remember(RECORDER_WORD_CHARS, 0);",
         ]
-        yield Wrapper(re_modw, "re_modw", logging)
+        yield Wrapper(re_modw, "re_modw", logging, strings={"$1": "-1"})
 
 
 def _probing(wrapped: Wrapped, syntax: Sequence[str]) -> Probing | None:

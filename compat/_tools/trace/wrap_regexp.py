@@ -14,6 +14,7 @@ from compat._tools.trace.wrapping import (
     RecorderCode,
     Wrapped,
     Wrapper,
+    as_passed,
 )
 
 _PROBE_PROG = "recorder_compiled[recorder_n]"
@@ -106,13 +107,8 @@ def _bundled_wrappers(entries: Entries, wrapped: Wrapped) -> Iterator[Wrapper]:
 
 def _regcomp(function: Function | str, arguments: Arguments) -> Wrapper:
     pattern = [arguments.log_string("pattern"), *arguments.log_extras("compile_extra")]
-    before = [
-        # A copy may keep its latest pattern, so the probes go before one that replaces it.
-        f"if ({arguments.strings[0]} && *{arguments.strings[0]}) @probes",
-        'if (recorder_begin("regcomp")) {',
-        *wrapping.indented([*pattern, "recorder_leave_unfinished();"]),
-        "}",
-    ]
+    # A copy may keep its latest pattern, so the probes go before one that replaces it.
+    before = [wrapping.probes_if(arguments.strings[0], f"*{arguments.strings[0]}")]
     logging = [
         "recorder_forget(RECORDER_UNFINISHED);",
         "recorder_mark();",
@@ -120,7 +116,10 @@ def _regcomp(function: Function | str, arguments: Arguments) -> Wrapper:
         "if (recorder_result) recorder_remember_pattern(recorder_identify(recorder_result), 0);",
         'recorder_number("accepted", recorder_result != 0);',
     ]
-    return Wrapper(function, "regcomp", logging, before)
+    unfinished = [*pattern, "recorder_leave_unfinished();"]
+    return Wrapper(
+        function, "regcomp", logging, before, strings=arguments.first_string, unfinished=unfinished
+    )
 
 
 def _regexec(
@@ -137,7 +136,7 @@ def _regexec(
         'recorder_number("result", recorder_result != 0);',
         *(_log_spans("recorder_result", prog, subject) if has_spans else ()),
     ]
-    return Wrapper(function, "regexec", logging)
+    return Wrapper(function, "regexec", logging, strings=arguments.first_string)
 
 
 def _log_spans(condition: str, prog: str, subject: str) -> list[str]:
@@ -150,12 +149,12 @@ def _regsub(function: Function | str, arguments: Arguments) -> Wrapper:
     logging = [
         f"recorder_recall_pattern(recorder_identify({prog}));",
         f"recorder_recall(recorder_identify({prog}), RECORDER_SEARCH);",
-        f'recorder_text("template", {source}, -1);',
+        f'recorder_text("template", {as_passed(source)}, -1);',
         *arguments._replace(length="-1").log_extras("template_extra", len(arguments.strings)),
         # Some copies have a mode that only measures, and is given the template as `dest`.
         f'recorder_text("result", {prog} && {source} && {source} != {dest} ? {dest} : 0, -1);',
     ]
-    return Wrapper(function, "regsub", logging)
+    return Wrapper(function, "regsub", logging, strings={source: "-1"})
 
 
 def _probing(calls: ProbeCalls, struct: str, has_spans: bool) -> Probing:

@@ -35,13 +35,18 @@ class Wrapped(NamedTuple):
 
 
 class Wrapper(NamedTuple):
-    """One function of the recorder. In the lines, $1 is the first parameter, and so on."""
+    """One function of the recorder. In the lines, $1 is the first parameter, and so on.
+
+    The library may edit a string, so the lines that log one read its `as_passed` copy.
+    """
 
     function: Function | str  # a bundled function, or the prototype of one of the system's
     call: str  # the name of the call in the trace, or "" if it is not logged
     logging: Sequence[str]  # statements that run after the call, with its `recorder_result`
     before: Sequence[str] = ()  # declarations, and then statements that run before the call
     after: Sequence[str] = ()  # statements that run once the line is written
+    strings: Mapping[str, str] = {}  # those to copy, each with its length, or -1 for a C string
+    unfinished: Sequence[str] = ()  # statements that end a line before the call, and unlock
     guard: str = ""  # a macro that is defined only where the function exists
     is_weak: bool = False  # Another recorder in the program may wrap the same function.
 
@@ -60,7 +65,7 @@ class Probing(NamedTuple):
 
 
 class RecorderCode(NamedTuple):
-    wrappers: Sequence[Wrapper]  # The first compiles. It calls @probes where they are to be made.
+    wrappers: Sequence[Wrapper]  # The first compiles. It has `probes_if` where they are due.
     probing: Probing | None  # None if we cannot tell what to pass to the library's functions
     preamble: str = ""  # what the system's library needs to be declared
     helpers: Sequence[str] = ()  # static functions that the wrappers call
@@ -69,6 +74,17 @@ class RecorderCode(NamedTuple):
 def real(function: Function | str) -> str:
     """Return the name by which the recorder calls a bundled function, or one of the system's."""
     return function if isinstance(function, str) else f"unrecorded_{function.name}"
+
+
+def as_passed(parameter: str) -> str:
+    """Return the variable that points to a copy, made before the call, of one of its `strings`."""
+    return f"recorder_passed_{parameter.removeprefix('$')}"
+
+
+def probes_if(*conditions: str, first: Sequence[str] = ()) -> str:
+    """Return the statement that makes the probes once, after the statements in `first`."""
+    condition = " && ".join([*conditions, "recorder_must_probe()"])
+    return "\n".join([f"if ({condition}) {{", *indented([*first, "@probes"]), "}"])
 
 
 def calls_another_file(search: Function, searches: Iterable[Function]) -> bool:
@@ -119,9 +135,14 @@ class Arguments(NamedTuple):
         numbers = (f"recorder_number(0, (long)({value}));" for value in values)
         return [f'recorder_open("{key}");', *numbers, "recorder_close();"]
 
+    @property
+    def first_string(self) -> dict[str, str]:
+        """The first string with its length, for a wrapper's `strings`."""
+        return {self.strings[0]: self.length}
+
     def log_string(self, key: str) -> str:
-        """Return a statement that logs the first string."""
-        return f'recorder_text("{key}", {self.strings[0]}, (long){self.length});'
+        """Return a statement that logs the first string as it was passed."""
+        return f'recorder_text("{key}", {as_passed(self.strings[0])}, (long){self.length});'
 
 
 def arguments_of(function: Function, values: Sequence[str] = ()) -> Arguments:

@@ -210,3 +210,25 @@ def test_gnus_tables_and_fields_as_they_change(build, compare):
     run(build(body, "--interface", "gnu", declarations=GNU))
     assert {line["result"] for line in calls()[1:]} == {-1, 0, 2}
     assert compare("--trace", "calls.trace", "--save", "saved.json")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("folder", "header", "flags", "advice"),
+    [
+        (".", "<regexp.h>", [], ["-I."]),
+        ("lib", "<regexp.h>", [], ["-Ilib"]),
+        ("lib", "<regexp.h>", ["-I", "lib"], []),
+        ("lib", '"regexp.h"', [], []),
+    ],
+)
+def test_the_build_line_names_the_folder_of_a_header(command, folder, header, flags, advice):
+    Path(folder).mkdir(exist_ok=True)
+    Path(folder, "regexp.h").write_text(V8)
+    Path(folder, "regexp.c").write_text(
+        f"#include <stdio.h>\n#include {header}\nregexp *regcomp(char *p) {{ return 0; }}\n"
+        "int regexec(regexp *r, char *s) { return 0; }\n"
+    )
+    text = command("record", Path(folder, "regexp.c"), *flags).out
+    assert [word for word in text.partition("*/")[0].split() if word.startswith("-I")] == advice
+    Path("recorder.c").write_text(text)
+    link("-c", "recorder.c", *flags, *advice)
