@@ -70,10 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     about = "replace this function of the program's by one that does nothing; repeatable"
     add("--stub", action="append", default=[], metavar="NAME", help=about)
-    judged = parser.add_mutually_exclusive_group().add_argument
-    about = "compare with this module alone, unaltered: %(choices)s"
-    judged("-d", "--dialect", choices=_DIALECTS, metavar="NAME", help=about)
-    judged("--against", metavar="MODULE", help="judge your own module, by its name or its path")
+    about = (
+        "compare with this module alone, unaltered; with --against, in its language: %(choices)s"
+    )
+    add("-d", "--dialect", choices=_DIALECTS, metavar="NAME", help=about)
+    add("--against", metavar="MODULE", help="judge your own module, by its name or its path")
     add("--trace", metavar="FILE", help="judge on the calls that a recorder logged; see `record`")
     about = "test these patterns, one per line, in place of generated ones; repeatable"
     add("--patterns", action="append", default=[], metavar="FILE", help=about)
@@ -113,7 +114,7 @@ def run(options: argparse.Namespace) -> int:
             display.complain("--module stands for the old library. To judge a port, use --against")
         _explain_state(result, report["doubt"], target.built if target else None)
         if options.save and not result.doubt:
-            pieces = case_file.pieces(result.evidence, result.tallies[0], name)
+            pieces = case_file.pieces(result, name)
             output_files.write(options.save, output_files.SAVED_ANSWERS, pieces)
     return result.verdict
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from compat._tools.cli import display
 from compat._tools.compare.judge import code
 from compat._tools.compare.judge.differences import AnswerPart, Difference
+from compat._tools.compare.judge.judge import OPTIONAL
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.judge.verdict import Comparison, Doubt
 from compat._tools.compare.observe.evidence import Evidence
@@ -113,7 +114,7 @@ def _not_compared(evidence: Evidence, best: Tally) -> list[str]:
     names = sorted(best.aspects - evidence.aspects)
     if "spans" in evidence.aspects and not _compares_spans(evidence, best):
         names.append("offsets")
-    names += sorted(best.judge.unsupported - {*best.lacks, "tags"})
+    names += sorted(best.judge.unsupported.keys() & OPTIONAL - {"tags"})
     if trace := evidence.trace:
         has_extras = any(key.endswith("extra") for key in trace.keys)
         names += ["extra"] if has_extras and not best.candidate.meanings else []
@@ -273,6 +274,7 @@ def _fit(tally: Tally, result: Comparison) -> Data:
         },
         "lacks": tally.lacks,
         "examples": [_example(difference, state) for difference in examples_of(tally)],
+        "generated_differences": tally.generated_differences,
         "failed_probes": [_example(difference, state) for difference in tally.failed_probes],
     }
 

@@ -46,7 +46,7 @@ def as_text(report: Data, result: Comparison) -> str:
             _reach(report, result),
             _examples(report),
             chain(sections[0], _about_the_trace(report, result), _excused(report)),
-            _alterations(report),
+            _alterations(report, result),
             chain(_verdict(report, result), _choice(report, result)),
             _code(report, result),
         ]
@@ -66,7 +66,7 @@ def _reach(report: Data, result: Comparison) -> Iterator[str]:
         where = ", wherever the target answered" if report["crashed"] or report["varying"] else ""
         yield f"{subject} agrees on: {', '.join(reach)}{where}."
         return
-    headings = {"everyday": "on everyday patterns", "odd": "on odd patterns"}
+    headings = {"everyday": "on everyday patterns", "odd": "on other calls"}
     if report["own_data"]:
         headings = {"everyday": _WHERE[result.evidence.origin].strip().replace("of", "on")}
     rows = [[_title(best), *headings.values()]]
@@ -90,7 +90,7 @@ def _examples(report: Data) -> Iterator[str]:
         # A port hides a silent difference, so those come first.
         silent = [example for example in odd if example["subject"] is not None]
         shown = [*silent[:_FEW], *odd[len(silent) :][:_FEW]]
-        yield "These odd patterns differ:"
+        yield "These other calls differ:"
         yield from _listed([*shown, *(e for e in odd if e not in shown)], len(shown))
 
 
@@ -198,19 +198,14 @@ def _excused(report: Data) -> Iterator[str]:
         yield f"Like the original, it has limits that the module lacks: {_some_of(usual)}."
 
 
-def _alterations(report: Data) -> Iterator[str]:
+def _alterations(report: Data, result: Comparison) -> Iterator[str]:
     best = report["fits"][0]
-    if (sentences := best["alterations"]) and best["code"] and not _is_undecided(report):
+    if (sentences := best["alterations"]) and best["code"] and not result.is_undecided:
         yield f"It is {best['module']} with these alterations:"
         shown = sentences[:_SENTENCES] if sentences[_SENTENCES + 1 :] else sentences
         yield from (f"  {sentence}" for sentence in shown)
         if more := len(sentences) - len(shown):
             yield f"  and {more} more, in the code below"
-
-
-def _is_undecided(report: Data) -> bool:
-    """Return whether several modules give every answer, so that the report recommends none."""
-    return bool(report["tied"]) and not report["fits"][0]["differences"]
 
 
 def _listed(examples: list[Data], most: int, sides: tuple[str, str] | None = None) -> Iterator[str]:
@@ -240,12 +235,15 @@ def _verdict(report: Data, result: Comparison) -> Iterator[str]:
 def _choice(report: Data, result: Comparison) -> Iterator[str]:
     """Yield what the probes showed, and any tie that they left."""
     best, others = report["fits"][0], report["fits"][1:]
+    if count := best["generated_differences"]:
+        yield f"It differs from the target in {display.counted(count, 'generated call')}, though."
+        yield "To see those, run compare on the target alone."
     if (probes := best["failed_probes"]) and not best["differences"]:
         is_alone = not others or any(not fit["failed_probes"] for fit in others)
         what = f"not {_title(best)}" if is_alone else "none of ours"
         yield f"Probes show that the library is {what}, so other patterns may differ:"
         yield from _listed(probes, _FEW, ("the library", "the module"))
-    if _is_undecided(report):
+    if result.is_undecided:
         how = "Run compare without --patterns and --subjects"
         if report["trace"]:
             how = "Add the library's C files or --library, or record a longer trace,"
@@ -260,8 +258,12 @@ def _choice(report: Data, result: Comparison) -> Iterator[str]:
 
 def _code(report: Data, result: Comparison) -> Iterator[str]:
     best, fit = report["fits"][0], result.tallies[0].candidate
-    if best["code"] is None or _is_undecided(report):
-        if not (fit.users_module or result.doubt or result.is_near):
+    if fit.users_module:
+        for meaning in fit.meanings:
+            yield f"It was given {meaning.option.value}=True where {describe_meaning(meaning)}."
+        return
+    if best["code"] is None or result.is_undecided:
+        if not (result.doubt or result.is_near):
             yield "That is too far off to recommend any module."
         return
     conditions = [(meaning.option, describe_meaning(meaning)) for meaning in fit.meanings]
@@ -288,7 +290,7 @@ def _call(example: Data) -> str:
         names.get(flag) or (f"REG_{flag}" if flag.isupper() else flag) for flag in example["flags"]
     ]
     text = f"{text} with {', '.join(flags)}" if flags else text
-    return f"line {example['line']:,}, {text}" if "line" in example else text
+    return f"line {example['line']:,}, {text}" if example.get("line") else text
 
 
 def _outcome(example: Data, sides: tuple[str, str] | None = None) -> str:

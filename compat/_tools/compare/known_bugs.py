@@ -49,15 +49,18 @@ class KnownBugs:
         self._patterns = {call[0] for call in (*self._answers, *self._unsafe)}
         self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
+    def has_record_of(self, trial: Trial) -> bool:
+        return trial.pattern in self._patterns
+
     def touch(self, trial: Trial) -> bool:
         """Return whether any known bug can show on the trial's pattern."""
         pieces = _PIECES.findall(trial.pattern)
         passes = (re.fullmatch(sets, piece) for sets in self._sets_past_the_end for piece in pieces)
-        return trial.pattern in self._patterns or any(passes)
+        return self.has_record_of(trial) or any(passes)
 
     def is_unsafe(self, trial: Trial) -> bool:
         """Return whether an original crashes or hangs on the pattern, or reads stray memory."""
-        return trial.pattern in self._patterns and call_of(trial)[:2] in self._unsafe
+        return self.has_record_of(trial) and call_of(trial)[:2] in self._unsafe
 
     def explaining(self, call: Trial, answer: Seen | bool) -> str | None:
         """Return the known bug that made an original give this same answer, or None."""

@@ -12,7 +12,7 @@ from compat._tools.compare.judge.verdict import Comparison
 from compat._tools.compare.observe import own_data, trace
 from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.observe.own_data import OwnData
-from compat._tools.compare.search.fits import Search, stock_modules
+from compat._tools.compare.search.fits import judge_users_module, search
 from compat._tools.compare.target.start import RunningTarget
 from compat._tools.trace.reader import Trace
 
@@ -39,13 +39,10 @@ def compare(request: Request, show: Callable[[str], None]) -> Comparison:
         if evidence.gave_up or not evidence.searches:
             return Comparison(evidence, [])
 
-    search = Search(evidence, show, may_alter=not (request.dialect or request.against))
-    search.judge([request.against] if request.against else stock_modules(evidence, request.dialect))
-    if calls:
-        search.learn(calls, is_the_programs_build=not rebuilt.differences)
-    if request.trace:
-        search.try_options(request.trace)
-    tallies = search.ranked()
+    if request.against:
+        tallies = judge_users_module(request.against, evidence, show)
+    else:
+        tallies = search(evidence, request.dialect, calls, not rebuilt.differences, show)
 
     if not (calls and evidence.is_generated):
         return Comparison(evidence, tallies, rebuilt=rebuilt)

@@ -25,7 +25,7 @@ NOT_V8 = "is the POSIX one, not V8's: it has regfree and no regsub"
 class Ours(NamedTuple):
     """One of our modules, with the options and alterations that a case file names."""
 
-    module: str | None  # None if the answers were saved for a module of the user's
+    module: str | None  # None if the answers were saved without one
     options: Mapping[str, int]  # of regcomp, or `syntax` for re_set_syntax
     alterations: Mapping[str, Any]
 
@@ -33,7 +33,7 @@ class Ours(NamedTuple):
         """Return a private copy of the module, with the options and the alterations."""
         if self.module is None:
             raise ValueError(
-                "these answers were saved for a module of your own. "
+                "these answers were saved without a module to test. "
                 "Name it with --module, or pass it to case.check"
             )
         module: Any = importlib.import_module(self.module)

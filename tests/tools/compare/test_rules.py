@@ -211,3 +211,50 @@ def test_every_call_on_the_users_data_is_answered_or_named(compare):
     _, report = compare("--module", "old", "-d", "bsd43", patterns="a\n[\n", subjects="a\nbad\nb\n")
     skipped = sum(entry["calls"] for entry in report["unasked"])
     assert (report["calls"], report["crashed"], skipped) == (5, 1, 3)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        "def re_comp(p): return 'too long' if len(p) > 2500 else bsd43.re_comp(p)",
+        "def re_exec(s): return bsd43.re_exec(s[:60000])",
+    ],
+    ids=["pattern", "subject"],
+)
+def test_a_limit_of_the_module_is_its_own_difference(compare, function):
+    Path("port.py").write_text(
+        f"from compat import bsd43\nfrom compat.bsd43 import *\n{function}\n"
+    )
+    status, report = compare("--module", "compat.bsd43", "--against", "port.py")
+    assert (status, report["limits"]) == (1, [])
+
+
+def test_a_language_can_be_chosen_for_the_printed_code(program, compare):
+    program("always-extended")
+    target = "--interface", "posix", "--module", "always", "-d", "posix-extended"
+    status, report = compare(*target, patterns="a+")
+    Path("printed.py").write_text(report["fits"][0]["code"])
+    assert (status, compare(*target, "--against", "printed.py", patterns="a+")[0]) == (0, 0)
+
+
+def test_a_subject_that_is_cut_at_its_newline_gives_no_anchors_at_lines(compare):
+    Path("old.py").write_text(
+        "from compat import bsd43\nfrom compat.bsd43 import re_comp\n"
+        "def re_exec(subject): return bsd43.re_exec(subject.partition('\\n')[0])\n"
+    )
+    status, report = compare("--module", "old", "-z", patterns="b$", subjects="a\nb\0b\nc")
+    fit = report["fits"][0]
+    assert [text for text in fit["alterations"] if "each line" in text or "subject" in text] == []
+    assert (status, any(fit["generated_differences"] for fit in report["fits"])) == (1, True)
+
+
+@needs_cc
+def test_an_octal_zero_is_not_called_a_back_reference(compare):
+    sentences = compare(*front("re_comp", "OCTAL_ESCAPE"))[1]["fits"][0]["alterations"]
+    assert r"`\0` starts an octal character code" in sentences
+
+
+@needs_cc
+def test_a_dollar_before_the_last_newline_is_an_everyday_difference(compare):
+    target = *front("regexp", "DOLLAR_BEFORE_LAST_NEWLINE"), "-d", "v8"
+    assert compare(*target)[1]["fits"][0]["reach"]["yes or no"]["everyday"] > 0

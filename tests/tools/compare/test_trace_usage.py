@@ -50,3 +50,42 @@ def test_a_module_that_does_not_exist_gets_one_line(command, tmp_path):
         "compare", *write_trace(tmp_path, ("a", "a", 1)), "--against", "nosuch"
     )
     assert (status, len(err.splitlines())) == (2, 1)
+
+
+def write_lines(tmp_path, interface, *lines):
+    texts = (json.dumps({"format": 2, "interface": interface, **line}) + "\n" for line in lines)
+    (tmp_path / "calls.trace").write_text("".join(texts))
+    return "--trace", "calls.trace"
+
+
+@pytest.mark.parametrize(("icase", "status"), [("icase", 0), ("not icase", 1)])
+def test_an_extra_parameter_means_the_same_whatever_the_module(command, tmp_path, icase, status):
+    search = {"call": "regexec", "pattern": "a", "subject": "A"}
+    lines = (search | {"compile_extra": [flag], "result": flag} for flag in (0, 1))
+    (tmp_path / "port.py").write_text(
+        "from compat import v8\nfrom compat.v8 import regexec\n"
+        f"def regcomp(exp, icase=False): return v8.regcomp(exp, icase={icase})\n"
+    )
+    got, out, _ = command("compare", *write_lines(tmp_path, "regexp", *lines), "--against", "port")
+    assert (got, "icase=True where extra parameter 1 of regcomp is not 0" in out) == (status, True)
+
+
+def test_a_missing_flag_is_named_and_not_its_function(compare, tmp_path):
+    search = {"call": "regexec", "pattern": "a", "cflags": [], "eflags": [], "subject": "ba"}
+    trace = write_lines(tmp_path, "posix", search | {"start": 1, "result": 0, "spans": [[1, 2]]})
+    (tmp_path / "port.py").write_text("from compat.posix import *\ndel REG_STARTEND\n")
+    status, report = compare(*trace, "--against", "port")
+    assert (status, report["fits"][0]["lacks"]) == (2, ["REG_STARTEND"])
+
+
+def test_the_target_is_checked_against_the_probes_too(compare, tmp_path):
+    probe = {"call": "probe", "pattern": "ba+c", "subject": "baac", "accepted": 1, "result": 1}
+    search = {"call": "re_exec", "pattern": "a", "subject": "a", "result": 1}
+    trace = write_lines(tmp_path, "re_comp", probe, search)
+    report = compare(*trace, "--module", "compat.bsd43", "-d", "glibc")[1]
+    assert [example["pattern"] for example in report["trace"]["library_differs"]] == ["ba+c"]
+
+
+def test_the_answers_of_a_tie_are_saved_without_a_module(command, tmp_path):
+    assert command("compare", *write_trace(tmp_path, ("a", "a", 1)), "--save", "a.json").status == 0
+    assert json.loads((tmp_path / "a.json").read_text())["module"] is None

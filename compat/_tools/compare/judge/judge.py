@@ -25,7 +25,7 @@ from compat._tools.interfaces.common.replay import Line, Option
 from compat._tools.interfaces.common.trials import Seen, Trial
 
 # A module without one of these can still give the answers. The report names them.
-OPTIONAL_CALLS = {"tags", "re_set_syntax"}
+OPTIONAL = {"tags", "re_set_syntax", "icase"}
 
 
 class Judge:
@@ -37,7 +37,7 @@ class Judge:
         self.module = candidate.users_module or PrintedModule(self.code, evidence.interface)
         # The module itself shows whose bugs to excuse, so a saved copy of the code fares the same.
         self.known_bugs = known_bugs_of(evidence.interface.name, self.module.facts["library"])
-        self.unsupported: set[str] = set()  # what was observed, and the module cannot do
+        self.unsupported: dict[str, str] = {}  # each call that it cannot make, and what it lacks
 
     def differences_in(self, observation: Observation) -> Iterator[Difference]:
         if isinstance(observation, Recorded):
@@ -54,7 +54,7 @@ class Judge:
         is_everyday, is_generated = origin is not Origin.ODD, origin is not Origin.OWN_DATA
         folds = trial.flags and Option.turned_on_by(trial.flags) is Option.ICASE
         if folds and not self.module.facts["can_ignore_case"]:
-            self.unsupported.add("icase")
+            self.unsupported["icase"] = "icase"
             return
         try:
             if (ours := self.module.answer(trial)) == theirs:
@@ -104,7 +104,7 @@ class Judge:
             if line is failed:
                 continue
             if type(result) is dict and "unsupported" in result:
-                self.unsupported.add(step.name)
+                self.unsupported[step.name] = result["unsupported"].rpartition(" has no ")[2]
             elif step.expected != ANY_RESULT and not step.is_met_by(result):
                 failed = line
                 yield _difference(step, line, result)

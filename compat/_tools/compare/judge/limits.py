@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from itertools import cycle, islice, product
 from typing import NamedTuple
@@ -17,7 +16,7 @@ from compat._tools.compare.observe.evidence import Answered, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.observe.operators import TargetSyntax
 from compat._tools.compare.target.runner import Runner
-from compat._tools.interfaces.common.trials import TEMPLATE, Flags, Trial
+from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Flags, Trial
 
 
 class Capacity(NamedTuple):
@@ -26,11 +25,12 @@ class Capacity(NamedTuple):
     name: str
     size: int  # the largest that the target answered correctly
     original: int | None  # that of the original library, if it has one within what is tried
-    beyond: Difference
 
-    @property
-    def is_tighter(self) -> bool:
-        return self.original is None or self.size < self.original
+
+class _Failure(NamedTuple):
+    difference: Difference
+    target_failed: bool  # If neither side did, they differ only in the spans or a template.
+    module_failed: bool
 
 
 class Measure(NamedTuple):
@@ -81,51 +81,73 @@ MEASURES = (
 
 
 def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
-    """Return the target's limits. Each that is tighter than the original's is a difference."""
-    found: dict[str, Capacity] = {}
+    """Return the target's limits. Count as differences the module's, and unusually tight ones."""
+    smallest: dict[str, tuple[int, _Failure]] = {}
     runner = calls.runner.restarted()
     for (flags, syntax), wanted in product(calls.syntaxes.items(), MEASURES):
-        capacity = _capacity(wanted, syntax, flags, runner, best.judge)
-        if capacity and capacity.size < found.setdefault(wanted.name, capacity).size:
-            found[wanted.name] = capacity
-    for capacity in found.values():
-        if capacity.is_tighter:
-            best.add(capacity.beyond)
-    # What fails with two of a thing is no limit, and shows among the differences.
-    return [capacity for capacity in found.values() if capacity.size > 1]
+        found = _first_failure(wanted, syntax, flags, runner, best.judge)
+        if found and found[0] < smallest.setdefault(wanted.name, found)[0]:
+            smallest[wanted.name] = found
+    capacities = []
+    for name, (size, failure) in smallest.items():
+        original = best.judge.known_bugs.limit_like(name, size)
+        if not failure.target_failed or original is None or size < original:
+            best.add(failure.difference)
+        # Our own modules give the right spans. What fails with two of a thing is no limit.
+        is_targets = failure.target_failed or not (
+            failure.module_failed or best.candidate.users_module
+        )
+        if is_targets and size > 1:
+            capacities.append(Capacity(name, size, original))
+    return capacities
 
 
-def _capacity(
+def _first_failure(
     wanted: Measure, syntax: TargetSyntax, flags: Flags, runner: Runner, judge: Judge
-) -> Capacity | None:
-    @cache
-    def difference_at(size: int) -> Difference | None:
+) -> tuple[int, _Failure] | None:
+    """Return the largest size at which both sides agree, and what goes wrong at the next."""
+
+    def trial_of(size: int) -> Trial:
         pattern, subjects, _, template = wanted.trial(size)
         # A limit on templates must not affect the other measures.
         template = "" if template == TEMPLATE else template
-        trial = Trial(syntax.written(pattern) or "", subjects, flags, template)
-        return _difference_in(trial, runner.with_new_counters(), judge)
+        return Trial(syntax.written(pattern) or "", subjects, flags, template)
 
-    if syntax.written(wanted.trial(2).pattern) is None:
+    @cache
+    def failure_at(size: int) -> _Failure | None:
+        return _failure_in(trial_of(size), usual, runner.with_new_counters(), judge)
+
+    if not trial_of(2).pattern:
         return None
-    works = 0
-    while not difference_at(fails := min(2 * works + 1, wanted.most)):
+    usual, works = _yes_or_no(runner.with_new_counters().answer(trial_of(2))), 0
+    while not failure_at(fails := min(2 * works + 1, wanted.most)):
         if (works := fails) == wanted.most:
             return None
-    works += bisect_left(range(works + 1, fails), True, key=lambda size: bool(difference_at(size)))
-    beyond = difference_at(works + 1)
-    assert beyond
-    return Capacity(wanted.name, works, judge.known_bugs.limit_like(wanted.name, works), beyond)
+    works += bisect_left(range(works + 1, fails), True, key=lambda size: bool(failure_at(size)))
+    failure = failure_at(works + 1)
+    assert failure
+    return works, failure
 
 
-def _difference_in(trial: Trial, runner: Runner, judge: Judge) -> Difference | None:
-    with suppress(NoAnswer):
-        if judge.module.answer(trial.on()) is None:
-            return None  # The limit is our own.
+def _failure_in(trial: Trial, usual: object, runner: Runner, judge: Judge) -> _Failure | None:
+    """Run a trial on both sides. One has failed if its yes or no is not that of a small size."""
+    try:
+        module_failed = _yes_or_no(judge.module.answer(trial)) != usual
+    except NoAnswer:
+        module_failed = True
     observed = [Answered(*answered, Origin.ODD) for answered in runner.run([trial])]
     if runner.crashes:
-        return Difference(runner.crashes[0].trial, "crash", runner.crashes[0].how, "an answer")
-    found = next((found for each in observed for found in judge.differences_in(each)), None)
-    if found and found.aspect != "taken":
-        runner.target.close()  # It may have written past a buffer.
-    return found
+        crash = Difference(runner.crashes[0].trial, "crash", runner.crashes[0].how, "an answer")
+        return None if module_failed else _Failure(crash, True, False)
+    for observation in observed:
+        target_failed = _yes_or_no(observation.answer) != usual
+        if target_failed and observation.answer is not None:
+            runner.target.close()  # It may have written past a buffer.
+        for found in judge.differences_in(observation):
+            if not (found.bug or (target_failed and module_failed)):
+                return _Failure(found, target_failed, module_failed)
+    return None
+
+
+def _yes_or_no(answer: Answer) -> list[int] | None:
+    return None if answer is None else [seen["found"] for seen in answer]

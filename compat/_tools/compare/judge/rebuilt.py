@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from compat._tools.building.variables import Variable
@@ -25,11 +26,12 @@ class RebuiltCheck(NamedTuple):
 
 
 def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
-    """Make the trace's first simple calls again on the target."""
+    """Make the trace's probes and its first simple calls again on the target."""
     runner, calls = target.runner.restarted(), 0
     parameters = [v for v in target.built.variables if v.is_parameter] if target.built else []
+    probes = [line for line in trace.probes if line.get("syntax", trace.syntax) == trace.syntax]
     found: dict[str, Difference] = {}
-    for batch in trace.replayable_lines():
+    for batch in chain([probes], trace.replayable_lines()):
         if calls == _MAX_CHECKED:
             break
         lines = [*filter(_is_simple, batch)][: _MAX_CHECKED - calls]
@@ -40,7 +42,7 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
             runner.settings[flag := f"extra {values}"] = [*map(Variable.write, parameters, values)]
             trials[at] = trials[at]._replace(flags=(*trials[at].flags, flag))
         for line, answer in zip(lines, runner.answers(trials), strict=True):
-            trial, aspects = trial_of(line), [*_aspects(line, answer, trace.is_match(line))]
+            trial, aspects = trial_of(line), [*_aspects(line, answer, _is_match(line, trace))]
             if answer is None and runner.crashes:  # That is no rejection.
                 failures = (c.how for c in runner.crashes if c.trial.pattern == trial.pattern)
                 aspects[:0] = [("limit", "an answer", how) for how in failures]
@@ -50,6 +52,10 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
                     found.setdefault(trial.pattern, difference)
         calls += len(lines)
     return RebuiltCheck(calls, [*found.values()][:_MAX_EXAMPLES])
+
+
+def _is_match(line: Line, trace: Trace) -> bool:
+    return line.get("result") == 1 if line["call"] == "probe" else trace.is_match(line)
 
 
 def _is_simple(line: Line) -> bool:

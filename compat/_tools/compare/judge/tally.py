@@ -10,7 +10,7 @@ from typing import Any
 
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.differences import AnswerPart, Difference
-from compat._tools.compare.judge.judge import OPTIONAL_CALLS, Judge
+from compat._tools.compare.judge.judge import OPTIONAL, Judge
 from compat._tools.compare.judge.modules import NoAnswer
 from compat._tools.compare.observe.evidence import Evidence, Observation
 from compat._tools.interfaces.common.trials import Flags, Trial
@@ -26,6 +26,7 @@ class Tally:
     def __init__(self, candidate: Candidate, evidence: Evidence) -> None:
         self.candidate, self.judge = candidate, Judge(candidate, evidence)
         self.is_learned = False  # It is the best fit on generated calls too.
+        self.generated_differences = 0  # Beside other evidence, these do not count.
         self.taken, self.is_complete = 0, False  # how many observations, and whether that is all
         self.calls = self.cost = self.differences = self.silent = self.everyday = 0
         self.reach: Counter[tuple[AnswerPart, bool]] = Counter()  # by the part, and by is_everyday
@@ -65,9 +66,9 @@ class Tally:
 
     @property
     def lacks(self) -> list[str]:
-        """The old library's functions that the module does not have."""
-        unsupported = self.judge.unsupported - {*OPTIONAL_CALLS, "icase"}
-        return sorted(unsupported | self.judge.evidence.aspects - self.aspects)
+        """The old library's functions and flags that the module does not have."""
+        missing = {name for call, name in self.judge.unsupported.items() if call not in OPTIONAL}
+        return sorted(missing | self.judge.evidence.aspects - self.aspects)
 
     @property
     def fits(self) -> bool:

@@ -89,5 +89,10 @@ class Comparison(NamedTuple):
         return [tally for tally in level if tally in firsts] if len(firsts) > 1 else []
 
     @property
+    def is_undecided(self) -> bool:
+        """Whether several modules give every answer, so that none is recommended."""
+        return bool(self.tied) and not self.tallies[0].differences
+
+    @property
     def _has_differences(self) -> bool:
         return bool(self.tallies[0].differences or self.evidence.crashes)

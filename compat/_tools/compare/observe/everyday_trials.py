@@ -122,13 +122,13 @@ class _Generator:
         return _sequence([start, self._ended(branch), end])
 
     def subjects(self, piece: _Piece) -> list[str]:
-        """Return lines that match, lines that nearly do, and an unrelated line."""
+        """Return lines that match, some with newlines, lines that nearly do, and another line."""
         rng, example = self._rng, piece.example
         before, after, cut = rng.choice(_WORDS), rng.choice(_WORDS), example()
         at = rng.randrange(len(cut) + 1)
         lines = [example(), f"{before} {example()}", f"{example()} {after}", example() + after]
         lines += f"{before}{example()}, {example()}", cut[:at] + cut[at + 1 :], rng.choice(_LINES)
-        lines.append(cut.swapcase())
+        lines += cut.swapcase(), f"{cut}\n", f"{before}\n{cut}"
         return [*dict.fromkeys(line[:60] for line in lines if line)]
 
     def _branch(self, depth: int) -> _Piece:

@@ -68,7 +68,7 @@ class GeneratedCalls:
         observations += self._everyday(seed=1)
         for origin in (Origin.ODD, Origin.EVERYDAY) if evidence.state.switches else ():
             trials = [o.trial for o in observations[::_SHARE_WITH_A_SWITCH] if o.origin is origin]
-            clean = [trial for trial in trials if not self._known_bugs.touch(trial)]
+            clean = [trial for trial in trials if not self._known_bugs.has_record_of(trial)]
             observations += self.observe(with_switches(evidence, clean), origin)
         for observation in observations:
             evidence.count(observation)

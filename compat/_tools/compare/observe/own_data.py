@@ -21,7 +21,7 @@ from compat._tools.trace.probes import PROBES
 _CALLS_ON_OWN_SUBJECTS = 100_000  # about, where the patterns are ours
 _SAMPLED_CALLS = 10_000  # for trying the variables, other processes, and lines with newlines
 _SUBJECTS_MADE = 60  # for each pattern
-_PROCESSES = 3  # in which the sample is run, to see whether the answers vary
+_PROCESSES = 4  # in which the sample is run, to see whether the answers vary
 
 
 class OwnData(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 
 from compat._base.catalog import library_of
 from compat._tools.compare.judge.tally import Tally
+from compat._tools.compare.judge.verdict import Comparison
 from compat._tools.compare.observe.evidence import Answered, Evidence, Recorded
 from compat._tools.conform.cases import FORMATS
 from compat._tools.interfaces.common.calls import ANY_RESULT, Step
@@ -18,15 +19,16 @@ _SHORT_TRACE = 1000  # calls
 _LINES_PER_CASE = 100
 
 
-def pieces(evidence: Evidence, best: Tally, source: str) -> Iterator[str]:
+def pieces(result: Comparison, source: str) -> Iterator[str]:
     """Yield the file's text in pieces, with each case on a line of its own."""
+    evidence, best = result.evidence, result.tallies[0]
     head: dict[str, Any] = {
         "format": max(FORMATS),
         "interface": evidence.interface.name,
         "source": f"the answers of {source}, as regexp-compat compare saw them",
     }
-    if best.candidate.users_module and not library_of(best.candidate.library):
-        head["module"] = None  # No module of ours is known to fit.
+    if result.is_undecided or not library_of(best.candidate.module_name):
+        head["module"] = None  # No module of ours is known to be the right one.
     else:
         options, alterations = best.candidate.options_and_alterations(evidence.interface)
         head |= {"module": best.candidate.module_name, "options": options}

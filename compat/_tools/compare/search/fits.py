@@ -23,7 +23,36 @@ _ROUNDS_ON_A_TRACE = 3  # Each adds the lines on which the last one's result fai
 _FAILING_LINES = 100  # of each module
 
 
-def stock_modules(evidence: Evidence, dialect: str | None) -> list[Candidate]:
+def search(
+    evidence: Evidence,
+    dialect: str | None,
+    calls: GeneratedCalls | None,
+    is_the_programs_build: bool,
+    show: Callable[[str], None],
+) -> list[Tally]:
+    """Return a tally for each of our modules that is worth judging, with the best first."""
+    contest = _Contest(evidence, show, may_alter=not dialect)
+    contest.judge(_stock_modules(evidence, dialect))
+    if calls:
+        contest.learn(calls, is_the_programs_build)
+    if evidence.trace:
+        contest.try_options(evidence.trace)
+    return contest.ranked()
+
+
+def judge_users_module(
+    candidate: Candidate, evidence: Evidence, show: Callable[[str], None]
+) -> list[Tally]:
+    """Judge the module as it is. What a trace's extra parameters mean is found on our own."""
+    if evidence.trace and evidence.trace.keys & {"compile_extra", "extra"}:
+        ours = search(evidence, None, None, False, show)[0]
+        candidate = candidate._replace(meanings=ours.candidate.meanings)
+    contest = _Contest(evidence, show, may_alter=False)
+    contest.judge([candidate])
+    return contest.ranked()
+
+
+def _stock_modules(evidence: Evidence, dialect: str | None) -> list[Candidate]:
     """Return our modules for the interface, with any syntax that the traced program set."""
     names = [library.name for library in libraries_with(evidence.interface.name)]
     if dialect in COMMANDS:
@@ -34,7 +63,7 @@ def stock_modules(evidence: Evidence, dialect: str | None) -> list[Candidate]:
     return [Candidate(name, syntax=syntax if name == "glibc" else 0) for name in names]
 
 
-class Search:
+class _Contest:
     """Collects a tally for each module that is worth judging."""
 
     def __init__(self, evidence: Evidence, show: Callable[[str], None], may_alter: bool) -> None:
@@ -63,7 +92,12 @@ class Search:
             lessons = Evidence(evidence.interface, Origin.ODD, calls.target.aspects, calls.lessons)
             learned = vetting.without_wrong_rejections(learned, lessons, evidence.observations)
             self.judge([learned])
-            self._tallies[learned].is_learned = is_the_programs_build
+            tally = self._tallies[learned]
+            tally.is_learned = is_the_programs_build
+            if not evidence.is_generated:
+                on_lessons = Tally(learned, lessons)
+                advance([on_lessons], lessons, self._show, math.inf)
+                tally.generated_differences = on_lessons.differences
 
     def try_options(self, trace: Trace) -> None:
         """Judge the modules again, with what the failing calls suggest, or else the probes."""

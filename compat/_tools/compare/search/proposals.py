@@ -190,8 +190,10 @@ class TargetProposals:
                 if code[1] in "xo":
                     yield _meaning(name, code[:2], Op.HEX if code[1] == "x" else Op.OCTAL)
                 else:
-                    kinds = product("0123", (Op.OCTAL_OR_REFERENCE, Op.OCTAL))
-                    yield from (_meaning(name, f"\\{digit}", kind) for digit, kind in kinds)
+                    for digit in "0123":
+                        if syntax.has_references and digit != "0":
+                            yield _meaning(name, f"\\{digit}", Op.OCTAL_OR_REFERENCE)
+                        yield _meaning(name, f"\\{digit}", Op.OCTAL)
 
 
 def _setting(**keywords: Any) -> Change:

@@ -22,7 +22,7 @@ _EXAMPLES = {
     "icase": [Trial("k", ["K", "j"]), Trial("K", ["k", "j"])],
     "dot_matches_newline": [Trial("q.z", ["q\nz", "qkz", "qz"])],
     "negated_sets_match_newline": [Trial("q[^x]z", ["q\nz", "qkz", "qxz"])],
-    "line_anchors": [Trial("^q", ["k\nq", "kq"]), Trial("q$", ["q\nk", "qk"])],
+    "line_anchors": [Trial(text, ["k\nq", "q\nk", "k\nq\nk", "kqk"]) for text in ("^q", "q$")],
     "backslash_quotes_in_sets": [Trial("q[\\]k]z", ["q]z", "qkz", "q\\k]z"])],
     "matches_at_end": [Trial("$", ["q"])],
     "matches_empty_subject": [Trial("q*", [""]), Trial("q", [""])],
@@ -92,10 +92,12 @@ def _examples(name: str, token: str | None, value: Any, syntax: TargetSyntax) ->
     elif name == "set_escapes":
         yield Trial(f"q[j{token}l]z", [f"q{char}z" for char in chars if char != "\\"])
     elif name == "edges" or value in ASSERTIONS:
-        if token in syntax.starts:
+        if token in syntax.starts or value in ("^", r"\<", r"\`"):
             yield Trial(f"{token}q", ["q", "kq", "k q"])
-        if token in syntax.ends:
+        if token in syntax.ends or value in ("$", r"\>", r"\'"):
             yield Trial(f"q{token}", ["q", "qk", "q k"])
+        if value in (r"\b", r"\B"):
+            yield from (Trial(f"q{token}{char}", [f"q{char}"]) for char in "k,")
     elif value not in (Op.GROUP, Op.GROUP_END, Op.INTERVAL, Op.INTERVAL_END):
         if (digit := token[1:]) and digit in DIGITS and (groups := syntax.written("(a)")):
             texts = ["a" * int(digit) + end for end in ("a", "k", digit)]
