@@ -133,3 +133,24 @@ def test_the_dialect_of_a_gnu_command_is_an_altered_module(compare):
     target = "--interface", "re_comp", "--module", "compat.glibc", "-d", "gnu-sed"
     status, report = compare(*target, patterns=r"a\|b")
     assert (status, 'dialect="gnu-sed"' in report["fits"][0]["code"]) == (0, True)
+
+
+@pytest.mark.slow
+def test_a_known_bug_does_not_hide_whose_limit_it_is(compare):
+    # As in Spencer's code of 1986, the last set matches past the end, and only 42 sets work.
+    Path("old.py").write_text(
+        "import re\nfrom compat import v8\n"
+        "def regcomp(exp):\n"
+        "    global sets\n"
+        "    sets = len(re.fullmatch(r'\\^((?:\\[ab\\])*)|.*', exp, re.S)[1] or '') // 4\n"
+        "    return v8.regcomp('^' + '[ab]' * min(sets, 42) if sets else exp)\n"
+        "def regexec(prog, string):\n"
+        "    if 0 < sets <= 42 and string == 'a' * (sets - 1):\n"
+        "        return v8.regexec(prog, string + 'a')\n"
+        "    return v8.regexec(prog, string)\n"
+    )
+    status, report = compare("--interface", "regexp", "--module", "old", "-d", "v8")
+    assert (status, report["limits"]) == (
+        0,
+        [{"of": "sets in a pattern", "target": 42, "original": 42}],
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from itertools import cycle, islice, product
 from typing import NamedTuple
@@ -119,7 +120,9 @@ def _first_failure(
 
     if not trial_of(2).pattern:
         return None
-    usual, works = _yes_or_no(runner.with_new_counters().answer(trial_of(2))), 0
+    usual, works = None, 0
+    with suppress(NoAnswer):  # The target may have a known bug even at this size.
+        usual = _yes_or_no(judge.module.answer(trial_of(2)))
     while not failure_at(fails := min(2 * works + 1, wanted.most)):
         if (works := fails) == wanted.most:
             return None
@@ -141,9 +144,10 @@ def _failure_in(trial: Trial, usual: object, runner: Runner, judge: Judge) -> _F
         return None if module_failed else _Failure(crash, True, False)
     for observation in observed:
         target_failed = _yes_or_no(observation.answer) != usual
-        if target_failed and observation.answer is not None:
+        differences = [*judge.differences_in(observation)]
+        if target_failed and observation.answer and not any(found.bug for found in differences):
             runner.target.close()  # It may have written past a buffer.
-        for found in judge.differences_in(observation):
+        for found in differences:
             if not (found.bug or (target_failed and module_failed)):
                 return _Failure(found, target_failed, module_failed)
     return None
