@@ -4,6 +4,7 @@ gives its answers. This runs the target's code, so use it only on code that you 
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -43,6 +44,7 @@ from compat._tools.process import unwinding_on_signals
 from compat._tools.targets.target import worker_command
 from compat._tools.trace.reader import Trace
 
+_OBJECTS_PER_COLLECTION = 100_000
 # These need no edit of the glue.
 _DOUBTS_WITHOUT_GLUE = (Doubt.TOO_MANY_CRASHES, Doubt.TOO_MANY_HANGS, Doubt.NO_SEARCH)
 
@@ -97,6 +99,9 @@ def run(options: argparse.Namespace) -> int:
     is_long = bool(options.patterns or options.subjects or options.trace)
     # The judge runs code that imports our modules themselves, and may change their state.
     with unwinding_on_signals(), isolated(), ExitStack() as resources:
+        # The observations last for the whole run, and rescanning them would take a tenth of it.
+        resources.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         launcher = Launcher(options.timeout, options.memory, resources)
         try:
             with display.progress(is_long) as show:
