@@ -64,6 +64,7 @@ def _reach(report: Data, result: Comparison) -> Iterator[str]:
     reach, subject = best["reach"], _subject(best)
     if not best["differences"]:
         where = ", wherever the target answered" if report["crashed"] or report["varying"] else ""
+        subject = "Each of several modules" if result.is_undecided else subject
         yield f"{subject} agrees on: {', '.join(reach)}{where}."
         return
     headings = {"everyday": "on everyday patterns", "odd": "on other calls"}

@@ -186,7 +186,7 @@ def test_a_tie_that_remains_recommends_no_code(command):
     Path("calls.trace").write_text(json.dumps(line | {"result": 1}) + "\n")
     status, out, _ = command("compare", "--trace", "calls.trace")
     assert (status, "import" in out, "compat.bsd43, compat.glibc" in out) == (0, False, True)
-    assert "to decide" in out
+    assert (out.startswith("Each of several modules agrees"), "to decide" in out) == (True, True)
 
 
 @pytest.mark.parametrize(
