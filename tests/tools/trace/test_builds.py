@@ -158,7 +158,7 @@ def test_a_wrapper_in_the_librarys_own_file_gets_a_warning(command):
 
 
 @with_each_compiler
-@pytest.mark.parametrize("name", ["it's a.c", os.fsdecode(b"caf\xe9.c"), "café.c", "a*/b\\c.c"])
+@pytest.mark.parametrize("name", ["it's a.c", "caf\udce9.c", "café.c", "a*/b\\c.c"])
 def test_an_odd_name_of_a_file(command, compiler, name):
     Path(name).parent.mkdir(exist_ok=True)
     Path(name).write_text(RE_COMP)
