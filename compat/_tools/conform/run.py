@@ -19,6 +19,7 @@ from compat._tools.interfaces.common.calls import (
     PROG,
     Step,
 )
+from compat._tools.interfaces.common.interface import Interface
 from compat._tools.targets.replies import Outcome, Reply
 from compat._tools.targets.target import Caller
 
@@ -32,7 +33,6 @@ _EXPECTATIONS = [
     (ANY_SPANS, "a match"),
     (ANY_EXIT, "an exit with a failing status and a message"),
 ]
-_EXITS_ON_ERRORS = ("regexp", "step")  # the interfaces whose error handler does not return
 # The optional calls on which no later answer depends.
 _QUERIES = ("tags", "re_subs", "regsub", "regexec", "re_match", "search_range", "re_nsub", "global")
 _LINES_SHOWN = 40  # of what a target wrote
@@ -69,11 +69,12 @@ def run_case(case: SpecCase, target: Caller, strict: bool = False) -> Result:
 
 
 def _run_calls(case: SpecCase, target: Caller, strict: bool) -> tuple[Result, Outcome]:
+    interface = interface_named(case.interface)
     outputs: list[str] = []
     error_exit, skipped = None, None
     missing_progs: set[str] = set()
     for count, call in enumerate(case.calls, 1):
-        kind_of_first = interface_named(case.interface).signatures.get(call.name, [None])[0]
+        kind_of_first = interface.signatures.get(call.name, [None])[0]
         if kind_of_first is NEW_PROG:
             missing_progs.discard(call.args[0])
         elif kind_of_first is PROG and call.args[0] in missing_progs:
@@ -91,7 +92,7 @@ def _run_calls(case: SpecCase, target: Caller, strict: bool) -> tuple[Result, Ou
                 break
             continue
         outputs += filter(None, [reply.output])
-        is_answer = _is_answer(case, call, reply)
+        is_answer = _is_answer(interface, call, reply)
         if not (is_answer and _meets(call, reply)):
             status = DIFFERED if is_answer and case.interpretation and not strict else FAILED
             got = json.dumps(reply.value) if reply.outcome is Outcome.RESULT else reply.value
@@ -150,7 +151,7 @@ def _after_error_exit(call: Step, error_exit: Reply) -> Reply:
     return Reply(Outcome.RESULT, [line])
 
 
-def _is_answer(case: SpecCase, call: Step, reply: Reply) -> bool:
+def _is_answer(interface: Interface, call: Step, reply: Reply) -> bool:
     """Return whether the reply is a result, or an exit where the C library's handler would exit.
 
     A crash, a hang, an exception or any other exit is not a reading of the text.
@@ -159,7 +160,7 @@ def _is_answer(case: SpecCase, call: Step, reply: Reply) -> bool:
         return reply.outcome is Outcome.RESULT
     is_null_call = call.name in ("regexec", "regsub") and None in call.args
     can_reach_handler = is_null_call or call.name in ("regcomp", "regcomp_unhandled", "compile")
-    return call.expected == ANY_EXIT or (can_reach_handler and case.interface in _EXITS_ON_ERRORS)
+    return call.expected == ANY_EXIT or (can_reach_handler and interface.rejects_by_exiting)
 
 
 def _meets(call: Step, reply: Reply) -> bool:
