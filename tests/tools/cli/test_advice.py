@@ -119,6 +119,10 @@ def test_only_a_library_with_nsubexp_is_told_of_it(dialect):
     assert ("only 9 groups" in words, "nsubexp" in words) == (True, dialect == "v8")
 
 
+def test_an_extension_is_not_blamed_for_an_unmatched_parenthesis():
+    assert "unmatched" in rejections.explain(PARSERS["libgen"], "(?:a")
+
+
 def test_a_backslash_before_a_newline_is_not_at_the_end():
     assert "a newline ends the pattern" in rejections.explain(PARSERS["sysv"], "a\\\nb")
 

@@ -74,8 +74,8 @@ def _rejection(parser: type[Parser], pattern: str) -> tuple[_Advice, int] | None
     except RegexpError as error:
         if error_kind_of(error) is ErrorKind.NESTED and pattern.startswith("***"):
             return _ADVICE[ErrorKind.FOLLOWS_NOTHING], error.pos or 0  # It is a row of stars.
-        if re.compile(_EXTENSION).match(pattern, max((error.pos or 0) - 1, 0)):
-            return _EXTENSION_OF_RE, (error.pos or 0) - 1
+        if error.pos and re.compile(_EXTENSION).match(pattern, error.pos - 1):
+            return _EXTENSION_OF_RE, error.pos - 1
         if error_kind_of(error) is ErrorKind.BAD_CLASS and re.search(_BSD_WORD_BOUNDARY, pattern):
             return _FOREIGN_WORD_BOUNDARY, 0
         if error_kind_of(error) is not ErrorKind.TOO_MANY_GROUPS:
