@@ -11,7 +11,7 @@ from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.observe import everyday_trials as everyday
 from compat._tools.compare.observe.evidence import Evidence, Origin
-from compat._tools.compare.observe.operators import discover
+from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.interfaces import COMPARABLE
 from support import spans_of
 from support.c_library import RUN_ONCE, needs_cc
@@ -52,7 +52,7 @@ def regcomp(pattern):
 def syntax_of(library, **keywords):
     evidence = Evidence(COMPARABLE["regexp"], Origin.ODD, frozenset())
     module = Judge(Candidate(library).with_(**keywords), evidence).module
-    return discover(lambda trials: [*map(module.answer, trials)])
+    return Syntax(module.answer)
 
 
 def run(code):
@@ -71,7 +71,7 @@ def answer(names, pattern, subject):
 
 
 def everyday_patterns(**keywords):
-    return [trial.pattern for trial in everyday.trials(syntax_of("v8", **keywords), (), 300, 0)]
+    return [trial.pattern for trial in everyday.trials(syntax_of("v8", **keywords), 300, 0)]
 
 
 @pytest.mark.parametrize(("dialect", "anchors_branches"), [("glibc-basic", True), ("bsd43", False)])
@@ -87,7 +87,7 @@ def test_a_dollar_before_a_name_is_generated_where_it_is_literal(dialect, is_lit
 
 def test_everyday_patterns_are_written_in_the_targets_own_operators():
     syntax = syntax_of("v8", dialect="bsd43", spellings={r"\=": "?"})
-    patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, (), 100, seed=0))
+    patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, 100, seed=0))
     assert (r"]\=" in patterns, r"\(" in patterns, "]?" in patterns) == (True, True, False)
 
 
@@ -110,7 +110,7 @@ def test_a_random_altered_module_is_recovered(compare, dialect):
     fit = compare("--module", "port")[1]["fits"][0]
     assert fit["everyday"] == 0, (keywords, fit)
     printed, target = run(fit["code"]), run(source)
-    for trial in everyday.trials(syntax_of("v8", **keywords), (), 300, seed=99):
+    for trial in everyday.trials(syntax_of("v8", **keywords), 300, seed=99):
         for subject in trial.subjects:
             call = trial.pattern, subject
             assert answer(printed, *call) == answer(target, *call), (keywords, call)

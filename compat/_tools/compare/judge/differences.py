@@ -9,7 +9,7 @@ from compat._tools.interfaces.common.replay import Line
 from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 
 # The one cost function. Each kind of difference outweighs any number of the next in practice.
-_EVERYDAY_COST, ODD_COST, _ONE_SIDED_COST = 10**9, 10**5, 1
+_EVERYDAY_COST, ODD_COST, WRONG_REJECTION_COST, _WRONG_ACCEPTANCE_COST = 10**15, 10**10, 10**4, 1
 
 
 class AnswerPart(Enum):
@@ -45,7 +45,9 @@ class Difference(NamedTuple):
         """
         if self.is_silent:
             return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // max(subjects, 1)
-        return _EVERYDAY_COST if self.is_everyday else _ONE_SIDED_COST
+        if self.is_everyday:
+            return _EVERYDAY_COST
+        return WRONG_REJECTION_COST if self.target else _WRONG_ACCEPTANCE_COST
 
     def parts(self) -> set[AnswerPart]:
         """Return the parts of the answer that differ."""

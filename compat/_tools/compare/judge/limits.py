@@ -15,9 +15,9 @@ from compat._tools.compare.judge.modules import NoAnswer
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.observe.evidence import Answered, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
-from compat._tools.compare.observe.operators import TargetSyntax
+from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.compare.target.runner import Runner
-from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Flags, Trial
+from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Trial
 
 
 class Capacity(NamedTuple):
@@ -85,8 +85,8 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
     """Return the target's limits. Count as differences the module's, and unusually tight ones."""
     smallest: dict[str, tuple[int, _Failure]] = {}
     runner = calls.runner.restarted()
-    for (flags, syntax), wanted in product(calls.syntaxes.items(), MEASURES):
-        found = _first_failure(wanted, syntax, flags, runner, best.judge)
+    for syntax, wanted in product(calls.syntaxes, MEASURES):
+        found = _first_failure(wanted, syntax, runner, best.judge)
         if found and found[0] < smallest.setdefault(wanted.name, found)[0]:
             smallest[wanted.name] = found
     capacities = []
@@ -104,7 +104,7 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
 
 
 def _first_failure(
-    wanted: Measure, syntax: TargetSyntax, flags: Flags, runner: Runner, judge: Judge
+    wanted: Measure, syntax: Syntax, runner: Runner, judge: Judge
 ) -> tuple[int, _Failure] | None:
     """Return the largest size at which both sides agree, and what goes wrong at the next."""
 
@@ -112,7 +112,7 @@ def _first_failure(
         pattern, subjects, _, template = wanted.trial(size)
         # A limit on templates must not affect the other measures.
         template = "" if template == TEMPLATE else template
-        return Trial(syntax.written(pattern) or "", subjects, flags, template)
+        return Trial(syntax.written(pattern), subjects, syntax.flags, template)
 
     @cache
     def failure_at(size: int) -> _Failure | None:

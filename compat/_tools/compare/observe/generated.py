@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import copy
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
+from itertools import chain
 
 from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.observe import everyday_trials, fixed_trials
 from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
-from compat._tools.compare.observe.operators import TargetSyntax, discover
+from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.compare.patterns import can_loop_on_nothing, tokens_of
 from compat._tools.compare.target import switches
 from compat._tools.compare.target.runner import Skip
 from compat._tools.compare.target.start import RunningTarget
 from compat._tools.compare.target.worker import IGNORING_CASE
 from compat._tools.interfaces.common.replay import Option
-from compat._tools.interfaces.common.trials import Flags, Trial
+from compat._tools.interfaces.common.trials import Trial
 
 _EVERYDAY_PATTERNS = 300  # to learn from, and as many again to check the result
 _SHARE_WITH_A_SWITCH = 4  # One in this many patterns also runs with each switch on.
@@ -89,12 +89,6 @@ class GeneratedCalls:
             evidence.count(observation)
         return observations
 
-    def apart(self) -> GeneratedCalls:
-        """Return a twin in a new process, whose failures are not part of the evidence."""
-        twin = copy.copy(self)
-        twin.runner = self.runner.restarted()
-        return twin
-
     @cached_property
     def lessons(self) -> list[Answered]:
         """The observations that alterations are learned from. The others check the result."""
@@ -102,11 +96,11 @@ class GeneratedCalls:
         return self.observe(self._safe(fixed_trials.systematic(self.interface))) + everyday
 
     @cached_property
-    def syntaxes(self) -> dict[Flags, TargetSyntax]:
+    def syntaxes(self) -> list[Syntax]:
         """The target's operators in each language, apart from any whose answers vary."""
         self.avoid_what_varies()
         runner = self.runner.with_new_counters()
-        syntaxes = {flags: discover(runner.answers, flags) for flags in self.languages}
+        syntaxes = [Syntax(runner.answer, flags) for flags in self.languages]
         runner.target.close()  # A malformed pattern may have damaged the library's memory.
         return syntaxes
 
@@ -138,12 +132,8 @@ class GeneratedCalls:
         return [t for t in trials if t.language in self.languages and not is_unsafe(t)]
 
     def _everyday(self, seed: int) -> list[Answered]:
-        trials = (
-            trial
-            for flags, syntax in self.syntaxes.items()
-            for trial in everyday_trials.trials(syntax, flags, _EVERYDAY_PATTERNS, seed)
-        )
-        return self.observe(trials, Origin.EVERYDAY)
+        lists = (everyday_trials.trials(s, _EVERYDAY_PATTERNS, seed) for s in self.syntaxes)
+        return self.observe(chain.from_iterable(lists), Origin.EVERYDAY)
 
     def avoid_what_varies(self) -> list[str]:
         """Return some patterns whose answers vary, and from now on skip the tokens to blame."""

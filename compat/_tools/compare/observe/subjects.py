@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from compat._syntax import tree
@@ -20,31 +20,38 @@ def subjects_for(pattern: str, parsers: Iterable[type[Parser]], count: int) -> l
     rng = random.Random(pattern)
     matching = [pattern, pattern.replace("\\", "")]
     for root in readings(pattern, parsers):
-        matching += (_example(root, rng, {})[:_LONGEST_EXAMPLE] for _ in range(count // 4))
+        matching += (example_of(root, rng, _member)[:_LONGEST_EXAMPLE] for _ in range(count // 4))
     matching = [*dict.fromkeys(matching)]
     chosen = rng.sample(matching, min(len(matching), count * 2 // 3))
     near = [_nearly(rng.choice(matching), rng) for _ in range(count - len(chosen) + 2)]
     return [*dict.fromkeys([*chosen, *near, ""])]
 
 
-def _example(node: tree.Node, rng: random.Random, texts: dict[int, str]) -> str:
-    """Return a text that the node matches, if its anchors are ignored."""
-    if type(node) is tree.Literal:
-        return node.text
-    if type(node) is tree.CharSet:
-        return _member(node, rng)
-    if type(node) is tree.Group:
-        texts[node.number] = _example(node.body, rng, texts)
-        return texts[node.number]
-    if type(node) is tree.Repeat:
-        count = node.least + rng.choice([0, 1, 1, 2, 3])
-        count = count if node.most is None else min(count, node.most)
-        return "".join(_example(node.body, rng, texts) for _ in range(count))
-    if type(node) is tree.Concat:
-        return "".join(_example(piece, rng, texts) for piece in node.pieces)
-    if type(node) is tree.Alternation:
-        return _example(rng.choice(node.branches), rng, texts)
-    return texts.get(node.number, "") if type(node) is tree.Backref else ""
+def example_of(
+    root: tree.Node, rng: random.Random, member: Callable[[tree.CharSet, random.Random], str]
+) -> str:
+    """Return a text that the tree matches, if its anchors are ignored."""
+    groups: dict[int, str] = {}
+
+    def text_of(node: tree.Node) -> str:
+        if type(node) is tree.Literal:
+            return node.text
+        if type(node) is tree.CharSet:
+            return member(node, rng)
+        if type(node) is tree.Group:
+            groups[node.number] = text_of(node.body)
+            return groups[node.number]
+        if type(node) is tree.Repeat:
+            count = node.least + rng.choice([0, 1, 1, 2, 3])
+            count = count if node.most is None else min(count, node.most)
+            return "".join(map(text_of, [node.body] * count))
+        if type(node) is tree.Concat:
+            return "".join(map(text_of, node.pieces))
+        if type(node) is tree.Alternation:
+            return text_of(rng.choice(node.branches))
+        return groups.get(node.number, "") if type(node) is tree.Backref else ""
+
+    return text_of(root)
 
 
 def _member(node: tree.CharSet, rng: random.Random) -> str:

@@ -9,7 +9,7 @@ from compat._syntax.altering import POSITIONS
 from compat._syntax.language import Op
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.code import syntax_names
-from compat._tools.compare.search.meanings import as_character
+from compat._tools.compare.observe.syntax import WORD_POSITIONS, as_character
 
 _MEANINGS: dict[str | None, str] = {
     None: "is rejected",
@@ -44,15 +44,6 @@ _MEANINGS: dict[str | None, str] = {
 }
 _CHAR_NAMES = {"\t": "tab", "\n": "newline", "\r": "carriage return", "\f": "form feed"}
 _CHAR_NAMES["\b"] = "backspace"
-# The positions of each usual assertion, as `edges` writes them.
-_USUAL_POSITIONS = {
-    "\\<": {"^w", "-w"},
-    "\\>": {"w-", "w$"},
-    "\\b": {"^w", "-w", "w-", "w$"},
-    "\\B": {"^-", "^$", "ww", "--", "-$"},
-    "\\`": {"^w", "^-", "^$"},
-    "\\'": {"w$", "-$", "^$"},
-}
 _POSITION_NAMES = {
     "^w": "before a word that starts the subject",
     "^-": "before a non-word character that starts the subject",
@@ -97,8 +88,8 @@ def _sentence(name: str, token: str | None, value: Any) -> str:
 
 def _describe_positions(positions: set[str]) -> str:
     """Describe an assertion as the nearest usual one, with the exceptions."""
-    nearest = min(_USUAL_POSITIONS, key=lambda name: len(_USUAL_POSITIONS[name] ^ positions))
-    usual, text = _USUAL_POSITIONS[nearest], _MEANINGS[nearest]
+    nearest = min(WORD_POSITIONS, key=lambda name: len(WORD_POSITIONS[name] ^ positions))
+    usual, text = WORD_POSITIONS[nearest], _MEANINGS[nearest]
     for words, exceptions in (", and also", positions - usual), (", but not", usual - positions):
         names = [_POSITION_NAMES[position] for position in POSITIONS if position in exceptions]
         if exceptions == {"^-", "-$", "^$"} and nearest in ("\\b", "\\B"):

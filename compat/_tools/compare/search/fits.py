@@ -14,7 +14,7 @@ from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.tally import Tally, advance, in_order
 from compat._tools.compare.observe.evidence import Evidence, Origin, Recorded
 from compat._tools.compare.observe.generated import GeneratedCalls
-from compat._tools.compare.search import learning, proposals, vetting
+from compat._tools.compare.search import learning, proposals
 from compat._tools.compare.search.greedy import Greedy, thinned
 from compat._tools.compare.target.runner import CannotRun
 from compat._tools.trace.reader import Trace
@@ -88,9 +88,9 @@ class _Contest:
         with suppress(CannotRun):  # A generated pattern must not take away the user's verdict.
             if evidence.trace and calls.new_evidence(Origin.ODD, calls.short_trials).state.unknown:
                 is_the_programs_build = False
-            learned = learning.learn(calls, self._show)
-            lessons = Evidence(evidence.interface, Origin.ODD, calls.target.aspects, calls.lessons)
-            learned = vetting.without_wrong_rejections(learned, lessons, evidence.observations)
+            accepted = (trial for o in evidence.observations for trial in o.accepted())
+            judge = learning.learn(calls, accepted, self._show)
+            learned, lessons = judge.candidate, judge.evidence
             self.judge([learned])
             tally = self._tallies[learned]
             tally.is_learned = is_the_programs_build
@@ -112,8 +112,7 @@ class _Contest:
             for tally in fitting or self._tallies.values():
                 greedy = Greedy(sample, tally.candidate)
                 greedy.improve(changes)
-                greedy.prune()
-                better.append(vetting.without_wrong_rejections(greedy.candidate, sample))
+                better.append(greedy.judge.candidate)
             if self._tallies.keys() >= {*better}:
                 return
             self.judge(better)

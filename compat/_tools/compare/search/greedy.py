@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.differences import WRONG_REJECTION_COST
 from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.observe.evidence import Evidence, Observation
-from compat._tools.compare.patterns import tokens_of
 from compat._tools.compare.search.proposals import Change, removals
 
 _SCREEN = 15  # of the costliest observations and of the others. A change must gain on one of them.
@@ -22,87 +21,72 @@ class Greedy:
     """A candidate with its cost on each observation, which changes are tried against."""
 
     def __init__(self, evidence: Evidence, start: Candidate) -> None:
-        self.evidence, self.observations, self.candidate = evidence, [*evidence.observations], start
-        self._costs = [*map(Judge(start, evidence).cost, self.observations)]
+        self.judge = Judge(start, evidence)
+        self.observations = [*evidence.observations]
+        self._costs = [*map(self.judge.cost, self.observations)]
 
     @property
     def cost(self) -> int:
         return sum(self._costs)
 
-    @property
-    def failing(self) -> list[Observation]:
-        return [o for o, cost in zip(self.observations, self._costs, strict=True) if cost]
+    def costliest(self) -> list[Observation]:
+        failing = [at for at, cost in enumerate(self._costs) if cost]
+        return [self.observations[at] for at in self._screen(failing)]
 
-    def improve(self, changes: Callable[[Candidate, set[str]], Iterable[Change]]) -> None:
-        """Try the changes for the candidate, and for the tokens of the patterns that it fails."""
-        last_kept = None
+    def add(self, observations: Sequence[Observation]) -> None:
+        self.observations += observations
+        self._costs += map(self.judge.cost, observations)
+
+    def improve(self, changes: Callable[[Candidate], Iterable[Change]]) -> None:
+        """Try the changes that are proposed for the candidate, and then prune it."""
         for _ in range(_ROUNDS):
-            before, stop = self.candidate, last_kept
-            tokens = {token for o in self.failing for token in tokens_of(o.trial.pattern)}
-            for number, change in enumerate(changes(before, tokens)):
-                # From `stop` on, the last round tried every change on this very candidate.
-                if not self.cost or (number == stop and self.candidate == before):
-                    return
-                if self.attempt(change):
-                    last_kept = number
-            if self.candidate == before:
-                return
+            before = self.judge
+            for change in changes(before.candidate):
+                self._attempt(change, "", is_a_removal=False)
+            if self.judge is before:
+                break
+        self.prune()
 
     def prune(self) -> None:
         """Drop each alteration that no observation needs."""
-        for removal in removals(self.candidate, self.evidence.trace):
-            self.attempt(removal, keeps_a_tie=True)
+        for removal, text in removals(self.judge.candidate, self.judge.evidence.trace):
+            self._attempt(removal, text, is_a_removal=True)
 
-    def attempt(self, change: Change, keeps_a_tie: bool = False) -> bool:
-        """Make the change if it lowers the cost, and return whether it did."""
-        affected = self._affected_by(change)
-        failing = [index for index in affected if self._costs[index]]
-        if not (failing or keeps_a_tie):
-            return False
+    def _attempt(self, change: Change, text: str, is_a_removal: bool) -> None:
+        """Make a change if it gains on the calls that contain `text`. A removal may also tie."""
         try:
-            if (proposal := change.apply(self.candidate)) == self.candidate:
-                return False
-            judge = Judge(proposal, self.evidence)
+            judge = Judge(change(self.judge.candidate), self.judge.evidence)
         except ValueError:  # It makes no sense for this module.
-            return False
+            return
+        trials = enumerate(observation.trial for observation in self.observations)
+        affected = [at for at, trial in trials if text in trial.pattern or text in trial.template]
+        failing = [at for at in affected if self._costs[at]]
         costs: dict[int, int] = {}
 
-        def gain_on(index: int) -> int:
-            if index not in costs:
-                costs[index] = judge.cost(self.observations[index])
-            return self._costs[index] - costs[index]
+        def gain_on(at: int) -> int:
+            if at not in costs:
+                costs[at] = judge.cost(self.observations[at])
+            old, new = self._costs[at], costs[at]
+            # Rejecting a pattern that the target accepts is no way to avoid a wrong answer on it.
+            if old != new and (old if is_a_removal else new) == WRONG_REJECTION_COST:
+                return WRONG_REJECTION_COST if is_a_removal else -WRONG_REJECTION_COST
+            return old - new
 
-        costliest = sorted(failing, key=self._costs.__getitem__)[-_SCREEN:]
-        if not keeps_a_tie and all(
-            gain_on(i) <= 0 for i in (*costliest, *thinned(failing, _SCREEN))
-        ):
-            return False
+        screen = self._screen(failing)
+        if not is_a_removal and all(gain_on(at) <= 0 for at in screen):
+            return
         # This is the most that it can still gain. Most changes use it up long before the end.
-        within_reach = sum(self._costs[index] for index in failing) + keeps_a_tie
-        for index in dict.fromkeys([*costs, *costliest, *affected]):
-            within_reach += gain_on(index) - self._costs[index]
+        within_reach = sum(self._costs[at] for at in failing) + is_a_removal
+        for at in dict.fromkeys([*screen, *affected]):
+            within_reach += gain_on(at) - self._costs[at]
             if within_reach <= 0:
-                return False
-        self.candidate = proposal
-        for index, cost in costs.items():
-            self._costs[index] = cost
-        return True
+                return
+        self.judge = judge
+        for at, cost in costs.items():
+            self._costs[at] = cost
 
-    def _affected_by(self, change: Change) -> Sequence[int]:
-        if change.token is None:
-            return range(len(self.observations))
-        return self._by_token.get((change.token, change.is_in_templates), ())
-
-    @cached_property
-    def _by_token(self) -> dict[tuple[str, bool], list[int]]:
-        """The observations that have each token in their pattern, or else in their template."""
-        by_token: dict[tuple[str, bool], list[int]] = {}
-        for index, observation in enumerate(self.observations):
-            pattern, _, _, template = observation.trial
-            for text, is_a_template in (pattern, False), (template, True):
-                for token in {*tokens_of(text)}:
-                    by_token.setdefault((token, is_a_template), []).append(index)
-        return by_token
+    def _screen(self, failing: list[int]) -> list[int]:
+        return sorted(failing, key=self._costs.__getitem__)[-_SCREEN:] + thinned(failing, _SCREEN)
 
 
 def thinned(items: Sequence[_T], most: int) -> list[_T]:

@@ -1,46 +1,164 @@
-"""Propose the changes that are worth trying. No other code proposes an alteration or an option."""
+"""Propose alterations and options. No other code does.
+
+A running target is asked the plainest examples of each alteration. One is proposed only if the
+module answers those otherwise without it, and as the target does with it. So its sentence is true.
+A trace cannot be asked anything, so there the likely changes are simply tried.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, partial
+import copy
+import re
+import string
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
-from compat._base.catalog import LIBRARIES
-from compat._syntax.alterations import KEYWORDS, Needs
-from compat._syntax.altering import altered_parser
-from compat._syntax.language import DIGITS, Language, Op
-from compat._syntax.languages import parsers_of
-from compat._syntax.options import Options
+from compat._syntax.alterations import KEYWORDS
 from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.judge.candidate import STAR_ONLY, SYNTAX_BITS, SYNTAXES, Candidate
-from compat._tools.compare.observe.operators import TOKENS, TargetSyntax
-from compat._tools.compare.search.meanings import Meanings, as_character, as_set
-from compat._tools.compare.target.runner import Runner
+from compat._tools.compare.judge.judge import Judge
+from compat._tools.compare.observe.evidence import Evidence
+from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.interfaces.common.replay import ExtraMeaning, Option
-from compat._tools.interfaces.common.trials import Flags
+from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 from compat._tools.trace.reader import Trace
 
-ASSERTIONS = ["^", "$", r"\<", r"\>", r"\b", r"\B", r"\`", r"\'"]
-_STRUCTURE = (*"()|*+?{}", Op.ANY)
-_CLASSES = [r"\w", r"\W", r"\s", r"\S"]
-_SWITCHES = [n for n, k in KEYWORDS.items() if k.type is bool and k.needs is not Needs.TEMPLATES]
 _IDLE_BITS = ("RE_DEBUG", "RE_NO_SUB", "RE_NO_POSIX_BACKTRACKING", "RE_DOT_NOT_NULL", "RE_ICASE")
 _LANGUAGE_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_BITS]
+# These say what no token or keyword can, such as where ^ is an anchor.
+_CONTEXT_BITS = [
+    bit for name, bit in SYNTAX_BITS.items() if re.search("CONTEXT|CLASS|EMPTY|ORD", name)
+]
+NAMED_SYNTAXES = sorted({*SYNTAXES.values()})
+_MARKS = string.punctuation
+Change: TypeAlias = Callable[[Candidate], Candidate]
+
+# The plainest examples of each keyword that has few values, written as egrep would.
+_ON_YES_OR_NO = {
+    "icase": {"k": ["K", "j"], "K": ["k", "j"]},
+    "dot_matches_newline": {"q.z": ["q\nz", "qkz", "qz"]},
+    "negated_sets_match_newline": {"q[^x]z": ["q\nz", "qkz", "qxz"]},
+    "line_anchors": {text: ["k\nq", "q\nk", "k\nq\nk", "kqk"] for text in ("^q", "q$")},
+    "backslash_quotes_in_sets": {r"q[\]k]z": ["q]z", "qkz", r"q\k]z"], r"[\k]": ["\\"]},
+    "matches_at_end": {"$": ["q"]},
+    "matches_empty_subject": {"q*": [""], "q": [""]},
+}
+_ON_SPANS = {
+    "longest": {"q|qz": ["qz"]},
+    "groups_span_repeats": {"(qz)*": ["qzqz"]},
+    "drops_leading_dot_star": {".*z": ["qz", "q"]},
+}
 
 
-class Change(NamedTuple):
-    """A proposal, and the token of the only calls that it can affect, if there is one."""
+class TargetProposals:
+    """Alters any module so that it answers the plainest examples as the target does."""
 
-    apply: Callable[[Candidate], Candidate]
-    token: str | None = None
-    is_in_templates: bool = False  # The token is one of a template, and not of a pattern.
+    def __init__(self, syntaxes: Sequence[Syntax], evidence: Evidence) -> None:
+        self._syntaxes, self._evidence = syntaxes, evidence
+        # Without spans, the match shows in a template.
+        spans = "spans" if "spans" in evidence.aspects else "re_subs"
+        self._readers: dict[str, Callable[[Syntax], Any]] = {
+            **{name: partial(_shown, "found", uses) for name, uses in _ON_YES_OR_NO.items()},
+            "word_chars": Syntax.word_chars,
+            "set_escapes": Syntax.set_escapes,
+            "nsubexp": _nsubexp,
+            **(_TEMPLATE_READERS if evidence.aspects & {*TEMPLATE_ASPECTS} else {}),
+            **{name: partial(_shown, spans, uses) for name, uses in _ON_SPANS.items()},
+        }
+        # An alteration applies to both of POSIX's languages, so read it in the richer one.
+        self._wanted = {name: read(syntaxes[-1]) for name, read in self._readers.items()}
+
+    def altered(self, base: Candidate) -> Candidate:
+        """Return the base with the target's tokens, and then with each keyword that it needs."""
+        judge = Judge(base, self._evidence)
+        for theirs in self._syntaxes:
+            ours = _tokens_in(Syntax(judge.module.answer, theirs.flags))
+            for name, token, meaning in _tokens_in(theirs):
+                if (name, token, meaning) not in ours:
+                    base = base.with_(**{name: {token: meaning}})
+        with suppress(ValueError):  # As when only one bracket of a pair is known.
+            judge = Judge(base, self._evidence)
+        for name, wanted in self._wanted.items():
+            if self._read(name, judge) != wanted:
+                judge = self._with_keyword(name, judge)
+        return judge.candidate
+
+    def _with_keyword(self, name: str, judge: Judge) -> Judge:
+        """Return a judge of the module with the value that gives the target's answers, if any."""
+        wanted = self._wanted[name]
+        values = {"line_anchors": ["^$", "", "^", "$"]}.get(name, [wanted])
+        for value in (True, False) if KEYWORDS[name].type is bool else values:
+            with suppress(ValueError):  # It makes no sense for this module.
+                altered = Judge(judge.candidate.with_(**{name: value}), self._evidence)
+                if self._read(name, altered) == wanted:
+                    return altered
+        return judge
+
+    def _read(self, name: str, judge: Judge) -> Any:
+        side = copy.copy(self._syntaxes[-1])
+        side.answer = judge.module.answer
+        return self._readers[name](side)
 
 
-def for_a_trace(
-    trace: Trace, may_alter: bool, fits: bool, now: Candidate, _: set[str]
-) -> Iterator[Change]:
+def _tokens_in(syntax: Syntax) -> list[tuple[str, str, str | None]]:
+    """Return the keyword and the meaning for each token that has one."""
+    unusual = (token for token in syntax.edges if token not in syntax.spellings)
+    edges = [("edges", token, " ".join(syntax.edges[token])) for token in unusual]
+    return [*(("spellings", *item) for item in syntax.spellings.items()), *edges]
+
+
+def _shown(aspect: str, uses: dict[str, list[str]], side: Syntax) -> list[Any]:
+    trials = (Trial(side.written(text), uses[text], side.flags, r"\0,\1") for text in uses)
+    answers = (side.answer(trial) for trial in trials if trial.pattern)
+    return [answer and [seen.get(aspect) for seen in answer] for answer in answers]
+
+
+def _nsubexp(side: Syntax) -> int:
+    """Return one more than the number of groups that it accepts."""
+    counts = range(1, MOST_SUBEXPS)
+    return 1 + bisect_left(counts, True, key=lambda n: not side.finds("(a)" * n, "a" * n))
+
+
+def _filled_in(side: Syntax, template: str) -> str | None:
+    """Return what the template gives once `(a)b` has matched, unless it changes other text."""
+    trial = Trial(side.written("(a)b") or "ab", ["ab"], side.flags, f"q{template}z")
+    texts = (seen.get(aspect) for seen in side.answer(trial) or () for aspect in TEMPLATE_ASPECTS)
+    return next((text[1:-1] for text in texts if text and text[0] + text[-1] == "qz"), None)
+
+
+def _group_marks(side: Syntax) -> str:
+    return "".join(mark for mark in _MARKS if _filled_in(side, mark + "1") == "a")
+
+
+def _quoting(side: Syntax) -> tuple[str, str]:
+    """Return the character that quotes others in a template, and those that it can quote."""
+    for mark in "\\" + _group_marks(side):
+        if quotes := "".join(char for char in _MARKS if _filled_in(side, mark + char) == char):
+            return mark, quotes
+    return "\\", ""
+
+
+def _template_escapes(side: Syntax) -> dict[str, str]:
+    texts = {f"\\{char}": _filled_in(side, f"\\{char}") for char in string.ascii_letters + _MARKS}
+    return {token: text for token, text in texts.items() if text and len(text) == 1}
+
+
+_TEMPLATE_READERS: dict[str, Callable[[Syntax], Any]] = {
+    "template_match": lambda s: next((m for m in (*_MARKS, "$&") if _filled_in(s, m) == "ab"), ""),
+    "template_group": _group_marks,
+    "template_changes_case": lambda side: _filled_in(side, r"\uq \Uqz\e"),
+    "template_quote_mark": lambda side: _quoting(side)[0],
+    "template_quotes_all": lambda side: _filled_in(side, r"\q\-"),
+    "template_quotes": lambda side: _quoting(side)[1],
+    "template_escapes": _template_escapes,
+}
+
+
+def for_a_trace(trace: Trace, may_alter: bool, fits: bool, now: Candidate) -> Iterator[Change]:
     """Yield the changes that a trace can justify. If the calls fit, only the probes are wrong."""
     has_keywords = trace.interface.has_regcomp_keywords
     for key in ("compile_extra", "extra") if has_keywords and not fits else ():
@@ -48,7 +166,7 @@ def for_a_trace(
         bits = {(at, 1 << n) for at, value in values for n in range(31) if value >> n & 1}
         masks = sorted({(at, -1) for at, _ in values} | bits)
         for (at, mask), option, when_set in product(masks, Option, (True, False)):
-            yield Change(partial(_with_meaning, ExtraMeaning(option, key, at, mask, when_set)))
+            yield partial(_with_meaning, ExtraMeaning(option, key, at, mask, when_set))
     if not may_alter:
         return
     yield _setting(icase=True)
@@ -58,165 +176,39 @@ def for_a_trace(
         return
     if has_keywords:
         yield _setting(nsubexp=min(max(trace.most_spans, 1), MOST_SUBEXPS))
-    yield from removals(now, trace)
+    yield from (removal for removal, _ in removals(now, trace))
     if now.alterations.given:  # The library's word table may have been empty when we built it.
         words = {token: token for token in sorted(trace.word_operators)}
-        yield Change(lambda c: c.without("edges").without("word_chars").with_(spellings=words))
-    if now.library == "glibc" and not (trace.changes_syntax or trace.interface.flag_names):
-        yield from (Change(partial(_with_syntax, bits)) for bits in sorted({*SYNTAXES.values()}))
+        yield lambda other: other.without("edges").without("word_chars").with_(spellings=words)
+    if not (trace.changes_syntax or trace.interface.flag_names) and now.library == "glibc":
+        yield from (partial(Candidate._replace, syntax=bits) for bits in NAMED_SYNTAXES)
         yield from (*map(_flip, _LANGUAGE_BITS), _setting(longest=False))
 
 
-def removals(candidate: Candidate, trace: Trace | None) -> Iterator[Change]:
-    """Yield the removal of each alteration. Tokens go first, so that a broad keyword is kept."""
-    for name, token, _ in sorted(candidate.alterations.items(), key=lambda item: item[1] is None):
-        removal = partial(Candidate.without, name=name, token=token)
-        yield Change(removal, token, name == "template_escapes")
+def context_bits(now: Candidate) -> list[Change]:
+    """Return the changes to GNU's syntax that have no plain example, and so must be tried."""
+    return [*map(_flip, _CONTEXT_BITS)] if now.library == "glibc" else []
+
+
+def removals(candidate: Candidate, trace: Trace | None) -> Iterator[tuple[Change, str]]:
+    """Yield the removal of each alteration, with the text that a call needs to be affected.
+
+    A syntax bit goes before the tokens that undo it. A token goes before a keyword that covers it.
+    """
     guessed = candidate.syntax & ~(trace.syntax if trace else 0)  # The program set the other bits.
-    yield from (_flip(bit) for bit in _LANGUAGE_BITS if guessed & bit)
-
-
-def borrowing(other: Candidate, base: Candidate) -> Candidate:
-    """Return the base with another candidate's alterations, except those of its grammar."""
-    for name, token, value in other.alterations.items():
-        if token is None and name != "dialect":
-            base = base.with_(**{name: value})
-        elif token and value not in _STRUCTURE:
-            base = _meaning(name, token, value).apply(base)
-    return base
-
-
-class TargetProposals:
-    """Proposes changes from a running target, which can be asked what a token means."""
-
-    def __init__(self, runner: Runner, syntaxes: Mapping[Flags, TargetSyntax], has_templates: bool):
-        # Alterations apply to all of an interface's languages, so read them in the richest.
-        flags, self._syntax = [*syntaxes.items()][-1]
-        self._has_one_language, self._has_templates = len(syntaxes) == 1, has_templates
-        self._interface, self._meanings = runner.interface, Meanings(runner, self._syntax, flags)
-        self.special_tokens = [token for token in TOKENS if token not in self._syntax.literals]
-
-    def with_operators(self, base: Candidate) -> Candidate:
-        """Return the base with the target's tokens for groups, alternation and repetition."""
-        if not self._has_one_language:
-            return base
-        ours, theirs, spellings = self._language_of(base), self._syntax.operators, {}
-        for token in TOKENS:
-            wanted, present = theirs.get(token), ours.operators.get(token)
-            is_implied = wanted == Op.INTERVAL_END and token[-1] in "}>"
-            if wanted in _STRUCTURE and wanted != present and not is_implied:
-                spellings[token] = wanted
-            elif present in _STRUCTURE and wanted is None:
-                spellings[token] = as_character(token[-1])
-        has_references = self._syntax.has_references
-        if has_references != bool(ours.tokens_for("1")) and Op.GROUP in theirs.values():
-            spellings |= {f"\\{n}": f"\\{n}" if has_references else n for n in DIGITS}
-        return base.with_(spellings=spellings)
-
-    def changes(self, now: Candidate, failing_tokens: set[str]) -> Iterator[Change]:
-        """Yield every change that is worth trying, the broadest first."""
-        yield _setting(icase=True)
-        yield from self.for_templates
-        yield from (_setting(line_anchors=anchors) for anchors in ("^$", "", "^", "$"))
-        yield from (_setting(**{name: value}) for name in _SWITCHES for value in (True, False))
-        if not self._has_one_language and self._syntax.operators.get("(") == Op.GROUP:
-            yield _setting(spellings={"(": "(", ")": ")"})  # Neither helps without the other.
-        tokens = {*self.special_tokens, *self._language_of(now).operators}
-        for token in filter(tokens.__contains__, TOKENS):
-            yield from self._for_a_token(token)
-        yield from self._for_words
-        yield from self._for_codes()
-        for token in sorted(failing_tokens):
-            if token.startswith("\\") and len(token) == 2:
-                yield from self._for_an_escape_in_a_set(token)
-            if token not in TOKENS and not token.isalnum() and token != "\\":
-                yield from self._for_a_token(token)
-        if self._interface.has_regcomp_keywords and self._syntax.token_for(Op.GROUP):
-            yield _setting(nsubexp=self._meanings.nsubexp())
-        if now.library == "glibc" and self._has_one_language:
-            yield from map(_flip, _LANGUAGE_BITS)
-
-    @cached_property
-    def for_templates(self) -> list[Change]:
-        if not self._has_templates:
-            return []
-        changes = [_setting(**keywords) for keywords in self._meanings.templates()]
-        escapes = self._meanings.template_escapes()
-        return changes + [_meaning("template_escapes", token, text) for token, text in escapes]
-
-    @cached_property
-    def _for_words(self) -> list[Change]:
-        return [_setting(word_chars=words) for words in dict.fromkeys(self._meanings.word_chars())]
-
-    def _language_of(self, candidate: Candidate) -> Language:
-        stock = parsers_of(LIBRARIES[candidate.library])[0 if self._has_one_language else -1]
-        parser = altered_parser(stock, candidate.alterations)
-        return parser.language_for(Options(syntax=candidate.syntax))
-
-    def _for_a_token(self, token: str) -> Iterator[Change]:
-        syntax = self._syntax
-        if syntax.operators.get(token) in (*_STRUCTURE, Op.CLASS) and self._has_one_language:
-            return
-        if syntax.has_references and token[1:].isdigit() and token != r"\0":
-            return  # A bug in its back-references is no reason to give them up.
-        meanings: list[str | None] = [as_character(token[-1])]
-        if token in syntax.rejected or (token not in TOKENS and self._meanings.rejects(token)):
-            meanings.append(None)
-        if operator := syntax.operators.get(token):
-            meanings.append(operator)
-        if token in syntax.classes:
-            meanings += *_CLASSES, as_set(self._meanings.chars_of(token))
-        elif token in TOKENS and token not in syntax.literals | syntax.rejected:
-            meanings += sorted(ASSERTIONS, key=lambda assertion: assertion != token)
-        yield from (_meaning("spellings", token, meaning) for meaning in meanings)
-        if ASSERTIONS[0] in meanings and (positions := self._meanings.positions_of(token)):
-            yield _meaning("edges", token, positions)
-
-    def _for_an_escape_in_a_set(self, token: str) -> Iterator[Change]:
-        chars = self._meanings.chars_of(f"[{token}]")
-        if self._meanings.chars_of("k") == {"k", "K"}:
-            chars = {char.lower() if char.isascii() else char for char in chars}
-        if chars == {token[1]} and token[1].isalpha() and token not in self._syntax.classes:
-            return  # That is a backslash which quotes.
-        if len(chars) == 1:
-            yield _meaning("set_escapes", token, min(chars))
-        elif token in self._syntax.set_classes:
-            yield from (_meaning("set_escapes", token, text) for text in (*_CLASSES, as_set(chars)))
-
-    def _for_codes(self) -> Iterator[Change]:
-        syntax = self._syntax
-        for name, codes in ("spellings", syntax.codes), ("set_escapes", syntax.set_codes):
-            for code in codes:
-                if code[1] in "xo":
-                    yield _meaning(name, code[:2], Op.HEX if code[1] == "x" else Op.OCTAL)
-                else:
-                    for digit in "0123":
-                        if syntax.has_references and digit != "0":
-                            yield _meaning(name, f"\\{digit}", Op.OCTAL_OR_REFERENCE)
-                        yield _meaning(name, f"\\{digit}", Op.OCTAL)
+    yield from ((_flip(bit), "") for bit in _LANGUAGE_BITS if guessed & bit)
+    for name, token, _ in sorted(candidate.alterations.items(), key=lambda item: item[1] is None):
+        yield partial(Candidate.without, name=name, token=token), token or ""
 
 
 def _setting(**keywords: Any) -> Change:
-    return Change(lambda now: now.with_(**keywords))
+    return lambda now: now.with_(**keywords)
 
 
 def _flip(bit: int) -> Change:
-    return Change(lambda now: _with_syntax(now.syntax ^ bit, now))
-
-
-def _with_syntax(syntax: int, now: Candidate) -> Candidate:
-    return now._replace(syntax=syntax)
+    return lambda now: now._replace(syntax=now.syntax ^ bit)
 
 
 def _with_meaning(meaning: ExtraMeaning, now: Candidate) -> Candidate:
     others = (other for other in now.meanings if other.option is not meaning.option)
     return now._replace(meanings=(*others, meaning))
-
-
-def _meaning(name: str, token: str, meaning: str | None) -> Change:
-    def apply(now: Candidate) -> Candidate:
-        if name in ("spellings", "edges"):
-            now = now.without("spellings", token).without("edges", token)
-        return now.with_(**{name: {token: meaning}})
-
-    return Change(apply, token, name == "template_escapes")

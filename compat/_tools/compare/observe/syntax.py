@@ -1,0 +1,179 @@
+"""Find out by experiment what each token means to an implementation, in the terms of `altered`."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Callable, Collection, Sequence
+from itertools import groupby
+
+from compat._syntax.altering import POSITIONS
+from compat._syntax.language import Op
+from compat._tools.compare.observe.fixed_trials import EVERY_CHAR
+from compat._tools.compare.patterns import tokens_of
+from compat._tools.interfaces.common.trials import Answer, Flags, Trial
+
+_MARKS = string.punctuation.replace("\\", "")
+_ESCAPES = ["\\" + char for char in string.ascii_letters + string.digits + string.punctuation]
+_SAMPLE_CHARS = "bkE7_ -/\t\n"  # A token that matches only itself among these is a literal.
+_BRACKETS = [(slash + a, slash + b) for a, b in ("()", "{}", "<>") for slash in ("", "\\")]
+# Each repetition operator, by what it finds after `qa` and before `z`.
+_REPEATS = {Op.STAR: {"qz", "qaz", "qaaz"}, Op.PLUS: {"qaz", "qaaz"}, Op.OPTIONAL: {"qz", "qaz"}}
+# For each token that can start a character's code: a use of it, and that character.
+CODES = {rf"\{n}": (rf"\{n}54", chr(0o100 * n + 0o54)) for n in range(4)}
+CODES |= {r"\o": (r"\o154", "l"), r"\x": (r"\x6c", "l")}
+WORD_POSITIONS = {
+    r"\<": {"^w", "-w"},
+    r"\>": {"w-", "w$"},
+    r"\b": {"^w", "-w", "w-", "w$"},
+    r"\B": {"^-", "^$", "ww", "--", "-$"},
+}
+_TEXT_AT = str.maketrans("w-", "a ", "^$")  # for each half of a position
+_WORD_CHARS = string.ascii_letters + string.digits + "_"
+
+
+def as_character(char: str) -> str:
+    """Return a literal character as egrep writes it."""
+    return "\\" + char if char in "\\.[()|*+?{}^$" else char
+
+
+def as_set(chars: Collection[str]) -> str:
+    """Return a set as egrep writes it. One with most of the bytes is taken to be negated."""
+    if len(chars) == 1:
+        return as_character(*chars)
+    is_negated = len(chars) > len(EVERY_CHAR) // 2
+    text = ""
+    for is_listed, run in groupby(EVERY_CHAR, lambda char: (char in chars) != is_negated):
+        members = [f"[.{char}.]" if char in "[]^-" else char for char in run]
+        if is_listed:
+            text += f"{members[0]}-{members[-1]}" if len(members) > 2 else "".join(members)
+    return f"[^{text}]" if is_negated else f"[{text}]"
+
+
+class Syntax:
+    """The language that `flags` select. A token that fits no meaning is in neither table."""
+
+    def __init__(self, answer: Callable[[Trial], Answer], flags: Flags = ()) -> None:
+        self.answer, self.flags = answer, flags
+        self.spellings: dict[str, str | None] = {}
+        self.edges: dict[str, list[str]] = {}  # the positions at which each assertion matches
+        self.classes: list[str] = []  # the tokens that match one character, but not their own
+        for opening, closing in _BRACKETS:
+            if self.matching(f"q{opening}b{closing}z", ["qbz", "qz", "qbbz"]) == {"qbz"}:
+                self.spellings |= {opening: Op.GROUP, closing: Op.GROUP_END}
+            elif self.matching(f"qb{opening}2{closing}z", ["qbbz", "qbz"]) == {"qbbz"}:
+                self.spellings |= {opening: Op.INTERVAL, closing: Op.INTERVAL_END}
+        if self.chars_where("q[bc]z", "q{}z", "bcd") == {"b", "c"}:
+            self.spellings["["] = Op.CLASS
+        for token in *_MARKS, *_ESCAPES, "\n":
+            if token not in self.spellings and (meaning := self._meaning_of(token)) != "":
+                self.spellings[token] = meaning
+        self._names: dict[str | None, str] = {}  # of the sets that have one
+        for name, chars in (r"\w", self._word_chars()), (r"\s", {*string.whitespace}):
+            self._names |= {as_set(chars): name, as_set({*EVERY_CHAR} - chars): name.upper()}
+        self.spellings = {t: self._names.get(text, text) for t, text in self.spellings.items()}
+
+    def matching(self, pattern: str, subjects: Sequence[str]) -> set[str] | None:
+        """Return the subjects that the pattern matches, or None if it is rejected."""
+        if (answer := self.answer(Trial(pattern, [*subjects], self.flags, ""))) is None:
+            return None
+        return {text for text, seen in zip(subjects, answer, strict=True) if seen["found"] == 1}
+
+    def finds(self, pattern: str, subject: str) -> bool:
+        """Return whether an egrep pattern can be written in this syntax, and then matches."""
+        return bool((written := self.written(pattern)) and self.matching(written, [subject]))
+
+    def chars_where(
+        self, pattern: str, subject: str, chars: Sequence[str] = EVERY_CHAR
+    ) -> set[str]:
+        """Return the characters that give a match when they fill the braces in `subject`."""
+        found = self.matching(pattern, [*map(subject.format, chars)]) or ()
+        return {char for char in chars if subject.format(char) in found}
+
+    def tokens_for(self, meaning: str) -> list[str]:
+        """Return the tokens that a person would write for a meaning, so never a newline."""
+        return [t for t, other in self.spellings.items() if other == meaning and t != "\n"]
+
+    def written(self, pattern: str) -> str:
+        """Rewrite an egrep pattern in this syntax, or return "" if it lacks an operator."""
+        choices = [self.tokens_for(t) if t in "()|*+?{}.^$[" else [t] for t in tokens_of(pattern)]
+        return "".join(tokens[0] for tokens in choices) if all(choices) else ""
+
+    def set_escapes(self, tokens: Sequence[str] = _ESCAPES) -> dict[str, str]:
+        """Return the meaning of each token that does more in a set than list its characters."""
+        meanings = {}
+        for token in tokens if self.tokens_for(Op.CLASS) else ():
+            pattern, char = f"q[{token}]z", token[-1]
+            if code := self._code_in("q[{}]z", token):
+                meanings[token] = code
+            elif not self._is_plain(pattern, char):
+                chars = self.chars_where(pattern, "q{}z")
+                text = as_set(chars) if len(chars) > 1 else "".join(chars)
+                meanings[token] = self._names.get(text, text)
+            elif not char.isalnum() and self.chars_where(pattern, "q{}z", token) == {char}:
+                meanings[token] = char  # The backslash quotes it.
+        return {token: meaning for token, meaning in meanings.items() if meaning}
+
+    def word_chars(self) -> str:
+        """Return the set of characters that its assertions take for part of a word."""
+        return as_set(self._word_chars())
+
+    def _word_chars(self) -> set[str]:
+        uses = [(f"z{token}", "z{}") for token in (*self.edges, "[[:>:]]")]
+        for pattern, subject in *uses, *((f"{token}z", "{}z") for token in self.edges):
+            if self.chars_where(pattern, subject, "a \n") == {" ", "\n"}:
+                # The pattern itself finds a z, wherever it stands.
+                return {*EVERY_CHAR} - self.chars_where(pattern, subject) | {"z", "Z"}
+        return {*_WORD_CHARS}
+
+    def _meaning_of(self, token: str) -> str | None:
+        """Return a token's meaning, None if it is rejected, or "" if `spellings` has no word."""
+        code, reference = self._code_in("q{}z", token), self._reference(token)
+        if code:
+            return Op.OCTAL_OR_REFERENCE if reference == token else code
+        if reference is not None:
+            return reference
+        if is_plain := self._is_plain(pattern := f"q{token}z", token[-1]):
+            is_an_anchor = not token[-1].isalnum() and self._positions_of(token, ["^w", "w$"])
+            if not is_an_anchor:  # As in ed, ^ and $ can be literal in the middle of a pattern.
+                return as_character(token[-1])
+        found = self.matching(f"qa{token}z", ["qz", "qaz", "qaaz", "qa", "z"])
+        if found and {"qa", "z"} <= found:
+            return Op.ALTERNATION
+        if repeat := next((op for op, texts in _REPEATS.items() if found == texts), None):
+            return repeat
+        if not (is_plain or "qaz" in (found or ())) and (
+            chars := self.chars_where(pattern, "q{}z")
+        ):
+            self.classes.append(token)
+            return Op.ANY if chars >= {*string.printable} - {"\n", "\r"} else as_set(chars)
+        if not (positions := self._positions_of(token, POSITIONS)):
+            return None if found is None else ""
+        self.edges[token] = positions
+        if "^w" in positions and {*positions} <= {"^w", "^-", "^$"}:
+            return r"\`" if token[-1] in "`A" else Op.CARET
+        if "w$" in positions and {*positions} <= {"w$", "-$", "^$"}:
+            return r"\'" if token[-1] in "'zZ" else Op.DOLLAR
+        return next((name for name, usual in WORD_POSITIONS.items() if usual == {*positions}), "")
+
+    def _is_plain(self, pattern: str, char: str) -> bool:
+        """Return whether the middle of a pattern matches `char` and no other, in any case."""
+        found = self.chars_where(pattern, "q{}z", char + _SAMPLE_CHARS)
+        return char in found and found <= {char, char.swapcase()}
+
+    def _code_in(self, pattern: str, token: str) -> str | None:
+        text, char = CODES.get(token, ("", ""))
+        if text and self.matching(pattern.format(text), [f"q{char}z"]):
+            return Op.HEX if token == r"\x" else Op.OCTAL
+        return None
+
+    def _reference(self, token: str) -> str | None:
+        """Return the token if it is a back-reference, "" if a faulty one, and otherwise None."""
+        text = "a" * int(token[1]) if token[1:].isdigit() else ""
+        if not self.finds(groups := "(a)" * len(text), text):
+            return None
+        found = self.matching(self.written(groups) + token, [text + "a", text + token[1]])
+        return None if found in (None, {text + token[1]}) else token * (found == {text + "a"})
+
+    def _positions_of(self, token: str, positions: Sequence[str]) -> list[str]:
+        sides = {p: [half.translate(_TEXT_AT) for half in p] for p in positions}
+        return [p for p, (a, b) in sides.items() if self.matching(a + token + b, [a + b])]
