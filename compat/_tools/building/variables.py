@@ -24,6 +24,7 @@ from compat._tools.interfaces import COMPARABLE
 
 _DATA_SYMBOLS = "BbCDdGgSs"
 _PARAMETER = re.compile(r"compare_(further|extra\d)")
+_SCALAR_BYTES = 8
 _MAX_FILES_READ = 30  # for one name
 _INITIALISED_SYMBOLS = "DdGg"
 # These are documented, and a library works with them as they are.
@@ -45,6 +46,10 @@ class Variable(NamedTuple):
     def is_parameter(self) -> bool:
         """Whether the glue passes it for an extra parameter."""
         return bool(_PARAMETER.fullmatch(self.name))
+
+    @property
+    def is_table(self) -> bool:
+        return self.size > _SCALAR_BYTES
 
     def write(self, value: int) -> tuple[int, str]:
         """Return its offset, and the bytes in hexadecimal that give it a numeric value."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compat._tools.building.failures import BuildFailure, Hint, Problem
 from compat._tools.cli import display
-from compat._tools.compare.target.basic_check import BASIC_RESULTS, Symptom, WronglyCalled
+from compat._tools.compare.target.basic_check import BASIC_RESULTS, WronglyCalled
 from compat._tools.quoting import shell_command
 
 _LINES_SHOWN = 8
@@ -25,14 +25,14 @@ _REMEDIES = {
         "Name a file that does, or pass --stub NAME for each function that can do nothing"
     ),
 }
+# By the results of the basic trial.
 _SYMPTOMS = {
-    Symptom.INVERTED: "its answers look inverted, with 0 for a match, and 1 for a miss",
-    Symptom.ANCHORED: "its search looks anchored, since it finds a match only at the start",
-    Symptom.ANCHORED_AT_BOTH_ENDS: "its search looks anchored at both ends",
-    Symptom.SKIPS_A_CHARACTER: f"its search skips the first character, {_WRONG_ARGUMENT}",
-    Symptom.MATCHES_EVERYTHING: f"it matches every string, {_WRONG_ARGUMENT}",
-    Symptom.MATCHES_NOTHING: f"it matches nothing, {_WRONG_ARGUMENT}",
-    Symptom.OTHER_RESULTS: "its search gives neither yes nor no",
+    (0, 1, 0, 0): "its answers look inverted, with 0 for a match, and 1 for a miss",
+    (1, 0, 0, 1): "its search looks anchored, since it finds a match only at the start",
+    (1, 0, 0, 0): "its search looks anchored at both ends",
+    (0, 0, 1, 0): f"its search skips the first character, {_WRONG_ARGUMENT}",
+    (1, 1, 1, 1): f"it matches every string, {_WRONG_ARGUMENT}",
+    (0, 0, 0, 0): f"it matches nothing, {_WRONG_ARGUMENT}",
 }
 
 
@@ -59,18 +59,18 @@ def cause_of(failure: BuildFailure) -> str:
 
 
 def wrongly_called(trouble: WronglyCalled) -> str:
-    """Return how a target failed the basic probe."""
-    symptom, detail = trouble.symptom, trouble.detail
-    if symptom is Symptom.CRASHES:
-        subjects = detail.trial.subjects
-        where = f"on `{subjects[0]}`" if subjects else "while compiling it"
-        return f"no verdict: with the pattern `a`, {where}, the target {detail.how}"
-    if symptom is Symptom.REJECTS:
+    """Return how a target failed the basic trial."""
+    for call, reply in trouble.crashes:
+        where = f"on `{call.subjects[0]}`" if call.subjects else "while compiling it"
+        return f"no verdict: with the pattern `a`, {where}, the target {reply.value}"
+    if trouble.answer is None:
         return f"no verdict: the target rejects the pattern `a`, {_WRONG_ARGUMENT}"
-    if symptom is Symptom.WRONG_SPAN:
-        return f"no verdict: the target says that `a` is at {detail} in `ba`, and it is at [1, 2]"
-    results = f"For `a` on `a`, `b`, `ba` and `ab` the target gives {detail}, not {BASIC_RESULTS}"
-    return f"no verdict: {_SYMPTOMS[symptom]}. {results}"
+    if (found := [seen["found"] for seen in trouble.answer]) == BASIC_RESULTS:
+        span = trouble.answer[2]["spans"][0]
+        return f"no verdict: the target says that `a` is at {span} in `ba`, and it is at [1, 2]"
+    symptoms = (text for results, text in _SYMPTOMS.items() if [*results] == found)
+    results = f"For `a` on `a`, `b`, `ba` and `ab` the target gives {found}, not {BASIC_RESULTS}"
+    return f"no verdict: {next(symptoms, 'its search gives neither yes nor no')}. {results}"
 
 
 def _hint(hint: Hint) -> str:

@@ -153,8 +153,7 @@ def _compare(
         against = Candidate(options.against, users_module=(module := UsersModule(runner)))
         _check_destination(options, [module.facts.get("file")])
     try:
-        request = pipeline.Request(target, trace, data, options.dialect, against)
-        return pipeline.compare(request, show), target
+        return pipeline.compare(target, trace or data, options.dialect, against, show), target
     except CannotRun as cause:
         if target and target.built and target.built.missing_functions:
             raise failure_of(target.built, cause) from None

@@ -28,10 +28,9 @@ EFFECTS = {Option.ICASE: "ignores case", Option.NOTBOL: "keeps ^ from matching a
 _SKIPS = {
     Skip.TOO_MANY_CRASHES: f"it stopped at {MAX_CRASHES} crashes",
     Skip.TOO_MANY_HANGS: f"it stopped at {MAX_HANGS} calls that hung or ran out of memory",
-    Skip.LIKELY_TO_HANG: "after it hung, patterns like (a*)* were skipped",
-    Skip.HUNG_BEFORE: "it hung or ran out of memory on an earlier subject",
+    Skip.LIKELY_TO_HANG: "after it hung, that pattern and those like (a*)* were skipped",
     Skip.CRASHED_COMPILING: "it could not get past compiling the pattern",
-    Skip.UNSAFE_IN_THE_ORIGINAL: "the unaltered C library crashes, hangs or reads stray memory",
+    Skip.UNSAFE_IN_THE_ORIGINAL: "an unaltered C library crashes, hangs or reads stray memory",
     Skip.REJECTED: "the target rejects the pattern",
     Skip.MISSING_FLAG: "the library lacks a flag that they need",
     Skip.VARIES: "the answers to such patterns vary from run to run",
@@ -83,9 +82,9 @@ def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data
         "stand_ins": built.stand_ins if built else [],
         "stubs": built.stubs if built else [],
         "added_files": built.added_files if built else [],
-        "missing_flags": [f"REG_{flag}" for flag in target.missing_flags] if target else [],
+        "missing_flags": [f"REG_{flag}" for flag in target.runner.missing_flags] if target else [],
         "switches": _switch_names(state),
-        "settings": [_setting(switch) for switch in state.switches],
+        "settings": [_setting(switch) for switch in state.switches.values()],
         "borrowed": [*target.borrowed] if target else [],
         "not_compared": [
             *(_not_compared(evidence, result.tallies[0]) if result.tallies else ()),
@@ -94,7 +93,7 @@ def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data
         "further_argument": _extra_parameters(state),
         "calls": evidence.calls + len(evidence.crashes),
         "crashed": len(evidence.crashes),
-        "crashes": [_call(crash.trial, state) | {"how": crash.how} for crash in crashes],
+        "crashes": [_call(crash.trial, state) | {"how": crash.reply.value} for crash in crashes],
         "varying": [*evidence.varying[:_VARYING_KEPT]],
         "not_asked": len({pattern for pattern, _ in evidence.skipped}),
         "unasked": [*skipped.values()],
@@ -184,22 +183,22 @@ def _unknown_names(state: ProgramState) -> list[str]:
 
 def _switch_names(state: ProgramState) -> list[str]:
     variables = [found.variable for found in state.unknown]
-    variables += (switch.variable for switch in state.switches)
+    variables += (switch.variable for switch in state.switches.values())
     return [*dict.fromkeys(v.setter or v.name for v in variables if not v.is_parameter)]
 
 
 def _setting(switch: Switch) -> Data:
-    off, on = switch.values() or (None, None)
+    off, on = (None, None) if switch.variable.is_table else (switch.off, switch.on)
     name = None if switch.variable.is_parameter else switch.variable.name
     return {"variable": name, "option": switch.option.value, "off": off, "on": on}
 
 
 def condition_of(switch: Switch) -> str:
     """Return when a switch is on, as in "it is not 0"."""
-    if (values := switch.values()) is None:
+    variable, _, off, on, is_boolean = switch
+    if variable.is_table:
         return "it is set"
-    off, on = values
-    if switch.is_boolean:
+    if is_boolean:
         return "it is 0" if on == 0 else "it is not 0"
     return f"its bit {off ^ on} is {'set' if on > off else 'clear'}"
 
@@ -208,7 +207,7 @@ def _extra_parameters(state: ProgramState) -> str | None:
     """Return what the extra parameters do, to follow the words "Its extra parameter"."""
     if not state.has_parameters:
         return None
-    switches = [switch for switch in state.switches if switch.variable.is_parameter]
+    switches = [switch for switch in state.switches.values() if switch.variable.is_parameter]
     parts = [f"{EFFECTS[switch.option]} when {condition_of(switch)}" for switch in switches]
     if switches and switches[0].variable.name == "compare_further":
         parts[0] += ", or not the start of the string"
@@ -250,7 +249,7 @@ def _fit(tally: Tally, result: Comparison) -> Data:
     interface, state = evidence.interface, evidence.state
     options = candidate.options_and_alterations(interface)[0]
     if interface.has_regcomp_keywords:
-        options |= {switch.option.value: True for switch in state.switches}
+        options |= {switch.option.value: True for switch in state.switches.values()}
         options |= {meaning.option.value: True for meaning in candidate.meanings}
     has_code = result.is_near and not candidate.users_module
     caveat = ""
@@ -281,7 +280,7 @@ def _fit(tally: Tally, result: Comparison) -> Data:
 
 def _call(trial: Trial, state: ProgramState) -> Data:
     subject, flags = trial.subjects[0] if trial.subjects else None, [*trial.flags]
-    if switch := state.switch_on_in(trial):
+    if flags and (switch := state.switches.get(flags[-1])):
         flags[-1] = PARAMETER_FLAG if switch.variable.is_parameter else f"{switch.variable.name} on"
     return {"pattern": trial.pattern, "subject": subject, "flags": flags}
 

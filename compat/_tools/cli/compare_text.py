@@ -130,16 +130,16 @@ def _some_of(names: list[str]) -> str:
 
 
 def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
-    for switch in result.evidence.state.switches:
+    for switch in result.evidence.state.switches.values():
         if not switch.variable.is_parameter:
             effect = f"{EFFECTS[switch.option]} when {condition_of(switch)}"
             yield f"The variable {switch.variable.name} {effect}. Both settings were compared."
     if result.evidence.state.is_erratic:
         yield "Its answers vary from run to run, so any variable that it reads may matter."
-    for variable, _, value in result.evidence.state.unknown:
+    for variable, value in result.evidence.state.unknown:
         if not (variable.is_parameter or result.evidence.state.is_erratic):
             through = f", which {variable.setter} sets," if variable.setter else ""
-            used = "its initial contents" if value is None else f"the value {value}"
+            used = "its initial contents" if variable.is_table else f"the value {value}"
             name = f"{variable.name}{through}"
             yield f"The variable {name} changes the answers. This run used {used}."
     if report["further_argument"]:
@@ -268,7 +268,9 @@ def _code(report: Data, result: Comparison) -> Iterator[str]:
             yield "That is too far off to recommend any module."
         return
     conditions = [(meaning.option, describe_meaning(meaning)) for meaning in fit.meanings]
-    for option in dict.fromkeys(switch.option for switch in result.evidence.state.switches):
+    for option in dict.fromkeys(
+        switch.option for switch in result.evidence.state.switches.values()
+    ):
         conditions.append((option, f"the C {EFFECTS[option]}"))
     for option, condition in conditions:
         if option is Option.NOTBOL:

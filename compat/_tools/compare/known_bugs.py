@@ -13,6 +13,7 @@ import operator
 import re
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import product, starmap
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -39,28 +40,20 @@ class KnownBugs:
     def __init__(self, documents: list[dict[str, Any]]) -> None:
         self._answers: dict[Call, list[tuple[Any, str]]] = {}
         self._limits: list[dict[str, int]] = [document["limits"] for document in documents]
-        self._unsafe: set[tuple[str, str]] = set()  # the pattern and the flags
         for document in documents:
             for bug, rows in document["bugs"].items():
                 for pattern, flags, template, subject, answer in rows:
                     call = pattern, flags, template, subject
                     self._answers.setdefault(call, []).append((answer, bug))
-            self._unsafe.update((pattern, flags) for pattern, flags in document["unsafe"])
-        self._patterns = {call[0] for call in (*self._answers, *self._unsafe)}
+        self.patterns = {call[0] for call in self._answers}
+        # On these an original crashes or hangs, or reads stray memory.
+        self.unsafe = {pattern for document in documents for pattern, _ in document["unsafe"]}
         self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
-    def has_record_of(self, trial: Trial) -> bool:
-        return trial.pattern in self._patterns
-
-    def touch(self, trial: Trial) -> bool:
-        """Return whether any known bug can show on the trial's pattern."""
-        pieces = _PIECES.findall(trial.pattern)
-        passes = (re.fullmatch(sets, piece) for sets in self._sets_past_the_end for piece in pieces)
-        return self.has_record_of(trial) or any(passes)
-
-    def is_unsafe(self, trial: Trial) -> bool:
-        """Return whether an original crashes or hangs on the pattern, or reads stray memory."""
-        return self.has_record_of(trial) and call_of(trial)[:2] in self._unsafe
+    def touch(self, pattern: str) -> bool:
+        """Return whether any known bug can show on the pattern."""
+        pairs = product(self._sets_past_the_end, _PIECES.findall(pattern))
+        return pattern in self.patterns or any(starmap(re.fullmatch, pairs))
 
     def explaining(self, call: Trial, answer: Seen | bool) -> str | None:
         """Return the known bug that made an original give this same answer, or None."""

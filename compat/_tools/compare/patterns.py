@@ -15,6 +15,11 @@ GNU_PARSERS = [PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended
 tokens_of = re.compile(r"(?s)\\.|.").findall  # the characters, each with any backslash before it
 
 
+def kinds_of_token(pattern: str) -> set[str]:
+    """Return the pattern's tokens, with every back-reference written as the first."""
+    return {re.sub(r"\\[1-9]", r"\\1", token) for token in tokens_of(pattern)}
+
+
 def readings(pattern: str, parsers: Iterable[type[Parser]]) -> Iterator[tree.Node]:
     """Yield the tree from each parser that accepts the pattern."""
     for parser in parsers:

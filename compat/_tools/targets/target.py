@@ -66,7 +66,7 @@ class Target:
     ) -> None:
         self._command = command
         self._interface = interface and INTERFACES[interface].protocol_name
-        self._timeout, self._megabytes = timeout, megabytes
+        self.timeout, self._megabytes = timeout, megabytes
         self._process: Process | None = None
         self._greeting: Reply | None = None
 
@@ -84,7 +84,7 @@ class Target:
             reply = self._start()
             if reply is not self._greeting:
                 return Reply(Outcome.ERROR, f"cannot restart: {reply.value}", reply.output)
-        return self._exchange(name, args, patience * self._timeout)
+        return self._exchange(name, args, patience * self.timeout)
 
     def close(self) -> None:
         if self._process:
@@ -97,7 +97,7 @@ class Target:
             error.filename = error.filename or self._command  # Windows leaves it out.
             raise
         hello = [self._interface, _PROTOCOL_VERSION]
-        reply = self._exchange("hello", hello, max(self._timeout, _START_SECONDS))
+        reply = self._exchange("hello", hello, max(self.timeout, _START_SECONDS))
         if reply.outcome in (Outcome.RESULT, Outcome.UNSUPPORTED):
             self._greeting = reply
             return reply

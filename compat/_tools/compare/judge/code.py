@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib import import_module
+from textwrap import TextWrapper
 from typing import Any
 
 from compat._base.catalog import LIBRARIES
-from compat._syntax.alterations import MAPPINGS
 from compat._tools.compare.judge.candidate import SYNTAX_BITS, SYNTAXES, Candidate
 from compat._tools.compare.observe.evidence import Evidence
 from compat._tools.compare.target.worker import IGNORING_CASE
 from compat._tools.interfaces.common.interface import Comparable
 
 _WIDTH = 100
+_NO_BREAK = "\N{NO-BREAK SPACE}"  # It stands for a space at which no line may end.
+_WRAPPER = TextWrapper(_WIDTH, " " * 4, " " * 8, break_long_words=False, break_on_hyphens=False)
 
 
 def import_line(candidate: Candidate, interface: Comparable) -> str:
@@ -28,11 +30,8 @@ def import_line(candidate: Candidate, interface: Comparable) -> str:
 
 def code_of(candidate: Candidate, evidence: Evidence) -> str:
     """Return Python that binds the interface's functions to their C names."""
-    interface, name, keywords = (
-        evidence.interface,
-        candidate.library,
-        candidate.alterations.keywords(),
-    )
+    interface, name = evidence.interface, candidate.library
+    keywords = candidate.alterations.keywords()
     is_stock = not keywords and not candidate.syntax
     # A copy has state of its own, which the functions of the stock module do not reach.
     setters = () if is_stock else interface.setter_names
@@ -50,13 +49,14 @@ def code_of(candidate: Candidate, evidence: Evidence) -> str:
     else:
         maker = "altered" if keywords else "private_copy"
         lines = [f"from compat import {', '.join(sorted({*makers, maker, name}))}", ""]
-        lines += _call(f"{name} = {maker}", name, keywords)
+        arguments = (f"{keyword}={_literal(value)}" for keyword, value in keywords.items())
+        lines += _call(f"{name} = {maker}", [name, *arguments])
         lines += _setting_syntax(name, candidate.syntax)
         lines += (f"{n} = {name}.{n}{marks[n]}" for n in names)
     if folds:
         lines.append(f"{IGNORING_CASE} = altered({name}, icase=True)")
         lines += _setting_syntax(IGNORING_CASE, candidate.syntax)
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines).replace(_NO_BREAK, " ") + "\n"
 
 
 def syntax_names(syntax: int) -> str:
@@ -74,43 +74,24 @@ def _available(candidate: Candidate, names: Iterable[str]) -> list[str]:
     return [name for name in dict.fromkeys(names) if hasattr(module, name)]
 
 
-def _setting_syntax(module: str, syntax: int) -> Iterator[str]:
-    if syntax:
-        text = syntax_names(syntax)
-        if len(text) > _WIDTH - len(f"{module}.re_set_syntax()"):
-            text = "\n    " + text.replace(" | ", "\n    | ") + "\n"
-        yield f"{module}.re_set_syntax({text})"
+def _setting_syntax(module: str, syntax: int) -> list[str]:
+    return _call(f"{module}.re_set_syntax", [syntax_names(syntax)]) if syntax else []
 
 
-def _call(head: str, module: str, keywords: dict[str, Any]) -> Iterator[str]:
-    arguments = {name: f"{name}={_literal(value)}" for name, value in keywords.items()}
-    if len(line := f"{head}({', '.join([module, *arguments.values()])})") <= _WIDTH:
-        yield line
-        return
-    yield from (f"{head}(", f"    {module},")
-    for name, argument in arguments.items():
-        if name not in MAPPINGS or len(argument) + 5 <= _WIDTH:
-            yield f"    {argument},"
-        else:
-            yield f"    {name}={{"
-            line = " " * 7
-            for token, meaning in keywords[name].items():
-                item = f" {_literal(token)}: {_literal(meaning)},"
-                if len(line + item) > _WIDTH:
-                    yield line
-                    line = " " * 7
-                line += item
-            yield line
-            yield "    },"
-    yield ")"
+def _call(function: str, arguments: list[str]) -> list[str]:
+    """Return a call on one line if it fits, or else with a line or more for each argument."""
+    if len(line := f"{function}({', '.join(arguments)})") <= _WIDTH:
+        return [line]
+    lines = (line for argument in arguments for line in _WRAPPER.wrap(f"{argument},"))
+    return [f"{function}(", *lines, ")"]
 
 
 def _literal(value: Any) -> str:
     """Return a Python literal, so that nothing that the target answered can become code."""
     if isinstance(value, dict):
-        items = (f"{_literal(key)}: {_literal(item)}" for key, item in value.items())
+        items = (f"{_literal(key)}:{_NO_BREAK}{_literal(item)}" for key, item in value.items())
         return f"{{{', '.join(items)}}}"
     if not isinstance(value, str):
         return repr(value)
     is_raw = "\\" in value and not value.endswith("\\") and re.fullmatch("[ !#-~]*", value)
-    return f'r"{value}"' if is_raw else json.dumps(value)
+    return (f'r"{value}"' if is_raw else json.dumps(value)).replace(" ", _NO_BREAK)

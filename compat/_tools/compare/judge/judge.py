@@ -90,7 +90,7 @@ class Judge:
     def _in_lines(self, recorded: Recorded) -> Iterator[Difference]:
         steps, owners, expected = recorded.plan(self.candidate.meanings)
         try:
-            results = self.module.perform_all(steps)
+            results = self.module.replay(steps, is_one_line=len(recorded.lines) == 1)
         except NoAnswer as failure:  # The process ended, so find the line that it ended on.
             if len(recorded.lines) == 1:
                 yield _difference(steps[-1], owners[-1], {"error": str(failure)})

@@ -140,7 +140,9 @@ def _failure_in(trial: Trial, usual: object, runner: Runner, judge: Judge) -> _F
         module_failed = True
     observed = [Answered(*answered, Origin.ODD) for answered in runner.run([trial])]
     if runner.crashes:
-        crash = Difference(runner.crashes[0].trial, "crash", runner.crashes[0].how, "an answer")
+        crash = Difference(
+            runner.crashes[0].trial, "crash", runner.crashes[0].reply.value, "an answer"
+        )
         return None if module_failed else _Failure(crash, True, False)
     for observation in observed:
         target_failed = _yes_or_no(observation.answer) != usual

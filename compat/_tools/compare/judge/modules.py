@@ -6,19 +6,20 @@ from types import ModuleType
 from typing import Any
 
 from compat._base.errors import MatchLimitError
-from compat._tools.compare.target.runner import Runner
+from compat._tools.compare.target.runner import Crash, Runner
 from compat._tools.compare.target.worker import ModuleBatches
 from compat._tools.interfaces.common.calls import Step
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.trials import Answer, Trial
 from compat._tools.targets import python_module
+from compat._tools.targets.replies import Outcome
 
 
 class NoAnswer(Exception):
     """The module failed. The message says how."""
 
 
-class PrintedModule:
+class PrintedModule(ModuleBatches):
     """Runs the code that the report prints. It raises ValueError if `altered` rejects that."""
 
     has_given_up = False
@@ -26,14 +27,17 @@ class PrintedModule:
     def __init__(self, code: str, interface: Comparable) -> None:
         module = ModuleType("printed")
         exec(code, vars(module))
-        self._batches = ModuleBatches(python_module.adapt(module, interface.name), interface)
-        self.facts, self.perform_all = self._batches.describe(), self._batches.do_perform_all
+        super().__init__(python_module.adapt(module, interface.name), interface)
+        self.facts = self.describe()
 
     def answer(self, trial: Trial) -> Answer:
         try:
-            return self._batches.answer(trial)
+            return super().answer(trial)
         except MatchLimitError:
             raise NoAnswer("raised MatchLimitError") from None
+
+    def replay(self, steps: list[Step], is_one_line: bool) -> list[Any]:
+        return self.do_perform_all(steps)
 
 
 class UsersModule:
@@ -48,12 +52,15 @@ class UsersModule:
 
     def answer(self, trial: Trial) -> Answer:
         crashes, earlier = self._runner.crashes, len(self._runner.crashes)
-        parts = [answer for _, answer in self._runner.run([trial], may_skip=False)]
-        if crashes[earlier:] or self.has_given_up:
-            raise NoAnswer(crashes[-1].how)
-        return None if None in parts else [seen for part in parts for seen in part or ()]
+        if (answer := self._runner.answer(trial)) is None and (
+            crashes[earlier:] or self.has_given_up
+        ):
+            raise NoAnswer(crashes[-1].reply.value)
+        return answer
 
-    def perform_all(self, steps: list[Step]) -> list[Any]:
-        if (results := self._runner.perform_all(steps)) is None:
-            raise NoAnswer(self._runner.crashes[-1].how)
-        return results
+    def replay(self, steps: list[Step], is_one_line: bool) -> list[Any]:
+        if (reply := self._runner.target.call("perform_all", [steps])).outcome is Outcome.RESULT:
+            return list(reply.value)
+        if is_one_line:  # Many lines can be slow together, which is no reason to give up.
+            self._runner.crashes.append(Crash(Trial("", []), reply))
+        raise NoAnswer(reply.value)

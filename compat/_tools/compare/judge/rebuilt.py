@@ -41,10 +41,13 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
             values = [*line.get("compile_extra", ()), *line.get("extra", ())]
             runner.settings[flag := f"extra {values}"] = [*map(Variable.write, parameters, values)]
             trials[at] = trials[at]._replace(flags=(*trials[at].flags, flag))
-        for line, answer in zip(lines, runner.answers(trials), strict=True):
+        answers = {repr(trial): answer for trial, answer in runner.run(trials)}
+        for line, answer in zip(lines, map(answers.get, map(repr, trials)), strict=True):
             trial, aspects = trial_of(line), [*_aspects(line, answer, _is_match(line, trace))]
             if answer is None and runner.crashes:  # That is no rejection.
-                failures = (c.how for c in runner.crashes if c.trial.pattern == trial.pattern)
+                failures = (
+                    c.reply.value for c in runner.crashes if c.trial.pattern == trial.pattern
+                )
                 aspects[:0] = [("limit", "an answer", how) for how in failures]
             for aspect, recorded, ours in aspects:
                 if recorded != ours:

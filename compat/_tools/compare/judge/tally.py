@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -70,10 +71,6 @@ class Tally:
         missing = {name for call, name in self.judge.unsupported.items() if call not in OPTIONAL}
         return sorted(missing | self.judge.evidence.aspects - self.aspects)
 
-    @property
-    def fits(self) -> bool:
-        return not (self.differences or self.lacks)
-
     @cached_property
     def failed_probes(self) -> list[Difference]:
         return [d for probe in self.judge.evidence.probes for d in self.judge.differences_in(probe)]
@@ -86,30 +83,51 @@ class Tally:
         return not self.is_complete, rate, *gaps, not self.is_learned, self.deliberate.total()
 
 
-def advance(
-    tallies: Iterable[Tally], evidence: Evidence, show: Callable[[str], None], bound: float = 0
-) -> None:
-    """Go on judging, in one pass. Stop each module at enough differences that cost over `bound`."""
+class Contest:
+    """Judges several modules on the same evidence, each only for as long as it may win."""
 
-    def may_win(tally: Tally) -> bool:
-        is_hopeless = tally.differences >= _ENOUGH_DIFFERENCES and tally.cost > bound
-        return not (tally.is_complete or is_hopeless or tally.judge.module.has_given_up)
+    def __init__(self, evidence: Evidence, show: Callable[[str], None]) -> None:
+        self.evidence, self.show = evidence, show
+        self.tallies: dict[Candidate, Tally] = {}
 
-    running = [*filter(may_win, tallies)]
-    for number, observation in enumerate(evidence.observations if running else ()):
+    def judge(self, candidates: Sequence[Candidate]) -> list[Tally]:
+        """Return each candidate's tally. It is judged until it is clear that it does not fit."""
+        self.tallies |= {c: Tally(c, self.evidence) for c in candidates if c not in self.tallies}
+        self._advance(self.tallies.values(), bound=0)
+        return [self.tallies[candidate] for candidate in candidates]
+
+    def fitting(self) -> list[Tally]:
+        return [tally for tally in self.tallies.values() if not (tally.differences or tally.lacks)]
+
+    def ranked(self) -> list[Tally]:
+        """Return the tallies with the best first, which has been judged on every observation."""
+        tallies = self._in_order()
+        learned = [tally for tally in tallies if tally.is_learned and self.evidence.is_generated]
+        self._advance(learned or tallies[:1], bound=math.inf)
+        if not learned:  # That one has beaten the others already.
+            self._advance(tallies, bound=tallies[0].cost)
+        return self._in_order()
+
+    def _in_order(self) -> list[Tally]:
+        return sorted(self.tallies.values(), key=lambda t: (t.standing, t.candidate.size))
+
+    def _advance(self, tallies: Iterable[Tally], bound: float) -> None:
+        """Go on judging, in one pass. A module stops at many differences that cost over `bound`."""
+
+        def may_win(tally: Tally) -> bool:
+            is_hopeless = tally.differences >= _ENOUGH_DIFFERENCES and tally.cost > bound
+            return not (tally.is_complete or is_hopeless or tally.judge.module.has_given_up)
+
+        running = [*filter(may_win, tallies)]
+        for number, observation in enumerate(self.evidence.observations if running else ()):
+            for tally in running:
+                if tally.taken == number:
+                    tally.take(observation)
+            if not (running := [*filter(may_win, running)]):
+                break
+            self.show(f"judging {running[0].candidate.module_name}, on {running[0].calls:,} calls")
         for tally in running:
-            if tally.taken == number:
-                tally.take(observation)
-        if not (running := [*filter(may_win, running)]):
-            break
-        show(f"judging {running[0].candidate.module_name}, on {running[0].calls:,} calls")
-    for tally in running:
-        tally.is_complete = True
-
-
-def in_order(tallies: Iterable[Tally]) -> list[Tally]:
-    """Return the tallies with the best first, and of equal ones the least altered."""
-    return sorted(tallies, key=lambda tally: (tally.standing, tally.candidate.size))
+            tally.is_complete = True
 
 
 def _keep_smaller(kept: dict[Any, Difference], key: object, difference: Difference) -> None:

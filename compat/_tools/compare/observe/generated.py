@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
 
 from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.observe import everyday_trials, fixed_trials
 from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
 from compat._tools.compare.observe.syntax import Syntax
-from compat._tools.compare.patterns import can_loop_on_nothing, tokens_of
+from compat._tools.compare.patterns import can_loop_on_nothing, kinds_of_token
 from compat._tools.compare.target import switches
 from compat._tools.compare.target.runner import Skip
 from compat._tools.compare.target.start import RunningTarget
@@ -24,26 +24,27 @@ _EVERYDAY_PATTERNS = 300  # to learn from, and as many again to check the result
 _SHARE_WITH_A_SWITCH = 4  # One in this many patterns also runs with each switch on.
 _STRIDE = 23  # Taking the observations in strides meets every kind of pattern early.
 # The sample has each token alone and between letters, a back-reference, and a share of the rest.
-_ALWAYS_SAMPLED, _SHARE_SAMPLED = re.compile(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$"), 16
+_ALWAYS_SAMPLED = re.compile(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$").fullmatch
+_SHARE_SAMPLED = 16
 _PROCESSES = 6  # in which a sample is run, to see whether the answers vary
 
 
 def with_switches(evidence: Evidence, trials: Sequence[Trial]) -> list[Trial]:
     """Return the trials again, with each of the target's switches turned on."""
-    return [t._replace(flags=(*t.flags, flag)) for flag in evidence.state.flags() for t in trials]
+    return [t._replace(flags=(*t.flags, flag)) for flag in evidence.state.switches for t in trials]
 
 
 class GeneratedCalls:
     """Makes generated calls on a target. Its failures are counted apart from any others."""
 
     def __init__(self, target: RunningTarget, dialect: str | None, show: Callable[[str], None]):
-        self.target, self._show = target, show
+        self.target, self.interface, self._show = target, target.runner.interface, show
         self.runner = target.runner.with_new_counters()
-        self.interface = interface = target.runner.interface
-        self._known_bugs = known_bugs_of(interface.name)
-        missing = {*target.missing_flags}
-        self.languages = [*filter(missing.isdisjoint, interface.languages(dialect))]
-        self._varying: list[str] | None = None
+        self.runner.avoids = self._reason_to_avoid
+        self._known_bugs = known_bugs_of(self.interface.name)
+        self._suspects: set[str] = set()  # the tokens that make its answers vary
+        missing = {*self.runner.missing_flags}
+        self.languages = [*filter(missing.isdisjoint, self.interface.languages(dialect))]
 
     def new_evidence(self, origin: Origin, sample: Callable[[], Sequence[Trial]]) -> Evidence:
         """Return evidence with no observations yet. It tries the variables on a sample."""
@@ -52,24 +53,23 @@ class GeneratedCalls:
         evidence.expects_spans = interface.shows_spans and (not built or built.expects_spans)
         if built and built.variables:
             self._show("trying its variables")
-            evidence.state = switches.examine(self.runner, built.variables, sample())
+            evidence.state = switches.examine(self.target.runner, built.variables, sample())
         evidence.names = ["set_regerror"] if built and built.has_error_handler else []
-        folds = any(switch.option is Option.ICASE for switch in evidence.state.switches)
+        folds = any(switch.option is Option.ICASE for switch in evidence.state.switches.values())
         if folds and not interface.has_regcomp_keywords:
             evidence.names.append(IGNORING_CASE)
         return evidence
 
     def evidence(self) -> Evidence:
-        """Return the observations of a full run, less those that `riskier` adds."""
+        """Return the observations of a full run."""
         varying = self.avoid_what_varies()
         evidence = self.new_evidence(Origin.ODD, self.short_trials)
-        observations = [*self.lessons]
-        observations += self.observe(self._safe(fixed_trials.at_random(self.interface)))
+        observations = self.lessons + self._observe(fixed_trials.at_random(self.interface))
         observations += self._everyday(seed=1)
         for origin in (Origin.ODD, Origin.EVERYDAY) if evidence.state.switches else ():
             trials = [o.trial for o in observations[::_SHARE_WITH_A_SWITCH] if o.origin is origin]
-            clean = [trial for trial in trials if not self._known_bugs.has_record_of(trial)]
-            observations += self.observe(with_switches(evidence, clean), origin)
+            clean = [trial for trial in trials if trial.pattern not in self._known_bugs.patterns]
+            observations += self._observe(with_switches(evidence, clean), origin)
         for observation in observations:
             evidence.count(observation)
         evidence.observations = [o for at in range(_STRIDE) for o in observations[at::_STRIDE]]
@@ -77,88 +77,53 @@ class GeneratedCalls:
         evidence.gave_up, evidence.varying = self.runner.gave_up, varying
         return evidence
 
-    def riskier(self, evidence: Evidence, library: str | None) -> list[Answered]:
-        """Observe the patterns on which some original crashes, but not that of this library."""
-        fixed = *fixed_trials.systematic(self.interface), *fixed_trials.at_random(self.interface)
-        risky = [t for t in fixed if t.language in self.languages and self._known_bugs.is_unsafe(t)]
-        unsafe = [*filter(known_bugs_of(self.interface.name, library).is_unsafe, risky)]
-        for trial in unsafe:
-            self.runner.skip(trial, Skip.UNSAFE_IN_THE_ORIGINAL)
-        observations = self.observe(trial for trial in risky if trial not in unsafe)
-        for observation in observations:
-            evidence.count(observation)
-        return observations
-
     @cached_property
     def lessons(self) -> list[Answered]:
         """The observations that alterations are learned from. The others check the result."""
-        everyday = self._everyday(seed=0)
-        return self.observe(self._safe(fixed_trials.systematic(self.interface))) + everyday
+        return self._everyday(seed=0) + self._observe(fixed_trials.systematic(self.interface))
 
     @cached_property
     def syntaxes(self) -> list[Syntax]:
         """The target's operators in each language, apart from any whose answers vary."""
-        self.avoid_what_varies()
         runner = self.runner.with_new_counters()
         syntaxes = [Syntax(runner.answer, flags) for flags in self.languages]
         runner.target.close()  # A malformed pattern may have damaged the library's memory.
         return syntaxes
 
     def short_trials(self) -> list[Trial]:
-        """Return each systematic pattern that should hang no library, with a few subjects."""
-        trials = self._safe(fixed_trials.systematic(self.interface))
+        """Return each systematic pattern that should harm no library, with a few subjects."""
         return [
-            trial.on(*trial.subjects[:: len(trial.subjects) // 3 or 1])
-            for trial in trials
-            if self.target.can_run(trial) and not can_loop_on_nothing(trial.pattern)
+            trial.on(*(trial.subjects[1:] or trial.subjects)[:: len(trial.subjects) // 3 or 1])
+            for trial in fixed_trials.systematic(self.interface)
+            if trial.language in self.languages and not self._reason_to_avoid(trial)
+            if not can_loop_on_nothing(trial.pattern)
         ]
 
-    def observe(self, trials: Iterable[Trial], origin: Origin = Origin.ODD) -> list[Answered]:
-        runnable = []
-        for trial in trials:
-            if self.target.can_run(trial):
-                runnable.append(trial)
-            else:
-                self.runner.skip(trial, Skip.MISSING_FLAG)
-        observations = []
-        for trial, answer in self.runner.run(runnable, may_skip=True):
+    def _observe(self, trials: Iterable[Trial], origin: Origin = Origin.ODD) -> list[Answered]:
+        wanted, observations = [t for t in trials if t.language in self.languages], []
+        for trial, answer in self.runner.run(wanted, may_skip=True):
             # Nobody has a pattern that the old library rejects.
             observations.append(Answered(trial, answer, Origin.ODD if answer is None else origin))
-            self._show(f"running pattern {len(observations):,} of {len(runnable):,}")
+            self._show(f"running pattern {len(observations):,} of {len(wanted):,}")
         return observations
-
-    def _safe(self, trials: Iterable[Trial]) -> list[Trial]:
-        is_unsafe = self._known_bugs.is_unsafe
-        return [t for t in trials if t.language in self.languages and not is_unsafe(t)]
 
     def _everyday(self, seed: int) -> list[Answered]:
         lists = (everyday_trials.trials(s, _EVERYDAY_PATTERNS, seed) for s in self.syntaxes)
-        return self.observe(chain.from_iterable(lists), Origin.EVERYDAY)
+        return self._observe(chain.from_iterable(lists), Origin.EVERYDAY)
 
     def avoid_what_varies(self) -> list[str]:
         """Return some patterns whose answers vary, and from now on skip the tokens to blame."""
-        if self._varying is not None:
-            return self._varying
-        sample = [
-            trial.on(*trial.subjects[:2], *trial.subjects[-2:])
-            for number, trial in enumerate(self._safe(fixed_trials.systematic(self.interface)))
-            if number % _SHARE_SAMPLED == 0 or _ALWAYS_SAMPLED.fullmatch(trial.pattern)
-            if self.target.can_run(trial) and not can_loop_on_nothing(trial.pattern)
-        ]
-        self._varying = sorted(self.runner.varying_patterns(sample, _PROCESSES), key=len)
-        uses = Counter(token for trial in sample for token in _kinds_of_token(trial.pattern))
-        bad_uses = Counter(token for pattern in self._varying for token in _kinds_of_token(pattern))
-        suspects: set[str] = set()
-        for tokens in map(_kinds_of_token, self._varying):
-            if suspects.isdisjoint(tokens):
-                suspects.add(max(sorted(tokens), key=lambda t: bad_uses[t] / uses[t], default=""))
-        self.runner.varies_on = partial(_has_any, suspects) if suspects else None
-        return self._varying
+        trials = enumerate(self.short_trials())
+        sample = [t for n, t in trials if n % _SHARE_SAMPLED == 0 or _ALWAYS_SAMPLED(t.pattern)]
+        varying = self.runner.varying_patterns(sample, _PROCESSES)
+        uses = Counter(token for trial in sample for token in kinds_of_token(trial.pattern))
+        bad_uses = Counter(token for pattern in varying for token in kinds_of_token(pattern))
+        for tokens in map(kinds_of_token, varying):
+            if tokens and self._suspects.isdisjoint(tokens):
+                self._suspects.add(max(sorted(tokens), key=lambda t: bad_uses[t] / uses[t]))
+        return varying
 
-
-def _kinds_of_token(pattern: str) -> set[str]:
-    return {*tokens_of(re.sub(r"\\[1-9]", r"\\1", pattern))}
-
-
-def _has_any(tokens: set[str], pattern: str) -> bool:
-    return not tokens.isdisjoint(_kinds_of_token(pattern))
+    def _reason_to_avoid(self, trial: Trial) -> Skip | None:
+        if self._suspects and self._suspects & kinds_of_token(trial.pattern):
+            return Skip.VARIES
+        return Skip.UNSAFE_IN_THE_ORIGINAL if trial.pattern in self._known_bugs.unsafe else None

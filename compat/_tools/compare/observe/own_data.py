@@ -5,7 +5,7 @@ from __future__ import annotations
 import gzip
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import cycle, islice, product
+from itertools import cycle, filterfalse, islice, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,8 +38,8 @@ def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -
     sample = [t.on(*t.subjects[:: len(t.subjects) // share + 1]) for t in trials[:_SAMPLED_CALLS]]
     evidence = calls.new_evidence(Origin.OWN_DATA, lambda: sample)
     runner = calls.target.runner.with_new_counters()
-    varying = runner.varying_patterns(sample, _PROCESSES)
-    runner.varies_on, evidence.varying = varying.__contains__, sorted(varying, key=len)
+    evidence.varying = runner.varying_patterns(sample, _PROCESSES)
+    runner.avoids = lambda trial: Skip.VARIES if trial.pattern in evidence.varying else None
 
     evidence.observations = _Stored(data.folder / "answers")
     with gzip.open(data.folder / "answers", "wb", compresslevel=1) as file:
@@ -54,9 +54,7 @@ def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -
 
     probes = PROBES[runner.interface.name]
     probing = (Trial(pattern, [subject], flags, "") for pattern, subject, flags in probes)
-    evidence.probes = [
-        *_observed(runner.with_new_counters(), filter(calls.target.can_run, probing))
-    ]
+    evidence.probes = [*_observed(runner.with_new_counters(), probing)]
     if data.are_bare_lines and not runner.crashes:
         lines = (t.on(*(f"{line}\n" for line in t.subjects)) for t in sample)
         evidence.with_newlines = [*_observed(runner.with_new_counters(), lines)]
@@ -77,8 +75,8 @@ def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
             for pattern, flags in product(data.patterns, calls.languages)
         ]
     # Nothing is excused on the user's data, so keep clear of the originals' bugs.
-    clean = (t for t in calls.short_trials() if not known_bugs_of(interface.name).touch(t))
-    patterns, in_turn = [*dict.fromkeys(trial.pattern for trial in clean)], cycle(lines)
+    ours = dict.fromkeys(trial.pattern for trial in calls.short_trials())
+    patterns, in_turn = [*filterfalse(known_bugs_of(interface.name).touch, ours)], cycle(lines)
     share = min(max(_CALLS_ON_OWN_SUBJECTS, len(lines)) // len(patterns) + 1, len(lines))
     shares = [[*islice(in_turn, share)] for _ in patterns]
     pairs = product(zip(patterns, shares, strict=True), calls.languages)

@@ -54,7 +54,9 @@ def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
                     part = observation.with_lines(observation.lines[start : start + size])
                     steps = part.plan(best.candidate.meanings).steps
                     yield [step for step in steps if step.name not in best.judge.unsupported]
-        elif number % stride == 0 and not evidence.state.switch_on_in(observation.trial):
+        elif number % stride == 0 and evidence.state.switches.keys().isdisjoint(
+            observation.trial.flags
+        ):
             yield [*_steps(observation, best)]
 
 

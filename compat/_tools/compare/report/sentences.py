@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from compat._syntax.alterations import KEYWORDS
-from compat._syntax.altering import POSITIONS
 from compat._syntax.language import Op
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.code import syntax_names
@@ -44,17 +43,8 @@ _MEANINGS: dict[str | None, str] = {
 }
 _CHAR_NAMES = {"\t": "tab", "\n": "newline", "\r": "carriage return", "\f": "form feed"}
 _CHAR_NAMES["\b"] = "backspace"
-_POSITION_NAMES = {
-    "^w": "before a word that starts the subject",
-    "^-": "before a non-word character that starts the subject",
-    "^$": "in an empty subject",
-    "ww": "inside a word",
-    "w-": "between a word and a non-word character",
-    "w$": "after a word that ends the subject",
-    "-w": "between a non-word character and a word",
-    "--": "between two non-word characters",
-    "-$": "after a non-word character that ends the subject",
-}
+# What stands on either side of a position, as `edges` writes that.
+_SIDES = {"^": "the start", "$": "the end", "w": "a word character", "-": "a non-word character"}
 
 
 def quoted(text: str) -> str:
@@ -91,7 +81,7 @@ def _describe_positions(positions: set[str]) -> str:
     nearest = min(WORD_POSITIONS, key=lambda name: len(WORD_POSITIONS[name] ^ positions))
     usual, text = WORD_POSITIONS[nearest], _MEANINGS[nearest]
     for words, exceptions in (", and also", positions - usual), (", but not", usual - positions):
-        names = [_POSITION_NAMES[position] for position in POSITIONS if position in exceptions]
+        names = [f"between {_SIDES[at[0]]} and {_SIDES[at[1]]}" for at in sorted(exceptions)]
         if exceptions == {"^-", "-$", "^$"} and nearest in ("\\b", "\\B"):
             names = ["at either end of the subject"]
         if names:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.differences import WRONG_REJECTION_COST
 from compat._tools.compare.judge.judge import Judge
-from compat._tools.compare.observe.evidence import Evidence, Observation
+from compat._tools.compare.observe.evidence import Observation
 from compat._tools.compare.search.proposals import Change, removals
 
 _SCREEN = 15  # of the costliest observations and of the others. A change must gain on one of them.
@@ -20,10 +20,9 @@ _T = TypeVar("_T")
 class Greedy:
     """A candidate with its cost on each observation, which changes are tried against."""
 
-    def __init__(self, evidence: Evidence, start: Candidate) -> None:
-        self.judge = Judge(start, evidence)
-        self.observations = [*evidence.observations]
-        self._costs = [*map(self.judge.cost, self.observations)]
+    def __init__(self, start: Judge, observations: Iterable[Observation]) -> None:
+        self.judge, self.observations = start, [*observations]
+        self._costs = [*map(start.cost, self.observations)]
 
     @property
     def cost(self) -> int:
@@ -38,14 +37,13 @@ class Greedy:
         self._costs += map(self.judge.cost, observations)
 
     def improve(self, changes: Callable[[Candidate], Iterable[Change]]) -> None:
-        """Try the changes that are proposed for the candidate, and then prune it."""
+        """Try the changes that are proposed for the candidate."""
         for _ in range(_ROUNDS):
             before = self.judge
-            for change in changes(before.candidate):
+            for change in changes(before.candidate) if self.cost else ():
                 self._attempt(change, "", is_a_removal=False)
             if self.judge is before:
                 break
-        self.prune()
 
     def prune(self) -> None:
         """Drop each alteration that no observation needs."""

@@ -17,7 +17,9 @@ from functools import partial
 from itertools import product
 from typing import Any, TypeAlias
 
+from compat._base.catalog import LIBRARIES
 from compat._syntax.alterations import KEYWORDS
+from compat._syntax.languages import ALTERABLE
 from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.judge.candidate import STAR_ONLY, SYNTAX_BITS, SYNTAXES, Candidate
 from compat._tools.compare.judge.judge import Judge
@@ -33,7 +35,7 @@ _LANGUAGE_BITS = [bit for name, bit in SYNTAX_BITS.items() if name not in _IDLE_
 _CONTEXT_BITS = [
     bit for name, bit in SYNTAX_BITS.items() if re.search("CONTEXT|CLASS|EMPTY|ORD", name)
 ]
-NAMED_SYNTAXES = sorted({*SYNTAXES.values()})
+_NAMED_SYNTAXES = sorted({*SYNTAXES.values()})
 _MARKS = string.punctuation
 Change: TypeAlias = Callable[[Candidate], Candidate]
 
@@ -86,6 +88,20 @@ class TargetProposals:
             if self._read(name, judge) != wanted:
                 judge = self._with_keyword(name, judge)
         return judge.candidate
+
+    def other_bases(self, host: Candidate) -> Iterator[Candidate]:
+        """Yield altered modules with other grammars, for what no token can express."""
+        if self._evidence.interface.name in ("re_comp", "gnu"):
+            named = (self.altered(Candidate("glibc", syntax=bits)) for bits in _NAMED_SYNTAXES)
+            yield min(named, key=lambda base: (len([*base.alterations.items()]), base.size))
+        if {*LIBRARIES[host.library].interfaces} <= {"re_comp", "regexp"}:
+            dialects = (name for name in ALTERABLE if name != host.library)
+            yield from (self.altered(host.with_(dialect=name)) for name in dialects)
+
+    def context_bits(self, now: Candidate) -> list[Change]:
+        """Return the changes to GNU's syntax that have no plain example, and so must be tried."""
+        has_bits = now.library == "glibc" and not self._evidence.interface.flag_names
+        return [*map(_flip, _CONTEXT_BITS)] if has_bits else []
 
     def _with_keyword(self, name: str, judge: Judge) -> Judge:
         """Return a judge of the module with the value that gives the target's answers, if any."""
@@ -181,13 +197,8 @@ def for_a_trace(trace: Trace, may_alter: bool, fits: bool, now: Candidate) -> It
         words = {token: token for token in sorted(trace.word_operators)}
         yield lambda other: other.without("edges").without("word_chars").with_(spellings=words)
     if not (trace.changes_syntax or trace.interface.flag_names) and now.library == "glibc":
-        yield from (partial(Candidate._replace, syntax=bits) for bits in NAMED_SYNTAXES)
+        yield from (partial(Candidate._replace, syntax=bits) for bits in _NAMED_SYNTAXES)
         yield from (*map(_flip, _LANGUAGE_BITS), _setting(longest=False))
-
-
-def context_bits(now: Candidate) -> list[Change]:
-    """Return the changes to GNU's syntax that have no plain example, and so must be tried."""
-    return [*map(_flip, _CONTEXT_BITS)] if now.library == "glibc" else []
 
 
 def removals(candidate: Candidate, trace: Trace | None) -> Iterator[tuple[Change, str]]:
@@ -197,7 +208,8 @@ def removals(candidate: Candidate, trace: Trace | None) -> Iterator[tuple[Change
     """
     guessed = candidate.syntax & ~(trace.syntax if trace else 0)  # The program set the other bits.
     yield from ((_flip(bit), "") for bit in _LANGUAGE_BITS if guessed & bit)
-    for name, token, _ in sorted(candidate.alterations.items(), key=lambda item: item[1] is None):
+    items = reversed([*candidate.alterations.items()])  # `altered` rejects an unpaired `(`.
+    for name, token, _ in sorted(items, key=lambda item: item[1] is None):
         yield partial(Candidate.without, name=name, token=token), token or ""
 
 

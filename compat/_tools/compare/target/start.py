@@ -17,7 +17,6 @@ from compat._tools.building.project import Project
 from compat._tools.compare.target.basic_check import WronglyCalled, check
 from compat._tools.compare.target.runner import CannotRun, Runner
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.trials import Trial
 from compat._tools.targets.target import Target, worker_command
 
 LOADER = "compat._tools.compare.target.worker"
@@ -29,14 +28,10 @@ class RunningTarget(NamedTuple):
 
     runner: Runner
     aspects: frozenset[str]  # those of a search that it shows
-    missing_flags: Sequence[str]
     borrowed: Sequence[str]  # the regex functions that it takes from another library
     not_compared: Sequence[str]  # its other functions that search
     files_read: Sequence[str]
     built: Built | None = None
-
-    def can_run(self, trial: Trial) -> bool:
-        return not any(flag in self.missing_flags for flag in trial.flags)
 
 
 class Sources(NamedTuple):
@@ -59,7 +54,7 @@ class Launcher(NamedTuple):
     def runner(self, command: str | list[str], interface: str, is_worker: bool = True) -> Runner:
         target = Target(command, interface, self.seconds, self.megabytes)
         self.resources.callback(target.close)
-        return Runner(target, COMPARABLE[interface], is_worker, self.seconds)
+        return Runner(target, COMPARABLE[interface], is_worker)
 
     def new_folder(self) -> Path:
         folder = tempfile.TemporaryDirectory(prefix="regexp-compat-")
@@ -74,11 +69,11 @@ class Launcher(NamedTuple):
         """Start a library, a module or the user's command. It may raise WronglyCalled."""
         runner = self.runner(command, interface, is_worker)
         facts = runner.target.describe_itself() if is_worker else {}
+        runner.missing_flags = facts.get("missing_flags", [])
         others = (COMPARABLE[name] for name in facts.get("interfaces", ()) if name in COMPARABLE)
         return RunningTarget(
             runner,
             aspects=check(runner, []),
-            missing_flags=facts.get("missing_flags", []),
             borrowed=facts.get("borrowed", []),
             not_compared=[other.search_name for other in others if other.name != interface],
             files_read=[facts.get("file") or ""],
@@ -105,8 +100,10 @@ class Launcher(NamedTuple):
                     runner.target.close()
                     failures.append(failure_of(built, cause))
                 else:
-                    facts = built.missing_flags, built.borrowed, built.not_compared
-                    return RunningTarget(runner, aspects, *facts, [*project.files_read], built)
+                    runner.missing_flags, files = built.missing_flags, [*project.files_read]
+                    return RunningTarget(
+                        runner, aspects, built.borrowed, built.not_compared, files, built
+                    )
         except BuildFailure as failure:
             failures.append(failure)
         raise failures[0]
