@@ -19,11 +19,13 @@ from pathlib import Path
 from compat._tools.cli import compare, target_options
 from compat._tools.compare.judge import limits
 from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.known_bugs import PAST_THE_END, KnownBugs, call_of
-from compat._tools.compare.observe import fixed_trials
+from compat._tools.compare.observe import everyday_trials, fixed_trials
 from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
+from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.compare.target.start import LOADER, Launcher, Sources
 from compat._tools.interfaces import COMPARABLE
 
@@ -73,13 +75,20 @@ SEARCHES = {
 }
 
 
-def all_trials(interface):
-    return [*fixed_trials.systematic(interface), *fixed_trials.at_random(interface)]
+def all_trials(interface, answer):
+    """Return the generated trials for an implementation. `answer` runs a trial on it."""
+    trials = [*fixed_trials.systematic(interface), *fixed_trials.at_random(interface)]
+    for flags in interface.languages():
+        syntax = Syntax(answer, flags)
+        trials += (trial for seed in (0, 1) for trial in everyday_trials.trials(syntax, seed))
+    return trials
 
 
-def fingerprint(interface):
-    """Return a hash of the fixed trials. If it changes, each record must be made again."""
-    text = json.dumps(all_trials(COMPARABLE[interface]))
+def fingerprint(name, library):
+    """Return a hash of a library's trials. If it changes, its records must be made again."""
+    interface = COMPARABLE[name]
+    module = Judge(Candidate(library), Evidence(interface, Origin.ODD, frozenset())).module
+    text = json.dumps(all_trials(interface, module.answer))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -100,13 +109,14 @@ def start(options, launcher):
 
 
 def answers_of(options):
-    """Return a judge for the module, the interface, each trial's answer, and the limits."""
+    """Return a judge for the module, the trials, each one's answer, and the limits."""
     with ExitStack() as resources:
         target = start(options, Launcher(options.timeout, options.memory, resources))
         runner, interface, answers = target.runner, target.runner.interface, {}
-        for number, trial in enumerate(all_trials(interface)):
+        trials = all_trials(interface, runner.with_new_counters().answer)
+        for number, trial in enumerate(trials):
             alone = runner.with_new_counters()  # It never gives up.
-            for record in alone.run([trial], may_skip=True):
+            for record in alone.run([trial]):
                 if number in answers:  # A long list of subjects comes in parts.
                     done, seen = answers[number]
                     record = done.on(*done.subjects, *record[0].subjects), seen and seen + record[1]
@@ -118,7 +128,7 @@ def answers_of(options):
             [{"bugs": {}, "unsafe": [], "limits": {}, **rule(options)}]
         )
         found = limits.measure(GeneratedCalls(target, None, lambda _: None), tally)
-        return tally.judge, interface.name, answers, {each.name: each.size for each in found}
+        return tally.judge, trials, answers, {each.name: each.size for each in found}
 
 
 def rule(options):
@@ -142,16 +152,16 @@ def main():
     parser.add_argument("--past-the-end")
     compare.add_arguments(parser)
     options = parser.parse_intermixed_args()
-    judge, interface, answers, sizes = answers_of(options)
+    judge, trials, answers, sizes = answers_of(options)
     again = answers
     if options.operands:  # What another build answers otherwise rests on wild memory.
         os.environ["CFLAGS"] = "-O2"
         again = answers_of(options)[2]
 
     bugs, unsafe = {}, []
-    for number, trial in enumerate(all_trials(COMPARABLE[interface])):
+    for number, trial in enumerate(trials):
         if answers[number] != again[number] or is_wild(answers[number]):
-            unsafe.append(call_of(trial)[:2])
+            unsafe.append(trial.pattern)
             continue
         seen = dict(zip(trial.subjects, answers[number][1] or (), strict=False))
         differences = judge.differences_in(Answered(*answers[number], Origin.ODD))
@@ -167,10 +177,9 @@ def main():
         return "[\n" + ",\n".join(json.dumps(item, separators=(",", ":")) for item in items) + "\n]"
 
     listed = ",\n".join(f"{json.dumps(bug)}: {rows(items)}" for bug, items in bugs.items())
-    head = json.dumps(
-        {"source": options.source, "questions": fingerprint(interface), "limits": sizes}
-        | rule(options)
-    )
+    questions = fingerprint(judge.evidence.interface.name, options.dialect)
+    head = {"source": options.source, "questions": questions, "limits": sizes} | rule(options)
+    head = json.dumps(head)
     options.out.write_text(f'{head[:-1]},\n"unsafe": {rows(unsafe)},\n"bugs": {{\n{listed}\n}}}}\n')
     print(
         options.out.name, {bug[:50]: len(items) for bug, items in bugs.items()}, len(unsafe), sizes

@@ -46,7 +46,7 @@ from compat._tools.trace.reader import Trace
 
 _OBJECTS_PER_COLLECTION = 100_000
 # These need no edit of the glue.
-_DOUBTS_WITHOUT_GLUE = (Doubt.TOO_MANY_CRASHES, Doubt.TOO_MANY_HANGS, Doubt.NO_SEARCH)
+_DOUBTS_WITHOUT_GLUE = (Doubt.GAVE_UP, Doubt.NO_SEARCH)
 
 
 def _interfaces_by_dialect() -> dict[str, list[str]]:

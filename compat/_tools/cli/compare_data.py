@@ -37,11 +37,11 @@ _SKIPS = {
     Skip.CHANGED_BUFFER: "regexec was given a buffer that GNU's calls or fields had set up",
     Skip.UNKNOWN_PATTERN: "the recorder did not see their pattern being compiled",
 }
-_FIX_THE_CRASHES = "Fix the crashes listed above, or test only your own patterns with --patterns"
 _SET_THEM = "Set {names} in the glue as the program does, or record the program and use --trace"
 _DOUBTS = {
-    Doubt.TOO_MANY_CRASHES: f"{_SKIPS[Skip.TOO_MANY_CRASHES]}. {_FIX_THE_CRASHES}",
-    Doubt.TOO_MANY_HANGS: f"{_SKIPS[Skip.TOO_MANY_HANGS]}. {_FIX_THE_CRASHES}",
+    Doubt.GAVE_UP: (
+        "{gave_up}. Fix the crashes listed above, or test only your own patterns with --patterns"
+    ),
     Doubt.NO_SEARCH: (
         "no search was made, since the target rejected every pattern or crashed. "
         "If a pattern contains a newline, end each with a NUL, and pass --null-data"
@@ -63,6 +63,7 @@ _DOUBTS = {
 def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data:
     evidence, built = result.evidence, target and target.built
     state, crashes = evidence.state, [*evidence.crashes]
+    has_parameters = built and any(variable.is_parameter for variable in built.variables)
     skipped: dict[Skip, Data] = {}
     for (pattern, reason), calls in evidence.skipped.items():
         entry = skipped.setdefault(reason, {"reason": _SKIPS[reason], "calls": 0, "patterns": []})
@@ -90,7 +91,7 @@ def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data
             *(_not_compared(evidence, result.tallies[0]) if result.tallies else ()),
             *(target.not_compared if target and not evidence.trace else ()),
         ],
-        "further_argument": _extra_parameters(state),
+        "further_argument": _extra_parameters(state) if has_parameters else None,
         "calls": evidence.calls + len(evidence.crashes),
         "crashed": len(evidence.crashes),
         "crashes": [_call(crash.trial, state) | {"how": crash.reply.value} for crash in crashes],
@@ -166,6 +167,7 @@ def _doubt(result: Comparison) -> str | None:
     if evidence.trace and result.doubt is Doubt.NO_SEARCH:
         return "the trace has no search in it"
     names = {
+        "gave_up": [_SKIPS[evidence.gave_up]] if evidence.gave_up else [],
         "names": _unknown_names(evidence.state),
         "unset": [found.variable.name for found in evidence.state.unknown if found.is_unset],
         "lacks": result.tallies[0].lacks if result.tallies else [],
@@ -203,10 +205,8 @@ def condition_of(switch: Switch) -> str:
     return f"its bit {off ^ on} is {'set' if on > off else 'clear'}"
 
 
-def _extra_parameters(state: ProgramState) -> str | None:
+def _extra_parameters(state: ProgramState) -> str:
     """Return what the extra parameters do, to follow the words "Its extra parameter"."""
-    if not state.has_parameters:
-        return None
     switches = [switch for switch in state.switches.values() if switch.variable.is_parameter]
     parts = [f"{EFFECTS[switch.option]} when {condition_of(switch)}" for switch in switches]
     if switches and switches[0].variable.name == "compare_further":

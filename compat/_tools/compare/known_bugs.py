@@ -15,39 +15,33 @@ from collections.abc import Callable
 from functools import cache, partial
 from itertools import product, starmap
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Seen, Trial
+from compat._tools.interfaces.common.trials import Answer, Seen, Trial
 
 FOLDER = Path(__file__).with_name("originals")
 PAST_THE_END = "In the C, a set can match past the end of the string. compat stops there."
 _PIECES = re.compile(r"(?s)\\.|\[\^?.[^]]*][*+]?|[.$]")  # an escape, a set, a dot or a dollar
 
-# The pattern, the flags, any template but the usual one, and the subject or None for compiling.
-Call: TypeAlias = tuple[str, str, str | None, str | None]
 
-
-def call_of(trial: Trial) -> Call:
-    """Return the key of a trial that has one subject, or none."""
+def call_of(trial: Trial) -> tuple[str, str, str | None]:
+    """Return the pattern, the flags and the one subject, which is None for compiling."""
     flags = " ".join(filter(str.isupper, trial.flags))  # The others are a target's own switches.
-    template = None if trial.template == TEMPLATE else trial.template
-    return trial.pattern, flags, template, trial.subjects[0] if trial.subjects else None
+    return trial.pattern, flags, trial.subjects[0] if trial.subjects else None
 
 
 class KnownBugs:
     """The records of some releases of some libraries, taken together."""
 
     def __init__(self, documents: list[dict[str, Any]]) -> None:
-        self._answers: dict[Call, list[tuple[Any, str]]] = {}
+        self._answers: dict[tuple[Any, ...], list[tuple[Any, str]]] = {}  # each with its bug
+        for bug, rows in (item for document in documents for item in document["bugs"].items()):
+            for *call, answer in rows:
+                self._answers.setdefault((*call,), []).append((answer, bug))
         self._limits: list[dict[str, int]] = [document["limits"] for document in documents]
-        for document in documents:
-            for bug, rows in document["bugs"].items():
-                for pattern, flags, template, subject, answer in rows:
-                    call = pattern, flags, template, subject
-                    self._answers.setdefault(call, []).append((answer, bug))
         self.patterns = {call[0] for call in self._answers}
         # On these an original crashes or hangs, or reads stray memory.
-        self.unsafe = {pattern for document in documents for pattern, _ in document["unsafe"]}
+        self.unsafe = {pattern for document in documents for pattern in document["unsafe"]}
         self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
     def touch(self, pattern: str) -> bool:
@@ -57,12 +51,8 @@ class KnownBugs:
 
     def explaining(self, call: Trial, answer: Seen | bool) -> str | None:
         """Return the known bug that made an original give this same answer, or None."""
-        for recorded, bug in self._answers.get(call_of(call), ()):
-            # The target may show less than the original, as when it has no regsub, or more.
-            is_same = recorded == answer if type(answer) is bool else _agree(recorded, answer)
-            if is_same:
-                return bug
-        return None
+        rows = self._answers.get(call_of(call), ())
+        return next((bug for recorded, bug in rows if _agree(recorded, answer)), None)
 
     def passes_the_end(self, call: Trial, seen: Seen, ask: Callable[[Trial], Answer]) -> bool:
         """Return whether `seen` is what the module would find if some sets matched the final NUL.
@@ -91,8 +81,11 @@ class KnownBugs:
         return None if loosest == math.inf else int(loosest)
 
 
-def _agree(recorded: Seen, seen: Any) -> bool:
-    return all(recorded.get(aspect, value) == value for aspect, value in seen.items())
+def _agree(recorded: Any, answer: Seen | bool) -> bool:
+    if isinstance(answer, bool):
+        return recorded is answer
+    # The target may show less than the original, as when it has no regsub, or more.
+    return all(recorded.get(aspect, value) == value for aspect, value in answer.items())
 
 
 def _with_nul(nul: str, sets: str, match: re.Match[str]) -> str:

@@ -11,6 +11,7 @@ from compat._syntax import tree
 from compat._syntax.languages import PARSERS
 from compat._syntax.parser import Parser
 
+EVERY_CHAR = [*map(chr, range(1, 256))]  # that a C string can contain
 GNU_PARSERS = [PARSERS["glibc"], PARSERS["glibc-basic"], PARSERS["glibc-extended"]]
 tokens_of = re.compile(r"(?s)\\.|.").findall  # the characters, each with any backslash before it
 

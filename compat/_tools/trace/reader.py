@@ -89,7 +89,9 @@ class Trace:
     def is_match(self, line: Line) -> bool:
         """Return whether a recorded search found a match."""
         result = line.get("result")
-        return result == 1 if line["call"] in _BY_HAND else self.interface.is_match(result)
+        return (
+            result == 1 if line["call"] in (*_BY_HAND, "probe") else self.interface.is_match(result)
+        )
 
     def plan(self, lines: list[Line], meanings: tuple[ExtraMeaning, ...]) -> Plan:
         """Return the calls that replay the lines, whatever the module did before."""

@@ -71,7 +71,7 @@ def answer(names, pattern, subject):
 
 
 def everyday_patterns(**keywords):
-    return [trial.pattern for trial in everyday.trials(syntax_of("v8", **keywords), 300, 0)]
+    return [trial.pattern for trial in everyday.trials(syntax_of("v8", **keywords), 0)]
 
 
 @pytest.mark.parametrize(("dialect", "anchors_branches"), [("glibc-basic", True), ("bsd43", False)])
@@ -87,7 +87,7 @@ def test_a_dollar_before_a_name_is_generated_where_it_is_literal(dialect, is_lit
 
 def test_everyday_patterns_are_written_in_the_targets_own_operators():
     syntax = syntax_of("v8", dialect="bsd43", spellings={r"\=": "?"})
-    patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, 100, seed=0))
+    patterns = "\n".join(trial.pattern for trial in everyday.trials(syntax, seed=0))
     assert (r"]\=" in patterns, r"\(" in patterns, "]?" in patterns) == (True, True, False)
 
 
@@ -110,7 +110,7 @@ def test_a_random_altered_module_is_recovered(compare, dialect):
     fit = compare("--module", "port")[1]["fits"][0]
     assert fit["everyday"] == 0, (keywords, fit)
     printed, target = run(fit["code"]), run(source)
-    for trial in everyday.trials(syntax_of("v8", **keywords), 300, seed=99):
+    for trial in everyday.trials(syntax_of("v8", **keywords), seed=99):
         for subject in trial.subjects:
             call = trial.pattern, subject
             assert answer(printed, *call) == answer(target, *call), (keywords, call)

@@ -87,8 +87,9 @@ def test_the_systems_library(compare, interface):
 )
 @pytest.mark.slow
 def test_each_record_is_of_todays_questions(path):
-    interface = path.name.split(".")[1]
-    assert json.loads(path.read_bytes())["questions"] == record_original.fingerprint(interface)
+    library, interface, *_ = path.name.split(".")
+    questions = json.loads(path.read_bytes())["questions"]
+    assert questions == record_original.fingerprint(interface, library)
 
 
 # 4.3BSD takes a backslash at the end of a pattern, and compat refuses it on purpose.

@@ -96,7 +96,7 @@ class Judge:
                 yield _difference(steps[-1], owners[-1], {"error": str(failure)})
             for line in recorded.lines if recorded.lines[1:] else ():
                 if not self.module.has_given_up:
-                    yield from self._in_lines(recorded.with_lines([line]))
+                    yield from self._in_lines(Recorded(recorded.trace, [line]))
             return
         failed = None
         for at in compress(range(len(steps)), map(ne, results, expected)):

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from itertools import cycle, islice, product
+from itertools import cycle, islice
 from typing import NamedTuple
 
 from compat._tools.compare.judge.differences import Difference
@@ -34,12 +34,6 @@ class _Failure(NamedTuple):
     module_failed: bool
 
 
-class Measure(NamedTuple):
-    name: str
-    most: int  # how far it is tried
-    trial: Callable[[int], Trial]  # for a size, written as egrep would
-
-
 def _text(length: int) -> str:
     return "".join(islice(cycle("abcdefghijklmnopqrstuvw"), length))
 
@@ -53,44 +47,44 @@ def _words(count: int) -> Trial:
     return Trial("|".join(words), [words[0], words[-1], "az"])
 
 
-MEASURES = (
-    Measure("characters in a pattern", 3000, lambda n: Trial(_text(n), [_text(n), _text(n - 1)])),
-    Measure("dots in a pattern", 3000, lambda n: Trial("^" + "." * n, [_text(n), _text(n - 1)])),
-    Measure("sets in a pattern", 300, lambda n: Trial("^" + "[ab]" * n, ["a" * n, "a" * (n - 1)])),
-    Measure("closures in a pattern", 300, lambda n: Trial("*".join(_text(n)) + "*z", ["z"])),
-    Measure("members of a set", 300, lambda n: Trial(f"[{_text(n - 1)}z]", ["z", "y"])),
-    Measure("alternatives", 300, _words),
-    Measure("groups", 40, lambda n: Trial("(a)" * n + "z", ["a" * n + "z", "a" * n])),
-    Measure("groups inside one another", 40, lambda n: Trial("(" * n + "a" + ")" * n, ["a", "b"])),
-    Measure("an interval's count", 1100, lambda n: Trial(f"xa{{{n}}}z", _run("")(n).subjects)),
-    Measure("characters in a subject", 70_000, lambda n: Trial("z", ["x" * (n - 1) + "z"])),
-    Measure("repetitions of a character", 5000, _run("^xa*z")),
-    Measure("repetitions under +", 5000, _run("^xa+z")),
-    Measure("repetitions of a dot", 5000, _run("^x.*z")),
-    Measure("repetitions of a set", 5000, _run("^x[ab]*z")),
-    Measure("repetitions of a group", 1100, _run("^x(ab)*z", "ab")),
-    Measure("repetitions of a back-reference", 300, _run("^x(a)\\1*z")),
-    Measure(
-        "characters in a back-reference",
-        300,
-        lambda n: Trial("^([a-z]*)-\\1", [f"{_text(n)}-{_text(n)}", f"{_text(n)}-{_text(n - 1)}z"]),
-    ),
-    Measure("characters that it retries", 1500, lambda n: Trial("[a-z]*[0-9]", ["a" * n + " b1"])),
-    Measure("characters that a template inserts", 3000, lambda n: Trial(".*", [_text(n)], (), "&")),
-    Measure("characters in a template", 3000, lambda n: Trial("a", ["a"], (), _text(n))),
-)
+def _twice(length: int) -> Trial:
+    text = _text(length)
+    return Trial("^([a-z]*)-\\1", [f"{text}-{text}", f"{text}-{text[:-1]}z"])
+
+
+# How far each is tried, and its trial for a size, written as egrep would.
+_MEASURES: dict[str, tuple[int, Callable[[int], Trial]]] = {
+    "characters in a pattern": (3000, lambda n: Trial(_text(n), [_text(n), _text(n - 1)])),
+    "dots in a pattern": (3000, lambda n: Trial("^" + "." * n, [_text(n), _text(n - 1)])),
+    "sets in a pattern": (300, lambda n: Trial("^" + "[ab]" * n, ["a" * n, "a" * (n - 1)])),
+    "closures in a pattern": (300, lambda n: Trial("*".join(_text(n)) + "*z", ["z"])),
+    "members of a set": (300, lambda n: Trial(f"[{_text(n - 1)}z]", ["z", "y"])),
+    "alternatives": (300, _words),
+    "groups": (40, lambda n: Trial("(a)" * n + "z", ["a" * n + "z", "a" * n])),
+    "groups inside one another": (40, lambda n: Trial("(" * n + "a" + ")" * n, ["a", "b"])),
+    "an interval's count": (1100, lambda n: _run(f"xa{{{n}}}z")(n)),
+    "characters in a subject": (70_000, lambda n: Trial("z", ["x" * (n - 1) + "z"])),
+    "repetitions of a character": (5000, _run("^xa*z")),
+    "repetitions under +": (5000, _run("^xa+z")),
+    "repetitions of a dot": (5000, _run("^x.*z")),
+    "repetitions of a set": (5000, _run("^x[ab]*z")),
+    "repetitions of a group": (1100, _run("^x(ab)*z", "ab")),
+    "repetitions of a back-reference": (300, _run("^x(a)\\1*z")),
+    "characters in a back-reference": (300, _twice),
+    "characters that it retries": (1500, lambda n: Trial("[a-z]*[0-9]", ["a" * n + " b1"])),
+    "characters that a template inserts": (3000, lambda n: Trial(".*", [_text(n)], (), "&")),
+    "characters in a template": (3000, lambda n: Trial("a", ["a"], (), _text(n))),
+}
 
 
 def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
     """Return the target's limits. Count as differences the module's, and unusually tight ones."""
-    smallest: dict[str, tuple[int, _Failure]] = {}
-    runner = calls.runner.restarted()
-    for syntax, wanted in product(calls.syntaxes, MEASURES):
-        found = _first_failure(wanted, syntax, runner, best.judge)
-        if found and found[0] < smallest.setdefault(wanted.name, found)[0]:
-            smallest[wanted.name] = found
-    capacities = []
-    for name, (size, failure) in smallest.items():
+    runner, capacities = calls.runner.restarted(), []
+    for name in _MEASURES:
+        found = (_first_failure(name, syntax, runner, best.judge) for syntax in calls.syntaxes)
+        if not (failures := [*filter(None, found)]):
+            continue
+        size, failure = min(failures, key=lambda pair: pair[0])
         original = best.judge.known_bugs.limit_like(name, size)
         if not failure.target_failed or original is None or size < original:
             best.add(failure.difference)
@@ -104,12 +98,13 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
 
 
 def _first_failure(
-    wanted: Measure, syntax: Syntax, runner: Runner, judge: Judge
+    name: str, syntax: Syntax, runner: Runner, judge: Judge
 ) -> tuple[int, _Failure] | None:
     """Return the largest size at which both sides agree, and what goes wrong at the next."""
+    most, trial_for = _MEASURES[name]
 
     def trial_of(size: int) -> Trial:
-        pattern, subjects, _, template = wanted.trial(size)
+        pattern, subjects, _, template = trial_for(size)
         # A limit on templates must not affect the other measures.
         template = "" if template == TEMPLATE else template
         return Trial(syntax.written(pattern), subjects, syntax.flags, template)
@@ -123,8 +118,8 @@ def _first_failure(
     usual, works = None, 0
     with suppress(NoAnswer):  # The target may have a known bug even at this size.
         usual = _yes_or_no(judge.module.answer(trial_of(2)))
-    while not failure_at(fails := min(2 * works + 1, wanted.most)):
-        if (works := fails) == wanted.most:
+    while not failure_at(fails := min(2 * works + 1, most)):
+        if (works := fails) == most:
             return None
     works += bisect_left(range(works + 1, fails), True, key=lambda size: bool(failure_at(size)))
     failure = failure_at(works + 1)

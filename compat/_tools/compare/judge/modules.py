@@ -7,7 +7,7 @@ from typing import Any
 
 from compat._base.errors import MatchLimitError
 from compat._tools.compare.target.runner import Crash, Runner
-from compat._tools.compare.target.worker import ModuleBatches
+from compat._tools.compare.target.worker import Batches
 from compat._tools.interfaces.common.calls import Step
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.trials import Answer, Trial
@@ -19,7 +19,7 @@ class NoAnswer(Exception):
     """The module failed. The message says how."""
 
 
-class PrintedModule(ModuleBatches):
+class PrintedModule(Batches):
     """Runs the code that the report prints. It raises ValueError if `altered` rejects that."""
 
     has_given_up = False

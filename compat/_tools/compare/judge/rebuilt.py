@@ -9,6 +9,7 @@ from typing import NamedTuple
 from compat._tools.building.variables import Variable
 from compat._tools.compare.judge.differences import Difference
 from compat._tools.compare.observe.evidence import trial_of
+from compat._tools.compare.target.runner import Runner
 from compat._tools.compare.target.start import RunningTarget
 from compat._tools.interfaces.common.calls import trimmed
 from compat._tools.interfaces.common.replay import Line
@@ -43,22 +44,12 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
             trials[at] = trials[at]._replace(flags=(*trials[at].flags, flag))
         answers = {repr(trial): answer for trial, answer in runner.run(trials)}
         for line, answer in zip(lines, map(answers.get, map(repr, trials)), strict=True):
-            trial, aspects = trial_of(line), [*_aspects(line, answer, _is_match(line, trace))]
-            if answer is None and runner.crashes:  # That is no rejection.
-                failures = (
-                    c.reply.value for c in runner.crashes if c.trial.pattern == trial.pattern
-                )
-                aspects[:0] = [("limit", "an answer", how) for how in failures]
-            for aspect, recorded, ours in aspects:
-                if recorded != ours:
-                    difference = Difference(trial, aspect, recorded, ours, True, line=line)
-                    found.setdefault(trial.pattern, difference)
+            for aspect, recorded, ours in _aspects(line, trace.is_match(line), answer, runner):
+                if recorded != ours and line["pattern"] not in found:
+                    difference = Difference(trial_of(line), aspect, recorded, ours, True, line=line)
+                    found[line["pattern"]] = difference
         calls += len(lines)
     return RebuiltCheck(calls, [*found.values()][:_MAX_EXAMPLES])
-
-
-def _is_match(line: Line, trace: Trace) -> bool:
-    return line.get("result") == 1 if line["call"] == "probe" else trace.is_match(line)
 
 
 def _is_simple(line: Line) -> bool:
@@ -69,8 +60,13 @@ def _is_simple(line: Line) -> bool:
     return bool(pattern and "\0" not in pattern + subject and is_whole and is_plain)
 
 
-def _aspects(line: Line, answer: Answer, is_match: bool) -> Iterator[tuple[str, object, object]]:
+def _aspects(
+    line: Line, is_match: bool, answer: Answer, runner: Runner
+) -> Iterator[tuple[str, object, object]]:
     """Yield each aspect of a call, with the trace's value and the target's."""
+    for call, reply in runner.crashes if answer is None else ():
+        if call.pattern == line["pattern"]:  # A crash is no rejection.
+            yield "limit", "an answer", reply.value
     yield "taken", bool(line.get("accepted", True)), answer is not None
     for seen in answer or ():
         yield "found", int(is_match), seen["found"]

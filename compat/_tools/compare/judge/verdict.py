@@ -10,7 +10,6 @@ from compat._tools.compare.judge.limits import Capacity
 from compat._tools.compare.judge.rebuilt import RebuiltCheck
 from compat._tools.compare.judge.tally import Tally
 from compat._tools.compare.observe.evidence import Evidence
-from compat._tools.compare.target.runner import Skip
 
 _FAR_SHARE = 0.1  # of the calls. A fit that differs on more is not worth recommending.
 
@@ -22,8 +21,7 @@ class Verdict(IntEnum):
 class Doubt(Enum):
     """Why there is no verdict."""
 
-    TOO_MANY_CRASHES = auto()
-    TOO_MANY_HANGS = auto()
+    GAVE_UP = auto()
     NO_SEARCH = auto()
     UNSET_VARIABLE = auto()  # With it at zero, even the differences mean nothing.
     UNKNOWN_VARIABLE = auto()
@@ -53,8 +51,7 @@ class Comparison(NamedTuple):
     def doubt(self) -> Doubt | None:
         evidence, unknown = self.evidence, self.evidence.state.unknown
         if evidence.gave_up:
-            hung = evidence.gave_up is Skip.TOO_MANY_HANGS
-            return Doubt.TOO_MANY_HANGS if hung else Doubt.TOO_MANY_CRASHES
+            return Doubt.GAVE_UP
         is_unset = any(found.is_unset for found in unknown)
         if self.tallies and self._has_differences and not is_unset:
             return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
@@ -51,7 +51,7 @@ class Recorded:
     origin, subjects = Origin.TRACE, 1  # Each line counts in full.
 
     def __init__(self, trace: Trace, lines: list[Line]) -> None:
-        self._trace, self.lines, self.calls = trace, lines, len(lines)
+        self.trace, self.lines, self.calls = trace, lines, len(lines)
         self._plans: dict[Sequence[ExtraMeaning], Plan] = {}
 
     @property
@@ -61,16 +61,23 @@ class Recorded:
     def accepted(self) -> list[Trial]:
         return [trial_of(line) for line in self.lines if line.get("accepted")]
 
-    def with_lines(self, lines: list[Line]) -> Recorded:
-        return Recorded(self._trace, lines)
-
     def plan(self, meanings: tuple[ExtraMeaning, ...]) -> Plan:
         if meanings not in self._plans:
-            self._plans[meanings] = self._trace.plan(self.lines, meanings)
+            self._plans[meanings] = self.trace.plan(self.lines, meanings)
         return self._plans[meanings]
 
 
 Observation: TypeAlias = Answered | Recorded
+
+
+@dataclass
+class Stream:
+    """Observations that may not fit in memory, so that each pass reads them again."""
+
+    read: Callable[[], Iterator[Observation]]
+
+    def __iter__(self) -> Iterator[Observation]:
+        return self.read()
 
 
 @dataclass

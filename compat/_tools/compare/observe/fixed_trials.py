@@ -13,19 +13,15 @@ from functools import cache
 from itertools import product
 from typing import TypeAlias
 
-from compat._base.catalog import libraries_with
-from compat._syntax.languages import parsers_of
 from compat._syntax.locale import CLASSES
-from compat._syntax.parser import Parser
 from compat._tools.compare.observe.subjects import ODD_CHARS, SAMPLE_CHARS, subjects_for
-from compat._tools.compare.patterns import GNU_PARSERS, tokens_of
+from compat._tools.compare.patterns import EVERY_CHAR, GNU_PARSERS, tokens_of
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 
 # A pattern, with the subjects that it needs besides those that are made from it.
 _Feature: TypeAlias = tuple[str, Sequence[str]]
 
-EVERY_CHAR = [*map(chr, range(1, 256))]
 _CHARS = string.ascii_letters + string.digits + string.punctuation + " " + ODD_CHARS
 _TOKENS = [*(char for char in _CHARS if char != "\\"), *("\\" + char for char in _CHARS)]
 _GROUPED = "(a)(b)"  # the pattern on which templates are tried, with and without backslashes
@@ -58,6 +54,7 @@ _SUBMATCHES = {
     "^(.*)(/|$)": "a/", "(a$)|(a)": "a", "(\\<a\\>)|([a-z]+)": "a", "(^a|b)+": "abb",
 }  # fmt: skip
 _RANDOM_PATTERNS = 2000
+_RARE_ITEMS = [*ODD_CHARS, *("\\" + char for char in "tndwsb.")]
 _POSIX_FLAGS = [
     *((flag,) for flag in ("ICASE", "NEWLINE", "NOTBOL", "NOTEOL")),
     ("NEWLINE", "NOTBOL", "NOTEOL"),
@@ -76,7 +73,7 @@ def systematic(interface: Comparable) -> Sequence[Trial]:
     wanted: dict[str, list[str]] = {}
     for pattern, subjects in _features():
         wanted.setdefault(pattern, []).extend(subjects)
-    trials = [_trial(interface, pattern, subjects, 5) for pattern, subjects in wanted.items()]
+    trials = [_trial(pattern, subjects, 5) for pattern, subjects in wanted.items()]
     if interface.template_aspect in TEMPLATE_ASPECTS:
         trials += _templates()
     if interface.flag_names:
@@ -89,28 +86,20 @@ def systematic(interface: Comparable) -> Sequence[Trial]:
 def at_random(interface: Comparable) -> Sequence[Trial]:
     """Return the trials that combine the features."""
     rng, known = random.Random(0), {trial.pattern for trial in systematic(interface)}
-    trials = []
+    trials = {}
     for _ in range(_RANDOM_PATTERNS):
-        slash = rng.choice(["", "\\"])
         repeats = rng.choice([["*"], ["*", "+"], ["*", "*", "+", "?", "{}"]])
-        pattern, flags = _expression(rng, slash, repeats, depth=2), rng.choice(_POSIX_FLAGS)
-        if pattern not in known:
-            known.add(pattern)
-            trials.append(_trial(interface, pattern, (), 9))
-            if interface.flag_names:
-                language = () if slash else ("EXTENDED",)
-                trials[-1] = trials[-1]._replace(flags=language + rng.choice([(), (), flags]))
-    return trials
+        text, flags = _expression(rng, repeats, 2), rng.choice([(), (), rng.choice(_POSIX_FLAGS)])
+        pattern, flags = rng.choice([(text, ("EXTENDED", *flags)), (with_backslashes(text), flags)])
+        trials[pattern] = _trial(pattern, (), 9)._replace(
+            flags=flags if interface.flag_names else ()
+        )
+    return [trial for pattern, trial in trials.items() if pattern not in known]
 
 
-@cache
-def parsers_for(interface: Comparable) -> list[type[Parser]]:
-    """Return parsers for the ways in which an altered copy might read a pattern."""
-    return [parsers_of(libraries_with(interface.name)[0])[0], *GNU_PARSERS]
-
-
-def _trial(interface: Comparable, pattern: str, needed: Sequence[str], count: int) -> Trial:
-    made = subjects_for(pattern, parsers_for(interface), count)
+def _trial(pattern: str, needed: Sequence[str], count: int) -> Trial:
+    # Without a backslash, the first two of those read a pattern nearly alike.
+    made = subjects_for(pattern, GNU_PARSERS if "\\" in pattern else GNU_PARSERS[1:], count)
     if (count_of_repeats := len(re.findall("[*+{]", pattern))) > 1:
         # A library could take exponential time.
         made = [subject[: 12 if count_of_repeats < 4 else 5] for subject in made]
@@ -273,19 +262,17 @@ def _under_flags() -> Iterator[Trial]:
     yield from (Trial(char, [char, char.swapcase()], ("ICASE",)) for char in string.ascii_letters)
 
 
-def _expression(rng: random.Random, slash: str, repeats: list[str], depth: int) -> str:
+def _expression(rng: random.Random, repeats: list[str], depth: int) -> str:
     pieces = []
     for _ in range(rng.randint(1, 2 + depth)):
         roll = rng.random()
         if depth and roll < 0.25:
-            pieces.append(f"{slash}({_expression(rng, slash, repeats, depth - 1)}{slash})")
+            pieces.append(f"({_expression(rng, repeats, depth - 1)})")
         elif roll < 0.33 and pieces:
-            pieces.append(rng.choice([slash + "|", r"\1", r"\<", r"\>", "^", "$", "$0"]))
+            pieces.append(rng.choice(["|", r"\1", r"\<", r"\>", "^", "$", "$0"]))
             continue
         else:
-            rare = rng.choice([*ODD_CHARS, *("\\" + char for char in "tndwsb.")])
-            pieces.append(rng.choice([*"aaabbbcA. ", "ab", *_SETS[:4], rare]))
+            pieces.append(rng.choice([*"aaabbbcA. ", "ab", *_SETS[:4], rng.choice(_RARE_ITEMS)]))
         if rng.random() < 0.35:
-            interval = f"{slash}{{{rng.choice(_COUNTS[:7])}{slash}}}"
-            pieces.append(rng.choice(repeats).replace("{}", interval))
+            pieces.append(rng.choice(repeats).replace("{}", f"{{{rng.choice(_COUNTS[:7])}}}"))
     return rng.choice(["^", "", "", "", ""]) + "".join(pieces) + rng.choice(["$", "", "", "", ""])

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import chain
 
 from compat._tools.compare.known_bugs import known_bugs_of
 from compat._tools.compare.observe import everyday_trials, fixed_trials
@@ -20,7 +19,6 @@ from compat._tools.compare.target.worker import IGNORING_CASE
 from compat._tools.interfaces.common.replay import Option
 from compat._tools.interfaces.common.trials import Trial
 
-_EVERYDAY_PATTERNS = 300  # to learn from, and as many again to check the result
 _SHARE_WITH_A_SWITCH = 4  # One in this many patterns also runs with each switch on.
 _STRIDE = 23  # Taking the observations in strides meets every kind of pattern early.
 # The sample has each token alone and between letters, a back-reference, and a share of the rest.
@@ -108,8 +106,8 @@ class GeneratedCalls:
         return observations
 
     def _everyday(self, seed: int) -> list[Answered]:
-        lists = (everyday_trials.trials(s, _EVERYDAY_PATTERNS, seed) for s in self.syntaxes)
-        return self._observe(chain.from_iterable(lists), Origin.EVERYDAY)
+        trials = (t for syntax in self.syntaxes for t in everyday_trials.trials(syntax, seed))
+        return self._observe(trials, Origin.EVERYDAY)
 
     def avoid_what_varies(self) -> list[str]:
         """Return some patterns whose answers vary, and from now on skip the tokens to blame."""

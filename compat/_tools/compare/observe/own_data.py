@@ -9,11 +9,13 @@ from itertools import cycle, filterfalse, islice, product
 from pathlib import Path
 from typing import NamedTuple
 
+from compat._base.catalog import libraries_with
+from compat._syntax.languages import parsers_of
 from compat._tools.compare.known_bugs import known_bugs_of
-from compat._tools.compare.observe import fixed_trials
-from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin, Stream
 from compat._tools.compare.observe.generated import GeneratedCalls, with_switches
 from compat._tools.compare.observe.subjects import subjects_for
+from compat._tools.compare.patterns import GNU_PARSERS
 from compat._tools.compare.target.runner import Runner, Skip
 from compat._tools.interfaces.common.trials import Trial
 from compat._tools.trace.probes import PROBES
@@ -41,7 +43,7 @@ def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -
     evidence.varying = runner.varying_patterns(sample, _PROCESSES)
     runner.avoids = lambda trial: Skip.VARIES if trial.pattern in evidence.varying else None
 
-    evidence.observations = _Stored(data.folder / "answers")
+    evidence.observations = Stream(lambda: _stored_in(data.folder / "answers"))
     with gzip.open(data.folder / "answers", "wb", compresslevel=1) as file:
         for observation in _observed(runner, [*trials, *with_switches(evidence, trials)]):
             pickle.dump(observation, file)
@@ -69,7 +71,7 @@ def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
     """Return the user's patterns on all subjects, or else ours, each on a share of the subjects."""
     interface, lines = calls.interface, data.subjects
     if data.patterns:
-        parsers = fixed_trials.parsers_for(interface)
+        parsers = [parsers_of(libraries_with(interface.name)[0])[0], *GNU_PARSERS]
         return [
             Trial(pattern, lines or subjects_for(pattern, parsers, _SUBJECTS_MADE), flags)
             for pattern, flags in product(data.patterns, calls.languages)
@@ -83,11 +85,7 @@ def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
     return [Trial(pattern, subjects, flags) for (pattern, subjects), flags in pairs]
 
 
-class _Stored:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-
-    def __iter__(self) -> Iterator[Answered]:
-        with gzip.open(self._path) as file:
-            while file.peek(1):
-                yield pickle.load(file)
+def _stored_in(path: Path) -> Iterator[Answered]:
+    with gzip.open(path) as file:
+        while file.peek(1):
+            yield pickle.load(file)

@@ -8,8 +8,7 @@ from itertools import groupby
 
 from compat._syntax.altering import POSITIONS
 from compat._syntax.language import Op
-from compat._tools.compare.observe.fixed_trials import EVERY_CHAR
-from compat._tools.compare.patterns import tokens_of
+from compat._tools.compare.patterns import EVERY_CHAR, tokens_of
 from compat._tools.interfaces.common.trials import Answer, Flags, Trial
 
 _MARKS = string.punctuation.replace("\\", "")
@@ -68,7 +67,7 @@ class Syntax:
             if token not in self.spellings and (meaning := self._meaning_of(token)) != "":
                 self.spellings[token] = meaning
         self._names: dict[str | None, str] = {}  # of the sets that have one
-        for name, chars in (r"\w", self._word_chars()), (r"\s", {*string.whitespace}):
+        for name, chars in (r"\w", self.word_chars()), (r"\s", {*string.whitespace}):
             self._names |= {as_set(chars): name, as_set({*EVERY_CHAR} - chars): name.upper()}
         self.spellings = {t: self._names.get(text, text) for t, text in self.spellings.items()}
 
@@ -113,11 +112,8 @@ class Syntax:
                 meanings[token] = char  # The backslash quotes it.
         return {token: meaning for token, meaning in meanings.items() if meaning}
 
-    def word_chars(self) -> str:
-        """Return the set of characters that its assertions take for part of a word."""
-        return as_set(self._word_chars())
-
-    def _word_chars(self) -> set[str]:
+    def word_chars(self) -> set[str]:
+        """Return the characters that its assertions take for part of a word."""
         uses = [(f"z{token}", "z{}") for token in (*self.edges, "[[:>:]]")]
         for pattern, subject in *uses, *((f"{token}z", "{}z") for token in self.edges):
             if self.chars_where(pattern, subject, "a \n") == {" ", "\n"}:

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 
-from compat._tools.compare.observe.evidence import Answered, Evidence, Origin, Recorded, trial_of
+from compat._tools.compare.observe.evidence import (
+    Answered,
+    Evidence,
+    Origin,
+    Recorded,
+    Stream,
+    trial_of,
+)
 from compat._tools.compare.target.runner import Skip
 from compat._tools.interfaces.common.calls import trimmed
 from compat._tools.interfaces.common.replay import Line
@@ -29,7 +35,7 @@ def observe(trace: Trace) -> Evidence:
         interface,
         Origin.TRACE,
         frozenset(aspects),
-        observations=_Excerpts(trace),
+        observations=Stream(lambda: (Recorded(trace, lines) for lines in trace.replayable_lines())),
         calls=trace.calls,
         searches=trace.searches,
         probes=[_probe(line) for line in trace.probes if _is_in_the_usual_state(line, trace)],
@@ -50,11 +56,3 @@ def _probe(line: Line) -> Answered:
     if line.get("spans"):
         seen["spans"] = trimmed(line["spans"])
     return Answered(trial_of(line), [seen] if line.get("accepted") else None, Origin.ODD)
-
-
-class _Excerpts:
-    def __init__(self, trace: Trace) -> None:
-        self._trace = trace
-
-    def __iter__(self) -> Iterator[Recorded]:
-        return (Recorded(self._trace, lines) for lines in self._trace.replayable_lines())

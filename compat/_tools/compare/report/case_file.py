@@ -51,7 +51,7 @@ def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
             is_short = 1 < evidence.calls <= _SHORT_TRACE
             for size in (_LINES_PER_CASE, 1) if is_short else (_LINES_PER_CASE,):
                 for start in range(0, observation.calls, size):
-                    part = observation.with_lines(observation.lines[start : start + size])
+                    part = Recorded(observation.trace, observation.lines[start : start + size])
                     steps = part.plan(best.candidate.meanings).steps
                     yield [step for step in steps if step.name not in best.judge.unsupported]
         elif number % stride == 0 and evidence.state.switches.keys().isdisjoint(
@@ -61,11 +61,10 @@ def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
 
 
 def _steps(observation: Answered, best: Tally) -> Iterator[Step]:
-    """Yield the calls that the judge made, less those that show a known bug."""
+    """Yield the calls that the judge made, unless a known bug shows in them."""
     (trial, answer, _), evidence = observation, best.judge.evidence
     interface, shown = evidence.interface, evidence.aspects & best.aspects
-    buggy = [found.trial.subjects for found in best.judge.differences_in(observation) if found.bug]
-    if [] in buggy:
+    if any(difference.bug for difference in best.judge.differences_in(observation)):
         return
     if not trial.pattern or interface.has_current_pattern:
         yield interface.compile_step(PREVIOUS_PATTERN, trial.flags, True)._replace(
@@ -73,7 +72,4 @@ def _steps(observation: Answered, best: Tally) -> Iterator[Step]:
         )
     yield interface.compile_step(trial.pattern, trial.flags, accepted=answer is not None)
     for subject, seen in zip(trial.subjects, answer or (), strict=False):
-        if [subject] not in buggy:
-            yield from interface.observed_steps(
-                subject, trial, {a: seen[a] for a in shown & {*seen}}
-            )
+        yield from interface.observed_steps(subject, trial, {a: seen[a] for a in shown & {*seen}})

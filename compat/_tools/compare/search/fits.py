@@ -13,7 +13,7 @@ from compat._tools.compare.judge.tally import Contest
 from compat._tools.compare.observe.evidence import Evidence, Observation, Origin, Recorded
 from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.search import learning, proposals
-from compat._tools.compare.search.greedy import Greedy, thinned
+from compat._tools.compare.search.greedy import Greedy
 from compat._tools.compare.target.runner import CannotRun
 from compat._tools.trace.reader import Trace
 
@@ -77,8 +77,8 @@ def _try_options(contest: Contest, trace: Trace, may_alter: bool) -> None:
             return
         lines = {line["line"]: line for line in trace.sample}
         for tally in contest.tallies.values():
-            differences = thinned([*tally.earliest, *tally.smallest.values()], _FAILING_LINES)
-            lines |= {found.line["line"]: found.line for found in differences if found.line}
+            failed = [d.line for d in (*tally.earliest, *tally.smallest.values()) if d.line]
+            lines |= {line["line"]: line for line in failed[:: len(failed) // _FAILING_LINES + 1]}
         sample: list[Observation] = [Recorded(trace, [line]) for line in lines.values()]
         sample += contest.evidence.probes if fitting else ()
         searches = [Greedy(tally.judge, sample) for tally in fitting or contest.tallies.values()]

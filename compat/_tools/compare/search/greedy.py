@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
 
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.differences import WRONG_REJECTION_COST
@@ -11,10 +10,8 @@ from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.observe.evidence import Observation
 from compat._tools.compare.search.proposals import Change, removals
 
-_SCREEN = 15  # of the costliest observations and of the others. A change must gain on one of them.
+_COSTLIEST = 30
 _ROUNDS = 2  # The second undoes a change that only made up for a missing one.
-
-_T = TypeVar("_T")
 
 
 class Greedy:
@@ -29,8 +26,8 @@ class Greedy:
         return sum(self._costs)
 
     def costliest(self) -> list[Observation]:
-        failing = [at for at, cost in enumerate(self._costs) if cost]
-        return [self.observations[at] for at in self._screen(failing)]
+        order = sorted(range(len(self._costs)), key=self._costs.__getitem__)
+        return [self.observations[at] for at in order[-_COSTLIEST:] if self._costs[at]]
 
     def add(self, observations: Sequence[Observation]) -> None:
         self.observations += observations
@@ -58,34 +55,17 @@ class Greedy:
             return
         trials = enumerate(observation.trial for observation in self.observations)
         affected = [at for at, trial in trials if text in trial.pattern or text in trial.template]
-        failing = [at for at in affected if self._costs[at]]
-        costs: dict[int, int] = {}
-
-        def gain_on(at: int) -> int:
-            if at not in costs:
-                costs[at] = judge.cost(self.observations[at])
-            old, new = self._costs[at], costs[at]
-            # Rejecting a pattern that the target accepts is no way to avoid a wrong answer on it.
-            if old != new and (old if is_a_removal else new) == WRONG_REJECTION_COST:
-                return WRONG_REJECTION_COST if is_a_removal else -WRONG_REJECTION_COST
-            return old - new
-
-        screen = self._screen(failing)
-        if not is_a_removal and all(gain_on(at) <= 0 for at in screen):
-            return
         # This is the most that it can still gain. Most changes use it up long before the end.
-        within_reach = sum(self._costs[at] for at in failing) + is_a_removal
-        for at in dict.fromkeys([*screen, *affected]):
-            within_reach += gain_on(at) - self._costs[at]
-            if within_reach <= 0:
+        within_reach = sum(self._costs[at] for at in affected) + is_a_removal
+        costs = self._costs.copy()
+        for at in sorted(affected, key=costs.__getitem__, reverse=True):
+            old, new = costs[at], judge.cost(self.observations[at])
+            costs[at] = new
+            # Rejecting a pattern that the target accepts is no way to avoid a wrong answer on it.
+            if is_a_removal and old == WRONG_REJECTION_COST != new:
+                new = 0
+            elif not is_a_removal and new == WRONG_REJECTION_COST != old:
+                new += old
+            if (within_reach := within_reach - new) <= 0:
                 return
-        self.judge = judge
-        for at, cost in costs.items():
-            self._costs[at] = cost
-
-    def _screen(self, failing: list[int]) -> list[int]:
-        return sorted(failing, key=self._costs.__getitem__)[-_SCREEN:] + thinned(failing, _SCREEN)
-
-
-def thinned(items: Sequence[_T], most: int) -> list[_T]:
-    return [*items[:: len(items) // most + 1]]
+        self.judge, self._costs = judge, costs

@@ -22,6 +22,7 @@ from compat._tools.compare.search.proposals import TargetProposals
 from compat._tools.interfaces.common.trials import Trial
 
 _SAMPLE = 600  # observations, on which the bases are ranked
+_FINALISTS, _MARGIN = 3, 1.2  # A cost within that factor of the least may be worse by chance.
 
 
 def learn(calls: GeneratedCalls, accepted: Iterable[Trial], show: Callable[[str], None]) -> Judge:
@@ -68,7 +69,9 @@ def learn(calls: GeneratedCalls, accepted: Iterable[Trial], show: Callable[[str]
     best = finished(min(starts, key=merit))
     for start in starts:  # The sample can miss what another base does better.
         start.add(best.costliest())
-    best = min(best, finished(min(starts, key=merit)), key=merit)
+    starts.sort(key=merit)
+    close = (s for s in starts[:_FINALISTS] if best.cost and s.cost <= _MARGIN * starts[0].cost)
+    best = min([best, *map(finished, close)], key=merit)
 
     # An alteration applies to both of POSIX's languages, and must not trade one for the other.
     for judge in (Judge(base, evidence) for base in stock if best.cost and calls.languages[1:]):

@@ -24,7 +24,7 @@ from compat._syntax.sizes import MOST_SUBEXPS
 from compat._tools.compare.judge.candidate import STAR_ONLY, SYNTAX_BITS, SYNTAXES, Candidate
 from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.observe.evidence import Evidence
-from compat._tools.compare.observe.syntax import Syntax
+from compat._tools.compare.observe.syntax import Syntax, as_set
 from compat._tools.interfaces.common.replay import ExtraMeaning, Option
 from compat._tools.interfaces.common.trials import TEMPLATE_ASPECTS, Trial
 from compat._tools.trace.reader import Trace
@@ -65,7 +65,7 @@ class TargetProposals:
         spans = "spans" if "spans" in evidence.aspects else "re_subs"
         self._readers: dict[str, Callable[[Syntax], Any]] = {
             **{name: partial(_shown, "found", uses) for name, uses in _ON_YES_OR_NO.items()},
-            "word_chars": Syntax.word_chars,
+            "word_chars": lambda side: as_set(side.word_chars()),
             "set_escapes": Syntax.set_escapes,
             "nsubexp": _nsubexp,
             **(_TEMPLATE_READERS if evidence.aspects & {*TEMPLATE_ASPECTS} else {}),

@@ -50,7 +50,6 @@ class ProgramState(NamedTuple):
 
     switches: Mapping[str, Switch] = {}  # by the flag with which a trial turns it on
     unknown: Sequence[Unknown] = ()
-    has_parameters: bool = False
     is_erratic: bool = False  # The answers vary by themselves, so `unknown` are only suspects.
 
 
@@ -72,7 +71,7 @@ def examine(runner: Runner, variables: Sequence[Variable], trials: Sequence[Tria
     for flag, (variable, _, off, on, _) in switches.items():
         runner.settings.setdefault("", []).append(variable.write(off))
         runner.settings[flag] = [variable.write(on)]
-    return ProgramState(switches, unknown, any(v.is_parameter for v in variables), is_erratic)
+    return ProgramState(switches, unknown, is_erratic)
 
 
 class _Laboratory:
