@@ -8,7 +8,6 @@ thousands of calls, so a rule predicts its answers in place of a list.
 from __future__ import annotations
 
 import json
-import math
 import operator
 import re
 from collections.abc import Callable
@@ -39,9 +38,9 @@ class KnownBugs:
             for *call, answer in rows:
                 self._answers.setdefault((*call,), []).append((answer, bug))
         self._limits: list[dict[str, int]] = [document["limits"] for document in documents]
-        self.patterns = {call[0] for call in self._answers}
         # On these an original crashes or hangs, or reads stray memory.
         self.unsafe = {pattern for document in documents for pattern in document["unsafe"]}
+        self.patterns = {call[0] for call in self._answers} | self.unsafe
         self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
     def touch(self, pattern: str) -> bool:
@@ -74,11 +73,9 @@ class KnownBugs:
 
     def limit_like(self, name: str, size: int) -> int | None:
         """Return `size` if a release has that limit, or else the largest (None if unlimited)."""
-        sizes = [limits.get(name, math.inf) for limits in self._limits]
-        if size in sizes:
-            return size
-        loosest = max(sizes, default=math.inf)
-        return None if loosest == math.inf else int(loosest)
+        sizes = [limits[name] for limits in self._limits if name in limits]
+        is_unlimited = not sizes or len(sizes) < len(self._limits)
+        return size if size in sizes else None if is_unlimited else max(sizes)
 
 
 def _agree(recorded: Any, answer: Seen | bool) -> bool:

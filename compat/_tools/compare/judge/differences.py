@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -30,21 +31,23 @@ class Difference(NamedTuple):
     is_everyday: bool = False  # So is everything in a trace, or in the user's files.
     bug: str | None = None  # the original's known bug, if it explains this answer
     line: Line | None = None  # of a trace
-    others: tuple[tuple[str, Any, Any], ...] = ()  # each later aspect that differs, with its values
+    others: Sequence[tuple[str, Any, Any]] = ()  # each later aspect that differs, with its values
+    subjects: int = 1  # how many its pattern was tried on
 
     @property
     def is_silent(self) -> bool:
         """Whether both sides accept the pattern, so that a port would go wrong unnoticed."""
         return bool(self.trial.subjects)
 
-    def cost(self, subjects: int) -> int:
-        """Return its cost in a trial with that many subjects.
+    @property
+    def cost(self) -> int:
+        """How much it counts against a module.
 
         A pattern costs at most as much as one that is wrong on every subject. So an operator that
         is wrong in an edge case costs less than leaving the operator out.
         """
         if self.is_silent:
-            return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // max(subjects, 1)
+            return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // self.subjects
         if self.is_everyday:
             return _EVERYDAY_COST
         return WRONG_REJECTION_COST if self.target else _WRONG_ACCEPTANCE_COST

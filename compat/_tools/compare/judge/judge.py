@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import compress
 from operator import ne
 from typing import Any
@@ -46,8 +47,7 @@ class Judge:
 
     def cost(self, observation: Observation) -> int:
         """Return the cost of an observation's differences. Known bugs cost nothing."""
-        differences = self.differences_in(observation)
-        return sum(found.cost(observation.subjects) for found in differences if not found.bug)
+        return sum(found.cost for found in self.differences_in(observation) if not found.bug)
 
     def _in_trial(self, observation: Answered) -> Iterator[Difference]:
         trial, theirs, origin = observation
@@ -67,25 +67,23 @@ class Judge:
             bug = self.known_bugs.explaining(trial.on(), ours is None) if is_generated else None
             yield Difference(trial.on(), "taken", ours is None, theirs is None, is_everyday, bug)
             return
+        for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
+            if seen != our and (unlike := self._unlike(seen, our)):
+                call, (first, *later) = trial.on(subject), unlike
+                bug = self._bug_behind(call, seen) if is_generated else None
+                yield Difference(call, *first, is_everyday, bug, None, later, len(theirs))
+
+    def _unlike(self, seen: Seen, our: Seen) -> list[tuple[str, Any, Any]]:
         # A trace's probe shows its spans, even if none of the program's own searches did.
         shown = self.evidence.aspects | {"spans"} if self.evidence.trace else self.evidence.aspects
-        for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
-            if seen == our:
-                continue
-            unlike = [(a, v, our[a]) for a, v in seen.items() if a in shown and our.get(a, v) != v]
-            if unlike:
-                call = trial.on(subject)
-                bug = self._bug_behind(call, seen) if is_generated else None
-                yield Difference(call, *unlike[0], is_everyday, bug, None, (*unlike[1:],))
+        return [(a, v, our[a]) for a, v in seen.items() if a in shown and our.get(a, v) != v]
 
     def _bug_behind(self, call: Trial, seen: Seen) -> str | None:
-        if bug := self.known_bugs.explaining(call, seen):
-            return bug
-        try:
-            passes = self.known_bugs.passes_the_end(call, seen, self.module.answer)
-        except NoAnswer:
-            return None
-        return PAST_THE_END if passes else None
+        bug = self.known_bugs.explaining(call, seen)
+        with suppress(NoAnswer):
+            if not bug and self.known_bugs.passes_the_end(call, seen, self.module.answer):
+                return PAST_THE_END
+        return bug
 
     def _in_lines(self, recorded: Recorded) -> Iterator[Difference]:
         steps, owners, expected = recorded.plan(self.candidate.meanings)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -29,6 +28,7 @@ class Capacity(NamedTuple):
 
 
 class _Failure(NamedTuple):
+    size: int  # the largest at which both sides agree
     difference: Difference
     target_failed: bool  # If neither side did, they differ only in the spans or a template.
     module_failed: bool
@@ -82,25 +82,18 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
     runner, capacities = calls.runner.restarted(), []
     for name in _MEASURES:
         found = (_first_failure(name, syntax, runner, best.judge) for syntax in calls.syntaxes)
-        if not (failures := [*filter(None, found)]):
-            continue
-        size, failure = min(failures, key=lambda pair: pair[0])
-        original = best.judge.known_bugs.limit_like(name, size)
-        if not failure.target_failed or original is None or size < original:
-            best.add(failure.difference)
-        # Our own modules give the right spans. What fails with two of a thing is no limit.
-        is_targets = failure.target_failed or not (
-            failure.module_failed or best.candidate.users_module
-        )
-        if is_targets and size > 1:
-            capacities.append(Capacity(name, size, original))
+        if failure := min(filter(None, found), key=lambda failure: failure.size, default=None):
+            size, difference, target_failed, module_failed = failure
+            original = best.judge.known_bugs.limit_like(name, size)
+            if not target_failed or original is None or size < original:
+                best.add(difference)
+            # Our own modules give the right spans. What fails with two of a thing is no limit.
+            if size > 1 and (target_failed or not (module_failed or best.candidate.users_module)):
+                capacities.append(Capacity(name, size, original))
     return capacities
 
 
-def _first_failure(
-    name: str, syntax: Syntax, runner: Runner, judge: Judge
-) -> tuple[int, _Failure] | None:
-    """Return the largest size at which both sides agree, and what goes wrong at the next."""
+def _first_failure(name: str, syntax: Syntax, runner: Runner, judge: Judge) -> _Failure | None:
     most, trial_for = _MEASURES[name]
 
     def trial_of(size: int) -> Trial:
@@ -110,43 +103,36 @@ def _first_failure(
         return Trial(syntax.written(pattern), subjects, syntax.flags, template)
 
     @cache
+    def modules_results(size: int) -> list[int] | str | None:
+        try:
+            return _yes_or_no(judge.module.answer(trial_of(size)))
+        except NoAnswer as failure:
+            return str(failure)
+
+    @cache
     def failure_at(size: int) -> _Failure | None:
-        return _failure_in(trial_of(size), usual, runner.with_new_counters(), judge)
-
-    if not trial_of(2).pattern:
+        """Run both sides. One has failed if its yes or no is not the module's at a small size."""
+        module_failed = modules_results(size) != modules_results(2)
+        alone = runner.with_new_counters()
+        observed = [Answered(*answered, Origin.ODD) for answered in alone.run([trial_of(size)])]
+        for call, reply in alone.crashes:
+            crash = Difference(call, "crash", reply.value, "an answer")
+            return None if module_failed else _Failure(size - 1, crash, True, False)
+        for observation in observed:
+            target_failed = _yes_or_no(observation.answer) != modules_results(2)
+            differences = [found for found in judge.differences_in(observation) if not found.bug]
+            if target_failed and observation.answer and (differences or module_failed):
+                runner.target.close()  # It may have written past a buffer.
+            if differences and not (target_failed and module_failed):
+                return _Failure(size - 1, differences[0], target_failed, module_failed)
         return None
-    usual, works = None, 0
-    with suppress(NoAnswer):  # The target may have a known bug even at this size.
-        usual = _yes_or_no(judge.module.answer(trial_of(2)))
-    while not failure_at(fails := min(2 * works + 1, most)):
-        if (works := fails) == most:
-            return None
-    works += bisect_left(range(works + 1, fails), True, key=lambda size: bool(failure_at(size)))
-    failure = failure_at(works + 1)
-    assert failure
-    return works, failure
 
-
-def _failure_in(trial: Trial, usual: object, runner: Runner, judge: Judge) -> _Failure | None:
-    """Run a trial on both sides. One has failed if its yes or no is not that of a small size."""
-    try:
-        module_failed = _yes_or_no(judge.module.answer(trial)) != usual
-    except NoAnswer:
-        module_failed = True
-    observed = [Answered(*answered, Origin.ODD) for answered in runner.run([trial])]
-    if runner.crashes:
-        crash = Difference(
-            runner.crashes[0].trial, "crash", runner.crashes[0].reply.value, "an answer"
-        )
-        return None if module_failed else _Failure(crash, True, False)
-    for observation in observed:
-        target_failed = _yes_or_no(observation.answer) != usual
-        differences = [*judge.differences_in(observation)]
-        if target_failed and observation.answer and not any(found.bug for found in differences):
-            runner.target.close()  # It may have written past a buffer.
-        for found in differences:
-            if not (found.bug or (target_failed and module_failed)):
-                return _Failure(found, target_failed, module_failed)
+    works = 0
+    while trial_of(2).pattern and works < most:
+        if failure_at(size := min(2 * works + 1, most)):
+            sizes = range(works + 1, size + 1)
+            return failure_at(sizes[bisect_left(sizes, True, key=lambda n: bool(failure_at(n)))])
+        works = size
     return None
 
 

@@ -52,9 +52,8 @@ class UsersModule:
 
     def answer(self, trial: Trial) -> Answer:
         crashes, earlier = self._runner.crashes, len(self._runner.crashes)
-        if (answer := self._runner.answer(trial)) is None and (
-            crashes[earlier:] or self.has_given_up
-        ):
+        answer = self._runner.answer(trial)
+        if crashes[earlier:] or self.has_given_up:
             raise NoAnswer(crashes[-1].reply.value)
         return answer
 

@@ -50,10 +50,10 @@ class Tally:
                 self.deliberate[difference.bug] += 1
                 _keep_smaller(self.deliberate_examples, difference.bug, difference)
             else:
-                self.add(difference, observation.subjects)
+                self.add(difference)
 
-    def add(self, difference: Difference, subjects: int = 1) -> None:
-        self.cost += difference.cost(subjects)
+    def add(self, difference: Difference) -> None:
+        self.cost += difference.cost
         self.differences += 1
         self.silent += difference.is_silent
         self.everyday += difference.is_everyday
@@ -119,7 +119,7 @@ class Contest:
             return not (tally.is_complete or is_hopeless or tally.judge.module.has_given_up)
 
         running = [*filter(may_win, tallies)]
-        for number, observation in enumerate(self.evidence.observations if running else ()):
+        for number, observation in enumerate(self.evidence.observations() if running else ()):
             for tally in running:
                 if tally.taken == number:
                     tally.take(observation)

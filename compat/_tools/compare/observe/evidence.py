@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
@@ -37,18 +37,9 @@ class Answered(NamedTuple):
         """The number of its calls: one to compile the pattern, and one for each search."""
         return 1 + len(self.answer or ())
 
-    @property
-    def subjects(self) -> int:
-        return len(self.trial.subjects)
-
-    def accepted(self) -> list[Trial]:
-        return [] if self.answer is None else [self.trial]
-
 
 class Recorded:
     """Consecutive lines of a trace. Replaying them needs no earlier call."""
-
-    origin, subjects = Origin.TRACE, 1  # Each line counts in full.
 
     def __init__(self, trace: Trace, lines: list[Line]) -> None:
         self.trace, self.lines, self.calls = trace, lines, len(lines)
@@ -57,9 +48,6 @@ class Recorded:
     @property
     def trial(self) -> Trial:
         return trial_of(self.lines[0])
-
-    def accepted(self) -> list[Trial]:
-        return [trial_of(line) for line in self.lines if line.get("accepted")]
 
     def plan(self, meanings: tuple[ExtraMeaning, ...]) -> Plan:
         if meanings not in self._plans:
@@ -71,23 +59,13 @@ Observation: TypeAlias = Answered | Recorded
 
 
 @dataclass
-class Stream:
-    """Observations that may not fit in memory, so that each pass reads them again."""
-
-    read: Callable[[], Iterator[Observation]]
-
-    def __iter__(self) -> Iterator[Observation]:
-        return self.read()
-
-
-@dataclass
 class Evidence:
     """The observations of one run, and what could not be observed."""
 
     interface: Comparable
     origin: Origin  # of most of the observations
     aspects: frozenset[str]  # those of a search that the observations show
-    observations: Iterable[Observation] = ()  # It can be read any number of times.
+    observations: Callable[[], Iterable[Observation]] = list  # They may not fit in memory.
     calls: int = 0
     searches: int = 0
     languages: Sequence[Flags] = ()  # those in which a target was asked

@@ -91,9 +91,8 @@ def at_random(interface: Comparable) -> Sequence[Trial]:
         repeats = rng.choice([["*"], ["*", "+"], ["*", "*", "+", "?", "{}"]])
         text, flags = _expression(rng, repeats, 2), rng.choice([(), (), rng.choice(_POSIX_FLAGS)])
         pattern, flags = rng.choice([(text, ("EXTENDED", *flags)), (with_backslashes(text), flags)])
-        trials[pattern] = _trial(pattern, (), 9)._replace(
-            flags=flags if interface.flag_names else ()
-        )
+        flags = flags if interface.flag_names else ()
+        trials[pattern] = _trial(pattern, (), 9)._replace(flags=flags)
     return [trial for pattern, trial in trials.items() if pattern not in known]
 
 
@@ -189,9 +188,8 @@ def _repeats() -> Iterator[_Feature]:
         yield f"^{operand}{repeat}{text}{text}$", texts  # The repetition must give some back.
     for repeat, second in product(_REPEATS, "*+?"):
         yield f"xa{repeat}{second}", ["x", "xa", "xaaa", "xa" + second]
-    for counts, slash in product(
-        [*_COUNTS, "10", "9,12", "02", "1,2,3", "a", " 1", "-"], ("", "\\")
-    ):
+    odd_counts = ["10", "9,12", "02", "1,2,3", "a", " 1", "-"]
+    for counts, slash in product([*_COUNTS, *odd_counts], ("", "\\")):
         lengths = (0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13)
         yield f"^a{slash}{{{counts}{slash}}}$", ["a" * length for length in lengths]
         yield f"x[ab]{slash}{{{counts}{slash}}}", ["x", "xa", "xabab"]

@@ -44,14 +44,14 @@ class GeneratedCalls:
         missing = {*self.runner.missing_flags}
         self.languages = [*filter(missing.isdisjoint, self.interface.languages(dialect))]
 
-    def new_evidence(self, origin: Origin, sample: Callable[[], Sequence[Trial]]) -> Evidence:
+    def new_evidence(self, origin: Origin, sample: Sequence[Trial]) -> Evidence:
         """Return evidence with no observations yet. It tries the variables on a sample."""
         interface, built = self.interface, self.target.built
         evidence = Evidence(interface, origin, self.target.aspects, languages=self.languages)
         evidence.expects_spans = interface.shows_spans and (not built or built.expects_spans)
         if built and built.variables:
             self._show("trying its variables")
-            evidence.state = switches.examine(self.target.runner, built.variables, sample())
+            evidence.state = switches.examine(self.runner, built.variables, sample)
         evidence.names = ["set_regerror"] if built and built.has_error_handler else []
         folds = any(switch.option is Option.ICASE for switch in evidence.state.switches.values())
         if folds and not interface.has_regcomp_keywords:
@@ -70,7 +70,8 @@ class GeneratedCalls:
             observations += self._observe(with_switches(evidence, clean), origin)
         for observation in observations:
             evidence.count(observation)
-        evidence.observations = [o for at in range(_STRIDE) for o in observations[at::_STRIDE]]
+        mixed = [o for start in range(_STRIDE) for o in observations[start::_STRIDE]]
+        evidence.observations = lambda: mixed
         evidence.crashes, evidence.skipped = self.runner.crashes, self.runner.skipped
         evidence.gave_up, evidence.varying = self.runner.gave_up, varying
         return evidence
@@ -88,13 +89,13 @@ class GeneratedCalls:
         runner.target.close()  # A malformed pattern may have damaged the library's memory.
         return syntaxes
 
+    @cached_property
     def short_trials(self) -> list[Trial]:
-        """Return each systematic pattern that should harm no library, with a few subjects."""
+        """Each systematic pattern that should hang no library, with a few subjects."""
         return [
             trial.on(*(trial.subjects[1:] or trial.subjects)[:: len(trial.subjects) // 3 or 1])
             for trial in fixed_trials.systematic(self.interface)
-            if trial.language in self.languages and not self._reason_to_avoid(trial)
-            if not can_loop_on_nothing(trial.pattern)
+            if trial.language in self.languages and not can_loop_on_nothing(trial.pattern)
         ]
 
     def _observe(self, trials: Iterable[Trial], origin: Origin = Origin.ODD) -> list[Answered]:
@@ -111,7 +112,7 @@ class GeneratedCalls:
 
     def avoid_what_varies(self) -> list[str]:
         """Return some patterns whose answers vary, and from now on skip the tokens to blame."""
-        trials = enumerate(self.short_trials())
+        trials = enumerate(self.short_trials)
         sample = [t for n, t in trials if n % _SHARE_SAMPLED == 0 or _ALWAYS_SAMPLED(t.pattern)]
         varying = self.runner.varying_patterns(sample, _PROCESSES)
         uses = Counter(token for trial in sample for token in kinds_of_token(trial.pattern))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from compat._base.catalog import libraries_with
 from compat._syntax.languages import parsers_of
 from compat._tools.compare.known_bugs import known_bugs_of
-from compat._tools.compare.observe.evidence import Answered, Evidence, Origin, Stream
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls, with_switches
 from compat._tools.compare.observe.subjects import subjects_for
 from compat._tools.compare.patterns import GNU_PARSERS
@@ -38,12 +38,12 @@ def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -
     trials = _trials(data, calls)
     share = _SAMPLED_CALLS // len(trials) + 1
     sample = [t.on(*t.subjects[:: len(t.subjects) // share + 1]) for t in trials[:_SAMPLED_CALLS]]
-    evidence = calls.new_evidence(Origin.OWN_DATA, lambda: sample)
+    evidence = calls.new_evidence(Origin.OWN_DATA, sample)
     runner = calls.target.runner.with_new_counters()
     evidence.varying = runner.varying_patterns(sample, _PROCESSES)
     runner.avoids = lambda trial: Skip.VARIES if trial.pattern in evidence.varying else None
 
-    evidence.observations = Stream(lambda: _stored_in(data.folder / "answers"))
+    evidence.observations = lambda: _stored_in(data.folder / "answers")
     with gzip.open(data.folder / "answers", "wb", compresslevel=1) as file:
         for observation in _observed(runner, [*trials, *with_switches(evidence, trials)]):
             pickle.dump(observation, file)
@@ -77,12 +77,11 @@ def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
             for pattern, flags in product(data.patterns, calls.languages)
         ]
     # Nothing is excused on the user's data, so keep clear of the originals' bugs.
-    ours = dict.fromkeys(trial.pattern for trial in calls.short_trials())
+    ours = dict.fromkeys(trial.pattern for trial in calls.short_trials)
     patterns, in_turn = [*filterfalse(known_bugs_of(interface.name).touch, ours)], cycle(lines)
     share = min(max(_CALLS_ON_OWN_SUBJECTS, len(lines)) // len(patterns) + 1, len(lines))
-    shares = [[*islice(in_turn, share)] for _ in patterns]
-    pairs = product(zip(patterns, shares, strict=True), calls.languages)
-    return [Trial(pattern, subjects, flags) for (pattern, subjects), flags in pairs]
+    pairs = product(calls.languages, patterns)
+    return [Trial(pattern, [*islice(in_turn, share)], flags) for flags, pattern in pairs]
 
 
 def _stored_in(path: Path) -> Iterator[Answered]:

@@ -137,9 +137,8 @@ class Syntax:
             return Op.ALTERNATION
         if repeat := next((op for op, texts in _REPEATS.items() if found == texts), None):
             return repeat
-        if not (is_plain or "qaz" in (found or ())) and (
-            chars := self.chars_where(pattern, "q{}z")
-        ):
+        takes_a_character = not is_plain and "qaz" not in (found or ())
+        if takes_a_character and (chars := self.chars_where(pattern, "q{}z")):
             self.classes.append(token)
             return Op.ANY if chars >= {*string.printable} - {"\n", "\r"} else as_set(chars)
         if not (positions := self._positions_of(token, POSITIONS)):

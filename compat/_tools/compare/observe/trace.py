@@ -4,14 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from compat._tools.compare.observe.evidence import (
-    Answered,
-    Evidence,
-    Origin,
-    Recorded,
-    Stream,
-    trial_of,
-)
+from compat._tools.compare.observe.evidence import Answered, Evidence, Origin, Recorded, trial_of
 from compat._tools.compare.target.runner import Skip
 from compat._tools.interfaces.common.calls import trimmed
 from compat._tools.interfaces.common.replay import Line
@@ -35,7 +28,7 @@ def observe(trace: Trace) -> Evidence:
         interface,
         Origin.TRACE,
         frozenset(aspects),
-        observations=Stream(lambda: (Recorded(trace, lines) for lines in trace.replayable_lines())),
+        observations=lambda: (Recorded(trace, lines) for lines in trace.replayable_lines()),
         calls=trace.calls,
         searches=trace.searches,
         probes=[_probe(line) for line in trace.probes if _is_in_the_usual_state(line, trace)],

@@ -45,7 +45,7 @@ def pieces(result: Comparison, source: str) -> Iterator[str]:
 def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
     """Yield the calls of each case: all of the user's, or a sample of the generated ones."""
     stride = max(best.taken // _MAX_GENERATED, 1) if evidence.is_generated else 1
-    for number, observation in enumerate(evidence.observations):
+    for number, observation in enumerate(evidence.observations()):
         if isinstance(observation, Recorded):
             # A case ends at its first difference, so a short trace also gets one for each call.
             is_short = 1 < evidence.calls <= _SHORT_TRACE
@@ -54,22 +54,20 @@ def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
                     part = Recorded(observation.trace, observation.lines[start : start + size])
                     steps = part.plan(best.candidate.meanings).steps
                     yield [step for step in steps if step.name not in best.judge.unsupported]
-        elif number % stride == 0 and evidence.state.switches.keys().isdisjoint(
-            observation.trial.flags
-        ):
+        elif number % stride == 0:
             yield [*_steps(observation, best)]
 
 
 def _steps(observation: Answered, best: Tally) -> Iterator[Step]:
-    """Yield the calls that the judge made, unless a known bug shows in them."""
+    """Yield the calls that the judge made, unless they need a switch or show a known bug."""
     (trial, answer, _), evidence = observation, best.judge.evidence
     interface, shown = evidence.interface, evidence.aspects & best.aspects
-    if any(difference.bug for difference in best.judge.differences_in(observation)):
+    has_a_switch_on = any(flag in evidence.state.switches for flag in trial.flags)
+    if has_a_switch_on or any(found.bug for found in best.judge.differences_in(observation)):
         return
     if not trial.pattern or interface.has_current_pattern:
-        yield interface.compile_step(PREVIOUS_PATTERN, trial.flags, True)._replace(
-            expected=ANY_RESULT
-        )
+        previous = interface.compile_step(PREVIOUS_PATTERN, trial.flags, accepted=True)
+        yield previous._replace(expected=ANY_RESULT)
     yield interface.compile_step(trial.pattern, trial.flags, accepted=answer is not None)
     for subject, seen in zip(trial.subjects, answer or (), strict=False):
         yield from interface.observed_steps(subject, trial, {a: seen[a] for a in shown & {*seen}})

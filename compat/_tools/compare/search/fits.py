@@ -61,8 +61,7 @@ def _learn(contest: Contest, calls: GeneratedCalls, is_the_same_build: bool) -> 
         calls.avoid_what_varies()
     if evidence.trace and calls.new_evidence(Origin.ODD, calls.short_trials).state.unknown:
         is_the_same_build = False  # The program may have set that variable otherwise.
-    accepted = (trial for observation in evidence.observations for trial in observation.accepted())
-    judge = learning.learn(calls, accepted, contest.show)
+    judge = learning.learn(calls, () if evidence.trace else evidence.observations(), contest.show)
     (tally,) = contest.judge([judge.candidate])
     tally.is_learned = is_the_same_build
     for lesson in () if evidence.is_generated else calls.lessons:

@@ -15,25 +15,26 @@ from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.differences import ODD_COST
 from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.judge.tally import Tally
-from compat._tools.compare.observe.evidence import Answered, Evidence, Origin
+from compat._tools.compare.observe.evidence import Answered, Evidence, Observation, Origin
 from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.search.greedy import Greedy
 from compat._tools.compare.search.proposals import TargetProposals
-from compat._tools.interfaces.common.trials import Trial
 
 _SAMPLE = 600  # observations, on which the bases are ranked
 _FINALISTS, _MARGIN = 3, 1.2  # A cost within that factor of the least may be worse by chance.
 
 
-def learn(calls: GeneratedCalls, accepted: Iterable[Trial], show: Callable[[str], None]) -> Judge:
-    """Return a judge of the best candidate, whose evidence is the lessons.
+def learn(
+    calls: GeneratedCalls, others: Iterable[Observation], show: Callable[[str], None]
+) -> Judge:
+    """Return a judge of the best candidate.
 
-    `accepted` has more patterns that the target accepts, which no alteration may reject.
+    No alteration may reject a pattern that the target accepts, even in the other observations.
     """
     libraries = libraries_with(calls.interface.name)
     stock = [Candidate(library.name) for library in libraries if library.can_be_altered]
     lessons = random.Random(0).sample(calls.lessons, len(calls.lessons))  # A mix fails soonest.
-    evidence = Evidence(calls.interface, Origin.ODD, calls.target.aspects, lessons)
+    evidence = Evidence(calls.interface, Origin.ODD, calls.target.aspects)
     if not (stock and lessons):
         return Judge(Candidate(libraries[0].name), evidence)
     calls.runner.target.close()  # An odd pattern may have damaged the library's memory.
@@ -78,8 +79,9 @@ def learn(calls: GeneratedCalls, accepted: Iterable[Trial], show: Callable[[str]
         for flags in calls.languages:
             if not any(judge.cost(o) for o in lessons if o.trial.language == flags):
                 return judge
-    distinct = {(t.pattern, t.flags): t.on() for t in accepted if best.judge.candidate.size}
-    if rejected := [t for t in distinct.values() if best.judge.module.answer(t) is None]:
-        best.add([Answered(trial, [], Origin.ODD) for trial in rejected])
+    accepted = (o.trial.on() for o in others if isinstance(o, Answered) and o.answer is not None)
+    rejected = (trial for trial in accepted if best.judge.module.answer(trial) is None)
+    if best.judge.candidate.size and (more := [Answered(t, [], Origin.ODD) for t in rejected]):
+        best.add(more)
         best.prune()
     return best.judge

@@ -78,10 +78,15 @@ class TargetProposals:
         """Return the base with the target's tokens, and then with each keyword that it needs."""
         judge = Judge(base, self._evidence)
         for theirs in self._syntaxes:
-            ours = _tokens_in(Syntax(judge.module.answer, theirs.flags))
-            for name, token, meaning in _tokens_in(theirs):
-                if (name, token, meaning) not in ours:
-                    base = base.with_(**{name: {token: meaning}})
+            ours = Syntax(judge.module.answer, theirs.flags)
+            spellings = {
+                t: m for t, m in theirs.spellings.items() if m != ours.spellings.get(t, "")
+            }
+            unusual = (t for t in theirs.edges if t not in theirs.spellings)
+            edges = {
+                t: " ".join(at) for t in unusual if (at := theirs.edges[t]) != ours.edges.get(t)
+            }
+            base = base.with_(spellings=spellings, edges=edges)
         with suppress(ValueError):  # As when only one bracket of a pair is known.
             judge = Judge(base, self._evidence)
         for name, wanted in self._wanted.items():
@@ -118,13 +123,6 @@ class TargetProposals:
         side = copy.copy(self._syntaxes[-1])
         side.answer = judge.module.answer
         return self._readers[name](side)
-
-
-def _tokens_in(syntax: Syntax) -> list[tuple[str, str, str | None]]:
-    """Return the keyword and the meaning for each token that has one."""
-    unusual = (token for token in syntax.edges if token not in syntax.spellings)
-    edges = [("edges", token, " ".join(syntax.edges[token])) for token in unusual]
-    return [*(("spellings", *item) for item in syntax.spellings.items()), *edges]
 
 
 def _shown(aspect: str, uses: dict[str, list[str]], side: Syntax) -> list[Any]:

@@ -28,7 +28,6 @@ _COMPILE, _SEARCH, _SUBSTITUTE = range(3)
 _STOPPED, _ABSENT = -100, -101  # An error handler was called, or the glue has no such function.
 _Offsets = ctypes.c_long * (2 * NSUBEXP)
 _UNSET_OFFSETS = b"\xff" * ctypes.sizeof(_Offsets)
-READ_ONLY, CRASHED = "read-only", "crashed"  # how an experiment can fail
 
 
 class CLibrary(Adapter, TrialCaller):
@@ -73,9 +72,9 @@ class CLibrary(Adapter, TrialCaller):
         with open(reading) as pipe:
             text = pipe.read()
         os.waitpid(child, 0)
-        if not text.endswith("]"):
-            return CRASHED if text else READ_ONLY
-        return json.loads(text)
+        if writes and not text:  # That variable is read-only, so the program cannot change it.
+            return self.do_experiment(writes[:-1], trials, seconds)
+        return json.loads(text) if text.endswith("]") else "crashed"
 
     def compile(self, pattern: str, flags: Flags) -> bool:
         self._pattern = Padded(pattern)  # A library may keep pointers into it.

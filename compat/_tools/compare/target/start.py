@@ -100,10 +100,9 @@ class Launcher(NamedTuple):
                     runner.target.close()
                     failures.append(failure_of(built, cause))
                 else:
-                    runner.missing_flags, files = built.missing_flags, [*project.files_read]
-                    return RunningTarget(
-                        runner, aspects, built.borrowed, built.not_compared, files, built
-                    )
+                    runner.missing_flags = built.missing_flags
+                    facts = built.borrowed, built.not_compared, [*project.files_read]
+                    return RunningTarget(runner, aspects, *facts, built)
         except BuildFailure as failure:
             failures.append(failure)
         raise failures[0]

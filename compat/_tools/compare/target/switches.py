@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from compat._tools.building.variables import Variable
-from compat._tools.compare.target.c_library import READ_ONLY, Write
+from compat._tools.compare.target.c_library import Write
 from compat._tools.compare.target.runner import Runner
 from compat._tools.interfaces.common.replay import Option
 from compat._tools.interfaces.common.trials import Trial
@@ -102,29 +102,30 @@ class _Laboratory:
         options: dict[int, Option] = {}
         for mask in masks:
             after = self._experiment(self._quick, variable.write(value ^ mask))
-            if after not in (quick, READ_ONLY):
+            if after != quick:
                 # A function that sets the variable may do more than that.
                 if variable.setter or not (option := self._option_in(after)):
                     return None
                 options[mask] = option
         idle = [mask for mask in masks if mask not in options]
         for mask in {*idle[:2], sum(idle)} - {0} if variable.is_parameter else idle:
-            if self._experiment(self._broad, variable.write(value ^ mask)) not in (
-                broad,
-                READ_ONLY,
-            ):
+            if self._experiment(self._broad, variable.write(value ^ mask)) != broad:
                 return None
-        firsts = {
-            option: next(m for m in options if options[m] is option) for option in options.values()
-        }
-        is_one_bit = len(firsts) > 1 or len(options) == 1 < len(masks)
-        case, anchor = (answer and answer[0]["found"] for answer in quick[:2])
+        return self._switches(variable, value, options)
+
+    def _switches(self, variable: Variable, value: int, options: dict[int, Option]) -> list[Switch]:
+        """Return a switch for each option, given the masks that toggle one."""
+        masks: dict[Option, int] = {}
+        for mask, option in options.items():
+            masks.setdefault(option, mask)
+        # A parameter is a word of flags unless it has one option, which any change toggles.
+        is_boolean = not variable.is_parameter or (
+            len(masks) == 1 and (len(options) > 1 or variable.name == "compare_further")
+        )
+        case, anchor = (answer and answer[0]["found"] for answer in self.baselines[0][:2])
         is_on = {Option.ICASE: case == 1, Option.NOTBOL: anchor != 1}
-        off = value ^ sum(mask for option, mask in firsts.items() if is_on[option])
-        is_boolean = not (variable.is_parameter and is_one_bit)
-        return [
-            Switch(variable, option, off, off ^ firsts[option], is_boolean) for option in firsts
-        ]
+        off = value ^ sum(mask for option, mask in masks.items() if is_on[option])
+        return [Switch(variable, option, off, off ^ masks[option], is_boolean) for option in masks]
 
     def _call(self, name: str, args: list[Any]) -> Any:
         reply = self._runner.target.call(name, args, _PATIENCE)
