@@ -1,4 +1,4 @@
-"""What the original libraries answered to the fixed trials, where we differ from them on purpose.
+"""What the original libraries answered to generated calls, where we differ from them on purpose.
 
 A difference is deliberate only if the target gave that very answer to that very call. Each file in
 originals/ says which program answered, and tests/record_original.py writes it. One bug shows in

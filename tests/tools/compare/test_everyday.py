@@ -125,6 +125,7 @@ def test_a_random_altered_module_is_recovered(compare, dialect):
         ("glibc", "re_comp", {"line_anchors": "$"}),
         ("v8", "regexp", {"set_escapes": {r"\t": "\t"}, "template_match": ""}),
         ("bsd44", "regexp", {"spellings": {r"\B": r"\B"}, "icase": True, "word_chars": "[A-Za-z]"}),
+        ("susv2", "re_comp", {"spellings": {"\\ ": r"\s"}, "groups_span_repeats": True}),
         ("posix", "posix", {"spellings": {"(": "(", ")": ")"}}),
     ],
 )

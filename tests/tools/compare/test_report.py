@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 
 from compat import v8
+from compat._tools.compare.judge.candidate import Candidate
+from compat._tools.compare.judge.code import code_of
 from compat._tools.compare.judge.modules import PrintedModule
 from compat._tools.compare.known_bugs import known_bugs_of
+from compat._tools.compare.observe.evidence import Evidence, Origin
 from compat._tools.interfaces import COMPARABLE
 from compat._tools.interfaces.common.trials import Trial
 from support.c_library import RUN_ONCE, front, needs_cc
@@ -154,3 +157,14 @@ def test_a_known_bug_does_not_hide_whose_limit_it_is(compare):
         0,
         [{"of": "sets in a pattern", "target": 42, "original": 42}],
     )
+
+
+def test_long_code_is_wrapped_and_keeps_its_strings_whole():
+    spellings = {f"\\{letter}": f"[{letter}, ;: ]" for letter in "abcdefghijklmnop"}
+    evidence = Evidence(COMPARABLE["regexp"], Origin.ODD, frozenset())
+    code, names = code_of(Candidate("v8").with_(spellings=spellings), evidence), {}
+    exec(code, names)
+    assert max(map(len, code.splitlines())) <= 100
+    for token in spellings:
+        prog = names["regcomp"](token)
+        assert [names["regexec"](prog, text) for text in (token[1], " ", "\xa0")] == [1, 1, 0]

@@ -89,3 +89,18 @@ def test_the_target_is_checked_against_the_probes_too(compare, tmp_path):
 def test_the_answers_of_a_tie_are_saved_without_a_module(command, tmp_path):
     assert command("compare", *write_trace(tmp_path, ("a", "a", 1)), "--save", "a.json").status == 0
     assert json.loads((tmp_path / "a.json").read_text())["module"] is None
+
+
+def test_a_module_that_dies_on_its_second_search_differs_there(compare, tmp_path):
+    (tmp_path / "port.py").write_text(
+        "import os\nfrom compat import bsd43\nfrom compat.bsd43 import re_comp\nsearches = []\n"
+        "def re_exec(subject):\n"
+        "    searches.append(subject)\n"
+        "    return os._exit(9) if searches == ['a', 'b'] else bsd43.re_exec(subject)\n"
+    )
+    trace = write_trace(tmp_path, ("a", "a", 1), ("a", "b", 0), ("a", "c", 1))
+    status, report = compare(*trace, "--against", "port")
+    examples = [
+        (example["subject"], example["aspect"]) for example in report["fits"][0]["examples"]
+    ]
+    assert (status, examples) == (1, [("b", "limit"), ("c", "found")])

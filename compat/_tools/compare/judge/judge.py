@@ -87,15 +87,7 @@ class Judge:
 
     def _in_lines(self, recorded: Recorded) -> Iterator[Difference]:
         steps, owners, expected = recorded.plan(self.candidate.meanings)
-        try:
-            results = self.module.replay(steps, is_one_line=len(recorded.lines) == 1)
-        except NoAnswer as failure:  # The process ended, so find the line that it ended on.
-            if len(recorded.lines) == 1:
-                yield _difference(steps[-1], owners[-1], {"error": str(failure)})
-            for line in recorded.lines if recorded.lines[1:] else ():
-                if not self.module.has_given_up:
-                    yield from self._in_lines(Recorded(recorded.trace, [line]))
-            return
+        results, failure = self.module.replay(steps)
         failed = None
         for at in compress(range(len(steps)), map(ne, results, expected)):
             step, line, result = steps[at], owners[at], results[at]
@@ -106,6 +98,11 @@ class Judge:
             elif step.expected != ANY_RESULT and not step.is_met_by(result):
                 failed = line
                 yield _difference(step, line, result)
+        if failure:
+            line = owners[len(results)]
+            yield _difference(steps[len(results)], line, {"error": failure})
+            later = Recorded(recorded.trace, recorded.lines[recorded.lines.index(line) + 1 :])
+            yield from () if self.module.has_given_up else self._in_lines(later)
 
 
 def _difference(step: Step, line: Line, result: Any) -> Difference:

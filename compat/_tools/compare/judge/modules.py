@@ -36,8 +36,8 @@ class PrintedModule(Batches):
         except MatchLimitError:
             raise NoAnswer("raised MatchLimitError") from None
 
-    def replay(self, steps: list[Step], is_one_line: bool) -> list[Any]:
-        return self.do_perform_all(steps)
+    def replay(self, steps: list[Step]) -> tuple[list[Any], str | None]:
+        return self.do_perform_all(steps), None
 
 
 class UsersModule:
@@ -57,9 +57,14 @@ class UsersModule:
             raise NoAnswer(crashes[-1].reply.value)
         return answer
 
-    def replay(self, steps: list[Step], is_one_line: bool) -> list[Any]:
-        if (reply := self._runner.target.call("perform_all", [steps])).outcome is Outcome.RESULT:
-            return list(reply.value)
-        if is_one_line:  # Many lines can be slow together, which is no reason to give up.
-            self._runner.crashes.append(Crash(Trial("", []), reply))
-        raise NoAnswer(reply.value)
+    def replay(self, steps: list[Step]) -> tuple[list[Any], str | None]:
+        """Return the results of the calls. If the process fails, they end there, and say how."""
+        call, results = self._runner.target.call, []
+        if (reply := call("perform_all", [steps])).outcome is Outcome.RESULT:
+            return reply.value, None
+        for step in steps:  # Many calls can be slow together, so each gets its own time.
+            if (reply := call("perform_all", [[step]])).outcome is not Outcome.RESULT:
+                self._runner.crashes.append(Crash(Trial("", []), reply))
+                return results, reply.value
+            results += reply.value
+        return results, None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import string
 from itertools import product
 
 from compat._syntax.alterations import UNALTERED
@@ -96,7 +97,7 @@ def _texts_in(syntax: Syntax, set_escapes: dict[str, str]) -> dict[str, list[str
         **{operator: syntax.tokens_for(operator)[:1] for operator in "()|"},
         "WORD": _WORDS,
         "ID": ["id"],
-        "LITERAL": [t for t in literals if not t[1:].isalnum()],  # Nobody writes \q for a q.
+        "LITERAL": [t for t in literals if t[-1] in string.punctuation],
         "SEPARATOR": [" ", *(c if c in literals else f"\\{c}" for c in ":=,;/-@.")],
         "LETTER": ["[a-z]"] if syntax.tokens_for("[") else [],
         "CLASS": classes,

@@ -11,8 +11,8 @@ from compat._syntax.language import Op
 from compat._tools.compare.patterns import EVERY_CHAR, tokens_of
 from compat._tools.interfaces.common.trials import Answer, Flags, Trial
 
-_MARKS = string.punctuation.replace("\\", "")
-_ESCAPES = ["\\" + char for char in string.ascii_letters + string.digits + string.punctuation]
+_MARKS = (string.punctuation + string.whitespace).replace("\\", "")
+_ESCAPES = ["\\" + char for char in string.printable]
 _SAMPLE_CHARS = "bkE7_ -/\t\n"  # A token that matches only itself among these is a literal.
 _BRACKETS = [(slash + a, slash + b) for a, b in ("()", "{}", "<>") for slash in ("", "\\")]
 # Each repetition operator, by what it finds after `qa` and before `z`.
@@ -63,7 +63,7 @@ class Syntax:
                 self.spellings |= {opening: Op.INTERVAL, closing: Op.INTERVAL_END}
         if self.chars_where("q[bc]z", "q{}z", "bcd") == {"b", "c"}:
             self.spellings["["] = Op.CLASS
-        for token in *_MARKS, *_ESCAPES, "\n":
+        for token in *_MARKS, *_ESCAPES:
             if token not in self.spellings and (meaning := self._meaning_of(token)) != "":
                 self.spellings[token] = meaning
         self._names: dict[str | None, str] = {}  # of the sets that have one

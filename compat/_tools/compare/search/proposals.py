@@ -48,6 +48,7 @@ _ON_YES_OR_NO = {
     "backslash_quotes_in_sets": {r"q[\]k]z": ["q]z", "qkz", r"q\k]z"], r"[\k]": ["\\"]},
     "matches_at_end": {"$": ["q"]},
     "matches_empty_subject": {"q*": [""], "q": [""]},
+    "groups_span_repeats": {r"^([qk])*-\1$": ["qk-qk", "qk-k"]},
 }
 _ON_SPANS = {
     "longest": {"q|qz": ["qz"]},
@@ -61,16 +62,15 @@ class TargetProposals:
 
     def __init__(self, syntaxes: Sequence[Syntax], evidence: Evidence) -> None:
         self._syntaxes, self._evidence = syntaxes, evidence
-        # Without spans, the match shows in a template.
-        spans = "spans" if "spans" in evidence.aspects else "re_subs"
         self._readers: dict[str, Callable[[Syntax], Any]] = {
             **{name: partial(_shown, "found", uses) for name, uses in _ON_YES_OR_NO.items()},
             "word_chars": lambda side: as_set(side.word_chars()),
             "set_escapes": Syntax.set_escapes,
             "nsubexp": _nsubexp,
             **(_TEMPLATE_READERS if evidence.aspects & {*TEMPLATE_ASPECTS} else {}),
-            **{name: partial(_shown, spans, uses) for name, uses in _ON_SPANS.items()},
         }
+        for aspect in evidence.aspects & {"spans", "re_subs"}:  # Either shows where the match is.
+            self._readers |= {name: partial(_shown, aspect, _ON_SPANS[name]) for name in _ON_SPANS}
         # An alteration applies to both of POSIX's languages, so read it in the richer one.
         self._wanted = {name: read(syntaxes[-1]) for name, read in self._readers.items()}
 
