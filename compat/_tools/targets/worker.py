@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import json
 import os
 import sys
@@ -55,7 +56,7 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
 
-    adapter = Adapter()
+    adapter, libc = Adapter(), ctypes.CDLL(None) if os.name == "posix" else None
     for line in requests:
         request = json.loads(line)
         if request["call"] != "hello":
@@ -71,7 +72,8 @@ def serve(load: Callable[[str | None], Adapter]) -> None:
                     _print_traceback(error.__cause__)
         # What was printed during this call must not pass for the message of a later one.
         sys.stderr.flush()
-        adapter.flush()
+        if libc:
+            libc.fflush(None)
         replies.write(json.dumps(reply, default=repr).encode() + b"\n")
         replies.flush()
 

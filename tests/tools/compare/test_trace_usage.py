@@ -93,7 +93,8 @@ def test_the_answers_of_a_tie_are_saved_without_a_module(command, tmp_path):
 
 def test_a_module_that_dies_on_its_second_search_differs_there(compare, tmp_path):
     (tmp_path / "port.py").write_text(
-        "import os\nfrom compat import bsd43\nfrom compat.bsd43 import re_comp\nsearches = []\n"
+        "import os\nfrom compat import bsd43\nsearches = []\n"
+        "def re_comp(pattern): return searches.clear() or bsd43.re_comp(pattern)\n"
         "def re_exec(subject):\n"
         "    searches.append(subject)\n"
         "    return os._exit(9) if searches == ['a', 'b'] else bsd43.re_exec(subject)\n"

@@ -59,9 +59,10 @@ class UsersModule:
 
     def replay(self, steps: list[Step]) -> tuple[list[Any], str | None]:
         """Return the results of the calls. If the process fails, they end there, and say how."""
-        call, results = self._runner.target.call, []
+        call = self._runner.target.call
         if (reply := call("perform_all", [steps])).outcome is Outcome.RESULT:
             return reply.value, None
+        results: list[Any] = []
         for step in steps:  # Many calls can be slow together, so each gets its own time.
             if (reply := call("perform_all", [[step]])).outcome is not Outcome.RESULT:
                 self._runner.crashes.append(Crash(Trial("", []), reply))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -90,11 +90,10 @@ class Contest:
         self.evidence, self.show = evidence, show
         self.tallies: dict[Candidate, Tally] = {}
 
-    def judge(self, candidates: Sequence[Candidate]) -> list[Tally]:
-        """Return each candidate's tally. It is judged until it is clear that it does not fit."""
+    def judge(self, candidates: Iterable[Candidate]) -> None:
+        """Judge each new candidate, until it is clear that it does not fit."""
         self.tallies |= {c: Tally(c, self.evidence) for c in candidates if c not in self.tallies}
         self._advance(self.tallies.values(), bound=0)
-        return [self.tallies[candidate] for candidate in candidates]
 
     def fitting(self) -> list[Tally]:
         return [tally for tally in self.tallies.values() if not (tally.differences or tally.lacks)]

@@ -62,7 +62,8 @@ def _learn(contest: Contest, calls: GeneratedCalls, is_the_same_build: bool) -> 
     if evidence.trace and calls.new_evidence(Origin.ODD, calls.short_trials).state.unknown:
         is_the_same_build = False  # The program may have set that variable otherwise.
     judge = learning.learn(calls, () if evidence.trace else evidence.observations(), contest.show)
-    (tally,) = contest.judge([judge.candidate])
+    contest.judge([judge.candidate])
+    tally = contest.tallies[judge.candidate]
     tally.is_learned = is_the_same_build
     for lesson in () if evidence.is_generated else calls.lessons:
         tally.generated_differences += sum(not d.bug for d in judge.differences_in(lesson))

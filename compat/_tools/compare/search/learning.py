@@ -39,17 +39,14 @@ def learn(
         return Judge(Candidate(libraries[0].name), evidence)
     calls.runner.target.close()  # An odd pattern may have damaged the library's memory.
     proposals = TargetProposals(calls.syntaxes, evidence)
-    lacking = {base.library for base in stock if Tally(base, evidence).lacks}
+    stock = [base for base in stock if not Tally(base, evidence).lacks] or stock
 
-    def merit(search: Greedy) -> tuple[int, bool, int]:
+    def merit(search: Greedy) -> tuple[int, int]:
         # Among imperfect fits, each alteration counts as an odd pattern. Otherwise a remote base
         # with a long list of alterations would win by one edge case.
-        size, library = search.judge.candidate.size, search.judge.candidate.library
+        size = search.judge.candidate.size
         cost = search.cost * len(lessons) // len(search.observations)
-        return cost and cost + size * ODD_COST, library in lacking, size
-
-    def is_perfect(search: Greedy) -> bool:
-        return not any(merit(search)[:2])
+        return cost and cost + size * ODD_COST, size
 
     def started(base: Candidate, count: int = _SAMPLE) -> Greedy:
         show(f"altering {base.module_name}")
@@ -64,9 +61,8 @@ def learn(
         return search
 
     starts = sorted(map(started, map(proposals.altered, stock)), key=merit)
-    if not (is_perfect(starts[0]) and is_perfect(finished(starts[0]))):
-        host = min(stock, key=lambda base: base.library in lacking)
-        starts += map(started, proposals.other_bases(host))
+    if starts[0].cost or finished(starts[0]).cost:
+        starts += map(started, proposals.other_bases(stock))
     best = finished(min(starts, key=merit))
     for start in starts:  # The sample can miss what another base does better.
         start.add(best.costliest())

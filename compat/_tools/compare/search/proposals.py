@@ -94,11 +94,12 @@ class TargetProposals:
                 judge = self._with_keyword(name, judge)
         return judge.candidate
 
-    def other_bases(self, host: Candidate) -> Iterator[Candidate]:
+    def other_bases(self, stock: Sequence[Candidate]) -> Iterator[Candidate]:
         """Yield altered modules with other grammars, for what no token can express."""
-        if self._evidence.interface.name in ("re_comp", "gnu"):
+        if Candidate("glibc") in stock and not self._evidence.interface.flag_names:
             named = (self.altered(Candidate("glibc", syntax=bits)) for bits in _NAMED_SYNTAXES)
             yield min(named, key=lambda base: (len([*base.alterations.items()]), base.size))
+        host = stock[0]
         if {*LIBRARIES[host.library].interfaces} <= {"re_comp", "regexp"}:
             dialects = (name for name in ALTERABLE if name != host.library)
             yield from (self.altered(host.with_(dialect=name)) for name in dialects)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from compat._syntax.sizes import NSUBEXP, RETURNS
-from compat._tools.interfaces.common.adapters import Adapter, Padded, flush_c_streams
+from compat._tools.interfaces.common.adapters import Adapter, Padded
 from compat._tools.interfaces.common.calls import Unsupported, trimmed
 from compat._tools.interfaces.common.interface import Comparable
 from compat._tools.interfaces.common.symbols import open_library
@@ -37,9 +37,6 @@ class CLibrary(Adapter, TrialCaller):
         self._base = ctypes.cast(library.compare_call, ctypes.c_void_p).value or 0
         self._missing = ctypes.c_char_p.in_dll(library, "compare_missing")
         self.has_current_pattern = interface.has_current_pattern
-
-    def flush(self) -> None:
-        flush_c_streams()
 
     def do_answers(self, trials: list[Any], settings: Settings) -> list[Answer]:
         answers = []

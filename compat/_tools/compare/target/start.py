@@ -93,7 +93,6 @@ class Launcher(NamedTuple):
         try:
             for built in Builder(project, sources.stubs, sources.setup).targets(sources.interfaces):
                 runner = self.runner(worker_command("glue", built.library, LOADER), built.interface)
-                runner.target.describe_itself()
                 try:
                     aspects = check(runner, [v for v in built.variables if v.is_parameter])
                 except (WronglyCalled, CannotRun) as cause:

@@ -8,7 +8,7 @@ from typing import Any
 from compat._base.catalog import library_of
 from compat._tools.compare.target.c_library import CLibrary, Settings
 from compat._tools.interfaces import COMPARABLE
-from compat._tools.interfaces.common.adapters import Adapter, ModuleAdapter, flush_c_streams
+from compat._tools.interfaces.common.adapters import Adapter, ModuleAdapter
 from compat._tools.interfaces.common.interface import Comparable, ProtocolCaller
 from compat._tools.interfaces.common.replay import Option
 from compat._tools.interfaces.common.trials import Answer, Trial, TrialCaller
@@ -52,9 +52,6 @@ class Batches(Adapter):
         library = next((row.name for row in map(library_of, names) if row), None)
         can_ignore_case = bool(self._second) or self._interface.has_regcomp_keywords
         return {**self._adapter.describe(), "library": library, "can_ignore_case": can_ignore_case}
-
-    def flush(self) -> None:
-        flush_c_streams()
 
     def answer(self, trial: Trial) -> Answer:
         if not (option := trial.flags and Option.turned_on_by(trial.flags)):

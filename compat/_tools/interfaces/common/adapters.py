@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import os
 import warnings
 from collections.abc import Iterable
 from functools import cache
@@ -33,9 +32,6 @@ class Adapter:
 
     def close(self) -> None:
         """Undo any change to the implementation, which may be in the user's own process."""
-
-    def flush(self) -> None:
-        """Write out what the implementation has printed."""
 
     def perform(self, call: str, args: list[Any]) -> Any:
         """Make a call, and return its result."""
@@ -135,9 +131,6 @@ class LibraryAdapter(Adapter):
     def describe(self) -> dict[str, Any]:
         return {"file": self.symbols.file, "borrowed": self.symbols.borrowed()}
 
-    def flush(self) -> None:
-        flush_c_streams()
-
     def function(self, name: str, result: Any, *arguments: Any) -> Any:
         """Return a function of the library with these types, or raise Unsupported."""
         if not self._has(name):
@@ -165,12 +158,6 @@ class LibraryAdapter(Adapter):
     def room_for(self, name: str | None, template: str | None) -> ctypes.Array[ctypes.c_char]:
         """Return a buffer for the template, filled in from the prog's latest subject."""
         return self.subjects.get(name, Padded("")).room_for(template or "")
-
-
-def flush_c_streams() -> None:
-    """Write out what C code in this process has printed."""
-    if os.name == "posix":
-        ctypes.CDLL(None).fflush(None)
 
 
 def decode(data: bytes | None) -> str | None:
