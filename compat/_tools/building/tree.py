@@ -28,7 +28,7 @@ _SOURCE = re.compile(r"(?is).*\.(c|cc|cp|cpp|cxx|c\+\+)")
 _HEADER = re.compile(r"(?is).*\.(h|hh|hpp|hxx|ih)")
 _BUILD_FILE = re.compile(rf"{files.MAKEFILE.pattern}|configure.*|cmakelists\.txt")
 _NEAR_HEADERS = re.compile(rf"{_BUILD_FILE.pattern}|include|.*\.h")
-_ALWAYS_A_PART = ("src", "lib", "source")
+_NAMES_OF_PARTS = ("src", "lib", "source")
 
 
 class Tree:
@@ -103,8 +103,6 @@ class Tree:
 
     def _is_part_of_its_parent(self, folder: Path) -> bool:
         """Return whether the folder above builds this one, or uses what is in it."""
-        if folder.name in _ALWAYS_A_PART:
-            return True
         above, inside = _listing(folder.parent), _listing(folder)
         name = rf"(?<![\w.-]){re.escape(folder.name)}(?![\w.-])"
         build_files = [text for _, text in self._texts(above, _BUILD_FILE)]
@@ -117,10 +115,11 @@ class Tree:
         headers = {path.name for path in inside} - {path.name for path in above}
         if any(re.search(f"{name}/", path) or path in headers for path in included):
             return True
+        is_named_as_a_part = folder.name in _NAMES_OF_PARTS
         if any(_is_a_program(path, text) for path, text in self._texts(inside, _SOURCE)):
-            return False
+            return is_named_as_a_part and bool(build_files)
         called = {name for text in sources for name in re.findall(r"(\w+)\s*\(", text)}
-        return bool(build_files) or not called.isdisjoint(self._functions)
+        return is_named_as_a_part or bool(build_files) or not called.isdisjoint(self._functions)
 
     @cached_property
     def _functions(self) -> set[str]:

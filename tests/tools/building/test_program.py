@@ -46,6 +46,16 @@ def test_the_folder_above_counts_only_if_it_is_the_same_program(status, files, e
     assert status() == expected
 
 
+@pytest.mark.parametrize(("makefile", "expected"), [("", 0), ("all: ; $(MAKE) -C $(DIRS)", 2)])
+def test_a_whole_program_in_src_needs_a_makefile_above_it(program, compare, makefile, expected):
+    program("recorder-in-the-tree")
+    Path("program").rename("src")
+    Path("src/main.c").write_text("int main() { return !re_comp(0); }")
+    Path("other.c").write_text(SETS_SYNTAX)
+    Path("Makefile").write_text(makefile)
+    assert compare("src/regex.c", "--interface=re_comp", "-dglibc", patterns="spam")[0] == expected
+
+
 @pytest.mark.parametrize(
     ("main", "is_a_switch"),
     [
