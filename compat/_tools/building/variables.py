@@ -18,7 +18,7 @@ from compat._tools.building.project import Project
 from compat._tools.building.standins import Kind
 from compat._tools.building.toolchain import source_name
 from compat._tools.csource import lexer
-from compat._tools.csource.source import SourceFile
+from compat._tools.csource.source import SourceFile, declares_locally
 from compat._tools.csource.unit import Declaration, Storage
 from compat._tools.interfaces import COMPARABLE
 
@@ -91,12 +91,21 @@ def _supplied_by_the_glue(linked: Linked) -> set[str]:
     """Return the names that the glue's own code uses, or that a constructor of its reaches."""
     glue = linked.units[0]
     own = [found for found in glue.declarations if found.file == glue.path and found.definitions]
-    names = {name for found in own for name in found.uses}
+    names = {name for found in own for name in _outer_names(found)}
     for found in own:
         if "constructor" in found.uses:
             callees = (d for unit in linked.units for d in unit.reached_from(found.calls, True))
-            names.update(*(callee.uses for callee in callees if callee.header))
+            names.update(*(_outer_names(callee) for callee in callees if callee.header))
     return names
+
+
+def _outer_names(found: Declaration) -> set[str]:
+    """Return the names that a declaration uses, apart from its parameters and local variables."""
+    if not found.header:
+        return found.uses
+    body = " ".join(found.tokens[found.body :])
+    outer = found.uses - {parameter.name for parameter in found.header.parameters}
+    return {name for name in outer if not declares_locally(body, name)}
 
 
 class _Program:

@@ -259,7 +259,7 @@ def _explain_state(result: Comparison, doubt: str | None, built: Built | None) -
     unknown = result.evidence.state.unknown
     glue = None
     if built and not built.is_users_glue and not result.evidence.trace:
-        variables = (found.variable for found in unknown if not found.variable.is_parameter)
+        variables = (variable for variable in unknown if not variable.is_parameter)
         glue = with_reminders(built.glue, [*dict.fromkeys(v.setter or v.name for v in variables)])
     if doubt:
         _offer_glue(

@@ -28,8 +28,9 @@ EFFECTS = {Option.ICASE: "ignores case", Option.NOTBOL: "keeps ^ from matching a
 _SKIPS = {
     Skip.TOO_MANY_CRASHES: f"it stopped at {MAX_CRASHES} crashes",
     Skip.TOO_MANY_HANGS: f"it stopped at {MAX_HANGS} calls that hung or ran out of memory",
-    Skip.LIKELY_TO_HANG: "after it hung, that pattern and those like (a*)* were skipped",
-    Skip.CRASHED_COMPILING: "it could not get past compiling the pattern",
+    Skip.LIKELY_TO_HANG: "after it hung, patterns like (a*)* were skipped",
+    Skip.FAILED_BEFORE: "it had crashed or hung on that pattern",
+    Skip.FAILED_ONCE: "it failed among other calls, but gave every answer when asked again",
     Skip.UNSAFE_IN_THE_ORIGINAL: "an unaltered C library crashes, hangs or reads stray memory",
     Skip.REJECTED: "the target rejects the pattern",
     Skip.MISSING_FLAG: "the library lacks a flag that they need",
@@ -169,7 +170,7 @@ def _doubt(result: Comparison) -> str | None:
     names = {
         "gave_up": [_SKIPS[evidence.gave_up]] if evidence.gave_up else [],
         "names": _unknown_names(evidence.state),
-        "unset": [found.variable.name for found in evidence.state.unknown if found.is_unset],
+        "unset": [variable.name for variable in evidence.state.unset],
         "lacks": result.tallies[0].lacks if result.tallies else [],
         "reasons": [_SKIPS[reason] for _, reason in evidence.skipped],
         "flags": sorted(evidence.trace.unknown_flags) if evidence.trace else [],
@@ -179,12 +180,11 @@ def _doubt(result: Comparison) -> str | None:
 
 
 def _unknown_names(state: ProgramState) -> list[str]:
-    variables = (found.variable for found in state.unknown)
-    return [*dict.fromkeys(v.setter or v.name for v in variables if not v.is_parameter)]
+    return [*dict.fromkeys(v.setter or v.name for v in state.unknown if not v.is_parameter)]
 
 
 def _switch_names(state: ProgramState) -> list[str]:
-    variables = [found.variable for found in state.unknown]
+    variables = [*state.unknown]
     variables += (switch.variable for switch in state.switches.values())
     return [*dict.fromkeys(v.setter or v.name for v in variables if not v.is_parameter)]
 
@@ -211,9 +211,9 @@ def _extra_parameters(state: ProgramState) -> str:
     parts = [f"{EFFECTS[switch.option]} when {condition_of(switch)}" for switch in switches]
     if switches and switches[0].variable.name == "compare_further":
         parts[0] += ", or not the start of the string"
-    for found in state.unknown:
-        if found.variable.is_parameter:
-            parts.append(f"was {found.value} in this run, and other values change the answers")
+    for variable, value in state.unknown.items():
+        if variable.is_parameter:
+            parts.append(f"was {value} in this run, and other values change the answers")
     return (
         "; another ".join(dict.fromkeys(parts))
         if state.unknown

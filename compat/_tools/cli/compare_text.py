@@ -120,7 +120,7 @@ def _about_the_run(report: Data) -> Iterator[str]:
         shown = report["crashes"][: _MANY if report["own_data"] else _FEW]
         yield from (f"  {_call(crash)}: {crash['how'][:100]}" for crash in shown)
     for entry in report["unasked"]:
-        example = "" if report["trace"] else f", as on {quoted(entry['patterns'][0])}"
+        example = entry["patterns"][0] and f", as on {quoted(entry['patterns'][0])}"
         yield f"Skipped {display.counted(entry['calls'], 'call')}{example}: {entry['reason']}."
 
 
@@ -136,7 +136,7 @@ def _about_the_state(report: Data, result: Comparison) -> Iterator[str]:
             yield f"The variable {switch.variable.name} {effect}. Both settings were compared."
     if result.evidence.state.is_erratic:
         yield "Its answers vary from run to run, so any variable that it reads may matter."
-    for variable, value in result.evidence.state.unknown:
+    for variable, value in result.evidence.state.unknown.items():
         if not (variable.is_parameter or result.evidence.state.is_erratic):
             through = f", which {variable.setter} sets," if variable.setter else ""
             used = "its initial contents" if variable.is_table else f"the value {value}"
@@ -203,7 +203,9 @@ def _alterations(report: Data, result: Comparison) -> Iterator[str]:
     best = report["fits"][0]
     if (sentences := best["alterations"]) and best["code"] and not result.is_undecided:
         yield f"It is {best['module']} with these alterations:"
-        shown = sentences[:_SENTENCES] if sentences[_SENTENCES + 1 :] else sentences
+        # A token's meaning is the easiest to read from the code, so those are left out first.
+        in_order = sorted(sentences, key=lambda sentence: sentence.startswith("`"))
+        shown = in_order[:_SENTENCES] if sentences[_SENTENCES + 1 :] else sentences
         yield from (f"  {sentence}" for sentence in shown)
         if more := len(sentences) - len(shown):
             yield f"  and {more} more, in the code below"
@@ -237,7 +239,7 @@ def _choice(report: Data, result: Comparison) -> Iterator[str]:
     """Yield what the probes showed, and any tie that they left."""
     best, others = report["fits"][0], report["fits"][1:]
     if count := best["generated_differences"]:
-        yield f"It differs from the target in {display.counted(count, 'generated call')}, though."
+        yield f"Beyond those, it differs in {display.counted(count, 'generated call')}."
         yield "To see those, run compare on the target alone."
     if (probes := best["failed_probes"]) and not best["differences"]:
         is_alone = not others or any(not fit["failed_probes"] for fit in others)
@@ -254,7 +256,7 @@ def _choice(report: Data, result: Comparison) -> Iterator[str]:
         yield f"These differ just as often: {', '.join(report['tied'][1:])}."
     elif fitting := [_title(f) for f in others if not (f["differences"] or f["lacks"])]:
         why = "generated calls" if result.tallies[0].is_learned else "the probes"
-        yield f"These fit those calls too, but {why} favour the first: {'; '.join(fitting)}."
+        yield f"These fit those calls too, but less well by {why}: {'; '.join(fitting)}."
 
 
 def _code(report: Data, result: Comparison) -> Iterator[str]:

@@ -12,7 +12,6 @@ import operator
 import re
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import product, starmap
 from pathlib import Path
 from typing import Any
 
@@ -43,10 +42,11 @@ class KnownBugs:
         self.patterns = {call[0] for call in self._answers} | self.unsafe
         self._sets_past_the_end = [d["past_the_end"] for d in documents if "past_the_end" in d]
 
-    def touch(self, pattern: str) -> bool:
+    def may_affect(self, pattern: str) -> bool:
         """Return whether any known bug can show on the pattern."""
-        pairs = product(self._sets_past_the_end, _PIECES.findall(pattern))
-        return pattern in self.patterns or any(starmap(re.fullmatch, pairs))
+        pieces = _PIECES.findall(pattern)
+        passes = (re.fullmatch(sets, piece) for sets in self._sets_past_the_end for piece in pieces)
+        return pattern in self.patterns or any(passes)
 
     def explaining(self, call: Trial, answer: Seen | bool) -> str | None:
         """Return the known bug that made an original give this same answer, or None."""
@@ -74,8 +74,8 @@ class KnownBugs:
     def limit_like(self, name: str, size: int) -> int | None:
         """Return `size` if a release has that limit, or else the largest (None if unlimited)."""
         sizes = [limits[name] for limits in self._limits if name in limits]
-        is_unlimited = not sizes or len(sizes) < len(self._limits)
-        return size if size in sizes else None if is_unlimited else max(sizes)
+        loosest = max(sizes, default=None) if len(sizes) == len(self._limits) else None
+        return size if size in sizes else loosest
 
 
 def _agree(recorded: Any, answer: Seen | bool) -> bool:
@@ -90,7 +90,7 @@ def _with_nul(nul: str, sets: str, match: re.Match[str]) -> str:
     piece = match[0]
     if piece[0] != "[":
         return {".": f"[^{nul}]", "$": f"{nul}*$"}.get(piece, piece)
-    if bool(re.fullmatch(sets, piece)) == piece.startswith("[^"):
+    if bool(re.fullmatch(sets, piece)) == piece.startswith("[^"):  # It is right as it is.
         return piece
     return re.sub(r"-?][*+]?\Z", lambda end: nul + end[0], piece)
 

@@ -31,16 +31,16 @@ def compare(
         rebuilt = check_rebuilt(given, target) if target else rebuilt
     else:
         assert calls
-        evidence = own_data.observe(given, calls, show) if given else calls.evidence()
+        evidence = own_data.observe(given, calls) if given else calls.evidence()
         if evidence.gave_up or not evidence.searches:
             return Comparison(evidence, [])
 
     contest = Contest(evidence, show)
     if against:
-        contest.judge([fits.with_meanings(against, evidence, show)])
+        contest.enter([fits.with_meanings(against, evidence, show)])
     else:
         fits.search(contest, dialect, calls, is_the_same_build=not rebuilt.differences)
-    tallies = contest.ranked()
+    tallies = contest.finish()
 
     if not (calls and evidence.is_generated):
         return Comparison(evidence, tallies, rebuilt=rebuilt)

@@ -82,6 +82,20 @@ def test_a_table_is_a_switch_only_if_something_can_write_it(program, compare, ma
         assert (status, example["pattern"], example["subject"]) == (1, "b", "B")
 
 
+@pytest.mark.parametrize("name", ["flags", "found", "i"])
+def test_a_variable_can_share_its_name_with_one_in_the_glue(compare, name):
+    Path("old.c").write_text(
+        f"#include <string.h>\nint {name};\n"
+        "typedef struct { char *startp[9], *endp[9]; } regexp;\n"
+        "static char kept[99];\n"
+        "regexp *regcomp(char *p) { static regexp r; strcpy(kept, p); return &r; }\n"
+        f"int regexec(regexp *r, char *s) {{ if (!(s = strstr(s + {name}, kept))) return 0;\n"
+        "*r->startp = s; *r->endp = s + strlen(kept); return 1; }\n"
+    )
+    status, report = compare("old.c", "-d", "v8", patterns="a")
+    assert (status, report["switches"]) == (2, [name])
+
+
 @pytest.mark.parametrize("unrelated", ["", "int main() { return 0; }"])
 def test_a_variable_is_suspect_while_no_file_uses_the_library(compare, unrelated):
     Path("old.c").write_text(

@@ -126,6 +126,7 @@ def test_a_random_altered_module_is_recovered(compare, dialect):
         ("v8", "regexp", {"set_escapes": {r"\t": "\t"}, "template_match": ""}),
         ("bsd44", "regexp", {"spellings": {r"\B": r"\B"}, "icase": True, "word_chars": "[A-Za-z]"}),
         ("susv2", "re_comp", {"spellings": {"\\ ": r"\s"}, "groups_span_repeats": True}),
+        ("v8", "regexp", {"spellings": {"<": r"\`", r"\'": "$"}, "line_anchors": "^$"}),
         ("posix", "posix", {"spellings": {"(": "(", ")": ")"}}),
     ],
 )

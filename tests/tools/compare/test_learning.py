@@ -4,6 +4,7 @@ import ctypes
 import json
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -127,3 +128,44 @@ def test_gnus_syntax_bits_find_what_no_spelling_can(compare, tmp_path):
     status, report = compare("--interface", "re_comp", "--module", "port")
     syntax = glibc.RE_CHAR_CLASSES | glibc.RE_CONTEXT_INDEP_ANCHORS
     assert (status, report["fits"][0]["options"]) == (0, {"syntax": syntax})
+
+
+def rewriting(table, before=""):
+    """Return the options for a copy of v8 that first rewrites tokens, as the table says."""
+    Path("old.py").write_text(
+        "import re\nfrom compat import altered, v8\n"
+        "lib = altered(v8, spellings={r'\\<': r'\\<'})\nregsub = lib.regsub\n"
+        "def regcomp(exp):\n    global pattern\n"
+        "    tokens = re.findall(r'(?s)\\\\.|\\[\\^?.[^]]*]?|.', exp)\n"
+        f"    pattern = ''.join({table!r}.get(token, token) for token in tokens)\n"
+        "    return lib.regcomp(pattern)\n"
+        f"def regexec(prog, string):\n    {before}\n    return lib.regexec(prog, string)\n"
+    )
+    return "--module", "old"
+
+
+@pytest.mark.slow
+def test_a_token_that_crashes_does_not_hide_the_others(compare):
+    target = rewriting({r"\d": "[0-9]"}, before="1 // (r'\\0' not in pattern)")
+    status, report = compare(*target, patterns=r"\d+")
+    assert (status, r"`\d` is a digit" in report["fits"][0]["alterations"]) == (0, True)
+
+
+@pytest.mark.slow
+def test_a_class_is_called_any_character_only_if_it_is(compare):
+    status, report = compare(*rewriting({".": "[^\n\r]", r"\N": "[^\n]"}))
+    assert (status, "any character" in str(report["fits"][0]["alterations"])) == (0, False)
+
+
+@pytest.mark.slow
+def test_a_token_that_only_resembles_an_operator_gets_no_sentence(compare):
+    # Each search is cut short at the k, so that \< cannot see it.
+    target = rewriting({"@": ".*"}, before="string = string.removeprefix('k')")
+    sentences = compare(*target)[1]["fits"][0]["alterations"]
+    assert [text for text in sentences if text.startswith(("`@`", r"`\<`"))] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("table", [{"/": "[/\\]"}, {r"[^\d]": "[^0-9]"}])
+def test_a_quiet_change_to_one_token_is_found(compare, table):
+    assert compare(*rewriting(table))[0] == 1

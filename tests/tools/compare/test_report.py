@@ -168,3 +168,29 @@ def test_long_code_is_wrapped_and_keeps_its_strings_whole():
     for token in spellings:
         prog = names["regcomp"](token)
         assert [names["regexec"](prog, text) for text in (token[1], " ", "\xa0")] == [1, 1, 0]
+
+
+@pytest.mark.slow
+def test_a_doubled_mark_in_a_template_is_tried(compare):
+    Path("old.py").write_text(
+        "from compat import altered, v8\nlib = altered(v8, template_group='\\\\$')\n"
+        "regcomp, regexec = lib.regcomp, lib.regexec\n"
+        "def regsub(prog, text): return '$'.join(lib.regsub(prog, t) for t in text.split('$$'))\n"
+    )
+    status, report = compare("--module", "old")
+    fit = report["fits"][0]
+    assert (status, fit["examples"][0]["template"]) == (1, "<$$1>")
+    assert fit["alterations"] == ["in a template, `$` or `\\` before a digit is a group"]
+
+
+def test_a_failure_that_does_not_recur_is_named(compare):
+    Path("old.py").write_text(
+        "import pathlib\nfrom compat import bsd43\nfrom compat.bsd43 import re_comp\n"
+        "def re_exec(subject):\n"
+        "    if subject == '1' and not pathlib.Path('failed').exists():\n"
+        "        pathlib.Path('failed').touch()\n        raise OSError\n"
+        "    return bsd43.re_exec(subject)\n"
+    )
+    subjects = "\n".join(map(str, range(20_000)))  # The sample leaves out the second.
+    report = compare("--module", "old", "-d", "bsd43", patterns="a", subjects=subjects)[1]
+    assert ["asked again" in entry["reason"] for entry in report["unasked"]] == [True]

@@ -255,6 +255,7 @@ def test_an_octal_zero_is_not_called_a_back_reference(compare):
 
 
 @needs_cc
-def test_a_dollar_before_the_last_newline_is_an_everyday_difference(compare):
-    target = *front("regexp", "DOLLAR_BEFORE_LAST_NEWLINE"), "-d", "v8"
+@pytest.mark.parametrize("mutation", ["DOLLAR_BEFORE_LAST_NEWLINE", "DOLLAR_BEFORE_CR_LF"])
+def test_a_dollar_before_a_line_ending_is_an_everyday_difference(compare, mutation):
+    target = *front("regexp", mutation), "-d", "v8"
     assert compare(*target)[1]["fits"][0]["reach"]["yes or no"]["everyday"] > 0

@@ -94,3 +94,18 @@ def test_the_users_own_module_is_judged(compare, spelling, status, name):
     Path("port.py").write_text(code % (r"\d", spelling) + names)
     got, report = compare("--module", "old", "--against", name, patterns=r"\d", subjects="0\n1")
     assert (got, [fit["module"] for fit in report["fits"]]) == (status, [name])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("other_bit", "status"), [(0, 0), (4, 2)])
+def test_a_word_of_flags_is_a_switch_only_if_its_other_bits_are_idle(command, other_bit, status):
+    Path("patterns").write_text("long")
+    Path("subjects").write_text("long")
+    Path("old.c").write_text(
+        "#define _GNU_SOURCE\n#include <string.h>\nint flags; static char kept[99];\n"
+        "char *re_comp(char *p) { strcpy(kept, p); return 0; }\n"
+        f"int re_exec(char *s) {{ if (flags & {other_bit} && strlen(s) > 3) return 0;\n"
+        "  return (flags & 1 ? strcasestr(s, kept) : strstr(s, kept)) != 0; }\n"
+    )
+    got, out, _ = command("compare", "old.c", "-d", "bsd43", *OWN)
+    assert (got, "ignores case when its bit 1 is set" in out) == (status, status == 0)

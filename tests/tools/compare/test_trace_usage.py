@@ -105,3 +105,12 @@ def test_a_module_that_dies_on_its_second_search_differs_there(compare, tmp_path
         (example["subject"], example["aspect"]) for example in report["fits"][0]["examples"]
     ]
     assert (status, examples) == (1, [("b", "limit"), ("c", "found")])
+
+
+def test_a_call_that_the_target_cannot_make_is_not_a_rejection(compare, tmp_path):
+    (tmp_path / "old.py").write_text("from compat.posix import *\ndel REG_NOTEOL\n")
+    search = {"call": "regexec", "pattern": "a", "cflags": [], "subject": "a", "result": 0}
+    lines = (search | {"eflags": flags, "spans": [[0, 1]]} for flags in ([], ["NOTEOL"]))
+    target = "--module", "old", "-d", "posix"
+    facts = compare(*write_lines(tmp_path, "posix", *lines), *target)[1]["trace"]
+    assert (facts["checked_on_library"], facts["library_differs"]) == (1, [])

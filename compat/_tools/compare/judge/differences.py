@@ -31,8 +31,8 @@ class Difference(NamedTuple):
     is_everyday: bool = False  # So is everything in a trace, or in the user's files.
     bug: str | None = None  # the original's known bug, if it explains this answer
     line: Line | None = None  # of a trace
-    others: Sequence[tuple[str, Any, Any]] = ()  # each later aspect that differs, with its values
-    subjects: int = 1  # how many its pattern was tried on
+    later: Sequence[tuple[str, Any, Any]] = ()  # each later aspect that differs, with its values
+    tries: int = 1  # the number of subjects on which its pattern was tried
 
     @property
     def is_silent(self) -> bool:
@@ -47,7 +47,7 @@ class Difference(NamedTuple):
         is wrong in an edge case costs less than leaving the operator out.
         """
         if self.is_silent:
-            return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // self.subjects
+            return (_EVERYDAY_COST if self.is_everyday else ODD_COST) // self.tries
         if self.is_everyday:
             return _EVERYDAY_COST
         return WRONG_REJECTION_COST if self.target else _WRONG_ACCEPTANCE_COST
@@ -55,7 +55,7 @@ class Difference(NamedTuple):
     def parts(self) -> set[AnswerPart]:
         """Return the parts of the answer that differ."""
         parts = set()
-        for aspect, target, ours in (self.aspect, self.target, self.ours), *self.others:
+        for aspect, target, ours in (self.aspect, self.target, self.ours), *self.later:
             if aspect in TEMPLATE_ASPECTS:
                 parts.add(AnswerPart.SUBSTITUTION)
             elif aspect in ("taken", "returned"):
@@ -70,7 +70,7 @@ class Difference(NamedTuple):
         return parts
 
     @property
-    def size(self) -> tuple[bool, int, int, bool]:
+    def sort_key(self) -> tuple[bool, int, int, bool]:
         """A key that sorts the clearest example first."""
         pattern, subjects, flags, template = self.trial
         text = pattern + "".join(subjects)

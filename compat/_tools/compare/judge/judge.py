@@ -1,4 +1,4 @@
-"""The one judge. It makes observed calls on a module, and finds where the answers differ."""
+"""The one judge of a module. It makes observed calls on it, and finds where the answers differ."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Judge:
 
     def _in_trial(self, observation: Answered) -> Iterator[Difference]:
         trial, theirs, origin = observation
-        is_everyday, is_generated = origin is not Origin.ODD, origin is not Origin.OWN_DATA
+        is_everyday, may_excuse = origin is not Origin.ODD, origin is not Origin.OWN_DATA
         folds = trial.flags and Option.turned_on_by(trial.flags) is Option.ICASE
         if folds and not self.module.facts["can_ignore_case"]:
             self.unsupported["icase"] = "icase"
@@ -64,19 +64,18 @@ class Judge:
             yield Difference(call, "limit", "an answer", str(failure), is_everyday)
             return
         if theirs is None or ours is None:
-            bug = self.known_bugs.explaining(trial.on(), ours is None) if is_generated else None
-            yield Difference(trial.on(), "taken", ours is None, theirs is None, is_everyday, bug)
+            is_accepted = theirs is not None
+            bug = self.known_bugs.explaining(trial.on(), is_accepted) if may_excuse else None
+            yield Difference(trial.on(), "taken", is_accepted, not is_accepted, is_everyday, bug)
             return
-        for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
-            if seen != our and (unlike := self._unlike(seen, our)):
-                call, (first, *later) = trial.on(subject), unlike
-                bug = self._bug_behind(call, seen) if is_generated else None
-                yield Difference(call, *first, is_everyday, bug, None, later, len(theirs))
-
-    def _unlike(self, seen: Seen, our: Seen) -> list[tuple[str, Any, Any]]:
         # A trace's probe shows its spans, even if none of the program's own searches did.
         shown = self.evidence.aspects | {"spans"} if self.evidence.trace else self.evidence.aspects
-        return [(a, v, our[a]) for a, v in seen.items() if a in shown and our.get(a, v) != v]
+        for subject, seen, our in zip(trial.subjects, theirs, ours, strict=True):
+            unlike = [(a, v, our[a]) for a, v in seen.items() if a in shown and our.get(a, v) != v]
+            if unlike:
+                call, (first, *later) = trial.on(subject), unlike
+                bug = self._bug_behind(call, seen) if may_excuse else None
+                yield Difference(call, *first, is_everyday, bug, later=later, tries=len(theirs))
 
     def _bug_behind(self, call: Trial, seen: Seen) -> str | None:
         bug = self.known_bugs.explaining(call, seen)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
-from itertools import cycle, islice
 from typing import NamedTuple
 
 from compat._tools.compare.judge.differences import Difference
@@ -17,6 +16,8 @@ from compat._tools.compare.observe.generated import GeneratedCalls
 from compat._tools.compare.observe.syntax import Syntax
 from compat._tools.compare.target.runner import Runner
 from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Trial
+
+_TEXT = "abcdefghijklmnopqrstuvw" * 200
 
 
 class Capacity(NamedTuple):
@@ -34,10 +35,6 @@ class _Failure(NamedTuple):
     module_failed: bool
 
 
-def _text(length: int) -> str:
-    return "".join(islice(cycle("abcdefghijklmnopqrstuvw"), length))
-
-
 def _run(pattern: str, char: str = "a") -> Callable[[int], Trial]:
     return lambda n: Trial(pattern, [f"x{char * n}z", f"x{char * n}"])
 
@@ -48,17 +45,17 @@ def _words(count: int) -> Trial:
 
 
 def _twice(length: int) -> Trial:
-    text = _text(length)
+    text = _TEXT[:length]
     return Trial("^([a-z]*)-\\1", [f"{text}-{text}", f"{text}-{text[:-1]}z"])
 
 
 # How far each is tried, and its trial for a size, written as egrep would.
 _MEASURES: dict[str, tuple[int, Callable[[int], Trial]]] = {
-    "characters in a pattern": (3000, lambda n: Trial(_text(n), [_text(n), _text(n - 1)])),
-    "dots in a pattern": (3000, lambda n: Trial("^" + "." * n, [_text(n), _text(n - 1)])),
+    "characters in a pattern": (3000, lambda n: Trial(_TEXT[:n], [_TEXT[:n], _TEXT[: n - 1]])),
+    "dots in a pattern": (3000, lambda n: Trial("^" + "." * n, [_TEXT[:n], _TEXT[: n - 1]])),
     "sets in a pattern": (300, lambda n: Trial("^" + "[ab]" * n, ["a" * n, "a" * (n - 1)])),
-    "closures in a pattern": (300, lambda n: Trial("*".join(_text(n)) + "*z", ["z"])),
-    "members of a set": (300, lambda n: Trial(f"[{_text(n - 1)}z]", ["z", "y"])),
+    "closures in a pattern": (300, lambda n: Trial("*".join(_TEXT[:n]) + "*z", ["z"])),
+    "members of a set": (300, lambda n: Trial(f"[{_TEXT[: n - 1]}z]", ["z", "y"])),
     "alternatives": (300, _words),
     "groups": (40, lambda n: Trial("(a)" * n + "z", ["a" * n + "z", "a" * n])),
     "groups inside one another": (40, lambda n: Trial("(" * n + "a" + ")" * n, ["a", "b"])),
@@ -72,8 +69,8 @@ _MEASURES: dict[str, tuple[int, Callable[[int], Trial]]] = {
     "repetitions of a back-reference": (300, _run("^x(a)\\1*z")),
     "characters in a back-reference": (300, _twice),
     "characters that it retries": (1500, lambda n: Trial("[a-z]*[0-9]", ["a" * n + " b1"])),
-    "characters that a template inserts": (3000, lambda n: Trial(".*", [_text(n)], (), "&")),
-    "characters in a template": (3000, lambda n: Trial("a", ["a"], (), _text(n))),
+    "characters that a template inserts": (3000, lambda n: Trial(".*", [_TEXT[:n]], (), "&")),
+    "characters in a template": (3000, lambda n: Trial("a", ["a"], (), _TEXT[:n])),
 }
 
 
@@ -95,6 +92,8 @@ def measure(calls: GeneratedCalls, best: Tally) -> list[Capacity]:
 
 def _first_failure(name: str, syntax: Syntax, runner: Runner, judge: Judge) -> _Failure | None:
     most, trial_for = _MEASURES[name]
+    if not syntax.written(trial_for(2).pattern):  # The target lacks an operator.
+        return None
 
     def trial_of(size: int) -> Trial:
         pattern, subjects, _, template = trial_for(size)
@@ -103,7 +102,7 @@ def _first_failure(name: str, syntax: Syntax, runner: Runner, judge: Judge) -> _
         return Trial(syntax.written(pattern), subjects, syntax.flags, template)
 
     @cache
-    def modules_results(size: int) -> list[int] | str | None:
+    def module_found(size: int) -> list[int] | str | None:
         try:
             return _yes_or_no(judge.module.answer(trial_of(size)))
         except NoAnswer as failure:
@@ -112,14 +111,14 @@ def _first_failure(name: str, syntax: Syntax, runner: Runner, judge: Judge) -> _
     @cache
     def failure_at(size: int) -> _Failure | None:
         """Run both sides. One has failed if its yes or no is not the module's at a small size."""
-        module_failed = modules_results(size) != modules_results(2)
+        module_failed = module_found(size) != module_found(2)
         alone = runner.with_new_counters()
         observed = [Answered(*answered, Origin.ODD) for answered in alone.run([trial_of(size)])]
         for call, reply in alone.crashes:
             crash = Difference(call, "crash", reply.value, "an answer")
             return None if module_failed else _Failure(size - 1, crash, True, False)
         for observation in observed:
-            target_failed = _yes_or_no(observation.answer) != modules_results(2)
+            target_failed = _yes_or_no(observation.answer) != module_found(2)
             differences = [found for found in judge.differences_in(observation) if not found.bug]
             if target_failed and observation.answer and (differences or module_failed):
                 runner.target.close()  # It may have written past a buffer.
@@ -128,7 +127,7 @@ def _first_failure(name: str, syntax: Syntax, runner: Runner, judge: Judge) -> _
         return None
 
     works = 0
-    while trial_of(2).pattern and works < most:
+    while works < most:
         if failure_at(size := min(2 * works + 1, most)):
             sizes = range(works + 1, size + 1)
             return failure_at(sizes[bisect_left(sizes, True, key=lambda n: bool(failure_at(n)))])

@@ -52,10 +52,10 @@ class UsersModule:
 
     def answer(self, trial: Trial) -> Answer:
         crashes, earlier = self._runner.crashes, len(self._runner.crashes)
-        answer = self._runner.answer(trial)
+        answers = [answer for _, answer in self._runner.run([trial])]
         if crashes[earlier:] or self.has_given_up:
             raise NoAnswer(crashes[-1].reply.value)
-        return answer
+        return answers[0]
 
     def replay(self, steps: list[Step]) -> tuple[list[Any], str | None]:
         """Return the results of the calls. If the process fails, they end there, and say how."""

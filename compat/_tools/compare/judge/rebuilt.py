@@ -9,7 +9,6 @@ from typing import NamedTuple
 from compat._tools.building.variables import Variable
 from compat._tools.compare.judge.differences import Difference
 from compat._tools.compare.observe.evidence import trial_of
-from compat._tools.compare.target.runner import Runner
 from compat._tools.compare.target.start import RunningTarget
 from compat._tools.interfaces.common.calls import trimmed
 from compat._tools.interfaces.common.replay import Line
@@ -33,7 +32,7 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
     probes = [line for line in trace.probes if line.get("syntax", trace.syntax) == trace.syntax]
     found: dict[str, Difference] = {}
     for batch in chain([probes], trace.replayable_lines()):
-        if calls == _MAX_CHECKED:
+        if calls == _MAX_CHECKED or runner.gave_up:
             break
         lines = [*filter(_is_simple, batch)][: _MAX_CHECKED - calls]
         trials = [*map(trial_of, lines)]
@@ -43,12 +42,15 @@ def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
             runner.settings[flag := f"extra {values}"] = [*map(Variable.write, parameters, values)]
             trials[at] = trials[at]._replace(flags=(*trials[at].flags, flag))
         answers = {repr(trial): answer for trial, answer in runner.run(trials)}
-        for line, answer in zip(lines, map(answers.get, map(repr, trials)), strict=True):
-            for aspect, recorded, ours in _aspects(line, trace.is_match(line), answer, runner):
-                if recorded != ours and line["pattern"] not in found:
-                    difference = Difference(trial_of(line), aspect, recorded, ours, True, line=line)
-                    found[line["pattern"]] = difference
-        calls += len(lines)
+        for line, key in zip(lines, map(repr, trials), strict=True):
+            if key in answers:  # Otherwise the call crashed, or was skipped.
+                calls += 1
+                for aspect, recorded, ours in _aspects(line, trace.is_match(line), answers[key]):
+                    if recorded != ours:
+                        unlike = Difference(trial_of(line), aspect, recorded, ours, True, line=line)
+                        found.setdefault(line["pattern"], unlike)
+    for call, reply in runner.crashes:
+        found.setdefault(call.pattern, Difference(call, "limit", "an answer", reply.value, True))
     return RebuiltCheck(calls, [*found.values()][:_MAX_EXAMPLES])
 
 
@@ -60,13 +62,8 @@ def _is_simple(line: Line) -> bool:
     return bool(pattern and "\0" not in pattern + subject and is_whole and is_plain)
 
 
-def _aspects(
-    line: Line, is_match: bool, answer: Answer, runner: Runner
-) -> Iterator[tuple[str, object, object]]:
+def _aspects(line: Line, is_match: bool, answer: Answer) -> Iterator[tuple[str, object, object]]:
     """Yield each aspect of a call, with the trace's value and the target's."""
-    for call, reply in runner.crashes if answer is None else ():
-        if call.pattern == line["pattern"]:  # A crash is no rejection.
-            yield "limit", "an answer", reply.value
     yield "taken", bool(line.get("accepted", True)), answer is not None
     for seen in answer or ():
         yield "found", int(is_match), seen["found"]

@@ -28,7 +28,7 @@ class Tally:
         self.candidate, self.judge = candidate, Judge(candidate, evidence)
         self.is_learned = False  # It is the best fit on generated calls too.
         self.generated_differences = 0  # Beside other evidence, these do not count.
-        self.taken, self.is_complete = 0, False  # how many observations, and whether that is all
+        self.judged, self.is_complete = 0, False  # how many observations, and whether that is all
         self.calls = self.cost = self.differences = self.silent = self.everyday = 0
         self.reach: Counter[tuple[AnswerPart, bool]] = Counter()  # by the part, and by is_everyday
         self.languages: set[Flags] = set()  # those with a difference
@@ -43,7 +43,7 @@ class Tally:
                 self.aspects = frozenset(seen) if seen.get("found") == 1 else self.aspects
 
     def take(self, observation: Observation) -> None:
-        self.taken += 1
+        self.judged += 1
         self.calls += observation.calls
         for difference in self.judge.differences_in(observation):
             if difference.bug:
@@ -90,7 +90,7 @@ class Contest:
         self.evidence, self.show = evidence, show
         self.tallies: dict[Candidate, Tally] = {}
 
-    def judge(self, candidates: Iterable[Candidate]) -> None:
+    def enter(self, candidates: Iterable[Candidate]) -> None:
         """Judge each new candidate, until it is clear that it does not fit."""
         self.tallies |= {c: Tally(c, self.evidence) for c in candidates if c not in self.tallies}
         self._advance(self.tallies.values(), bound=0)
@@ -98,12 +98,12 @@ class Contest:
     def fitting(self) -> list[Tally]:
         return [tally for tally in self.tallies.values() if not (tally.differences or tally.lacks)]
 
-    def ranked(self) -> list[Tally]:
-        """Return the tallies with the best first, which has been judged on every observation."""
+    def finish(self) -> list[Tally]:
+        """Judge the best module on every observation, and return the tallies with it first."""
         tallies = self._in_order()
         learned = [tally for tally in tallies if tally.is_learned and self.evidence.is_generated]
         self._advance(learned or tallies[:1], bound=math.inf)
-        if not learned:  # That one has beaten the others already.
+        if not learned:  # A learned module has beaten the others already. Any other has yet to.
             self._advance(tallies, bound=tallies[0].cost)
         return self._in_order()
 
@@ -120,7 +120,7 @@ class Contest:
         running = [*filter(may_win, tallies)]
         for number, observation in enumerate(self.evidence.observations() if running else ()):
             for tally in running:
-                if tally.taken == number:
+                if tally.judged == number:
                     tally.take(observation)
             if not (running := [*filter(may_win, running)]):
                 break
@@ -130,5 +130,5 @@ class Contest:
 
 
 def _keep_smaller(kept: dict[Any, Difference], key: object, difference: Difference) -> None:
-    if key not in kept or difference.size < kept[key].size:
+    if key not in kept or difference.sort_key < kept[key].sort_key:
         kept[key] = difference

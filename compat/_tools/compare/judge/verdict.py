@@ -52,8 +52,7 @@ class Comparison(NamedTuple):
         evidence, unknown = self.evidence, self.evidence.state.unknown
         if evidence.gave_up:
             return Doubt.GAVE_UP
-        is_unset = any(found.is_unset for found in unknown)
-        if self.tallies and self._has_differences and not is_unset:
+        if self.tallies and self._has_differences and not evidence.state.unset:
             return None
         if evidence.varying or evidence.state.is_erratic:
             return Doubt.ERRATIC
@@ -63,12 +62,12 @@ class Comparison(NamedTuple):
             return Doubt.NO_SEARCH
         if evidence.trace and evidence.trace.unknown_flags:
             return Doubt.UNKNOWN_FLAG
-        if is_unset:
+        if evidence.state.unset:
             return Doubt.UNSET_VARIABLE
         if evidence.expects_spans and "spans" not in evidence.aspects:
             return Doubt.NO_SPANS
         if unknown:
-            are_parameters = all(found.variable.is_parameter for found in unknown)
+            are_parameters = all(variable.is_parameter for variable in unknown)
             return Doubt.UNKNOWN_PARAMETER if are_parameters else Doubt.UNKNOWN_VARIABLE
         return Doubt.LACKS_A_FUNCTION if self.tallies[0].lacks else None
 
@@ -81,9 +80,11 @@ class Comparison(NamedTuple):
     @property
     def tied(self) -> list[Tally]:
         """The best fit of each library that the evidence cannot tell from the best, if several."""
-        level = [tally for tally in self.tallies if tally.standing == self.tallies[0].standing]
-        firsts = {tally.candidate.library: tally for tally in reversed(level)}.values()
-        return [tally for tally in level if tally in firsts] if len(firsts) > 1 else []
+        firsts: dict[str, Tally] = {}
+        for tally in self.tallies:
+            if tally.standing == self.tallies[0].standing:
+                firsts.setdefault(tally.candidate.library, tally)
+        return [*firsts.values()] if len(firsts) > 1 else []
 
     @property
     def is_undecided(self) -> bool:

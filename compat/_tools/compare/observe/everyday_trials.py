@@ -72,10 +72,12 @@ def trials(syntax: Syntax, seed: int) -> list[Trial]:
             patterns.append("".join(text if part == symbol else expand(part) for part in form))
     patterns += (expand("PATTERN") for _ in range(_RANDOM_PATTERNS))
     # The subjects are made from this parser's trees, for which any assertion is as good as another.
-    spellings = {"(": r"\("} | syntax.spellings | dict.fromkeys(syntax.edges, "^")
+    spellings = {"(": r"\("} | syntax.spellings | dict.fromkeys(syntax.assertions, "^")
     alterations = UNALTERED.updated({"spellings": spellings, "set_escapes": set_escapes})
     parser = altered_parser(GlibcExtendedParser, alterations)
     subjects = {text: subjects_for(text, [parser], _SUBJECTS, _FILLERS) for text in patterns}
+    for text in subjects.keys() & _PLAINEST.keys():
+        subjects[text] += (_PLAINEST[text] + end for end in ("\n", "\r", "\r\n"))
     return [Trial(text, subjects[text], syntax.flags) for text in subjects]
 
 
@@ -103,6 +105,6 @@ def _texts_in(syntax: Syntax, set_escapes: dict[str, str]) -> dict[str, list[str
         "CLASS": classes,
         "REPEAT": repeats,
         "GROUP_REPEAT": repeats if finds("q(bc)*z", "qbcbcz") else [],
-        "START": [t for t, at in syntax.edges.items() if "^w" in at and "ww" not in at],
-        "END": [t for t, at in syntax.edges.items() if "w$" in at and "ww" not in at],
+        "START": [t for t, at in syntax.assertions.items() if "^w" in at and "ww" not in at],
+        "END": [t for t, at in syntax.assertions.items() if "w$" in at and "ww" not in at],
     }

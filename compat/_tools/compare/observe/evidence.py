@@ -1,4 +1,4 @@
-"""What was observed of the old library. The later stages work from this alone."""
+"""What was observed of the old library, on which the modules are judged."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from compat._tools.compare.target.runner import Crash, Skip
 from compat._tools.compare.target.switches import ProgramState
 from compat._tools.interfaces.common.interface import Comparable
-from compat._tools.interfaces.common.replay import ExtraMeaning, Line
+from compat._tools.interfaces.common.replay import Line
 from compat._tools.interfaces.common.trials import TEMPLATE, Answer, Flags, Trial
-from compat._tools.trace.reader import Plan, Trace
+from compat._tools.trace.reader import Trace
 
 
 class Origin(Enum):
@@ -22,7 +23,7 @@ class Origin(Enum):
     TRACE = auto()
     OWN_DATA = auto()
     EVERYDAY = auto()  # generated, as a person would write it
-    ODD = auto()  # any other generated call, or a probe
+    ODD = auto()  # any other generated call, or a trace's probe
 
 
 class Answered(NamedTuple):
@@ -43,16 +44,11 @@ class Recorded:
 
     def __init__(self, trace: Trace, lines: list[Line]) -> None:
         self.trace, self.lines, self.calls = trace, lines, len(lines)
-        self._plans: dict[Sequence[ExtraMeaning], Plan] = {}
+        self.plan = cache(partial(trace.plan, lines))  # for each meaning of the extra parameters
 
     @property
     def trial(self) -> Trial:
         return trial_of(self.lines[0])
-
-    def plan(self, meanings: tuple[ExtraMeaning, ...]) -> Plan:
-        if meanings not in self._plans:
-            self._plans[meanings] = self.trace.plan(self.lines, meanings)
-        return self._plans[meanings]
 
 
 Observation: TypeAlias = Answered | Recorded
@@ -82,7 +78,7 @@ class Evidence:
 
     @property
     def is_generated(self) -> bool:
-        return self.origin in (Origin.EVERYDAY, Origin.ODD)
+        return self.origin is Origin.ODD
 
     def count(self, observation: Answered) -> None:
         self.calls += observation.calls

@@ -39,6 +39,7 @@ _SETS = [
 _LONG_ESCAPES = [
     "\\x41", "\\x4", "\\x0a", "\\x{41}", "\\060", "\\101", "\\012", "\\11", "\\o101", "\\d065",
     "\\u0041", "\\cA", "\\^A", "\\Q.\\E", "\\p{L}", "\\sw", "\\s-", "\\_.", "%a", "%d", "%(a%)",
+    "\\40",
 ]  # fmt: skip
 _MODERN = ["(?:a)", "(?i)a", "(?=a)", "(?!b)a", "(?#a)b", "(?<=a)b", "\\(?:a\\)", "\\%(a\\)"]
 _WRAPPED = ["/a/", '"a"', "'a'", "/a/i", "***=a", "!a", " a ", "a # b"]
@@ -138,12 +139,11 @@ def _characters() -> Iterator[_Feature]:
 def _tokens() -> Iterator[_Feature]:
     for token in _TOKENS:
         char = token[-1]
-        is_plain_word = token.isalnum()
-        others = [char.swapcase()] if is_plain_word else SAMPLE_CHARS
-        others = [other for other in others if len(other) == 1 and other <= "\xff"]
-        yield token, [char, *others]
+        others = [chr(ord(char) ^ 0x20)] if token.isalnum() else SAMPLE_CHARS
+        yield token, [char, *others, *(string.punctuation if token in string.punctuation else "")]
         yield f"[{token}]", [char, "\\", *others]
-        if not is_plain_word:
+        if not token.isalnum():
+            yield f"[^{token}]", [char, "\\", *others]
             yield f"a{token}", ["a", "aa", "a ", "b", "a" + char]
             yield f"{token}a", ["a", "aa", " a", char + "a"]
             yield f"a{token}b", ["a", "b", "ab", "aab", "a b", f"a{char}b"]
@@ -152,7 +152,7 @@ def _tokens() -> Iterator[_Feature]:
         yield f"a{first}{second}" if (len(first) + ord(second[-1])) % 2 else f"{first}{second}a", ()
     for escape in _LONG_ESCAPES:
         for pattern in escape, f"[{escape}]", f"^{escape}*$":
-            yield pattern, [*"A0a.\n\t\1\\", escape[1:]]
+            yield pattern, [*"A0a. \n\t\1\\", escape[1:]]
     yield from ((pattern, ["a", "A", "ab", "b"]) for pattern in (*_MODERN, *_WRAPPED))
 
 
@@ -237,7 +237,7 @@ def _references() -> Iterator[_Feature]:
 def _templates() -> Iterator[Trial]:
     templates = ["", "a\\", "\\\\1", "\\\\&", "&&", "\\1\\1", "\\10", "$&", "\\u\\1", "\\U\\1\\E"]
     for char in _CHARS:
-        templates += f"<{char}>", f"<\\{char}>", f"<{char}1>"
+        templates += f"<{char}>", f"<\\{char}>", f"<{char}1>", f"<{char}{char}1>", f"<{char}&>"
     templates += (f"<{mark}{digit}>" for mark in "$%" for digit in "0239")
     nine = "".join(f"({char})" for char in "abcdefghi")
     for spell in str, with_backslashes:

@@ -36,7 +36,7 @@ class GeneratedCalls:
     """Makes generated calls on a target. Its failures are counted apart from any others."""
 
     def __init__(self, target: RunningTarget, dialect: str | None, show: Callable[[str], None]):
-        self.target, self.interface, self._show = target, target.runner.interface, show
+        self.target, self.interface, self.show = target, target.runner.interface, show
         self.runner = target.runner.with_new_counters()
         self.runner.avoids = self._reason_to_avoid
         self._known_bugs = known_bugs_of(self.interface.name)
@@ -50,7 +50,7 @@ class GeneratedCalls:
         evidence = Evidence(interface, origin, self.target.aspects, languages=self.languages)
         evidence.expects_spans = interface.shows_spans and (not built or built.expects_spans)
         if built and built.variables:
-            self._show("trying its variables")
+            self.show("trying its variables")
             evidence.state = switches.examine(self.runner, built.variables, sample)
         evidence.names = ["set_regerror"] if built and built.has_error_handler else []
         folds = any(switch.option is Option.ICASE for switch in evidence.state.switches.values())
@@ -103,7 +103,7 @@ class GeneratedCalls:
         for trial, answer in self.runner.run(wanted, may_skip=True):
             # Nobody has a pattern that the old library rejects.
             observations.append(Answered(trial, answer, Origin.ODD if answer is None else origin))
-            self._show(f"running pattern {len(observations):,} of {len(wanted):,}")
+            self.show(f"running pattern {len(observations):,} of {len(wanted):,}")
         return observations
 
     def _everyday(self, seed: int) -> list[Answered]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gzip
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, filterfalse, islice, product
 from pathlib import Path
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class OwnData(NamedTuple):
     folder: Path  # where the answers are kept, since they may not fit in memory
 
 
-def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -> Evidence:
+def observe(data: OwnData, calls: GeneratedCalls) -> Evidence:
     """Return the target's answers on the data, and on the probes."""
     trials = _trials(data, calls)
     share = _SAMPLED_CALLS // len(trials) + 1
@@ -48,7 +48,7 @@ def observe(data: OwnData, calls: GeneratedCalls, show: Callable[[str], None]) -
         for observation in _observed(runner, [*trials, *with_switches(evidence, trials)]):
             pickle.dump(observation, file)
             evidence.count(observation)
-            show(f"{evidence.calls:,} calls")
+            calls.show(f"{evidence.calls:,} calls")
             if observation.answer is None:
                 runner.skip(observation.trial, Skip.REJECTED)
     evidence.crashes, evidence.skipped = runner.crashes, runner.skipped
@@ -78,7 +78,7 @@ def _trials(data: OwnData, calls: GeneratedCalls) -> list[Trial]:
         ]
     # Nothing is excused on the user's data, so keep clear of the originals' bugs.
     ours = dict.fromkeys(trial.pattern for trial in calls.short_trials)
-    patterns, in_turn = [*filterfalse(known_bugs_of(interface.name).touch, ours)], cycle(lines)
+    patterns, in_turn = [*filterfalse(known_bugs_of(interface.name).may_affect, ours)], cycle(lines)
     share = min(max(_CALLS_ON_OWN_SUBJECTS, len(lines)) // len(patterns) + 1, len(lines))
     pairs = product(calls.languages, patterns)
     return [Trial(pattern, [*islice(in_turn, share)], flags) for flags, pattern in pairs]

@@ -12,15 +12,13 @@ from compat._tools.compare.patterns import EVERY_CHAR, readings
 
 ODD_CHARS = "\n\t\r\b\f\x01\x7f\x80\xc9\xe9\xff"
 SAMPLE_CHARS = (*"aAbzZ019_ -", *ODD_CHARS)  # one or two of each class that a library may have
+_FILLERS = (*"aab \n_" * 6, *SAMPLE_CHARS)  # for large sets, and to put around a match
 _LONGEST_EXAMPLE = 2000
 _SMALL_SET = 100  # members. From a larger set, only the fillers are taken.
 
 
 def subjects_for(
-    pattern: str,
-    parsers: Iterable[type[Parser]],
-    count: int,
-    fillers: tuple[str, ...] = (*"aab \n_" * 6, *SAMPLE_CHARS),
+    pattern: str, parsers: Iterable[type[Parser]], count: int, fillers: tuple[str, ...] = _FILLERS
 ) -> list[str]:
     """Return about `count` subjects for the parsers' readings, the same ones each time."""
     rng = random.Random(pattern)

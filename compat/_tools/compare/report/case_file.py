@@ -44,7 +44,7 @@ def pieces(result: Comparison, source: str) -> Iterator[str]:
 
 def _cases(evidence: Evidence, best: Tally) -> Iterator[list[Step]]:
     """Yield the calls of each case: all of the user's, or a sample of the generated ones."""
-    stride = max(best.taken // _MAX_GENERATED, 1) if evidence.is_generated else 1
+    stride = max(best.judged // _MAX_GENERATED, 1) if evidence.is_generated else 1
     for number, observation in enumerate(evidence.observations()):
         if isinstance(observation, Recorded):
             # A case ends at its first difference, so a short trace also gets one for each call.

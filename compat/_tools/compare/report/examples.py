@@ -24,7 +24,7 @@ def examples_of(tally: Tally) -> list[Difference]:
     kinds: list[list[Difference]] = [[], [], []]
     causes: list[set[str]] = []
     others = []
-    for found in sorted(tally.smallest.values(), key=lambda d: (not d.is_everyday, d.size)):
+    for found in sorted(tally.smallest.values(), key=lambda d: (not d.is_everyday, d.sort_key)):
         cause = _cause_of(found)
         kind = kinds[0 if found.is_everyday else 1 if found.is_silent else 2]
         if len(kind) == _GENERATED_EXAMPLES or any(map(cause.issuperset, causes)):

@@ -8,7 +8,7 @@ from compat._syntax.alterations import KEYWORDS
 from compat._syntax.language import Op
 from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.code import syntax_names
-from compat._tools.compare.observe.syntax import WORD_POSITIONS, as_character
+from compat._tools.compare.observe.syntax import WORD_POSITIONS
 
 _MEANINGS: dict[str | None, str] = {
     None: "is rejected",
@@ -64,13 +64,14 @@ def _sentence(name: str, token: str | None, value: Any) -> str:
     keyword = KEYWORDS[name]
     if token is None:
         shown = quoted(value) if isinstance(value, str) and name != "dialect" else value
+        shown = " or ".join(map(quoted, value)) if name == "template_group" else shown
         return keyword.text.format(shown) if value else keyword.text_if_false
     if name == "edges":
         meaning = _describe_positions({*value.split()})
     elif name == "set_escapes" and value == "-":
         meaning = "makes a range, as `-` does"
     elif name != "spellings" and len(value) == 1:
-        meaning = f"is {_describe_atom(as_character(value))}"
+        meaning = f"is {_describe_atom(value)}"
     else:
         meaning = _MEANINGS.get(value) or f"is {_describe_atom(value)}"
     return keyword.text.format(f"{quoted(token)} {meaning}")

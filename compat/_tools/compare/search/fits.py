@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from compat._base.catalog import libraries_with
 from compat._syntax.languages import COMMANDS
@@ -17,7 +16,7 @@ from compat._tools.compare.search.greedy import Greedy
 from compat._tools.compare.target.runner import CannotRun
 from compat._tools.trace.reader import Trace
 
-_ROUNDS_ON_A_TRACE = 3  # Each adds the lines on which the last one's result failed.
+_ROUNDS_ON_A_TRACE = 4  # Each goes on from the last one's results, and the lines that they failed.
 _FAILING_LINES = 100  # of each module
 
 
@@ -26,7 +25,7 @@ def search(
 ) -> None:
     """Enter each of our modules that is worth judging. With a dialect, none is altered."""
     trace = contest.evidence.trace
-    contest.judge(_stock_modules(contest.evidence, dialect))
+    contest.enter(_stock_modules(contest.evidence, dialect))
     # A trace exercises little of a library, so then it learns even if a module fits.
     if calls and not dialect and (trace or not contest.fitting()):
         with suppress(CannotRun):  # A generated pattern must not take away the user's verdict.
@@ -40,7 +39,7 @@ def with_meanings(users: Candidate, evidence: Evidence, show: Callable[[str], No
     if not (evidence.trace and evidence.trace.keys & {"compile_extra", "extra"}):
         return users
     search(ours := Contest(evidence, show), None, None, False)
-    return users._replace(meanings=ours.ranked()[0].candidate.meanings)
+    return users._replace(meanings=ours.finish()[0].candidate.meanings)
 
 
 def _stock_modules(evidence: Evidence, dialect: str | None) -> list[Candidate]:
@@ -61,8 +60,8 @@ def _learn(contest: Contest, calls: GeneratedCalls, is_the_same_build: bool) -> 
         calls.avoid_what_varies()
     if evidence.trace and calls.new_evidence(Origin.ODD, calls.short_trials).state.unknown:
         is_the_same_build = False  # The program may have set that variable otherwise.
-    judge = learning.learn(calls, () if evidence.trace else evidence.observations(), contest.show)
-    contest.judge([judge.candidate])
+    judge = learning.learn(calls, () if evidence.trace else evidence.observations())
+    contest.enter([judge.candidate])
     tally = contest.tallies[judge.candidate]
     tally.is_learned = is_the_same_build
     for lesson in () if evidence.is_generated else calls.lessons:
@@ -83,8 +82,9 @@ def _try_options(contest: Contest, trace: Trace, may_alter: bool) -> None:
         sample += contest.evidence.probes if fitting else ()
         searches = [Greedy(tally.judge, sample) for tally in fitting or contest.tallies.values()]
         for greedy in searches:
-            greedy.improve(partial(proposals.for_a_trace, trace, may_alter, bool(fitting)))
+            start = greedy.judge.candidate
+            greedy.improve(proposals.for_a_trace(trace, may_alter, bool(fitting), start))
             greedy.prune()
         if contest.tallies.keys() >= {greedy.judge.candidate for greedy in searches}:
             return
-        contest.judge([greedy.judge.candidate for greedy in searches])
+        contest.enter([greedy.judge.candidate for greedy in searches])

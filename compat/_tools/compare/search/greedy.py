@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
-from compat._tools.compare.judge.candidate import Candidate
 from compat._tools.compare.judge.differences import WRONG_REJECTION_COST
 from compat._tools.compare.judge.judge import Judge
 from compat._tools.compare.observe.evidence import Observation
 from compat._tools.compare.search.proposals import Change, removals
 
 _COSTLIEST = 30
-_ROUNDS = 2  # The second undoes a change that only made up for a missing one.
 
 
 class Greedy:
@@ -33,14 +31,9 @@ class Greedy:
         self.observations += observations
         self._costs += map(self.judge.cost, observations)
 
-    def improve(self, changes: Callable[[Candidate], Iterable[Change]]) -> None:
-        """Try the changes that are proposed for the candidate."""
-        for _ in range(_ROUNDS):
-            before = self.judge
-            for change in changes(before.candidate) if self.cost else ():
-                self._attempt(change, "", is_a_removal=False)
-            if self.judge is before:
-                break
+    def improve(self, changes: Iterable[Change]) -> None:
+        for change in changes if self.cost else ():
+            self._attempt(change, "", is_a_removal=False)
 
     def prune(self) -> None:
         """Drop each alteration that no observation needs."""
@@ -55,17 +48,16 @@ class Greedy:
             return
         trials = enumerate(observation.trial for observation in self.observations)
         affected = [at for at, trial in trials if text in trial.pattern or text in trial.template]
-        # This is the most that it can still gain. Most changes use it up long before the end.
-        within_reach = sum(self._costs[at] for at in affected) + is_a_removal
+        # The new costs must stay within this. Most changes pass it long before the end.
+        budget = sum(self._costs[at] for at in affected) - (0 if is_a_removal else 1)
         costs = self._costs.copy()
         for at in sorted(affected, key=costs.__getitem__, reverse=True):
-            old, new = costs[at], judge.cost(self.observations[at])
-            costs[at] = new
+            old, costs[at] = costs[at], judge.cost(self.observations[at])
             # Rejecting a pattern that the target accepts is no way to avoid a wrong answer on it.
-            if is_a_removal and old == WRONG_REJECTION_COST != new:
-                new = 0
-            elif not is_a_removal and new == WRONG_REJECTION_COST != old:
-                new += old
-            if (within_reach := within_reach - new) <= 0:
+            was_rejected, is_rejected = (cost == WRONG_REJECTION_COST for cost in (old, costs[at]))
+            if is_a_removal and was_rejected and not is_rejected:
+                continue
+            budget -= costs[at] + (old if is_rejected and not was_rejected else 0)
+            if budget < 0:
                 return
         self.judge, self._costs = judge, costs

@@ -7,8 +7,9 @@ best are judged on all the lessons, which drops each alteration that no call nee
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
+from itertools import product
 
 from compat._base.catalog import libraries_with
 from compat._tools.compare.judge.candidate import Candidate
@@ -24,9 +25,7 @@ _SAMPLE = 600  # observations, on which the bases are ranked
 _FINALISTS, _MARGIN = 3, 1.2  # A cost within that factor of the least may be worse by chance.
 
 
-def learn(
-    calls: GeneratedCalls, others: Iterable[Observation], show: Callable[[str], None]
-) -> Judge:
+def learn(calls: GeneratedCalls, others: Iterable[Observation]) -> Judge:
     """Return a judge of the best candidate.
 
     No alteration may reject a pattern that the target accepts, even in the other observations.
@@ -41,38 +40,38 @@ def learn(
     proposals = TargetProposals(calls.syntaxes, evidence)
     stock = [base for base in stock if not Tally(base, evidence).lacks] or stock
 
-    def merit(search: Greedy) -> tuple[int, int]:
+    def penalty(search: Greedy) -> tuple[int, int]:
         # Among imperfect fits, each alteration counts as an odd pattern. Otherwise a remote base
         # with a long list of alterations would win by one edge case.
         size = search.judge.candidate.size
         cost = search.cost * len(lessons) // len(search.observations)
         return cost and cost + size * ODD_COST, size
 
-    def started(base: Candidate, count: int = _SAMPLE) -> Greedy:
-        show(f"altering {base.module_name}")
+    def improved(base: Candidate, count: int = _SAMPLE) -> Greedy:
+        calls.show(f"altering {base.module_name}")
         search = Greedy(Judge(base, evidence), lessons[:count])
-        search.improve(proposals.context_bits)
+        search.improve(proposals.context_bits(base))
         return search
 
     @cache
-    def finished(start: Greedy) -> Greedy:
-        search = started(start.judge.candidate, len(lessons))
+    def on_all_lessons(start: Greedy) -> Greedy:
+        search = improved(start.judge.candidate, len(lessons))
         search.prune()
         return search
 
-    starts = sorted(map(started, map(proposals.altered, stock)), key=merit)
-    if starts[0].cost or finished(starts[0]).cost:
-        starts += map(started, proposals.other_bases(stock))
-    best = finished(min(starts, key=merit))
+    starts = sorted(map(improved, map(proposals.altered, stock)), key=penalty)
+    if starts[0].cost or on_all_lessons(starts[0]).cost:
+        starts += map(improved, proposals.other_bases(stock))
+    best = on_all_lessons(min(starts, key=penalty))
     for start in starts:  # The sample can miss what another base does better.
         start.add(best.costliest())
-    starts.sort(key=merit)
+    starts.sort(key=penalty)
     close = (s for s in starts[:_FINALISTS] if best.cost and s.cost <= _MARGIN * starts[0].cost)
-    best = min([best, *map(finished, close)], key=merit)
+    best = min([best, *map(on_all_lessons, close)], key=penalty)
 
-    # An alteration applies to both of POSIX's languages, and must not trade one for the other.
-    for judge in (Judge(base, evidence) for base in stock if best.cost and calls.languages[1:]):
-        for flags in calls.languages:
+    # An alteration applies to both of POSIX's languages, so leave a module that fits one as it is.
+    if best.cost and len(calls.languages) > 1:
+        for judge, flags in product((Judge(base, evidence) for base in stock), calls.languages):
             if not any(judge.cost(o) for o in lessons if o.trial.language == flags):
                 return judge
     accepted = (o.trial.on() for o in others if isinstance(o, Answered) and o.answer is not None)

@@ -79,13 +79,8 @@ class TargetProposals:
         judge = Judge(base, self._evidence)
         for theirs in self._syntaxes:
             ours = Syntax(judge.module.answer, theirs.flags)
-            spellings = {
-                t: m for t, m in theirs.spellings.items() if m != ours.spellings.get(t, "")
-            }
-            unusual = (t for t in theirs.edges if t not in theirs.spellings)
-            edges = {
-                t: " ".join(at) for t in unusual if (at := theirs.edges[t]) != ours.edges.get(t)
-            }
+            spellings = dict(sorted(theirs.spellings.items() - ours.spellings.items()))
+            edges = dict(sorted(theirs.edges.items() - ours.edges.items()))
             base = base.with_(spellings=spellings, edges=edges)
         with suppress(ValueError):  # As when only one bracket of a pair is known.
             judge = Judge(base, self._evidence)
@@ -184,20 +179,22 @@ def for_a_trace(trace: Trace, may_alter: bool, fits: bool, now: Candidate) -> It
             yield partial(_with_meaning, ExtraMeaning(option, key, at, mask, when_set))
     if not may_alter:
         return
-    yield _setting(icase=True)
+    yield partial(Candidate.with_, icase=True)
     if has_keywords:
-        yield from (_setting(spellings=STAR_ONLY), _setting(drops_leading_dot_star=True))
+        yield partial(Candidate.with_, spellings=STAR_ONLY)
+        yield partial(Candidate.with_, drops_leading_dot_star=True)
     if fits:  # A few probes are no ground for more than those common changes.
         return
     if has_keywords:
-        yield _setting(nsubexp=min(max(trace.most_spans, 1), MOST_SUBEXPS))
+        yield partial(Candidate.with_, nsubexp=min(max(trace.most_spans, 1), MOST_SUBEXPS))
     yield from (removal for removal, _ in removals(now, trace))
     if now.alterations.given:  # The library's word table may have been empty when we built it.
         words = {token: token for token in sorted(trace.word_operators)}
         yield lambda other: other.without("edges").without("word_chars").with_(spellings=words)
     if not (trace.changes_syntax or trace.interface.flag_names) and now.library == "glibc":
         yield from (partial(Candidate._replace, syntax=bits) for bits in _NAMED_SYNTAXES)
-        yield from (*map(_flip, _LANGUAGE_BITS), _setting(longest=False))
+        yield from map(_flip, _LANGUAGE_BITS)
+        yield partial(Candidate.with_, longest=False)
 
 
 def removals(candidate: Candidate, trace: Trace | None) -> Iterator[tuple[Change, str]]:
@@ -210,10 +207,6 @@ def removals(candidate: Candidate, trace: Trace | None) -> Iterator[tuple[Change
     items = reversed([*candidate.alterations.items()])  # `altered` rejects an unpaired `(`.
     for name, token, _ in sorted(items, key=lambda item: item[1] is None):
         yield partial(Candidate.without, name=name, token=token), token or ""
-
-
-def _setting(**keywords: Any) -> Change:
-    return lambda now: now.with_(**keywords)
 
 
 def _flip(bit: int) -> Change:

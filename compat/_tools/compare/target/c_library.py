@@ -60,7 +60,7 @@ class CLibrary(Adapter, TrialCaller):
             try:
                 signal.setitimer(signal.ITIMER_PROF, seconds)
                 self._write(writes)
-                os.write(writing, b" ")
+                os.write(writing, b" ")  # This shows that those writes did not fault.
                 with open(writing, "w") as pipe:
                     pipe.write(json.dumps(self.do_answers(trials, {})))
             finally:

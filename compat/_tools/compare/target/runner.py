@@ -28,7 +28,8 @@ class Skip(Enum):
     TOO_MANY_CRASHES = auto()
     TOO_MANY_HANGS = auto()
     LIKELY_TO_HANG = auto()
-    CRASHED_COMPILING = auto()
+    FAILED_BEFORE = auto()
+    FAILED_ONCE = auto()
     UNSAFE_IN_THE_ORIGINAL = auto()
     REJECTED = auto()
     MISSING_FLAG = auto()
@@ -87,21 +88,22 @@ class Runner:
     ) -> Iterator[tuple[Trial, Answer]]:
         """Yield each trial with its answer. Subjects that got no answer are removed from it.
 
-        `may_skip` allows it to skip what would most likely be one more hang.
+        `may_skip` allows it to skip what would most likely be one more failure.
         """
         for batch in _batches(trials, 0 if self._caller else _BATCH_CALLS):
             batch = [trial for trial in batch if not self._skips(trial, may_skip)]
             if (reply := self._ask(batch)).outcome is Outcome.RESULT:
                 yield from zip(batch, reply.value, strict=True)
-            else:
-                for trial in batch:
-                    yield from self._run_alone(trial, may_skip)
+                continue
+            earlier = len(self.crashes)
+            for trial in batch:
+                yield from self._run_alone(trial, may_skip)
+            if reply.outcome in (Outcome.CRASH, Outcome.ERROR) and not self.crashes[earlier:]:
+                self.skip(Trial("", []), Skip.FAILED_ONCE)
 
     def answer(self, trial: Trial) -> Answer:
-        """Return the answer to a trial. It is None too if a call failed or was skipped."""
-        parts = [answer for _, answer in self.run([trial])]
-        whole = [seen for part in parts for seen in part or ()]
-        return whole if parts and None not in parts and len(whole) == len(trial.subjects) else None
+        """Return the answer to a trial that fits in a batch. It ends where a call fails."""
+        return next((answer for _, answer in self.run([trial], may_skip=True)), [])
 
     def varying_patterns(self, trials: Sequence[Trial], processes: int) -> list[str]:
         """Run the trials in several processes, and return the patterns on which two disagree."""
@@ -119,9 +121,11 @@ class Runner:
         reason = self.avoids(trial) or (self.gave_up if self.crashes else None)
         if any(flag in trial.flags for flag in self.missing_flags):
             reason = Skip.MISSING_FLAG
-        elif may_skip and self._hangs and not reason:
-            has_hung = any(hang.trial.pattern == trial.pattern for hang in self._hangs)
-            reason = Skip.LIKELY_TO_HANG if has_hung or can_loop_on_nothing(trial.pattern) else None
+        elif may_skip and not reason:
+            if any(call.pattern == trial.pattern for call, _ in self._hangs + self.crashes[-1:]):
+                reason = Skip.FAILED_BEFORE
+            elif self._hangs and can_loop_on_nothing(trial.pattern):
+                reason = Skip.LIKELY_TO_HANG
         if reason:
             self.skip(trial, reason)
         return bool(reason)
@@ -132,7 +136,7 @@ class Runner:
             return
         compiled = self._ask_one(trial.on())
         if compiled.outcome is not Outcome.RESULT:
-            self.skip(trial, Skip.CRASHED_COMPILING)
+            self.skip(trial, Skip.FAILED_BEFORE)
         elif compiled.value == [None]:
             yield trial, None
         else:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +18,7 @@ from compat._tools.interfaces import COMPARABLE
 from compat._tools.targets.target import Target, worker_command
 
 LOADER = "compat._tools.compare.target.worker"
-_MAX_HINTS, _HINT_SECONDS = 16, 30
+_MAX_HINTS = 16
 
 
 class RunningTarget(NamedTuple):
@@ -108,11 +106,11 @@ class Launcher(NamedTuple):
 
     def _working_hint(self, first: Project, sources: Sources, failure: BuildFailure) -> Hint | None:
         """Try each proposed hint, and return the one that takes the build furthest, if any."""
-        best, furthest, deadline = None, failure.problem, time.monotonic() + _HINT_SECONDS
-        proposals = {repr(hint[:2]): hint for hint in reversed([*hints.proposals(first, failure)])}
-        for hint in islice(reversed(proposals.values()), _MAX_HINTS):
-            if time.monotonic() > deadline:
-                break
+        best, furthest = None, failure.problem
+        distinct: dict[str, Hint] = {}
+        for hint in hints.proposals(first, failure):
+            distinct.setdefault(repr((hint.flags, hint.replaced)), hint)
+        for hint in [*distinct.values()][:_MAX_HINTS]:
             old, new = hint.replaced or ("", "")
             paths = [new if path == old else path for path in sources.paths]
             with ExitStack() as resources, suppress(ValueError):

@@ -33,24 +33,17 @@ class Switch(NamedTuple):
     is_boolean: bool  # Otherwise just one bit has this meaning.
 
 
-class Unknown(NamedTuple):
-    """A variable or an extra parameter that changes the answers in some other way."""
-
-    variable: Variable
-    value: int  # in this run
-
-    @property
-    def is_unset(self) -> bool:
-        """Whether it has no plausible value: nothing defines it, or it is a table of zeros."""
-        return self.variable.is_stand_in or (self.variable.is_table and not self.value)
-
-
 class ProgramState(NamedTuple):
     """The variables and extra parameters by which a program changes its library's answers."""
 
     switches: Mapping[str, Switch] = {}  # by the flag with which a trial turns it on
-    unknown: Sequence[Unknown] = ()
+    unknown: Mapping[Variable, int] = {}  # those with any other effect, and their values here
     is_erratic: bool = False  # The answers vary by themselves, so `unknown` are only suspects.
+
+    @property
+    def unset(self) -> list[Variable]:
+        """Those with no plausible value: nothing defines it, or it is a table of zeros."""
+        return [v for v, n in self.unknown.items() if v.is_stand_in or (v.is_table and not n)]
 
 
 def examine(runner: Runner, variables: Sequence[Variable], trials: Sequence[Trial]) -> ProgramState:
@@ -60,11 +53,11 @@ def examine(runner: Runner, variables: Sequence[Variable], trials: Sequence[Tria
     """
     lab = _Laboratory(runner, trials)
     switches: dict[str, Switch] = {}
-    unknown = []
+    unknown = {}
     for variable in variables:
         value = lab.value_of(variable)
         if (found := lab.switches_in(variable, value)) is None:
-            unknown.append(Unknown(variable, value))
+            unknown[variable] = value
         for switch in found or ():
             switches[switch.option.flag(len(switches))] = switch
     is_erratic = bool(unknown) and lab.baselines != lab.answers_as_it_is()
@@ -107,9 +100,13 @@ class _Laboratory:
                 if variable.setter or not (option := self._option_in(after)):
                     return None
                 options[mask] = option
-        idle = [mask for mask in masks if mask not in options]
-        for mask in {*idle[:2], sum(idle)} - {0} if variable.is_parameter else idle:
-            if self._experiment(self._broad, variable.write(value ^ mask)) != broad:
+        if variable.is_parameter:  # Each takes long, so try a few bits, and the idle ones together.
+            idle = [mask for mask in masks if mask not in options]
+            masks = [*{*idle[:2], sum(idle), *[*options][:3]} - {0}]
+        expected: dict[Option | None, Any] = {None: broad}  # Values that mean the same must agree.
+        for mask in masks:
+            after = self._experiment(self._broad, variable.write(value ^ mask))
+            if after != expected.setdefault(options.get(mask), after):
                 return None
         return self._switches(variable, value, options)
 
@@ -118,10 +115,9 @@ class _Laboratory:
         masks: dict[Option, int] = {}
         for mask, option in options.items():
             masks.setdefault(option, mask)
-        # A parameter is a word of flags unless it has one option, which any change toggles.
-        is_boolean = not variable.is_parameter or (
-            len(masks) == 1 and (len(options) > 1 or variable.name == "compare_further")
-        )
+        # It is a truth value if every change toggles the option, or else only the change to 0.
+        to_others = [mask for mask in _masks_for(variable, value) if mask != value]
+        is_boolean = len({options.get(mask) for mask in to_others}) <= 1
         case, anchor = (answer and answer[0]["found"] for answer in self.baselines[0][:2])
         is_on = {Option.ICASE: case == 1, Option.NOTBOL: anchor != 1}
         off = value ^ sum(mask for option, mask in masks.items() if is_on[option])
@@ -132,12 +128,12 @@ class _Laboratory:
         return reply.value if reply.outcome is Outcome.RESULT else reply.outcome.name
 
     def _option_in(self, after: Any) -> Option | None:
-        before = self.baselines[0]
-        if isinstance(after, str) or after[2:] != before[2:]:
+        case, anchor, *plain = self.baselines[0]
+        if isinstance(after, str) or after[2:] != plain:
             return None
-        if after[1] == before[1]:
+        if after[1] == anchor:
             return Option.ICASE
-        is_notbol = after[0] == before[0] and self._runner.interface.has_regcomp_keywords
+        is_notbol = after[0] == case and self._runner.interface.has_regcomp_keywords
         return Option.NOTBOL if is_notbol else None
 
     def _experiment(self, trials: Sequence[Trial], *changes: Write) -> Any:
