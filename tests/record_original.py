@@ -140,8 +140,10 @@ def is_wild(record):
     if record == "unsafe":
         return True
     trial, answer = record
-    ends = (span[1] for seen in answer or () for span in seen.get("spans") or () if span)
-    return max(ends, default=0) > max(map(len, trial.subjects), default=0) + 64
+    for subject, seen in zip(trial.subjects, answer or (), strict=False):
+        if any(span and span[1] > len(subject) + 65 for span in seen.get("spans") or ()):
+            return True
+    return False
 
 
 def main():

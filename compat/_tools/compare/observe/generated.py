@@ -24,7 +24,7 @@ _STRIDE = 23  # Taking the observations in strides meets every kind of pattern e
 # The sample has each token alone and between letters, a back-reference, and a share of the rest.
 _ALWAYS_SAMPLED = re.compile(r"\\.|\W|a\\?\Wb|\^\\?\(.\\?\)\\1\$").fullmatch
 _SHARE_SAMPLED = 16
-_PROCESSES = 6  # in which a sample is run, to see whether the answers vary
+_PROCESSES = 8  # in which a sample is run. A fault in half of them is missed once in 128 runs.
 
 
 def with_switches(evidence: Evidence, trials: Sequence[Trial]) -> list[Trial]:

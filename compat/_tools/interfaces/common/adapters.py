@@ -11,7 +11,8 @@ from typing import Any
 from compat._tools.interfaces.common.calls import Unsupported
 from compat._tools.interfaces.common.symbols import Symbols
 
-_HEAD, _TAIL = b"x\0" * 32 + b"\0", bytes(64)
+# The last byte stops a loop in which a set matches each NUL, before it reaches stray memory.
+_HEAD, _TAIL = b"x\0" * 32 + b"\0", bytes(64) + b"\1"
 OpaqueStruct = ctypes.c_size_t * 128  # room for a struct whose size only the library knows
 
 
