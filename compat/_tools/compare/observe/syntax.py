@@ -163,9 +163,8 @@ class Syntax:
             return _UNKNOWN
         for anchor, strict, use, usual in _ANCHORS:
             if usual[0] in at and at <= {*usual}:
-                at_lines, anchors_too = (
-                    self.matching(use % t, ["k\nq\nk"]) for t in (token, anchor)
-                )
+                at_lines = self.matching(use % token, ["k\nq\nk"])
+                anchors_too = self.matching(use % anchor, ["k\nq\nk"])
                 return anchor if at_lines or not (anchors_too or token[-1] in "`'AzZ") else strict
         if not (name := next((op for op in WORD_POSITIONS if WORD_POSITIONS[op] == at), _UNKNOWN)):
             self.edges[token] = " ".join(positions)

@@ -66,7 +66,8 @@ def learn(calls: GeneratedCalls, others: Iterable[Observation]) -> Judge:
     for start in starts:  # The sample can miss what another base does better.
         start.add(best.costliest())
     starts.sort(key=penalty)
-    close = (s for s in starts[:_FINALISTS] if best.cost and s.cost <= _MARGIN * starts[0].cost)
+    most = _MARGIN * penalty(starts[0])[0]
+    close = (start for start in starts[:_FINALISTS] if best.cost and penalty(start)[0] <= most)
     best = min([best, *map(on_all_lessons, close)], key=penalty)
 
     # An alteration applies to both of POSIX's languages, so leave a module that fits one as it is.
