@@ -42,6 +42,11 @@ class Built(NamedTuple):
     has_error_handler: bool
 
     @property
+    def parameters(self) -> list[Variable]:
+        """The variables that the glue passes for the library's extra parameters."""
+        return [variable for variable in self.variables if variable.is_parameter]
+
+    @property
     def expects_spans(self) -> bool:
         return bool(re.search(rf"(?m)^\s*#\s*define\s+{EXPECTS_SPANS}\b", self.glue))
 

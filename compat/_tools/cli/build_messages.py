@@ -60,7 +60,8 @@ def cause_of(failure: BuildFailure) -> str:
 
 def wrongly_called(trouble: WronglyCalled) -> str:
     """Return how a target failed the basic trial."""
-    for call, reply in trouble.crashes:
+    if trouble.crashes:
+        call, reply = trouble.crashes[0]
         where = f"on `{call.subjects[0]}`" if call.subjects else "while compiling it"
         return f"no verdict: with the pattern `a`, {where}, the target {reply.value}"
     if trouble.answer is None:

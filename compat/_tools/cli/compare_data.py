@@ -64,7 +64,6 @@ _DOUBTS = {
 def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data:
     evidence, built = result.evidence, target and target.built
     state, crashes = evidence.state, [*evidence.crashes]
-    has_parameters = built and any(variable.is_parameter for variable in built.variables)
     skipped: dict[Skip, Data] = {}
     for (pattern, reason), calls in evidence.skipped.items():
         entry = skipped.setdefault(reason, {"reason": _SKIPS[reason], "calls": 0, "patterns": []})
@@ -92,7 +91,7 @@ def as_data(result: Comparison, name: str, target: RunningTarget | None) -> Data
             *(_not_compared(evidence, result.tallies[0]) if result.tallies else ()),
             *(target.not_compared if target and not evidence.trace else ()),
         ],
-        "further_argument": _extra_parameters(state) if has_parameters else None,
+        "further_argument": _extra_parameters(state) if built and built.parameters else None,
         "calls": evidence.calls + len(evidence.crashes),
         "crashed": len(evidence.crashes),
         "crashes": [_call(crash.trial, state) | {"how": crash.reply.value} for crash in crashes],

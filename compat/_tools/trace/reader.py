@@ -89,9 +89,8 @@ class Trace:
     def is_match(self, line: Line) -> bool:
         """Return whether a recorded search found a match."""
         result = line.get("result")
-        return (
-            result == 1 if line["call"] in (*_BY_HAND, "probe") else self.interface.is_match(result)
-        )
+        has_one_for_a_match = line["call"] in (*_BY_HAND, "probe")
+        return result == 1 if has_one_for_a_match else self.interface.is_match(result)
 
     def plan(self, lines: list[Line], meanings: tuple[ExtraMeaning, ...]) -> Plan:
         """Return the calls that replay the lines, whatever the module did before."""

@@ -28,7 +28,7 @@ class RebuiltCheck(NamedTuple):
 def check_rebuilt(trace: Trace, target: RunningTarget) -> RebuiltCheck:
     """Make the trace's probes and its first simple calls again on the target."""
     runner, calls = target.runner.restarted(), 0
-    parameters = [v for v in target.built.variables if v.is_parameter] if target.built else []
+    parameters = target.built.parameters if target.built else []
     probes = [line for line in trace.probes if line.get("syntax", trace.syntax) == trace.syntax]
     found: dict[str, Difference] = {}
     for batch in chain([probes], trace.replayable_lines()):

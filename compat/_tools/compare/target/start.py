@@ -92,7 +92,7 @@ class Launcher(NamedTuple):
             for built in Builder(project, sources.stubs, sources.setup).targets(sources.interfaces):
                 runner = self.runner(worker_command("glue", built.library, LOADER), built.interface)
                 try:
-                    aspects = check(runner, [v for v in built.variables if v.is_parameter])
+                    aspects = check(runner, built.parameters)
                 except (WronglyCalled, CannotRun) as cause:
                     runner.target.close()
                     failures.append(failure_of(built, cause))

@@ -42,7 +42,7 @@ class ProgramState(NamedTuple):
 
     @property
     def unset(self) -> list[Variable]:
-        """Those with no plausible value: nothing defines it, or it is a table of zeros."""
+        """The unknown variables that have no plausible value: stand-ins, and tables of zeros."""
         return [v for v, n in self.unknown.items() if v.is_stand_in or (v.is_table and not n)]
 
 
